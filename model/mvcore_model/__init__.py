@@ -1,0 +1,1 @@
+"""What the core computes and on which clock: configuration, values and timing."""

@@ -1,0 +1,42 @@
+"""Numba compilation, cached on disk under a key that covers the whole model."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from mvcore_model.paths import cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _code_dir() -> str:
+    # Numba watches only a function's own file, so an edit to a callee would leave stale code.
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        if b"mvcore_model.jit import" in (text := source.read_bytes()) or source.stem in _TABLES:
+            digest.update(text)
+    return str(cache_dir() / "numba" / digest.hexdigest()[:16])
+
+
+_TABLES = {"jit", "config", "settings", "results", "patterns", "fixed", "plan", "record"}
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls, and keep its code for the next process."""
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _code_dir()
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It counts no references, so it is cheap
+    to call, and it cannot allocate."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))

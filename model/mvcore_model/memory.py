@@ -1,0 +1,102 @@
+"""The world outside the core: the frame memory, where frames lie in it, and seeded stalls."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvcore_model.config import BLOCK, Config, blocks_in, check_whole
+from mvcore_model.errors import InputError
+from mvcore_model.geometry import Geometry
+from mvcore_model.settings import Settings
+
+# The channels that can stall, as bits of `Stalls.pattern`.
+REQUEST, DATA, RESULT = 1, 2, 4
+
+
+@dataclass(frozen=True)
+class Memory:
+    """A memory that answers in order, a beat a clock.
+
+    A request taken on clock t has its first beat on clock t + `latency` at the earliest. It counts
+    against `bursts` until the end of the clock on which its last beat is taken.
+    """
+
+    latency: int = 32
+    bursts: int = 8
+
+    def __post_init__(self) -> None:
+        check_whole("the memory's latency", self.latency, 1, 1024)
+        check_whole("the memory's bursts", self.bursts, 1, 64)
+
+
+@dataclass(frozen=True)
+class Stalls:
+    """Random hold-ups. On a stalled clock the memory takes no request, or starts no beat (one
+    already on offer stays), or the consumer takes no result."""
+
+    probability: float = 0.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.probability <= 0.99:
+            raise InputError(f"stalls must be a probability from 0 to 0.99, not {self.probability}")
+        check_whole("the seed", self.seed, 0, 2**63 - 1)
+
+    def pattern(self) -> NDArray[np.uint8]:
+        """The channels that stall on clock t of the run are `pattern[t % len(pattern)]`."""
+        period = 65521  # a prime, so that the pattern does not fall into step with the core
+        stalled = np.random.default_rng(self.seed).random((period, 3)) < self.probability
+        return (stalled @ np.array([REQUEST, DATA, RESULT])).astype(np.uint8)
+
+
+def place(config: Config, settings: Settings, width: int, height: int) -> Settings:
+    """Fill in the size, and put the reference and then the current frame at the start of memory.
+
+    The two get different strides, so that a core which mixed them up would be caught.
+    """
+    config.check_size(width, height)
+    geometry = Geometry(config)
+    columns, rows = plane_size(config, width, height)
+    stride = -(-columns * geometry.sample_bytes // geometry.bus_bytes) * geometry.bus_bytes
+    wider = stride + geometry.bus_bytes
+    return replace(
+        settings,
+        width=width,
+        height=height,
+        reference_address=0,
+        reference_stride=wider,
+        current_address=wider * rows * geometry.planes,
+        current_stride=stride,
+        band_stride=wider * rows if geometry.planes > 1 else 0,
+    )
+
+
+def plane_size(config: Config, width: int, height: int) -> tuple[int, int]:
+    """The columns and rows of a plane in memory. The lifting rounds frames up to whole blocks."""
+    if config.domain == "wavelet":
+        return BLOCK * blocks_in(width), BLOCK * blocks_in(height)
+    return width, height
+
+
+def image(settings: Settings, current: np.ndarray, reference: np.ndarray) -> NDArray[np.uint8]:
+    """The bytes of a memory that holds both frames, each an array of planes, where `settings` says.
+
+    What lies between the rows is junk, which no result may depend on.
+    """
+    frames = (
+        (current, settings.current_address, settings.current_stride),
+        (reference, settings.reference_address, settings.reference_stride),
+    )
+    size = max(
+        address + (len(planes) - 1) * settings.band_stride + planes.shape[1] * stride
+        for planes, address, stride in frames
+    )
+    memory = np.resize(np.arange(251, dtype=np.uint8), size)
+    for planes, address, stride in frames:
+        for band, plane in enumerate(planes):
+            samples = np.ascontiguousarray(plane, plane.dtype.newbyteorder("<")).view(np.uint8)
+            start = address + band * settings.band_stride
+            rows = memory[start : start + len(plane) * stride].reshape(-1, stride)
+            rows[:, : samples.shape[1]] = samples
+    return memory

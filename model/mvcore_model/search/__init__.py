@@ -1,0 +1,1 @@
+"""The searches. Importing this package loads neither NumPy nor Numba."""

@@ -1,0 +1,1 @@
+"""The clock of every transfer, from the record that the values leave."""
