@@ -1,0 +1,59 @@
+"""Output files are written whole or not at all."""
+
+import errno
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mvcore_model.errors import InputError, ToolError
+
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+@contextmanager
+def whole(path: str | Path) -> Iterator[Path]:
+    """Yield an empty file with the same suffix, which takes the place of `path` on success.
+
+    A path that cannot be written is refused on entry, before any work is done.
+    """
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    # A pipe or a device is filled, never replaced; a link keeps pointing at its file.
+    special = path.exists() and not path.is_file()
+    target = path if special else path.resolve()
+    folder = Path(tempfile.gettempdir()) if special else target.parent
+    partial = folder / f".partial-{secrets.token_hex(4)}{path.suffix}"
+    try:
+        partial.touch(exist_ok=False)
+    except OSError as error:
+        raise _refusal(path, error) from error
+    try:
+        yield partial
+        _deliver(partial, target, special)
+    except OSError as error:
+        if error.errno in _FULL:
+            raise _refusal(path, error) from error
+        raise
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _deliver(partial: Path, target: Path, special: bool) -> None:
+    if special:
+        with partial.open("rb") as source, target.open("wb") as sink:
+            shutil.copyfileobj(source, sink)
+        return
+    if target.exists():
+        shutil.copymode(target, partial)
+    partial.replace(target)
+
+
+def _refusal(path: Path, error: OSError) -> Exception:
+    if error.errno == errno.ENOENT:
+        return InputError(f"cannot write {path}: there is no folder {path.parent}")
+    kind = ToolError if error.errno in _FULL else InputError
+    return kind(f"cannot write {path}: {error.strerror}")

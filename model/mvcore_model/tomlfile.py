@@ -1,0 +1,139 @@
+"""A configuration and its settings as a TOML file, read as people save it."""
+
+import codecs
+import difflib
+import json
+import re
+import tomllib
+from collections.abc import Collection
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from mvcore_model.config import Config
+from mvcore_model.errors import InputError
+from mvcore_model.settings import Settings, widths
+
+FORMAT = 1
+MAX_BYTES = 1 << 16
+
+_SETTINGS = [setting.name for setting in fields(Settings)]
+# The settings that a user chooses. The engines fill in the others for each frame.
+TUNABLE = tuple(_SETTINGS[_SETTINGS.index("new_sequence") + 1 :])
+
+_OPTIONS = tuple(option.name for option in fields(Config))
+_SPELLINGS = {name.rstrip("_"): name for name in (*_OPTIONS, *TUNABLE)}
+_BUILDS = {"lambda_": "rate_cost", "budget": "budgeted"}
+
+
+def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
+    """Every option, and the settings that this core has, under the names that files use."""
+    built = widths(config)
+    return {
+        "config": asdict(config) | {"max_size": list(config.max_size)},
+        "settings": {n.rstrip("_"): getattr(settings, n) for n in TUNABLE if n in built},
+    }
+
+
+def dumps(config: Config, settings: Settings) -> str:
+    """The text of a file that `load` reads back."""
+    lines = [f"format = {FORMAT}"]
+    for title, table in tables(config, settings).items():
+        lines += ["", f"[{title}]"]
+        # TOML spells these strings, numbers, booleans and lists as JSON does.
+        lines += [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in table.items()]
+    return "\n".join(lines) + "\n"
+
+
+def load(path: str | Path) -> tuple[Config, Settings]:
+    """Read a file. What it leaves out has its default."""
+    try:
+        return build(_values(_parse(Path(path)), Path(path).parent))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def build(values: dict[str, Any]) -> tuple[Config, Settings]:
+    """Make both from one flat mapping, in which giving a setting builds its logic."""
+    values = {spelled(key): value for key, value in values.items()}
+    implied = {logic: True for setting, logic in _BUILDS.items() if setting in values}
+    options = implied | {name: value for name, value in values.items() if name in _OPTIONS}
+    config = Config(**{name: _option(name, value) for name, value in options.items()})
+    settings = Settings(**{name: value for name, value in values.items() if name in TUNABLE})
+    settings.check(config)
+    return config, settings
+
+
+def spelled(key: str) -> str:
+    """The field that a key names, whatever its letter case, and with `-` or `_`."""
+    return _SPELLINGS[_known(key, _SPELLINGS)]
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    """Read `352x288`."""
+    match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
+    if not match:
+        raise InputError(f"a size is written WIDTHxHEIGHT, as in 352x288, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def _option(name: str, value: Any) -> Any:
+    if not isinstance(value, str) or value.endswith(".py"):
+        return value
+    return parse_size(value) if name == "max_size" else value.strip().lower()
+
+
+def _plain(key: str) -> str:
+    return key.strip().lower().replace("-", "_").rstrip("_")
+
+
+def _known(key: str, names: Collection[str]) -> str:
+    if _plain(key) not in names:
+        (nearest,) = difflib.get_close_matches(_plain(key), names, n=1, cutoff=0)
+        raise InputError(f"unknown key {key!r}; the nearest known one is {nearest!r}")
+    return _plain(key)
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from error
+    if len(data) > MAX_BYTES:
+        raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
+    try:
+        return tomllib.loads(re.sub("\r\n?", "\n", _decode(data)))
+    except (UnicodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"it is not valid TOML: {error}") from error
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    # A comment saved in a legacy code page does no harm; in a key or a value it is refused later.
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Flatten the tables: no name is in both, so a key means the same wherever it stands."""
+    pairs: list[tuple[str, Any]] = []
+    for key, value in document.items():
+        if _plain(key) == "format" and (type(value) is not int or value != FORMAT):
+            raise InputError(f"it has format {value!r}, and this mvcore reads format {FORMAT}")
+    for key, value in document.items():
+        if isinstance(value, dict):
+            _known(key, ("config", "settings"))
+            pairs += value.items()
+        elif _known(key, ("format", *_SPELLINGS)) != "format":
+            pairs.append((key, value))
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        if spelled(key) in values:
+            raise InputError(f"the key {key!r} is given twice")
+        values[spelled(key)] = value
+    # A search's own file is looked for beside the configuration, then in the working folder.
+    search = values.get("search")
+    if isinstance(search, str) and search.endswith(".py") and (folder / search).is_file():
+        values["search"] = str(folder / search)
+    return values
