@@ -1,1 +1,53 @@
-"""The public API."""
+"""A block-matching motion-estimation core for FPGAs, with a bit- and clock-exact model.
+
+The names in `__all__` are the public API. Each is imported on first use, so that the command line
+starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mvcore.estimation import Estimator, estimate
+    from mvcore.field import Field
+    from mvcore.vectors.reading import load_vectors
+    from mvcore.video import open_clip
+    from mvcore_model.config import Config
+    from mvcore_model.errors import InputError, ToolError
+    from mvcore_model.memory import Memory
+    from mvcore_model.settings import Settings
+else:
+    _HOMES = {
+        "Config": "mvcore_model.config",
+        "Estimator": "mvcore.estimation",
+        "Field": "mvcore.field",
+        "InputError": "mvcore_model.errors",
+        "Memory": "mvcore_model.memory",
+        "Settings": "mvcore_model.settings",
+        "ToolError": "mvcore_model.errors",
+        "estimate": "mvcore.estimation",
+        "load_vectors": "mvcore.vectors.reading",
+        "open_clip": "mvcore.video",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'mvcore' has no attribute {name!r}")
+        return getattr(importlib.import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "Config",
+    "Estimator",
+    "Field",
+    "InputError",
+    "Memory",
+    "Settings",
+    "ToolError",
+    "estimate",
+    "load_vectors",
+    "open_clip",
+]

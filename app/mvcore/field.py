@@ -1,0 +1,49 @@
+"""The result for one pair of frames."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvcore_model.results import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """The vectors that predict frame number `frame`, whose `size` is (width, height).
+
+    `rows` is a structured array with one rectangle a row, in raster order; its `mode` column
+    indexes `modes`. `psnr` is that of the prediction, in dB.
+    """
+
+    frame: int
+    size: tuple[int, int]
+    psnr: float
+    rows: Rows = field(repr=False)
+    modes: tuple[str, ...] = field(repr=False)
+
+    @property
+    def vectors(self) -> NDArray[np.float32]:
+        """(mvx, mvy) in pixels, of shape (block rows, block columns, 2).
+
+        `current[y, x]` is predicted by `reference[y + mvy, x + mvx]`.
+        """
+        rows, cell = self.rows, self._cell
+        x, y, w, h = (rows[name] // cell for name in "xywh")
+        owner = np.zeros(((y + h).max(), (x + w).max()), np.intp)
+        for down in range(h.max()):
+            for across in range(w.max()):
+                (inside,) = np.nonzero((down < h) & (across < w))
+                owner[y[inside] + down, x[inside] + across] = inside
+        return np.stack([rows["mvx"], rows["mvy"]], axis=-1)[owner]
+
+    @property
+    def flow(self) -> NDArray[np.float32]:
+        """The vector of each pixel, of shape (height, width, 2)."""
+        (width, height), cell = self.size, self._cell
+        return self.vectors.repeat(cell, axis=0).repeat(cell, axis=1)[:height, :width]
+
+    @property
+    def _cell(self) -> int:
+        """The side of the largest square of which every rectangle is made."""
+        return int(np.gcd.reduce(np.concatenate([self.rows[name] for name in "xywh"])))

@@ -1,0 +1,196 @@
+"""Opens any video, and hands out the frames that were asked for, one at a time."""
+
+import itertools
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from mvcore.video import raw, scene, y4m
+from mvcore.video.lighting import faded, flashed
+from mvcore.video.source import Notify, Picture, Planes, Size, Source
+from mvcore.video.stream import Stream
+from mvcore_model.config import check_whole
+from mvcore_model.errors import InputError
+from mvcore_model.results import Frame
+
+STDIN = "-"
+
+_CODED = {".mp4", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".m2v", ".ts", ".264", ".h264", ".hevc"}
+_MOST_FRAMES = 10**9
+
+
+@dataclass(frozen=True)
+class _Cut:
+    """Which frames are taken, and what is done to them."""
+
+    start: int
+    frames: int | None
+    fade: int | None
+    flash: int | None
+
+    def __post_init__(self) -> None:
+        for name, lowest in (("start", 0), ("frames", 1), ("fade", 1), ("flash", self.start)):
+            if (value := getattr(self, name)) is not None:
+                check_whole(name, value, lowest, _MOST_FRAMES)
+
+    def apply(self, frames: Iterator[Planes]) -> Iterator[Planes]:
+        stop = None if self.frames is None else self.start + self.frames
+        number, first = -1, None
+        for number, planes in enumerate(itertools.islice(frames, stop)):
+            if number < self.start:
+                continue
+            size = "{1}x{0}".format(*planes[0].shape)
+            if size != (first := first or size):
+                raise InputError(f"the size changes at frame {number}, from {first} to {size}")
+            if self.fade:
+                planes = faded(planes, number - self.start, self.fade)
+            yield flashed(planes) if number == self.flash else planes
+        if number < 0:
+            raise InputError("it has no frames")
+        for name, wanted in (("start", self.start), ("flash", self.flash or 0)):
+            if number < wanted:
+                raise InputError(f"--{name} {wanted} lies past the last frame read, {number}")
+
+
+class Clip:
+    """One pass over a video. Iterating gives the luma of each frame, as stored.
+
+    `size` is (width, height), `rate` the frames a second, `start` the first frame's number in the
+    file, and `count` the frames expected, where that is known.
+    """
+
+    def __init__(self, name: str, source: Source, cut: _Cut, stack: ExitStack) -> None:
+        self._frames = cut.apply(source.frames)
+        self._ahead = list(itertools.islice(self._frames, 2))
+        self._stack = stack.pop_all()
+        height, width = self._ahead[0][0].shape
+        self.name, self.size, self.rate, self.start = name, (width, height), source.rate, cut.start
+        limits = (cut.frames, source.count and source.count - cut.start)
+        known = min((limit for limit in limits if limit and limit > 1), default=None)
+        self.count = known if len(self._ahead) > 1 else 1
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (np.require(planes[0], requirements="CW") for planes in self._planes())
+
+    def pictures(self) -> Iterator[Picture]:
+        """The frames in colour, instead of their luma."""
+        for luma, *chroma in self._planes():
+            shape = -(-luma.shape[0] // 2), -(-luma.shape[1] // 2)
+            cb, cr = chroma or np.full((2, *shape), 128, np.uint8)
+            y = np.require(luma, requirements="CW")
+            yield Picture(y, _resample(cb, shape), _resample(cr, shape))
+
+    def close(self) -> None:
+        self._ahead, self._frames = [], iter(())
+        self._stack.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _planes(self) -> Iterator[Planes]:
+        while self._ahead:
+            yield self._ahead.pop(0)
+        with _naming(self.name):
+            while planes := next(self._frames, None):
+                yield planes
+        self.close()
+
+
+def open_clip(
+    source: str | Path | None = None,
+    *,
+    start: int = 0,
+    frames: int | None = None,
+    size: Size | None = None,
+    pix_fmt: str | None = None,
+    fade: int | None = None,
+    flash: int | None = None,
+    notify: Notify | None = None,
+) -> Clip:
+    """Open a file, a folder of images, standard input (`-`), or with None the generated scene.
+
+    `size` and `pix_fmt` describe raw video. `fade` is the length of a fade to black from the first
+    frame read, and `flash` the number of a frame to brighten. `notify` gets each note once; without
+    it they are Python warnings.
+    """
+    name = {None: "the generated scene", STDIN: "standard input"}.get(source and str(source))
+    name = name or str(source)
+    note = cache(lambda text: (notify or warnings.warn)(f"{name}: {text}"))
+    if source is None and frames is None:
+        frames = scene.FRAMES
+    cut = _Cut(start, frames, fade, flash)
+    with _naming(name), ExitStack() as stack:
+        clip = Clip(name, _read(source, size, pix_fmt, stack, note), cut, stack)
+        if size and tuple(size) != clip.size:
+            clip.close()
+            raise InputError("its frames are {}x{}, not {}x{}".format(*clip.size, *size))
+    return clip
+
+
+def _read(
+    source: str | Path | None,
+    size: Size | None,
+    pix_fmt: str | None,
+    stack: ExitStack,
+    notify: Notify,
+) -> Source:
+    if source is None:
+        return scene.generate(size or scene.SIZE)
+    path, piped = Path(source), str(source) == STDIN
+    if piped and sys.stdin.isatty():
+        raise InputError("it is a terminal; pipe a video into it")
+    stream = None
+    if piped or not path.is_dir():
+        stream = Stream(sys.stdin.buffer if piped else stack.enter_context(path.open("rb")))
+        if not stream.head:
+            raise InputError("it is empty")
+        if stream.head.startswith(y4m.MAGIC):
+            return y4m.read(stream, notify)
+        if raw.has_raw_suffix(path.name) or ((size or pix_fmt) and not _is_coded(path, stream)):
+            return raw.read(stream, path.name, size, pix_fmt, notify)
+
+    from mvcore.video import coded  # FFmpeg takes a while to load
+
+    if stream is None:
+        return coded.read_folder(path, notify)
+    if piped or stream.length is None:
+        return coded.read_pipe(stream, stack, notify)
+    return coded.read_file(path, stack, notify)
+
+
+def _is_coded(path: Path, stream: Stream) -> bool:
+    signed = stream.head[4:8] == b"ftyp" or stream.head.startswith((b"\x1aE\xdf\xa3", b"RIFF"))
+    return signed or path.suffix.lower() in _CODED
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{name}: cannot read it: {error.strerror}") from error
+
+
+def _resample(plane: Frame, shape: tuple[int, int]) -> Frame:
+    """Bring chroma to 4:2:0: average pairs where it is finer, and repeat where it is coarser."""
+    for axis, wanted in enumerate(shape):
+        have = plane.shape[axis]
+        if have > wanted:
+            even = 2 * np.arange(wanted)
+            pair = plane.take(even, axis), plane.take(even + 1, axis, mode="clip")
+            plane = ((pair[0].astype(np.uint16) + pair[1] + 1) >> 1).astype(np.uint8)
+        elif have < wanted:
+            plane = plane.take(np.arange(wanted) // 2, axis)
+    return np.require(plane, requirements="CW")

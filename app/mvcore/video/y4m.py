@@ -1,0 +1,78 @@
+"""YUV4MPEG2, with the headers that real programs write."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from mvcore.video.layout import Layout, layout_of
+from mvcore.video.source import DEFAULT_RATE, Notify, Planes, Size, Source, check_size
+from mvcore.video.stream import Stream
+from mvcore_model.errors import InputError
+
+MAGIC = b"YUV4MPEG2"
+MAX_HEADER = 4096
+
+_MARK = b"FRAME"
+_COLOUR = re.compile(r"(mono|4\d\d)(?:jpeg|mpeg2|paldv|(alpha)|p?(\d*))")
+
+
+def read(stream: Stream, notify: Notify) -> Source:
+    header = stream.line(MAX_HEADER)
+    if not header.endswith(b"\n"):
+        raise InputError(f"its Y4M header is cut short, or longer than {MAX_HEADER} bytes")
+    words = header.decode("latin-1").split()[1:]
+    tags = {word[0]: word[1:] for word in words}
+    size = _side(tags, "W"), _side(tags, "H")
+    check_size(*size)
+    # Older programs name the subsampling only in this extension.
+    extension = next((word[7:] for word in words if word.startswith("XYSCSS=")), "420")
+    layout = _layout(tags.get("C", extension))
+    layout.announce(notify)
+    count = stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6)
+    return Source(_frames(stream, layout, size, notify), _rate(tags.get("F", "")), count)
+
+
+def _side(tags: dict[str, str], tag: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", tags.get(tag, "")):
+        raise InputError(f"its Y4M header has no {tag} tag with a whole number")
+    return int(tags[tag])
+
+
+def _rate(tag: str) -> Fraction:
+    match = re.fullmatch(r"([1-9][0-9]{0,8}):([1-9][0-9]{0,8})", tag)
+    return Fraction(int(match[1]), int(match[2])) if match else DEFAULT_RATE
+
+
+def _layout(tag: str) -> Layout:
+    layout = None
+    if match := _COLOUR.fullmatch(tag.lower()):
+        chroma, alpha, depth = match.groups()
+        name = "gray" if chroma == "mono" else f"yuv{'a' if alpha else ''}{chroma}p"
+        layout = layout_of(name + (depth if depth and depth != "8" else ""))
+    if layout is None:
+        raise InputError(f"its Y4M colour space, {tag!r}, is not one that mvcore reads")
+    return layout
+
+
+def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Iterator[Planes]:
+    needed = layout.frame_bytes(size)
+    for number in itertools.count():
+        while (mark := stream.line(MAX_HEADER)) and not mark.strip():
+            pass
+        if not mark:
+            return
+        if mark.startswith(MAGIC):
+            raise InputError(f"a second Y4M header stands before frame {number}: {mark.strip()!r}")
+        if not _MARK.startswith(mark[: len(_MARK)]):
+            raise InputError(
+                f"frame {number} does not begin with FRAME: "
+                "the file is damaged, or its header has the wrong size or colour space"
+            )
+        if len(mark) == MAX_HEADER and not mark.endswith(b"\n"):
+            raise InputError(f"the header of frame {number} is longer than {MAX_HEADER} bytes")
+        data = stream.read(needed)
+        if len(data) < needed:
+            notify(f"frame {number} is cut short ({len(data)} of {needed} bytes) and is left out")
+            return
+        yield layout.unpack(data, size)
