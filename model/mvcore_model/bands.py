@@ -7,7 +7,7 @@ LEVELS = 3
 WEIGHTS = (1, 1, 0, 2, 2, 1, 3, 3, 2, 3)
 
 # The low bits that are rounded off each band when it is stored in 8 bits.
-DROPPED = (2, 2, 2, 3, 3, 3, 4, 4, 4, 4)
+DROPPED = (3, 3, 2, 3, 3, 3, 4, 4, 3, 4)
 
 
 def band_at(x: int, y: int) -> int:
@@ -17,6 +17,11 @@ def band_at(x: int, y: int) -> int:
         if high:
             return 3 * level + high - 1
     return len(BANDS) - 1
+
+
+def bands_of(level: int) -> tuple[str, ...]:
+    """The bands that are kept of a level, counted from 0."""
+    return tuple(band for band in BANDS if band.endswith(str(level + 1)))
 
 
 def shifts(band_bits: int) -> tuple[int, ...]:

@@ -1,0 +1,59 @@
+"""What passes between the stages of the lifting block.
+
+Nothing stalls between the padder and the queues. A sample moves one register on every clock, and
+only the stores of earlier samples wait for `valid`, so no enable has to cross the chip.
+"""
+
+from typing import Any
+
+from amaranth import Module, Signal, Value, signed
+from amaranth.lib import data, stream
+
+from mvcore_model.bands import bands_of
+from mvcore_model.config import BLOCK, Config
+
+
+def corner(config: Config) -> data.StructLayout:
+    """A position, such as that of the last pixel. It has at least one bit that counts blocks."""
+    width, height = config.max_size
+    return data.StructLayout(
+        {"x": range(max(width, 2 * BLOCK)), "y": range(max(height, 2 * BLOCK))}
+    )
+
+
+def sample(bits: int, base_bits: int) -> data.StructLayout:
+    """What one step hands to the next.
+
+    `base` is what the next step adds to, one stride behind `value`. `head` marks the first stride
+    along the axis. `wrap` marks the last sample before the position along the axis moves on.
+    """
+    return data.StructLayout(
+        {"value": signed(bits), "base": signed(base_bits), "head": 1, "wrap": 1}
+    )
+
+
+def taps(samples: data.StructLayout) -> data.StructLayout:
+    """A sample, with the values that came one and two strides before it."""
+    value = samples["value"].shape
+    return data.StructLayout({"after": samples, "centre": value, "before": value})
+
+
+def stored(level: int, config: Config) -> data.StructLayout:
+    """The bands of a level at one position, as they go to memory. `last` ends the frame."""
+    bands = {band.lower(): signed(config.band_bits) for band in bands_of(level)}
+    return data.StructLayout({**bands, "last": 1})
+
+
+def flow(payload: Any) -> stream.Signature:
+    """A stream that cannot stall."""
+    return stream.Signature(payload, always_ready=True)
+
+
+def later(m: Module, value: Any, clocks: int = 1, *, reset_less: bool = True) -> Any:
+    """A value some clocks later. Only `valid` needs a reset, which keeps that net small."""
+    for _ in range(clocks):
+        shape = value.shape() if isinstance(value, data.View) else Value.cast(value).shape()
+        register = Signal(shape, reset_less=reset_less, name="later")
+        m.d.sync += register.eq(value)
+        value = register
+    return value

@@ -1,0 +1,50 @@
+"""The lifting step, of which the block has 36."""
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.steps import COEFFICIENTS, FRACTION
+from mvcore_rtl.lifting import layouts
+from mvcore_rtl.lifting.layouts import flow, later
+
+
+class Step(wiring.Component):
+    """Adds a multiple of the centre's two neighbours to its base, mirrored at the edges.
+
+    The first stride of a frame only fills the history. After that a result leaves three clocks
+    after its taps come. The last step hands on its centre as `base`: that is the high band.
+    """
+
+    def __init__(self, index: int, stride: int, samples: data.StructLayout, bits: int) -> None:
+        self._index, self._stride = index, stride
+        results = layouts.sample(bits, samples["value"].width)
+        super().__init__({"i": In(flow(layouts.taps(samples))), "o": Out(flow(results))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        before, centre, after = self.i.p.before, self.i.p.centre, self.i.p.after
+
+        heads, primed = Signal(self._stride), Signal()
+        centre_head = heads[-1]
+        with m.If(self.i.valid & after.wrap):
+            m.d.sync += [heads.eq(Cat(after.head, heads)), primed.eq(primed | centre_head)]
+
+        # A head after the centre lies beyond the far edge, in the next row or below the frame.
+        left, right = Mux(centre_head, after.value, before), Mux(after.head, before, after.value)
+        product = later(m, later(m, left + right) * COEFFICIENTS[self._index])
+
+        # One bit is kept below the point, so that the adder's carry does the rounding.
+        base = later(m, after.base if self._index else centre, 2)
+        halves = Cat(1, base).as_signed() + (product >> FRACTION - 1)
+
+        handed_on = centre if self._index == len(COEFFICIENTS) - 1 else before
+        valid = self.i.valid & (primed | centre_head)
+        m.d.comb += [
+            self.o.valid.eq(later(m, valid, 3, reset_less=False)),
+            self.o.p.value.eq(later(m, halves[1:].as_signed())),
+            self.o.p.base.eq(later(m, handed_on, 3)),
+            self.o.p.head.eq(later(m, centre_head, 3)),
+            self.o.p.wrap.eq(later(m, after.wrap, 3)),
+        ]
+        return m
