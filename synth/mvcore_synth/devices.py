@@ -1,0 +1,91 @@
+"""The FPGAs that mvcore builds for, and how the tools are asked for each."""
+
+from dataclasses import dataclass
+
+from mvcore_model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Family:
+    """`primitives` maps a pattern of Yosys's cell types to a resource, and how many one takes.
+
+    `placer` is the nextpnr that serves the family, if one does. Its count of `logic_cell`,
+    which includes the cells that only feed a carry chain, then replaces Yosys's `lut4`.
+    """
+
+    synthesis: str
+    primitives: dict[str, tuple[str, int]]
+    placer: str = ""
+    logic_cell: str = ""
+
+
+@dataclass(frozen=True)
+class Device:
+    family: Family
+    options: tuple[str, ...] = ()
+
+
+# Nothing in mvcore reads an address being written, so RAMs need no collision logic
+# (-no-rw-check). Wide multiplexers built from slices' own would double a byte rotator (-nowidelut).
+ECP5 = Family(
+    synthesis="synth_ecp5 -nowidelut -no-rw-check",
+    primitives={
+        "LUT4": ("lut4", 1),
+        "CCU2C": ("lut4", 2),
+        "TRELLIS_DPR16X4": ("lut4", 6),
+        "TRELLIS_FF": ("ff", 1),
+        "*DP*16KD": ("bram", 1),
+        "MULT18X18D": ("dsp", 1),
+    },
+    placer="ecp5",
+    logic_cell="TRELLIS_COMB",
+)
+ICE40 = Family(
+    synthesis="synth_ice40 -no-rw-check",
+    primitives={
+        "SB_LUT4": ("lut4", 1),
+        "SB_DFF*": ("ff", 1),
+        "SB_RAM40_4K*": ("bram", 1),
+        "SB_MAC16": ("dsp", 1),
+    },
+    placer="ice40",
+    logic_cell="ICESTORM_LC",
+)
+# Here `lut4` counts six-input LUTs, and `bram` 18-kbit halves.
+XILINX_7 = Family(
+    synthesis="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf",
+    primitives={
+        "LUT[1-6]": ("lut4", 1),
+        "INV": ("lut4", 1),
+        "SRL*": ("lut4", 1),
+        "RAM[36][24]M": ("lut4", 4),
+        "RAM[36][24]X1S": ("lut4", 1),
+        "RAM[36][24]X1D": ("lut4", 2),
+        "RAM128X1S": ("lut4", 2),
+        "RAM128X1D": ("lut4", 4),
+        "RAM256X1S": ("lut4", 4),
+        "FD[RSCP]E": ("ff", 1),
+        "RAMB18E1": ("bram", 1),
+        "RAMB36E1": ("bram", 2),
+        "DSP48E1": ("dsp", 1),
+    },
+)
+
+DEVICES = {
+    **{
+        f"ecp5-{size}f-{grade}": Device(
+            ECP5, (f"--{size}k", "--speed", str(grade), "--package", "CABGA381")
+        )
+        for size in (25, 45, 85)
+        for grade in (6, 7, 8)
+    },
+    "ice40-hx8k": Device(ICE40, ("--hx8k", "--package", "ct256")),
+    "xc7": Device(XILINX_7),
+}
+DEFAULT_DEVICE = "ecp5-25f-6"
+
+
+def device_named(name: str) -> Device:
+    if name not in DEVICES:
+        raise InputError(f"device must be one of {', '.join(DEVICES)}, not {name!r}")
+    return DEVICES[name]

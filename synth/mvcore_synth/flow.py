@@ -1,0 +1,151 @@
+"""Synthesis with Yosys, then placement and routing with nextpnr."""
+
+import json
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib import wiring
+
+from mvcore_model.config import Config, blocks_in, check_whole
+from mvcore_model.settings import Settings
+from mvcore_synth import tools
+from mvcore_synth.cache import cached
+from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
+from mvcore_synth.export import core_verilog, to_verilog
+from mvcore_synth.netlist import Netlist
+from mvcore_synth.report import Built, CriticalPath, Report, Step
+from mvcore_synth.wrapper import PINS, TOP, wrap
+
+Progress = Callable[[str], None]
+
+NAME = "mvcore"
+
+# The last step of each `synth_*` only invents names for cells, and is slow.
+SCRIPT = f"""
+read_verilog design.v
+{{synthesis}} -top {TOP} -run :check
+blackbox =A:whitebox
+write_json netlist.json
+"""
+
+# A target out of reach keeps the placer and the router working on the slowest paths.
+PLACER_OPTIONS = ("--freq", "200", "--timing-allow-fail")
+
+# A run of nets into these ports is one step of a path.
+CARRY_PORTS = ("FCI", "CIN")
+CARRY = "(carry chain)"
+
+
+def synthesize(
+    config: Config,
+    settings: Settings,
+    device: str = DEFAULT_DEVICE,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Report:
+    """Build a core for a device. `progress` is told of each step as it starts."""
+    from mvcore_model.timing.bound import bound
+
+    device_named(device)
+    settings.check(config)
+    if progress:
+        progress("Writing Verilog")
+    built = _build(core_verilog(config, NAME), device, seed, progress)
+    clocks = bound(config, settings, config.max_size)
+
+    def rate(width: int, height: int) -> float | None:
+        blocks = blocks_in(width) * blocks_in(height)
+        return built.fmax_mhz and built.fmax_mhz * 1e6 / (clocks * blocks)
+
+    return Report(
+        **vars(built), bound=clocks, fps_1080p=rate(1920, 1080), fps_2160p=rate(3840, 2160)
+    )
+
+
+def route(component: wiring.Component, device: str = DEFAULT_DEVICE, seed: int = 1) -> Built:
+    """Build any component for a device."""
+    return _build(to_verilog(component, NAME), device, seed, None)
+
+
+def count(component: wiring.Component, device: str = DEFAULT_DEVICE) -> Built:
+    """Only synthesize a component, which is several times quicker than `route`."""
+    return _build(to_verilog(component, NAME), device, None, None)
+
+
+def _build(verilog: str, device: str, seed: int | None, progress: Progress | None) -> Built:
+    """With no seed, or no nextpnr for the device, stop after synthesis."""
+    target = device_named(device)
+    placing = []
+    if seed is not None and target.family.placer:
+        check_whole("the seed", seed, 0, 2**31 - 1)
+        placing = [f"nextpnr-{target.family.placer}", *target.options, *PLACER_OPTIONS]
+        placing += ["--seed", str(seed)]
+    design = wrap(verilog, NAME)
+    script = SCRIPT.format(synthesis=target.family.synthesis)
+    inputs = [design, script, device, *placing, *map(tools.tool_version, ["yosys", *placing[:1]])]
+    readers = ("devices.py", "flow.py", "netlist.py", "report.py")
+    inputs += [Path(__file__).with_name(reader).read_text(encoding="utf-8") for reader in readers]
+
+    def run_tools() -> str:
+        with tempfile.TemporaryDirectory(prefix="mvcore-") as folder:
+            Path(folder, "design.v").write_text(design, encoding="utf-8")
+            Path(folder, "script.ys").write_text(script, encoding="utf-8")
+            tell = progress or (lambda step: None)
+            return json.dumps(asdict(_run(Path(folder), device, target, placing, tell)))
+
+    return Built.of(json.loads(cached("synthesis", inputs, run_tools)))
+
+
+def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Progress) -> Built:
+    tell("Synthesizing with Yosys")
+    tools.run("yosys", ["-q", "-s", "script.ys"], folder)
+    verilog = (folder / "design.v").read_text(encoding="utf-8")
+    netlist = Netlist(json.loads((folder / "netlist.json").read_bytes()), verilog, target.family)
+    built = Built(
+        **vars(netlist.core()), device=device, wrapper=netlist.wrapper(), stages=netlist.stages()
+    )
+    if placing:
+        tell("Placing and routing with nextpnr")
+        files = ["--json", "netlist.json", "--report", "report.json", "--write", "routed.json"]
+        tools.run(placing[0], [*placing[1:], *files], folder)
+        report = json.loads((folder / "report.json").read_bytes())
+        (routed,) = json.loads((folder / "routed.json").read_bytes())["modules"].values()
+        logic = [
+            n for n, cell in routed["cells"].items() if cell["type"] == target.family.logic_cell
+        ]
+        built.wrapper.lut4 = sum(name.startswith(f"{PINS}.") for name in logic)
+        built.lut4 = len(logic) - built.wrapper.lut4
+        (clock,) = report["fmax"].values()
+        built.fmax_mhz = round(clock["achieved"], 2)
+        built.critical_path = _critical_path(report, netlist)
+    return built
+
+
+def _critical_path(report: dict[str, Any], netlist: Netlist) -> CriticalPath:
+    """The slowest path within the clock. nextpnr also reports those from and to the pins."""
+    (path,) = (
+        found["path"]
+        for found in report["critical_paths"]
+        if "<async>" not in (found["from"], found["to"])
+    )
+    steps: list[Step] = []
+    arrival = routing = 0.0
+    for segment in path:
+        arrival += segment["delay"]
+        if segment["type"] == "routing":
+            routing += segment["delay"]
+            port = segment["to"]["port"]
+            if port in CARRY_PORTS and steps and steps[-1].net == CARRY:
+                steps.pop()
+            label = CARRY if port in CARRY_PORTS else netlist.net_label(segment["net"])
+            steps.append(Step(round(arrival, 2), label or "-"))
+    return CriticalPath(
+        source=netlist.cell_label(path[0]["to"]["cell"]),
+        sink=netlist.cell_label(path[-1]["to"]["cell"]),
+        logic_ns=round(arrival - routing, 2),
+        routing_ns=round(routing, 2),
+        steps=steps,
+    )

@@ -1,0 +1,82 @@
+"""What synthesis and routing found. `dataclasses.asdict` makes any of these ready for JSON."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass
+class Usage:
+    lut4: int = 0
+    ff: int = 0
+    bram: int = 0
+    dsp: int = 0
+
+
+@dataclass(frozen=True)
+class Step:
+    """A net on a timing path, and when its signal reaches the next cell."""
+
+    arrival_ns: float
+    net: str
+
+
+@dataclass(frozen=True)
+class CriticalPath:
+    """From one register or RAM to another, each named `stage.name`."""
+
+    source: str
+    sink: str
+    logic_ns: float
+    routing_ns: float
+    steps: list[Step]
+
+    def __str__(self) -> str:
+        return (
+            f"{self.source} to {self.sink}: {self.logic_ns:.2f} ns in cells "
+            f"and {self.routing_ns:.2f} ns on {len(self.steps)} nets"
+        )
+
+
+@dataclass(kw_only=True)
+class Built(Usage):
+    """A design on a device. The counts leave out the wrapper's, and the timing is after routing.
+
+    Without routing there is no timing, and `lut4` is Yosys's count, as it always is in `stages`.
+    """
+
+    device: str
+    wrapper: Usage
+    stages: dict[str, Usage]
+    fmax_mhz: float | None = None
+    critical_path: CriticalPath | None = None
+
+    @staticmethod
+    def of(record: dict[str, Any]) -> "Built":
+        """The inverse of `asdict`."""
+        path = record["critical_path"]
+        parts = {
+            "wrapper": Usage(**record["wrapper"]),
+            "stages": {stage: Usage(**used) for stage, used in record["stages"].items()},
+            "critical_path": path
+            and CriticalPath(**{**path, "steps": [Step(**step) for step in path["steps"]]}),
+        }
+        return Built(**{**record, **parts})
+
+    def details(self) -> str:
+        """The usage of each stage, and each net of the critical path."""
+        lines = [f"{'lut4':>6}{'ff':>7}{'bram':>5}{'dsp':>5}  stage"]
+        for stage, used in {**self.stages, "all": self, "wrapper": self.wrapper}.items():
+            lines.append(f"{used.lut4:6}{used.ff:7}{used.bram:5}{used.dsp:5}  {stage}")
+        if self.critical_path:
+            lines.append(f"{self.fmax_mhz} MHz, set by {self.critical_path}")
+            lines += [f"{step.arrival_ns:7.2f} ns  {step.net}" for step in self.critical_path.steps]
+        return "\n".join(lines)
+
+
+@dataclass(kw_only=True)
+class Report(Built):
+    """A core on a device: `bound` is in clocks a block, and the frame rates follow from it."""
+
+    bound: float
+    fps_1080p: float | None
+    fps_2160p: float | None
