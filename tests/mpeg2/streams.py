@@ -1,0 +1,83 @@
+"""Made-up clips and vectors, and FFmpeg as a strict judge of streams."""
+
+import io
+
+import av
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from mvcore_model.results import ROW
+
+
+def shapes(width, height):
+    chroma = ((height + 1) // 2, (width + 1) // 2)
+    return (height, width), chroma, chroma
+
+
+def noise(width, height, frames, values=range(256)):
+    rng = np.random.default_rng(1)
+    return [
+        tuple(rng.choice(values, shape).astype(np.uint8) for shape in shapes(width, height))
+        for _ in range(frames)
+    ]
+
+
+def pan(width, height, frames, seed=2):
+    """Smooth texture, with a little noise, whose vectors are (2, 0)."""
+    rng = np.random.default_rng(seed)
+    texture = gaussian_filter(rng.normal(size=(3, height, width + 2 * frames)), (0, 2, 2))
+    texture = 128 + 40 * texture / texture.std()
+    views = [texture[:, :, 2 * n : 2 * n + width] for n in range(frames)]
+    views = [(view + rng.normal(0, 2, view.shape)).clip(0, 255).astype(np.uint8) for view in views]
+    return [(y, cb[::2, ::2], cr[::2, ::2]) for y, cb, cr in views]
+
+
+def matcher(vector=(0, 0), spread=0, intra=0.0, inside=True):
+    """Stands in for an engine: random half-pixel vectors near one, and a share of intra blocks."""
+    rng = np.random.default_rng(3)
+
+    def match(current, reference):
+        y, x = (16 * axis.ravel() for axis in np.indices([-(-n // 16) for n in current.shape]))
+        rows = np.zeros(len(x), ROW)
+        moving = rng.random(len(x)) < 0.8
+        for name, at, mean in (("mvx", x, vector[0]), ("mvy", y, vector[1])):
+            wanted = mean + moving * rng.integers(-2 * spread, 2 * spread + 1, len(x)) / 2
+            rows[name] = wanted.clip(-at, at.max() - at) if inside else wanted
+        rows["intra"] = rng.random(len(x)) < intra
+        return rows
+
+    return match
+
+
+def stream(coded):
+    return b"".join(picture.data for picture in coded)
+
+
+def decode(data):
+    """FFmpeg's frames. Any damage raises, and is never concealed."""
+    with av.open(io.BytesIO(data), format="mpegvideo") as container:
+        context = container.streams.video[0].codec_context
+        # Not `bitstream`, which objects to the standard's own end code and stuffing.
+        context.options = {"err_detect": "buffer+compliant+explode"}
+        frames = list(container.decode(video=0))
+    assert not any(frame.is_corrupt for frame in frames)
+    return frames
+
+
+def planes(frame):
+    return [
+        np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)[: plane.height, : plane.width]
+        for plane in frame.planes
+    ]
+
+
+def psnr(ours, theirs):
+    assert ours.shape == theirs.shape
+    return 10 * np.log10(255**2 / max(np.mean((ours.astype(float) - theirs) ** 2), 1e-5))
+
+
+def assert_plays(coded):
+    """FFmpeg shows what the encoder reconstructed, but for the rounding of its inverse DCT."""
+    for picture, frame in zip(coded, decode(stream(coded)), strict=True):
+        for ours, theirs in zip(picture.reconstruction, planes(frame), strict=True):
+            assert psnr(ours, theirs) >= 50
