@@ -28,6 +28,11 @@ _VERILATE = (
 )
 _COMPILE = ("-std=c++17", "-w", "-pipe", "-pthread", "-DVERILATOR=1")
 
+_DECLARATION = re.compile(
+    r"\b(?:input|output)\b(?:\s+(?:wire|reg|logic|signed)\b)*\s*(\[.*?])?"
+    r"([\w\s,]*?)(?=[;)=\[]|\b(?:input|output|inout)\b)"
+)
+
 
 @dataclass(frozen=True)
 class _Recipe:
@@ -55,7 +60,7 @@ def for_cocotb(
     control = "".join(
         f'public_flat_{access} -module "{module}" -var "{port}"\n'
         for access, module in visible
-        for port in _ports(verilog, module)
+        for port in ports(verilog, module)
     )
     recipe = _Recipe(
         verilog,
@@ -86,15 +91,18 @@ def source(name: str) -> str:
     return (resources.files("mvcore_cosim") / name).read_text()
 
 
-def _ports(verilog: str, module: str) -> list[str]:
-    """The names in a module's port declarations."""
+def ports(verilog: str, module: str) -> dict[str, int]:
+    """The ports of a module, and the bits of each: 0 where parameters decide."""
     plain = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
     body = re.search(rf"\bmodule\s+{re.escape(module)}\b(.*?)\bendmodule\b", plain, re.DOTALL)
     if not body:
         raise ToolError(f"the Verilog does not build: it has no module {module}")
-    declared = " ".join(re.findall(r"\b(?:input|output)\b([^;)]*)", re.sub(r"\[.*?]", "", body[1])))
-    keywords = {"input", "output", "wire", "reg", "logic", "signed"}
-    return sorted(set(re.findall(r"[A-Za-z_]\w*", declared)) - keywords)
+    found = {}
+    for span, names in _DECLARATION.findall(body[1]):
+        ends = re.fullmatch(r"\[(\d+):(\d+)]", span or "[0:0]")
+        bits = abs(int(ends[1]) - int(ends[2])) + 1 if ends else 0
+        found |= dict.fromkeys(re.findall(r"\w+", names), bits)
+    return found
 
 
 def _build(recipe: _Recipe, notify: Notify) -> Path:

@@ -63,7 +63,7 @@ def setup(notify: Notify = None) -> Verilator:
 
 
 def _prefix() -> Path:
-    return cache_dir() / "verilator"
+    return (cache_dir() / "verilator").resolve()
 
 
 def _on_path() -> Verilator:

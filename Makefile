@@ -1,0 +1,34 @@
+# `make demo` and `make test` need only Python 3.11 or later: they install the rest.
+
+PYTHON ?= python3
+WORKERS ?= auto
+BIN := .venv/bin
+
+.PHONY: demo test lint bench setup
+
+demo: setup
+	$(BIN)/mvcore profile --engine rtl
+	$(BIN)/mvcore cosim --frames 3 --stalls 0.3
+
+test: lint setup
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# A file whose name starts with an underscore is a helper of the others.
+bench: setup
+	@failed=; for benchmark in benchmarks/[!_]*.py; do \
+		echo "== $$benchmark"; $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
+	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+
+setup: .venv/installed
+	$(BIN)/mvcore setup
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev,fpga]'
+	touch $@

@@ -1,0 +1,100 @@
+"""The `rtl` engine: whole clips through the exported Verilog, in a C++ harness."""
+
+from functools import partial
+
+import numpy as np
+
+from mvcore_cosim import builds, verilator
+from mvcore_cosim.planes import Lifter, Planes, start_ports
+from mvcore_cosim.simulator import Process
+from mvcore_cosim.verilator import Notify
+from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.errors import ToolError
+from mvcore_model.geometry import Geometry
+from mvcore_model.memory import Memory
+from mvcore_model.results import ROW, Frame, Rows
+from mvcore_model.settings import Settings
+from mvcore_synth.export import core_verilog
+
+TOP = "mvcore"
+
+# A row of the harness's reply: fields of the result, then what it counted on the probes.
+RESULTS = ("x", "y", "mvx", "mvy", "sad", "mode", "intra")
+FIELDS = np.dtype(
+    [(name, np.int64) for name in (*RESULTS, "points", "cycles", "work", "busy", "starved")]
+)
+
+
+class Rtl:
+    """An `Engine` whose every figure comes from the ports and probes of the simulated core."""
+
+    def __init__(self, config: Config, memory: Memory = Memory(), notify: Notify = None) -> None:
+        verilator.find()
+        self._config, self._patience = config, _patience(config, memory)
+        verilog = core_verilog(config, TOP)
+        program = builds.for_harness(verilog, TOP, _harness(config, verilog), notify=notify)
+        self._planes = Planes(config, partial(_lifter, config, notify))
+        self._simulator = Process(program, str(memory.latency), str(memory.bursts))
+
+    def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
+        start, image = self._planes.lay_out(current, reference, settings)
+        down, across = map(blocks_in, current.shape)
+        head = np.array([self._patience, down * across, *start.values(), len(image)], np.uint64)
+        self._simulator.send(head.data, image.data)
+        reply = np.frombuffer(self._simulator.receive(down * across * FIELDS.itemsize), FIELDS)
+        reply = reply[np.lexsort((reply["x"], reply["y"]))]
+        if not np.array_equal(
+            (reply["y"], reply["x"]), BLOCK * np.indices((down, across)).reshape(2, -1)
+        ):
+            raise ToolError("the core did not give one result for each block of the frame")
+        return self._rows(reply)
+
+    def close(self) -> None:
+        self._simulator.close()
+        self._planes.close()
+
+    def _rows(self, reply: np.ndarray) -> Rows:
+        rows = np.zeros(len(reply), ROW)
+        for name in FIELDS.names or ():
+            rows[name] = reply[name]
+        rows["w"] = rows["h"] = BLOCK
+        if self._config.subpel == "half":
+            rows["mvx"] /= 2
+            rows["mvy"] /= 2
+        return rows
+
+
+def _harness(config: Config, verilog: str) -> str:
+    """The harness, after the lists of this core's ports."""
+
+    def value(field: str) -> str:
+        port = f"result_{field}"
+        if field == "intra" and config.decision == "none":
+            return "0"
+        if field not in ("mvx", "mvy"):
+            return f"top.{port}"
+        # Verilator's ports are unsigned, so a vector's sign is extended here.
+        sign = 1 << (builds.ports(verilog, TOP)[port] - 1)
+        return f"(int64_t(top.{port}) ^ {sign}) - {sign}"
+
+    settings = " ".join(f"each({port})" for port, _ in start_ports(config))
+    results = " ".join(f"each({value(name)})" for name in RESULTS)
+    return (
+        f"#define SETTINGS(each) {settings}\n#define RESULTS(each) {results}\n"
+        f"#define PROBE(name) top.rootp->{TOP}__DOT__probe_##name\n{builds.source('harness.cpp')}"
+    )
+
+
+def _patience(config: Config, memory: Memory) -> int:
+    """Clocks without a result that mean a hang: several times the slowest search, and the slowest
+    filling of a whole window."""
+    geometry = Geometry(config)
+    candidates = (2 * config.range + 1) ** 2
+    bursts = geometry.planes * geometry.rows * (geometry.ring // geometry.strip + 1)
+    return 4 * ((candidates + 64) * (config.beats + 64) + bursts * (memory.latency + 64))
+
+
+def _lifter(config: Config, notify: Notify) -> Lifter:
+    from mvcore_cosim.lifting import RtlLifting
+
+    return RtlLifting(config, notify=notify)

@@ -1,0 +1,212 @@
+"""The lockstep run: the exported Verilog under cocotb, compared with the model on every clock."""
+
+import pickle
+import shutil
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mvcore_cosim import builds, verilator
+from mvcore_cosim.checker import SLICE, Difference
+from mvcore_cosim.simulator import Cocotb
+from mvcore_cosim.stimulus import Case, Stimulus
+from mvcore_cosim.verdict import Mismatch, Result, write_junit
+from mvcore_cosim.verilator import Notify
+from mvcore_model.config import Config
+from mvcore_model.errors import InputError, MvcoreError, ToolError
+from mvcore_model.files import whole
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.results import Frame
+from mvcore_model.settings import Settings
+from mvcore_synth.export import core_verilog
+
+TOP = "mvcore"
+
+Pair = tuple[Frame, Frame, Settings]  # the current frame, its reference, and their settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What surrounds the core in a run, and what the run leaves behind."""
+
+    memory: Memory = Memory()
+    start: int = 0  # the number of the first frame in its file
+    command: str = ""  # what a mismatch names as the way to repeat the run
+    folder: Path = Path()  # where waveforms go
+    junit: Path | None = None
+    waves: range | None = None  # blocks, counted over the run, with every signal recorded
+    reset_after: int = 0  # clocks of the first frame that a reset cuts off, before the run proper
+    progress: Callable[[int], None] | None = None  # gets the number of blocks newly compared
+    notify: Notify = None
+
+
+def run(
+    frames: Iterable[Frame],
+    config: Config,
+    settings: Settings = Settings(),
+    stalls: Stalls = Stalls(),
+    **options: Any,
+) -> Result:
+    """Compare each frame's search in the one before. `options` are the fields of `Options`.
+
+    A mismatch ends the run and is in the result. Any other failure is an error.
+    """
+    # A source may fill one buffer again and again.
+    pairs = pairwise(np.array(frame) for frame in frames)
+    return run_pairs(((now, before, settings) for before, now in pairs), config, stalls, **options)
+
+
+def run_pairs(
+    pairs: Iterable[Pair], config: Config, stalls: Stalls = Stalls(), **options: Any
+) -> Result:
+    """Like `run`, for pairs that each have their own reference, settings and size."""
+    chosen, result = Options(**options), Result()
+    with _reported(chosen.junit, result), ExitStack() as stack:
+        verilator.find()
+        pairs = iter(pairs)
+        if (first := next(pairs, None)) is None:
+            raise ToolError("nothing was compared: a run needs at least two frames")
+        stimulus = stack.enter_context(
+            closing(Stimulus(config, chosen.memory, stalls, chosen.notify))
+        )
+        session = stack.enter_context(closing(_Session(config, stalls, chosen, result)))
+        for pair in chain([first], pairs):
+            session.compare(stimulus.pair(*pair))
+            if result.mismatch:
+                break
+        session.finish()
+    return result
+
+
+@contextmanager
+def _reported(junit: Path | None, result: Result) -> Iterator[None]:
+    """Write the JUnit file, of a failed run too. A bad path is refused before the run."""
+    if junit is None:
+        yield
+        return
+    began, error = time.monotonic(), None
+    with whole(junit) as partial:
+        try:
+            yield
+        except MvcoreError as raised:
+            error = raised
+        write_junit(partial, result, time.monotonic() - began, error)
+    if error:
+        raise error
+
+
+class _Session:
+    """The simulator process, whose `Bench` takes a trace a slice at a time."""
+
+    def __init__(self, config: Config, stalls: Stalls, options: Options, result: Result) -> None:
+        self._options, self._result = options, result
+        self._traced, self._recorded = options.waves is not None, False
+        verilog = core_verilog(config, TOP)
+        program = builds.for_cocotb(verilog, TOP, waves=self._traced, notify=options.notify)
+        self._simulator = Cocotb(
+            program,
+            TOP,
+            "mvcore_cosim.served",
+            *(["--trace", "--trace-file", "waves.vcd"] if self._traced else []),
+            seed=stalls.seed,
+            # With no assertions to rewrite, cocotb starts sooner.
+            environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
+        )
+        self._simulator.send(pickle.dumps((options.memory, stalls)))
+
+    def compare(self, case: Case) -> None:
+        """Run one frame, and add it to the result."""
+        result = self._result
+        first_clock, first_block = result.clocks, result.blocks
+        if not any(np.ma.count(values) for values in case.expected.values()):
+            raise ToolError("nothing was compared: the model expects no value of any signal")
+        try:
+            if not result.frames:
+                self._prepare(case)
+            self._ask("begin", case.start, case.image)
+            for first, end, recorded in self._slices(case):
+                self._record(recorded)
+                blocks = self._follow(case, first, end)
+                if self._options.progress:
+                    self._options.progress(blocks - result.blocks)
+                result.blocks, result.clocks = blocks, first_clock + end
+        except Difference as difference:
+            block = int(case.block[difference.clock - first_clock])
+            result.blocks, result.clocks = first_block + block, difference.clock + 1
+            result.mismatch = self._mismatch(difference, case.rows[block])
+        result.frames += 1
+
+    def finish(self) -> None:
+        self._simulator.finish()
+        result, waves = self._result, self._options.waves
+        if self._recorded:
+            result.waves = self._keep("waves.vcd")
+        if result.mismatch:
+            return
+        if not result.blocks:
+            raise ToolError("nothing was compared: the core gave no result")
+        if waves is not None and not self._recorded:
+            raise InputError(f"no waves were recorded: the run has blocks 0 to {result.blocks - 1}")
+
+    def close(self) -> None:
+        self._simulator.close()
+
+    def _prepare(self, case: Case) -> None:
+        self._record(False)
+        self._ask("reset")
+        if self._options.reset_after:
+            self._ask("begin", case.start, case.image)
+            self._follow(case, 0, self._options.reset_after)
+            self._ask("reset")
+
+    def _slices(self, case: Case) -> list[tuple[int, int, bool]]:
+        """Spans of the frame's clocks, and whether each goes into the waveform."""
+        waves, block = self._options.waves or range(0), case.block + self._result.blocks
+        wanted = np.flatnonzero((block >= waves.start) & (block < waves.stop))
+        on, off = (int(wanted[0]), int(wanted[-1]) + 1) if len(wanted) else (0, 0)
+        cuts = sorted({*range(0, len(block), SLICE), on, off, len(block)})
+        return [(first, end, on <= first < off) for first, end in pairwise(cuts)]
+
+    def _record(self, on: bool) -> None:
+        if self._traced:
+            self._ask("record", on)
+            self._recorded |= on
+
+    def _follow(self, case: Case, first: int, end: int) -> int:
+        return self._ask("follow", {name: one[first:end] for name, one in case.expected.items()})
+
+    def _ask(self, step: str, *arguments: object) -> int:
+        """Have the bench take one step, and return how many results it has taken since reset."""
+        self._simulator.send(pickle.dumps((step, arguments)))
+        try:
+            results, difference = pickle.load(self._simulator.replies)
+        except (EOFError, pickle.UnpicklingError):
+            raise self._simulator.failure() from None
+        if difference:
+            raise difference
+        return results
+
+    def _mismatch(self, difference: Difference, row: np.void) -> Mismatch:
+        return Mismatch(
+            clock=difference.clock,
+            frame=self._options.start + self._result.frames + 1,
+            block=self._result.blocks,
+            position=(int(row["x"]), int(row["y"])),
+            signal=difference.signal,
+            rtl=difference.rtl,
+            model=difference.model,
+            waveform=self._keep("mismatch.vcd"),
+            command=self._options.command,
+        )
+
+    def _keep(self, name: str) -> Path:
+        """Bring a file out of the simulator's own folder."""
+        with whole(self._options.folder / name) as partial:
+            shutil.copyfile(self._simulator.folder / name, partial)
+        return self._options.folder / name

@@ -1,0 +1,61 @@
+"""The bench's one part in the datapath: laying each frame's planes out in a flat memory."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvcore_model import memory
+from mvcore_model.config import Config
+from mvcore_model.errors import InputError
+from mvcore_model.results import Frame
+from mvcore_model.settings import Settings, widths
+
+
+class Lifter(Protocol):
+    """A simulation of the lifting block."""
+
+    def lift(self, frame: Frame) -> np.ndarray: ...
+
+    def close(self) -> None: ...
+
+
+class Planes:
+    """In the pixel domain a frame is its own plane. In the wavelet domain `lifter()` makes them."""
+
+    def __init__(self, config: Config, lifter: Callable[[], Lifter]) -> None:
+        self._config = config
+        self._lifter = lifter() if config.domain == "wavelet" else None
+        self._last: tuple[Frame, np.ndarray] | None = None
+
+    def lay_out(
+        self, current: Frame, reference: Frame, settings: Settings
+    ) -> tuple[dict[str, int], NDArray[np.uint8]]:
+        """The value of each `start_*` port for a pair of frames, and the bytes of the memory."""
+        if current.shape != reference.shape:
+            sizes = " and ".join(f"{one.shape[1]}x{one.shape[0]}" for one in (reference, current))
+            raise InputError(f"the frames of a pair must have one size, not {sizes}")
+        settings.check(self._config)
+        height, width = current.shape
+        placed = memory.place(self._config, settings, width, height)
+        earlier = self._planes(reference)
+        image = memory.image(placed, self._planes(current), earlier)
+        return {port: getattr(placed, name) for port, name in start_ports(self._config)}, image
+
+    def close(self) -> None:
+        if self._lifter:
+            self._lifter.close()
+
+    def _planes(self, frame: Frame) -> np.ndarray:
+        if self._lifter is None:
+            return frame[np.newaxis]
+        # One pair's current frame is usually the next pair's reference.
+        if self._last is None or not np.array_equal(self._last[0], frame):
+            self._last = frame.copy(), self._lifter.lift(frame)
+        return self._last[1]
+
+
+def start_ports(config: Config) -> list[tuple[str, str]]:
+    """Each port that carries a setting, with the setting's name."""
+    return [(f"start_{name.rstrip('_')}", name) for name in widths(config)]

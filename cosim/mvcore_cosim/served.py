@@ -1,0 +1,36 @@
+"""The cocotb test of a lockstep run: a `Bench` that does as the process with the model asks.
+
+The model stays outside the simulator, which so starts quickly and holds only a slice of a trace.
+"""
+
+import ctypes
+import os
+import pickle
+import sys
+from typing import Any
+
+import cocotb
+
+from mvcore_cosim.bench import Bench
+from mvcore_cosim.checker import Difference
+
+
+@cocotb.test()
+async def lockstep(dut: Any) -> None:
+    requests = sys.stdin.buffer
+    bench = Bench(dut, *pickle.load(requests))
+    with os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb") as replies:
+        while requests.peek(1):
+            step, arguments = pickle.load(requests)
+            difference = None
+            try:
+                await (record if step == "record" else getattr(bench, step))(*arguments)
+            except Difference as found:
+                difference = found
+            pickle.dump((getattr(bench, "results", 0), difference), replies)
+            replies.flush()
+
+
+async def record(on: bool) -> None:
+    """Resume or pause the waveform, through the switch in `cocotb_main.cpp`."""
+    ctypes.CDLL(None).mvcore_record(int(on))

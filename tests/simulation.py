@@ -1,0 +1,58 @@
+"""One-call checks of the RTL against the model."""
+
+import tempfile
+from contextlib import closing
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mvcore_cosim import lockstep as runs
+from mvcore_cosim.engine import Rtl
+from mvcore_model.core import Model
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.results import ROW
+from mvcore_model.settings import Settings
+
+
+def lockstep(frames, config, settings=Settings(), stalls=Stalls(0.3, 1), **options):
+    """Fail unless the RTL follows the model on every clock. `options` are `lockstep.Options`."""
+    pairs = [(current, reference, settings) for reference, current in pairwise(frames)]
+    return lockstep_pairs(pairs, config, stalls, **options)
+
+
+def lockstep_pairs(pairs, config, stalls=Stalls(0.3, 1), **options):
+    """The same for `(current, reference, settings)`, whose sizes may change from pair to pair."""
+    __tracebackhide__ = True
+    folder = Path(tempfile.mkdtemp(prefix="lockstep-"))
+    try:
+        result = runs.run_pairs(pairs, config, stalls, folder=folder, **options)
+    finally:
+        if not any(folder.iterdir()):
+            folder.rmdir()
+    if result.mismatch:
+        pytest.fail(str(result.mismatch))
+    return result
+
+
+def engines_agree(frames, config, settings=Settings(), memory=Memory()):
+    """Fail unless both engines give equal rows, in every column. Returns each pair's rows."""
+    fields = []
+    with closing(Model(config, memory)) as model, closing(Rtl(config, memory)) as rtl:
+        for number, (reference, current) in enumerate(pairwise(frames), 1):
+            expected, rows = (one.match(current, reference, settings) for one in (model, rtl))
+            for column in ROW.names:
+                where = f"column {column} of frame {number}"
+                np.testing.assert_array_equal(rows[column], expected[column], where)
+            fields.append(rows)
+    assert fields, "nothing was compared"
+    return fields
+
+
+def drifting(width, height, frames=3, seed=0):
+    """Smooth texture that moves a pixel right and a pixel down each frame, under some noise."""
+    random = np.random.default_rng(seed)
+    y, x = np.indices((height, width))
+    waves = (np.sin((x - n) / 3) * np.cos((y - n) / 4) for n in range(frames))
+    return [(120 + 90 * wave + random.integers(0, 6, x.shape)).astype(np.uint8) for wave in waves]
