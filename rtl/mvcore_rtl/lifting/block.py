@@ -1,16 +1,16 @@
 """The top of the lifting block, which only connects its stages."""
 
 from amaranth import Module, ResetInserter, Signal, Value
-from amaranth.lib import data, fifo, stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.bands import LEVELS
 from mvcore_model.config import Config
-from mvcore_model.steps import HIGH_WATER
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.layouts import later
 from mvcore_rtl.lifting.level import Level
 from mvcore_rtl.lifting.padder import PIXELS, Padder
+from mvcore_rtl.lifting.queue import Queue
 from mvcore_rtl.lifting.trimmer import Trimmer
 
 
@@ -49,11 +49,18 @@ class Lifting(wiring.Component):
             corner, clear = later(m, corner), later(m, clear, reset_less=False)
             level = ResetInserter(clear)(Level(self._config, index, len(low)))
             trimmer = ResetInserter(clear)(Trimmer(self._config, index, level.o.p.shape()))
-            m.submodules[f"lift{index + 1}"], m.submodules[f"trimmer{index + 1}"] = level, trimmer
+            queue = Queue(trimmer.o.p.shape())
+            for name, stage in {"lift": level, "trimmer": trimmer, "queue": queue}.items():
+                m.submodules[f"{name}{index + 1}"] = stage
             wiring.connect(m, level.o, trimmer.i)
+            wiring.connect(m, trimmer.o, queue.i)
+            wiring.connect(m, queue.o, wiring.flipped(getattr(self, f"level{index + 1}")))
             m.d.comb += [level.corner.eq(corner), trimmer.corner.eq(corner)]
-            m.d.comb += [level.i.valid.eq(valid), level.i.p.eq(low)]
-            m.d.sync += crowded[index].eq(self._queue(m, index, trimmer.o) >= HIGH_WATER)
+            m.d.comb += [
+                level.i.valid.eq(valid),
+                level.i.p.eq(low),
+                crowded[index].eq(queue.crowded),
+            ]
             valid, low = level.o.valid, level.o.p.ll
         m.d.sync += finished.eq(trimmer.o.valid & trimmer.o.p.last)
         return m
@@ -73,20 +80,3 @@ class Lifting(wiring.Component):
                 corner.x.eq(self.start.p.width - 1),
                 corner.y.eq(self.start.p.height - 1),
             ]
-
-    def _queue(self, m: Module, index: int, source: stream.Interface) -> Value:
-        """Put a queue before a level's port, and return how full it is.
-
-        Above the high water there is room for all that is in the pipeline when the padder stops.
-        """
-        port = getattr(self, f"level{index + 1}")
-        queue = fifo.SyncFIFOBuffered(width=source.p.shape().size, depth=2 * HIGH_WATER + 1)
-        m.submodules[f"queue{index + 1}"] = queue
-        m.d.comb += [
-            queue.w_en.eq(source.valid),
-            queue.w_data.eq(source.p),
-            port.valid.eq(queue.r_rdy),
-            port.p.eq(queue.r_data),
-            queue.r_en.eq(port.ready),
-        ]
-        return queue.level

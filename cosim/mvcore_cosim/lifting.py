@@ -1,0 +1,103 @@
+"""The exported lifting block under Verilator. Both simulations return the planes that it gave."""
+
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from mvcore_cosim import builds
+from mvcore_cosim.checker import Difference
+from mvcore_cosim.simulator import Cocotb, Process
+from mvcore_cosim.verilator import Notify
+from mvcore_model.bands import BANDS
+from mvcore_model.config import Config
+from mvcore_model.errors import ToolError
+from mvcore_model.files import whole
+from mvcore_model.lifting import Bands, lift
+from mvcore_model.memory import Stalls, plane_size
+from mvcore_model.results import Frame
+from mvcore_rtl.lifting import Lifting
+from mvcore_synth.export import configured_verilog
+
+TOP = "mvcore_lifting"
+
+# The watchdog's limit, in clocks a position. Emptying the line buffers makes a lone block take 4.
+PATIENCE = 16
+
+
+class RtlLifting:
+    """Lifts frames in a C++ harness that never stalls. `clocks` is the total so far."""
+
+    def __init__(self, config: Config, notify: Notify = None) -> None:
+        harness = builds.source("lifting_harness.cpp")
+        self._simulator = Process(builds.for_harness(_verilog(config), TOP, harness, notify=notify))
+        self._config, self.clocks = config, 0
+
+    def lift(self, frame: Frame) -> Bands:
+        columns, rows = _plane_size(self._config, frame)
+        positions = columns * rows
+        head = np.array([*reversed(frame.shape), positions, PATIENCE * positions], np.uint64)
+        self._simulator.send(head.data, frame.tobytes())
+        self.clocks += int(np.frombuffer(self._simulator.receive(8), np.uint64)[0])
+        words = np.frombuffer(self._simulator.receive(2 * len(BANDS) * positions), np.uint16)
+        return _signed(words, self._config).reshape(-1, rows, columns)
+
+    def close(self) -> None:
+        self._simulator.close()
+
+
+class LockstepLifting:
+    """Lifts frames under cocotb, which compares every output with the model on every clock.
+
+    A mismatch is a `ToolError`, and leaves a waveform in `folder`. `clocks` is the total so far.
+    """
+
+    def __init__(
+        self, config: Config, stalls: Stalls, notify: Notify = None, folder: Path = Path()
+    ) -> None:
+        program = builds.for_cocotb(_verilog(config), TOP, notify=notify)
+        self._simulator = Cocotb(
+            program,
+            TOP,
+            "mvcore_cosim.lifting_bench",
+            seed=stalls.seed,
+            environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
+        )
+        self._simulator.send(pickle.dumps(stalls))
+        self._config, self._waveform, self.clocks = config, folder / "mismatch.vcd", 0
+
+    def lift(self, frame: Frame) -> Bands:
+        columns, rows = _plane_size(self._config, frame)
+        self._simulator.send(pickle.dumps((frame, lift(frame, self._config.band_bits))))
+        try:
+            self.clocks, answer = pickle.load(self._simulator.replies)
+        except (EOFError, pickle.UnpicklingError):
+            raise self._simulator.failure() from None
+        if isinstance(answer, Difference):
+            with whole(self._waveform) as partial:
+                shutil.copyfile(self._simulator.folder / self._waveform.name, partial)
+            raise ToolError(f"mismatch in the lifting block on {answer} (see {self._waveform})")
+        return _signed(answer, self._config).reshape(-1, rows, columns)
+
+    def close(self) -> None:
+        self._simulator.close()
+
+
+def _verilog(config: Config) -> str:
+    """Cores that differ only in their other options share one block, and so its builds."""
+    own = Config(domain="wavelet", band_bits=config.band_bits, max_size=config.max_size)
+    return configured_verilog(Lifting, own, TOP)
+
+
+def _plane_size(config: Config, frame: Frame) -> tuple[int, int]:
+    height, width = frame.shape
+    config.check_size(width, height)
+    return plane_size(config, width, height)
+
+
+def _signed(words: np.ndarray, config: Config) -> Bands:
+    """The samples whose bits the ports showed."""
+    sign = 1 << (config.band_bits - 1)
+    samples = (words.astype(np.int16) ^ sign) - sign
+    return samples.astype(np.int8) if config.band_bits == 8 else samples
