@@ -116,7 +116,7 @@ def _luma(frame: Frame) -> Frame:
             "a frame must be luma, as a uint8 array of shape (height, width), "
             f"not {array.dtype} of shape {array.shape}"
         )
-    return np.require(array, requirements="CW")
+    return np.require(array, requirements=("C", "W"))
 
 
 def _start(

@@ -47,19 +47,27 @@ def dumps(config: Config, settings: Settings) -> str:
 
 def load(path: str | Path) -> tuple[Config, Settings]:
     """Read a file. What it leaves out has its default."""
+    return build(read(path))
+
+
+def read(path: str | Path) -> dict[str, Any]:
+    """What a file gives, by field name, once it is known to make a core."""
     try:
-        return build(_values(_parse(Path(path)), Path(path).parent))
+        values = _values(_parse(Path(path)), Path(path).parent)
+        build(values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    return values
 
 
-def build(values: dict[str, Any]) -> tuple[Config, Settings]:
-    """Make both from one flat mapping, in which giving a setting builds its logic."""
-    values = {spelled(key): value for key, value in values.items()}
-    implied = {logic: True for setting, logic in _BUILDS.items() if setting in values}
-    options = implied | {name: value for name, value in values.items() if name in _OPTIONS}
-    config = Config(**{name: _option(name, value) for name, value in options.items()})
-    settings = Settings(**{name: value for name, value in values.items() if name in TUNABLE})
+def build(*layers: dict[str, Any]) -> tuple[Config, Settings]:
+    """Make both from flat mappings, each over the one before. Giving a setting builds its logic."""
+    values: dict[str, Any] = {}
+    for layer in layers:
+        given = {spelled(key): value for key, value in layer.items()}
+        values |= {logic: True for setting, logic in _BUILDS.items() if setting in given} | given
+    config = Config(**{n: _option(n, value) for n, value in values.items() if n in _OPTIONS})
+    settings = Settings(**{n: value for n, value in values.items() if n in TUNABLE})
     settings.check(config)
     return config, settings
 

@@ -77,14 +77,14 @@ class Clip:
         self.count = known if len(self._ahead) > 1 else 1
 
     def __iter__(self) -> Iterator[Frame]:
-        return (np.require(planes[0], requirements="CW") for planes in self._planes())
+        return (np.require(planes[0], requirements=("C", "W")) for planes in self._planes())
 
     def pictures(self) -> Iterator[Picture]:
         """The frames in colour, instead of their luma."""
         for luma, *chroma in self._planes():
             shape = -(-luma.shape[0] // 2), -(-luma.shape[1] // 2)
             cb, cr = chroma or np.full((2, *shape), 128, np.uint8)
-            y = np.require(luma, requirements="CW")
+            y = np.require(luma, requirements=("C", "W"))
             yield Picture(y, _resample(cb, shape), _resample(cr, shape))
 
     def close(self) -> None:
@@ -123,8 +123,8 @@ def open_clip(
     frame read, and `flash` the number of a frame to brighten. `notify` gets each note once; without
     it they are Python warnings.
     """
-    name = {None: "the generated scene", STDIN: "standard input"}.get(source and str(source))
-    name = name or str(source)
+    name = "the generated scene" if source is None else str(source)
+    name = "standard input" if name == STDIN else name
     note = cache(lambda text: (notify or warnings.warn)(f"{name}: {text}"))
     if source is None and frames is None:
         frames = scene.FRAMES
@@ -193,4 +193,4 @@ def _resample(plane: Frame, shape: tuple[int, int]) -> Frame:
             plane = ((pair[0].astype(np.uint16) + pair[1] + 1) >> 1).astype(np.uint8)
         elif have < wanted:
             plane = plane.take(np.arange(wanted) // 2, axis)
-    return np.require(plane, requirements="CW")
+    return np.require(plane, requirements=("C", "W"))

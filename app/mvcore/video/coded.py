@@ -1,8 +1,6 @@
 """Whatever FFmpeg decodes, through PyAV: containers, bare streams, and folders of images."""
 
 import ctypes
-import re
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -13,14 +11,13 @@ import numpy as np
 from av.container import InputContainer
 from av.video.plane import VideoPlane
 
+from mvcore.video.folder import images_in
 from mvcore.video.layout import layout_of
 from mvcore.video.source import DEFAULT_RATE, Notify, Planes, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
 from mvcore_model.results import Frame
-
-IMAGES = {".png", ".jpg", ".jpeg", ".bmp", ".pgm", ".ppm", ".pnm", ".tif", ".tiff", ".webp"}
 
 # FFmpeg can render a text file as video.
 _TEXT = {"ansi", "bintext", "idf", "xbin"}
@@ -42,17 +39,17 @@ def read_pipe(stream: Stream, stack: ExitStack, notify: Notify) -> Source:
     # MP4 may keep its index at the end, so it needs a file to seek in.
     path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "clip.mp4")
     with path.open("wb") as copy:
-        shutil.copyfileobj(stream, copy)
+        copy.writelines(iter(lambda: stream.read(1 << 20), b""))
     return read_file(path, stack, notify)
 
 
 def read_folder(folder: Path, notify: Notify) -> Source:
-    paths = [p for p in folder.iterdir() if p.suffix.lower() in IMAGES and p.name[0] != "."]
+    paths = images_in(folder)
     if not paths:
         raise InputError("it is a folder with no images in it")
 
     def frames() -> Iterator[Planes]:
-        for path in sorted(paths, key=_numeric):
+        for path in paths:
             try:
                 with path.open("rb") as file, av.open(file, "r", options=_OPTIONS) as image:
                     frame = next(image.decode(video=0))
@@ -88,11 +85,6 @@ def _copy(plane: VideoPlane, rows: int, length: int) -> Frame:
         plane.buffer_ptr - first
     )
     return np.ndarray((rows, length), np.uint8, memoryview(memory), first, (step, 1)).copy()
-
-
-def _numeric(path: Path) -> list[str | int]:
-    pieces = re.split(r"([0-9]+)", path.name.lower())
-    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
 
 
 class _Pipe:

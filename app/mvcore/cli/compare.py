@@ -1,0 +1,136 @@
+"""The command that sets configurations side by side."""
+
+import shutil
+import sys
+import tempfile
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mvcore.cli.console import Progress, print_json, print_table, say
+from mvcore.cli.core_options import Cores
+from mvcore.cli.options import Device, Engine, Html, Json, Video, protect
+from mvcore_model.errors import InputError
+from mvcore_synth.devices import DEFAULT_DEVICE, device_named
+
+if TYPE_CHECKING:
+    from mvcore.comparison import Footage
+
+
+def compare(
+    *,
+    clips: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLIP]...", help="Without one, the generated scene.", show_default=False
+        ),
+    ] = None,
+    variants: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--with", metavar="TEXT", help='One configuration, as in "diamond lanes=2". Repeat it.'
+        ),
+    ] = None,
+    coded: Annotated[
+        bool, typer.Option("--coded", help="Add MPEG-2 BD-rate and BD-PSNR against the first one.")
+    ] = False,
+    synth: Annotated[bool, typer.Option("--synth", help="Add area and Fmax.")] = False,
+    device: Device = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="The table, as .csv or .json; - prints CSV."
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Quality against clocks: .png, .svg or .pdf."),
+    ] = None,
+    html: Html = None,
+    engine: Engine = "model",
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Processes; one a core unless given.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
+    ] = None,
+    as_json: Json = False,
+    video: Video,
+    cores: Cores,
+) -> None:
+    """Set configurations side by side, over any clips.
+
+    Each core option takes a list, and every combination is run. With no list, every search is.
+    """
+    from mvcore import comparison, executors
+    from mvcore.report import compare as report
+    from mvcore_model.files import whole
+
+    printing = str(output) == "-"
+    if printing and as_json:
+        raise InputError("-o - and --json would both write to standard output")
+    if device and not synth:
+        raise InputError("--device has no effect without --synth")
+    device_named(device or DEFAULT_DEVICE)
+    designs = cores.designs(variants or [])
+    inputs = [path for design in designs for path in design.inputs]
+    protect([*(clips or []), *inputs], [output, plot, html])
+    wanted = {None if printing else output: "table", plot: "plot", html: "page"}
+    writers = {path: report.writer(kind, path) for path, kind in wanted.items() if path}
+    with ExitStack() as stack:
+        partials = {path: stack.enter_context(whole(path)) for path in writers}
+        footage = _footage(clips or [], video, stack)
+        pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)
+        with pool as executor, Progress("jobs") as progress:
+            result = comparison.compare(
+                footage,
+                designs,
+                executor,
+                engine=engine,
+                coded=coded,
+                device=(device or DEFAULT_DEVICE) if synth else None,
+                notify=cache(say),
+                progress=progress.update,
+            )
+        for path, write in writers.items():
+            write(result, partials[path])
+    if as_json:
+        print_json(report.record(result))
+    elif printing:
+        report.print_csv(result, sys.stdout)
+    else:
+        for index, (clip, table) in enumerate(report.tables(result).items()):
+            print(f"\n{clip}" if index else clip)
+            print_table(table[0], table[1:])
+
+
+def _footage(clips: list[str], video: Video, stack: ExitStack) -> list["Footage"]:
+    """Clips go by their file names, unless two share one."""
+    from mvcore.comparison import MEAN, Footage
+
+    clips = list(dict.fromkeys(clips))
+    names = [Path(clip).name or clip for clip in clips]
+    if len({*names, MEAN}) <= len(names):
+        names = [f"./{clip}" if clip == MEAN else clip for clip in clips]
+    found = [
+        Footage(name, _rereadable(clip, stack), video.arguments())
+        for name, clip in zip(names, clips, strict=True)
+    ]
+    return found or [Footage("the generated scene", None, video.arguments())]
+
+
+def _rereadable(clip: str, stack: ExitStack) -> Path:
+    """Every job reads the clip anew, so a pipe is first copied to a file."""
+    path = Path(clip)
+    if clip != "-" and not path.is_fifo():
+        return path.absolute()
+    name = "standard input" if clip == "-" else path.name
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), name)
+    with copy.open("wb") as file:
+        shutil.copyfileobj(
+            sys.stdin.buffer if clip == "-" else stack.enter_context(path.open("rb")), file
+        )
+    return copy

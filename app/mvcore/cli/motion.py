@@ -1,0 +1,198 @@
+"""The commands that run a core over a clip."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from mvcore.cli.console import Progress, print_facts, print_json, print_table, say
+from mvcore.cli.core_options import Core, CoreAndMemory
+from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
+from mvcore_model.errors import InputError
+
+if TYPE_CHECKING:
+    from mvcore.design import Design
+    from mvcore.running import Sink
+    from mvcore.summary import Summary
+    from mvcore.video import Clip, Picture
+
+# Zero bytes that pad a stream to its bit rate are worth a warning above this share.
+_MUCH_STUFFING = 0.02
+
+
+def _file(text: str, *flags: str, metavar: str = "FILE") -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text, show_default=False)
+
+
+def estimate(
+    *,
+    clip: ClipPath = None,
+    output: Annotated[
+        Path | None, _file("Vectors, as .csv, .json or .npz; - prints CSV.", "-o", "--output")
+    ] = None,
+    overlay: Annotated[Path | None, _file("A video with the vectors drawn on it.")] = None,
+    predicted: Annotated[Path | None, _file("The predicted frames, as Y4M.")] = None,
+    flo: Annotated[Path | None, _file("A Middlebury .flo file a frame.", metavar="DIR")] = None,
+    engine: Engine = "model",
+    as_json: Json = False,
+    video: Video,
+    core: CoreAndMemory,
+) -> None:
+    """Find the motion vectors of a clip."""
+    from mvcore import pictures, running
+    from mvcore.vectors import writing
+
+    design, printing = core.design(), str(output) == "-"
+    if printing and as_json:
+        raise InputError("-o - and --json would both write to standard output")
+    protect([clip, *design.inputs], [output, overlay, predicted, flo])
+    with video.open(clip) as frames, ExitStack() as files:
+        design = running.fit(design, frames)
+        wanted = [
+            output and not printing and writing.to_file(output, design, frames.size),
+            overlay and pictures.overlay(overlay, frames),
+            predicted and pictures.predicted(predicted, design.config, frames),
+        ]
+        sinks = [files.enter_context(each) for each in wanted if each]
+        sinks += [pictures.flow(flo)] if flo else []
+        sinks += [writing.to_text(sys.stdout)] if printing else []
+        figures = _run(frames, design, engine, sinks).figures()
+    if as_json:
+        print_json(figures | design.tables())
+    elif not printing:
+        print_facts(_facts(frames, design, engine, figures))
+
+
+def profile(
+    *,
+    clip: ClipPath = None,
+    html: Html = None,
+    fps: Annotated[
+        float, typer.Option(metavar="N", help="The frame rate that counts as real time.")
+    ] = 60,
+    engine: Engine = "model",
+    as_json: Json = False,
+    video: Video,
+    core: CoreAndMemory,
+) -> None:
+    """Show the clocks a block: by mode, by stage, and over the picture."""
+    from mvcore import profiling, running
+    from mvcore.report import profile as report
+    from mvcore.report.album import Album
+    from mvcore_model.files import whole
+
+    if not 0 < fps <= 10_000:
+        raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")
+    design = core.design()
+    protect([clip, *design.inputs], [html])
+    with video.open(clip) as frames, ExitStack() as files:
+        design = running.fit(design, frames)
+        page = html and files.enter_context(whole(html))
+        album = Album(design.config)
+        summary = _run(frames, design, engine, [album.add] if page else [])
+        figures = profiling.profile(summary, design, frames.size, fps)
+        if page:
+            report.write(page, frames, design, engine, summary, figures, album)
+    if as_json:
+        print_json(figures | design.tables())
+        return
+    print_facts(_facts(frames, design, engine, figures))
+    for table in profiling.tables(figures).values():
+        print()
+        print_table(table[0], table[1:])
+
+
+def encode(
+    *,
+    clip: ClipPath = None,
+    output: Annotated[Path, _file("The stream, a .m2v file.", "-o", "--output")],
+    qscale: Annotated[
+        int | None, typer.Option(metavar="Q", help="A fixed quantiser, 1 to 31; 8 unless given.")
+    ] = None,
+    bitrate: Annotated[
+        str | None, typer.Option(metavar="BITS", help="Bits a second, such as 800k or 4M.")
+    ] = None,
+    reference: Annotated[
+        Literal["reconstructed", "source"], typer.Option(help="The frames that the core searches.")
+    ] = "reconstructed",
+    engine: Engine = "model",
+    as_json: Json = False,
+    video: Video,
+    core: Core,
+) -> None:
+    """Code a clip as MPEG-2, from the core's vectors and decisions."""
+    from mvcore import coding
+
+    if core.given.get("border", "inside").lower() != "inside":
+        raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
+    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
+    protect([clip, *design.inputs], [output])
+    with video.open(clip) as frames, Progress("frames", frames.count) as progress:
+        design = design.fitted(frames.size)
+        coded = coding.encode(
+            _counted(frames, progress),
+            output,
+            design.config,
+            design.settings,
+            engine,
+            frame_rate=frames.rate,
+            qscale=qscale,
+            bitrate=rate,
+            reference=reference,
+        )
+    if coded.stuffing > _MUCH_STUFFING * coded.bytes:
+        say(f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding")
+    if as_json:
+        print_json(asdict(coded))
+        return
+    print_facts(
+        {
+            "stream": f"{output}, {coded.frames} frames, {coded.bytes} bytes",
+            "bit rate": f"{coded.bitrate / 1000:.1f} kbit/s",
+            "PSNR": f"{coded.psnr:.2f} dB",
+            "intra": f"{coded.intra:.1%} of the blocks of P pictures",
+        }
+    )
+
+
+def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
+    from mvcore import running
+
+    with Progress("frames", clip.count and clip.count - 1) as progress:
+        return running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
+
+
+def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:
+    cycles = figures["cycles"]
+    clocks = f"mean {cycles['mean']:.1f}, p99 {cycles['p99']}, max {cycles['max']}"
+    span = f"frames {clip.start + 1} to {clip.start + figures['frames']}"
+    facts = {
+        "clip": f"{clip.name}, {clip.size[0]}x{clip.size[1]}, {span}, {figures['blocks']} blocks",
+        "core": f"{design} ({engine})",
+        "PSNR": f"{figures['psnr']:.2f} dB, with a total SAD of {figures['sad']}",
+        "points": f"{figures['points']:.1f} a block; {figures['work']:.1%} of full search's work",
+        "clocks a block": clocks + (f", bound {cycles['bound']:.1f}" if "bound" in cycles else ""),
+    }
+    if "utilisation" in figures:
+        facts["utilisation"] = f"the array is at work on {figures['utilisation']:.1%} of the clocks"
+    if design.config.decision != "none":
+        facts["intra"] = f"{figures['intra']:.1%} of the blocks"
+    return facts
+
+
+def _bits(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+)?) ?([kKmM]?)", text.strip())
+    if not match:
+        raise InputError(f"a bit rate is written as 800000, 800k or 1.5M, not {text!r}")
+    return round(float(match[1]) * {"": 1, "k": 10**3, "m": 10**6}[match[2].lower()])
+
+
+def _counted(clip: "Clip", progress: Progress) -> Iterator["Picture"]:
+    for picture in clip.pictures():
+        yield picture
+        progress.advance()

@@ -1,0 +1,98 @@
+"""The options that choose video, and those that several commands share."""
+
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from mvcore.cli.console import say
+from mvcore.cli.groups import Group
+from mvcore_model.errors import InputError
+from mvcore_model.tomlfile import parse_size
+from mvcore_synth.devices import DEFAULT_DEVICE, DEVICES
+
+if TYPE_CHECKING:
+    from mvcore.video import Clip
+
+ClipPath = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[CLIP]",
+        help="A video file, a folder of images, or - for standard input. "
+        "Without one, a generated scene with known motion.",
+        show_default=False,
+    ),
+]
+Engine = Annotated[
+    Literal["model", "rtl"], typer.Option(help="The Python model, or the Verilog under Verilator.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
+Html = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a report, as one self-contained page.")
+]
+Device = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help=f"One of {', '.join(DEVICES)}. {DEFAULT_DEVICE} unless given.",
+    ),
+]
+
+
+def _clip(text: str, *flags: str, **details: Any) -> Any:
+    return typer.Option(*flags, help=text, rich_help_panel="Clip", **details)
+
+
+@dataclass(frozen=True)
+class Video(Group):
+    frames: Annotated[int | None, _clip("Read N frames, which make N-1 pairs.", metavar="N")] = None
+    start: Annotated[int, _clip("Skip the first N frames.", metavar="N")] = 0
+    size: Annotated[str | None, _clip("Size of raw video, or of the scene.", metavar="WxH")] = None
+    pix_fmt: Annotated[
+        str | None, _clip("Format of raw video, such as yuv420p, nv12 or gray.", metavar="NAME")
+    ] = None
+    fade: Annotated[bool, _clip("Fade to black over 15 frames.", "--fade")] = False
+    fade_frames: Annotated[int | None, _clip("Fade over N frames instead.", metavar="N")] = None
+    flash: Annotated[int | None, _clip("Brighten frame N of the file.", metavar="N")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """Those of `open_clip`."""
+        from mvcore.video.lighting import FADE_FRAMES
+
+        return {
+            "frames": self.frames,
+            "start": self.start,
+            "size": None if self.size is None else parse_size(self.size),
+            "pix_fmt": self.pix_fmt,
+            "fade": FADE_FRAMES if self.fade and self.fade_frames is None else self.fade_frames,
+            "flash": self.flash,
+        }
+
+    def open(self, path: str | None) -> "Clip":
+        from mvcore.video import open_clip
+
+        return open_clip(path, **self.arguments(), notify=say)
+
+
+def protect(inputs: Iterable[str | Path | None], outputs: Iterable[Path | None]) -> None:
+    """Refuse an output that is an input under any name, or that is asked for twice."""
+    paths = [path for path in outputs if path and str(path) != "-"]
+    read = [status for source in inputs if source for status in _statuses(source)]
+    for index, path in enumerate(paths):
+        if path.is_file() and any(os.path.samestat(path.stat(), status) for status in read):
+            raise InputError(f"cannot write {path}: it is an input of this run")
+        if path.resolve() in (earlier.resolve() for earlier in paths[:index]):
+            raise InputError(f"cannot write {path}: it is named for two outputs")
+
+
+def _statuses(source: str | Path) -> list[os.stat_result]:
+    if source == "-":
+        return [os.fstat(sys.stdin.fileno())]
+    from mvcore.video.folder import images_in
+
+    path = Path(source)
+    return [each.stat() for each in (images_in(path) if path.is_dir() else [path]) if each.exists()]

@@ -1,0 +1,190 @@
+"""Any designs over any clips, side by side."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from dataclasses import dataclass, field
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Literal
+
+from mvcore import running
+from mvcore.design import Design
+from mvcore.estimation import EngineName
+from mvcore.video import open_clip
+from mvcore_model.config import Config
+from mvcore_model.errors import ToolError
+
+# In place of a clip's name, on the rows that sum up all the clips.
+MEAN = "mean"
+
+_BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
+
+Row = dict[str, Any]
+Outcome = tuple[Any, list[str]]  # a job's result, and its notes
+
+
+@dataclass(frozen=True)
+class Footage:
+    """A clip that any worker can open for itself. `options` are those of `open_clip`."""
+
+    name: str
+    path: Path | None
+    options: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A row for each clip and design; then, for several clips, each design's mean over them."""
+
+    designs: dict[str, Design]
+    rows: list[Row]
+    engine: EngineName
+    device: str | None
+
+
+@dataclass(frozen=True)
+class _Job:
+    kind: Literal["run", "code", "build"]
+    design: Design
+    clip: Footage | None = None
+
+
+def compare(
+    clips: Sequence[Footage],
+    designs: Sequence[Design],
+    executor: Executor,
+    *,
+    engine: EngineName = "model",
+    coded: bool = False,
+    device: str | None = None,
+    notify: Callable[[str], None],
+    progress: Callable[[int, int], None],
+) -> Comparison:
+    """With `coded`, the first design anchors the Bjøntegaard figures; with a `device`, each design
+    is built for it. `progress` is given the jobs done, and their number."""
+    work: dict[_Job, tuple[Any, ...]] = {}
+    for clip in clips:
+        _check(clip, designs, notify)
+        for design in designs:
+            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
+            work[_Job("run", design, clip)] = (_run, clip, engine)
+            if coded:
+                work[_Job("code", design, clip)] = (_code, clip, engine)
+    if device:
+        work |= {_Job("build", design): (_build, device) for design in designs}
+    futures = {executor.submit(do, job.design, *on): job for job, (do, *on) in work.items()}
+    results = _gather(futures, notify, progress)
+
+    named = dict(zip(labels(designs), designs, strict=True))
+    groups = [
+        [{"clip": c.name, "design": n} | _row(results, c, d, designs[0]) for n, d in named.items()]
+        for c in clips
+    ]
+    if len(clips) > 1:
+        groups.append([_mean(rows) for rows in zip(*groups, strict=True)])
+    rows = [
+        row | results.get(_Job("build", named[row["design"]]), {})
+        for each in groups
+        for row in each
+    ]
+    return Comparison(named, rows, engine, device)
+
+
+def yardstick(design: Design) -> Design:
+    """Plain full search over the same candidates, which a design's loss is measured against."""
+    kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
+    config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
+    return Design(config, grows=design.grows)
+
+
+def labels(designs: Sequence[Design]) -> list[str]:
+    """Each design's search, and those of its choices that the others do not all share."""
+    choices = [design.choices().items() for design in designs]
+    shared = set.intersection(*map(set, choices))
+    return [
+        " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
+        for design, each in zip(designs, choices, strict=True)
+    ]
+
+
+def _check(footage: Footage, designs: Sequence[Design], notify: Callable[[str], None]) -> None:
+    """Refuse a clip at once, and not after all the jobs before its own."""
+    with open_clip(footage.path, **footage.options, notify=notify) as clip:
+        for design in designs:
+            running.fit(design, clip)
+
+
+def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:
+    notes: list[str] = []
+    with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
+        design = running.fit(design, clip)
+        figures = running.run(clip, design, engine).figures()
+    figures["cycles"]["bound"] = design.bound(clip.size)
+    return figures, notes
+
+
+def _code(design: Design, footage: Footage, engine: EngineName) -> Outcome:
+    from mvcore.coding import curve
+
+    notes: list[str] = []
+    with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
+        config, pictures = running.fit(design, clip).config, list(clip.pictures())
+    return curve(pictures, config, design.settings, engine, frame_rate=clip.rate), notes
+
+
+def _build(design: Design, device: str) -> Outcome:
+    from mvcore_synth.flow import synthesize
+
+    try:
+        report = synthesize(design.config, design.settings, device)
+    except ToolError as error:  # one core too large for the device must not cost all the rest
+        return dict.fromkeys(_BUILT), [f"{design} was not built: {error}"]
+    return {name: getattr(report, name) for name in _BUILT}, []
+
+
+def _gather(
+    futures: dict[Future[Outcome], _Job],
+    notify: Callable[[str], None],
+    progress: Callable[[int, int], None],
+) -> dict[_Job, Any]:
+    results: dict[_Job, Any] = {}
+    progress(0, len(futures))
+    for future in as_completed(futures):
+        results[futures[future]], notes = future.result()
+        for note in notes:
+            notify(note)
+        progress(len(results), len(futures))
+    return results
+
+
+def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design) -> Row:
+    figures = results[_Job("run", design, clip)]
+    row = {
+        **{name: figures[name] for name in ("frames", "sad", "psnr")},
+        "loss": results[_Job("run", yardstick(design), clip)]["psnr"] - figures["psnr"],
+        **{name: figures[name] for name in ("points", "work")},
+        **{f"cycles_{name}": figures["cycles"][name] for name in ("mean", "max", "bound")},
+    }
+    if curve := results.get(_Job("code", design, clip)):
+        from mvcore.coding import delta
+
+        gain = delta(results[_Job("code", anchor, clip)], curve)
+        row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
+    return row
+
+
+def _mean(rows: Sequence[Row]) -> Row:
+    """Every clip weighs the same. Counts add up, and the worst cases stay the worst."""
+    combine: dict[str, Callable[[list[Any]], Any]] = {
+        "clip": lambda _: MEAN,
+        "design": lambda names: names[0],
+        "frames": sum,
+        "sad": sum,
+        "cycles_max": max,
+        "cycles_bound": max,
+    }
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    return {
+        name: None if None in values else combine.get(name, fmean)(values)
+        for name, values in columns.items()
+    }

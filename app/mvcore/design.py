@@ -1,0 +1,65 @@
+"""A core with its settings and its memory: all that decides a result, besides the video."""
+
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from mvcore_model import tomlfile
+from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.memory import Memory
+from mvcore_model.settings import Settings
+
+
+@dataclass(frozen=True)
+class Design:
+    """With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files`
+    are the configuration files that it was read from."""
+
+    config: Config = Config()
+    settings: Settings = Settings()
+    memory: Memory = Memory()
+    grows: bool = True
+    files: tuple[Path, ...] = field(default=(), compare=False)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that say what this design is."""
+        search = self.config.search
+        return [*self.files, *([Path(search)] if search.endswith(".py") else [])]
+
+    def fitted(self, size: tuple[int, int]) -> Self:
+        """The design that takes frames of `size`."""
+        if not self.grows:
+            self.config.check_size(*size)
+            return self
+        width, height = (
+            most if side <= most else BLOCK * blocks_in(side)
+            for side, most in zip(size, self.config.max_size, strict=True)
+        )
+        return replace(self, config=replace(self.config, max_size=(width, height)))
+
+    def bound(self, size: tuple[int, int]) -> float:
+        """The most clocks a block that any video of `size` can cost."""
+        from mvcore_model.timing.bound import bound
+
+        config = replace(self, grows=True).fitted(size).config
+        return bound(config, self.settings, size, self.memory)
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        return tomlfile.tables(self.config, self.settings) | {"memory": asdict(self.memory)}
+
+    def choices(self) -> dict[str, Any]:
+        """The range, the lanes, and what else is not the default, as the command line names it."""
+        tables = self.tables()
+        usual = asdict(Config()) | asdict(Settings()) | asdict(Memory())
+        # The settings lambda and budget are in the tables exactly when their logic is built.
+        usual |= dict.fromkeys(("range", "lanes", "budget"))
+        values = asdict(self.config) | tables["settings"] | tables["memory"]
+        return {
+            key.replace("_", "-"): "{}x{}".format(*value) if key == "max_size" else value
+            for key, value in values.items()
+            if value != usual.get(key) and key not in ("search", "rate_cost", "budgeted")
+        }
+
+    def __str__(self) -> str:
+        return ", ".join([self.config.search, *(f"{k} {v}" for k, v in self.choices().items())])

@@ -1,0 +1,52 @@
+"""The page of `mvcore profile`."""
+
+from pathlib import Path
+from typing import Any
+
+from mvcore import profiling
+from mvcore.design import Design
+from mvcore.report import PALETTE, render
+from mvcore.report.album import ERROR_GAIN, Album
+from mvcore.summary import Summary
+from mvcore.vectors import COLUMNS
+from mvcore.video import Clip
+from mvcore_model.config import BLOCK, blocks_in
+from mvcore_model.tomlfile import dumps
+
+
+def write(
+    path: Path,
+    clip: Clip,
+    design: Design,
+    engine: str,
+    summary: Summary,
+    figures: dict[str, Any],
+    album: Album,
+) -> None:
+    modes = design.config.plan.modes
+    data = {
+        "size": clip.size,
+        "first": clip.start + 1,
+        "modes": modes,
+        "palette": PALETTE,
+        "columns": COLUMNS,
+        "errorGain": ERROR_GAIN,
+        "sadScale": max(1, round(3 * figures["sad"] / (figures["blocks"] * BLOCK**2))),
+        "cycles": figures["cycles"],
+        "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
+        "blocks": {n: blocks_in(w) * blocks_in(h) for n, (w, h) in profiling.FORMATS.items()},
+        "timeline": album.timeline,
+        "pages": album.pages(),
+    }
+    render(
+        "profile.html",
+        path,
+        name=Path(clip.name).name or clip.name,
+        design=design,
+        engine=engine,
+        figures=figures,
+        tables=profiling.tables(figures),
+        stride=album.stride,
+        toml=dumps(design.config, design.settings),
+        data=data,
+    )

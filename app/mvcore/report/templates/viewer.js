@@ -1,0 +1,160 @@
+// One frame at a time: its picture, a heat map, vectors, and the numbers of the block pointed at.
+
+const [WIDTH, HEIGHT] = data.size;
+const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
+const view = { index: 0, layer: "clocks", page: null };
+
+async function image(jpeg) {
+  const element = new Image();
+  element.src = `data:image/jpeg;base64,${jpeg}`;
+  await element.decode();
+  return element;
+}
+
+async function unpack(text) {
+  const packed = new Blob([Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))]);
+  const stream = packed.stream().pipeThrough(new DecompressionStream("deflate"));
+  const values = new Float32Array(await new Response(stream).arrayBuffer());
+  const count = values.length / data.columns.length;
+  return Array.from({ length: count }, (_, row) =>
+    Object.fromEntries(data.columns.map((name, column) => [name, values[column * count + row]])),
+  );
+}
+
+async function go(wanted) {
+  const index = (view.index = Math.max(0, Math.min(data.pages.length - 1, wanted)));
+  $("slider").value = index;
+  const { frame, ...parts } = data.pages[index];
+  const [picture, error, blocks] = await Promise.all([image(parts.picture), image(parts.error), unpack(parts.rows)]);
+  if (index !== view.index) return; // the reader has moved on
+  view.page = { frame, picture, error, blocks };
+  $("tip").hidden = true;
+  draw();
+}
+
+function ramp(share) {
+  const place = Math.max(0, Math.min(share, 1)) * (RAMP.length - 1);
+  const [from, to] = [RAMP[Math.floor(place)], RAMP[Math.ceil(place)]];
+  return `rgb(${from.map((value, i) => Math.round(value + (to[i] - value) * (place % 1)))})`;
+}
+
+function part(tag, text, style = {}) {
+  const element = Object.assign(document.createElement(tag), { textContent: text });
+  Object.assign(element.style, style);
+  return element;
+}
+
+function heat(value, low, high, unit) {
+  const bar = part("i", "", { background: `linear-gradient(to right, ${RAMP.map((rgb) => `rgb(${rgb})`)})` });
+  bar.className = "ramp";
+  return {
+    colour: (block) => ramp((value(block) - low) / (high - low || 1)),
+    legend: [part("span", low), bar, part("span", `${high} or more ${unit}`)],
+  };
+}
+
+function swatch(name, mode) {
+  const entry = part("span", name);
+  entry.prepend(part("i", "", { background: data.palette[mode] }));
+  return entry;
+}
+
+// The scales are the same in every frame, so that frames can be compared.
+const fewest = Math.min(...data.histograms.filter((pairs) => pairs.length).map((pairs) => pairs[0][0]));
+const LAYERS = {
+  picture: { legend: [part("span", "Each line runs from a block to its match in the frame before.")] },
+  error: { legend: [part("span", `The size of the prediction's error, times ${data.errorGain}.`)] },
+  clocks: heat((block) => block.cycles, fewest, data.cycles.p99, "clocks"),
+  SAD: heat((block) => block.sad / (block.w * block.h), 0, data.sadScale, "SAD a pixel"),
+  mode: { colour: (block) => data.palette[block.mode], legend: data.modes.map(swatch) },
+};
+
+function draw() {
+  const { frame, picture, error, blocks } = view.page;
+  const layer = LAYERS[view.layer];
+  const { pen, width, height } = surface($("picture"));
+  const scale = width / WIDTH;
+  pen.drawImage(view.layer === "error" ? error : picture, 0, 0, width, height);
+  // On whole pixels of the screen, translucent blocks meet without a seam.
+  const snap = (pixels) => Math.round(pixels * scale * devicePixelRatio) / devicePixelRatio;
+  const box = ({ x, y, w, h }) => [snap(x), snap(y), snap(x + w) - snap(x), snap(y + h) - snap(y)];
+  pen.globalAlpha = 0.55;
+  for (const block of layer.colour ? blocks : []) {
+    pen.fillStyle = layer.colour(block);
+    pen.fillRect(...box(block));
+  }
+  pen.strokeStyle = "#fff";
+  pen.lineWidth = 0.5;
+  for (const block of $("edges").checked ? blocks : []) pen.strokeRect(...box(block));
+  pen.globalAlpha = 1;
+  if ($("vectors").checked) drawVectors(pen, blocks, scale, layer.colour ? "#fff" : "#ffdc00");
+
+  const place = frame - data.first;
+  const { mean, psnr } = data.timeline;
+  $("caption").textContent = `frame ${frame} · ${mean[place].toFixed(1)} clocks · ${psnr[place].toFixed(2)} dB`;
+  $("legend").replaceChildren(...layer.legend);
+  for (const button of $("layers").children) button.setAttribute("aria-pressed", button.value === view.layer);
+  drawTimeline(place);
+}
+
+function drawVectors(pen, blocks, scale, colour) {
+  const dot = Math.min(1.5, scale);
+  pen.lineWidth = Math.min(1.25, scale * 1.25);
+  for (const { x, y, w, h, mvx, mvy, intra } of blocks) {
+    const [across, down] = [(x + w / 2) * scale, (y + h / 2) * scale];
+    pen.fillStyle = intra ? "#ff4646" : colour;
+    pen.fillRect(across - dot, down - dot, 2 * dot, 2 * dot);
+    if (mvx || mvy) line(pen, pen.fillStyle, across, down, across + mvx * scale, down + mvy * scale);
+  }
+}
+
+function point(event) {
+  const { left, top, width } = $("picture").getBoundingClientRect();
+  const [x, y] = [event.clientX - left, event.clientY - top].map((pixels) => (pixels * WIDTH) / width);
+  const block = view.page?.blocks.find((b) => x >= b.x && x < b.x + b.w && y >= b.y && y < b.y + b.h);
+  const tip = $("tip");
+  tip.hidden = !block;
+  if (!block) return;
+  tip.textContent = [
+    `${block.w}×${block.h} at (${block.x}, ${block.y})`,
+    `vector (${block.mvx}, ${block.mvy})${block.intra ? ", intra" : ""}`,
+    `SAD ${block.sad}, ${block.points} points, ${data.modes[block.mode]}`,
+    `${block.cycles} clocks: ${block.busy} matcher, ${block.starved} fetch`,
+  ].join("\n");
+  const beside = (at, size, room) => `${at + 16 + size > room ? at - 16 - size : at + 16}px`;
+  tip.style.left = beside(event.clientX, tip.offsetWidth, innerWidth);
+  tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);
+}
+
+function nearest(frame) {
+  const distances = data.pages.map((page) => Math.abs(page.frame - frame));
+  return distances.indexOf(Math.min(...distances));
+}
+
+function redraw() {
+  drawHistogram();
+  if (view.page) draw();
+}
+
+$("picture").style.aspectRatio = `${WIDTH} / ${HEIGHT}`;
+$("stage").style.maxWidth = `max(${(72 * WIDTH) / HEIGHT}vh, ${(360 * WIDTH) / HEIGHT}px)`;
+$("picture").onpointermove = point;
+$("picture").onpointerleave = () => ($("tip").hidden = true);
+$("timeline").onclick = (event) => go(nearest(frameAt(event)));
+$("slider").oninput = () => go(Number($("slider").value));
+$("back").onclick = () => go(view.index - 1);
+$("forward").onclick = () => go(view.index + 1);
+for (const id of ["vectors", "edges", "format", "fps", "mhz"]) $(id).oninput = redraw;
+for (const button of $("layers").children) {
+  button.onclick = () => {
+    view.layer = button.value;
+    redraw();
+  };
+}
+onkeydown = (event) => {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (step && !event.target.matches("select, [type=number], [type=range]")) go(view.index + step);
+};
+onresize = redraw;
+redraw();
+go(0);

@@ -1,0 +1,49 @@
+"""Runs a design over a clip, and hands each result to whatever writes it."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from mvcore.design import Design
+from mvcore.estimation import EngineName, Estimator, pairs
+from mvcore.field import Field
+from mvcore.summary import Summary
+from mvcore.video import Clip
+from mvcore_model.errors import InputError
+from mvcore_model.results import Frame
+
+
+class Pair(NamedTuple):
+    field: Field
+    current: Frame
+    reference: Frame
+
+
+Sink = Callable[[Pair], None]
+
+
+def fit(design: Design, clip: Clip) -> Design:
+    """The design for this clip. A clip that cannot be run is refused before anything is built."""
+    try:
+        if clip.count == 1:
+            raise InputError("motion needs two frames, and there is only one")
+        return design.fitted(clip.size)
+    except InputError as error:
+        raise InputError(f"{clip.name}: {error}") from error
+
+
+def run(
+    clip: Clip,
+    design: Design,
+    engine: EngineName,
+    sinks: Iterable[Sink] = (),
+    notify: Callable[[str], None] | None = None,
+) -> Summary:
+    config, settings, memory = design.config, design.settings, design.memory
+    summary = Summary(config)
+    with Estimator(config, settings, engine, memory=memory, notify=notify) as estimator:
+        for number, current, reference in pairs(clip, clip.start):
+            field = estimator.pair(current, reference, frame=number)
+            summary.add(field)
+            for sink in sinks:
+                sink(Pair(field, current, reference))
+    return summary

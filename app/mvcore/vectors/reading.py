@@ -1,0 +1,104 @@
+"""Loads a vector file back."""
+
+import csv
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mvcore.field import Field
+from mvcore.vectors import COLUMNS, FORMAT, kind_of
+from mvcore_model.errors import InputError
+from mvcore_model.results import ROW, Rows
+
+
+@dataclass(frozen=True)
+class VectorFile:
+    """`config` and `settings` are the keys of a configuration file. CSV has neither, nor PSNR, and
+    gives the size as far as the blocks reach."""
+
+    fields: list[Field]
+    config: dict[str, Any]
+    settings: dict[str, Any]
+
+
+def load_vectors(path: str | Path) -> VectorFile:
+    """Read a `.csv`, `.json` or `.npz` file that `mvcore estimate` wrote."""
+    read = {"csv": _csv, "json": _json, "npz": _npz}[kind_of(Path(path))]
+    try:
+        return read(Path(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    except KeyError as error:
+        raise InputError(f"{path}: it is not a vector file: {error} is missing") from error
+    except (ValueError, TypeError, EOFError, csv.Error, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path}: it is damaged, or not a vector file: {error}") from error
+
+
+def _csv(path: Path) -> VectorFile:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        names, *lines = filter(None, csv.reader(file))
+    columns = _columns(names, lines)
+    modes = tuple(dict.fromkeys(columns["mode"]))
+    rows = _rows(columns, modes)
+    size = int((rows["x"] + rows["w"]).max()), int((rows["y"] + rows["h"]).max())
+    frames = _split(np.array(columns["frame"], int), rows)
+    return VectorFile([Field(n, size, math.nan, part, modes) for n, part in frames], {}, {})
+
+
+def _json(path: Path) -> VectorFile:
+    document = json.loads(path.read_bytes())
+    size, modes = _header(document)
+    fields = []
+    for record in document["fields"]:
+        rows = _rows(_columns(document["columns"], record["rows"]), modes)
+        fields.append(Field(record["frame"], size, record["psnr"], rows, modes))
+    return VectorFile(fields, document["config"], document["settings"])
+
+
+def _npz(path: Path) -> VectorFile:
+    with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+        arrays = dict(archive)
+    size, modes = _header(arrays)
+    rows = np.zeros(len(arrays["frame"]), ROW)
+    for name in COLUMNS:
+        rows[name] = arrays[name]
+    frames = zip(_split(arrays["frame"], rows), arrays["psnr"].tolist(), strict=True)
+    fields = [Field(number, size, psnr, part, modes) for (number, part), psnr in frames]
+    return VectorFile(
+        fields, json.loads(str(arrays["config"])), json.loads(str(arrays["settings"]))
+    )
+
+
+def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:
+    if file["format"] != FORMAT:
+        raise InputError(f"it has format {file['format']}, and this mvcore reads format {FORMAT}")
+    return (int(file["width"]), int(file["height"])), tuple(map(str, file["modes"]))
+
+
+def _columns(names: list[str], lines: list[list[Any]]) -> dict[str, Sequence[Any]]:
+    if not lines or any(len(line) != len(names) for line in lines):
+        raise ValueError(f"it needs rows of {len(names)} values each")
+    return dict(zip(names, zip(*lines, strict=True), strict=True))
+
+
+def _rows(columns: dict[str, Sequence[Any]], modes: tuple[str, ...]) -> Rows:
+    rows = np.zeros(len(columns["mode"]), ROW)
+    for name in COLUMNS:
+        values = columns[name]
+        rows[name] = list(map(modes.index if name == "mode" else float, values))
+    return rows
+
+
+def _split(numbers: np.ndarray, rows: Rows) -> list[tuple[int, Rows]]:
+    order = np.argsort(numbers, kind="stable")
+    frames, starts = np.unique(numbers[order], return_index=True)
+    return list(zip(frames.tolist(), np.split(rows[order], starts[1:]), strict=True))
