@@ -5,7 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from mvcore import estimate
+from mvcore.video import open_clip
 from mvcore_model.bands import BANDS, DROPPED
+from mvcore_model.config import Config
 from mvcore_model.lifting import lift, predict
 from mvcore_model.results import ROW
 from mvcore_model.steps import COEFFICIENTS, HIGH, LOW, widths
@@ -86,9 +89,8 @@ def test_the_bands_are_those_of_pywavelets_but_for_scale_and_rounding():
         for name, (band, scale) in theirs.items():
             # PyWavelets puts a high sample one stride before its centre.
             shift = [(letter == "H") << level for letter in name]
-            error = ours[f"{name}{level + 1}"] - np.roll(band, shift, (1, 0)) * scale * low ** (
-                2 * level
-            )
+            scaled = np.roll(band, shift, (1, 0)) * scale * low ** (2 * level)
+            error = ours[f"{name}{level + 1}"] - scaled
             assert abs(error[inner]).max() < 16
             assert error[inner].std() < 3
 
@@ -123,3 +125,13 @@ def test_8_bit_bands_rebuild_a_smooth_frame_closely():
     y, x = np.mgrid[:40, :56]
     frame = (128 + 100 * np.sin(x / 5) * np.cos(y / 7)).astype(np.uint8)
     assert abs(predict(frame, moved(frame), 8).astype(int) - frame).max() <= 3
+
+
+def test_foreman_gives_the_reference_figures_and_nearly_so_in_8_bits(data):
+    pair = list(open_clip(data / "clips" / "foreman_352x288.y4m", frames=2))
+    (wide,), (narrow,) = (
+        estimate(pair, Config(search="full", range=16, domain="wavelet", band_bits=bits))
+        for bits in (14, 8)
+    )
+    assert (wide.rows["sad"].sum(), round(wide.psnr, 2)) == (2453166, 34.25)
+    assert 0 < wide.psnr - narrow.psnr < 0.2

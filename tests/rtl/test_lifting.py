@@ -77,11 +77,11 @@ def test_a_frame_above_the_max_size_is_refused(rtl):
         rtl.lift(noise(1921, 1))
 
 
-def test_after_a_reset_in_mid_frame_a_frame_may_start_before_the_last_has_left():
-    """Amaranth's simulator needs no build, so this is also the smallest block that there is."""
+def test_nothing_is_lost_to_a_reset_a_stopped_consumer_or_an_early_start():
+    """Amaranth's simulator needs no build, so this also tries a block for tiny frames."""
     reset = Signal()
-    block = ResetInserter(reset)(Lifting(Config(domain="wavelet", max_size=(3, 2))))
-    frames = [noise(3, 2), noise(2, 1)]
+    block = ResetInserter(reset)(Lifting(Config(domain="wavelet", max_size=(3, 17))))
+    frames = [noise(3, 17), noise(2, 1)]
     taken = []
 
     async def put(ctx, stream, payload):
@@ -95,11 +95,13 @@ def test_after_a_reset_in_mid_frame_a_frame_may_start_before_the_last_has_left()
         for luma in frame.tobytes():
             await put(ctx, block.pixel, {"luma": luma})
 
-    async def take(ctx, count):
-        for _ in range(count):
+    async def take(ctx, clocks):
+        ctx.set(block.level3.ready, 1)
+        for _ in range(clocks):
             if ctx.get(block.level3.valid):
                 taken.append([ctx.get(block.level3.p[band.lower()]) for band in bands_of(2)])
             await ctx.tick()
+        ctx.set(block.level3.ready, 0)
 
     async def bench(ctx):
         await send(ctx, noise(1, 2))
@@ -109,14 +111,13 @@ def test_after_a_reset_in_mid_frame_a_frame_may_start_before_the_last_has_left()
         ctx.set(reset, 0)
         assert not ctx.get(block.level1.valid)
 
-        for port in (block.level1, block.level2, block.level3):
-            ctx.set(port.ready, 1)
+        # The last level has the most in flight, so stopping it fills a queue furthest.
+        ctx.set(block.level1.ready, 1)
+        ctx.set(block.level2.ready, 1)
         await send(ctx, frames[0])
-        while len(taken) < 200:
-            await take(ctx, 1)
-        ctx.set(block.level3.ready, 0)
+        await ctx.tick().repeat(700)
+        await take(ctx, 450)
         await send(ctx, frames[1])
-        ctx.set(block.level3.ready, 1)
         await take(ctx, 900)
 
     simulator = Simulator(block)
