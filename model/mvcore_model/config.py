@@ -11,6 +11,9 @@ BLOCK = 16
 MAX_RANGE = 64
 MAX_SIDE = 8192
 
+# A block whose error is below this is never intra.
+INTER_FLOOR = 9 * BLOCK * BLOCK
+
 CHOICES: dict[str, tuple[Any, ...]] = {
     "lanes": (1, 2, 4, 8, 16),
     "border": ("edge", "inside"),
@@ -110,6 +113,11 @@ class Config:
     def moments(self) -> bool:
         """Whether the matcher sums differences and their squares beside the SAD."""
         return self.metric == "variance" or self.decision != "none"
+
+    @property
+    def level_shift(self) -> int:
+        """Thresholds compare cost >> this: wavelet costs are about eight times as large."""
+        return 3 if self.domain == "wavelet" else 0
 
     @property
     def beats(self) -> int:

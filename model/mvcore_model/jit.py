@@ -35,8 +35,19 @@ def compiled(function: Function) -> Function:
         numba.config.CACHE_DIR = before
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only compiled code calls. It counts no references, so it is cheap
     to call, and it cannot allocate."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    compiler = numba.njit(error_model="numpy", forceinline=forceinline, **options)
+    return cast(Function, compiler(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a function that is called for every candidate."""
+    return inner(function, forceinline=True)
+
+
+def python(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The plain function behind an `inner` one, which Python cannot call."""
+    return getattr(function, "py_func", function)

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.errors import InputError
 from mvcore_model.settings import Settings
 
 Frame = NDArray[np.uint8]
@@ -28,6 +29,14 @@ ROW = np.dtype(
         ("starved", np.int64),  # of `cycles`, those spent waiting for the window to fill
     ]
 )
+
+
+def check_pair(current: Frame, reference: Frame) -> None:
+    """Refuse frames that compiled code must not index."""
+    if current.dtype != np.uint8 or reference.dtype != np.uint8 or current.ndim != 2:
+        raise InputError("a frame must be a two-dimensional array of uint8")
+    if current.shape != reference.shape:
+        raise InputError(f"a frame of shape {current.shape} has a reference of {reference.shape}")
 
 
 class Engine(Protocol):

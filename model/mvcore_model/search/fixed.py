@@ -5,9 +5,6 @@ from enum import IntEnum
 from mvcore_model.search import patterns
 from mvcore_model.search.plan import CUT, Member, Plan
 
-# In place of a pattern's number: every legal candidate, in raster order.
-AREA = 1
-
 
 class Full(IntEnum):
     """The states of `full`."""
@@ -79,4 +76,13 @@ ADAPTIVE = Plan(
     modes=(*(mode.name.lower() for mode in Mode), CUT),
     tags=2,
     neighbours=("left", "top", "top_right", "same"),
+)
+
+# The longest way through each mode that goes deep; the others are shorter than `primary`'s. A round
+# is its number of candidates, and how many rounds back the winner lies that it waits for.
+_DEEP = ((1, 0), (4, 1), (8, 0))
+ADAPTIVE_PATHS = (
+    (*_DEEP, (4, 1), (4, 1)),
+    (*_DEEP, (4, 1), (4, 1), (4, 1)),
+    (*_DEEP, (4, 1), (4, 0), (4, 2), (4, 2), (4, 2)),
 )

@@ -1,0 +1,64 @@
+"""How many clocks each stage takes. The timing model is built from these numbers, and the lockstep
+tests hold the RTL to them."""
+
+from dataclasses import dataclass
+
+from mvcore_model.config import BLOCK, Config
+
+
+@dataclass(frozen=True)
+class Latency:
+    config: Config
+
+    # From a frame's start until fetch has its first request ready to be granted room.
+    first_request = 6
+    # From fetch's taking the last piece of a strip until a block may start on it.
+    filled = 6
+    # From a block's start until its search may ask for a round.
+    predict = 3
+    # From a beat until its rows leave the window, and what interpolation adds to that.
+    window = 5
+    interpolate = 2
+    # Under elimination, from a pass's last cost: until the round is settled, until the leader's
+    # next beat, and (after the leader's cost) until the next pass's first beat.
+    verdict = 3
+    leader = 3
+    sweep = 5
+    # From a cost until its spread.
+    spread = 2
+
+    @property
+    def screen(self) -> int:
+        """Registers between a round's pattern and the beats."""
+        return 2 if self.config.plan.skips_repeats else 1
+
+    @property
+    def matcher(self) -> int:
+        """From rows to their sum: take, subtract, square, two tree levels a clock, accumulate."""
+        levels = (BLOCK * self.config.lanes).bit_length() - 1
+        return 2 + self.config.moments + -(-levels // 2) + 1
+
+    @property
+    def sums(self) -> int:
+        """From a whole-pixel job's last beat to its sums."""
+        return self.window + self.matcher
+
+    @property
+    def price(self) -> int:
+        """From sums to a cost."""
+        return int(self.config.rate_cost or self.config.eliminate == "sums")
+
+    @property
+    def cost(self) -> int:
+        """From a whole-pixel job's last beat to its cost."""
+        return self.sums + self.price
+
+    @property
+    def settle(self) -> int:
+        """From a round's last cost until its winner stands."""
+        return 1 if self.config.eliminate == "none" else self.verdict
+
+    @property
+    def decide(self) -> int:
+        """From the end of a search until the decision has caught up."""
+        return self.spread + 1 if self.config.moments else 0

@@ -1,0 +1,61 @@
+"""What the values leave behind for the timing: the rounds that a block asked for, and their jobs.
+
+Vectors here are in half pixels. The timing fills in the clocks, counted from the block's start.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+# A NumPy record, whose fields compiled code reads as attributes.
+Record = Any
+
+
+class Wait(IntEnum):
+    """What a job waits for."""
+
+    PATTERN = 0  # its turn in the round's pattern
+    PASS = 1  # the last cost of a pass: it completes that pass's leader
+    LEADER = 2  # the leader's cost: it opens the next pass
+    NOTHING = 3  # it follows the job before
+
+
+JOB = np.dtype(
+    [
+        ("x", np.int16),
+        ("y", np.int16),
+        ("kind", np.int8),
+        ("wait", np.int8),
+        ("first", np.int8),  # the first beat's index; one less where interpolation needs a row more
+        ("beats", np.int8),
+        ("cost", np.int32),  # so far
+        ("spread", np.int32),
+        ("clock", np.int64),  # of the first beat
+    ],
+    align=True,
+)
+
+ROUND = np.dtype(
+    [
+        ("state", np.int32),  # the search's, from this round on
+        ("tag", np.int32),
+        ("after", np.int32),  # the round whose winner the search needed first, or -1
+        ("end", np.int32),  # the number of jobs up to and including this round's
+        ("report", np.bool_),  # whether the search will wait for its winner
+        ("fine", np.bool_),  # the half-pixel step
+        ("spent", np.bool_),  # whether the budget has cut this round or an earlier one
+        ("winner", np.int64),  # the tag's best key
+        ("asked", np.int64),  # clocks
+        ("settled", np.int64),
+    ],
+    align=True,
+)
+
+# A block's totals. `after` is the round that the search's next move depends on.
+TALLY = np.dtype([(name, np.int64) for name in ("rounds", "jobs", "after", "finished")])
+
+
+def record(**fields: int) -> Record:
+    """Whole numbers by name. Compiled code passes a record by address, however large it is."""
+    return np.array([tuple(fields.values())], [(name, np.int64) for name in fields])[0]

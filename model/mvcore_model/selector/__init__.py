@@ -1,0 +1,1 @@
+"""The selector's values: a round of candidates in, its winner out."""
