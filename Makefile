@@ -1,7 +1,7 @@
 # `make demo` and `make test` need only Python 3.11 or later: they install the rest.
 
 PYTHON ?= python3
-WORKERS ?= auto
+WORKERS ?= logical
 BIN := .venv/bin
 
 .PHONY: demo test lint bench setup
@@ -11,7 +11,8 @@ demo: setup
 	$(BIN)/mvcore cosim --frames 3 --stalls 0.3
 
 test: lint setup
-	$(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+	-$(BIN)/python tests/synth/icarus.py
+	$(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check

@@ -97,7 +97,7 @@ def ports(verilog: str, module: str) -> dict[str, int]:
     body = re.search(rf"\bmodule\s+{re.escape(module)}\b(.*?)\bendmodule\b", plain, re.DOTALL)
     if not body:
         raise ToolError(f"the Verilog does not build: it has no module {module}")
-    found = {}
+    found: dict[str, int] = {}
     for span, names in _DECLARATION.findall(body[1]):
         ends = re.fullmatch(r"\[(\d+):(\d+)]", span or "[0:0]")
         bits = abs(int(ends[1]) - int(ends[2])) + 1 if ends else 0
@@ -148,7 +148,7 @@ def _compile(tool: Verilator, recipe: _Recipe, work: Path) -> None:
                 for name in re.findall(r"^\s+(verilated\w*)", listed, re.MULTILINE)
             ),
         ]
-        objects = [job.result() for job in jobs]
+        objects = [str(job.result()) for job in jobs]
     link = (*objects, *recipe.link, "-pthread", "-o", "simulator")
     _run(tool, work, "the simulator", tool.compiler, *link)
 

@@ -72,9 +72,8 @@ def run_pairs(
         pairs = iter(pairs)
         if (first := next(pairs, None)) is None:
             raise ToolError("nothing was compared: a run needs at least two frames")
-        stimulus = stack.enter_context(
-            closing(Stimulus(config, chosen.memory, stalls, chosen.notify))
-        )
+        stimulus = Stimulus(config, chosen.memory, stalls, chosen.notify, chosen.folder)
+        stack.callback(stimulus.close)
         session = stack.enter_context(closing(_Session(config, stalls, chosen, result)))
         for pair in chain([first], pairs):
             session.compare(stimulus.pair(*pair))

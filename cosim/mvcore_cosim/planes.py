@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from mvcore_model import memory
 from mvcore_model.config import Config
-from mvcore_model.errors import InputError
-from mvcore_model.results import Frame
+from mvcore_model.results import Frame, check_pair
 from mvcore_model.settings import Settings, widths
 
 
@@ -33,9 +32,7 @@ class Planes:
         self, current: Frame, reference: Frame, settings: Settings
     ) -> tuple[dict[str, int], NDArray[np.uint8]]:
         """The value of each `start_*` port for a pair of frames, and the bytes of the memory."""
-        if current.shape != reference.shape:
-            sizes = " and ".join(f"{one.shape[1]}x{one.shape[0]}" for one in (reference, current))
-            raise InputError(f"the frames of a pair must have one size, not {sizes}")
+        check_pair(current, reference)
         settings.check(self._config)
         height, width = current.shape
         placed = memory.place(self._config, settings, width, height)

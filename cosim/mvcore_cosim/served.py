@@ -17,7 +17,7 @@ from mvcore_cosim.checker import Difference
 
 @cocotb.test()
 async def lockstep(dut: Any) -> None:
-    requests = sys.stdin.buffer
+    requests = os.fdopen(sys.stdin.fileno(), "rb", closefd=False)
     bench = Bench(dut, *pickle.load(requests))
     with os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb") as replies:
         while requests.peek(1):

@@ -111,7 +111,7 @@ class Cocotb(Process):
         paths: Sequence[Path] = (),
         environment: Mapping[str, str] | None = None,
     ) -> None:
-        search = [str(Path(path).absolute()) for path in (*paths, *sys.path)]
+        search = [str(path.absolute()) for path in (*paths, *map(Path, sys.path))]
         settings = {
             **_embedding(),
             "PYTHONPATH": os.pathsep.join(search),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,11 @@ class Case:
 
 
 class Stimulus:
-    """Turns pairs of frames into cases. Like the core, it remembers the frame before."""
+    """Turns pairs of frames into cases. Like the core, it remembers the frame before.
+
+    In the wavelet domain the planes come from a lockstep run of the lifting block, which leaves
+    the waveform of a mismatch in `folder`.
+    """
 
     def __init__(
         self,
@@ -36,9 +41,10 @@ class Stimulus:
         memory: Memory = Memory(),
         stalls: Stalls = Stalls(),
         notify: Notify = None,
+        folder: Path = Path(),
     ) -> None:
         self._model = Model(config, memory, stalls)
-        self._planes = Planes(config, partial(_lifter, config, stalls, notify))
+        self._planes = Planes(config, partial(_lifter, config, stalls, notify, folder))
 
     def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)
@@ -53,7 +59,7 @@ class Stimulus:
         self._model.close()
 
 
-def _lifter(config: Config, stalls: Stalls, notify: Notify) -> Lifter:
+def _lifter(config: Config, stalls: Stalls, notify: Notify, folder: Path) -> Lifter:
     from mvcore_cosim.lifting import LockstepLifting
 
-    return LockstepLifting(config, stalls, notify=notify)
+    return LockstepLifting(config, stalls, notify, folder)

@@ -42,7 +42,7 @@ def test_the_engines_agree_over_a_clip(memory):
 def test_a_refused_pair_does_not_disturb_the_next():
     black, white = np.zeros((16, 16), np.uint8), np.full((16, 16), 255, np.uint8)
     with closing(Rtl(CONFIG)) as rtl:
-        with pytest.raises(InputError, match="one size, not 16x8 and 16x16"):
+        with pytest.raises(InputError, match="has a reference of"):
             rtl.match(black, white[:8], Settings())
         with pytest.raises(InputError, match="above the max size"):
             rtl.match(*np.zeros((2, 1, 1921), np.uint8), Settings())
