@@ -73,6 +73,8 @@ def trace(
     _jobs(signals, config, line, records)
     _rounds(signals, config, line, records)
     block = np.searchsorted(line.results[:-1, 0], np.arange(signals.clocks), side="right")
+    if config.beats == 1 and config.subpel == "none":
+        del signals["probe_job_beat"]  # it has no bits
     return Trace(rows, block, dict(signals))
 
 
@@ -128,7 +130,7 @@ def _rounds(
     signals: _Signals, config: Config, line: Timeline, records: Sequence[BlockRecord]
 ) -> None:
     """The search's state, and the winners that it is given."""
-    offered, whole = line.results[:, 0], int(config.subpel != "half")
+    offered = line.results[:, 0]
     signals.put(_spans(np.r_[1, offered[:-1]], line.starts)[0], 0, probe_starved=1)
     for record, start, end in zip(records, line.starts, offered, strict=True):
         own = record.rounds[~record.rounds["fine"]]
@@ -145,7 +147,7 @@ def _rounds(
         signals.put(at, 1, **{f"probe_settled{tag}": 0})
         found = keys != NO_KEY
         x, y = python(halves_of)(keys[found])
-        winner = {"x": x >> whole, "y": y >> whole, "cost": python(cost_of)(keys[found])}
+        winner = {"x": x >> 1, "y": y >> 1, "cost": python(cost_of)(keys[found])}
         signals.put(
             settled[found], ANY, **{f"probe_winner{tag}_{name}": v for name, v in winner.items()}
         )

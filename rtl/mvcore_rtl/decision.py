@@ -1,0 +1,72 @@
+"""The decision: the SAD or the variance vector, and intra or inter."""
+
+from typing import Any
+
+from amaranth import Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import INTER_FLOOR, Config
+from mvcore_model.jobs import Kind
+from mvcore_model.latency import Latency
+from mvcore_rtl.layouts import PIXELS, layouts
+from mvcore_rtl.minimum import Minimum
+from mvcore_rtl.pipeline import fill, flow, follow, register
+
+
+class Decision(wiring.Component):
+    """Follows the selector's costs and its cost winner. All three outputs are right
+    `Latency.decide` clocks after the search is done."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "start": In(1),
+                "priced": In(flow(shapes.priced)),
+                "cheapest": In(shapes.best),
+                "place": Out(shapes.place),
+                "sad": Out(shapes.sums["sad"].shape),
+                "intra": Out(1),
+                "spread": Out(shapes.spread),  # of each job, `Latency.spread` clocks after its cost
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        config, shapes = self._config, layouts(self._config)
+        if not config.moments:
+            m.d.comb += [self.place.eq(self.cheapest.place), self.sad.eq(self.cheapest.sums.sad)]
+            return m
+
+        m.d.comb += self.spread.eq(self._spread(m, self.priced.p.sums))
+        late = follow(m, self.priced, Latency.spread)
+        entry = StructLayout({"place": shapes.place, "cost": shapes.spread, "sums": shapes.sums})
+        chosen = Signal(entry, reset_less=True)
+        sums = self.cheapest.sums
+        m.d.sync += fill(chosen, place=self.cheapest.place, cost=self._spread(m, sums), sums=sums)
+
+        if config.metric == "variance":
+            m.submodules.evenest = evenest = Minimum(entry)
+            m.d.comb += evenest.clear.eq(self.start)
+            m.d.comb += evenest.i.valid.eq(late.valid & (late.p.kind == Kind.MATCH))
+            m.d.comb += fill(evenest.i.p, place=late.p.place, cost=self.spread, sums=late.p.sums)
+            with m.If(evenest.o.cost <= self.settings.spread_threshold):
+                m.d.sync += chosen.eq(evenest.o)
+
+        own = Signal(shapes.spread, reset_less=True)
+        with m.If(late.valid & (late.p.kind == Kind.LOAD)):
+            m.d.sync += own.eq(self.spread)
+        error, to_beat = chosen.sums.squares, own
+        if config.decision == "variance":
+            error, to_beat = chosen.cost, register(m, own - self.settings.intra_bias)
+        m.d.sync += self.intra.eq((error > to_beat) & (error >= INTER_FLOOR))
+        m.d.comb += [self.place.eq(chosen.place), self.sad.eq(chosen.sums.sad)]
+        return m
+
+    def _spread(self, m: Module, sums: Any) -> Value:
+        """256 times the variance, after `Latency.spread` clocks."""
+        mean_part = register(m, (sums.total * sums.total).as_unsigned() // PIXELS)
+        return register(m, (register(m, sums.squares) - mean_part)[: len(self.spread)])

@@ -1,0 +1,119 @@
+"""The half of fetch that asks memory for bursts."""
+
+from typing import Any
+
+from amaranth import EnableInserter, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import STRIP_BYTES, Geometry
+from mvcore_rtl.fetch.strips import burst_layout, last_sample, strip_columns
+from mvcore_rtl.layouts import ADDRESS_BITS, layouts
+from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
+
+
+class Addresses(wiring.Component):
+    """Works out a burst's address, in two parts, over three clocks. A row outside the frame is
+    read from the nearest edge."""
+
+    latency = 3
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        shapes = layouts(config)
+        parts = {
+            "row": ADDRESS_BITS,
+            "rest": ADDRESS_BITS,
+            "beats": shapes.read["beats"].shape,
+            "opens": 1,  # its strip
+            "columns": shapes.piece["columns"].shape,
+        }
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "last_row": In(shapes.settings["height"].width + BLOCK.bit_length()),
+                "i": In(flow(burst_layout(config))),
+                "o": Out(flow(StructLayout(parts))),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        config, settings, burst = self._config, self.settings, self.i.p
+        geometry = Geometry(config)
+
+        is_current = burst.row >= geometry.reference_rows
+        above = Mux(is_current, geometry.reference_rows, config.range)
+        y = register(m, burst.block_row * BLOCK + (burst.row - above))
+        current = register(m, is_current)
+
+        clamped = Signal.like(settings.height, reset_less=True)
+        m.d.sync += clamped.eq(Mux(y < 0, 0, Mux(y > self.last_row, self.last_row, y)))
+        stride = register(m, Mux(current, settings.current_stride, settings.reference_stride))
+        base = register(m, Mux(current, settings.current_address, settings.reference_address))
+
+        late = delay(m, burst, self.latency - 1)
+        m.d.sync += fill(
+            self.o.p,
+            row=clamped * stride,
+            rest=base + self._offset(m, burst),
+            beats=late.tail // geometry.beat + 1,
+            opens=(late.row == 0) & (late.plane == 0),
+            columns=strip_columns(config, late),
+        )
+        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, self.latency))
+        return m
+
+    def _offset(self, m: Module, burst: Any) -> Any:
+        """The bytes up to a burst's plane and strip, after two clocks."""
+        across = register(m, burst.strip) * STRIP_BYTES
+        if Geometry(self._config).planes == 1:
+            return register(m, across)
+        plane = Signal(ADDRESS_BITS, reset_less=True)
+        m.d.sync += plane.eq(Mux(burst.plane == 0, 0, plane + self.settings.band_stride))
+        return register(m, plane + across)
+
+
+class Requester(wiring.Component):
+    """Asks for a strip only when the window has room for all of it, so that memory is never held
+    up for long. `reserve` claims that room, which takes a clock between strips."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        shapes = layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "i": In(stream.Signature(burst_layout(config))),
+                "reserve": Out(stream.Signature(shapes.piece["columns"].shape)),
+                "o": Out(stream.Signature(shapes.read)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        addresses = Addresses(self._config)
+        m.submodules.addresses = EnableInserter(self.i.ready)(addresses)
+        parts = addresses.o
+
+        granted = Signal()
+        waiting = parts.valid & parts.p.opens & ~granted
+        free = ~self.o.valid | self.o.ready
+        m.d.comb += [
+            addresses.settings.eq(self.settings),
+            addresses.last_row.eq(register(m, last_sample(self._config, self.settings.height))),
+            addresses.i.valid.eq(self.i.valid),
+            addresses.i.p.eq(self.i.p),
+            self.i.ready.eq(free & ~waiting),
+            self.reserve.valid.eq(waiting),
+            self.reserve.p.eq(parts.p.columns),
+        ]
+        m.d.sync += granted.eq(~self.i.ready & (granted | waiting & self.reserve.ready))
+        with m.If(free):
+            # Addresses and strides are multiples of the bus width.
+            aligned = (parts.p.row + parts.p.rest) & -Geometry(self._config).bus_bytes
+            m.d.sync += self.o.valid.eq(parts.valid & ~waiting)
+            m.d.sync += fill(self.o.p, address=aligned, beats=parts.p.beats)
+        return m

@@ -1,0 +1,98 @@
+"""The walk over a frame that both halves of fetch make: block rows, strips, rows, planes."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.geometry import Geometry
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import fill, register
+from mvcore_rtl.position import last_block
+
+
+def last_sample(config: Config, side: Value) -> Value:
+    """The last column or row that memory holds. Bands are stored in whole blocks."""
+    last = (side - 1)[: len(side)]
+    return last | (BLOCK - 1) if config.domain == "wavelet" else last
+
+
+def burst_layout(config: Config) -> StructLayout:
+    geometry = Geometry(config)
+    width, height = config.max_size
+    return StructLayout(
+        {
+            "strip": range(-(-BLOCK * blocks_in(width) // geometry.strip)),
+            "block_row": range(blocks_in(height)),
+            "first": 1,  # of the strips of a block row
+            "last": 1,
+            "tail": range(geometry.strip),  # the strip's last column that memory holds
+            "row": range(geometry.rows),
+            "plane": range(geometry.planes),
+            "ends_row": 1,
+            "ends_strip": 1,
+        }
+    )
+
+
+def strip_columns(config: Config, burst: Any) -> Value:
+    """How many columns of the window a strip fills, its repeated edges included."""
+    margin = Geometry(config).margin
+    return (burst.tail | (BLOCK - 1)) + 1 + Mux(burst.first, margin, 0) + Mux(burst.last, margin, 0)
+
+
+class Strips(wiring.Component):
+    """Lists the bursts of a frame. The first is valid two clocks after `begin`; none leaves a gap."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        super().__init__(
+            {
+                "settings": In(layouts(config).settings),
+                "begin": In(1),
+                "o": Out(stream.Signature(burst_layout(config))),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        geometry, o = Geometry(self._config), self.o
+        tail_bits = len(o.p.tail)
+        last_column = register(m, last_sample(self._config, self.settings.width))
+        last_row = register(m, last_block(self.settings.height))
+
+        # The strip after the one on offer.
+        strip, block_row = Signal.like(o.p.strip), Signal.like(o.p.block_row)
+        pending = Signal()
+        last = strip == last_column[tail_bits:]
+
+        with m.If(~o.valid | o.ready & o.p.ends_strip):
+            m.d.sync += o.valid.eq(pending)
+            m.d.sync += fill(
+                o.p,
+                strip=strip,
+                block_row=block_row,
+                first=strip == 0,
+                last=last,
+                tail=Mux(last, last_column[:tail_bits], geometry.strip - 1),
+                row=0,
+                plane=0,
+                ends_row=geometry.planes == 1,
+                ends_strip=0,
+            )
+            m.d.sync += [strip.eq(Mux(last, 0, strip + 1)), block_row.eq(block_row + last)]
+            with m.If(last & (block_row == last_row)):
+                m.d.sync += pending.eq(0)
+        with m.Elif(o.ready):
+            row, plane = o.p.row + o.p.ends_row, Mux(o.p.ends_row, 0, o.p.plane + 1)
+            ends_row = plane == geometry.planes - 1 if geometry.planes > 1 else 1
+            on_last_row = o.p.row == geometry.rows - (1 if geometry.planes > 1 else 2)
+            m.d.sync += fill(
+                o.p, row=row, plane=plane, ends_row=ends_row, ends_strip=ends_row & on_last_row
+            )
+        with m.If(self.begin):
+            m.d.sync += [pending.eq(1), strip.eq(0), block_row.eq(0)]
+        return m

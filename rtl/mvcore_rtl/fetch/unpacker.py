@@ -1,0 +1,87 @@
+"""The half of fetch that turns memory's answers into pieces of the window's rows."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import ArrayLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import Geometry
+from mvcore_rtl.fetch.strips import burst_layout, strip_columns
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import delay, fill, flow, pulse, register, select
+
+
+class Unpacker(wiring.Component):
+    """Gives a piece a clock, three clocks after taking it, with the frame's left and right edges
+    repeated. Memory waits while an edge is written."""
+
+    latency = 3
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        shapes = layouts(config)
+        super().__init__(
+            {
+                "i": In(stream.Signature(burst_layout(config))),
+                "data": In(stream.Signature(shapes.data)),
+                "o": Out(flow(shapes.piece)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        geometry, burst = Geometry(self._config), self.i.p
+        margin, per_beat = geometry.margin // geometry.piece, geometry.beat // geometry.piece
+
+        # The left edge's pieces count up to 0; a row that is not at an edge starts there.
+        piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
+        held = burst.tail // geometry.piece
+        blocks_end = (burst.tail | (BLOCK - 1)) // geometry.piece
+        left, right, at_tail = piece < 0, piece > held, piece == held
+        part = piece[: (per_beat - 1).bit_length()]
+        ends = burst.last & (piece == blocks_end + margin) | ~burst.last & at_tail
+        step = self.i.valid & (right | self.data.valid)
+        m.d.comb += [
+            self.data.ready.eq(self.i.valid & ~left & ~right & (at_tail | part.all())),
+            self.i.ready.eq(step & ends),
+        ]
+        with m.If(step):
+            next_is_first = Mux(burst.ends_strip, burst.last, burst.first)
+            m.d.sync += piece.eq(Mux(ends, Mux(next_is_first, -margin, 0), piece + 1))
+
+        late = delay(m, burst, self.latency - 1)
+        row_ends = delay(m, ends, self.latency - 1)
+        m.d.comb += self.o.valid.eq(pulse(m, step, self.latency))
+        m.d.sync += fill(
+            self.o.p,
+            samples=self._repeat(m, Mux(left, 0, part), left, right, at_tail, step),
+            row=late.row,
+            plane=late.plane,
+            ends_row=row_ends,
+            ends_strip=row_ends & late.ends_strip,
+            columns=strip_columns(self._config, late),
+        )
+        return m
+
+    def _repeat(self, m: Module, part: Any, left: Any, right: Any, at_tail: Any, step: Any) -> Any:
+        """A piece's samples after two clocks, those outside the frame replaced by its edge."""
+        geometry = Geometry(self._config)
+        stored = ArrayLayout(8 * geometry.sample_bytes, geometry.piece)
+        parts = ArrayLayout(stored, geometry.beat // geometry.piece)(self.data.p.word)
+        taken = register(m, select(m, part, list(parts), stored))
+        samples = [sample[: geometry.sample_bits] for sample in taken]
+
+        tail = self.i.p.tail[: (geometry.piece - 1).bit_length()]
+        edge = Signal(geometry.sample_bits, reset_less=True)
+        outermost = select(m, register(m, Mux(left, 0, tail)), samples, len(edge))
+        with m.If(pulse(m, step & ~right)):
+            m.d.sync += edge.eq(outermost)
+
+        outside, partly, tail = (register(m, value) for value in (left | right, at_tail, tail))
+        return Cat(
+            Mux(register(m, outside | partly & (tail < at)), edge, register(m, sample))
+            for at, sample in enumerate(samples)
+        )

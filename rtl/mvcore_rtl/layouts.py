@@ -1,0 +1,177 @@
+"""The payloads that pass between stages, and the widths that follow from a `Config`.
+
+A field of an option that is off has no bits, and so costs nothing.
+"""
+
+from functools import cache
+from typing import Any
+
+from amaranth import Cat, Shape, Value
+from amaranth.lib.data import ArrayLayout, StructLayout
+
+from mvcore_model import bands
+from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.geometry import Geometry
+from mvcore_model.jobs import Kind
+from mvcore_model.settings import MAX_THRESHOLD, widths
+
+PIXELS = BLOCK * BLOCK
+ADDRESS_BITS = 32
+
+
+def _pair(reach: int) -> StructLayout:
+    return StructLayout({"x": range(-reach, reach + 1), "y": range(-reach, reach + 1)})
+
+
+class Layouts:
+    def __init__(self, config: Config) -> None:
+        geometry, plan = Geometry(config), config.plan
+        self._outside(config, geometry)
+
+        # Searches and neighbours count in whole pixels; the rest in half pixels, if there are any.
+        self.fraction = fraction = int(config.subpel == "half")
+        self.whole = _pair(config.range)
+        self.vector = _pair(config.range << fraction)
+        farthest = max(abs(n) for members in plan.patterns for x, y, _ in members for n in (x, y))
+        self.reach = _pair((config.range + max(farthest, 1)) << fraction)
+        # A vector with |x| + |y|, which breaks ties.
+        self.place = StructLayout(
+            {**self.vector.members, "distance": range((2 * config.range << fraction) + 1)}
+        )
+        # The legal vectors of a block, inclusive.
+        self.limits = StructLayout({"low": self.whole, "high": self.whole})
+
+        # Samples are compared as unsigned numbers, with their band's weight.
+        weight = max(bands.shifts(config.band_bits)) if config.domain == "wavelet" else 0
+        self.sample = geometry.sample_bits + weight
+        most = PIXELS * ((1 << self.sample) - 1)
+        longest_code = 2 * (8 * config.range).bit_length() + 1
+        self.rate = Shape.cast(range(2 * longest_code * 255 * config.rate_cost + 1))
+        self.cost = Shape.cast(range(most + 2 * longest_code * 255 * config.rate_cost + 1))
+        self.spread = Shape.cast(range(PIXELS * 255**2 * config.moments + 1))
+        self.threshold = Shape.cast(range(MAX_THRESHOLD + 1))
+        self.sums = StructLayout(
+            {
+                "sad": range(most + 1),
+                "total": range(-most, most + 1) if config.moments else 0,
+                "squares": self.spread,
+            }
+        )
+        self._rounds(config)
+        self._jobs(config)
+
+    def _outside(self, config: Config, geometry: Geometry) -> None:
+        self.settings = StructLayout(widths(config))
+        self.read = StructLayout(
+            {"address": ADDRESS_BITS, "beats": 4},
+        )
+        self.data = StructLayout({"word": config.bus_width})
+        across, down = map(blocks_in, config.max_size)
+        # A block's place in the frame.
+        self.position = StructLayout(
+            {
+                "column": range(across),
+                "row": range(down),
+                "index": range(across * down),
+                "last_column": 1,
+                "last_row": 1,
+            }
+        )
+        # Some columns of one row of the window, and how far they complete their strip.
+        self.piece = StructLayout(
+            {
+                "samples": ArrayLayout(geometry.sample_bits, geometry.piece),
+                "row": range(geometry.rows),
+                "plane": range(geometry.planes),
+                "ends_row": 1,
+                "ends_strip": 1,
+                "columns": range(geometry.ring + 1),
+            }
+        )
+
+    def _rounds(self, config: Config) -> None:
+        plan = config.plan
+        self.tag = Shape.cast(range(plan.tags))
+        self.label = Shape.cast(range(plan.labels))
+        self.mode = Shape.cast(range(len(plan.modes)))
+        self.state = Shape.cast(range(plan.done + 1))
+        # A pattern around a centre. `report` if the search will wait for the winner; `fine` for
+        # the half-pixel step.
+        self.round = StructLayout(
+            {
+                "centre": self.whole,
+                "pattern": range(len(plan.patterns) + 1),
+                "tag": self.tag,
+                "report": 1,
+                "fine": self.fraction,
+            }
+        )
+        # What travels with a candidate, through stages that do not look at it.
+        self.note = StructLayout(
+            {
+                "tag": self.tag,
+                "label": self.label,
+                "last": 1,  # of its round, or under elimination of its pass
+                "report": 1,
+                "spent": int(config.budgeted),  # the budget has cut this candidate or one before
+                "partial": int(config.eliminate != "none"),  # rows are still missing
+            }
+        )
+        self.member = StructLayout({"vector": self.reach, "fine": self.fraction, "note": self.note})
+        self.candidate = StructLayout(
+            {"place": self.place, "scored": 1, "fine": self.fraction, "note": self.note}
+        )
+        # The best of a tag so far. It is `settled` unless a reported round is under way.
+        self.best = StructLayout(
+            {"place": self.place, "cost": self.cost, "sums": self.sums, "found": 1}
+        )
+        self.standing = StructLayout(
+            {
+                "settled": 1,
+                "found": 1,
+                "vector": self.whole,
+                "cost": self.cost,
+                "label": self.label,
+                "spent": int(config.budgeted),
+            }
+        )
+
+    def _jobs(self, config: Config) -> None:
+        # With half pixels, beat -1 reads the row above a candidate that lies between two rows.
+        self.index = Shape.cast(range(-self.fraction, config.beats))
+        task = {"kind": Kind, "place": self.place, "fine": self.fraction, "note": self.note}
+        # The sums of the beats that were done before, under elimination.
+        base = self.sums if config.eliminate != "none" else StructLayout({})
+        self.task = StructLayout({**task, "base": base})
+        # A job's beats run from `first` to the block's last, unless it is a `single` one.
+        self.job = StructLayout({"task": self.task, "first": self.index, "single": 1})
+        self.beat = StructLayout({"task": self.task, "index": self.index, "first": 1, "last": 1})
+        # Half pixels need one more column.
+        self.raw_rows = self._rows(config, BLOCK + self.fraction)
+        self.rows = self._rows(config, BLOCK)
+        self.summed = StructLayout({**task, "sums": self.sums})
+        self.priced = StructLayout({**task, "sums": self.sums, "cost": self.cost})
+
+        x, y = (Shape.cast(range(BLOCK * blocks_in(side))) for side in config.max_size)
+        vector = self.vector["x"].shape
+        self.result = StructLayout(
+            {"x": x, "y": y, "mvx": vector, "mvy": vector, "sad": self.sums["sad"].shape}
+            | {"mode": self.mode}
+            | ({"intra": 1} if config.decision != "none" else {})
+            | {"last": 1}
+        )
+
+    def _rows(self, config: Config, columns: int) -> StructLayout:
+        lanes = ArrayLayout(ArrayLayout(self.sample, columns), config.lanes)
+        return StructLayout({"beat": self.beat, "lanes": lanes})
+
+
+@cache
+def layouts(config: Config) -> Layouts:
+    return Layouts(config)
+
+
+def key(cost: Value, place: Any) -> Value:
+    """The one order, as an unsigned number: cost, then |x| + |y|, then y, then x."""
+    x, y = (Cat(value[:-1], ~value[-1]) for value in (place.x, place.y))
+    return Cat(x, y, place.distance, cost)

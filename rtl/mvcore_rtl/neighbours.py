@@ -1,0 +1,159 @@
+"""The neighbour store: the vectors and thresholds of other blocks, and of the frame before."""
+
+from typing import Any
+
+from amaranth import Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import Config, blocks_in
+from mvcore_model.search.table import NEIGHBOURS
+from mvcore_model.settings import MAX_THRESHOLD
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import delay, flow, pulse, register, select
+from mvcore_rtl.position import Position, last_block
+
+_MEDIAN = ("left", "top", "top_right")
+
+
+def _predicts(config: Config) -> bool:
+    return config.rate_cost or (config.search == "full" and config.eliminate == "sums")
+
+
+def _names(config: Config) -> list[str]:
+    wanted = config.plan.neighbours + (_MEDIAN if _predicts(config) else ())
+    return [name for name in NEIGHBOURS if name in wanted]
+
+
+def hints_layout(config: Config) -> StructLayout:
+    """What a block is told of its neighbours: only what this core uses."""
+    shapes = layouts(config)
+    return StructLayout(
+        dict.fromkeys([*_names(config), "predictor"], shapes.whole)
+        | {"threshold": shapes.threshold}
+    )
+
+
+def _is_done(name: str) -> bool:
+    """Whether a neighbour comes before the block in raster order."""
+    return NEIGHBOURS[name][::-1] < (0, 0)
+
+
+class Neighbours(wiring.Component):
+    """Reads the next block's neighbours while a block is searched. They are on `o` one clock after
+    that block's `start`, and their median two clocks later. A missing neighbour is (0, 0).
+
+    `i` is a block's whole-pixel winner, as its result is stored.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "begin": In(1),
+                "start": In(1),
+                "position": In(shapes.position),
+                "i": In(flow(StructLayout({"vector": shapes.whole, "cost": shapes.cost}))),
+                "o": Out(hints_layout(config)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.ahead = ahead = Position(self._config)
+        m.d.comb += [
+            ahead.settings.eq(self.settings),
+            ahead.restart.eq(self.begin),
+            ahead.step.eq(self.start),
+        ]
+        if _names(self._config):
+            self._vectors(m, ahead.o)
+        if _predicts(self._config):
+            for axis in "xy":
+                middle = _median(m, *(self.o[name][axis] for name in _MEDIAN))
+                m.d.sync += self.o.predictor[axis].eq(middle)
+        if self._config.search == "adaptive":
+            self._thresholds(m, ahead.o)
+        return m
+
+    def _store(self, m: Module, name: str, shape: Any, whole_frame: bool) -> tuple[Any, Any]:
+        """A RAM addressed by block index: of the whole frame, or wrapping after a row and a bit."""
+        across, down = map(blocks_in, self._config.max_size)
+        depth = across * down if whole_frame else 1 << (across + 1).bit_length()
+        m.submodules[name] = memory = Memory(shape=shape, depth=depth, init=[])
+        return memory.write_port(), memory.read_port()
+
+    def _vectors(self, m: Module, ahead: Any) -> None:
+        names, shape = _names(self._config), self.i.p.vector.shape()
+        write, read = self._store(m, "vectors", shape, not all(map(_is_done, names)))
+        columns = register(m, last_block(self.settings.width) + 1)
+
+        # One read a clock, in the order of `names`.
+        turn = Signal(range(len(names) + 1))
+        restart = self.begin | self.start
+        m.d.sync += turn.eq(Mux(pulse(m, restart), 0, turn + (turn != len(names))))
+        rights, downs = (
+            select(m, turn, [NEIGHBOURS[name][axis] for name in names], range(-1, 2))
+            for axis in (0, 1)
+        )
+        rows = register(m, Mux(downs == 0, 0, Mux(downs < 0, -columns, columns)))
+        m.d.comb += [
+            read.addr.eq(register(m, register(m, ahead.index + rights) + rows)),
+            write.en.eq(self.i.valid),
+            write.addr.eq(self.position.index),
+            write.data.eq(self.i.p.vector),
+        ]
+        arrived, found = delay(m, turn, 4), register(m, read.data)
+
+        for number, name in enumerate(names):
+            right, down = NEIGHBOURS[name]
+            exists = register(m, self._exists(name, ahead))
+            # The block at work is not in the RAM yet, and in a narrow frame it is not only `left`.
+            at_work = Const(right == -1) if down == 0 else (down < 0) & (columns == right + 1)
+            upcoming = Signal(shape, name=name, reset_less=True)
+            with m.If(arrived == number):
+                m.d.sync += upcoming.eq(found)
+            with m.If(self.i.valid & register(m, at_work)):
+                m.d.sync += upcoming.eq(self.i.p.vector)
+            with m.If(self.start):
+                m.d.sync += self.o[name].eq(Mux(exists, upcoming, 0))
+
+    def _exists(self, name: str, at: Any) -> Value:
+        right, down = NEIGHBOURS[name]
+        inside = {-1: at.column != 0, 0: 1, 1: ~at.last_column}[right]
+        inside &= {-1: at.row != 0, 0: 1, 1: ~at.last_row}[down]
+        return Value.cast(inside & (1 if _is_done(name) else ~self.settings.new_sequence))
+
+    def _thresholds(self, m: Module, ahead: Any) -> None:
+        settings, threshold = self.settings, self.o.threshold
+        write, read = self._store(m, "thresholds", threshold.shape(), whole_frame=True)
+        m.d.comb += read.addr.eq(ahead.index)
+        kept = register(m, read.data)
+        with m.If(self.start):
+            m.d.sync += threshold.eq(Mux(settings.new_sequence, settings.first_threshold, kept))
+
+        lower = register(m, threshold - settings.delta)
+        higher = register(m, threshold + settings.delta)
+        level = self.i.p.cost[self._config.level_shift :]
+        adapted = Signal.like(threshold, reset_less=True)
+        cheap, dear = register(m, level < settings.l3), register(m, level > settings.l4)
+        with m.If(cheap):
+            m.d.sync += adapted.eq(Mux(lower < 0, 0, lower))
+        with m.Elif(dear):
+            m.d.sync += adapted.eq(Mux(higher > MAX_THRESHOLD, MAX_THRESHOLD, higher))
+        with m.Else():
+            m.d.sync += adapted.eq(threshold)
+        m.d.comb += [
+            write.en.eq(pulse(m, self.i.valid, 2)),
+            write.addr.eq(delay(m, self.position.index, 2)),
+            write.data.eq(adapted),
+        ]
+
+
+def _median(m: Module, a: Value, b: Value, c: Value) -> Value:
+    """The middle one of three values that have stood for a clock."""
+    ab, bc, ac = (register(m, x < y) for x, y in ((a, b), (b, c), (a, c)))
+    return Mux(ab == bc, b, Mux(ab == ac, c, a))

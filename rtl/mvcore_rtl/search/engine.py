@@ -1,0 +1,42 @@
+"""The engine that runs any search that is a table."""
+
+from typing import Any
+
+from amaranth import Module
+
+from mvcore_model.search.table import BEST, ORIGIN
+from mvcore_rtl.search.base import IDLE, Search
+
+
+class TableEngine(Search):
+    """State n is row n of the table. The winner's label picks the row that follows."""
+
+    def describe(self, m: Module) -> None:
+        standing = self.standings[0]
+        with m.Switch(self.state):
+            with m.Case(IDLE):
+                self._enter(m, self.go, 1)
+            for state, row in enumerate(self._config.plan.rows, start=1):
+                with m.Case(state):
+                    if not row.wait:
+                        self._enter(m, 1, row.following[0])
+                        continue
+                    stands = self.await_winner(m, 0)
+                    with m.Switch(standing.label):
+                        for label, following in enumerate(row.following):
+                            with m.Case(label):
+                                self._enter(m, stands, following)
+                    if row.limit >= 0:
+                        with m.If(self.level(standing.cost) <= row.limit):
+                            self._enter(m, stands, row.cheap)
+
+    def _enter(self, m: Module, when: Any, state: int) -> None:
+        plan = self._config.plan
+        if state == plan.done:
+            m.d.comb += self.rounds.valid.eq(0)
+            self.finish(m, when)
+            return
+        row = plan.rows[state - 1]
+        centres = {BEST: self.standings[0].vector, ORIGIN: 0}
+        centre = centres[row.around] if row.around in centres else self.hints[row.around]
+        self.ask(m, when, state, row.pattern, centre, report=row.wait)

@@ -1,0 +1,104 @@
+"""From a round to its members."""
+
+from typing import Any
+
+from amaranth import Module, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import Config
+from mvcore_model.search.patterns import SQUARE
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import fill, select
+
+
+def area_pattern(config: Config) -> int:
+    """The number that stands for every legal vector. Only `full` asks for it."""
+    return len(config.plan.patterns)
+
+
+class Expander(wiring.Component):
+    """Takes a round when it has none, and from the next clock offers one member a clock to the
+    register `o`. A `fine` round is the half-pixel square, whatever its pattern."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "limits": In(shapes.limits),
+                "i": In(stream.Signature(shapes.round)),
+                "o": Out(stream.Signature(shapes.member)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        fraction = layouts(self._config).fraction
+        active, round_ = Signal(), Signal.like(self.i.p, reset_less=True)
+        moving = ~self.o.valid | self.o.ready
+        entry = self._entry(m, moving)
+
+        m.d.comb += self.i.ready.eq(~active)
+        with m.If(~active):
+            m.d.sync += [active.eq(self.i.valid), round_.eq(self.i.p)]
+        if self._config.plan.engine == "full":
+            entry = self._or_area(m, round_, entry, active, moving)
+
+        with m.If(moving):
+            x, y = ((round_.centre[axis] << fraction) + entry[axis] for axis in "xy")
+            m.d.sync += [self.o.valid.eq(active), self.o.p.fine.eq(round_.fine)]
+            m.d.sync += fill(self.o.p.vector, x=x, y=y)
+            m.d.sync += fill(
+                self.o.p.note,
+                tag=round_.tag,
+                label=entry.label,
+                last=entry.last,
+                report=round_.report,
+            )
+            with m.If(active & entry.last):
+                m.d.sync += active.eq(0)
+        return m
+
+    def _entry(self, m: Module, moving: Any) -> Any:
+        """The next member's offset and label, from a table of all patterns."""
+        shapes = layouts(self._config)
+        unit = 1 << shapes.fraction
+        patterns = [
+            [(x * unit, y * unit, label) for x, y, label in members]
+            for members in self._config.plan.patterns
+        ]
+        starts = [sum(map(len, patterns[:at])) for at in range(len(patterns) + 1)]
+        patterns += [[(x, y, 0) for x, y in SQUARE]] * shapes.fraction
+        shape = StructLayout({**shapes.reach.members, "label": shapes.label, "last": 1})
+        table = [
+            shape.const({"x": x, "y": y, "label": label, "last": at == len(members) - 1})
+            for members in patterns
+            for at, (x, y, label) in enumerate(members)
+        ]
+        pointer = Signal(range(len(table)), reset_less=True)
+        with m.If(self.i.ready & self.i.p.fine.any()):
+            m.d.sync += pointer.eq(starts[-1] * shapes.fraction)
+        with m.Elif(self.i.ready):
+            m.d.sync += pointer.eq(select(m, self.i.p.pattern, starts[:-1], len(pointer)))
+        with m.Elif(moving):
+            m.d.sync += pointer.eq(pointer + 1)
+        return select(m, pointer, table, shape)
+
+    def _or_area(self, m: Module, round_: Any, entry: Any, active: Any, moving: Any) -> Any:
+        """The same, but for the area: every legal vector in raster order."""
+        low, high = self.limits.low, self.limits.high
+        at = Signal.like(low, reset_less=True)
+        with m.If(~active):
+            m.d.sync += at.eq(low)
+        with m.Elif(moving & (at.x == high.x)):
+            m.d.sync += fill(at, x=low.x, y=at.y + 1)
+        with m.Elif(moving):
+            m.d.sync += at.x.eq(at.x + 1)
+
+        either, fraction = Signal.like(entry), layouts(self._config).fraction
+        with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fine.any()):
+            m.d.comb += fill(either, x=at.x << fraction, y=at.y << fraction, last=at == high)
+        with m.Else():
+            m.d.comb += either.eq(entry)
+        return either

@@ -1,0 +1,95 @@
+"""One lane's copy of one plane of the window."""
+
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import Config
+from mvcore_model.geometry import BANKS, WORD, Geometry
+from mvcore_rtl.pipeline import register
+
+
+def write_layout(config: Config) -> StructLayout:
+    geometry = Geometry(config)
+    bank = {"enable": 1, "line": range(geometry.lines), "word": WORD * geometry.sample_bits}
+    return StructLayout(
+        {"row": range(geometry.rows), "banks": ArrayLayout(StructLayout(bank), BANKS)}
+    )
+
+
+def read_layout(config: Config) -> StructLayout:
+    """Each field is due when the read reaches the stage that uses it."""
+    return StructLayout(
+        {
+            "lines": ArrayLayout(range(Geometry(config).lines), BANKS),
+            # Two clocks later: for each place in a word, the bank of the first word needed (one-hot).
+            "firsts": ArrayLayout(BANKS, WORD),
+            # Three clocks later: the first column's place in its word.
+            "offset": range(WORD),
+        }
+    )
+
+
+class Plane(wiring.Component):
+    """Five banks of words, so that one read of each covers a row at any column.
+
+    `o` is the row three clocks after its address, straight from a multiplexer.
+    """
+
+    def __init__(self, config: Config, columns: int) -> None:
+        self._geometry = geometry = Geometry(config)
+        super().__init__(
+            {
+                "write": In(write_layout(config)),
+                "written": In(1),
+                "row": In(range(geometry.rows)),
+                "read": In(read_layout(config)),
+                "o": Out(ArrayLayout(geometry.sample_bits, columns)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        words = [self._bank(m, bank) for bank in range(BANKS)]
+
+        # Samples that share a place in their words are put in order first, and then each group of
+        # four is rotated. That takes fewer multiplexers than moving whole words.
+        for start in range(0, len(self.o), WORD):
+            group = [
+                register(m, self._gather(words, start // WORD, place)) for place in range(WORD)
+            ]
+            for bit, turn in zip(self.read.offset, (1, 2), strict=True):
+                group = [Mux(bit, group[(at + turn) % WORD], group[at]) for at in range(WORD)]
+            for at, sample in zip(range(start, len(self.o)), group, strict=False):
+                m.d.comb += self.o[at].eq(sample)
+        return m
+
+    def _bank(self, m: Module, bank: int) -> Any:
+        geometry, source = self._geometry, self.write.banks[bank]
+        shape = ArrayLayout(geometry.sample_bits, WORD)
+        memory = Memory(shape=shape, depth=geometry.rows * geometry.lines, init=[])
+        m.submodules[f"bank{bank}"] = memory
+        write, read = memory.write_port(), memory.read_port()
+        m.d.comb += [
+            write.en.eq(self.written & source.enable),
+            write.addr.eq(Cat(source.line, self.write.row)),
+            write.data.eq(source.word),
+            read.addr.eq(Cat(self.read.lines[bank], self.row)),
+        ]
+        # A block RAM's output is too slow for anything but a register.
+        word = Signal(shape, reset_less=True)
+        m.d.sync += word.eq(read.data)
+        return word
+
+    def _gather(self, words: list[Any], number: int, place: int) -> Value:
+        chosen = self.read.firsts[place]
+        samples = (words[(first + number) % BANKS][place] for first in range(BANKS))
+        return reduce(
+            or_, (Mux(bit, sample, 0) for bit, sample in zip(chosen, samples, strict=True))
+        )
