@@ -4,7 +4,7 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
-.PHONY: demo test lint bench setup
+.PHONY: demo test test-install lint bench setup
 
 demo: setup
 	$(BIN)/mvcore profile --engine rtl
@@ -13,6 +13,10 @@ demo: setup
 test: lint setup
 	-$(BIN)/python tests/synth/icarus.py
 	$(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal
+
+# Slow: it installs a wheel, and the last commit by its git URL, each into a new environment.
+test-install: .venv/installed
+	$(BIN)/pytest tests/app/installs.py
 
 lint: .venv/installed
 	$(BIN)/ruff check

@@ -49,6 +49,16 @@ class _Job:
     clip: Footage | None = None
 
 
+def check(
+    clips: Sequence[Footage], designs: Sequence[Design], notify: Callable[[str], None]
+) -> None:
+    """Refuse a clip at once, and not after all the jobs before its own."""
+    for footage in clips:
+        with open_clip(footage.path, **footage.options, notify=notify) as clip:
+            for design in designs:
+                running.fit(design, clip)
+
+
 def compare(
     clips: Sequence[Footage],
     designs: Sequence[Design],
@@ -64,7 +74,6 @@ def compare(
     is built for it. `progress` is given the jobs done, and their number."""
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
-        _check(clip, designs, notify)
         for design in designs:
             work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
             work[_Job("run", design, clip)] = (_run, clip, engine)
@@ -105,13 +114,6 @@ def labels(designs: Sequence[Design]) -> list[str]:
         " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
         for design, each in zip(designs, choices, strict=True)
     ]
-
-
-def _check(footage: Footage, designs: Sequence[Design], notify: Callable[[str], None]) -> None:
-    """Refuse a clip at once, and not after all the jobs before its own."""
-    with open_clip(footage.path, **footage.options, notify=notify) as clip:
-        for design in designs:
-            running.fit(design, clip)
 
 
 def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:

@@ -3,13 +3,32 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from mvcore_model.errors import InputError, ToolError
 
 CONNECT_SECONDS = 10
+
+
+class _Pool(ProcessPoolExecutor):
+    """Ctrl-C reaches the workers too, and each would print a traceback. They start in `submit`, so
+    that is where it is held back."""
+
+    def submit(self, function: Callable[..., Any], /, *values: Any, **named: Any) -> Future[Any]:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return super().submit(function, *values, **named)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker() -> None:
+    # Unlike SIG_IGN, a handler is not inherited, so Ctrl-C still ends the tools that a job runs.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 @contextmanager
@@ -17,13 +36,7 @@ def local(jobs: int | None = None) -> Iterator[Executor]:
     """`jobs` processes, or one for each core. After an error, work under way is not waited for."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
     others = set(multiprocessing.active_children())
-    # Ctrl-C reaches the workers too, and each would print a traceback.
-    pool = ProcessPoolExecutor(
-        jobs or cores,
-        multiprocessing.get_context("spawn"),
-        signal.signal,
-        (signal.SIGINT, signal.SIG_IGN),
-    )
+    pool = _Pool(jobs or cores, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
     except BaseException as error:

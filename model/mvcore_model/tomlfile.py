@@ -111,9 +111,13 @@ def _parse(path: Path) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
     try:
-        return tomllib.loads(re.sub("\r\n?", "\n", _decode(data)))
+        # Text copied from a web page has no-break spaces, which look like any other.
+        document = tomllib.loads(re.sub("\r\n?", "\n", _decode(data)).replace("\xa0", " "))
     except (UnicodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"it is not valid TOML: {error}") from error
+    if not document:
+        raise InputError("it is empty")
+    return document
 
 
 def _decode(data: bytes) -> str:
@@ -127,7 +131,7 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Flatten the tables: no name is in both, so a key means the same wherever it stands."""
     pairs: list[tuple[str, Any]] = []
     for key, value in document.items():
-        if _plain(key) == "format" and (type(value) is not int or value != FORMAT):
+        if _plain(key) == "format" and str(value) != str(FORMAT):
             raise InputError(f"it has format {value!r}, and this mvcore reads format {FORMAT}")
     for key, value in document.items():
         if isinstance(value, dict):
@@ -139,7 +143,8 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     for key, value in pairs:
         if spelled(key) in values:
             raise InputError(f"the key {key!r} is given twice")
-        values[spelled(key)] = value
+        quoted_number = isinstance(value, str) and re.fullmatch("[0-9]{1,12}", value)
+        values[spelled(key)] = int(value) if quoted_number else value
     # A search's own file is looked for beside the configuration, then in the working folder.
     search = values.get("search")
     if isinstance(search, str) and search.endswith(".py") and (folder / search).is_file():

@@ -3,7 +3,8 @@
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -14,8 +15,8 @@ from mvcore.cli.groups import expanded
 from mvcore_model.errors import InputError, MvcoreError
 
 FAILED, BAD_INPUT = 1, 2
-# As a shell reports a program that these signals ended.
-INTERRUPTED, PIPE_CLOSED, TERMINATED = 130, 141, 143
+# A shell reports a program that a signal ended as 128 plus the signal's number.
+SIGNALLED, PIPE_CLOSED = 128, 141
 
 app = typer.Typer(
     add_completion=False,
@@ -53,37 +54,62 @@ def _overview(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. Every failure is one line on standard error."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    # As an exception, a request to end removes unfinished files just as Ctrl-C does.
-    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+    with _interruptible() as signals:
+        try:
+            status = _invoke(list(sys.argv[1:] if arguments is None else arguments))
+            sys.stdout.flush()
+        except (Exception, KeyboardInterrupt) as error:
+            _release_output()
+            # Compiled code may turn an interrupt into an error of any kind.
+            status = _fail("interrupted", SIGNALLED + signals[0]) if signals else _report(error)
+    return status
+
+
+def _invoke(arguments: list[str]) -> int:
+    group = typer.main.get_command(app)
     try:
-        _invoke(arguments)
+        with group.make_context("mvcore", list(arguments), obj=arguments) as context:
+            group.invoke(context)
     except typer.Exit as done:
         return done.exit_code
-    except typer.TyperException as error:
-        return _fail(error.format_message(), BAD_INPUT)
-    except MvcoreError as error:
-        return _fail(str(error), BAD_INPUT if isinstance(error, InputError) else FAILED)
-    except KeyboardInterrupt:
-        return _fail("interrupted", INTERRUPTED)
-    except MemoryError:
-        return _fail("out of memory", FAILED)
-    except OSError as error:
-        _abandon_output()
-        if isinstance(error, BrokenPipeError):
-            return PIPE_CLOSED
-        place = f"{error.filename}: " if error.filename else ""
-        return _fail(f"{place}{error.strerror or error}", FAILED)
-    finally:
-        signal.signal(signal.SIGTERM, before)
     return 0
 
 
-def _invoke(arguments: list[str]) -> None:
-    group = typer.main.get_command(app)
-    with group.make_context("mvcore", list(arguments), obj=arguments) as context:
-        group.invoke(context)
-    sys.stdout.flush()
+@contextmanager
+def _interruptible() -> Iterator[list[int]]:
+    """Yields the signals received. As exceptions, they remove unfinished files on their way out."""
+    received = []
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    before = {
+        number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _report(error: BaseException) -> int:
+    match error:
+        case typer.TyperException():
+            return _fail(error.format_message(), BAD_INPUT)
+        case InputError():
+            return _fail(str(error), BAD_INPUT)
+        case MvcoreError():
+            return _fail(str(error), FAILED)
+        case MemoryError():
+            return _fail("out of memory", FAILED)
+        case BrokenPipeError():
+            return PIPE_CLOSED
+        case OSError():
+            place = f"{error.filename}: " if error.filename else ""
+            return _fail(f"{place}{error.strerror or error}", FAILED)
+    raise error
 
 
 def _fail(message: str, status: int) -> int:
@@ -91,7 +117,7 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _abandon_output() -> None:
+def _release_output() -> None:
     """Python flushes standard output as it exits, and would report the same failure again."""
     try:
         sys.stdout.flush()

@@ -25,7 +25,7 @@ def compare(
     clips: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CLIP]...", help="Without one, the generated scene.", show_default=False
+            metavar="CLIP...", help="Without one, the generated scene.", show_default=False
         ),
     ] = None,
     variants: Annotated[
@@ -66,6 +66,7 @@ def compare(
     Each core option takes a list, and every combination is run. With no list, every search is.
     """
     from mvcore import comparison, executors
+    from mvcore.cli.compiling import compile_model
     from mvcore.report import compare as report
     from mvcore_model.files import whole
 
@@ -83,6 +84,9 @@ def compare(
     with ExitStack() as stack:
         partials = {path: stack.enter_context(whole(path)) for path in writers}
         footage = _footage(clips or [], video, stack)
+        comparison.check(footage, designs, note := cache(say))
+        if not scheduler:
+            compile_model()
         pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)
         with pool as executor, Progress("jobs") as progress:
             result = comparison.compare(
@@ -92,7 +96,7 @@ def compare(
                 engine=engine,
                 coded=coded,
                 device=(device or DEFAULT_DEVICE) if synth else None,
-                notify=cache(say),
+                notify=note,
                 progress=progress.update,
             )
         for path, write in writers.items():

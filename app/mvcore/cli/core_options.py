@@ -34,7 +34,7 @@ _HELP = {
     "bus_width": "Bits of the memory bus.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
 }
-_UNSHOWN = ("rate_cost", "budgeted", "max_size", "budget")
+_UNSHOWN = ("rate_cost", "budgeted", "max_size", "lambda_", "budget")
 _MEMORY = {
     "latency": "Clocks before the memory answers; 32 unless given.",
     "bursts": "Bursts that the memory takes at once; 8 unless given.",

@@ -49,13 +49,14 @@ def cosim(
 ) -> None:
     """Compare the Verilog with the model on every clock, under cocotb."""
     from mvcore import running
+    from mvcore.cli.compiling import announced
     from mvcore_cosim import lockstep
     from mvcore_model.memory import Stalls
 
     design, pattern = core.design(), Stalls(stalls, seed)
     span = None if waves is None else _span(waves)
     protect([clip, *design.inputs], [junit])
-    with video.open(clip) as frames:
+    with video.open(clip) as frames, announced():
         design = running.fit(design, frames)
         blocks = blocks_in(frames.size[0]) * blocks_in(frames.size[1])
         with Progress("blocks", frames.count and (frames.count - 1) * blocks) as progress:

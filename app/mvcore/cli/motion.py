@@ -127,12 +127,13 @@ def encode(
 ) -> None:
     """Code a clip as MPEG-2, from the core's vectors and decisions."""
     from mvcore import coding
+    from mvcore.cli.compiling import announced
 
     if core.given.get("border", "inside").lower() != "inside":
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
     design, rate = core.design(), None if bitrate is None else _bits(bitrate)
     protect([clip, *design.inputs], [output])
-    with video.open(clip) as frames, Progress("frames", frames.count) as progress:
+    with video.open(clip) as frames, announced(), Progress("frames", frames.count) as progress:
         design = design.fitted(frames.size)
         coded = coding.encode(
             _counted(frames, progress),
@@ -162,8 +163,9 @@ def encode(
 
 def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
     from mvcore import running
+    from mvcore.cli.compiling import announced
 
-    with Progress("frames", clip.count and clip.count - 1) as progress:
+    with announced(), Progress("frames", clip.count and clip.count - 1) as progress:
         return running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 ClipPath = Annotated[
     str | None,
     typer.Argument(
-        metavar="[CLIP]",
+        metavar="CLIP",
         help="A video file, a folder of images, or - for standard input. "
         "Without one, a generated scene with known motion.",
         show_default=False,

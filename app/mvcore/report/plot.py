@@ -52,11 +52,14 @@ def _panel(axes: Axes, title: str, rows: list[Row]) -> None:
         axes.plot(mean, psnr, marker, color=colour, markersize=7, label=row["design"], zorder=3)
     axes.set_title(title.encode(errors="replace").decode(), loc="left")
     axes.set_xscale("log")
-    axes.set_xlabel("clocks a block: the mean, and a line to the bound")
+    axes.set_xlabel("clocks a block: the mean, and a line towards the bound")
     axes.set_ylabel("PSNR of the prediction, dB")
-    low, high = axes.get_xlim()
+    # The bound of a descent with no budget is so far out that it would squeeze the means together.
+    means = [row["cycles_mean"] for row in rows]
+    low, high = min(means) / 1.1, 1.1 * min(max(r["cycles_bound"] for r in rows), 1.5 * max(means))
+    axes.set_xlim(low, high)
     axes.xaxis.set_major_locator(
-        ticker.LogLocator(subs=(1, 2, 5)) if high > 6 * low else ticker.MaxNLocator(6)
+        ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7)) if high > 3 * low else ticker.MaxNLocator(6)
     )
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_locator(ticker.NullLocator())

@@ -34,7 +34,10 @@ def write(
         "sadScale": max(1, round(3 * figures["sad"] / (figures["blocks"] * BLOCK**2))),
         "cycles": figures["cycles"],
         "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
-        "blocks": {n: blocks_in(w) * blocks_in(h) for n, (w, h) in profiling.FORMATS.items()},
+        "formats": {
+            name: {"blocks": blocks_in(w) * blocks_in(h), "bound": design.bound((w, h))}
+            for name, (w, h) in profiling.FORMATS.items()
+        },
         "timeline": album.timeline,
         "pages": album.pages(),
     }

@@ -97,7 +97,7 @@ class _Pipe:
     def read(self, count: int) -> bytes:
         try:
             return b"" if self._interrupt else self._stream.read(count)
-        except (KeyboardInterrupt, SystemExit) as interrupt:
+        except KeyboardInterrupt as interrupt:
             self._interrupt = interrupt
             return b""
 

@@ -1,6 +1,5 @@
 """YUV4MPEG2, with the headers that real programs write."""
 
-import itertools
 import re
 from collections.abc import Iterator
 from fractions import Fraction
@@ -19,6 +18,12 @@ _COLOUR = re.compile(r"(mono|4\d\d)(?:jpeg|mpeg2|paldv|(alpha)|p?(\d*))")
 
 def read(stream: Stream, notify: Notify) -> Source:
     header = stream.line(MAX_HEADER)
+    layout, size, rate = _parse(header)
+    count = stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6)
+    return Source(_frames(stream, layout, size, notify), rate, count)
+
+
+def _parse(header: bytes) -> tuple[Layout, Size, Fraction]:
     if not header.endswith(b"\n"):
         raise InputError(f"its Y4M header is cut short, or longer than {MAX_HEADER} bytes")
     words = header.decode("latin-1").split()[1:]
@@ -27,10 +32,7 @@ def read(stream: Stream, notify: Notify) -> Source:
     check_size(*size)
     # Older programs name the subsampling only in this extension.
     extension = next((word[7:] for word in words if word.startswith("XYSCSS=")), "420")
-    layout = _layout(tags.get("C", extension))
-    layout.announce(notify)
-    count = stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6)
-    return Source(_frames(stream, layout, size, notify), _rate(tags.get("F", "")), count)
+    return _layout(tags.get("C", extension)), size, _rate(tags.get("F", ""))
 
 
 def _side(tags: dict[str, str], tag: str) -> int:
@@ -56,23 +58,28 @@ def _layout(tag: str) -> Layout:
 
 
 def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Iterator[Planes]:
-    needed = layout.frame_bytes(size)
-    for number in itertools.count():
-        while (mark := stream.line(MAX_HEADER)) and not mark.strip():
-            pass
-        if not mark:
-            return
-        if mark.startswith(MAGIC):
-            raise InputError(f"a second Y4M header stands before frame {number}: {mark.strip()!r}")
-        if not _MARK.startswith(mark[: len(_MARK)]):
-            raise InputError(
-                f"frame {number} does not begin with FRAME: "
-                "the file is damaged, or its header has the wrong size or colour space"
-            )
-        if len(mark) == MAX_HEADER and not mark.endswith(b"\n"):
-            raise InputError(f"the header of frame {number} is longer than {MAX_HEADER} bytes")
-        data = stream.read(needed)
-        if len(data) < needed:
-            notify(f"frame {number} is cut short ({len(data)} of {needed} bytes) and is left out")
-            return
-        yield layout.unpack(data, size)
+    number = 0
+    while mark := stream.line(MAX_HEADER):
+        if mark.startswith(MAGIC):  # files joined end to end
+            layout, size, _ = _parse(mark)
+        elif mark.strip():
+            _check(mark, number)
+            layout.announce(notify)
+            data = stream.read(needed := layout.frame_bytes(size))
+            if len(data) < needed:
+                notify(
+                    f"frame {number} is cut short ({len(data)} of {needed} bytes) and is left out"
+                )
+                return
+            yield layout.unpack(data, size)
+            number += 1
+
+
+def _check(mark: bytes, number: int) -> None:
+    if not _MARK.startswith(mark[: len(_MARK)]):
+        raise InputError(
+            f"frame {number} does not begin with FRAME: "
+            "the file is damaged, or its header has the wrong size or colour space"
+        )
+    if len(mark) == MAX_HEADER and not mark.endswith(b"\n"):
+        raise InputError(f"the header of frame {number} is longer than {MAX_HEADER} bytes")

@@ -6,7 +6,8 @@ const [INK, SOFT, LINE, ALARM] = ["ink", "soft", "line", "alarm"].map((name) =>
 );
 const MARGIN = 44;
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), 0);
-const budget = () => ($("mhz").value * 1e6) / ($("fps").value * data.blocks[$("format").value]);
+const format = () => data.formats[$("format").value];
+const budget = () => ($("mhz").value * 1e6) / ($("fps").value * format().blocks);
 
 // A cleared context that draws in CSS pixels, as sharp as the screen allows.
 function surface(canvas) {
@@ -71,7 +72,8 @@ function frameAt(event) {
 
 function drawHistogram() {
   const { pen, width, height } = surface($("histogram"));
-  const { mean, p99, max, bound } = data.cycles;
+  const { mean, p99, max } = data.cycles;
+  const { bound } = format();
   const allowed = budget();
   // A few blocks wait long for the first strip of a row. They share the last bar.
   const reach = Math.max(p99, mean, Math.min(Math.max(allowed || 0, bound), 3 * p99));
@@ -119,7 +121,7 @@ function verdict(allowed) {
   const means = data.timeline.mean;
   const late = means.filter((clocks) => clocks > allowed).length;
   const outcome =
-    data.cycles.bound <= allowed ? "The bound is within it, so any video is in time."
+    format().bound <= allowed ? "The bound is within it, so any video is in time."
     : late ? `${late} of ${means.length} frames average more, and would be late.`
     : "Every frame of this clip is in time, but the bound does not promise it.";
   return `The budget is ${allowed.toFixed(1)} clocks a block. ${outcome}`;
