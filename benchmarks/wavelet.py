@@ -3,13 +3,10 @@
 Name any of the sections to run only those. All but `routed` need the clips in $MVCORE_DATA/clips.
 """
 
-import os
-import sys
-from collections.abc import Callable, Iterable
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
+from _report import Targets, clip_path, run, table
 from _transforms import CONVOLUTION, FACTORS, LIFTING, ORDINARY, WAVELET, Transform
 
 from mvcore import estimate
@@ -23,35 +20,20 @@ from mvcore_model.results import Frame
 from mvcore_rtl.lifting import Lifting
 from mvcore_synth.flow import count, route
 
-CLIPS = {
-    "foreman": "foreman_352x288.y4m",
-    "carphone": "carphone_176x144.mp4",
-    "football": "football_352x240.y4m",
-    "bus": "bus_176x144.y4m",
-}
+CLIPS = ("foreman", "carphone", "football", "bus")
 FRAMES = 16
 RANGE = 16
 
 DEVICE, BLOCK_RAMS = "ecp5-85f-8", 208
 BUILDS = ((720, 576, 14), (720, 576, 8), (2048, 1080, 14))
 
-Targets = dict[str, bool]
-
 
 def clip(name: str, frames: int = FRAMES) -> list[Frame]:
-    return list(open_clip(Path(os.environ["MVCORE_DATA"], "clips", CLIPS[name]), frames=frames))
+    return list(open_clip(clip_path(name), frames=frames))
 
 
 def full(domain: str = "wavelet", band_bits: int = 14) -> Config:
     return Config(search="full", range=RANGE, domain=domain, band_bits=band_bits)
-
-
-def table(head: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    head = list(head)
-    for row in (head, ["---"] * len(head), *rows):
-        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
-        print("|", " | ".join(cells), "|")
-    print()
 
 
 def reference() -> Targets:
@@ -142,22 +124,5 @@ def routed() -> Targets:
     return {**targets, widest: wider > BLOCK_RAMS}
 
 
-def main(names: list[str]) -> int:
-    sections: dict[str, Callable[[], Targets]] = {
-        section.__name__: section for section in (reference, quality, clocks, routed)
-    }
-    if unknown := set(names) - set(sections):
-        sys.exit(f"no section {min(unknown)}: there are {', '.join(sections)}")
-    targets: Targets = {}
-    for name in names or sections:
-        if name == "routed" or os.environ.get("MVCORE_DATA"):
-            targets |= sections[name]()
-        else:
-            print(f"skipped {name}: MVCORE_DATA is not set\n")
-    for target, met in targets.items():
-        print("met:   " if met else "MISSED:", target)
-    return int(not all(targets.values()))
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    run([reference, quality, clocks, routed])
