@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from _report import Targets, run
+
 from mvcore.video import open_clip
 from mvcore_cosim import builds, lockstep
 from mvcore_cosim.engine import Rtl
@@ -28,7 +30,7 @@ def timed(what: str) -> Iterator[None]:
     print(f"{what:<44}{wall:6.1f} s ({cpu:.1f} s of processor)")
 
 
-def main() -> None:
+def simulation() -> Targets:
     small = list(open_clip(None, size=(352, 240), frames=4))
     reference, current = open_clip(None, size=(1920, 1080), frames=2)
     lockstep.run(small[:2], CONFIG)  # compiles the model, and Verilator's runtime library
@@ -43,15 +45,21 @@ def main() -> None:
         with timed("build for cocotb, with waves"):
             builds.for_cocotb(verilog, "mvcore", waves=True)
         with timed("build of the C++ harness"):
-            Rtl(CONFIG).close()
+            rtl = Rtl(CONFIG)
 
         with timed("lockstep, 3 pairs of 352x240, stalls 0.3"):
             result = lockstep.run(small, CONFIG, stalls=Stalls(0.3))
         print(f"  {result.clocks:,} clocks, {result.mismatches} mismatches")
-        with timed("rtl engine, a 1080p frame (target: 3 s)"), closing(Rtl(CONFIG)) as rtl:
+        began = time.perf_counter()
+        with timed("rtl engine, a 1080p frame"), closing(rtl):
             rows = rtl.match(current, reference, Settings())
-        print(f"  {rows['cycles'].sum():,} clocks")
+        seconds = time.perf_counter() - began
+        print(f"  {rows['cycles'].sum():,} clocks\n")
+    return {
+        "the lockstep run finds no mismatch": not result.mismatches,
+        "the rtl engine runs a 1080p frame in under 3 s": seconds < 3,
+    }
 
 
 if __name__ == "__main__":
-    main()
+    run([simulation])

@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -69,6 +70,7 @@ def run_pairs(
     chosen, result = Options(**options), Result()
     with _reported(chosen.junit, result), ExitStack() as stack:
         verilator.find()
+        _make(chosen.folder)
         pairs = iter(pairs)
         if (first := next(pairs, None)) is None:
             raise ToolError("nothing was compared: a run needs at least two frames")
@@ -81,6 +83,13 @@ def run_pairs(
                 break
         session.finish()
     return result
+
+
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
 
 
 @contextmanager
@@ -145,7 +154,7 @@ class _Session:
         self._simulator.finish()
         result, waves = self._result, self._options.waves
         if self._recorded:
-            result.waves = self._keep("waves.vcd")
+            result.waves = self._keep("waves.vcd", self._options.folder)
         if result.mismatch:
             return
         if not result.blocks:
@@ -192,6 +201,10 @@ class _Session:
         return results
 
     def _mismatch(self, difference: Difference, row: np.void) -> Mismatch:
+        try:
+            waveform = self._keep("mismatch.vcd", self._options.folder)
+        except InputError:  # a folder that takes no file must not hide the mismatch
+            waveform = self._keep("mismatch.vcd", Path(tempfile.mkdtemp(prefix="mvcore-")))
         return Mismatch(
             clock=difference.clock,
             frame=self._options.start + self._result.frames + 1,
@@ -200,12 +213,12 @@ class _Session:
             signal=difference.signal,
             rtl=difference.rtl,
             model=difference.model,
-            waveform=self._keep("mismatch.vcd"),
+            waveform=waveform,
             command=self._options.command,
         )
 
-    def _keep(self, name: str) -> Path:
+    def _keep(self, name: str, folder: Path) -> Path:
         """Bring a file out of the simulator's own folder."""
-        with whole(self._options.folder / name) as partial:
+        with whole(folder / name) as partial:
             shutil.copyfile(self._simulator.folder / name, partial)
-        return self._options.folder / name
+        return folder / name

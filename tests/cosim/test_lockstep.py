@@ -95,6 +95,24 @@ def test_one_wrong_expected_value_is_named_and_leaves_a_waveform(tmp_path, monke
     assert ElementTree.parse(junit).find(".//failure").text == str(result.mismatch)
 
 
+def test_a_waveform_that_cannot_be_written_does_not_hide_the_mismatch(tmp_path, monkeypatch):
+    (tmp_path / "mismatch.vcd").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    tamper(monkeypatch, lambda _, case: case.expected["start_ready"].fill(0))
+    mismatch = runs.run(FRAMES, CONFIG, folder=tmp_path).mismatch
+    assert (mismatch.clock, mismatch.signal, mismatch.waveform.is_file()) == (
+        0,
+        "start_ready",
+        True,
+    )
+
+
+def test_a_read_outside_the_memory_is_an_error(monkeypatch):
+    tamper(monkeypatch, lambda _, case: vars(case).update(image=case.image[:100]))
+    with pytest.raises(ToolError, match="not words of the memory of 100 bytes"):
+        runs.run(FRAMES, CONFIG)
+
+
 def test_one_frame_compares_nothing_and_the_junit_file_says_so(tmp_path):
     with pytest.raises(ToolError, match="nothing was compared"):
         runs.run(FRAMES[:1], CONFIG, junit=tmp_path / "junit.xml")
@@ -150,7 +168,7 @@ def test_a_reset_in_mid_frame_leaves_no_trace():
 def test_waves_hold_inner_signals_for_the_chosen_blocks_only(tmp_path):
     first, second = cases()
     clocks = np.flatnonzero(np.isin(np.concatenate([first.block, second.block + 6]), [5, 6]))
-    result = runs.run(FRAMES, CONFIG, waves=range(5, 7), folder=tmp_path)
+    result = runs.run(FRAMES, CONFIG, waves=range(5, 7), folder=tmp_path / "new")
     recorded = times(result.waves)
     picoseconds = 1000 * PERIOD_NS
     assert abs(recorded[0] / picoseconds - clocks[0]) <= 2
