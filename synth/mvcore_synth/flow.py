@@ -9,13 +9,14 @@ from typing import Any
 
 from amaranth.lib import wiring
 
-from mvcore_model.config import Config, blocks_in, check_whole
+from mvcore_model.config import Config, check_whole
 from mvcore_model.settings import Settings
 from mvcore_synth import tools
 from mvcore_synth.cache import cached
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
-from mvcore_synth.export import core_verilog, to_verilog
+from mvcore_synth.export import to_verilog, top_verilog
 from mvcore_synth.netlist import Netlist
+from mvcore_synth.pace import bound_on, frames_per_second
 from mvcore_synth.report import Built, CriticalPath, Report, Step
 from mvcore_synth.wrapper import PINS, TOP, wrap
 
@@ -45,24 +46,19 @@ def synthesize(
     device: str = DEFAULT_DEVICE,
     seed: int = 1,
     progress: Progress | None = None,
+    bus: str = "stream",
 ) -> Report:
     """Build a core for a device. `progress` is told of each step as it starts."""
-    from mvcore_model.timing.bound import bound
-
     device_named(device)
-    settings.check(config)
     if progress:
         progress("Writing Verilog")
-    built = _build(core_verilog(config, NAME), device, seed, progress)
-    clocks = bound(config, settings, config.max_size)
-
-    def rate(width: int, height: int) -> float | None:
-        blocks = blocks_in(width) * blocks_in(height)
-        return built.fmax_mhz and built.fmax_mhz * 1e6 / (clocks * blocks)
-
-    return Report(
-        **vars(built), bound=clocks, fps_1080p=rate(1920, 1080), fps_2160p=rate(3840, 2160)
+    built = _build(top_verilog(config, settings, bus, NAME), device, seed, progress)
+    clocks = bound_on(bus, config, settings)
+    hd, uhd = (
+        built.fmax_mhz and frames_per_second(built.fmax_mhz, clocks, size)
+        for size in ((1920, 1080), (3840, 2160))
     )
+    return Report(**vars(built), bound=clocks, fps_1080p=hd, fps_2160p=uhd)
 
 
 def route(component: wiring.Component, device: str = DEFAULT_DEVICE, seed: int = 1) -> Built:

@@ -1,7 +1,9 @@
 """The plain ports of a component, as its Verilog has them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from amaranth import Const, Value
 from amaranth.lib import data, wiring
@@ -26,3 +28,20 @@ def ports_of(component: wiring.Component) -> Iterator[Port]:
             if len(Value.cast(leaf)):
                 name = "_".join(map(str, names)).rstrip("_")
                 yield Port(name, Value.cast(leaf), member.flow == wiring.In)
+
+
+class Declared(NamedTuple):
+    name: str
+    width: int
+    is_input: bool
+
+
+def declared(verilog: str, module: str) -> list[Declared]:
+    """The ports of an exported top module, in the order of its header."""
+    header, _, body = verilog.partition(f"module {module}(")[2].partition(");")
+    ports = []
+    for name in re.findall(r"\w+", header):
+        found = re.search(rf"(input|output) (?:signed )?(?:\[(\d+):0\] )?{name};", body)
+        assert found, name
+        ports.append(Declared(name, int(found[2] or 0) + 1, found[1] == "input"))
+    return ports

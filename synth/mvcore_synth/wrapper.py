@@ -1,6 +1,6 @@
 """Puts any exported module behind three pins, with a register on each of its ports."""
 
-import re
+from mvcore_synth.ports import declared
 
 TOP = "wrapped"
 CORE = "core"
@@ -35,25 +35,21 @@ endmodule
 
 def wrap(verilog: str, name: str) -> str:
     """The Verilog of module `name`, followed by the wrapper around it."""
-    module = verilog[verilog.index(f"module {name}(") :].partition("endmodule")[0]
-    used = {"input": 0, "output": 0}
+    used = {"to_core": 0, "from_core": 0}
     connections = []
-    for direction, top_bit, port in re.findall(
-        r"^ *(input|output) (?:signed )?(?:\[(\d+):0\] )?(\w+);\n *(?:wire|reg) ", module, re.M
-    ):
-        if port in CLOCKS:
-            connections.append(f".{port}(clk)")
+    for port in declared(verilog, name):
+        if port.name in CLOCKS:
+            connections.append(f".{port.name}(clk)")
             continue
-        width = int(top_bit or 0) + 1
-        bus = "to_core" if direction == "input" else "from_core"
-        connections.append(f".{port}({bus}[{used[direction]} +: {width}])")
-        used[direction] += width
+        bus = "to_core" if port.is_input else "from_core"
+        connections.append(f".{port.name}({bus}[{used[bus]} +: {port.width}])")
+        used[bus] += port.width
     return verilog + REGISTERS.format(
         top=TOP,
         pins=PINS,
         core=CORE,
         name=name,
-        inputs=used["input"],
-        outputs=used["output"],
+        inputs=used["to_core"],
+        outputs=used["from_core"],
         connections=", ".join(connections),
     )

@@ -1,0 +1,115 @@
+"""The registers behind the AXI4-Lite port."""
+
+from functools import reduce
+from operator import or_
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import Config
+from mvcore_model.settings import Settings
+from mvcore_rtl.axi import registers
+from mvcore_rtl.axi.buses import layout
+from mvcore_rtl.axi.lite import ACCESS
+from mvcore_rtl.axi.registers import CONTROL, EVENTS, IRQ_ENABLE, STATUS, Register, Setting
+
+COUNTERS = {
+    registers.FRAMES: 16,
+    registers.CLOCKS: 32,
+    registers.MEMORY_STALLS: 32,
+    registers.RESULT_STALLS: 32,
+}
+COUNTS = data.StructLayout({register.name: bits for register, bits in COUNTERS.items()})
+
+
+def _outside(setting: Setting, word: Value) -> Value:
+    """Whether a word breaks a setting's limits. Only the bits that are kept need a comparator."""
+    bits, spare = setting.highest.bit_length(), setting.step.bit_length() - 1
+    broken = [word[bits:].any(), word[:spare].any()]
+    if setting.highest < 2**bits - 1:
+        broken.append(word[:bits] > setting.highest)
+    if setting.lowest:
+        broken.append(word[:bits] < setting.lowest)
+    return Cat(broken).any()
+
+
+class Bank(wiring.Component):
+    """Holds the settings, whose values after reset are `settings`, and the events.
+
+    `command` shows a write to the control register for one clock. Its `start` is high only if the
+    settings are within their limits and no frame is queued; otherwise an event says why.
+    """
+
+    def __init__(self, config: Config, settings: Settings) -> None:
+        self._constants = registers.constants(config)
+        self._first = {s: getattr(settings, s.port) for s in registers.built_settings(config)}
+        values = {setting.port: setting.highest.bit_length() for setting in self._first}
+        super().__init__(
+            {
+                "access": In(ACCESS),
+                "status": In(layout(STATUS.fields)),
+                "counts": In(COUNTS),
+                "happened": In(layout(EVENTS.fields)),
+                "settings": Out(data.StructLayout(values)),
+                "command": Out(layout(CONTROL.fields)),
+                "irq": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        refusals = Signal(layout(EVENTS.fields))
+        self._commands(m, self._settings(m, refusals), refusals)
+        readable = {
+            **self._constants,
+            **self._events(m, self.happened.as_value() | refusals.as_value()),
+            **{register: self.counts[register.name] for register in COUNTERS},
+            **{setting: self.settings[setting.port] for setting in self._first},
+            STATUS: self.status.as_value(),
+        }
+        index = self.access.read_index
+        chosen = (Mux(index == at.offset // 4, value, 0) for at, value in readable.items())
+        m.d.comb += self.access.read_word.eq(reduce(or_, chosen))
+        return m
+
+    def _written(self, register: Register) -> Value:
+        write = self.access.write
+        return write.valid & (write.p.index == register.offset // 4)
+
+    def _settings(self, m: Module, refusals: data.View) -> Value:
+        """Returns the events that a start would cause now."""
+        word = self.access.write.p.word
+        faults = Const(0)
+        for setting, first in self._first.items():
+            spare = setting.step.bit_length() - 1
+            bits = setting.highest.bit_length() - spare
+            kept = Signal(bits, init=(first >> spare) % 2**bits, name=setting.name)
+            legal = setting.lowest <= first <= setting.highest and first % setting.step == 0
+            bad = Signal(init=not legal, name=f"{setting.name}_bad")
+            m.d.comb += self.settings[setting.port].eq(kept << spare)
+            faults |= Mux(bad, registers.pack(EVENTS.fields, **{setting.error: 1}), 0)
+            with m.If(self._written(setting) & self.status.queued):
+                m.d.comb += refusals.overrun.eq(1)
+            with m.Elif(self._written(setting)):
+                m.d.sync += [kept.eq(word[spare:]), bad.eq(_outside(setting, word))]
+        return faults
+
+    def _commands(self, m: Module, faults: Value, refusals: data.View) -> None:
+        asked = Signal(layout(CONTROL.fields))
+        m.d.comb += asked.eq(Mux(self._written(CONTROL), self.access.write.p.word, 0))
+        m.d.comb += self.command.abort.eq(asked.abort)
+        m.d.comb += self.command.new_sequence.eq(asked.new_sequence)
+        with m.If(asked.start & self.status.queued):
+            m.d.comb += refusals.overrun.eq(1)
+        with m.Elif(asked.start):
+            m.d.comb += [refusals.eq(faults), self.command.start.eq(faults == 0)]
+
+    def _events(self, m: Module, happened: Value) -> dict[Register, Value]:
+        word = self.access.write.p.word
+        events, enabled = Signal(len(happened)), Signal(len(happened))
+        m.d.sync += events.eq(events & ~Mux(self._written(EVENTS), word, 0) | happened)
+        with m.If(self._written(IRQ_ENABLE)):
+            m.d.sync += enabled.eq(word)
+        m.d.sync += self.irq.eq((events & enabled).any())
+        return {EVENTS: events, IRQ_ENABLE: enabled}

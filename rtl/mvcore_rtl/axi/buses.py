@@ -1,0 +1,54 @@
+"""The AXI interfaces, each as its master sees it, under the names that vendor tools infer."""
+
+from amaranth import ClockDomain, Module, Shape, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_rtl.axi.registers import ADDRESS_BITS, Field
+
+OKAY, SLVERR = 0b00, 0b10
+INCR = 0b01
+
+CLOCKING = {"aclk": In(1), "aresetn": In(1)}
+
+
+def _channel(name: str, flow: wiring.Flow, **widths: int) -> dict[str, wiring.Member]:
+    members = {name + signal: flow(width) for signal, width in {**widths, "valid": 1}.items()}
+    return {**members, f"{name}ready": flow.flip()(1)}
+
+
+def read_bus(width: int) -> wiring.Signature:
+    """The read channels of AXI4."""
+    return wiring.Signature(
+        _channel("ar", Out, id=1, addr=32, len=8, size=3, burst=2, lock=1, cache=4, prot=3)
+        | _channel("r", In, id=1, data=width, resp=2, last=1)
+    )
+
+
+def lite_bus() -> wiring.Signature:
+    return wiring.Signature(
+        _channel("aw", Out, addr=ADDRESS_BITS, prot=3)
+        | _channel("w", Out, data=32, strb=4)
+        | _channel("b", In, resp=2)
+        | _channel("ar", Out, addr=ADDRESS_BITS, prot=3)
+        | _channel("r", In, data=32, resp=2)
+    )
+
+
+def stream_bus(**widths: int) -> wiring.Signature:
+    """AXI4-Stream with `tlast`, and such other signals as `data` and `user`."""
+    return wiring.Signature(_channel("t", Out, **widths, last=1))
+
+
+def layout(fields: tuple[Field, ...]) -> data.FlexibleLayout:
+    """The description of a word as Amaranth takes it."""
+    return data.FlexibleLayout(
+        max(field.low + field.width for field in fields),
+        {f.name: data.Field(Shape(f.width, f.signed), f.low) for f in fields},
+    )
+
+
+def add_domain(m: Module, name: str, clock: Signal, reset: Signal) -> None:
+    domain = ClockDomain(name, local=True)
+    m.domains += domain
+    m.d.comb += [domain.clk.eq(clock), domain.rst.eq(reset)]

@@ -1,0 +1,96 @@
+"""The core's reads as AXI4 bursts."""
+
+from amaranth import Cat, Const, Module, Mux, ResetSignal, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_rtl.axi.buses import INCR, read_bus
+
+# No burst may cross a page of 4 KB.
+PAGE_BITS = 12
+# The core's bursts have at most 2 ** BEAT_BITS beats.
+BEAT_BITS = 3
+# No more requests are taken with 2 ** FLIGHT_BITS of them in flight.
+FLIGHT_BITS = 6
+
+MODIFIABLE_BUFFERABLE = 0b0011
+
+
+class Reader(wiring.Component):
+    """Offers each request a clock later, as two bursts if it crosses a page.
+
+    Data passes straight through. While `drain` is high no request is taken and data is thrown
+    away; `idle` then says that every burst has been answered.
+    """
+
+    latency = 1
+
+    def __init__(self, read: stream.Signature, data: stream.Signature, width: int) -> None:
+        self._size = (width // 8).bit_length() - 1
+        super().__init__(
+            {
+                "read": In(read),
+                "data": Out(data),
+                "bus": Out(read_bus(width)),
+                "drain": In(1),
+                "idle": Out(1),
+                "error": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bus = self.bus
+        in_flight = Signal(FLIGHT_BITS + 1)
+        asked, answered = Signal(), Signal()
+        offering = self._requests(m, may_take=~self.drain & ~in_flight[-1])
+        m.d.comb += [
+            bus.arsize.eq(self._size),
+            bus.arburst.eq(INCR),
+            bus.arcache.eq(MODIFIABLE_BUFFERABLE),
+            self.data.valid.eq(bus.rvalid),
+            self.data.p.word.eq(bus.rdata),
+            bus.rready.eq(self.data.ready | self.drain),
+            self.idle.eq(~offering & ~asked & (in_flight == 0)),
+        ]
+        # The count runs a clock late, which keeps it off the paths through the handshakes.
+        m.d.sync += [
+            asked.eq(bus.arvalid & bus.arready),
+            answered.eq(bus.rvalid & bus.rready & bus.rlast),
+            in_flight.eq(in_flight + Cat(asked ^ answered, answered & ~asked).as_signed()),
+            self.error.eq(bus.rvalid & bus.rready & bus.rresp[1]),
+        ]
+        return m
+
+    def _requests(self, m: Module, may_take: Signal) -> Signal:
+        bus, read = self.bus, self.read
+        offering, split = Signal(), Signal()
+        page = Signal(32 - PAGE_BITS, reset_less=True)
+        word = Signal(PAGE_BITS - self._size, reset_less=True)
+        length = Signal(BEAT_BITS, reset_less=True)
+        rest = Signal(BEAT_BITS, reset_less=True)
+
+        first = read.p.address[self._size : PAGE_BITS]
+        whole = (read.p.beats - 1)[:BEAT_BITS]
+        last = first[:BEAT_BITS] + whole
+        crosses = first[BEAT_BITS:].all() & last[BEAT_BITS]
+        free = ~offering | bus.arready
+
+        m.d.comb += [
+            read.ready.eq(free & ~split & may_take),
+            bus.arvalid.eq(offering & ~ResetSignal()),
+            bus.araddr.eq(Cat(Const(0, self._size), word, page)),
+            bus.arlen.eq(length),
+        ]
+        with m.If(free & split):
+            m.d.sync += [split.eq(0), page.eq(page + 1), word.eq(0), length.eq(rest)]
+        with m.Elif(free):
+            m.d.sync += [
+                offering.eq(read.valid & may_take),
+                split.eq(read.valid & may_take & crosses),
+                page.eq(read.p.address[PAGE_BITS:]),
+                word.eq(first),
+                length.eq(Mux(crosses, ~first[:BEAT_BITS], whole)),
+                rest.eq(last),
+            ]
+        return offering

@@ -1,0 +1,264 @@
+"""The one description of the registers and of the result word.
+
+The RTL, the C header, the exported bench and the manual's tables are all made from it.
+"""
+
+from dataclasses import dataclass, fields
+from importlib.metadata import version
+from typing import Literal, NamedTuple
+
+from mvcore_model.config import Config
+from mvcore_model.search.catalogue import SEARCHES
+from mvcore_model.settings import Settings, widths
+
+MAGIC = int.from_bytes(b"MVCO")
+FORMAT = 1
+ADDRESS_BITS = 8
+SETTINGS_BASE = 0x40
+OWN_SEARCH = 255
+
+# The `mode` of the word that closes the packet of an aborted frame.
+ABORTED = 7
+
+
+class Field(NamedTuple):
+    name: str
+    low: int
+    width: int
+    doc: str
+    signed: bool = False
+
+    @property
+    def mask(self) -> int:
+        return (2**self.width - 1) << self.low
+
+    def of(self, word: int) -> int:
+        """This field's value in a word."""
+        value = (word & self.mask) >> self.low
+        return value - (self.signed and value >> (self.width - 1) << self.width)
+
+
+def _packed(*entries: tuple[str, int, str], signed: tuple[str, ...] = ()) -> tuple[Field, ...]:
+    """Fields side by side, from bit 0 up."""
+    return tuple(
+        Field(name, sum(entry[1] for entry in entries[:index]), width, doc, name in signed)
+        for index, (name, width, doc) in enumerate(entries)
+    )
+
+
+def pack(layout: tuple[Field, ...], /, **values: int) -> int:
+    """A word with these fields set."""
+    by_name = {field.name: field for field in layout}
+    return sum((value << by_name[n].low) & by_name[n].mask for n, value in values.items())
+
+
+def unpack(layout: tuple[Field, ...], word: int) -> dict[str, int]:
+    return {field.name: field.of(word) for field in layout}
+
+
+@dataclass(frozen=True)
+class Register:
+    name: str
+    offset: int
+    access: Literal["read", "write", "read, write", "read, write 1 to clear"]
+    doc: str
+    fields: tuple[Field, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting(Register):
+    """A register that feeds `port` of the core's `start` stream.
+
+    A start is refused with the event `error` unless the last value written was a multiple of
+    `step` from `lowest` to `highest`.
+    """
+
+    port: str
+    needs: str
+    lowest: int
+    highest: int
+    step: int
+    error: str
+
+
+RESULT = _packed(
+    ("mvx", 9, "the vector, to the right: in half pixels if the core has them, else in pixels"),
+    ("mvy", 9, "the vector, downwards"),
+    ("column", 9, "the block's x, divided by 16"),
+    ("row", 9, "the block's y, divided by 16"),
+    ("mode", 3, f"how the search ended; {ABORTED} marks the word that closes an aborted frame"),
+    ("intra", 1, "code the block as intra; 0 in a core with no decision"),
+    ("sad", 24, "the sum of absolute differences at the vector, without the rate cost"),
+    signed=("mvx", "mvy"),
+)
+RESULT_BITS = sum(field.width for field in RESULT)
+
+ID = Register("id", 0x00, "read", f'0x{MAGIC:08X}, which is "MVCO"')
+VERSION = Register(
+    "version",
+    0x04,
+    "read",
+    "the release of mvcore that made the core",
+    _packed(
+        ("patch", 8, "the release's last number"),
+        ("minor", 8, "its second number"),
+        ("major", 8, "its first number"),
+        ("format", 8, f"the version of this register map and of the result word: {FORMAT}"),
+    ),
+)
+BUILD = Register(
+    "build",
+    0x08,
+    "read",
+    "the core's shape",
+    _packed(
+        (
+            "search",
+            8,
+            ", ".join(f"{code} {name}" for code, name in enumerate(SEARCHES))
+            + f", {OWN_SEARCH} a search from a file",
+        ),
+        ("range", 8, "the search range"),
+        ("lanes", 8, "rows matched on each clock"),
+        ("bus_bytes", 8, "bytes in a beat of `m_axi`"),
+    ),
+)
+OPTIONS = Register(
+    "options",
+    0x0C,
+    "read",
+    "the options that are built",
+    _packed(
+        ("inside", 1, "vectors stay inside the frame"),
+        ("staged", 1, "staged elimination"),
+        ("sums", 1, "elimination by quadrant sums"),
+        ("wavelet", 1, "the wavelet domain"),
+        ("narrow_bands", 1, "bands of 8 bits, not 14"),
+        ("variance_metric", 1, "the variance metric"),
+        ("tm5_decision", 1, "the TM5 intra decision"),
+        ("variance_decision", 1, "the variance intra decision"),
+        ("half_pixels", 1, "vectors are in half pixels"),
+        ("rate_cost", 1, "a rate cost"),
+        ("budgeted", 1, "a budget of candidates"),
+    ),
+)
+MAX_SIZE = Register(
+    "max_size",
+    0x10,
+    "read",
+    "the largest frame",
+    _packed(("width", 16, "in pixels"), ("height", 16, "in pixels")),
+)
+CONTROL = Register(
+    "control",
+    0x14,
+    "write",
+    "commands",
+    _packed(
+        ("start", 1, "queue a frame with the present settings"),
+        ("new_sequence", 1, "with `start`: forget the vectors and thresholds of earlier frames"),
+        ("abort", 1, "drop the running and the queued frame; the next starts a new sequence"),
+    ),
+)
+STATUS = Register(
+    "status",
+    0x18,
+    "read",
+    "what the core is doing; 0 when it is idle",
+    _packed(
+        ("running", 1, "a frame has begun and its last result has not been taken"),
+        ("queued", 1, "a frame waits to begin, and the settings are locked"),
+        ("aborting", 1, "an abort waits for the reads in flight"),
+    ),
+)
+EVENTS = Register(
+    "events",
+    0x1C,
+    "read, write 1 to clear",
+    "what has happened; all but the first two are errors",
+    _packed(
+        ("done", 1, "a frame's last result was taken"),
+        ("aborted", 1, "an abort has finished: no read is in flight"),
+        ("read_error", 1, "a read got SLVERR or DECERR; the frame goes on, with that data"),
+        ("overrun", 1, "a start or a setting was ignored, because a frame was queued"),
+        ("bad_size", 1, "a start was ignored: the width or height is 0 or above `max_size`"),
+        ("bad_address", 1, "a start was ignored: an address or stride is unaligned or too large"),
+        ("bad_setting", 1, "a start was ignored: another setting is outside its limits"),
+    ),
+)
+IRQ_ENABLE = Register(
+    "irq_enable", 0x20, "read, write", "the bits of `events` that raise `irq`; none after reset"
+)
+FRAMES = Register("frames", 0x24, "read", "frames done since reset, modulo 65536")
+CLOCKS = Register("clocks", 0x28, "read", "clocks that the last frame took")
+MEMORY_STALLS = Register(
+    "memory_stalls", 0x2C, "read", "of those, the ones on which the search waited for pixels"
+)
+RESULT_STALLS = Register(
+    "result_stalls", 0x30, "read", "of those, the ones on which a result waited for `tready`"
+)
+
+FIXED = (
+    *(ID, VERSION, BUILD, OPTIONS, MAX_SIZE, CONTROL, STATUS, EVENTS, IRQ_ENABLE),
+    *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS),
+)
+
+
+def all_settings(config: Config) -> list[Setting]:
+    """Every setting, built or not. An offset is the same in every core."""
+    largest = dict(zip(("width", "height"), config.max_size, strict=True))
+    stored = [setting for setting in fields(Settings) if setting.name != "new_sequence"]
+    registers = []
+    for index, setting in enumerate(stored):
+        about = setting.metadata
+        is_size, is_address = setting.name in largest, setting.name.endswith(("address", "stride"))
+        registers.append(
+            Setting(
+                setting.name.rstrip("_"),
+                SETTINGS_BASE + 4 * index,
+                "read, write",
+                about["doc"],
+                port=setting.name,
+                needs=about["needs"],
+                lowest=1 if is_size else about["lowest"],
+                highest=largest.get(setting.name, about["highest"]),
+                step=config.bus_width // 8 if is_address else 1,
+                error="bad_size" if is_size else "bad_address" if is_address else "bad_setting",
+            )
+        )
+    return registers
+
+
+def built_settings(config: Config) -> list[Setting]:
+    return [setting for setting in all_settings(config) if setting.port in widths(config)]
+
+
+def constants(config: Config) -> dict[Register, int]:
+    """The registers that identify a core, and their values."""
+    major, minor, patch = (int(number) for number in version("mvcore").split(".")[:3])
+    return {
+        ID: MAGIC,
+        VERSION: pack(VERSION.fields, major=major, minor=minor, patch=patch, format=FORMAT),
+        BUILD: pack(
+            BUILD.fields,
+            search=SEARCHES.index(config.search) if config.search in SEARCHES else OWN_SEARCH,
+            range=config.range,
+            lanes=config.lanes,
+            bus_bytes=config.bus_width // 8,
+        ),
+        OPTIONS: pack(
+            OPTIONS.fields,
+            inside=config.border == "inside",
+            staged=config.eliminate == "staged",
+            sums=config.eliminate == "sums",
+            wavelet=config.domain == "wavelet",
+            narrow_bands=config.band_bits == 8,
+            variance_metric=config.metric == "variance",
+            tm5_decision=config.decision == "tm5",
+            variance_decision=config.decision == "variance",
+            half_pixels=config.subpel == "half",
+            rate_cost=config.rate_cost,
+            budgeted=config.budgeted,
+        ),
+        MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
+    }

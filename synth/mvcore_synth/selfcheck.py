@@ -1,0 +1,100 @@
+"""The vectors of the exported bench: two pairs of small frames, and the model's results."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mvcore_model import memory
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.results import Frame, Rows
+from mvcore_model.settings import Settings
+from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
+from mvcore_synth.pace import blocks_of
+
+# Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
+# takes many clocks for a block gets few blocks.
+SIZES = ((72, 40), (40, 24), (24, 12), (12, 12))
+MOST_CLOCKS = 4000
+
+MOTION = ((3, -2), (-5, 1))
+
+
+@dataclass(frozen=True)
+class Vectors:
+    """`memory` and `results` are for `$readmemh`; the results of each frame are in raster order."""
+
+    frames: list[Settings]
+    blocks: int
+    words: int
+    memory: str
+    results: str
+
+
+def result_words(config: Config, rows: Rows) -> list[int]:
+    """The words that the core must send for the model's rows."""
+    units = 2 if config.subpel == "half" else 1
+    return [
+        pack(
+            RESULT,
+            mvx=int(row["mvx"] * units),
+            mvy=int(row["mvy"] * units),
+            column=int(row["x"]) // BLOCK,
+            row=int(row["y"]) // BLOCK,
+            **{name: int(row[name]) for name in ("mode", "intra", "sad")},
+        )
+        for row in rows
+    ]
+
+
+def stored(config: Config, frame: Frame) -> np.ndarray:
+    """The planes that a frame has in memory."""
+    from mvcore_model.lifting import lift
+
+    return lift(frame, config.band_bits) if config.domain == "wavelet" else frame[np.newaxis]
+
+
+def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
+    from mvcore_model.core import Model
+
+    size = next((size for size in SIZES if bound * blocks_of(size) <= MOST_CLOCKS), SIZES[-1])
+    width, height = map(min, size, config.max_size)
+    placed = memory.place(config, replace(settings, new_sequence=0), width, height)
+    model = Model(config)
+    frames, image, words = [], b"", []
+    reference = _scene(width, height, 0, 0)
+    for x, y in np.cumsum(MOTION, axis=0).tolist():
+        current = _scene(width, height, x, y)
+        frames.append(
+            replace(
+                placed,
+                current_address=len(image) + placed.current_address,
+                reference_address=len(image) + placed.reference_address,
+            )
+        )
+        image += memory.image(placed, stored(config, current), stored(config, reference)).tobytes()
+        words += result_words(config, model.match(current, reference, placed))
+        reference = current
+    step = config.bus_width // 8
+    beats = [int.from_bytes(image[at : at + step], "little") for at in range(0, len(image), step)]
+    return Vectors(
+        frames,
+        blocks_of((width, height)),
+        len(beats),
+        _hex("the frames, a word of the bus to a line", beats, config.bus_width),
+        _hex("the expected result words", words, RESULT_BITS),
+    )
+
+
+def _scene(width: int, height: int, x: int, y: int) -> Frame:
+    """Ridges seen from (x, y), with a grain that grows to the right so that the modes vary."""
+    rows, columns = np.mgrid[:height, :width]
+    u, v = columns + x + 64, rows + y + 64
+    ridges = abs((5 * u + 3 * v) % 96 - 48) + abs((u * v // 16 - 7 * v) % 128 - 64)
+    grain = (u * u * 7 + v * 13 + x * u * v) % (1 + columns // 16 * 12)
+    return (3 * ridges // 2 + grain).astype(np.uint8)
+
+
+def _hex(title: str, words: list[int], bits: int) -> str:
+    return f"// mvcore vectors, format {FORMAT}: {title}\n" + "".join(
+        f"{word:0{bits // 4}x}\n" for word in words
+    )
