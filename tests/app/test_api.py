@@ -1,9 +1,11 @@
 import gc
 import itertools
+import re
 import subprocess
 import sys
 import tracemalloc
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -130,3 +132,11 @@ def test_help_loads_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "mvcore.cli" in loaded
     assert not {"numpy", "numba", "amaranth", "av", "cocotb", "jinja2", "matplotlib"} & set(loaded)
+
+
+def test_the_manuals_examples_find_the_scenes_motion(capsys):
+    manual = (Path(__file__).parents[2] / "docs/usage.md").read_text(encoding="utf-8")
+    for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
+        exec(example, {})
+    assert capsys.readouterr().out.splitlines() == ["1 [-3.  2.]", "2 [-3.  2.]", "1 [-3.  2.]"]
+    assert all(f"`{name}" in manual for name in mvcore.__all__)

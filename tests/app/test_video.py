@@ -222,6 +222,13 @@ def test_audio_a_missing_file_and_an_empty_folder_are_refused():
     assert "audio but no video" in refusal("sound.wav")
     assert "No such file" in refusal("missing.mp4")
     assert "no images" in refusal(".")
+    assert "name is empty" in refusal("")
+
+
+def test_damaged_coded_video_is_named_as_such():
+    data = Path(coded("clip.mp4", noise(64, 64, 6))).read_bytes()
+    assert "cut short" in refusal(saved(data[: len(data) // 2], "cut.mp4"))
+    assert "damaged after" in refusal(saved(data[:9000] + bytes(9000) + data[18000:], "hole.mp4"))
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=100)

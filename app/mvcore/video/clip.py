@@ -123,6 +123,8 @@ def open_clip(
     frame read, and `flash` the number of a frame to brighten. `notify` gets each note once; without
     it they are Python warnings.
     """
+    if source == "":
+        raise InputError("the clip's name is empty")
     name = "the generated scene" if source is None else str(source)
     name = "standard input" if name == STDIN else name
     note = cache(lambda text: (notify or warnings.warn)(f"{name}: {text}"))
@@ -169,7 +171,7 @@ def _read(
 
 
 def _is_coded(path: Path, stream: Stream) -> bool:
-    signed = stream.head[4:8] == b"ftyp" or stream.head.startswith((b"\x1aE\xdf\xa3", b"RIFF"))
+    signed = stream.is_mp4 or stream.head.startswith((b"\x1aE\xdf\xa3", b"RIFF"))
     return signed or path.suffix.lower() in _CODED
 
 

@@ -31,7 +31,7 @@ def read_file(path: Path, stack: ExitStack, notify: Notify) -> Source:
 
 
 def read_pipe(stream: Stream, stack: ExitStack, notify: Notify) -> Source:
-    if stream.head[4:8] != b"ftyp":
+    if not stream.is_mp4:
         pipe = _Pipe(stream)
         stack.callback(pipe.check)
         source = _source(stack.enter_context(_open(pipe)), notify)
@@ -117,7 +117,14 @@ def _open(file: Path | _Pipe) -> InputContainer:
     try:
         return av.open(target, "r", options=_OPTIONS, metadata_errors="replace")
     except av.FFmpegError as error:
+        if isinstance(file, Path) and _begins_as_mp4(file):
+            raise InputError("it is an MP4 file that is cut short or damaged") from error
         raise InputError(_NOT_VIDEO) from error
+
+
+def _begins_as_mp4(path: Path) -> bool:
+    with path.open("rb") as file:
+        return Stream(file).is_mp4
 
 
 def _source(container: InputContainer, notify: Notify) -> Source:

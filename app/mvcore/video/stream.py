@@ -16,6 +16,10 @@ class Stream:
         self._file = file
         self.head = self._unread = file.read(_HEAD)
 
+    @property
+    def is_mp4(self) -> bool:
+        return self.head[4:8] == b"ftyp"
+
     def read(self, count: int) -> bytes:
         """Fewer than `count` bytes only at the end."""
         taken, self._unread = self._unread[:count], self._unread[count:]

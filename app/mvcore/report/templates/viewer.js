@@ -16,9 +16,9 @@ async function unpack(text) {
   const stream = packed.stream().pipeThrough(new DecompressionStream("deflate"));
   const values = new Float32Array(await new Response(stream).arrayBuffer());
   const count = values.length / data.columns.length;
-  return Array.from({ length: count }, (_, row) =>
-    Object.fromEntries(data.columns.map((name, column) => [name, values[column * count + row]])),
-  );
+  const blocks = Array.from({ length: count }, () => ({}));
+  data.columns.forEach((name, column) => blocks.forEach((block, row) => (block[name] = values[column * count + row])));
+  return blocks;
 }
 
 async function go(wanted) {
@@ -32,11 +32,12 @@ async function go(wanted) {
   draw();
 }
 
-function ramp(share) {
-  const place = Math.max(0, Math.min(share, 1)) * (RAMP.length - 1);
+const SHADES = Array.from({ length: 65 }, (_, shade) => {
+  const place = (shade / 64) * (RAMP.length - 1);
   const [from, to] = [RAMP[Math.floor(place)], RAMP[Math.ceil(place)]];
   return `rgb(${from.map((value, i) => Math.round(value + (to[i] - value) * (place % 1)))})`;
-}
+});
+const ramp = (share) => SHADES[Math.round(64 * Math.max(0, Math.min(share, 1)))];
 
 function part(tag, text, style = {}) {
   const element = Object.assign(document.createElement(tag), { textContent: text });
@@ -45,7 +46,7 @@ function part(tag, text, style = {}) {
 }
 
 function heat(value, low, high, unit) {
-  const bar = part("i", "", { background: `linear-gradient(to right, ${RAMP.map((rgb) => `rgb(${rgb})`)})` });
+  const bar = part("i", "", { background: `linear-gradient(to right, ${SHADES})` });
   bar.className = "ramp";
   return {
     colour: (block) => ramp((value(block) - low) / (high - low || 1)),
@@ -61,12 +62,13 @@ function swatch(name, mode) {
 
 // The scales are the same in every frame, so that frames can be compared.
 const fewest = Math.min(...data.histograms.filter((pairs) => pairs.length).map((pairs) => pairs[0][0]));
+const used = (_, mode) => data.histograms[mode].length > 0;
 const LAYERS = {
   picture: { legend: [part("span", "Each line runs from a block to its match in the frame before.")] },
   error: { legend: [part("span", `The size of the prediction's error, times ${data.errorGain}.`)] },
   clocks: heat((block) => block.cycles, fewest, data.cycles.p99, "clocks"),
   SAD: heat((block) => block.sad / (block.w * block.h), 0, data.sadScale, "SAD a pixel"),
-  mode: { colour: (block) => data.palette[block.mode], legend: data.modes.map(swatch) },
+  mode: { colour: (block) => data.palette[block.mode], legend: data.modes.map(swatch).filter(used) },
 };
 
 function draw() {
