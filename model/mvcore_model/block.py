@@ -40,21 +40,44 @@ STATE = np.dtype(
     [
         (name, np.int64)
         for name in (
-            *("column", "row"),  # in blocks
-            *("current", "reference"),  # the block's top-left sample in each flattened frame
+            *("tile_x", "tile_y"),  # in pixels
+            *("column", "row"),  # the block's place in the neighbour store
+            "corner",  # the part's top-left sample in the flattened frames
+            *("w", "h", "rows", "per_group", "beats"),  # as in `parts.Part`
             *("left", "right", "top", "bottom"),  # the legal vectors, inclusive, in whole pixels
+            "radius",  # of the widest ring that is scored
             *("predicted_x", "predicted_y"),  # for the rate cost
-            "number",  # of blocks since the model was made: `seen` is never cleared
+            *("kept_x", "kept_y"),  # the centre of the last round
+            "number",  # of searches in this frame: `seen` is never cleared
             *("budget", "spent", "ended"),
-            *("points", "work", "busy"),
-            "label",  # of the best candidate, since the last round was asked for
+            *("points", "work", "busy"),  # of the tile
             "evenest",  # the key of the spread winner
+            "whole",  # the key of the cost winner before the half-pixel step
         )
     ]
 )
 
+# What the selector keeps for each tag: the best key, its label since the last round was asked
+# for, that round, and the state of the search that runs under it.
+TAG = np.dtype([(name, np.int64) for name in ("best", "label", "latest", "state")])
+
 # A candidate under elimination.
 LIVE = np.dtype([("key", np.int64), ("sad", np.int64), ("label", np.int64)])
+
+# A part that was searched.
+FOUND = np.dtype([(name, np.int64) for name in ("key", "sad", "mode", "intra")])
+
+# A unit of the quadtree whose choice is still open.
+UNIT = np.dtype(
+    [
+        ("whole", np.int64),  # the key of its whole-pixel winner
+        ("cost", np.int64),  # of the best of its own cuts so far, which has
+        ("first", np.int64),  # the parts from this one
+        ("end", np.int64),  # up to this one
+        ("quarters", np.int64),  # the cost of splitting it, so far
+        ("mark", np.int64),  # where its parts begin among the chosen
+    ]
+)
 
 
 class Pictures(NamedTuple):
@@ -64,31 +87,38 @@ class Pictures(NamedTuple):
     reference: np.ndarray
     current_bands: np.ndarray
     reference_bands: np.ndarray
-    tile: np.ndarray  # for each position of a tile, the offset of its sample in the bands
+    tile: np.ndarray  # for each position of a block, the offset of its sample in the bands
     stride: int
 
 
 class Tables(NamedTuple):
     """The search's plan, as arrays."""
 
-    members: np.ndarray  # x and y in half pixels, and label, of all the patterns in a row
+    members: np.ndarray  # x and y in half pixels, label and radius, of all the patterns in a row
     starts: np.ndarray  # where each pattern starts, and the last one ends
     steps: np.ndarray
     following: np.ndarray
 
 
 class Block(NamedTuple):
+    """Compiled code gets this by address, from `address.address_of`."""
+
     config: Record
     settings: Record
+    latency: Record
     state: Record
     tally: Record
     pictures: Pictures
     tables: Tables
+    parts: np.ndarray
     vectors: np.ndarray  # the neighbour store, with a border of (0, 0)
     thresholds: np.ndarray
-    best: np.ndarray  # the best key of each tag
-    latest: np.ndarray  # the last round of each tag
-    seen: np.ndarray  # for each vector, the number of the last block that scored it
+    tags: np.ndarray
+    seen: np.ndarray  # for each tag and vector, the number of the last search that scored it
     live: np.ndarray
+    units: np.ndarray
+    found: np.ndarray  # each part of the tile
+    chosen: np.ndarray  # the numbers of those that tile it
+    launches: np.ndarray
     rounds: np.ndarray
     jobs: np.ndarray

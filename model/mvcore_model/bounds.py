@@ -18,7 +18,7 @@ def lower_bound(block: Block, x: int, y: int) -> int:
         for left in (0, HALF):
             difference = 0
             for row in range(top, top + HALF):
-                ours = pictures.current[block.state.current + row * pictures.stride + left :]
+                ours = pictures.current[block.state.corner + row * pictures.stride + left :]
                 theirs = pictures.reference[displaced(block, x, y) + row * pictures.stride + left :]
                 for i in range(HALF):
                     difference += types.int64(ours[i]) - types.int64(theirs[i])

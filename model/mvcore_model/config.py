@@ -23,6 +23,10 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "metric": ("sad", "variance"),
     "decision": ("none", "tm5", "variance"),
     "subpel": ("none", "half"),
+    "block": (16, 32, 64),
+    "partitions": ("none", "symmetric", "all"),
+    "adaptive_range": (False, True),
+    "overlap": (1, 2, 4),
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "bus_width": (64, 128, 256),
@@ -45,6 +49,7 @@ class Config:
     """The options of one core. An option that is off costs no logic.
 
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
+    `overlap` is how many neighbouring blocks of a row are searched together, on one array.
     """
 
     search: str = "adaptive"
@@ -57,6 +62,10 @@ class Config:
     metric: str = "sad"
     decision: str = "none"
     subpel: str = "none"
+    block: int = 16
+    partitions: str = "none"
+    adaptive_range: bool = False
+    overlap: int = 1
     rate_cost: bool = False
     budgeted: bool = False
     bus_width: int = 64
@@ -96,6 +105,27 @@ class Config:
             "the variance metric and decisions need the pixel domain: they measure pixels": (
                 wavelet and self.moments
             ),
+            "partitions and blocks above 16 cannot use the adaptive search, whose thresholds are "
+            "for 16x16 blocks": (self.shaped and self.search == "adaptive"),
+            "partitions and blocks above 16 cannot use sums elimination, whose quadrants are "
+            "those of a 16x16 block": (self.shaped and self.eliminate == "sums"),
+            "partitions and blocks above 16 cannot use the variance metric or a decision, which "
+            "are defined for 16x16 blocks": (self.shaped and self.moments),
+            "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
+                self.shaped and wavelet
+            ),
+            "adaptive range needs partitions: it narrows the search of a unit's parts": (
+                self.adaptive_range and self.partitions == "none"
+            ),
+            "adaptive range needs the zonal or the full search, which have a range to narrow": (
+                self.adaptive_range and self.search not in ("zonal", "full")
+            ),
+            "overlap needs a table search with a fixed number of rounds and no budget, such as "
+            "predictive-wide or three-step: the blocks take turns": (
+                self.overlap > 1 and not self.plan.takes_turns
+            ),
+            f"overlap cannot be combined with {self._kept_once()}, of which the core keeps "
+            "only one block's state": (self.overlap > 1 and self._kept_once()),
             "band_bits applies only to the wavelet domain": (
                 not wavelet and self.band_bits != Config.band_bits
             ),
@@ -103,6 +133,14 @@ class Config:
         for reason, holds in conflicts.items():
             if holds:
                 raise InputError(reason)
+
+    def _kept_once(self) -> str:
+        """The options that are on, of those whose logic serves one block at a time."""
+        names = [
+            *("border", "eliminate", "domain", "metric", "decision", "subpel"),
+            *("block", "partitions", "rate_cost", "budgeted"),
+        ]
+        return ", ".join(name for name in names if getattr(self, name) != getattr(Config, name))
 
     @property
     def plan(self) -> Plan:
@@ -115,13 +153,39 @@ class Config:
         return self.metric == "variance" or self.decision != "none"
 
     @property
+    def shaped(self) -> bool:
+        """Whether the matcher takes rectangles other than 16x16."""
+        return self.block > BLOCK or self.partitions != "none"
+
+    @property
+    def tile(self) -> tuple[int, int]:
+        """The width and height by which the window steps: a tree block, or overlapped blocks."""
+        return self.block * self.overlap, self.block
+
+    @property
+    def tags(self) -> int:
+        """How many winners the selector keeps."""
+        return self.plan.tags * self.overlap
+
+    @property
+    def widest_round(self) -> int:
+        """The most candidates that the search asks for at once."""
+        if self.plan.engine == "full":
+            return (2 * self.range + 1) ** 2
+        return max(map(len, self.plan.patterns))
+
+    def tiles(self, width: int, height: int) -> tuple[int, int]:
+        """How many tiles cover a frame, across and down."""
+        return -(-width // self.tile[0]), -(-height // self.tile[1])
+
+    @property
     def level_shift(self) -> int:
         """Thresholds compare cost >> this: wavelet costs are about eight times as large."""
         return 3 if self.domain == "wavelet" else 0
 
     @property
     def beats(self) -> int:
-        """Clocks that the matcher takes for a whole candidate."""
+        """Clocks that the matcher takes for a 16x16 candidate."""
         return BLOCK // self.lanes
 
     def check_size(self, width: int, height: int) -> None:

@@ -1,71 +1,76 @@
-"""A block from start to result: the stages in their order."""
+"""One search from launch to outcome: the stages in their order."""
 
-import numpy as np
-
-from mvcore_model import decision, matcher, neighbours
-from mvcore_model.block import NO_KEY, Block, halves_of, vector_of
-from mvcore_model.config import BLOCK
-from mvcore_model.jit import compiled, inner
+from mvcore_model import decision, matcher
+from mvcore_model.block import NO_KEY, Block, Key, halves_of, vector_of
+from mvcore_model.jit import inner
 from mvcore_model.record import Record
 from mvcore_model.search.adaptive import adaptive
-from mvcore_model.search.engine import follow_table
+from mvcore_model.search.engine import IDLE, take_turn
 from mvcore_model.search.full import full
-from mvcore_model.selector.rounds import play
+from mvcore_model.selector.rounds import finish, refine
 from mvcore_model.timing.schedule import schedule
 
 
-@compiled
-def run_blocks(
-    block: Block, latency: Record, first: int, end: int, rows: np.ndarray, durations: np.ndarray
-) -> None:
-    """Fill in the values and durations of some blocks. The last one's record stays in `block`."""
-    for index in range(first, end):
-        _begin(block, index)
-        _run(block, rows[index])
-        durations[index] = schedule(latency, block.tally, block.rounds, block.jobs)
-
-
 @inner
-def _begin(block: Block, index: int) -> None:
-    state, config, reach = block.state, block.config, block.config.range
-    rows, columns = block.thresholds.shape
-    state.row, state.column = divmod(index, columns)
-    x, y = BLOCK * state.column, BLOCK * state.row
-    state.current = state.reference = (y + reach) * block.pictures.stride + x + reach
-    state.left = state.top = -reach
-    state.right = state.bottom = reach
+def focus(block: Block, part: Record, tag: int) -> None:
+    """Point the stages at a part of the tile, or at the block that a tag stands for."""
+    at, config, reach = block.state, block.config, block.config.range
+    x, y = at.tile_x + part.x + tag * config.block, at.tile_y + part.y
+    at.column, at.row = x // config.block, y // config.block
+    at.corner = (y + reach) * block.pictures.stride + x + reach
+    at.w, at.h, at.rows = part.w, part.h, part.rows
+    at.per_group, at.beats = part.per_group, part.beats
+    at.left = at.top = -reach
+    at.right = at.bottom = at.radius = reach
     if config.inside:
-        state.left, state.right = max(-reach, -x), min(reach, BLOCK * (columns - 1) - x)
-        state.top, state.bottom = max(-reach, -y), min(reach, BLOCK * (rows - 1) - y)
-    state.predicted_x, state.predicted_y = neighbours.median(block)
-    state.number += 1
-    state.budget = block.settings.budget
-    state.spent = state.ended = state.points = state.work = state.busy = 0
-    state.evenest = block.best[0] = block.best[1] = NO_KEY
-    block.tally.rounds = block.tally.jobs = 0
-    block.tally.after = -1
+        rows, columns = block.thresholds.shape
+        at.left, at.right = max(-reach, -x), min(reach, config.block * columns - part.w - x)
+        at.top, at.bottom = max(-reach, -y), min(reach, config.block * rows - part.h - y)
 
 
 @inner
-def _run(block: Block, row: Record) -> None:
-    state, config = block.state, block.config
-    if config.adaptive:
-        mode = adaptive(block)
-    elif config.full:
-        mode = full(block)
-    else:
-        mode = follow_table(block)
-    if not state.ended:
-        block.tally.after = block.tally.rounds - 1
-    neighbours.remember(block, decision.cheapest(block))
+def launch(block: Block, number: int, clock: int) -> None:
+    """Forget the search before."""
+    at, tally = block.state, block.tally
+    at.number += 1
+    at.budget, at.spent, at.ended, at.evenest = block.settings.budget, 0, 0, NO_KEY
+    for standing in block.tags:
+        standing.best, standing.state = NO_KEY, IDLE
+    if number == 0 or not tally.keep:
+        tally.rounds = tally.jobs = 0
+    tally.after = -1
+    block.launches[number].clock, block.launches[number].first = clock, tally.rounds
 
+
+@inner
+def land(block: Block, number: int) -> int:
+    """Time the search, and give the clock from its tile's start on which its outcome is known."""
+    entry, load = block.launches[number], block.state.beats * block.config.overlap
+    entry.end = block.tally.rounds
+    entry.duration = schedule(block.latency, load, block.rounds, entry.first, entry.end, block.jobs)
+    return entry.clock + entry.duration
+
+
+@inner
+def search(block: Block, found: Record) -> None:
+    """Search the part in focus, alone."""
+    config, mode = block.config, 0
+    if config.adaptive or config.full:
+        mode = adaptive(block) if config.adaptive else full(block)
+        finish(block, 0)
+    else:
+        while not take_turn(block, 0):
+            pass
+    block.state.whole = decision.cheapest(block)
     if config.half:
         x, y = vector_of(decision.choose(block))
-        play(block, config.done, 0, len(block.tables.starts) - 2, x, y, True, True)
+        refine(block, x, y)
+    conclude(block, decision.choose(block), config.cut if block.state.spent else mode, found)
 
-    x, y = halves_of(decision.choose(block))
-    row.x, row.y, row.w, row.h = BLOCK * state.column, BLOCK * state.row, BLOCK, BLOCK
-    row.mvx, row.mvy, row.sad = x / 2, y / 2, matcher.sad(block, x, y, 0, BLOCK)
-    row.mode = config.cut if state.spent else mode
-    row.intra = config.decides != 0 and decision.intra(block, x, y)
-    row.points, row.work, row.busy = state.points, state.work, state.busy
+
+@inner
+def conclude(block: Block, key: Key, mode: int, found: Record) -> None:
+    x, y = halves_of(key)
+    found.key, found.mode = key, mode
+    found.sad = matcher.sad(block, x, y, 0, block.state.beats)[0]
+    found.intra = block.config.decides != 0 and decision.intra(block, x, y)

@@ -5,30 +5,38 @@ from dataclasses import asdict
 import numpy as np
 
 from mvcore_model import window
-from mvcore_model.block import LIVE, STATE, Block
-from mvcore_model.config import Config, blocks_in
-from mvcore_model.control import run_blocks
+from mvcore_model.block import FOUND, LIVE, STATE, TAG, UNIT, Block
+from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls, place
-from mvcore_model.record import JOB, ROUND, TALLY, Record, record
-from mvcore_model.results import ROW, Frame, Rows, check_pair
+from mvcore_model.parts import Part, levels, most_results, parts
+from mvcore_model.record import JOB, LAUNCH, ROUND, TALLY, Record, record
+from mvcore_model.results import ROW, Frame, Rows, arrange, check_pair
 from mvcore_model.search.engine import tables
 from mvcore_model.settings import Settings
-from mvcore_model.timing.bound import longest_block
 from mvcore_model.timing.schedule import latencies
-from mvcore_model.timing.timeline import NO_STALLS, Timeline, timeline
-from mvcore_model.timing.trace import BlockRecord, Trace, trace
+from mvcore_model.timing.timeline import NO_STALLS, Timeline, Work, timeline
+from mvcore_model.timing.trace import TileRecord, Trace, trace
+from mvcore_model.walker import run_tiles
+
+# Room for jobs and rounds, far beyond what video causes. Pages that are never written cost nothing.
+_RECORDED = 1 << 22
 
 
 def _options(config: Config) -> Record:
     """A configuration as compiled code reads it."""
+    passes = 1 if config.eliminate == "none" else parts(config)[0].beats + 1
     return record(
         range=config.range,
         lanes=config.lanes,
-        beats=config.beats,
+        block=config.block,
+        overlap=config.overlap,
+        shaped=config.shaped,
+        adaptive_range=config.adaptive_range,
         adaptive=config.plan.engine == "adaptive",
         full=config.plan.engine == "full",
         done=config.plan.done,
         cut=len(config.plan.modes) - 1,
+        longest_round=(config.widest_round + 8) * passes,
         skips_repeats=config.plan.skips_repeats,
         budgeted=config.budgeted,
         inside=config.border == "inside",
@@ -46,81 +54,87 @@ def _options(config: Config) -> Record:
 class Model:
     """An engine that needs no simulator."""
 
-    def __init__(
-        self, config: Config, memory: Memory | None = None, stalls: Stalls | None = None
-    ) -> None:
-        self.config, self.memory = config, memory or Memory()
-        self._stalls = stalls.pattern() if stalls and stalls.probability else NO_STALLS
+    def __init__(self, config: Config, memory: Memory = Memory(), stalls: Stalls = Stalls()) -> None:
+        self.config, self.memory = config, memory
+        self._stalls = stalls.pattern() if stalls.probability else NO_STALLS
         self._clock = 0
         self._size = (0, 0)
         self._vectors = self._thresholds = np.empty(0)
         self._options, self._latency = _options(config), latencies(config)
         self._tables = tables(config.plan)
+        self._parts = np.array(parts(config), [(name, np.int64) for name in Part._fields])
+        self._jobs = np.empty(_RECORDED + self._options["longest_round"], JOB)
+        self._rounds = np.empty(2 * _RECORDED, ROUND)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         """Run one frame."""
-        block, settings, rows, durations = self._begin(current, reference, settings)
-        run_blocks(block, self._latency, 0, len(rows), rows, durations)
-        self._time(settings, rows, durations, transfers=False)
-        return rows
+        block, settings, rows, work = self._begin(current, reference, settings)
+        run_tiles(block, 0, len(work.ends), rows, work)
+        rows, _ = self._time(settings, rows, work, transfers=False)
+        return arrange(self.config, rows)
 
     def trace(self, current: Frame, reference: Frame, settings: Settings) -> Trace:
         """Run one frame, and give what the hardware must show on each of its clocks."""
-        block, settings, rows, durations = self._begin(current, reference, settings)
-        records = []
-        for index in range(len(rows)):
-            run_blocks(block, self._latency, index, index + 1, rows, durations)
-            rounds, jobs, _, finished = block.tally.item()
-            kept = block.rounds[:rounds].copy(), block.jobs[:jobs].copy()
-            records.append(BlockRecord(*kept, finished))
-        line = self._time(settings, rows, durations, transfers=True)
-        return trace(self.config, settings, rows, line, records)
+        block, settings, rows, work = self._begin(current, reference, settings)
+        block.tally["keep"], records = 1, []
+        for tile in range(len(work.ends)):
+            run_tiles(block, tile, tile + 1, rows, work)
+            kept = block.rounds[: block.tally["rounds"]], block.jobs[: block.tally["jobs"]]
+            records.append(TileRecord(*(array.copy() for array in (block.launches, *kept))))
+        rows, line = self._time(settings, rows, work, transfers=True)
+        return trace(self.config, settings, rows, line, work.ends, records)
 
     def close(self) -> None:
         """The model holds nothing but memory."""
 
     def _begin(
         self, current: Frame, reference: Frame, settings: Settings
-    ) -> tuple[Block, Settings, Rows, np.ndarray]:
+    ) -> tuple[Block, Settings, Rows, Work]:
         check_pair(current, reference)
         config, (height, width) = self.config, current.shape
         settings.check(config)
         settings = place(config, settings, width, height)
-        rows, columns = blocks_in(height), blocks_in(width)
+        across, down = config.tiles(width, height)
         if settings.new_sequence or self._size != (width, height):
-            self._size = width, height
-            self._vectors = np.zeros((rows + 2, columns + 2, 2), np.int64)
-            self._thresholds = np.full((rows, columns), settings.first_threshold, np.int64)
-        # Each job and round takes a clock at least; pages that are never written cost nothing.
-        most = longest_block(config, settings.budget)
-        numbers = asdict(settings)
-        numbers["intra_bias"] *= config.decision == "variance"
+            self._size, columns = (width, height), across * config.overlap
+            self._vectors = np.zeros((down + 2, columns + 2, 2), np.int64)
+            self._thresholds = np.full((down, columns), settings.first_threshold, np.int64)
         block = Block(
             config=self._options,
-            settings=record(**numbers),
+            settings=record(**asdict(settings)),
+            latency=self._latency,
             state=np.zeros(1, STATE)[0],
             tally=np.zeros(1, TALLY)[0],
             pictures=window.pictures(config, current, reference),
             tables=self._tables,
+            parts=self._parts,
             vectors=self._vectors,
             thresholds=self._thresholds,
-            best=np.zeros(2, np.int64),
-            latest=np.zeros(2, np.int64),
-            seen=np.zeros((4 * config.range + 1,) * 2, np.int32),
-            live=np.empty(most, LIVE),
-            rounds=np.empty(most, ROUND),
-            jobs=np.empty(most, JOB),
+            tags=np.zeros(max(config.tags, 2), TAG),
+            seen=np.zeros((config.overlap, *(4 * config.range + 1,) * 2), np.int32),
+            live=np.empty(config.widest_round, LIVE),
+            units=np.zeros(levels(config), UNIT),
+            found=np.zeros(len(self._parts), FOUND),
+            chosen=np.zeros(len(self._parts), np.int64),
+            launches=np.zeros(len(self._parts), LAUNCH),
+            rounds=self._rounds,
+            jobs=self._jobs,
         )
-        return block, settings, np.zeros(rows * columns, ROW), np.zeros(rows * columns, np.int64)
+        most = across * down * most_results(config)
+        work = Work(np.zeros(most, np.int64), np.zeros(across * down, np.int64))
+        return block, settings, np.zeros(most, ROW), work
 
     def _time(
-        self, settings: Settings, rows: Rows, durations: np.ndarray, transfers: bool
-    ) -> Timeline:
+        self, settings: Settings, rows: Rows, work: Work, transfers: bool
+    ) -> tuple[Rows, Timeline]:
+        """The results in the order of the port, with their clocks."""
+        count, ends = work.ends[-1], work.ends
+        rows, work = rows[:count], Work(work.ready[:count], ends)
         line = timeline(
-            self.config, self.memory, settings.width, durations, self._stalls, self._clock, transfers
+            self.config, self.memory, settings.width, work, self._stalls, self._clock, transfers
         )
         offered, taken = line.results.T
         rows["cycles"] = np.diff(taken, prepend=-1)
-        rows["starved"] = line.starts - np.r_[1, offered[:-1]]
+        rows["starved"][np.r_[0, ends[:-1]]] = line.starts - np.r_[1, offered[ends[:-1] - 1]]
         self._clock += taken[-1] + 1
-        return line
+        return rows, line

@@ -11,7 +11,7 @@ from mvcore_model.matcher import spread, sums
 @inner
 def cheapest(block: Block) -> Key:
     """The cost winner of all that was scored."""
-    return min(block.best[0], block.best[1])
+    return min(block.tags[0].best, block.tags[1].best)
 
 
 @inner
@@ -36,7 +36,7 @@ def intra(block: Block, x: int, y: int) -> bool:
 def _own_spread(block: Block) -> int:
     total = squares = 0
     for row in range(BLOCK):
-        start = block.state.current + row * block.pictures.stride
+        start = block.state.corner + row * block.pictures.stride
         for pixel in block.pictures.current[start : start + BLOCK]:
             total += types.int64(pixel)
             squares += types.int64(pixel) * types.int64(pixel)

@@ -1,8 +1,8 @@
-"""Fetch's values: the strips of a row of blocks, and the bursts that read them."""
+"""Fetch's values: the strips of a row of tiles, and the bursts that read them."""
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
 from mvcore_model.memory import plane_size
 from mvcore_model.settings import Settings
@@ -20,7 +20,7 @@ STRIP = np.dtype(
 
 
 def strips(config: Config, width: int) -> np.ndarray:
-    """The strips of one row of blocks; every row has the same."""
+    """The strips of one row of tiles; every row has the same."""
     geometry = Geometry(config)
     stored, _ = plane_size(config, width, 1)
     row = []
@@ -28,7 +28,7 @@ def strips(config: Config, width: int) -> np.ndarray:
         held = min(stored - x, geometry.strip)
         left = geometry.margin if x == 0 else 0
         last = x + held == stored
-        columns = left + BLOCK * blocks_in(held) + (geometry.margin if last else 0)
+        columns = left + held + -held % config.tile[0] + (geometry.margin if last else 0)
         data = -(-held // geometry.piece)
         right = (columns - left) // geometry.piece - data
         row.append((x, -(-held // geometry.beat), left // geometry.piece, data, right, columns))
@@ -36,12 +36,12 @@ def strips(config: Config, width: int) -> np.ndarray:
 
 
 def bursts(config: Config, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
-    """The address and length of each burst of a frame: by block row, strip, row and plane."""
+    """The address and length of each burst of a frame: by row of tiles, strip, row and plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    tops = np.arange(0, settings.height, BLOCK)[:, None]
+    tops = np.arange(0, settings.height, config.block)[:, None]
     reference = np.clip(tops + np.arange(geometry.reference_rows) - config.range, 0, height - 1)
-    current = np.clip(tops + np.arange(BLOCK), 0, height - 1)
+    current = np.clip(tops + np.arange(config.block), 0, height - 1)
     rows = np.hstack(
         [
             settings.reference_address + reference * settings.reference_stride,

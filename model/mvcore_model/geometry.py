@@ -7,9 +7,11 @@ from mvcore_model.config import BLOCK, Config
 
 STRIP_BYTES = 64
 
-# The window is read as five words of four samples: any 17 columns lie within them.
+# Samples in a word of the window's RAMs.
 WORD = 4
-BANKS = 5
+
+# The most words in a RAM for which each lane has a copy of the whole window.
+_COPIED_DEPTH = 1024
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,19 @@ class Geometry:
         return self.bus_bytes // self.sample_bytes
 
     @property
+    def slices(self) -> int:
+        """Parts of a lane that read the window on their own. Two let a narrow part be folded."""
+        return 1 if self.config.partitions == "none" else 2
+
+    @property
+    def banks(self) -> int:
+        """Words that a slice reads at once: they cover its columns, and one more, at any offset."""
+        return BLOCK // self.slices // WORD + 1
+
+    @property
     def piece(self) -> int:
         """Columns written to the window in a clock."""
-        return min(self.beat, BLOCK)
+        return min(self.beat, BLOCK // self.slices)
 
     @property
     def strip(self) -> int:
@@ -51,32 +63,44 @@ class Geometry:
 
     @property
     def margin(self) -> int:
-        """Columns kept on each side of a block: the range, in whole pieces."""
+        """Columns kept on each side of a tile: the range, in whole pieces."""
         return -(-self.config.range // self.piece) * self.piece
 
     @property
     def span(self) -> int:
-        """Columns that a block needs."""
-        return BLOCK + 2 * self.margin
+        """Columns that a tile needs."""
+        return self.config.tile[0] + 2 * self.margin
 
     @property
     def reference_rows(self) -> int:
-        return BLOCK + 2 * self.config.range
+        return self.config.block + 2 * self.config.range
 
     @property
     def rows(self) -> int:
         """Rows of the window: the reference frame's, then the current frame's."""
-        return self.reference_rows + BLOCK
+        return self.reference_rows + self.config.block
 
     @property
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
-        double_buffered = 2 * self.strip + 2 * self.margin
+        double_buffered = 2 * self.strip + self.span - BLOCK
         never_stuck = self.span + self.strip + self.margin
-        lines = -(-max(double_buffered, never_stuck) // (WORD * BANKS))
+        lines = -(-max(double_buffered, never_stuck) // (WORD * self.banks))
         return 1 << (lines - 1).bit_length()
 
     @property
     def ring(self) -> int:
         """Columns in the window."""
-        return self.lines * WORD * BANKS
+        return self.lines * WORD * self.banks
+
+    @property
+    def dealt(self) -> int:
+        """Over how many lanes' RAMs the rows are dealt out. Block RAMs are deep and narrow, so a
+        small window is simply copied for each lane (1), which saves a rotator and a clock."""
+        large = self.rows * self.lines > _COPIED_DEPTH and self.planes == 1
+        return self.config.lanes if large else 1
+
+    @property
+    def stored_rows(self) -> int:
+        """Rows in each lane's RAM."""
+        return -(-self.rows // self.dealt)

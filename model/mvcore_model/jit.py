@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from mvcore_model.paths import cache_dir
 
@@ -23,7 +24,7 @@ def _code_dir() -> str:
     return str(cache_dir() / "numba" / digest.hexdigest()[:16])
 
 
-_TABLES = {"jit", "config", "settings", "results", "patterns", "fixed", "plan", "record"}
+_TABLES = {"jit", "address", "config", "settings", "jobs", "parts", "fixed", "record"}
 
 
 def compiled(function: Function) -> Function:
@@ -36,18 +37,12 @@ def compiled(function: Function) -> Function:
 
 
 def inner(function: Function, forceinline: bool = False) -> Function:
-    """Compile a function that only compiled code calls. It counts no references, so it is cheap
-    to call, and it cannot allocate."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiler = numba.njit(error_model="numpy", forceinline=forceinline, **options)
-    return cast(Function, compiler(function))
+    """Let compiled code call a function. It counts no references, so it is cheap to call, and it
+    cannot allocate."""
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, register_jitable(forceinline=forceinline, **options)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a function that is called for every candidate."""
     return inner(function, forceinline=True)
-
-
-def python(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The plain function behind an `inner` one, which Python cannot call."""
-    return getattr(function, "py_func", function)

@@ -4,6 +4,7 @@ tests hold the RTL to them."""
 from dataclasses import dataclass
 
 from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import Geometry
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,9 @@ class Latency:
     filled = 6
     # From a block's start until its search may ask for a round.
     predict = 3
-    # From a beat until its rows leave the window, and what interpolation adds to that.
-    window = 5
+    # Each step of the walk over a tree block: preparing a part, or closing a unit.
+    walk = 5
+    # What interpolation adds to a beat.
     interpolate = 2
     # Under elimination, from a pass's last cost: until the round is settled, until the leader's
     # next beat, and (after the leader's cost) until the next pass's first beat.
@@ -33,10 +35,25 @@ class Latency:
         return 2 if self.config.plan.skips_repeats else 1
 
     @property
+    def turn(self) -> int:
+        """From a winner until an overlapped search sees it; and between two searches' turns."""
+        return int(self.config.overlap > 1)
+
+    @property
+    def window(self) -> int:
+        """From a beat until its rows leave the window."""
+        return 5 + (Geometry(self.config).dealt > 1)
+
+    @property
+    def take(self) -> int:
+        """From rows until they meet the block's. A large block is in a slower RAM."""
+        return 1 + (self.config.block > BLOCK)
+
+    @property
     def matcher(self) -> int:
         """From rows to their sum: take, subtract, square, two tree levels a clock, accumulate."""
         levels = (BLOCK * self.config.lanes).bit_length() - 1
-        return 2 + self.config.moments + -(-levels // 2) + 1
+        return self.take + 1 + self.config.moments + -(-levels // 2) + 1
 
     @property
     def sums(self) -> int:

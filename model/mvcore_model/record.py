@@ -1,6 +1,6 @@
-"""What the values leave behind for the timing: the rounds that a block asked for, and their jobs.
+"""What the values leave behind for the timing: the rounds that a search asked for, and their jobs.
 
-Vectors here are in half pixels. The timing fills in the clocks, counted from the block's start.
+Vectors here are in half pixels. The timing fills in the clocks, counted from the search's launch.
 """
 
 from enum import IntEnum
@@ -27,8 +27,8 @@ JOB = np.dtype(
         ("y", np.int16),
         ("kind", np.int8),
         ("wait", np.int8),
-        ("first", np.int8),  # the first beat's index; one less where interpolation needs a row more
-        ("beats", np.int8),
+        ("first", np.int16),  # the number of its first beat in the part
+        ("beats", np.int16),  # with those that only read the row above, for interpolation
         ("cost", np.int32),  # so far
         ("spread", np.int32),
         ("clock", np.int64),  # of the first beat
@@ -36,12 +36,14 @@ JOB = np.dtype(
     align=True,
 )
 
+# The end of a search is a round too, with no jobs.
 ROUND = np.dtype(
     [
         ("state", np.int32),  # the search's, from this round on
         ("tag", np.int32),
         ("after", np.int32),  # the round whose winner the search needed first, or -1
-        ("end", np.int32),  # the number of jobs up to and including this round's
+        ("first", np.int32),  # its jobs
+        ("end", np.int32),
         ("report", np.bool_),  # whether the search will wait for its winner
         ("fine", np.bool_),  # the half-pixel step
         ("spent", np.bool_),  # whether the budget has cut this round or an earlier one
@@ -52,8 +54,12 @@ ROUND = np.dtype(
     align=True,
 )
 
-# A block's totals. `after` is the round that the search's next move depends on.
-TALLY = np.dtype([(name, np.int64) for name in ("rounds", "jobs", "after", "finished")])
+# A part's search: the clock of its launch, from the tile's start, its duration, and its rounds.
+LAUNCH = np.dtype([(name, np.int64) for name in ("clock", "duration", "first", "end")])
+
+# How much is recorded. `after` is the round that the search's next move depends on. The rounds and
+# jobs of all of a tile's searches are kept only with `keep`.
+TALLY = np.dtype([(name, np.int64) for name in ("rounds", "jobs", "after", "rows", "keep")])
 
 
 def record(**fields: int) -> Record:

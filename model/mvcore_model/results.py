@@ -1,10 +1,11 @@
-"""What an engine returns for a pair of frames: one row per block, in raster order."""
+"""What an engine returns for a pair of frames: one row per block or part, in raster order."""
 
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.settings import Settings
 
@@ -29,6 +30,27 @@ ROW = np.dtype(
         ("starved", np.int64),  # of `cycles`, those spent waiting for the window to fill
     ]
 )
+
+
+COUNTS = ("points", "cycles", "work", "busy", "starved")
+
+
+def arrange(config: Config, rows: Rows) -> Rows:
+    """Put results, which come tile by tile, in raster order. The searches of a tile run together
+    or choose among each other, so its rows share its `COUNTS` by area."""
+    opens = np.r_[True, np.diff(rows["x"] // config.tile[0]) | np.diff(rows["y"] // config.tile[1])]
+    if opens.all():
+        return rows
+    firsts, tile = np.flatnonzero(opens), np.cumsum(opens != 0) - 1
+    areas = rows["w"].astype(np.int64) * rows["h"]
+    before = np.cumsum(areas) - areas
+    before -= before[firsts][tile]
+    whole = np.add.reduceat(areas, firsts)[tile]
+    shared = rows.copy()
+    for name in COUNTS:
+        total = np.add.reduceat(rows[name].astype(np.int64), firsts)[tile]
+        shared[name] = total * (before + areas) // whole - total * before // whole
+    return shared[np.lexsort((shared["x"], shared["y"]))]
 
 
 def check_pair(current: Frame, reference: Frame) -> None:

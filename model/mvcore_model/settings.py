@@ -39,7 +39,9 @@ class Settings:
         1000, MAX_THRESHOLD, "every block's threshold in a new sequence", needs="adaptive"
     )
     lambda_: int = _setting(0, 255, "weight of a vector's bits in its cost", needs="rate_cost")
-    budget: int = _setting(32, 1023, "most candidates for a block", needs="budgeted", lowest=1)
+    budget: int = _setting(32, 1023, "most candidates for a block or part", needs="budgeted", lowest=1)
+    split_cost: int = _setting(32, 2**16 - 1, "charge for cutting a unit", needs="partitions")
+    range_adapts: int = _setting(1, 1, "whether parts' ranges are narrowed", needs="adaptive_range")
     spread_threshold: int = _setting(
         256 * 256, 2**24 - 1, "take the spread winner up to this spread", needs="variance metric"
     )
@@ -70,6 +72,8 @@ def widths(config: Config) -> dict[str, int]:
         "adaptive": config.search == "adaptive",
         "rate_cost": config.rate_cost,
         "budgeted": config.budgeted,
+        "partitions": config.partitions != "none",
+        "adaptive_range": config.adaptive_range,
         "variance metric": config.metric == "variance",
         "variance decision": config.decision == "variance",
     }

@@ -4,13 +4,15 @@ import numpy as np
 
 from mvcore_model import bands, lifting
 from mvcore_model.block import Pictures
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.results import Frame
 
 
-def surround(planes: np.ndarray, margin: int) -> np.ndarray:
-    """Repeat the edges of the last two axes up to whole blocks, and then by a margin."""
-    sides = [(margin, margin + BLOCK * blocks_in(side) - side) for side in planes.shape[-2:]]
+def surround(config: Config, planes: np.ndarray) -> np.ndarray:
+    """Repeat the edges of the last two axes up to whole tiles, and then by the range. One more row
+    lets the matcher load 16 columns of a narrower part."""
+    (height, width), (across, down), reach = planes.shape[-2:], config.tile, config.range
+    sides = [(reach, reach + -height % down + 1), (reach, reach + -width % across)]
     return np.pad(planes, [(0, 0)] * (planes.ndim - 2) + sides, mode="edge")
 
 
@@ -18,7 +20,7 @@ def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
     """The samples that the matcher compares, with a margin of the range."""
     no_pixels, no_bands = np.empty(0, np.uint8), np.empty(0, np.int32)
     if config.domain == "pixel":
-        ours, theirs = (surround(frame, config.range) for frame in (current, reference))
+        ours, theirs = (surround(config, frame) for frame in (current, reference))
         return Pictures(ours.ravel(), theirs.ravel(), no_bands, no_bands, no_bands, ours.shape[1])
     ours, theirs = (_weighted_bands(config, frame) for frame in (current, reference))
     _, height, stride = ours.shape
@@ -31,6 +33,6 @@ def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
 
 
 def _weighted_bands(config: Config, frame: Frame) -> np.ndarray:
-    planes = surround(lifting.lift(frame, config.band_bits), config.range).astype(np.int32)
+    planes = surround(config, lifting.lift(frame, config.band_bits)).astype(np.int32)
     planes <<= np.array(bands.shifts(config.band_bits), np.int32)[:, None, None]
     return planes

@@ -1,15 +1,17 @@
-"""Frames and blocks: when each starts, and when its result is stored."""
+"""Frames, the end of a search, and results."""
 
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.data import ArrayLayout
+from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.latency import Latency
+from mvcore_model.parts import GRAIN
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, pulse
+from mvcore_rtl.pipeline import fill
 
 
 class Frames(wiring.Component):
@@ -42,85 +44,90 @@ class Frames(wiring.Component):
         return m
 
 
-class Blocks(wiring.Component):
-    """Starts a block as soon as the window holds it, and stores its result (`store`) when the
-    search, the half-pixel step and the decision are over and the result before has been taken."""
+class Finisher(wiring.Component):
+    """Passes a search's rounds on, adds the half-pixel step when it is `done`, and gives the
+    outcome once the decision has caught up."""
 
     def __init__(self, config: Config) -> None:
-        self._config = config
+        self._config, shapes, count = config, layouts(config), config.overlap
         super().__init__(
             {
-                "filled": In(1),
-                "start": Out(1),
-                "go": Out(1),
-                "done": In(1),  # the search has ended, and no round is under way
-                "refine": Out(1),  # ask for the half-pixel step
-                "occupied": In(1),
-                "store": Out(1),
-                "idle": Out(1),
+                "i": In(stream.Signature(shapes.round)),
+                "o": Out(stream.Signature(shapes.round)),
+                "done": In(count),
+                "land": In(1),
+                "mode": In(shapes.mode),
+                "standings": In(ArrayLayout(shapes.standing, config.tags)),
+                "cheapest": In(ArrayLayout(shapes.best, count)),
+                "verdicts": In(ArrayLayout(shapes.verdict, count)),
+                "outcomes": Out(ArrayLayout(shapes.outcome, count)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        working = Signal()
-        m.d.comb += [
-            self.idle.eq(~working),
-            self.start.eq(~working & self.filled),
-            self.go.eq(pulse(m, self.start, Latency.predict)),
-        ]
-        m.d.sync += working.eq(self.start | working & ~self.store)
-
-        decided = self._stood(m, self.done, Latency(self._config).decide)
-        if self._config.subpel == "half":
-            refined = Signal()
-            m.d.comb += self.refine.eq(decided & ~refined)
-            m.d.sync += refined.eq((refined | self.refine) & ~self.store)
-            decided = self._stood(m, self.done & refined, Latency(self._config).decide + 1)
-        m.d.comb += self.store.eq(decided & ~self.occupied)
+        connect(m, flipped(self.i), flipped(self.o))
+        config, fraction = self._config, layouts(self._config).fraction
+        cut = Cat(tag.spent for tag in self.standings).any()
+        for block, outcome in enumerate(self.outcomes):
+            done, whole = self._stood(m, self.done[block]), self.cheapest[block]
+            if config.subpel == "half":
+                done, whole = self._refine(m, done)
+            m.d.comb += fill(outcome, done=done, cost=self.cheapest[block].cost, whole_cost=whole.cost)
+            m.d.comb += fill(outcome.whole, x=whole.place.x >> fraction, y=whole.place.y >> fraction)
+            m.d.comb += outcome.verdict.eq(self.verdicts[block])
+            m.d.comb += outcome.verdict.mode.eq(Mux(cut, len(config.plan.modes) - 1, self.mode))
         return m
 
-    def _stood(self, m: Module, condition: Value, clocks: int) -> Value:
-        """Whether something has held for some clocks, and still does."""
-        if clocks == 0:
-            return condition
-        history = Signal(clocks)
+    def _refine(self, m: Module, decided: Value) -> tuple[Value, Any]:
+        """Gives when the step is over, and the cost winner from before it."""
+        asked, centre = Signal(), self.verdicts[0].vector
+        whole = Signal.like(self.cheapest[0], reset_less=True)
+        with m.If(decided & ~asked):
+            m.d.sync += [asked.eq(1), whole.eq(self.cheapest[0])]
+            m.d.comb += [self.o.valid.eq(1), *fill(self.o.p, tag=0, report=1, fine=1)]
+            m.d.comb += fill(self.o.p.centre, x=centre.x >> 1, y=centre.y >> 1)
+        with m.If(self.land):
+            m.d.sync += asked.eq(0)
+        return self._stood(m, asked & self.standings[0].settled, 1), whole
+
+    def _stood(self, m: Module, condition: Value, more: int = 0) -> Value:
+        """Whether something has held for as long as the decision takes, and still does."""
+        history = Signal(Latency(self._config).decide + more)
         m.d.sync += history.eq(Mux(condition, Cat(1, history), 0))
-        return condition & history[-1]
+        return condition & history[-1:].all()
 
 
 class Results(wiring.Component):
-    """Holds a block's result from the clock after `store` until it is taken."""
+    """Holds a result, from the clock after it is stored until it is taken."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
         super().__init__(
             {
-                "store": In(1),
                 "position": In(shapes.position),
-                "place": In(shapes.place),
-                "sad": In(shapes.sums["sad"].shape),
-                "intra": In(1),
-                "mode": In(shapes.mode),
-                "cut": In(1),
+                "i": In(stream.Signature(shapes.found)),
                 "o": Out(stream.Signature(shapes.result)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        at = self.position
-        fields: dict[str, Any] = {
-            "x": at.column * BLOCK,
-            "y": at.row * BLOCK,
-            "mvx": self.place.x,
-            "mvy": self.place.y,
-            "sad": self.sad,
-            "mode": Mux(self.cut, len(self._config.plan.modes) - 1, self.mode),
-            "intra": self.intra,
-            "last": at.last_column & at.last_row,
+        at, found, (across, down) = self.position, self.i.p, self._config.tile
+        fields = {
+            "x": at.column * across | found.x * GRAIN,
+            "y": at.row * down | found.y * GRAIN,
+            "w": found.w * GRAIN,
+            "h": found.h * GRAIN,
+            "mvx": found.verdict.vector.x,
+            "mvy": found.verdict.vector.y,
+            "sad": found.verdict.sad,
+            "mode": found.verdict.mode,
+            "intra": found.verdict.intra,
+            "last": found.ends_tile & at.last_column & at.last_row,
         }
-        m.d.sync += self.o.valid.eq(self.store | self.o.valid & ~self.o.ready)
+        m.d.comb += self.i.ready.eq(~self.o.valid)
+        m.d.sync += self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, self.i.valid))
         with m.If(~self.o.valid):
             m.d.sync += fill(self.o.p, **{name: fields[name] for name in self.o.p.shape().members})
         return m

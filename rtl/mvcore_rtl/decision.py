@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import INTER_FLOOR, Config
@@ -15,8 +15,12 @@ from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import fill, flow, follow, register
 
 
+def _give(verdict: Any, winner: Any) -> list[Any]:
+    return [*fill(verdict.vector, x=winner.place.x, y=winner.place.y), verdict.sad.eq(winner.sums.sad)]
+
+
 class Decision(wiring.Component):
-    """Follows the selector's costs and its cost winner. All three outputs are right
+    """Follows the selector's costs and its cost winner. `o`, but for its mode, is right
     `Latency.decide` clocks after the search is done."""
 
     def __init__(self, config: Config) -> None:
@@ -24,12 +28,10 @@ class Decision(wiring.Component):
         super().__init__(
             {
                 "settings": In(shapes.settings),
-                "start": In(1),
+                "launch": In(1),
                 "priced": In(flow(shapes.priced)),
-                "cheapest": In(shapes.best),
-                "place": Out(shapes.place),
-                "sad": Out(shapes.sums["sad"].shape),
-                "intra": Out(1),
+                "cheapest": In(ArrayLayout(shapes.best, config.overlap)),
+                "o": Out(ArrayLayout(shapes.verdict, config.overlap)),
                 "spread": Out(shapes.spread),  # of each job, `Latency.spread` clocks after its cost
             }
         )
@@ -38,19 +40,20 @@ class Decision(wiring.Component):
         m = Module()
         config, shapes = self._config, layouts(self._config)
         if not config.moments:
-            m.d.comb += [self.place.eq(self.cheapest.place), self.sad.eq(self.cheapest.sums.sad)]
+            for verdict, winner in zip(self.o, self.cheapest, strict=True):
+                m.d.comb += _give(verdict, winner)
             return m
 
         m.d.comb += self.spread.eq(self._spread(m, self.priced.p.sums))
         late = follow(m, self.priced, Latency.spread)
         entry = StructLayout({"place": shapes.place, "cost": shapes.spread, "sums": shapes.sums})
         chosen = Signal(entry, reset_less=True)
-        sums = self.cheapest.sums
-        m.d.sync += fill(chosen, place=self.cheapest.place, cost=self._spread(m, sums), sums=sums)
+        (winner,), (verdict,) = self.cheapest, self.o
+        m.d.sync += fill(chosen, place=winner.place, cost=self._spread(m, winner.sums), sums=winner.sums)
 
         if config.metric == "variance":
             m.submodules.evenest = evenest = Minimum(entry)
-            m.d.comb += evenest.clear.eq(self.start)
+            m.d.comb += evenest.clear.eq(self.launch)
             m.d.comb += evenest.i.valid.eq(late.valid & (late.p.kind == Kind.MATCH))
             m.d.comb += fill(evenest.i.p, place=late.p.place, cost=self.spread, sums=late.p.sums)
             with m.If(evenest.o.cost <= self.settings.spread_threshold):
@@ -62,8 +65,8 @@ class Decision(wiring.Component):
         error, to_beat = chosen.sums.squares, own
         if config.decision == "variance":
             error, to_beat = chosen.cost, register(m, own - self.settings.intra_bias)
-        m.d.sync += self.intra.eq((error > to_beat) & (error >= INTER_FLOOR))
-        m.d.comb += [self.place.eq(chosen.place), self.sad.eq(chosen.sums.sad)]
+        intra = register(m, (error > to_beat) & (error >= INTER_FLOOR))
+        m.d.comb += [*_give(verdict, chosen), verdict.intra.eq(intra)]
         return m
 
     def _spread(self, m: Module, sums: Any) -> Value:

@@ -4,7 +4,7 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
@@ -28,17 +28,19 @@ class Interpolator(wiring.Component):
             self.o.p.beat.eq(Mux(fine, delay(m, beat, Latency.interpolate), beat)),
         ]
 
-        rows = [[register(m, sample) for sample in lane] for lane in self.i.p.lanes]
-        for column in range(BLOCK):
-            # Counting a sample twice where the vector is whole gives MPEG-2's rounding in every
-            # case, and each pair brings half of the rounding constant.
-            pairs = [
-                register(m, (row[column] + Mux(across, row[column + 1], row[column]) + 1)[:9])
-                for row in rows
-            ]
-            above = [register(m, pairs[-1]), *pairs]
-            for lane, pair in enumerate(pairs):
-                sample = (pair + Mux(down, above[lane], pair))[2:]
-                whole = self.i.p.lanes[lane][column]
-                m.d.comb += self.o.p.lanes[lane][column].eq(Mux(fine, sample, whole))
+        for number in range(len(self.i.p.lanes[0])):
+            wholes = [lane[number] for lane in self.i.p.lanes]
+            rows = [register(m, row) for row in wholes]
+            for column in range(len(rows[0]) - 1):
+                # Counting a sample twice where the vector is whole gives MPEG-2's rounding in
+                # every case, and each pair brings half of the rounding constant.
+                pairs = [
+                    register(m, (row[column] + Mux(across, row[column + 1], row[column]) + 1)[:9])
+                    for row in rows
+                ]
+                above = [register(m, pairs[-1]), *pairs]
+                for lane, pair in enumerate(pairs):
+                    sample = (pair + Mux(down, above[lane], pair))[2:]
+                    target = self.o.p.lanes[lane][number][column]
+                    m.d.comb += target.eq(Mux(fine, sample, wholes[lane][column]))
         return m

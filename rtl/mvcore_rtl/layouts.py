@@ -10,9 +10,10 @@ from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model import bands
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.geometry import Geometry
 from mvcore_model.jobs import Kind
+from mvcore_model.parts import GRAIN
 from mvcore_model.settings import MAX_THRESHOLD, widths
 
 PIXELS = BLOCK * BLOCK
@@ -32,19 +33,20 @@ class Layouts:
         self.fraction = fraction = int(config.subpel == "half")
         self.whole = _pair(config.range)
         self.vector = _pair(config.range << fraction)
-        farthest = max(abs(n) for members in plan.patterns for x, y, _ in members for n in (x, y))
+        farthest = max(abs(n) for members in plan.patterns for member in members for n in member[:2])
         self.reach = _pair((config.range + max(farthest, 1)) << fraction)
         # A vector with |x| + |y|, which breaks ties.
         self.place = StructLayout(
             {**self.vector.members, "distance": range((2 * config.range << fraction) + 1)}
         )
-        # The legal vectors of a block, inclusive.
-        self.limits = StructLayout({"low": self.whole, "high": self.whole})
+        # The legal vectors of a part, inclusive, and the widest ring of a pattern that it scores.
+        radius = range(2 * config.range + 9) if config.adaptive_range else 0
+        self.limits = StructLayout({"low": self.whole, "high": self.whole, "radius": radius})
 
         # Samples are compared as unsigned numbers, with their band's weight.
         weight = max(bands.shifts(config.band_bits)) if config.domain == "wavelet" else 0
         self.sample = geometry.sample_bits + weight
-        most = PIXELS * ((1 << self.sample) - 1)
+        most = config.block**2 * ((1 << self.sample) - 1)
         longest_code = 2 * (8 * config.range).bit_length() + 1
         self.rate = Shape.cast(range(2 * longest_code * 255 * config.rate_cost + 1))
         self.cost = Shape.cast(range(most + 2 * longest_code * 255 * config.rate_cost + 1))
@@ -58,16 +60,16 @@ class Layouts:
             }
         )
         self._rounds(config)
-        self._jobs(config)
+        self._parts(config)
+        self._jobs(config, geometry)
+        self._outcomes(config)
 
     def _outside(self, config: Config, geometry: Geometry) -> None:
         self.settings = StructLayout(widths(config))
-        self.read = StructLayout(
-            {"address": ADDRESS_BITS, "beats": 4},
-        )
+        self.read = StructLayout({"address": ADDRESS_BITS, "beats": 4})
         self.data = StructLayout({"word": config.bus_width})
-        across, down = map(blocks_in, config.max_size)
-        # A block's place in the frame.
+        across, down = config.tiles(*config.max_size)
+        # A tile's place in the frame.
         self.position = StructLayout(
             {
                 "column": range(across),
@@ -91,7 +93,7 @@ class Layouts:
 
     def _rounds(self, config: Config) -> None:
         plan = config.plan
-        self.tag = Shape.cast(range(plan.tags))
+        self.tag = Shape.cast(range(config.tags))
         self.label = Shape.cast(range(plan.labels))
         self.mode = Shape.cast(range(len(plan.modes)))
         self.state = Shape.cast(range(plan.done + 1))
@@ -117,7 +119,11 @@ class Layouts:
                 "partial": int(config.eliminate != "none"),  # rows are still missing
             }
         )
-        self.member = StructLayout({"vector": self.reach, "fine": self.fraction, "note": self.note})
+        # A `void` member only ends a round that adaptive range cuts short.
+        void = int(config.adaptive_range)
+        self.member = StructLayout(
+            {"vector": self.reach, "void": void, "fine": self.fraction, "note": self.note}
+        )
         self.candidate = StructLayout(
             {"place": self.place, "scored": 1, "fine": self.fraction, "note": self.note}
         )
@@ -136,34 +142,73 @@ class Layouts:
             }
         )
 
-    def _jobs(self, config: Config) -> None:
-        # With half pixels, beat -1 reads the row above a candidate that lies between two rows.
-        self.index = Shape.cast(range(-self.fraction, config.beats))
+    def _parts(self, config: Config) -> None:
+        across, down = (side // GRAIN for side in config.tile)
+        # A beat's place in its part. With half pixels, index -1 reads the row above a group of
+        # columns, for a candidate that lies between two rows.
+        indices = range(-self.fraction, config.block // config.lanes)
+        self.cell = StructLayout({"index": indices, "group": range(config.tile[0] // BLOCK)})
+        # In grains from the tile's corner.
+        self._rectangle = {
+            "x": range(across),
+            "y": range(down),
+            "w": range(across + 1),
+            "h": range(down + 1),
+        }
+        self.part = StructLayout(
+            {
+                **self._rectangle,
+                "folded": 1,  # its lower half lies beside its upper half in the array
+                "rows": range(down + 1),  # in the array
+                "last": self.cell,
+                "last_columns": BLOCK // GRAIN,  # the grains that the last group uses
+                "last_lanes": -(-config.lanes // GRAIN),  # and those that a group's last beat uses
+            }
+        )
+
+    def _jobs(self, config: Config, geometry: Geometry) -> None:
         task = {"kind": Kind, "place": self.place, "fine": self.fraction, "note": self.note}
         # The sums of the beats that were done before, under elimination.
         base = self.sums if config.eliminate != "none" else StructLayout({})
         self.task = StructLayout({**task, "base": base})
-        # A job's beats run from `first` to the block's last, unless it is a `single` one.
-        self.job = StructLayout({"task": self.task, "first": self.index, "single": 1})
-        self.beat = StructLayout({"task": self.task, "index": self.index, "first": 1, "last": 1})
-        # Half pixels need one more column.
-        self.raw_rows = self._rows(config, BLOCK + self.fraction)
-        self.rows = self._rows(config, BLOCK)
+        # A job's beats run from `first` to the part's last, unless it is a `single` one.
+        self.job = StructLayout({"task": self.task, "first": self.cell, "single": 1})
+        self.beat = StructLayout({"task": self.task, "cell": self.cell, "first": 1, "last": 1})
+
+        def rows(columns: int) -> StructLayout:
+            lane = ArrayLayout(ArrayLayout(self.sample, columns), geometry.slices)
+            return StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, config.lanes)})
+
+        # Half pixels need one more column in each slice.
+        self.raw_rows = rows(BLOCK // geometry.slices + self.fraction)
+        self.rows = rows(BLOCK // geometry.slices)
         self.summed = StructLayout({**task, "sums": self.sums})
         self.priced = StructLayout({**task, "sums": self.sums, "cost": self.cost})
 
-        x, y = (Shape.cast(range(BLOCK * blocks_in(side))) for side in config.max_size)
-        vector = self.vector["x"].shape
+    def _outcomes(self, config: Config) -> None:
+        sad, decides = self.sums["sad"].shape, config.decision != "none"
+        self.verdict = StructLayout(
+            {"vector": self.vector, "sad": sad, "mode": self.mode, "intra": int(decides)}
+        )
+        # `whole` is the cost winner from before the half-pixel step.
+        self.outcome = StructLayout(
+            {"done": 1, "verdict": self.verdict, "cost": self.cost}
+            | {"whole": self.whole, "whole_cost": self.cost}
+        )
+        self.learned = StructLayout(
+            {"vectors": ArrayLayout(self.whole, config.overlap), "cost": self.cost}
+        )
+        self.found = StructLayout({**self._rectangle, "verdict": self.verdict, "ends_tile": 1})
+
+        tiles, vector = config.tiles(*config.max_size), self.vector["x"].shape
+        x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         self.result = StructLayout(
-            {"x": x, "y": y, "mvx": vector, "mvy": vector, "sad": self.sums["sad"].shape}
-            | {"mode": self.mode}
-            | ({"intra": 1} if config.decision != "none" else {})
+            {"x": x, "y": y}
+            | (dict.fromkeys("wh", range(config.block + 1)) if config.shaped else {})
+            | {"mvx": vector, "mvy": vector, "sad": sad, "mode": self.mode}
+            | ({"intra": 1} if decides else {})
             | {"last": 1}
         )
-
-    def _rows(self, config: Config, columns: int) -> StructLayout:
-        lanes = ArrayLayout(ArrayLayout(self.sample, columns), config.lanes)
-        return StructLayout({"beat": self.beat, "lanes": lanes})
 
 
 @cache

@@ -4,12 +4,15 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency
+from mvcore_model.parts import GRAIN
+from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, pulse, register
 
@@ -18,10 +21,8 @@ Term = tuple[Value, Value | None]
 
 
 def _add(a: Value, b: Value, carry: Value | None) -> Value:
-    """One carry chain. Slicing the sum keeps synthesis from merging the tree's adders."""
-    if carry is None:
-        return Cat(0, a + b)[1:].as_signed() if a.shape().signed else a + b
-    return (Cat(carry, a) + Cat(carry, b))[1:]
+    """One carry chain, whose lowest place makes the carry."""
+    return a + b if carry is None else (Cat(carry, a) + Cat(carry, b))[1:]
 
 
 def _tree(m: Module, terms: list[Term]) -> Term:
@@ -48,7 +49,9 @@ class Matcher(wiring.Component):
     def __init__(self, config: Config) -> None:
         self._config = config
         shapes = layouts(config)
-        super().__init__({"i": In(flow(shapes.rows)), "o": Out(flow(shapes.summed))})
+        super().__init__(
+            {"part": In(shapes.part), "i": In(flow(shapes.rows)), "o": Out(flow(shapes.summed))}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -57,12 +60,7 @@ class Matcher(wiring.Component):
         m.d.comb += [beats.valid.eq(self.i.valid), beats.p.eq(self.i.p.beat)]
         taken = follow(m, beats)
 
-        differences = []
-        for lane, row in enumerate(self.i.p.lanes):
-            theirs = register(m, row)
-            ours = self._block(m, lane, theirs, taken)
-            differences += [a - b for a, b in zip(theirs, ours, strict=True)]
-
+        differences = [d for lane in range(config.lanes) for d in self._subtract(m, lane, taken)]
         # A difference's size is its bits, inverted if it is negative, plus its sign.
         sizes = [(d[:-1] ^ d[-1].replicate(len(d) - 1), d[-1]) for d in differences]
         early = 1 + config.moments
@@ -87,18 +85,25 @@ class Matcher(wiring.Component):
         m.d.sync += fill(self.o.p, kind=task.kind, place=task.place, fine=task.fine, note=task.note)
         return m
 
-    def _block(self, m: Module, lane: int, theirs: Any, taken: Any) -> Any:
-        """A lane's rows of the current block. It gives the one that meets `theirs`."""
-        memory = Memory(shape=theirs.shape(), depth=self._config.beats, init=[])
-        m.submodules[f"block{lane}"] = memory
+    def _subtract(self, m: Module, lane: int, taken: Any) -> list[Value]:
+        """A lane's differences, `Latency.take` clocks after its row. It keeps its rows of the part."""
+        config, beat = self._config, self.i.p.beat
+        row = ArrayLayout(layouts(config).sample, BLOCK)
+        theirs = register(m, row(self.i.p.lanes[lane].as_value()))
+        indices, groups = config.block // config.lanes, config.tile[0] // BLOCK
+        m.submodules[f"block{lane}"] = memory = Memory(shape=row, depth=indices * groups, init=[])
         write, read = memory.write_port(), memory.read_port()
-        beat = self.i.p.beat
-        m.d.comb += [
-            write.en.eq(taken.valid & (taken.p.task.kind == Kind.LOAD)),
-            write.addr.eq(taken.p.index),
-            write.data.eq(theirs),
-            read.addr.eq(beat.index),
-        ]
-        if not self._config.moments:
-            return read.data
-        return theirs.shape()(Mux(taken.p.task.kind == Kind.LOAD, 0, read.data))
+        loading = taken.p.task.kind == Kind.LOAD
+        for port, cell in ((write, taken.p.cell), (read, beat.cell)):
+            m.d.comb += port.addr.eq(Cat(cell.index[: (indices - 1).bit_length()], cell.group))
+        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(theirs)]
+
+        ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
+        slower = Latency(config).take - 1
+        theirs, ours = delay(m, theirs, slower), delay(m, ours, slower)
+        differences = [a - b for a, b in zip(theirs, ours, strict=True)]
+        if not config.shaped:
+            return differences
+        used = [cells.used(self.part, beat.cell, lane, at) for at in range(0, BLOCK, GRAIN)]
+        used = [delay(m, bit, 1 + slower) for bit in used]
+        return [Mux(used[at // GRAIN], d, 0) for at, d in enumerate(differences)]

@@ -4,22 +4,24 @@ from typing import Any
 
 from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config, blocks_in
-from mvcore_model.search.table import NEIGHBOURS
+from mvcore_model.config import Config
+from mvcore_model.search.patterns import Offset
+from mvcore_model.search.table import NEIGHBOURS, PREDICTOR
 from mvcore_model.settings import MAX_THRESHOLD
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register, select
-from mvcore_rtl.position import Position, last_block
+from mvcore_rtl.position import Position, last_step
 
 _MEDIAN = ("left", "top", "top_right")
 
 
 def _predicts(config: Config) -> bool:
-    return config.rate_cost or (config.search == "full" and config.eliminate == "sums")
+    hinted = config.search == "full" and config.eliminate == "sums"
+    return config.rate_cost or config.adaptive_range or hinted or config.plan.centres_on(PREDICTOR)
 
 
 def _names(config: Config) -> list[str]:
@@ -31,21 +33,21 @@ def hints_layout(config: Config) -> StructLayout:
     """What a block is told of its neighbours: only what this core uses."""
     shapes = layouts(config)
     return StructLayout(
-        dict.fromkeys([*_names(config), "predictor"], shapes.whole)
+        dict.fromkeys(_names(config), shapes.whole)
         | {"threshold": shapes.threshold}
     )
 
 
-def _is_done(name: str) -> bool:
-    """Whether a neighbour comes before the block in raster order."""
-    return NEIGHBOURS[name][::-1] < (0, 0)
+def _is_done(tile: Offset) -> bool:
+    """Whether the tile at an offset comes earlier in raster order."""
+    return tile[::-1] < (0, 0)
 
 
 class Neighbours(wiring.Component):
-    """Reads the next block's neighbours while a block is searched. They are on `o` one clock after
-    that block's `start`, and their median two clocks later. A missing neighbour is (0, 0).
+    """Reads the next tile's neighbours while a tile is searched. They are on `o` one clock after
+    that tile `opens`, and their median two clocks later. A missing neighbour is (0, 0).
 
-    `i` is a block's whole-pixel winner, as its result is stored.
+    `i` has a tile's whole-pixel winners, as it closes.
     """
 
     def __init__(self, config: Config) -> None:
@@ -54,10 +56,11 @@ class Neighbours(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
-                "start": In(1),
+                "opens": In(1),
                 "position": In(shapes.position),
-                "i": In(flow(StructLayout({"vector": shapes.whole, "cost": shapes.cost}))),
-                "o": Out(hints_layout(config)),
+                "i": In(flow(shapes.learned)),
+                "o": Out(ArrayLayout(hints_layout(config), config.overlap)),
+                "median": Out(shapes.whole),
             }
         )
 
@@ -67,72 +70,81 @@ class Neighbours(wiring.Component):
         m.d.comb += [
             ahead.settings.eq(self.settings),
             ahead.restart.eq(self.begin),
-            ahead.step.eq(self.start),
+            ahead.step.eq(self.opens),
         ]
         if _names(self._config):
             self._vectors(m, ahead.o)
         if _predicts(self._config):
             for axis in "xy":
-                middle = _median(m, *(self.o[name][axis] for name in _MEDIAN))
-                m.d.sync += self.o.predictor[axis].eq(middle)
+                middle = _median(m, *(self.o[0][name][axis] for name in _MEDIAN))
+                m.d.sync += self.median[axis].eq(middle)
         if self._config.search == "adaptive":
             self._thresholds(m, ahead.o)
         return m
 
     def _store(self, m: Module, name: str, shape: Any, whole_frame: bool) -> tuple[Any, Any]:
-        """A RAM addressed by block index: of the whole frame, or wrapping after a row and a bit."""
-        across, down = map(blocks_in, self._config.max_size)
+        """A RAM addressed by tile index: of the whole frame, or wrapping after a row and a bit."""
+        across, down = self._config.tiles(*self._config.max_size)
         depth = across * down if whole_frame else 1 << (across + 1).bit_length()
         m.submodules[name] = memory = Memory(shape=shape, depth=depth, init=[])
         return memory.write_port(), memory.read_port()
 
     def _vectors(self, m: Module, ahead: Any) -> None:
-        names, shape = _names(self._config), self.i.p.vector.shape()
-        write, read = self._store(m, "vectors", shape, not all(map(_is_done, names)))
-        columns = register(m, last_block(self.settings.width) + 1)
+        """Each neighbour of each block is a block of a neighbouring tile."""
+        count = self._config.overlap
+        sources = {
+            (block, name): ((block + NEIGHBOURS[name][0]) // count, NEIGHBOURS[name][1])
+            for block in range(count)
+            for name in _names(self._config)
+        }
+        tiles = self._tiles(m, ahead, sorted(set(sources.values())))
+        for (block, name), tile in sources.items():
+            vectors, exists = tiles[tile]
+            vector = vectors[(block + NEIGHBOURS[name][0]) % count]
+            with m.If(self.opens):
+                m.d.sync += self.o[block][name].eq(Mux(exists, vector, 0))
 
-        # One read a clock, in the order of `names`.
-        turn = Signal(range(len(names) + 1))
-        restart = self.begin | self.start
-        m.d.sync += turn.eq(Mux(pulse(m, restart), 0, turn + (turn != len(names))))
-        rights, downs = (
-            select(m, turn, [NEIGHBOURS[name][axis] for name in names], range(-1, 2))
-            for axis in (0, 1)
-        )
+    def _tiles(self, m: Module, ahead: Any, offsets: list[Offset]) -> dict[Offset, tuple[Any, Any]]:
+        """The vectors of the tiles around the next one, read one a clock, and whether they exist."""
+        shape = self.i.p.vectors.shape()
+        write, read = self._store(m, "vectors", shape, not all(map(_is_done, offsets)))
+        columns = register(m, last_step(self.settings.width, self._config.tile[0]) + 1)
+
+        turn = Signal(range(len(offsets) + 1))
+        m.d.sync += turn.eq(Mux(pulse(m, self.begin | self.opens), 0, turn + (turn != len(offsets))))
+        rights, downs = (select(m, turn, steps, range(-1, 2)) for steps in zip(*offsets, strict=True))
         rows = register(m, Mux(downs == 0, 0, Mux(downs < 0, -columns, columns)))
         m.d.comb += [
             read.addr.eq(register(m, register(m, ahead.index + rights) + rows)),
             write.en.eq(self.i.valid),
             write.addr.eq(self.position.index),
-            write.data.eq(self.i.p.vector),
+            write.data.eq(self.i.p.vectors),
         ]
         arrived, found = delay(m, turn, 4), register(m, read.data)
 
-        for number, name in enumerate(names):
-            right, down = NEIGHBOURS[name]
-            exists = register(m, self._exists(name, ahead))
-            # The block at work is not in the RAM yet, and in a narrow frame it is not only `left`.
+        tiles = {}
+        for number, (right, down) in enumerate(offsets):
+            # The tile at work is not in the RAM yet; in a narrow frame it can lie above the next.
             at_work = Const(right == -1) if down == 0 else (down < 0) & (columns == right + 1)
-            upcoming = Signal(shape, name=name, reset_less=True)
+            upcoming = Signal(shape, reset_less=True)
             with m.If(arrived == number):
                 m.d.sync += upcoming.eq(found)
             with m.If(self.i.valid & register(m, at_work)):
-                m.d.sync += upcoming.eq(self.i.p.vector)
-            with m.If(self.start):
-                m.d.sync += self.o[name].eq(Mux(exists, upcoming, 0))
+                m.d.sync += upcoming.eq(self.i.p.vectors)
+            tiles[right, down] = upcoming, register(m, self._exists((right, down), ahead))
+        return tiles
 
-    def _exists(self, name: str, at: Any) -> Value:
-        right, down = NEIGHBOURS[name]
-        inside = {-1: at.column != 0, 0: 1, 1: ~at.last_column}[right]
-        inside &= {-1: at.row != 0, 0: 1, 1: ~at.last_row}[down]
-        return Value.cast(inside & (1 if _is_done(name) else ~self.settings.new_sequence))
+    def _exists(self, tile: Offset, at: Any) -> Value:
+        inside = {-1: at.column != 0, 0: 1, 1: ~at.last_column}[tile[0]]
+        inside &= {-1: at.row != 0, 0: 1, 1: ~at.last_row}[tile[1]]
+        return Value.cast(inside & (1 if _is_done(tile) else ~self.settings.new_sequence))
 
     def _thresholds(self, m: Module, ahead: Any) -> None:
-        settings, threshold = self.settings, self.o.threshold
+        settings, threshold = self.settings, self.o[0].threshold
         write, read = self._store(m, "thresholds", threshold.shape(), whole_frame=True)
         m.d.comb += read.addr.eq(ahead.index)
         kept = register(m, read.data)
-        with m.If(self.start):
+        with m.If(self.opens):
             m.d.sync += threshold.eq(Mux(settings.new_sequence, settings.first_threshold, kept))
 
         lower = register(m, threshold - settings.delta)

@@ -1,29 +1,27 @@
-"""Where in the frame a block is."""
+"""Where in the frame a tile is."""
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, register, select
 
-BLOCK_BITS = BLOCK.bit_length() - 1
 
-
-def last_block(side: Value) -> Value:
-    """The number of the last block along a side of the frame."""
-    return (side - 1)[BLOCK_BITS : len(side)]
+def last_step(side: Value, size: int) -> Value:
+    """The number of the last step of a size along a side of the frame."""
+    return (side - 1)[: len(side)][size.bit_length() - 1 :]
 
 
 class Position(wiring.Component):
-    """Counts blocks in raster order.
+    """Counts tiles in raster order.
 
     `o` follows `restart` and `step` after one clock; its `last_` flags take a second one.
     """
 
     def __init__(self, config: Config) -> None:
-        shapes = layouts(config)
+        self._config, shapes = config, layouts(config)
         super().__init__(
             {
                 "settings": In(shapes.settings),
@@ -35,9 +33,9 @@ class Position(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        at = self.o
-        last_column = register(m, last_block(self.settings.width))
-        last_row = register(m, last_block(self.settings.height))
+        at, (across, down) = self.o, self._config.tile
+        last_column = register(m, last_step(self.settings.width, across))
+        last_row = register(m, last_step(self.settings.height, down))
         m.d.sync += fill(at, last_column=at.column == last_column, last_row=at.row == last_row)
         with m.If(self.restart):
             m.d.sync += fill(at, column=0, row=0, index=0)
@@ -52,11 +50,10 @@ class Position(wiring.Component):
 
 
 class Limits(wiring.Component):
-    """The legal vectors of the block at a position, two clocks after it changes."""
+    """The legal vectors of the whole tile at a position, two clocks after it changes."""
 
     def __init__(self, config: Config) -> None:
-        self._config = config
-        shapes = layouts(config)
+        self._config, shapes = config, layouts(config)
         super().__init__(
             {
                 "settings": In(shapes.settings),
@@ -67,16 +64,17 @@ class Limits(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        reach, at = self._config.range, self.position
+        reach, size, at = self._config.range, self._config.block, self.position
         axes = {"x": (at.column, self.settings.width), "y": (at.row, self.settings.height)}
-        for axis, (block, side) in axes.items():
+        m.d.comb += self.o.radius.eq(reach)
+        for axis, (tile, side) in axes.items():
             low, high = self.o.low[axis], self.o.high[axis]
             if self._config.border == "edge":
                 m.d.comb += [low.eq(-reach), high.eq(reach)]
                 continue
-            after = Signal.like(block)
-            m.d.sync += after.eq(register(m, last_block(side)) - block)
-            for limit, sign, blocks in ((low, -1, register(m, block)), (high, 1, after)):
-                rooms = [sign * room for room in (*range(0, reach, BLOCK), reach)]
-                m.d.sync += limit.eq(select(m, blocks, rooms, limit.shape()))
+            before = register(m, tile)
+            after = register(m, (register(m, last_step(side, size)) - tile)[: len(tile)])
+            for limit, sign, tiles in ((low, -1, before), (high, 1, after)):
+                rooms = [sign * room for room in (*range(0, reach, size), reach)]
+                m.d.sync += limit.eq(select(m, tiles, rooms, limit.shape()))
         return m

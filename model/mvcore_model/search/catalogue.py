@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from mvcore_model.errors import InputError
-from mvcore_model.search import classic, fixed, predictive
+from mvcore_model.search import classic, fixed, predictive, wide, zonal
 from mvcore_model.search.plan import Plan, number
 from mvcore_model.search.table import Table
 
@@ -18,6 +18,8 @@ TABLES: dict[str, Callable[[int], Table]] = {
     "cross-diamond": classic.cross_diamond,
     "hexagon": classic.hexagon,
     "predictive": predictive.predictive,
+    "predictive-wide": wide.predictive_wide,
+    "zonal": zonal.zonal,
 }
 FIXED = {"adaptive": fixed.ADAPTIVE, "full": fixed.FULL}
 SEARCHES = (*FIXED, *TABLES)

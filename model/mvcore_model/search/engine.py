@@ -5,49 +5,74 @@ import numpy as np
 from mvcore_model.block import Block, Tables, vector_of
 from mvcore_model.jit import inner
 from mvcore_model.neighbours import level, neighbour
+from mvcore_model.record import Record
 from mvcore_model.search.patterns import SQUARE
 from mvcore_model.search.plan import Plan
-from mvcore_model.search.table import BEST, NEIGHBOURS
-from mvcore_model.selector.rounds import ask, winner
+from mvcore_model.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR
+from mvcore_model.selector.rounds import ask, finish, winner
 
+IDLE = 0
+_SOURCES = (BEST, ORIGIN, KEPT, PREDICTOR)
+_BEST, _ORIGIN, _KEPT, _PREDICTOR, _NEIGHBOUR = range(len(_SOURCES) + 1)
 _STEP = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("pattern", "on_best", "on_neighbour", "right", "down", "wait", "limit", "cheap")
-    ]
+    [(name, np.int64) for name in ("pattern", "source", "right", "down", "wait", "limit", "cheap")]
 )
 
 
 def tables(plan: Plan) -> Tables:
     """A plan as arrays. The half-pixel square is added as its last pattern."""
-    patterns = [[(2 * x, 2 * y, label) for x, y, label in members] for members in plan.patterns]
-    patterns.append([(x, y, 0) for x, y in SQUARE])
+    patterns = [[(2 * x, 2 * y, *rest) for x, y, *rest in members] for members in plan.patterns]
+    patterns.append([(x, y, 0, 0) for x, y in SQUARE])
     steps = np.zeros(len(plan.rows), _STEP)
     following = np.zeros((len(plan.rows), plan.labels), np.int64)
     for index, row in enumerate(plan.rows):
-        around = (row.around == BEST, row.around in NEIGHBOURS, *NEIGHBOURS.get(row.around, (0, 0)))
-        steps[index] = (row.pattern, *around, row.wait, row.limit, row.cheap)
+        source = _SOURCES.index(row.around) if row.around in _SOURCES else _NEIGHBOUR
+        offset = NEIGHBOURS.get(row.around, (0, 0))
+        steps[index] = (row.pattern, source, *offset, row.wait, row.limit, row.cheap)
         following[index, : len(row.following)] = row.following
     starts = np.cumsum([0, *map(len, patterns)], dtype=np.int64)
     return Tables(np.concatenate(patterns, dtype=np.int64), starts, steps, following)
 
 
 @inner
-def follow_table(block: Block) -> int:
-    steps, following = block.tables.steps, block.tables.following
-    state = 1
-    while state <= len(steps) and not block.state.ended:
-        step = steps[state - 1]
-        x = y = 0
-        if step.on_best:
-            x, y = vector_of(block.best[0])
-        elif step.on_neighbour:
-            x, y = neighbour(block, step.right, step.down)
-        ask(block, state, 0, step.pattern, x, y, step.wait != 0)
-        if not step.wait:
-            state = following[state - 1, 0]
-        elif level(block, winner(block, 0)) <= step.limit:
-            state = step.cheap
-        else:
-            state = following[state - 1, block.state.label]
-    return 0
+def take_turn(block: Block, tag: int) -> bool:
+    """Go on with a tag's search until it has to wait for a winner. Tells whether it is done."""
+    standing = block.tags[tag]
+    while True:
+        standing.state = _following(block, tag, standing.state)
+        if standing.state == block.config.done:
+            finish(block, tag)
+            return True
+        step = block.tables.steps[standing.state - 1]
+        x, y = _centre(block, tag, step)
+        ask(block, standing.state, tag, step.pattern, x, y, step.wait != 0)
+        if step.wait:
+            return False
+
+
+@inner
+def _following(block: Block, tag: int, state: int) -> int:
+    if state == IDLE:
+        return 1
+    if state == block.config.done:
+        return state
+    step, following = block.tables.steps[state - 1], block.tables.following[state - 1]
+    if not step.wait:
+        return following[0]
+    cheap = level(block, winner(block, tag)) <= step.limit
+    if block.state.ended:
+        return block.config.done
+    return step.cheap if cheap else following[block.tags[tag].label]
+
+
+@inner
+def _centre(block: Block, tag: int, step: Record) -> tuple[int, int]:
+    if step.source == _BEST:
+        return vector_of(block.tags[tag].best)
+    if step.source == _KEPT:
+        return block.state.kept_x, block.state.kept_y
+    if step.source == _PREDICTOR:
+        return block.state.predicted_x, block.state.predicted_y
+    if step.source == _ORIGIN:
+        return 0, 0
+    return neighbour(block, step.right, step.down)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mvcore_model.errors import InputError
-from mvcore_model.search.table import BEST, NEIGHBOURS, ORIGIN, Step, Table
+from mvcore_model.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR, Step, Table
 
 MAX_OFFSET = 128
 MAX_LIMIT = 2**16 - 1
@@ -19,6 +19,7 @@ class Member(NamedTuple):
     x: int
     y: int
     label: int = 0
+    radius: int = 0
 
 
 class Row(NamedTuple):
@@ -53,6 +54,30 @@ class Plan:
     @property
     def needs_budget(self) -> bool:
         return self.skips_repeats
+
+    def centres_on(self, source: str) -> bool:
+        return any(row.around == source for row in self.rows)
+
+    @property
+    def waves(self) -> list[set[int]] | None:
+        """For each turn of a table search, the states that it may open with. None if it loops."""
+        waves, states = [], {1}
+        while states and len(waves) <= len(self.rows):
+            waves.append(states)
+            rows = [self.chain(state)[-1] for state in states]
+            states = {state for row in rows for state in (*row.following, row.cheap)} - {self.done}
+        return None if states else waves
+
+    def chain(self, state: int) -> list[Row]:
+        """The steps from a state on, up to the first that waits."""
+        row = self.rows[state - 1]
+        return [row] if row.wait else [row, *self.chain(row.following[0])]
+
+    @property
+    def takes_turns(self) -> bool:
+        """Whether several blocks can run this search together."""
+        alone = self.skips_repeats or self.centres_on(KEPT) or self.centres_on(PREDICTOR)
+        return self.engine == "table" and not alone and self.waves is not None
 
     @property
     def labels(self) -> int:
@@ -95,7 +120,7 @@ def _label(step: Step) -> tuple[tuple[Member, ...], list[Step | None]]:
     targets = [step.moves.get(offset, step.move) for offset in step.pattern]
     outcomes = list(dict.fromkeys(targets))
     members = tuple(
-        Member(x, y, 1 + outcomes.index(target))
+        Member(x, y, 1 + outcomes.index(target), step.radii.get((x, y), 0))
         for (x, y), target in zip(step.pattern, targets, strict=True)
     )
     return members, [step.stay, *outcomes]
@@ -106,7 +131,7 @@ def _check(name: str, step: Step) -> None:
         raise InputError(f"search {name}: a pattern must have offsets, and each only once")
     if any(type(n) is not int or abs(n) > MAX_OFFSET for offset in step.pattern for n in offset):
         raise InputError(f"search {name}: offsets must be whole numbers within ±{MAX_OFFSET}")
-    if step.around not in (BEST, ORIGIN, *NEIGHBOURS):
+    if step.around not in (BEST, ORIGIN, KEPT, PREDICTOR, *NEIGHBOURS):
         raise InputError(f"search {name}: a step is centred on {step.around!r}, which is unknown")
     if not -1 <= step.limit <= MAX_LIMIT:
         raise InputError(f"search {name}: a limit must be at most {MAX_LIMIT}")

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 from mvcore_model.search.patterns import CENTRE, Offset, Pattern
 
-# Where a step may be centred, besides the best vector so far: on (0, 0), or on the vector of a
-# block at an offset (x, y). Blocks that are not yet done give their vector of the frame before.
-BEST = "best"
-ORIGIN = "origin"
+# Where a step may be centred.
+BEST = "best"  # the best vector so far
+ORIGIN = "origin"  # (0, 0)
+KEPT = "kept"  # the centre of the step before
+PREDICTOR = "predictor"  # the vector that the rate cost counts from
+# The vector of the block at an offset (x, y). One that is not yet done gives that of the last frame.
 NEIGHBOURS: dict[str, Offset] = {
     "left": (-1, 0),
     "top": (0, -1),
@@ -29,6 +31,7 @@ class Step:
     The next step is `cheap` if the best cost is at most `limit`; else `stay` if the best vector
     has not changed; else `moves[offset]` for the offset that won; else `move`.
     A step that does not `wait` goes straight on to `stay`, and shares that step's verdict.
+    Under adaptive range, the round ends at the first offset whose entry in `radii` is beyond it.
     """
 
     pattern: Pattern
@@ -39,6 +42,7 @@ class Step:
     moves: "Mapping[Offset, Step | None]" = field(default_factory=dict)
     limit: int = -1
     cheap: "Step | None" = None
+    radii: Mapping[Offset, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def eliminate(block: Block, tag: int, alive: int) -> None:
                 leader = candidate
         lead = leader.key
         x, y = halves_of(lead)
-        key, _ = match(block, Wait.PASS.value, x, y, beat, block.config.beats, leader.sad)
+        key, _ = match(block, Wait.PASS.value, x, y, beat, block.state.beats, leader.sad)
         offer(block, tag, key, leader.label)
         alive = _sweep(block, tag, lead, beat, alive) if alive > 1 else 0
         beat += 1
@@ -38,7 +38,7 @@ def eliminate(block: Block, tag: int, alive: int) -> None:
 
 @inner
 def _sweep(block: Block, tag: int, lead: Key, beat: int, listed: int) -> int:
-    alive, to_beat = 0, block.best[tag]
+    alive, to_beat = 0, block.tags[tag].best
     for index in range(listed):
         candidate = block.live[index]
         wait = Wait.NOTHING.value if index else Wait.LEADER.value
@@ -55,7 +55,7 @@ def _advance(
     block: Block, tag: int, wait: int, x: int, y: int, beat: int, sad: int, label: int, alive: int
 ) -> int:
     key, sad = match(block, wait, x, y, beat, beat + 1, sad)
-    if beat + 1 < block.config.beats:
+    if beat + 1 < block.state.beats:
         return _keep(block, tag, key, sad, label, alive)
     offer(block, tag, key, label)
     return alive
@@ -63,7 +63,7 @@ def _advance(
 
 @inner
 def _keep(block: Block, tag: int, key: Key, sad: int, label: int, alive: int) -> int:
-    if key >= block.best[tag]:
+    if key >= block.tags[tag].best:
         return alive
     candidate = block.live[alive]
     candidate.key, candidate.sad, candidate.label = key, sad, label

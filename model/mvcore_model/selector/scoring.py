@@ -3,7 +3,6 @@
 from mvcore_model import matcher
 from mvcore_model.block import Block, Key, key_of
 from mvcore_model.bounds import lower_bound
-from mvcore_model.config import BLOCK
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import BOUND_WORK, Kind
 from mvcore_model.record import Record
@@ -39,14 +38,15 @@ def post(block: Block, kind: int, wait: int, x: int, y: int) -> Record:
 @inline
 def match(block: Block, wait: int, x: int, y: int, first: int, end: int, sad: int) -> tuple[Key, int]:
     """Add the beats from `first` up to `end` to a candidate's SAD. Gives its key and that SAD."""
-    lanes = block.config.lanes
-    sad += matcher.sad(block, x, y, first * lanes, end * lanes)
+    more, differences = matcher.sad(block, x, y, first, end)
+    sad += more
     job = post(block, Kind.MATCH.value, wait, x, y)
-    # Between two rows, one beat more reads the row above.
-    job.first, job.beats = first - (y & 1), end - first + (y & 1)
+    job.first, job.beats = first, end - first
+    if y & 1:  # one more beat for each group of columns reads the row above
+        job.beats += block.state.beats // block.state.per_group
     job.cost = cost = sad + rate(block, x, y)
     block.state.busy += job.beats
-    block.state.work += (end - first) * lanes * BLOCK
+    block.state.work += differences
     if block.config.by_variance:
         _, total, squares = matcher.sums(block, x, y)
         job.spread = spread = matcher.spread(total, squares)
@@ -66,5 +66,6 @@ def bound(block: Block, wait: int, x: int, y: int) -> Key:
 @inline
 def offer(block: Block, tag: int, key: Key, label: int) -> None:
     """Let a completed candidate challenge its tag's best."""
-    if key < block.best[tag]:
-        block.best[tag], block.state.label = key, label
+    standing = block.tags[tag]
+    if key < standing.best:
+        standing.best, standing.label = key, label

@@ -1,4 +1,4 @@
-"""A frame's clocks: fetch fills the window strip by strip, and the blocks run as it allows.
+"""A frame's clocks: fetch fills the window strip by strip, and the tiles run as it allows.
 
 Each event happens on the first clock that its causes allow, so a later cause never makes it earlier.
 """
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import Config
 from mvcore_model.fetch import strips
 from mvcore_model.geometry import Geometry
 from mvcore_model.jit import compiled, inline, inner
@@ -18,10 +18,17 @@ from mvcore_model.record import Record, record
 NO_STALLS = np.zeros(0, np.uint8)
 
 
+class Work(NamedTuple):
+    """What the timeline needs to know of a frame's searches."""
+
+    ready: np.ndarray  # for each result, the first clock from its tile's start that can store it
+    ends: np.ndarray  # for each tile, the number of results up to and including its own
+
+
 class Timeline(NamedTuple):
     """Clocks from the frame's start. A transfer is offered on one clock, and taken on another."""
 
-    starts: np.ndarray  # of each block
+    starts: np.ndarray  # of each tile
     results: np.ndarray  # offered, taken
     requests: np.ndarray  # offered, taken
     beats: np.ndarray  # offered, taken
@@ -31,16 +38,17 @@ def timeline(
     config: Config,
     memory: Memory,
     width: int,
-    durations: np.ndarray,
+    work: Work,
     stalls: np.ndarray = NO_STALLS,
     clock: int = 0,
     transfers: bool = False,
 ) -> Timeline:
     """Time a frame that starts on `clock` of the run. Only `transfers` keeps the memory's clocks."""
     geometry, row = Geometry(config), strips(config, width)
-    columns = blocks_in(width)
+    columns, _ = config.tiles(width, 1)
     frame = record(
         columns=columns,
+        step=config.tile[0],
         span=geometry.span,
         ring=geometry.ring,
         rows=geometry.rows * geometry.planes,
@@ -56,14 +64,14 @@ def timeline(
         answered=0,
         written=0,
     )
-    rows = frame["rows"] * len(durations) // columns * transfers
+    rows = frame["rows"] * len(work.ends) // columns * transfers
     line = Timeline(
-        np.zeros(len(durations), np.int64),
-        np.zeros((len(durations), 2), np.int64),
+        np.zeros(len(work.ends), np.int64),
+        np.zeros((len(work.ready), 2), np.int64),
         np.zeros((rows * len(row), 2), np.int64),
         np.zeros((rows * row["beats"].sum(), 2), np.int64),
     )
-    _run(frame, row, durations, stalls, np.zeros(memory.bursts, np.int64), line)
+    _run(frame, row, work, stalls, np.zeros(memory.bursts, np.int64), line)
     return line
 
 
@@ -71,31 +79,33 @@ def timeline(
 def _run(
     frame: Record,
     row: np.ndarray,
-    durations: np.ndarray,
+    work: Work,
     stalls: np.ndarray,
     ends: np.ndarray,
     line: Timeline,
 ) -> None:
-    fetched = running = released = room = free = taken = 0
-    while running < len(durations):
+    fetched = running = released = room = free = taken = stored = 0
+    while running < len(work.ends):
         for strip in row:
             fetched += strip.columns
             while fetched - _origin(frame, released) > frame.ring:
-                room = line.results[released, 0]
+                room = line.results[work.ends[released] - 1, 0]
                 released += 1
             filled = _fetch(frame, strip, room, stalls, ends, line)
-            while running < len(durations) and _origin(frame, running) + frame.span <= fetched:
+            while running < len(work.ends) and _origin(frame, running) + frame.span <= fetched:
                 line.starts[running] = max(free, filled)
-                free = max(line.starts[running] + durations[running], taken + 1) + 1
-                taken = _unstalled(frame, stalls, RESULT, free)
-                line.results[running, 0], line.results[running, 1] = free, taken
+                while stored < work.ends[running]:
+                    free = max(line.starts[running] + work.ready[stored], taken + 1) + 1
+                    taken = _unstalled(frame, stalls, RESULT, free)
+                    _note(line.results, stored, free, taken)
+                    stored += 1
                 running += 1
 
 
 @inline
-def _origin(frame: Record, block: int) -> int:
-    """The first column that a block needs, counted along all rows of blocks with their margins."""
-    return BLOCK * block + (frame.span - BLOCK) * (block // frame.columns)
+def _origin(frame: Record, tile: int) -> int:
+    """The first column that a tile needs, counted along all rows of tiles with their margins."""
+    return frame.step * tile + (frame.span - frame.step) * (tile // frame.columns)
 
 
 @inline

@@ -9,9 +9,9 @@ import numpy as np
 from mvcore_model import fetch
 from mvcore_model.block import NO_KEY, cost_of, halves_of
 from mvcore_model.config import BLOCK, Config
-from mvcore_model.jit import python
 from mvcore_model.jobs import BOUND_WORK, Kind
 from mvcore_model.latency import Latency
+from mvcore_model.parts import Part, parts
 from mvcore_model.results import Rows
 from mvcore_model.settings import Settings
 from mvcore_model.timing.timeline import Timeline
@@ -20,18 +20,16 @@ from mvcore_model.timing.timeline import Timeline
 ANY = np.iinfo(np.int64).min
 
 
-class BlockRecord(NamedTuple):
-    """A block's rounds and jobs, and the clock on which its search moved to `done`."""
-
+class TileRecord(NamedTuple):
+    launches: np.ndarray
     rounds: np.ndarray
     jobs: np.ndarray
-    finished: int
 
 
 @dataclass(frozen=True)
 class Trace:
-    rows: Rows
-    block: np.ndarray  # the block at work on each clock
+    rows: Rows  # in the order of the port
+    block: np.ndarray  # on each clock, the row that comes next
     signals: dict[str, np.ndarray]  # by Verilog name
 
     @property
@@ -66,15 +64,25 @@ def _spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def trace(
-    config: Config, settings: Settings, rows: Rows, line: Timeline, records: Sequence[BlockRecord]
+    config: Config,
+    settings: Settings,
+    rows: Rows,
+    line: Timeline,
+    ends: np.ndarray,
+    records: Sequence[TileRecord],
 ) -> Trace:
     signals = _Signals(line.results[-1, 1] + 1)
     _ports(signals, config, settings, rows, line)
-    _jobs(signals, config, line, records)
-    _rounds(signals, config, line, records)
+    freed = line.results[ends - 1, 0]
+    signals.put(line.starts, 0, probe_opens=1)
+    signals.put(_spans(np.r_[1, freed[:-1]], line.starts)[0], 0, probe_starved=1)
+    for start, end, record in zip(line.starts, freed, records, strict=True):
+        for part, launch in zip(parts(config), record.launches, strict=True):
+            clock, rounds = start + launch["clock"], record.rounds[launch["first"] : launch["end"]]
+            _jobs(signals, config, part, clock, rounds, record.jobs)
+            _states(signals, config, clock, rounds, clock + launch["duration"] + 1 if config.shaped else end)
+            _winners(signals, clock, rounds)
     block = np.searchsorted(line.results[:-1, 0], np.arange(signals.clocks), side="right")
-    if config.beats == 1 and config.subpel == "none":
-        del signals["probe_job_beat"]  # it has no bits
     return Trace(rows, block, dict(signals))
 
 
@@ -85,7 +93,7 @@ def _ports(signals: _Signals, config: Config, settings: Settings, rows: Rows, li
     signals.put(_spans(line.beats[:, 0], line.beats[:, 1])[0], ANY, data_ready=0)
     signals.put(line.beats[:, 1], ANY, data_ready=1)
     unit = 2 if config.subpel == "half" else 1
-    result = {name: rows[name] for name in ("x", "y", "sad", "mode")}
+    result = {name: rows[name] for name in ("x", "y", "sad", "mode", *"wh"[: 2 * config.shaped])}
     result |= {name: (rows[name] * unit).astype(np.int64) for name in ("mvx", "mvy")}
     result["last"] = np.arange(len(rows)) == len(rows) - 1
     if config.decision != "none":
@@ -93,31 +101,36 @@ def _ports(signals: _Signals, config: Config, settings: Settings, rows: Rows, li
     signals.offer("result", line.results, **result)
 
 
-def _jobs(signals: _Signals, config: Config, line: Timeline, records: Sequence[BlockRecord]) -> None:
+def _jobs(
+    signals: _Signals, config: Config, part: Part, launch: int, rounds: np.ndarray, jobs: np.ndarray
+) -> None:
     """The beats that go to the window, and the costs that come back."""
     latency, whole = Latency(config), int(config.subpel != "half")
-    at, which = _spans(line.starts + 1, line.starts + 1 + config.beats)
-    signals.put(at, 0, probe_job_valid=1)
-    signals.put(at, ANY, probe_job_kind=Kind.LOAD, probe_job_beat=at - line.starts[which] - 1)
+    load = np.arange(part.beats * config.overlap)
+    signals.put(launch + 1 + load, 0, probe_job_valid=1)
+    signals.put(launch + 1 + load, ANY, probe_job_kind=Kind.LOAD, probe_job_beat=load % part.per_group)
 
-    jobs = np.concatenate([record.jobs for record in records])
-    jobs["clock"] += np.repeat(line.starts, [len(record.jobs) for record in records])
-    fine = np.concatenate(
-        [np.repeat(r.rounds["fine"], np.diff(r.rounds["end"], prepend=0)) for r in records]
-    )
-    at, which = _spans(jobs["clock"], jobs["clock"] + jobs["beats"])
+    jobs, counts = jobs[rounds["first"][0] : rounds["end"][-1]], rounds["end"] - rounds["first"]
+    starts = launch + jobs["clock"]
+    at, which = _spans(starts, starts + jobs["beats"])
     signals.put(at, 0, probe_job_valid=1)
     signals.put(at, ANY, probe_job_kind=jobs["kind"][which])
 
     scored = jobs["kind"] != Kind.SKIP
-    jobs, fine = jobs[scored], fine[scored]
-    x, y, ends = jobs["x"] >> whole, jobs["y"] >> whole, jobs["clock"] + jobs["beats"]
-    at, which = _spans(jobs["clock"], ends)
-    beat = jobs["first"][which] + at - jobs["clock"][which]
+    fine, tags = (np.repeat(rounds[name], counts)[scored] for name in ("fine", "tag"))
+    jobs, starts = jobs[scored], starts[scored]
+    x, y, ends = jobs["x"] >> whole, jobs["y"] >> whole, starts + jobs["beats"]
+    at, which = _spans(starts, ends)
+    primed = jobs["y"][which] & 1
+    group, beat = np.divmod(jobs["first"][which] + at - starts[which], part.per_group + primed)
+    beat -= primed
+    columns = np.minimum(part.w - BLOCK * group, BLOCK) * (part.h // part.rows)
+    work = (beat >= 0) * columns * np.minimum(part.rows - config.lanes * beat, config.lanes)
     matching = jobs["kind"][which] == Kind.MATCH
-    work = np.where(matching, (beat >= 0) * BLOCK * config.lanes, BOUND_WORK)
-    signals.put(at, 0, probe_scoring=1, probe_busy=matching, probe_work=work)
+    signals.put(at, 0, probe_scoring=1, probe_busy=matching, probe_work=np.where(matching, work, BOUND_WORK))
     signals.put(at, ANY, probe_job_x=x[which], probe_job_y=y[which], probe_job_beat=beat)
+    corner = part.x + BLOCK * tags[which] * (config.overlap > 1)
+    signals.put(at, ANY, probe_job_part=corner | part.y << 8 | part.w << 16 | part.h << 24)
 
     at = ends - 1 + latency.cost + fine * latency.interpolate
     signals.put(at, 0, probe_sum_valid=1)
@@ -126,28 +139,31 @@ def _jobs(signals: _Signals, config: Config, line: Timeline, records: Sequence[B
         signals.put(at + latency.spread, ANY, probe_sum_spread=jobs["spread"])
 
 
-def _rounds(
-    signals: _Signals, config: Config, line: Timeline, records: Sequence[BlockRecord]
-) -> None:
-    """The search's state, and the winners that it is given."""
-    offered = line.results[:, 0]
-    signals.put(_spans(np.r_[1, offered[:-1]], line.starts)[0], 0, probe_starved=1)
-    for record, start, end in zip(records, line.starts, offered, strict=True):
-        own = record.rounds[~record.rounds["fine"]]
-        changes = start + 1 + np.r_[own["asked"], record.finished]
-        at, which = _spans(changes, np.r_[changes[1:], end])
-        signals.put(at, 0, probe_state=np.r_[own["state"], config.plan.done][which])
+def _states(signals: _Signals, config: Config, launch: int, rounds: np.ndarray, end: int) -> None:
+    """The search's state up to `end`. Of overlapped searches, that of the one whose turn it is."""
+    rounds = rounds[~rounds["fine"]]
+    changes, states = launch + 1 + rounds["asked"], rounds["state"]
+    if config.overlap > 1:
+        resumed, last = np.empty_like(states), {}
+        for at, entry in enumerate(rounds):
+            beyond_frame = entry["first"] == entry["end"]
+            resumed[at - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
+            last[entry["tag"]] = entry["state"]
+        resumed[-1] = config.plan.done
+        changes = np.minimum(np.column_stack([changes, changes + 1]).ravel(), end)
+        states = np.column_stack([states, resumed]).ravel()
+    at, which = _spans(changes, np.r_[changes[1:], end])
+    signals.put(at, 0, probe_state=states[which])
 
-    rounds = np.concatenate([record.rounds for record in records])
-    starts = np.repeat(line.starts, [len(record.rounds) for record in records])
-    for tag in range(config.plan.tags):
-        ours = (rounds["tag"] == tag) & rounds["report"]
-        settled, keys = starts[ours] + rounds["settled"][ours], rounds["winner"][ours]
-        at, _ = _spans(starts[ours] + rounds["asked"][ours] + 1, settled)
+
+def _winners(signals: _Signals, launch: int, rounds: np.ndarray) -> None:
+    for tag in np.unique(rounds["tag"]):
+        ours = rounds[(rounds["tag"] == tag) & rounds["report"]]
+        at, _ = _spans(launch + ours["asked"] + 1, launch + ours["settled"])
         signals.put(at, 1, **{f"probe_settled{tag}": 0})
-        found = keys != NO_KEY
-        x, y = python(halves_of)(keys[found])
-        winner = {"x": x >> 1, "y": y >> 1, "cost": python(cost_of)(keys[found])}
+        ours = ours[ours["winner"] != NO_KEY]
+        x, y = halves_of(ours["winner"])
+        winner = {"x": x >> 1, "y": y >> 1, "cost": cost_of(ours["winner"])}
         signals.put(
-            settled[found], ANY, **{f"probe_winner{tag}_{name}": v for name, v in winner.items()}
+            launch + ours["settled"], ANY, **{f"probe_winner{tag}_{n}": v for n, v in winner.items()}
         )

@@ -46,7 +46,7 @@ class Addresses(wiring.Component):
 
         is_current = burst.row >= geometry.reference_rows
         above = Mux(is_current, geometry.reference_rows, config.range)
-        y = register(m, burst.block_row * BLOCK + (burst.row - above))
+        y = register(m, burst.tile_row * config.block + (burst.row - above))
         current = register(m, is_current)
 
         clamped = Signal.like(settings.height, reset_less=True)

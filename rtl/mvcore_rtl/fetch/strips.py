@@ -1,4 +1,4 @@
-"""The walk over a frame that both halves of fetch make: block rows, strips, rows, planes."""
+"""The walk over a frame that both halves of fetch make: rows of tiles, strips, rows, planes."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, register
-from mvcore_rtl.position import last_block
+from mvcore_rtl.position import last_step
 
 
 def last_sample(config: Config, side: Value) -> Value:
@@ -22,12 +22,12 @@ def last_sample(config: Config, side: Value) -> Value:
 
 def burst_layout(config: Config) -> StructLayout:
     geometry = Geometry(config)
-    width, height = config.max_size
+    across, down = config.tiles(*config.max_size)
     return StructLayout(
         {
-            "strip": range(-(-BLOCK * blocks_in(width) // geometry.strip)),
-            "block_row": range(blocks_in(height)),
-            "first": 1,  # of the strips of a block row
+            "strip": range(-(-across * config.tile[0] // geometry.strip)),
+            "tile_row": range(down),
+            "first": 1,  # of the strips of a row of tiles
             "last": 1,
             "tail": range(geometry.strip),  # the strip's last column that memory holds
             "row": range(geometry.rows),
@@ -41,7 +41,8 @@ def burst_layout(config: Config) -> StructLayout:
 def strip_columns(config: Config, burst: Any) -> Value:
     """How many columns of the window a strip fills, its repeated edges included."""
     margin = Geometry(config).margin
-    return (burst.tail | (BLOCK - 1)) + 1 + Mux(burst.first, margin, 0) + Mux(burst.last, margin, 0)
+    edges = Mux(burst.first, margin, 0) + Mux(burst.last, margin, 0)
+    return (burst.tail | (config.tile[0] - 1)) + 1 + edges
 
 
 class Strips(wiring.Component):
@@ -62,10 +63,10 @@ class Strips(wiring.Component):
         geometry, o = Geometry(self._config), self.o
         tail_bits = len(o.p.tail)
         last_column = register(m, last_sample(self._config, self.settings.width))
-        last_row = register(m, last_block(self.settings.height))
+        last_row = register(m, last_step(self.settings.height, self._config.block))
 
         # The strip after the one on offer.
-        strip, block_row = Signal.like(o.p.strip), Signal.like(o.p.block_row)
+        strip, tile_row = Signal.like(o.p.strip), Signal.like(o.p.tile_row)
         pending = Signal()
         last = strip == last_column[tail_bits:]
 
@@ -74,7 +75,7 @@ class Strips(wiring.Component):
             m.d.sync += fill(
                 o.p,
                 strip=strip,
-                block_row=block_row,
+                tile_row=tile_row,
                 first=strip == 0,
                 last=last,
                 tail=Mux(last, last_column[:tail_bits], geometry.strip - 1),
@@ -83,8 +84,8 @@ class Strips(wiring.Component):
                 ends_row=geometry.planes == 1,
                 ends_strip=0,
             )
-            m.d.sync += [strip.eq(Mux(last, 0, strip + 1)), block_row.eq(block_row + last)]
-            with m.If(last & (block_row == last_row)):
+            m.d.sync += [strip.eq(Mux(last, 0, strip + 1)), tile_row.eq(tile_row + last)]
+            with m.If(last & (tile_row == last_row)):
                 m.d.sync += pending.eq(0)
         with m.Elif(o.ready):
             row, plane = o.p.row + o.p.ends_row, Mux(o.p.ends_row, 0, o.p.plane + 1)
@@ -94,5 +95,5 @@ class Strips(wiring.Component):
                 o.p, row=row, plane=plane, ends_row=ends_row, ends_strip=ends_row & on_last_row
             )
         with m.If(self.begin):
-            m.d.sync += [pending.eq(1), strip.eq(0), block_row.eq(0)]
+            m.d.sync += [pending.eq(1), strip.eq(0), tile_row.eq(0)]
         return m

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
 from mvcore_rtl.fetch.strips import burst_layout, strip_columns
 from mvcore_rtl.layouts import layouts
@@ -39,10 +39,10 @@ class Unpacker(wiring.Component):
         # The left edge's pieces count up to 0; a row that is not at an edge starts there.
         piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
         held = burst.tail // geometry.piece
-        blocks_end = (burst.tail | (BLOCK - 1)) // geometry.piece
+        tiles_end = (burst.tail | (self._config.tile[0] - 1)) // geometry.piece
         left, right, at_tail = piece < 0, piece > held, piece == held
         part = piece[: (per_beat - 1).bit_length()]
-        ends = burst.last & (piece == blocks_end + margin) | ~burst.last & at_tail
+        ends = burst.last & (piece == tiles_end + margin) | ~burst.last & at_tail
         step = self.i.valid & (right | self.data.valid)
         m.d.comb += [
             self.data.ready.eq(self.i.valid & ~left & ~right & (at_tail | part.all())),

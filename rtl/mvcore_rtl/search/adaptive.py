@@ -68,8 +68,8 @@ class Adaptive(Search):
         """Refine the area that is clearly cheaper, or both if neither is."""
         stands = self.await_winner(m, SECONDARY)
         # The primary's winner comes eight clocks earlier at least, in time for these sums.
-        highest = register(m, self.level(primary.cost) + self.hints.threshold)
-        lowest = register(m, self.level(primary.cost) - self.hints.threshold)
+        highest = register(m, self.level(primary.cost) + self.hints[0].threshold)
+        lowest = register(m, self.level(primary.cost) - self.hints[0].threshold)
         with m.If(~secondary.found | (self.level(secondary.cost) > highest)):
             self._step(m, stands, State.PRIMARY_CROSS, PRIMARY, Shape.CROSS)
             m.d.sync += self.mode.eq(Mode.PRIMARY)
@@ -85,7 +85,7 @@ class Adaptive(Search):
         areas, legal = [], 1
         for axis in "xy":
             total = register(
-                m, sum(self.hints[name][axis] for name in self._config.plan.neighbours)
+                m, sum(self.hints[0][name][axis] for name in self._config.plan.neighbours)
             )
             low, high = total <= -2 * SPACING, total >= 2 * SPACING
             areas.append(Mux(low, 0, Mux(high, 2, 1)))
@@ -96,4 +96,5 @@ class Adaptive(Search):
         centre = Signal.like(self.rounds.p.centre)
         for axis, area in (("x", across), ("y", down)):
             m.d.comb += centre[axis].eq(select(m, area, AREA_CENTRES, centre[axis].shape()))
-        return centre, register(m, Shape.OTHERS + 3 * down + across)
+        rows = [Shape.OTHERS + len(AREA_CENTRES) * row for row in range(len(AREA_CENTRES))]
+        return centre, register(m, select(m, down, rows, self.rounds.p.pattern.shape()) + across)

@@ -20,7 +20,7 @@ class Search(wiring.Component):
 
     It asks for its first round on `go`. Its `state` names the round that it last asked for, and it
     moves on the first clock on which the selector is free and the winner that it needs stands.
-    It stays `done` until `stop`.
+    It stays `done` until `stop`, which puts it in the state `resume`: idle, unless that is driven.
     """
 
     def __init__(self, config: Config) -> None:
@@ -29,25 +29,26 @@ class Search(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "limits": In(shapes.limits),
-                "hints": In(hints_layout(config)),
-                "standings": In(ArrayLayout(shapes.standing, config.plan.tags)),
+                "predictor": In(shapes.whole),
+                "hints": In(ArrayLayout(hints_layout(config), config.overlap)),
+                "absent": In(config.overlap),
+                "standings": In(ArrayLayout(shapes.standing, config.tags)),
                 "go": In(1),
                 "stop": In(1),
+                "resume": In(shapes.state),
                 "rounds": Out(stream.Signature(shapes.round)),
                 "state": Out(shapes.state),
                 "mode": Out(shapes.mode),
-                "done": Out(1),
+                "done": Out(config.overlap),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        with m.Switch(self.state):
-            with m.Case(self._config.plan.done):
-                m.d.comb += self.done.eq(Cat(tag.settled for tag in self.standings).all())
-                with m.If(self.stop):
-                    m.d.sync += self.state.eq(IDLE)
         self.describe(m)
+        m.d.comb += self.done.eq(self.state == self._config.plan.done)
+        with m.If(self.stop):
+            m.d.sync += self.state.eq(self.resume)
         return m
 
     def describe(self, m: Module) -> None:
@@ -64,7 +65,9 @@ class Search(wiring.Component):
             m.d.sync += self.state.eq(state)
 
     def finish(self, m: Module, when: Any) -> None:
-        with m.If(when & self.rounds.ready):
+        """End the search, once no round is under way."""
+        settled = Cat(tag.settled for tag in self.standings).all()
+        with m.If(when & settled & self.rounds.ready):
             m.d.sync += self.state.eq(self._config.plan.done)
 
     def await_winner(self, m: Module, tag: int) -> Value:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from amaranth import Module
+from amaranth import Module, Signal
 
-from mvcore_model.search.table import BEST, ORIGIN
+from mvcore_model.search.table import BEST, KEPT, ORIGIN, PREDICTOR
 from mvcore_rtl.search.base import IDLE, Search
 
 
@@ -12,7 +12,11 @@ class TableEngine(Search):
     """State n is row n of the table. The winner's label picks the row that follows."""
 
     def describe(self, m: Module) -> None:
-        standing = self.standings[0]
+        standing, kept = self.standings[0], Signal.like(self.predictor, reset_less=True)
+        with m.If(self.rounds.valid & self.rounds.ready):
+            m.d.sync += kept.eq(self.rounds.p.centre)
+        self._centres = {BEST: standing.vector, ORIGIN: 0, KEPT: kept, PREDICTOR: self.predictor}
+        self._centres |= {name: self.hints[0][name] for name in self._config.plan.neighbours}
         with m.Switch(self.state):
             with m.Case(IDLE):
                 self._enter(m, self.go, 1)
@@ -37,6 +41,4 @@ class TableEngine(Search):
             self.finish(m, when)
             return
         row = plan.rows[state - 1]
-        centres = {BEST: self.standings[0].vector, ORIGIN: 0}
-        centre = centres[row.around] if row.around in centres else self.hints[row.around]
-        self.ask(m, when, state, row.pattern, centre, report=row.wait)
+        self.ask(m, when, state, row.pattern, self._centres[row.around], report=row.wait)

@@ -14,7 +14,7 @@ class Full(Search):
             with m.Case(IDLE):
                 if self._config.eliminate == "sums":
                     # Bounds drop nothing until there is a cost to beat.
-                    self.ask(m, self.go, State.HINT, 0, self.hints.predictor, report=0)
+                    self.ask(m, self.go, State.HINT, 0, self.predictor, report=0)
                 else:
                     self.ask(m, self.go, State.AREA, area, 0)
             with m.Case(State.HINT):

@@ -18,8 +18,8 @@ from mvcore_rtl.selector.standings import Standings
 
 
 class Selector(wiring.Component):
-    """Takes a round whenever it has listed the members of the one before. `start` forgets the last
-    block's winners, and has the matcher load the next block."""
+    """Takes a round whenever it has listed the members of the one before. `launch` forgets the last
+    search's winners, and has the matcher load the next part."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -28,14 +28,15 @@ class Selector(wiring.Component):
                 "settings": In(shapes.settings),
                 "limits": In(shapes.limits),
                 "predictor": In(shapes.whole),
-                "start": In(1),
+                "part": In(shapes.part),
+                "launch": In(1),
                 "rounds": In(stream.Signature(shapes.round)),
                 "beats": Out(flow(shapes.beat)),
                 "sums": In(flow(shapes.summed)),
                 "bound": In(shapes.sums["sad"].shape),
                 "priced": Out(flow(shapes.priced)),
-                "standings": Out(ArrayLayout(shapes.standing, config.plan.tags)),
-                "cheapest": Out(shapes.best),
+                "standings": Out(ArrayLayout(shapes.standing, config.tags)),
+                "cheapest": Out(ArrayLayout(shapes.best, config.overlap)),
             }
         )
 
@@ -61,7 +62,8 @@ class Selector(wiring.Component):
         m.d.comb += [
             *(stage.limits.eq(self.limits) for stage in (expander, screen)),
             *(stage.settings.eq(self.settings) for stage in (screen, pricer)),
-            *(start.eq(self.start) for start in (screen.clear, issuer.load, standings.clear)),
+            *(stage.part.eq(self.part) for stage in (scheduler, issuer)),
+            *(port.eq(self.launch) for port in (screen.clear, issuer.load, standings.clear)),
             pricer.predictor.eq(self.predictor),
             pricer.bound.eq(self.bound),
             scheduler.bests.eq(standings.bests),

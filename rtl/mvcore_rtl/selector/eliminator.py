@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
+from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import Minimum, beats
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register, select
@@ -24,9 +25,7 @@ class Survivors(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        shapes, plan = layouts(config), config.plan
-        area = (2 * config.range + 1) ** 2
-        self.capacity = area if plan.engine == "full" else max(map(len, plan.patterns))
+        shapes, self._capacity = layouts(config), config.widest_round
         self._entry = StructLayout(
             {"place": shapes.place, "cost": shapes.cost, "sums": shapes.sums, "label": shapes.label}
         )
@@ -34,7 +33,7 @@ class Survivors(wiring.Component):
             {
                 "i": In(flow(shapes.priced)),
                 "best": In(shapes.best),
-                "count": Out(range(self.capacity + 1)),
+                "count": Out(range(self._capacity + 1)),
                 "leader": Out(self._entry),
                 "turn": In(1),
                 "read": In(1),
@@ -57,7 +56,7 @@ class Survivors(wiring.Component):
         )
 
         # The new list overwrites the old from its start, and cannot catch up with the reading.
-        m.submodules.list = memory = Memory(shape=self._entry, depth=self.capacity, init=[])
+        m.submodules.list = memory = Memory(shape=self._entry, depth=self._capacity, init=[])
         write, read = memory.write_port(), memory.read_port()
         position = Signal.like(read.addr)
         m.d.comb += [
@@ -87,17 +86,18 @@ class Eliminator(Scheduler):
         note = Signal(shapes.note)  # of the round
         lead = Signal(shapes.place)  # the leader of the list that is being read
         unread = Signal.like(survivors.count)
-        beat = Signal(range(config.beats + 1))  # the next one that listed candidates need
+        beat = Signal(shapes.cell)  # the next one that listed candidates need
         ended = pulse(m, self.priced.valid & self.priced.p.note.last, 2)
         best = select(m, note.tag, list(self.bests), shapes.best)
         m.d.comb += [survivors.best.eq(register(m, best)), self.closed.p.eq(note)]
         self._sweep(m, survivors, lead, beat, unread == 1)
         m.d.comb += job.task.note.tag.eq(note.tag)
+        second = cells.following(m, config, self.part, Signal(shapes.cell))
 
         with m.FSM():
             with m.State("FEED"):  # the members, for their bound or their first beat
                 self._feed(m)
-                m.d.sync += [note.eq(self.i.p.note), beat.eq(config.eliminate == "staged")]
+                m.d.sync += [note.eq(self.i.p.note), beat.eq(0 if config.eliminate == "sums" else second)]
                 with m.If(self.i.valid & self.i.ready & self.i.p.note.last):
                     m.next = "DRAIN"
             with m.State("DRAIN"):  # until the pass's last cost is listed
@@ -132,7 +132,7 @@ class Eliminator(Scheduler):
         with m.If(~self.i.p.fine.any()):
             m.d.comb += [
                 job.single.eq(1),
-                job.task.note.partial.eq(by_sums or self._config.beats > 1),
+                job.task.note.partial.eq(by_sums | self.part.last.as_value().any()),
             ]
             with m.If(self.i.p.scored & by_sums):
                 m.d.comb += job.task.kind.eq(Kind.BOUND)
@@ -151,7 +151,8 @@ class Eliminator(Scheduler):
             job.task, kind=Mux(stays, Kind.MATCH, Kind.SKIP), place=entry.place, base=entry.sums
         )
         m.d.comb += fill(
-            job.task.note, label=entry.label, last=last, partial=beat != self._config.beats - 1
+            job.task.note, label=entry.label, last=last, partial=beat != self.part.last
         )
+        following = cells.following(m, self._config, self.part, beat)
         with m.If(valid & last):
-            m.d.sync += beat.eq(beat + 1)
+            m.d.sync += beat.eq(following)

@@ -45,18 +45,20 @@ class Expander(wiring.Component):
         if self._config.plan.engine == "full":
             entry = self._or_area(m, round_, entry, active, moving)
 
+        void = entry.radius > self.limits.radius
+        last = entry.last | void
         with m.If(moving):
             x, y = ((round_.centre[axis] << fraction) + entry[axis] for axis in "xy")
-            m.d.sync += [self.o.valid.eq(active), self.o.p.fine.eq(round_.fine)]
+            m.d.sync += [self.o.valid.eq(active), *fill(self.o.p, fine=round_.fine, void=void)]
             m.d.sync += fill(self.o.p.vector, x=x, y=y)
             m.d.sync += fill(
                 self.o.p.note,
                 tag=round_.tag,
                 label=entry.label,
-                last=entry.last,
+                last=last,
                 report=round_.report,
             )
-            with m.If(active & entry.last):
+            with m.If(active & last):
                 m.d.sync += active.eq(0)
         return m
 
@@ -65,16 +67,22 @@ class Expander(wiring.Component):
         shapes = layouts(self._config)
         unit = 1 << shapes.fraction
         patterns = [
-            [(x * unit, y * unit, label) for x, y, label in members]
+            [(x * unit, y * unit, *rest) for x, y, *rest in members]
             for members in self._config.plan.patterns
         ]
         starts = [sum(map(len, patterns[:at])) for at in range(len(patterns) + 1)]
-        patterns += [[(x, y, 0) for x, y in SQUARE]] * shapes.fraction
-        shape = StructLayout({**shapes.reach.members, "label": shapes.label, "last": 1})
+        patterns += [[(x, y, 0, 0) for x, y in SQUARE]] * shapes.fraction
+        radius = shapes.limits["radius"].shape
+        shape = StructLayout(
+            {**shapes.reach.members, "label": shapes.label, "radius": radius, "last": 1}
+        )
         table = [
-            shape.const({"x": x, "y": y, "label": label, "last": at == len(members) - 1})
+            shape.const(
+                {"x": x, "y": y, "label": label, "last": at == len(members) - 1}
+                | ({"radius": ring} if self._config.adaptive_range else {})
+            )
             for members in patterns
-            for at, (x, y, label) in enumerate(members)
+            for at, (x, y, label, ring) in enumerate(members)
         ]
         pointer = Signal(range(len(table)), reset_less=True)
         with m.If(self.i.ready & self.i.p.fine.any()):

@@ -18,10 +18,11 @@ class Scheduler(wiring.Component):
         self._config, shapes = config, layouts(config)
         super().__init__(
             {
+                "part": In(shapes.part),
                 "i": In(stream.Signature(shapes.candidate)),
                 "o": Out(stream.Signature(shapes.job)),
                 "priced": In(flow(shapes.priced)),
-                "bests": In(ArrayLayout(shapes.best, config.plan.tags)),
+                "bests": In(ArrayLayout(shapes.best, config.tags)),
                 "closed": Out(flow(shapes.note)),
             }
         )
@@ -31,7 +32,9 @@ class Scheduler(wiring.Component):
         candidate, job = self.i.p, self.o.p
         between_rows = candidate.scored & candidate.fine.any() & candidate.place.y[0]
         m.d.comb += [self.o.valid.eq(self.i.valid), self.i.ready.eq(self.o.ready)]
-        m.d.comb += fill(job, first=Mux(between_rows, -1, 0), single=~candidate.scored)
+        group = candidate.note.tag if self._config.overlap > 1 else 0
+        m.d.comb += fill(job.first, index=Mux(between_rows, -1, 0), group=group)
+        m.d.comb += job.single.eq(~candidate.scored)
         m.d.comb += fill(
             job.task,
             kind=Mux(candidate.scored, Kind.MATCH, Kind.SKIP),

@@ -14,7 +14,7 @@ from mvcore_rtl.pipeline import advance, fill
 
 class Screen(wiring.Component):
     """Passes every member on, as a candidate that is `scored` or not. It is a register stage if
-    the search skips repeats, and otherwise only logic. `clear` starts a block."""
+    the search skips repeats, and otherwise only logic. `clear` starts a search."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -39,7 +39,8 @@ class Screen(wiring.Component):
             for axis in "xy"
         ]
         m.d.comb += [legal.valid.eq(self.i.valid), self.i.ready.eq(legal.ready)]
-        m.d.comb += fill(legal.p, scored=within[0] & within[1], fine=member.fine, note=member.note)
+        scored = within[0] & within[1] & ~member.void.any()
+        m.d.comb += fill(legal.p, scored=scored, fine=member.fine, note=member.note)
         m.d.comb += fill(legal.p.place, x=x, y=y, distance=abs(x) + abs(y))
 
         fresh = self._skip_repeats(m, legal) if self._config.plan.skips_repeats else legal

@@ -1,4 +1,4 @@
-"""The best candidate of each tag, and of the block."""
+"""The best candidate of each tag, and of each block."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from mvcore_rtl.pipeline import fill, flow
 
 
 class Standings(wiring.Component):
-    """Follows each completed candidate by one clock. `clear` starts a block."""
+    """Follows each completed candidate by one clock. `clear` starts a search."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -25,9 +25,9 @@ class Standings(wiring.Component):
                 "asked": In(flow(shapes.round)),
                 "priced": In(flow(shapes.priced)),
                 "closed": In(flow(shapes.note)),
-                "bests": Out(ArrayLayout(shapes.best, config.plan.tags)),
-                "o": Out(ArrayLayout(shapes.standing, config.plan.tags)),
-                "cheapest": Out(shapes.best),
+                "bests": Out(ArrayLayout(shapes.best, config.tags)),
+                "o": Out(ArrayLayout(shapes.standing, config.tags)),
+                "cheapest": Out(ArrayLayout(shapes.best, config.overlap)),
             }
         )
 
@@ -58,10 +58,10 @@ class Standings(wiring.Component):
                 standing.vector, x=best.place.x >> fraction, y=best.place.y >> fraction
             )
 
-        if len(self.bests) == 1:
-            m.d.comb += self.cheapest.eq(self.bests[0])
+        if self._config.plan.tags == 1:
+            m.d.comb += self.cheapest.eq(self.bests)
         else:
-            self._keep(m, "all", 1, self.cheapest)
+            self._keep(m, "all", 1, self.cheapest[0])
         return m
 
     def _keep(self, m: Module, name: str, ours: Any, best: Any) -> Signal:

@@ -1,14 +1,14 @@
-"""The window: the part of both frames that the current block can need."""
+"""The window: the part of both frames that the current tile can need."""
 
 from amaranth import Module
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out, connect, flipped
+from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
 from mvcore_model.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import flow, follow
+from mvcore_rtl.pipeline import delay, feed, flow, follow, register, select
 from mvcore_rtl.window.addressing import Reader, Writer, corner_layout
 from mvcore_rtl.window.lanes import Lane
 
@@ -25,6 +25,7 @@ class Window(wiring.Component):
                 "pieces": In(flow(shapes.piece)),
                 "column": In(range(ring)),
                 "origin": In(range(ring)),
+                "part": In(shapes.part),
                 "i": In(flow(shapes.beat)),
                 "corner": Out(corner_layout(config)),
                 "o": Out(flow(shapes.raw_rows)),
@@ -34,25 +35,37 @@ class Window(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.writer = writer = Writer(self._config)
-        m.submodules.reader = reader = Reader(self._config)
-        connect(m, flipped(self.pieces), writer.i)
-        beat = follow(m, self.i, Latency.window)
-        m.d.comb += [
-            writer.column.eq(self.column),
-            reader.i.eq(self.i.p),
-            reader.origin.eq(self.origin),
-            self.corner.eq(reader.corner),
-            self.o.valid.eq(beat.valid),
-            self.o.p.beat.eq(beat.p),
-        ]
-        for number, row in enumerate(self.o.p.lanes):
-            m.submodules[f"lane{number}"] = lane = Lane(self._config, number)
+        feed(m, self.pieces, writer.i)
+        beat = follow(m, self.i, Latency(self._config).window)
+        m.d.comb += [writer.column.eq(self.column), self.o.valid.eq(beat.valid)]
+        m.d.comb += self.o.p.beat.eq(beat.p)
+        readers = [self._slice(m, at, writer) for at in range(Geometry(self._config).slices)]
+        m.d.comb += self.corner.eq(readers[0].corner)
+        return m
+
+    def _slice(self, m: Module, number: int, writer: Writer) -> Reader:
+        config, dealt = self._config, Geometry(self._config).dealt
+        m.submodules[f"reader{number}"] = reader = Reader(config, number)
+        m.d.comb += [reader.i.eq(self.i.p), reader.origin.eq(self.origin), reader.part.eq(self.part)]
+        rows = []
+        for at, row in enumerate(reader.rows):
+            m.submodules[f"lane{at}" + "_right" * number] = lane = Lane(config, at)
             m.d.comb += [
                 lane.write.eq(writer.o),
-                lane.planes.eq(writer.planes),
-                lane.row.eq(reader.rows[number]),
+                lane.planes.eq(writer.planes[at % dealt]),
+                lane.row.eq(row),
                 lane.read.eq(reader.o),
-                lane.index.eq(beat.p.index),
-                row.eq(lane.o),
+                lane.index.eq(self.o.p.beat.cell.index),
             ]
-        return m
+            rows.append(lane.o)
+        if dealt > 1:
+            # The first row is in whichever lane's RAM it was dealt to.
+            rows = [register(m, row) for row in rows]
+            first = delay(m, reader.corner.row % dealt, Latency(config).window - 1)
+            for step in range((dealt - 1).bit_length()):
+                rows = [
+                    select(m, first[step], [row, rows[(at + (1 << step)) % dealt]], row.shape())
+                    for at, row in enumerate(rows)
+                ]
+        m.d.comb += [lane[number].eq(row) for lane, row in zip(self.o.p.lanes, rows, strict=True)]
+        return reader

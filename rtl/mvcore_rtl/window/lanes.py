@@ -29,14 +29,14 @@ def _weighted(config: Config, plane: int, sample: Value) -> Value:
 
 class Lane(wiring.Component):
     """A lane always takes the same rows of the block, and has its own copy of each plane that
-    those need. Block RAMs are deep and narrow, so copies cost less than a rotator for rows would.
+    those need.
 
     `index` is the beat whose row is on `o`.
     """
 
     def __init__(self, config: Config, lane: int) -> None:
         geometry, shapes = Geometry(config), layouts(config)
-        self._config, self._columns = config, BLOCK + shapes.fraction
+        self._config, self._columns = config, BLOCK // geometry.slices + shapes.fraction
         rows = [_planes(config, row, self._columns) for row in range(lane, BLOCK, config.lanes)]
         while len(rows) > 1 and rows[: len(rows) // 2] == rows[len(rows) // 2 :]:
             rows = rows[: len(rows) // 2]
@@ -45,7 +45,7 @@ class Lane(wiring.Component):
             {
                 "write": In(write_layout(config)),
                 "planes": In(geometry.planes),
-                "row": In(range(geometry.rows)),
+                "row": In(range(geometry.stored_rows)),
                 "read": In(read_layout(config)),
                 "index": In(range(len(rows))),
                 "o": Out(ArrayLayout(shapes.sample, self._columns)),

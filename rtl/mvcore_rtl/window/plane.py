@@ -11,25 +11,25 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.geometry import BANKS, WORD, Geometry
+from mvcore_model.geometry import WORD, Geometry
 from mvcore_rtl.pipeline import register
 
 
 def write_layout(config: Config) -> StructLayout:
     geometry = Geometry(config)
     bank = {"enable": 1, "line": range(geometry.lines), "word": WORD * geometry.sample_bits}
-    return StructLayout(
-        {"row": range(geometry.rows), "banks": ArrayLayout(StructLayout(bank), BANKS)}
-    )
+    rows = range(geometry.stored_rows)
+    return StructLayout({"row": rows, "banks": ArrayLayout(StructLayout(bank), geometry.banks)})
 
 
 def read_layout(config: Config) -> StructLayout:
     """Each field is due when the read reaches the stage that uses it."""
+    geometry = Geometry(config)
     return StructLayout(
         {
-            "lines": ArrayLayout(range(Geometry(config).lines), BANKS),
-            # Two clocks later: for each place in a word, the bank of the first word needed (one-hot).
-            "firsts": ArrayLayout(BANKS, WORD),
+            "lines": ArrayLayout(range(geometry.lines), geometry.banks),
+            # Two clocks later: for each place in a word, the first bank that is needed (one-hot).
+            "firsts": ArrayLayout(geometry.banks, WORD),
             # Three clocks later: the first column's place in its word.
             "offset": range(WORD),
         }
@@ -37,7 +37,7 @@ def read_layout(config: Config) -> StructLayout:
 
 
 class Plane(wiring.Component):
-    """Five banks of words, so that one read of each covers a row at any column.
+    """Banks of words, so many that one read of each covers a row at any column.
 
     `o` is the row three clocks after its address, straight from a multiplexer.
     """
@@ -48,7 +48,7 @@ class Plane(wiring.Component):
             {
                 "write": In(write_layout(config)),
                 "written": In(1),
-                "row": In(range(geometry.rows)),
+                "row": In(range(geometry.stored_rows)),
                 "read": In(read_layout(config)),
                 "o": Out(ArrayLayout(geometry.sample_bits, columns)),
             }
@@ -56,7 +56,7 @@ class Plane(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words = [self._bank(m, bank) for bank in range(BANKS)]
+        words = [self._bank(m, bank) for bank in range(self._geometry.banks)]
 
         # Samples that share a place in their words are put in order first, and then each group of
         # four is rotated. That takes fewer multiplexers than moving whole words.
@@ -73,7 +73,7 @@ class Plane(wiring.Component):
     def _bank(self, m: Module, bank: int) -> Any:
         geometry, source = self._geometry, self.write.banks[bank]
         shape = ArrayLayout(geometry.sample_bits, WORD)
-        memory = Memory(shape=shape, depth=geometry.rows * geometry.lines, init=[])
+        memory = Memory(shape=shape, depth=geometry.stored_rows * geometry.lines, init=[])
         m.submodules[f"bank{bank}"] = memory
         write, read = memory.write_port(), memory.read_port()
         m.d.comb += [
@@ -89,7 +89,7 @@ class Plane(wiring.Component):
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         chosen = self.read.firsts[place]
-        samples = (words[(first + number) % BANKS][place] for first in range(BANKS))
+        samples = (words[(first + number) % len(words)][place] for first in range(len(words)))
         return reduce(
             or_, (Mux(bit, sample, 0) for bit, sample in zip(chosen, samples, strict=True))
         )

@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
@@ -14,10 +14,10 @@ _WRITTEN = 2
 
 
 class Ring(wiring.Component):
-    """The window's columns form a ring. Fetch reserves a strip and fills it; each block releases
-    the columns that the next one no longer needs. One row of blocks follows the last without a gap.
+    """The window's columns form a ring. Fetch reserves a strip and fills it; each tile releases
+    the columns that the next one no longer needs. One row of tiles follows the last without a gap.
 
-    `column` is where the piece on `pieces` belongs, and `origin` where the block's columns start.
+    `column` is where the piece on `pieces` belongs, and `origin` where the tile's columns start.
     """
 
     def __init__(self, config: Config) -> None:
@@ -41,7 +41,7 @@ class Ring(wiring.Component):
         # Everything moves in whole pieces, so counting those saves the low bits.
         unit = geometry.piece
         ring, span = geometry.ring // unit, geometry.span // unit
-        stride = Mux(self.ends_row, span, BLOCK // unit)
+        stride = Mux(self.ends_row, span, geometry.config.tile[0] // unit)
         released = Mux(self.release, stride, 0)
 
         free = Signal(range(ring + 1), init=ring)

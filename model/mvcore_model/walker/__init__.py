@@ -1,0 +1,33 @@
+"""The walkers: from a tile to the searches in it, and from their outcomes to results."""
+
+import numpy as np
+
+from mvcore_model.address import address_of
+from mvcore_model.block import Block
+from mvcore_model.jit import compiled, inner
+from mvcore_model.timing.timeline import Work
+from mvcore_model.walker.row import walk_row
+from mvcore_model.walker.tree import walk_tree
+
+
+@compiled
+def run_tiles(block: Block, first: int, end: int, rows: np.ndarray, work: Work) -> None:
+    """Add the results of some tiles to `rows`. The last one's record stays in `block`."""
+    _run_tiles(address_of(block), first, end, rows, work)
+
+
+@inner
+def _run_tiles(block: Block, first: int, end: int, rows: np.ndarray, work: Work) -> None:
+    at, config = block.state, block.config
+    across = block.thresholds.shape[1] // config.overlap
+    for tile in range(first, end):
+        at.tile_x = tile % across * config.block * config.overlap
+        at.tile_y = tile // across * config.block
+        at.points = at.work = at.busy = 0
+        opening = rows[block.tally.rows]
+        if config.shaped:
+            walk_tree(block, rows, work.ready)
+        else:
+            walk_row(block, rows, work.ready)
+        opening.points, opening.work, opening.busy = at.points, at.work, at.busy
+        work.ends[tile] = block.tally.rows
