@@ -8,18 +8,19 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.planes import Lifter, Planes, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.errors import ToolError
 from mvcore_model.geometry import Geometry
 from mvcore_model.memory import Memory
-from mvcore_model.results import ROW, Frame, Rows
+from mvcore_model.parts import GRAIN, most_results, parts
+from mvcore_model.results import ROW, Frame, Rows, arrange
 from mvcore_model.settings import Settings
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
 
 # A row of the harness's reply: fields of the result, then what it counted on the probes.
-RESULTS = ("x", "y", "mvx", "mvy", "sad", "mode", "intra")
+RESULTS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
 FIELDS = np.dtype(
     [(name, np.int64) for name in (*RESULTS, "points", "cycles", "work", "busy", "starved")]
 )
@@ -38,16 +39,18 @@ class Rtl:
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         start, image = self._planes.lay_out(current, reference, settings)
-        down, across = map(blocks_in, current.shape)
-        head = np.array([self._patience, down * across, *start.values(), len(image)], np.uint64)
+        height, width = current.shape
+        across, down = self._config.tiles(width, height)
+        most = across * down * most_results(self._config)
+        head = np.array([self._patience, most, *start.values(), len(image)], np.uint64)
         self._simulator.send(head.data, image.data)
-        reply = np.frombuffer(self._simulator.receive(down * across * FIELDS.itemsize), FIELDS)
-        reply = reply[np.lexsort((reply["x"], reply["y"]))]
-        if not np.array_equal(
-            (reply["y"], reply["x"]), BLOCK * np.indices((down, across)).reshape(2, -1)
+        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
+        rows = self._rows(np.frombuffer(self._simulator.receive(count * FIELDS.itemsize), FIELDS))
+        if not _tile(
+            rows, width + -width % self._config.block, height + -height % self._config.block
         ):
             raise ToolError("the core did not give one result for each block of the frame")
-        return self._rows(reply)
+        return arrange(self._config, rows)
 
     def close(self) -> None:
         self._simulator.close()
@@ -57,11 +60,18 @@ class Rtl:
         rows = np.zeros(len(reply), ROW)
         for name in FIELDS.names or ():
             rows[name] = reply[name]
-        rows["w"] = rows["h"] = BLOCK
         if self._config.subpel == "half":
             rows["mvx"] /= 2
             rows["mvy"] /= 2
         return rows
+
+
+def _tile(rows: Rows, width: int, height: int) -> bool:
+    """Whether the results cover a frame, and nothing twice."""
+    covered = np.zeros((height // GRAIN, width // GRAIN), bool)
+    for x, y, w, h in zip(*((rows[name] // GRAIN).tolist() for name in "xywh"), strict=True):
+        covered[y : y + h, x : x + w] = True
+    return bool(covered.all()) and int(np.sum(rows["w"] * rows["h"])) == width * height
 
 
 def _harness(config: Config, verilog: str) -> str:
@@ -71,6 +81,8 @@ def _harness(config: Config, verilog: str) -> str:
         port = f"result_{field}"
         if field == "intra" and config.decision == "none":
             return "0"
+        if field in ("w", "h") and not config.shaped:
+            return str(BLOCK)
         if field not in ("mvx", "mvy"):
             return f"top.{port}"
         # Verilator's ports are unsigned, so a vector's sign is extended here.
@@ -90,8 +102,9 @@ def _patience(config: Config, memory: Memory) -> int:
     filling of a whole window."""
     geometry = Geometry(config)
     candidates = (2 * config.range + 1) ** 2
+    searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
     bursts = geometry.planes * geometry.rows * (geometry.ring // geometry.strip + 1)
-    return 4 * ((candidates + 64) * (config.beats + 64) + bursts * (memory.latency + 64))
+    return 4 * ((candidates + 64) * searches + bursts * (memory.latency + 64))
 
 
 def _lifter(config: Config, notify: Notify) -> Lifter:

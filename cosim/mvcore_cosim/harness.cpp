@@ -1,8 +1,9 @@
 // Runs whole frames through the core: a flat memory, and a consumer that is always ready.
 //
 // engine.py defines SETTINGS and RESULTS, which list ports, and PROBE. Every number sent either
-// way is 64 bits. A request is the watchdog's patience, the number of blocks, the settings, and
-// the memory's size and bytes. The reply is a row for each result, in the order of engine.FIELDS.
+// way is 64 bits. A request is the watchdog's patience, the most results that there can be, the
+// settings, and the memory's size and bytes. The reply is the number of results, and a row for each
+// in the order of engine.FIELDS.
 
 #include <algorithm>
 #include <cstdio>
@@ -10,6 +11,7 @@
 #include <cstring>
 #include <deque>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace {
@@ -77,20 +79,25 @@ class Memory {
 // What the probes have shown since the last result.
 struct Tally {
     Number work = 0, busy = 0, starved = 0;
+    // The tile's, so far, and how many distinct ones its earlier results have counted.
     std::vector<Number> candidates;
+    Number counted = 0;
 
     void add(const Vtop& top) {
+        if (PROBE(opens)) candidates.clear(), counted = 0;
         work += PROBE(work);
         busy += PROBE(busy);
         starved += PROBE(starved);
         if (!PROBE(scoring)) return;
-        const Number candidate = Number(PROBE(job_x)) << 32 | PROBE(job_y);
+        const Number candidate =
+            Number(PROBE(job_part)) << 32 | Number(PROBE(job_x)) << 16 | PROBE(job_y);
         if (candidates.empty() || candidates.back() != candidate) candidates.push_back(candidate);
     }
 
     Number points() {
         std::sort(candidates.begin(), candidates.end());
-        return std::unique(candidates.begin(), candidates.end()) - candidates.begin();
+        candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+        return candidates.size() - std::exchange(counted, candidates.size());
     }
 };
 
@@ -106,29 +113,30 @@ void start(Vtop& top) {
     top.start_valid = 1;
 }
 
-void reply(const Vtop& top, Tally& tally, Number cycles, FILE* replies) {
+void note(const Vtop& top, Tally& tally, Number cycles, std::vector<Number>& rows) {
 #define WRITE(value) Number(value),
     const Number row[] = {RESULTS(WRITE) tally.points(), cycles, tally.work, tally.busy,
                           tally.starved};
-    fwrite(row, sizeof row, 1, replies);
+    rows.insert(rows.end(), std::begin(row), std::end(row));
+    tally.work = tally.busy = tally.starved = 0;
 }
 
 void run_frame(Vtop& top, Memory& memory, FILE* replies) {
-    const Number patience = number(), blocks = number();
+    const Number patience = number(), most = number();
     start(top);
     memory.fill();
     Tally tally;
-    for (Number clock = 0, cycles = 1, results = 0; results < blocks; clock++, cycles++) {
+    std::vector<Number> rows;
+    Number results = 0;
+    bool ended = false;
+    for (Number clock = 0, cycles = 1; !ended; clock++, cycles++) {
         memory.offer(top, clock);
         drive(top, 0);
         memory.take(top, clock);
         if (top.result_valid) {
-            if (top.result_last != (++results == blocks)) {
-                fail("the core's result " + std::to_string(results) + " of " +
-                     std::to_string(blocks) + " has the wrong `last` flag");
-            }
-            reply(top, tally, cycles, replies);
-            tally = {};
+            if (++results > most) fail("the core gives no `last` flag by its last result");
+            ended = top.result_last;
+            note(top, tally, cycles, rows);
             cycles = 0;
         } else if (cycles > patience) {
             fail("the core hangs: no result for " + std::to_string(patience) +
@@ -139,7 +147,9 @@ void run_frame(Vtop& top, Memory& memory, FILE* replies) {
         drive(top, 1);
         if (started) top.start_valid = 0;
     }
-    if (!memory.idle()) fail("the core ended a frame with reads outstanding");
+    if (!memory.idle()) fail("the core gave the `last` flag with reads outstanding");
+    fwrite(&results, sizeof results, 1, replies);
+    fwrite(rows.data(), sizeof(Number), rows.size(), replies);
     fflush(replies);
 }
 

@@ -24,8 +24,8 @@ class Case:
     start: dict[str, int]  # the value of each `start_*` port
     image: NDArray[np.uint8]  # the bytes of the memory
     expected: dict[str, np.ndarray]  # each signal on each clock, masked where it does not matter
-    block: np.ndarray  # the raster index of the block at work on each clock
-    rows: Rows  # the model's results
+    block: np.ndarray  # on each clock, the index of the row that comes next
+    rows: Rows  # the model's results, in the order of the port
 
 
 class Stimulus:

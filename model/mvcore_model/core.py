@@ -54,7 +54,9 @@ def _options(config: Config) -> Record:
 class Model:
     """An engine that needs no simulator."""
 
-    def __init__(self, config: Config, memory: Memory = Memory(), stalls: Stalls = Stalls()) -> None:
+    def __init__(
+        self, config: Config, memory: Memory = Memory(), stalls: Stalls = Stalls()
+    ) -> None:
         self.config, self.memory = config, memory
         self._stalls = stalls.pattern() if stalls.probability else NO_STALLS
         self._clock = 0

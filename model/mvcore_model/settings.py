@@ -39,7 +39,9 @@ class Settings:
         1000, MAX_THRESHOLD, "every block's threshold in a new sequence", needs="adaptive"
     )
     lambda_: int = _setting(0, 255, "weight of a vector's bits in its cost", needs="rate_cost")
-    budget: int = _setting(32, 1023, "most candidates for a block or part", needs="budgeted", lowest=1)
+    budget: int = _setting(
+        32, 1023, "most candidates for a block or part", needs="budgeted", lowest=1
+    )
     split_cost: int = _setting(32, 2**16 - 1, "charge for cutting a unit", needs="partitions")
     range_adapts: int = _setting(1, 1, "whether parts' ranges are narrowed", needs="adaptive_range")
     spread_threshold: int = _setting(

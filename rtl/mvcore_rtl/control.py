@@ -73,8 +73,12 @@ class Finisher(wiring.Component):
             done, whole = self._stood(m, self.done[block]), self.cheapest[block]
             if config.subpel == "half":
                 done, whole = self._refine(m, done)
-            m.d.comb += fill(outcome, done=done, cost=self.cheapest[block].cost, whole_cost=whole.cost)
-            m.d.comb += fill(outcome.whole, x=whole.place.x >> fraction, y=whole.place.y >> fraction)
+            m.d.comb += fill(
+                outcome, done=done, cost=self.cheapest[block].cost, whole_cost=whole.cost
+            )
+            m.d.comb += fill(
+                outcome.whole, x=whole.place.x >> fraction, y=whole.place.y >> fraction
+            )
             m.d.comb += outcome.verdict.eq(self.verdicts[block])
             m.d.comb += outcome.verdict.mode.eq(Mux(cut, len(config.plan.modes) - 1, self.mode))
         return m

@@ -16,7 +16,10 @@ from mvcore_rtl.pipeline import fill, flow, follow, register
 
 
 def _give(verdict: Any, winner: Any) -> list[Any]:
-    return [*fill(verdict.vector, x=winner.place.x, y=winner.place.y), verdict.sad.eq(winner.sums.sad)]
+    return [
+        *fill(verdict.vector, x=winner.place.x, y=winner.place.y),
+        verdict.sad.eq(winner.sums.sad),
+    ]
 
 
 class Decision(wiring.Component):
@@ -49,7 +52,9 @@ class Decision(wiring.Component):
         entry = StructLayout({"place": shapes.place, "cost": shapes.spread, "sums": shapes.sums})
         chosen = Signal(entry, reset_less=True)
         (winner,), (verdict,) = self.cheapest, self.o
-        m.d.sync += fill(chosen, place=winner.place, cost=self._spread(m, winner.sums), sums=winner.sums)
+        m.d.sync += fill(
+            chosen, place=winner.place, cost=self._spread(m, winner.sums), sums=winner.sums
+        )
 
         if config.metric == "variance":
             m.submodules.evenest = evenest = Minimum(entry)

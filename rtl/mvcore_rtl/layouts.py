@@ -33,7 +33,9 @@ class Layouts:
         self.fraction = fraction = int(config.subpel == "half")
         self.whole = _pair(config.range)
         self.vector = _pair(config.range << fraction)
-        farthest = max(abs(n) for members in plan.patterns for member in members for n in member[:2])
+        farthest = max(
+            abs(n) for members in plan.patterns for member in members for n in member[:2]
+        )
         self.reach = _pair((config.range + max(farthest, 1)) << fraction)
         # A vector with |x| + |y|, which breaks ties.
         self.place = StructLayout(

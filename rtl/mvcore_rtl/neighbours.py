@@ -33,8 +33,7 @@ def hints_layout(config: Config) -> StructLayout:
     """What a block is told of its neighbours: only what this core uses."""
     shapes = layouts(config)
     return StructLayout(
-        dict.fromkeys(_names(config), shapes.whole)
-        | {"threshold": shapes.threshold}
+        dict.fromkeys(_names(config), shapes.whole) | {"threshold": shapes.threshold}
     )
 
 
@@ -111,8 +110,12 @@ class Neighbours(wiring.Component):
         columns = register(m, last_step(self.settings.width, self._config.tile[0]) + 1)
 
         turn = Signal(range(len(offsets) + 1))
-        m.d.sync += turn.eq(Mux(pulse(m, self.begin | self.opens), 0, turn + (turn != len(offsets))))
-        rights, downs = (select(m, turn, steps, range(-1, 2)) for steps in zip(*offsets, strict=True))
+        m.d.sync += turn.eq(
+            Mux(pulse(m, self.begin | self.opens), 0, turn + (turn != len(offsets)))
+        )
+        rights, downs = (
+            select(m, turn, steps, range(-1, 2)) for steps in zip(*offsets, strict=True)
+        )
         rows = register(m, Mux(downs == 0, 0, Mux(downs < 0, -columns, columns)))
         m.d.comb += [
             read.addr.eq(register(m, register(m, ahead.index + rights) + rows)),

@@ -36,7 +36,9 @@ def post(block: Block, kind: int, wait: int, x: int, y: int) -> Record:
 
 
 @inline
-def match(block: Block, wait: int, x: int, y: int, first: int, end: int, sad: int) -> tuple[Key, int]:
+def match(
+    block: Block, wait: int, x: int, y: int, first: int, end: int, sad: int
+) -> tuple[Key, int]:
     """Add the beats from `first` up to `end` to a candidate's SAD. Gives its key and that SAD."""
     more, differences = matcher.sad(block, x, y, first, end)
     sad += more

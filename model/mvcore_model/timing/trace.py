@@ -80,13 +80,21 @@ def trace(
         for part, launch in zip(parts(config), record.launches, strict=True):
             clock, rounds = start + launch["clock"], record.rounds[launch["first"] : launch["end"]]
             _jobs(signals, config, part, clock, rounds, record.jobs)
-            _states(signals, config, clock, rounds, clock + launch["duration"] + 1 if config.shaped else end)
+            _states(
+                signals,
+                config,
+                clock,
+                rounds,
+                clock + launch["duration"] + 1 if config.shaped else end,
+            )
             _winners(signals, clock, rounds)
     block = np.searchsorted(line.results[:-1, 0], np.arange(signals.clocks), side="right")
     return Trace(rows, block, dict(signals))
 
 
-def _ports(signals: _Signals, config: Config, settings: Settings, rows: Rows, line: Timeline) -> None:
+def _ports(
+    signals: _Signals, config: Config, settings: Settings, rows: Rows, line: Timeline
+) -> None:
     signals.put(np.r_[0, line.results[-1, 0] : signals.clocks], 0, start_ready=1)
     addresses, beats = fetch.bursts(config, settings)
     signals.offer("read", line.requests, address=addresses, beats=beats)
@@ -108,7 +116,9 @@ def _jobs(
     latency, whole = Latency(config), int(config.subpel != "half")
     load = np.arange(part.beats * config.overlap)
     signals.put(launch + 1 + load, 0, probe_job_valid=1)
-    signals.put(launch + 1 + load, ANY, probe_job_kind=Kind.LOAD, probe_job_beat=load % part.per_group)
+    signals.put(
+        launch + 1 + load, ANY, probe_job_kind=Kind.LOAD, probe_job_beat=load % part.per_group
+    )
 
     jobs, counts = jobs[rounds["first"][0] : rounds["end"][-1]], rounds["end"] - rounds["first"]
     starts = launch + jobs["clock"]
@@ -127,7 +137,9 @@ def _jobs(
     columns = np.minimum(part.w - BLOCK * group, BLOCK) * (part.h // part.rows)
     work = (beat >= 0) * columns * np.minimum(part.rows - config.lanes * beat, config.lanes)
     matching = jobs["kind"][which] == Kind.MATCH
-    signals.put(at, 0, probe_scoring=1, probe_busy=matching, probe_work=np.where(matching, work, BOUND_WORK))
+    signals.put(
+        at, 0, probe_scoring=1, probe_busy=matching, probe_work=np.where(matching, work, BOUND_WORK)
+    )
     signals.put(at, ANY, probe_job_x=x[which], probe_job_y=y[which], probe_job_beat=beat)
     corner = part.x + BLOCK * tags[which] * (config.overlap > 1)
     signals.put(at, ANY, probe_job_part=corner | part.y << 8 | part.w << 16 | part.h << 24)
@@ -165,5 +177,7 @@ def _winners(signals: _Signals, launch: int, rounds: np.ndarray) -> None:
         x, y = halves_of(ours["winner"])
         winner = {"x": x >> 1, "y": y >> 1, "cost": cost_of(ours["winner"])}
         signals.put(
-            launch + ours["settled"], ANY, **{f"probe_winner{tag}_{n}": v for n, v in winner.items()}
+            launch + ours["settled"],
+            ANY,
+            **{f"probe_winner{tag}_{n}": v for n, v in winner.items()},
         )

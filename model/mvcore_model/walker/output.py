@@ -9,7 +9,13 @@ from mvcore_model.record import Record
 
 @inner
 def emit(
-    block: Block, part: Record, tag: int, found: Record, clock: int, rows: np.ndarray, ready: np.ndarray
+    block: Block,
+    part: Record,
+    tag: int,
+    found: Record,
+    clock: int,
+    rows: np.ndarray,
+    ready: np.ndarray,
 ) -> None:
     """Add a result that can be stored from `clock` of its tile on."""
     row, (x, y) = rows[block.tally.rows], halves_of(found.key)

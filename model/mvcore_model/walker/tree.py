@@ -40,7 +40,9 @@ def _predict(block: Block, part: Record) -> None:
     """Set the predictor, and under adaptive range narrow a cut's search around it."""
     at = block.state
     if part.cut == 0:
-        x, y = vector_of(block.units[part.level - 1].whole) if part.level else neighbours.median(block)
+        x, y = (
+            vector_of(block.units[part.level - 1].whole) if part.level else neighbours.median(block)
+        )
         at.predicted_x, at.predicted_y = (x, y) if legal(block, 2 * x, 2 * y) else (0, 0)
     elif block.config.adaptive_range and block.settings.range_adapts:
         x, y = vector_of(block.units[part.level].whole)
@@ -54,7 +56,11 @@ def _predict(block: Block, part: Record) -> None:
 @inner
 def _weigh(block: Block, number: int, chosen: int) -> None:
     """Keep the cheapest of a unit's own cuts."""
-    part, cost, charge = block.parts[number], cost_of(block.found[number].key), block.settings.split_cost
+    part, cost, charge = (
+        block.parts[number],
+        cost_of(block.found[number].key),
+        block.settings.split_cost,
+    )
     unit = block.units[part.level]
     if part.cut == 0:
         unit.cost, unit.first, unit.end = cost, number, number + 1

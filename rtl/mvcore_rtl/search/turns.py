@@ -34,10 +34,14 @@ class Turns(Search):
             engine.standings[0].eq(
                 register(m, select(m, coming, list(self.standings), self.standings[0].shape()))
             ),
-            engine.hints[0].eq(register(m, select(m, coming, list(self.hints), self.hints[0].shape()))),
+            engine.hints[0].eq(
+                register(m, select(m, coming, list(self.hints), self.hints[0].shape()))
+            ),
             asks.ready.eq(self.rounds.ready & ~change),
             self.rounds.valid.eq(asks.valid & ~change),
-            *fill(self.rounds.p, **{n: asks.p[n] for n in ("centre", "pattern", "report")}, tag=turn),
+            *fill(
+                self.rounds.p, **{n: asks.p[n] for n in ("centre", "pattern", "report")}, tag=turn
+            ),
             self.state.eq(engine.state),
         ]
         m.d.sync += [going.eq(engine.go), turn.eq(coming)]

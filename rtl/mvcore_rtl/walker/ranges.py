@@ -66,6 +66,12 @@ class Ranges(wiring.Component):
         for axis, side in (("x", part.w), ("y", part.h)):
             before = part[axis] * GRAIN
             after = self._config.block - (part[axis] + side) * GRAIN
-            low, high = register(m, self.tile.low[axis] - before), register(m, self.tile.high[axis] + after)
-            m.d.sync += [border.low[axis].eq(_larger(low, -reach)), border.high[axis].eq(_smaller(high, reach))]
+            low, high = (
+                register(m, self.tile.low[axis] - before),
+                register(m, self.tile.high[axis] + after),
+            )
+            m.d.sync += [
+                border.low[axis].eq(_larger(low, -reach)),
+                border.high[axis].eq(_smaller(high, reach)),
+            ]
         return border

@@ -27,7 +27,9 @@ class Row(Walker):
         last = last_step(self.settings.width, BLOCK) % count
         for block in range(1, count):
             m.d.sync += self.absent[block].eq(self.position.last_column & register(m, last < block))
-        for block, (vector, outcome) in enumerate(zip(self.learned.vectors, self.outcomes, strict=True)):
+        for block, (vector, outcome) in enumerate(
+            zip(self.learned.vectors, self.outcomes, strict=True)
+        ):
             m.d.comb += vector.eq(Mux(self.absent[block], 0, outcome.whole))
 
         block = Signal(range(count))

@@ -23,7 +23,9 @@ class Tiling(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
-        part = StructLayout({"found": shapes.found, "cost": shapes.cost, "cut": range(len(cuts(config)))})
+        part = StructLayout(
+            {"found": shapes.found, "cost": shapes.cost, "cut": range(len(cuts(config)))}
+        )
         super().__init__(
             {
                 "charge": In(16),
@@ -41,7 +43,12 @@ class Tiling(wiring.Component):
         # Four quarters have four rate costs and a charge, on top of the SAD that one part can have.
         total = len(self.i.p.cost) + 2
         state = StructLayout(
-            {"cost": total, "pair": 1, "quarters": total, "mark": range(most_results(self._config) + 1)}
+            {
+                "cost": total,
+                "pair": 1,
+                "quarters": total,
+                "mark": range(most_results(self._config) + 1),
+            }
         )
         units = Array(Signal(state, name=f"unit{level}", reset_less=True) for level in range(depth))
         count = Signal(state["mark"].shape)
@@ -56,7 +63,11 @@ class Tiling(wiring.Component):
 
     def _weigh(self, m: Module, units: Any, count: Signal, waiting: Any) -> None:
         """Keep the cheapest of a unit's own cuts."""
-        latest, before, level = Signal.like(self.i.p), Signal.like(self.i.p), Signal.like(self.level)
+        latest, before, level = (
+            Signal.like(self.i.p),
+            Signal.like(self.i.p),
+            Signal.like(self.level),
+        )
         with m.If(self.i.valid):
             m.d.sync += [latest.eq(self.i.p), before.eq(latest), level.eq(self.level)]
         whole, unit = latest.cut == 0, units[level]

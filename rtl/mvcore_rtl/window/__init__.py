@@ -46,7 +46,11 @@ class Window(wiring.Component):
     def _slice(self, m: Module, number: int, writer: Writer) -> Reader:
         config, dealt = self._config, Geometry(self._config).dealt
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
-        m.d.comb += [reader.i.eq(self.i.p), reader.origin.eq(self.origin), reader.part.eq(self.part)]
+        m.d.comb += [
+            reader.i.eq(self.i.p),
+            reader.origin.eq(self.origin),
+            reader.part.eq(self.part),
+        ]
         rows = []
         for at, row in enumerate(reader.rows):
             m.submodules[f"lane{at}" + "_right" * number] = lane = Lane(config, at)

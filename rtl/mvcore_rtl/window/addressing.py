@@ -109,7 +109,9 @@ class Reader(wiring.Component):
         for lane, row in enumerate(self.rows):
             # A RAM that rows are dealt to gives the first of its own from the corner on.
             below = lane if geometry.dealt == 1 else geometry.dealt - 1 - lane
-            m.d.comb += row.eq(register(m, (corner.row + below)[: len(corner.row)] // geometry.dealt))
+            m.d.comb += row.eq(
+                register(m, (corner.row + below)[: len(corner.row)] // geometry.dealt)
+            )
 
         first, offset = delay(m, first, 2), delay(m, corner.column[:2], 2)
         hot = Cat(first == bank for bank in range(geometry.banks))
@@ -124,7 +126,10 @@ class Reader(wiring.Component):
         task, cell, fraction = self.i.task, self.i.cell, layouts(config).fraction
         left, top = self.origin + geometry.margin + part.x * GRAIN, part.y * GRAIN
         if self._number:
-            left, top = left + Mux(part.folded, 0, FOLD), top + Mux(part.folded, part.rows * GRAIN, 0)
+            left, top = (
+                left + Mux(part.folded, 0, FOLD),
+                top + Mux(part.folded, part.rows * GRAIN, 0),
+            )
         left = register(m, left)
         if config.shaped:
             top = register(m, top)
