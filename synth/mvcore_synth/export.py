@@ -1,5 +1,6 @@
 """Amaranth components as plain Verilog-2005: the same bytes on every machine."""
 
+import gc
 import re
 import subprocess
 import sys
@@ -7,8 +8,9 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from amaranth import Module, Signal, Value
+from amaranth import Fragment, Module, Signal, Value
 from amaranth.back import rtlil
+from amaranth.hdl import MemoryInstance
 from amaranth.lib import wiring
 
 import mvcore_model
@@ -57,6 +59,7 @@ def configured_verilog(
     build: Callable[..., wiring.Component], config: Config, name: str, *more: object
 ) -> str:
     """`to_verilog(build(config, *more), name)`, kept in the cache. `build` is of `mvcore_rtl`."""
+    _check_name(name)  # before a component exists, which Amaranth would report as unused
     folders = [Path(package.__path__[0]) for package in (mvcore_model, mvcore_rtl)]
     files = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     files += [Path(__file__), Path(__file__).with_name("ports.py")]
@@ -74,9 +77,12 @@ def to_verilog(component: wiring.Component, name: str) -> str:
 
     Each entry of `component.probes` becomes a wire `probe_<key>` of the top module.
     """
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
-        raise InputError(f"the name {name!r} must be letters and digits, with single _ between")
-    verilog = _write(_trimmed(_netlist(component, name)))
+    _check_name(name)
+    gc.disable()  # a third of the time would go on scanning a netlist that only grows
+    try:
+        verilog = _write(_trimmed(_netlist(component, name)))
+    finally:
+        gc.enable()
     if f"module \\{name} " in verilog:
         raise InputError(f"the name {name!r} is a keyword of Verilog")
     ports = [port.name for port in ports_of(component)]
@@ -93,6 +99,11 @@ def to_verilog(component: wiring.Component, name: str) -> str:
     )
 
 
+def _check_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*", name):
+        raise InputError(f"the name {name!r} must be letters and digits, with single _ between")
+
+
 def _netlist(component: wiring.Component, name: str) -> str:
     m = Module()
     m.submodules[INNER] = component
@@ -103,24 +114,28 @@ def _netlist(component: wiring.Component, name: str) -> str:
         pins.append(pin)
     for key, probe in getattr(component, "probes", {}).items():
         m.d.comb += Signal(Value.cast(probe).shape(), name=f"probe_{key}").eq(probe)
-    return rtlil.convert(m, name, ports=pins, emit_src=False)
+    fragment = Fragment.get(m, None)
+    _empty_rams(fragment)
+    return rtlil.convert(fragment, name, ports=pins, emit_src=False)
+
+
+def _empty_rams(fragment: Fragment) -> None:
+    """Take the first contents from each memory that has a write port. A ROM keeps its own.
+
+    Amaranth 0.5 has no public way to say so, and spends half of a large export on those zeros.
+    """
+    if isinstance(fragment, MemoryInstance) and fragment._write_ports:
+        fragment._data._init._raw = []
+    for inner, *_ in fragment.subfragments:
+        _empty_rams(inner)
 
 
 def _trimmed(netlist: str) -> str:
-    """Drop the first contents of each RAM (a ROM keeps its own), and the alias of each array item.
-
-    Both can be most of a file, and simulators and synthesis spend their time on them.
-    """
+    """Drop the empty contents of RAMs, and the alias of each item of an array."""
     netlist = re.sub(r"^ *(wire .* |connect )\\\S*\[\d+\]\S*( .*)?\n", "", netlist, flags=re.M)
-    cell = re.compile(
-        r"^ *cell (\$mem\w+) .*\n(?:.*\n)*? *parameter \\MEMID (.*)\n(?:.*\n)*? *end\n", re.M
-    )
-
-    def without_contents(module: str) -> str:
-        written = {memory for kind, memory in cell.findall(module) if kind == "$memwr_v2"}
-        return cell.sub(lambda c: "" if c[1] == "$meminit_v2" and c[2] in written else c[0], module)
-
-    return "".join(map(without_contents, re.split(r"^(?=module )", netlist, flags=re.M)))
+    no_contents = r"^ *cell \$meminit_v2 .*\n(?: *(?:parameter|connect) (?!\\DATA).*\n)*"
+    no_contents += r" *connect \\DATA \{ *\}\n(?:.*\n)*? *end\n"
+    return re.sub(no_contents, "", netlist, flags=re.M)
 
 
 def _write(netlist: str) -> str:
@@ -135,7 +150,8 @@ def _write(netlist: str) -> str:
         raise ToolError(
             f"Yosys could not write the Verilog: {' '.join(done.stderr.split())[-300:]}"
         )
-    return done.stdout
+    # A signal of no bits is never used, but is declared as if it had two.
+    return re.sub(r"^ *(wire|reg) (signed )?\[-1:0\] .*\n", "", done.stdout, flags=re.M)
 
 
 def _plain(verilog: str) -> str:

@@ -56,7 +56,7 @@ def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         lifting = LiftingShell if bus == "axi" else Lifting
         texts[f"{name}_lifting.v"] = configured_verilog(lifting, config, f"{name}_lifting")
     modules = {Path(file).stem: declared(text, Path(file).stem) for file, text in texts.items()}
-    facts = _facts(config, settings, name, bus) | {"modules": modules}
+    facts = _facts(config, settings, name, bus)
     vectors = selfcheck.vectors(config, settings, facts["bound"])
     for suffix, template in {
         ".h": "header.h",
@@ -65,7 +65,7 @@ def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         ".md": "datasheet.md",
         "_tb.v": f"bench_{bus}.v",
     }.items():
-        texts[name + suffix] = render(template, **facts, vectors=vectors)
+        texts[name + suffix] = render(template, **facts, modules=modules, vectors=vectors)
     texts[f"{name}_memory.hex"], texts[f"{name}_results.hex"] = vectors.memory, vectors.results
     return texts | _configuration(config, settings, name)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mvcore_model import memory
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.results import Frame, Rows
 from mvcore_model.settings import Settings
 from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
@@ -21,10 +21,11 @@ MOTION = ((3, -2), (-5, 1))
 
 @dataclass(frozen=True)
 class Vectors:
-    """`memory` and `results` are for `$readmemh`; the results of each frame are in raster order."""
+    """`memory` and `results` are for `$readmemh`. `ends` says where each frame's results end."""
 
     frames: list[Settings]
-    blocks: int
+    ends: list[int]
+    most_clocks: int
     words: int
     memory: str
     results: str
@@ -33,16 +34,9 @@ class Vectors:
 def result_words(config: Config, rows: Rows) -> list[int]:
     """The words that the core must send for the model's rows."""
     units = 2 if config.subpel == "half" else 1
+    scales = {field.name: units if field.name.startswith("mv") else 1 for field in RESULT}
     return [
-        pack(
-            RESULT,
-            mvx=int(row["mvx"] * units),
-            mvy=int(row["mvy"] * units),
-            column=int(row["x"]) // BLOCK,
-            row=int(row["y"]) // BLOCK,
-            **{name: int(row[name]) for name in ("mode", "intra", "sad")},
-        )
-        for row in rows
+        pack(RESULT, **{name: int(row[name] * scales[name]) for name in scales}) for row in rows
     ]
 
 
@@ -60,7 +54,7 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     width, height = map(min, size, config.max_size)
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
     model = Model(config)
-    frames, image, words = [], b"", []
+    frames, ends, image, words = [], [], b"", []
     reference = _scene(width, height, 0, 0)
     for x, y in np.cumsum(MOTION, axis=0).tolist():
         current = _scene(width, height, x, y)
@@ -73,12 +67,14 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
         )
         image += memory.image(placed, stored(config, current), stored(config, reference)).tobytes()
         words += result_words(config, model.match(current, reference, placed))
+        ends.append(len(words))
         reference = current
     step = config.bus_width // 8
     beats = [int.from_bytes(image[at : at + step], "little") for at in range(0, len(image), step)]
     return Vectors(
         frames,
-        blocks_of((width, height)),
+        ends,
+        int(bound * blocks_of((width, height)) * len(frames)),
         len(beats),
         _hex("the frames, a word of the bus to a line", beats, config.bus_width),
         _hex("the expected result words", words, RESULT_BITS),

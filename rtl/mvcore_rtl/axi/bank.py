@@ -61,7 +61,7 @@ class Bank(wiring.Component):
         m = Module()
         refusals = Signal(layout(EVENTS.fields))
         self._commands(m, self._settings(m, refusals), refusals)
-        readable = {
+        readable: dict[Register, Value] = {
             **self._constants,
             **self._events(m, self.happened.as_value() | refusals.as_value()),
             **{register: self.counts[register.name] for register in COUNTERS},

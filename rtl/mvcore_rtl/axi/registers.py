@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from importlib.metadata import version
 from typing import Literal, NamedTuple
 
-from mvcore_model.config import Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.settings import Settings, widths
 
@@ -18,7 +18,7 @@ SETTINGS_BASE = 0x40
 OWN_SEARCH = 255
 
 # The `mode` of the word that closes the packet of an aborted frame.
-ABORTED = 7
+ABORTED = 255
 
 
 class Field(NamedTuple):
@@ -81,17 +81,23 @@ class Setting(Register):
     error: str
 
 
+# Every field is a C integer at its own alignment, so a DMA fills an array of plain structs.
 RESULT = _packed(
-    ("mvx", 9, "the vector, to the right: in half pixels if the core has them, else in pixels"),
-    ("mvy", 9, "the vector, downwards"),
-    ("column", 9, "the block's x, divided by 16"),
-    ("row", 9, "the block's y, divided by 16"),
-    ("mode", 3, f"how the search ended; {ABORTED} marks the word that closes an aborted frame"),
-    ("intra", 1, "code the block as intra; 0 in a core with no decision"),
-    ("sad", 24, "the sum of absolute differences at the vector, without the rate cost"),
+    ("x", 16, "the block's left column, in pixels"),
+    ("y", 16, "its top row"),
+    ("mvx", 16, "the vector, to the right: in half pixels if the core has them, else in pixels"),
+    ("mvy", 16, "the vector, downwards"),
+    ("sad", 32, "the sum of absolute differences at the vector, without the rate cost"),
+    ("w", 8, "the block's width"),
+    ("h", 8, "its height"),
+    ("mode", 8, f"how the search ended; {ABORTED} marks the word that closes an aborted frame"),
+    ("intra", 8, "1 to code the block as intra; 0 in a core with no decision"),
     signed=("mvx", "mvy"),
 )
 RESULT_BITS = sum(field.width for field in RESULT)
+
+# The values of the fields that a core's `result` stream may lack.
+IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0}
 
 ID = Register("id", 0x00, "read", f'0x{MAGIC:08X}, which is "MVCO"')
 VERSION = Register(

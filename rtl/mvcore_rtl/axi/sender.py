@@ -4,11 +4,8 @@ from amaranth import Module, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK
 from mvcore_rtl.axi.buses import layout, stream_bus
-from mvcore_rtl.axi.registers import ABORTED, RESULT, RESULT_BITS
-
-BLOCK_BITS = BLOCK.bit_length() - 1
+from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT, RESULT_BITS
 
 
 class Sender(wiring.Component):
@@ -35,6 +32,7 @@ class Sender(wiring.Component):
         offering, in_packet, must_close, ends_frame = (
             Signal(name=name) for name in ("offering", "in_packet", "must_close", "ends_frame")
         )
+        given = IMPLIED | {name: result[name] for name in result.shape().members}
         m.d.comb += [
             bus.tvalid.eq(offering & ~ResetSignal()),
             bus.tdata.eq(word),
@@ -52,13 +50,7 @@ class Sender(wiring.Component):
                 in_packet.eq(~result.last),
                 ends_frame.eq(result.last),
                 bus.tlast.eq(result.last),
-                word.column.eq(result.x >> BLOCK_BITS),
-                word.row.eq(result.y >> BLOCK_BITS),
-                *(
-                    word[f.name].eq(result[f.name])
-                    for f in RESULT
-                    if f.name in result.shape().members
-                ),
+                *(word[field.name].eq(given[field.name]) for field in RESULT),
             ]
         with m.If(self.abort):
             m.d.sync += [in_packet.eq(0), ends_frame.eq(0)]

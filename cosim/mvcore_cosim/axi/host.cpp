@@ -1,0 +1,146 @@
+// The platform under driver.c: the shell, a memory with a fixed latency, and a consumer that is
+// always ready. host.py describes the requests and the replies.
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <deque>
+#include <vector>
+
+#include "Vtop.h"
+#include "verilated.h"
+
+namespace {
+
+struct Burst {
+    uint64_t due;
+    uint32_t address, end;
+};
+struct Packet {
+    std::vector<mvcore_result> results;
+    uint32_t bytes_read = 0;
+};
+
+Vtop* top;
+uint64_t now, deadline;
+uint32_t latency, most_bursts;
+std::vector<uint8_t> memory;
+std::deque<Burst> bursts;
+std::deque<Packet> packets(1);
+
+[[noreturn]] void fail(const char* cause, uint32_t value) {
+    fprintf(stderr, "Error: %s (0x%x)\n", cause, value);
+    exit(1);
+}
+
+template <typename T>
+std::vector<T> receive(size_t count) {
+    std::vector<T> items(count);
+    if (fread(items.data(), sizeof(T), count, stdin) != count) fail("a short request", count);
+    return items;
+}
+
+// One clock. Returns what `sample` saw just before its rising edge.
+template <typename Sample>
+uint32_t tick(Sample sample) {
+    constexpr uint32_t BEAT = MVCORE_ALIGNMENT;
+    top->m_axi_arready = bursts.size() < most_bursts;
+    top->m_axi_rvalid = !bursts.empty() && bursts.front().due <= now;
+    if (top->m_axi_rvalid) {
+        memcpy(&top->m_axi_rdata, &memory[bursts.front().address], BEAT);
+        top->m_axi_rlast = bursts.front().address + BEAT == bursts.front().end;
+    }
+    top->aclk = 0;
+    top->eval();
+    if (top->m_axi_rvalid && top->m_axi_rready) {
+        packets.back().bytes_read += BEAT;
+        if ((bursts.front().address += BEAT) == bursts.front().end) bursts.pop_front();
+    }
+    if (top->m_axi_arvalid && top->m_axi_arready) {
+        uint64_t end = uint64_t{top->m_axi_araddr} + BEAT * (top->m_axi_arlen + 1);
+        if (end > memory.size()) fail("a read beyond the memory", top->m_axi_araddr);
+        bursts.push_back({now + latency, top->m_axi_araddr, uint32_t(end)});
+    }
+    if (top->m_axis_tvalid) {
+        static_assert(sizeof(mvcore_result) == sizeof top->m_axis_tdata);
+        memcpy(&packets.back().results.emplace_back(), &top->m_axis_tdata, sizeof(mvcore_result));
+        if (top->m_axis_tlast) packets.emplace_back();
+    }
+    uint32_t seen = sample();
+    top->aclk = 1;
+    top->eval();
+    if (++now > deadline) fail("the core hangs", now);
+    return seen;
+}
+
+template <typename Sample>
+void tick_until(Sample sample) {
+    while (!tick(sample)) {
+    }
+}
+
+void reset() {
+    top->aresetn = top->s_axil_awvalid = top->s_axil_wvalid = top->s_axil_arvalid = 0;
+    top->s_axil_bready = top->s_axil_rready = top->m_axis_tready = 1;
+    top->s_axil_wstrb = 0xf;
+    top->m_axi_rresp = 0;
+    tick([] { return 0; });
+    top->aresetn = 1;
+}
+
+void reply(FILE* replies, uint32_t clocks, const Packet& packet) {
+    uint32_t head[] = {clocks, packet.bytes_read, uint32_t(packet.results.size())};
+    fwrite(head, sizeof head, 1, replies);
+    for (const mvcore_result& r : packet.results) {
+        int64_t fields[] = {r.x, r.y, r.w, r.h, r.mvx, r.mvy, r.sad, r.mode, r.intra};
+        fwrite(fields, sizeof fields, 1, replies);
+    }
+}
+
+}  // namespace
+
+uint32_t bus_read(uint32_t offset) {
+    top->s_axil_araddr = offset;
+    top->s_axil_arvalid = 1;
+    tick_until([] { return top->s_axil_arready; });
+    top->s_axil_arvalid = 0;
+    uint32_t value;
+    tick_until([&] { return value = top->s_axil_rdata, top->s_axil_rvalid; });
+    return value;
+}
+
+void bus_write(uint32_t offset, uint32_t value) {
+    top->s_axil_awaddr = offset;
+    top->s_axil_wdata = value;
+    top->s_axil_awvalid = top->s_axil_wvalid = 1;
+    tick_until([] { return top->s_axil_awready && top->s_axil_wready; });
+    top->s_axil_awvalid = top->s_axil_wvalid = 0;
+    tick_until([] { return top->s_axil_bvalid; });
+}
+
+void wait_for_irq(void) {
+    tick_until([] { return top->irq; });
+}
+
+int main(int argc, char** argv) {
+    VerilatedContext context;
+    context.commandArgs(argc, argv);
+    top = new Vtop(&context);
+    auto head = receive<uint64_t>(5);
+    latency = head[0], most_bursts = head[1], deadline = head[2];
+    auto pairs = receive<pair>(head[3]);
+    memory = receive<uint8_t>(head[4]);
+    FILE* replies = fdopen(atoi(getenv("MVCORE_REPLIES")), "wb");
+
+    reset();
+    if (mvcore_open()) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
+    for (size_t next = 0; next <= pairs.size(); next++) {
+        if (next < pairs.size())
+            if (uint32_t events = mvcore_queue(&pairs[next], next == 0)) fail("refused", events);
+        if (next == 0) continue;
+        uint32_t clocks;
+        if (uint32_t events = mvcore_finish(&clocks)) fail("a read failed", events);
+        reply(replies, clocks, packets.front());
+        packets.pop_front();
+    }
+    return fclose(replies);
+}

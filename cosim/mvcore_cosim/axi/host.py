@@ -1,0 +1,61 @@
+"""Runs the C driver on the Verilated shell, which is quick enough for whole frames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mvcore_cosim import builds, simulator
+from mvcore_model.config import Config
+from mvcore_model.memory import Memory
+from mvcore_model.results import Frame
+from mvcore_model.settings import Settings
+from mvcore_synth.export import top_verilog
+from mvcore_synth.folder import header
+from mvcore_synth.pace import blocks_of, bound_on
+
+# What host.cpp reads from each `struct mvcore_result`.
+FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
+UNPACKED = np.dtype([(name, np.int64) for name in FIELDS])
+
+ROW_ALIGNMENT = 64
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One pair: the `clocks` register, the bytes that the memory gave, and the results."""
+
+    clocks: int
+    bytes_read: int
+    results: np.ndarray
+
+
+def drive(
+    config: Config, settings: Settings, frames: Sequence[Frame], memory: Memory = Memory()
+) -> list[Outcome]:
+    """Match each frame against the one before, in the pixel domain, with the next pair queued."""
+    driver = builds.source("axi/driver.c").replace('#include "mvcore.h"', header(config, settings))
+    program = builds.for_harness(
+        top_verilog(config, settings, "axi"), "mvcore", driver + builds.source("axi/host.cpp")
+    )
+    height, width = frames[0].shape
+    image = np.pad(frames, ((0, 0), (0, 0), (0, -width % ROW_ALIGNMENT)))
+    stride = image.shape[2]
+    addresses = range(0, image.size, stride * height)
+    pairs = [
+        (width, height, later, stride, earlier, stride) for earlier, later in pairwise(addresses)
+    ]
+    per_block = bound_on("axi", config, settings) + 100 * memory.latency
+    deadline = 10 * per_block * blocks_of((width, height)) * len(frames)
+    head = (memory.latency, memory.bursts, deadline, len(pairs), image.size)
+    with simulator.Process(program) as host:
+        host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data, image.data)
+        return [_outcome(host) for _ in pairs]
+
+
+def _outcome(host: simulator.Process) -> Outcome:
+    clocks, bytes_read, count = np.frombuffer(host.receive(12), np.uint32).tolist()
+    return Outcome(
+        clocks, bytes_read, np.frombuffer(host.receive(count * UNPACKED.itemsize), UNPACKED)
+    )

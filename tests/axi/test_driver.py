@@ -1,0 +1,54 @@
+import subprocess
+
+import numpy as np
+import pytest
+
+from mvcore.video import open_clip
+from mvcore_cosim import builds, verilator
+from mvcore_cosim.axi.host import drive
+from mvcore_model.config import Config
+from mvcore_model.core import Model
+from mvcore_model.memory import Memory
+from mvcore_model.settings import Settings
+from mvcore_synth.folder import header
+from mvcore_synth.pace import bound_on
+
+CONFIG = Config(lanes=1, subpel="half", decision="tm5", bus_width=128, max_size=(128, 64))
+SETTINGS = Settings(l2=700)
+
+
+@pytest.fixture(scope="module")
+def frames():
+    scene = list(open_clip(None, size=CONFIG.max_size, frames=3))
+    # Against a flat frame, intra is the better choice.
+    return [*scene, np.full_like(scene[0], 200)]
+
+
+def test_the_driver_and_the_header_are_strict_c99(tmp_path):
+    (tmp_path / "mvcore.h").write_text(header(CONFIG, SETTINGS))
+    (tmp_path / "driver.c").write_text(builds.source("axi/driver.c"))
+    strict = ("-xc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
+    subprocess.run([verilator.find().compiler, *strict, "-c", "driver.c"], cwd=tmp_path, check=True)
+    assert (tmp_path / "driver.o").stat().st_size
+
+
+def test_the_driver_gets_the_models_results_and_clocks(frames):
+    # With bursts to spare, the shell's address register is exactly one more clock of latency.
+    model = Model(CONFIG, Memory(latency=33, bursts=64))
+    outcomes = drive(CONFIG, SETTINGS, frames, Memory(latency=32, bursts=64))
+    for reference, current, outcome in zip(frames[:-1], frames[1:], outcomes, strict=True):
+        rows = model.match(current, reference, SETTINGS)
+        results = np.sort(outcome.results, order=["y", "x"])
+        assert np.array_equal([results["mvx"] / 2, results["mvy"] / 2], [rows["mvx"], rows["mvy"]])
+        for name in ("x", "y", "w", "h", "sad", "mode", "intra"):
+            assert np.array_equal(results[name], rows[name])
+        assert outcome.clocks == rows["cycles"].sum()
+    seen = np.concatenate([outcome.results for outcome in outcomes])
+    assert seen["intra"].any()
+    assert min(seen["mvx"].min(), seen["mvy"].min()) < 0
+
+
+def test_noise_keeps_within_the_bound_on_axi():
+    noise = np.random.default_rng(1).integers(0, 256, (3, 64, 128), np.uint8)
+    for outcome in drive(CONFIG, SETTINGS, list(noise)):
+        assert outcome.clocks <= bound_on("axi", CONFIG, SETTINGS) * len(outcome.results)

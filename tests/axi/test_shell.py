@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+from axi import cases
+from mvcore.video import open_clip
+from mvcore_model import tomlfile
+from mvcore_model.config import Config
+from mvcore_model.settings import Settings
+from mvcore_synth.export import top_verilog
+
+WIDE = Config(search="predictive", lanes=1, bus_width=256, rate_cost=True, max_size=(200, 100))
+
+
+def check(folder, config, settings, frames, only=""):
+    np.save(folder / "clip.npy", frames)
+    (folder / "core.toml").write_text(tomlfile.dumps(config, settings))
+    cases.check(
+        top_verilog(config, settings, "axi"),
+        "shell_cases",
+        CONFIG=str(folder / "core.toml"),
+        CLIP=str(folder / "clip.npy"),
+        COCOTB_TEST_FILTER=only,
+    )
+
+
+@pytest.fixture
+def scene():
+    return np.array(list(open_clip(None, size=(150, 40), frames=3)))
+
+
+def test_every_case_on_the_default_core(tmp_path, scene):
+    check(tmp_path, Config(), Settings(), scene)
+
+
+def test_a_bus_of_256_bits(tmp_path, scene):
+    check(tmp_path, WIDE, Settings(lambda_=6, budget=9), scene, "burst|limits|describe|waits")
+
+
+def test_real_frames_under_random_stalls(tmp_path, data):
+    clip = np.array(list(open_clip(data / "clips" / "football_352x240.y4m", frames=3)))
+    check(tmp_path, Config(), Settings(), clip[:, 80:144, 96:256], "random_stalls")

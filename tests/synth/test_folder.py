@@ -1,0 +1,180 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mvcore_cosim import verilator
+from mvcore_model import tomlfile
+from mvcore_model.config import Config
+from mvcore_model.errors import InputError
+from mvcore_model.presets import PRESETS, preset
+from mvcore_model.settings import Settings
+from mvcore_synth import folder
+from mvcore_synth.render import registers_page
+from synth.icarus import with_icarus
+
+ROOT = Path(__file__).parents[2]
+
+# Between them these have every kind of RAM.
+CORES = {
+    "default": (Config(), Settings(), "axi"),
+    "half": (
+        Config(lanes=2, subpel="half", metric="variance", decision="variance", rate_cost=True),
+        Settings(lambda_=3),
+        "stream",
+    ),
+    "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
+    "wavelet": (
+        Config(search="diamond", range=3, lanes=1, domain="wavelet", max_size=(32, 16)),
+        Settings(),
+        "axi",
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    """Gives a copy of a core's folder, which is made once."""
+    root = tmp_path_factory.mktemp("exports")
+
+    def copy(core):
+        config, settings, bus = CORES[core]
+        if not (root / core).exists():
+            folder.write(config, settings, root / core, "me", bus)
+        return shutil.copytree(root / core, tmp_path_factory.mktemp(core) / "me")
+
+    return copy
+
+
+def shell(command, where, environment):
+    return subprocess.run(
+        command,
+        shell=True,
+        cwd=where,
+        env=environment,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+
+
+def icarus(where):
+    return shell("iverilog -g2012 me_tb.v me.v && vvp a.out", where, with_icarus(os.environ))
+
+
+def fusesoc(target, where, environment):
+    command = f"'{sys.executable}' -m fusesoc.main --cores-root . run --target {target} me"
+    return shell(command, where, {**environment, "XDG_CACHE_HOME": str(where)})
+
+
+def edit(path, pattern, replacement, count=0):
+    text, made = re.subn(pattern, replacement, path.read_text(), count=count, flags=re.M)
+    assert made
+    path.write_text(text)
+
+
+def passed(run):
+    assert run.returncode == 0, run.stdout[-3000:]
+    return "PASS: " in run.stdout
+
+
+def test_the_folder_has_every_file_and_its_toml_reads_back(exported):
+    where = exported("half")
+    endings = (".v", ".h", ".core", ".toml", ".sdc", ".md", "_tb.v", "_memory.hex", "_results.hex")
+    assert {path.name for path in where.iterdir()} == {f"me{ending}" for ending in endings}
+    assert tomlfile.load(where / "me.toml") == CORES["half"][:2]
+
+
+def test_the_constraint_gives_1080p60_by_the_data_sheets_bound(exported):
+    where = exported("default")
+    period = float(re.search(r"-period (\S+) \[get_ports aclk]", (where / "me.sdc").read_text())[1])
+    bound = float(re.search(r"at most (\S+) clocks", (where / "me.md").read_text())[1])
+    assert 60 <= 1e9 / (period * bound * 120 * 68) < 61
+
+
+@pytest.mark.parametrize(
+    ("core", "target"), [*((core, "lint") for core in CORES), ("wavelet", "lint_lifting")]
+)
+def test_fusesoc_lints_it(exported, core, target):
+    run = fusesoc(target, exported(core), verilator.find().environment())
+    assert run.returncode == 0, run.stdout
+    assert "%Warning" not in run.stdout
+
+
+def test_fusesoc_runs_the_bench_under_icarus(exported):
+    assert passed(fusesoc("sim", exported("default"), with_icarus(os.environ)))
+
+
+def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
+    where = exported("default")
+    edit(where / "me.v", r"^(  reg .*) = .*;$", r"\1;")
+    edit(
+        where / "me.core",
+        r"^      tool: verilator$",
+        r"\g<0>\n      run_options: [+verilator+rand+reset+2]",
+    )
+    assert passed(fusesoc("sim_verilator", where, verilator.find().environment()))
+
+
+@pytest.mark.parametrize("core", CORES)
+def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, core):
+    """Each clocked read gives X when a write to its address lands on the same edge."""
+    where = exported(core)
+
+    def poisoned(module):
+        def read(port):
+            writes = re.findall(rf"if \((.+)\)\n +{port[2]}\[(.+?)\](?:\[.*\])? <= ", module[0])
+            collision = " || ".join(f"({enable} && {at} == {port[3]})" for enable, at in writes)
+            return f"{port[1]} <= {collision or 0} ? 'bx : {port[2]}[{port[3]}];"
+
+        rams = "|".join(re.findall(r"reg (?:\[.*\] )?(\w+) \[", module[0])) or "none"
+        return re.sub(rf"(\w+) <= ({rams})\[(.+)\];", read, module[0])
+
+    edit(where / "me.v", r"(?s)^module .*?^endmodule", poisoned)
+    assert ") ? 'bx" in (where / "me.v").read_text()
+    assert passed(icarus(where))
+
+
+def test_the_bench_fails_on_one_wrong_expected_value(exported):
+    where = exported("sums")
+    edit(where / "me_results.hex", r"^0", "1", count=1)
+    run = icarus(where)
+    assert run.returncode
+    assert "FAIL: result 0 is" in run.stdout
+
+
+def test_a_search_from_a_file_travels_with_the_folder(tmp_path):
+    source = tmp_path / "mine.py"
+    source.write_text("from mvcore_model.search.classic import hexagon as search\n")
+    config = Config(search=str(source), lanes=1, max_size=(16, 16))
+    paths = folder.write(config, Settings(), tmp_path / "out")
+    assert not any(str(tmp_path) in path.read_text() for path in paths)
+    assert tomlfile.load(tmp_path / "out" / "mvcore.toml")[0].plan == config.plan
+
+
+def test_a_folder_that_cannot_be_filled_is_left_as_it_was(tmp_path):
+    config, settings, bus = CORES["default"]
+    (tmp_path / "me.toml").mkdir()
+    with pytest.raises(InputError, match="it is a folder"):
+        folder.write(config, settings, tmp_path, "me", bus)
+    assert [path.name for path in tmp_path.iterdir()] == ["me.toml"]
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="cannot make the folder"):
+        folder.write(config, settings, tmp_path / "file", "me", bus)
+
+
+def test_the_manuals_register_page_is_the_generated_one():
+    assert (ROOT / "docs" / "registers.md").read_text(encoding="utf-8") == registers_page()
+
+
+def test_every_preset_is_consistent_and_in_the_manual():
+    manual = (ROOT / "docs" / "integration.md").read_text(encoding="utf-8")
+    for name in PRESETS:
+        preset(name).settings.check(preset(name).config)
+        assert f"| `{name}` | {preset(name).device} |" in manual
+    with pytest.raises(InputError, match="preset must be one of small, hd"):
+        preset("tiny")

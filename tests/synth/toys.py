@@ -1,0 +1,75 @@
+"""Small components with known contents, for testing the export and the flow."""
+
+from amaranth import Cat, Module, Signal, signed
+from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+
+class Counter(wiring.Component):
+    """Its names are awkward in Verilog: a keyword, a trailing underscore, an array."""
+
+    def __init__(self):
+        fields = {"lambda_": signed(4), "pair": data.ArrayLayout(2, 2)}
+        super().__init__(
+            {
+                "step": In(stream.Signature(data.StructLayout(fields))),
+                "total": Out(stream.Signature(8, always_ready=True)),
+            }
+        )
+        self._count = Signal(signed(8), name="wire")
+        self.probes = {"double": self._count * 2}
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.table = table = memory.Memory(shape=8, depth=4, init=[11, 22, 33, 44])
+        entry = table.read_port(domain="comb")
+        m.d.comb += [entry.addr.eq(self.step.p.pair[1]), self.total.p.eq(self._count + entry.data)]
+        with m.If(self.step.valid):
+            m.d.sync += self._count.eq(self._count + self.step.p.lambda_)
+        with m.Else():
+            m.d.comb += self.step.ready.eq(1)
+        return m
+
+
+class Adder(wiring.Component):
+    def __init__(self, bits):
+        super().__init__({"term": In(bits), "total": Out(bits)})
+
+    def elaborate(self, platform):
+        m = Module()
+        m.d.sync += self.total.eq(self.total + self.term)
+        return m
+
+
+class Stores(wiring.Component):
+    """A RAM of 16 × 128 bits, and one of `depth` × 32 whose words an adder sums.
+
+    One output is there twice, and one only delays an input: a careless wrapper would lose both.
+    """
+
+    def __init__(self, depth=512):
+        self._depth = depth
+        access = {"word": 128, "write": range(depth), "read": range(depth)}
+        super().__init__(
+            {
+                "i": In(stream.Signature(data.StructLayout(access), always_ready=True)),
+                "o": Out(128 + 32 + 32 + 8),
+            }
+        )
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.shallow = shallow = memory.Memory(shape=128, depth=16, init=[])
+        m.submodules.deep = deep = memory.Memory(shape=32, depth=self._depth, init=[])
+        m.submodules.adder = adder = Adder(32)
+        words = []
+        for ram in (shallow, deep):
+            write, read = ram.write_port(), ram.read_port()
+            m.d.comb += [write.addr.eq(self.i.p.write), write.data.eq(self.i.p.word)]
+            m.d.comb += [write.en.eq(self.i.valid), read.addr.eq(self.i.p.read)]
+            words.append(read.data)
+        delayed = Signal(8, reset_less=True)
+        m.d.sync += delayed.eq(self.i.p.word)
+        m.d.comb += adder.term.eq(words[1])
+        m.d.comb += self.o.eq(Cat(words[0], adder.total, adder.total, delayed))
+        return m
