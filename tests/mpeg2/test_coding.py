@@ -6,6 +6,7 @@ import pytest
 from mpeg2.streams import decode, noise, pan, planes, psnr
 from mvcore import Config, InputError, coding, open_clip
 from mvcore.coding import Curve, Delta
+from mvcore_model.presets import preset
 
 TM5 = Config(search="full", range=8, subpel="half", decision="tm5")
 VARIANCE = replace(TM5, metric="variance", decision="variance")
@@ -21,6 +22,14 @@ def test_the_figures_are_those_of_the_file(tmp_path):
     assert coded.bitrate == pytest.approx(coded.bytes * 8 * 25 / 14)
     quality = np.mean([psnr(source[0], luma) for source, luma in zip(clip, shown, strict=True)])
     assert coded.psnr == pytest.approx(quality, abs=0.05)
+
+
+def test_both_engines_give_the_same_stream(tmp_path):
+    clip, config = pan(50, 35, 2) + noise(50, 35, 1), preset("mpeg2").config
+    for engine in ("model", "rtl"):
+        coded = coding.encode(clip, tmp_path / f"{engine}.m2v", config, engine=engine)
+        assert 0 < coded.intra < 1
+    assert (tmp_path / "rtl.m2v").read_bytes() == (tmp_path / "model.m2v").read_bytes()
 
 
 def test_the_core_s_decision_makes_a_cut_intra(tmp_path):

@@ -160,6 +160,15 @@ def test_a_bit_rate_below_that_of_the_coarsest_quantiser_is_met():
     assert_plays(coded)
 
 
+def test_a_bit_rate_just_above_the_cost_of_the_vectors_is_met():
+    clip = pan(176, 144, 18)
+    with pytest.raises(InputError, match="too low") as refusal:
+        encode(clip, matcher(spread=7), bitrate=1)
+    bitrate = int(str(refusal.value).split()[-1]) * 5 // 4
+    coded = encode(clip, matcher(spread=7), bitrate=bitrate)
+    assert len(stream(coded)) * 8 * 25 / 18 == pytest.approx(bitrate, rel=0.02)
+
+
 def test_a_bit_rate_that_the_clip_cannot_use_is_filled():
     coded = encode([flat(32, 32)] * 5, bitrate=200_000)
     assert len(stream(coded)) == 5000

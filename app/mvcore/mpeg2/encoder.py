@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -142,7 +143,8 @@ class _Sequence:
         if self._rate is None:
             qscale = self._encoder.qscale or DEFAULT_QSCALE
             return head + picture.slices(qscale) + tail, qscale, 0
-        scale = self._rate.choose(lambda trial: len(head + picture.slices(trial) + tail), ahead)
-        body = head + picture.slices(scale)
+        written = cache(picture.slices)
+        scale = self._rate.choose(lambda trial: len(head + written(trial) + tail), ahead)
+        body = head + written(scale)
         stuffing = self._rate.spend(len(body + tail), scale, ahead)
         return body + bytes(stuffing) + tail, scale, stuffing

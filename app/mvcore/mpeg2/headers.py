@@ -19,7 +19,7 @@ _MAIN_PROFILE = 4
 
 _NTSC = Fraction(1000, 1001)
 # By frame_rate_code, from 1.
-_RATES = tuple(map(Fraction, (24 * _NTSC, 24, 25, 30 * _NTSC, 30, 50, 60 * _NTSC, 60)))
+_RATES: tuple[Fraction | int, ...] = (24 * _NTSC, 24, 25, 30 * _NTSC, 30, 50, 60 * _NTSC, 60)
 
 
 class Level(NamedTuple):
@@ -49,7 +49,7 @@ def _header(start_code: int, *fields: tuple[int, int]) -> bytes:
 
 
 def _rate(code: int, n: int, d: int) -> Fraction:
-    return _RATES[code - 1] * (n + 1) / (d + 1)
+    return _RATES[code - 1] * Fraction(n + 1, d + 1)
 
 
 @dataclass(frozen=True)

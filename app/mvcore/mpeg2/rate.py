@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from mvcore_model.errors import InputError
 
 TOLERANCE = 0.02
 
-_COARSEST = 1024  # no coefficient survives this scale
+_COARSEST = 1024.0  # no coefficient survives this scale
 _HALVINGS = 9
 _FIRST_TRIAL = 8
-_FIRST_P_SHARE = 0.4  # of an I picture's bits, until a P picture has been seen
+_FIRST_P_SHARE = 0.4  # of an I picture's cost, until a P picture has been seen
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -23,8 +24,15 @@ def row_scales(scale: float, rows: int) -> Scales:
     return (scale + np.arange(rows) * _GOLDEN % 1).astype(np.int64)
 
 
+class _Cost(NamedTuple):
+    """The bytes expected of a picture: `floor + complexity / scale`."""
+
+    floor: float  # headers, vectors and intra DC levels
+    complexity: float
+
+
 class RateControl:
-    """Expects a picture to cost its kind's complexity, in bytes, divided by the scale.
+    """Expects later pictures to cost what those of their kind, I or P, have cost lately.
 
     Each picture is tried at several scales, so its own cost is known and the last one of a clip
     settles the account.
@@ -35,31 +43,26 @@ class RateControl:
         self._share = float(bitrate / frame_rate / 8)
         self._pictures = 0
         self._spent = 0
-        self._complexity: dict[bool, float] = {}  # by whether a picture is predicted
+        self._expected: dict[bool, _Cost] = {}  # by whether a picture is predicted
 
-    def choose(self, cost: Callable[[float], int], ahead: int) -> float:
+    def choose(self, size: Callable[[float], int], ahead: int) -> float:
         """The finest scale that leaves enough for the pictures `ahead` of this one."""
+        kind = self._pictures % GOP > 0
         if self._pictures < 2:
-            measured = self._complexity[self._pictures > 0] = cost(_FIRST_TRIAL) * _FIRST_TRIAL
-            self._complexity.setdefault(True, measured * _FIRST_P_SHARE)
+            first = self._expected[kind] = _measure(size, _FIRST_TRIAL)
+            self._expected.setdefault(True, _Cost(*(part * _FIRST_P_SHARE for part in first)))
         end = self._pictures + 1 + ahead
-        later = sum(self._complexity[n % GOP > 0] for n in range(end - ahead, end))
-
-        def fits(scale: float) -> bool:
-            return self._spent + cost(scale) + later / scale <= end * self._share
-
-        fine, coarse = 1.0, float(_COARSEST)
-        if fits(fine):
-            return fine
-        for _ in range(_HALVINGS):
-            middle = (fine * coarse) ** 0.5
-            fine, coarse = (fine, middle) if fits(middle) else (middle, coarse)
-        return coarse
+        later = [self._expected[number % GOP > 0] for number in range(end - ahead, end)]
+        room = end * self._share - self._spent - sum(cost.floor for cost in later)
+        complexity = sum(cost.complexity for cost in later)
+        scale = _finest(lambda trial: size(trial) + complexity / trial <= room)
+        self._expected[kind] = _Cost(
+            *np.mean([self._expected[kind], _measure(size, scale)], axis=0)
+        )
+        return scale
 
     def spend(self, size: int, scale: float, ahead: int) -> int:
         """Account for a picture, and give the bytes of stuffing that must follow it."""
-        kind = self._pictures % GOP > 0
-        self._complexity[kind] = (self._complexity[kind] + size * scale) / 2
         self._pictures += 1
         self._spent += size
         allowed = self._pictures * self._share
@@ -71,3 +74,17 @@ class RateControl:
         stuffing = max(0, int(allowed) - self._spent) if scale == 1 or not ahead else 0
         self._spent += stuffing
         return stuffing
+
+
+def _measure(size: Callable[[float], int], scale: float) -> _Cost:
+    floor = size(_COARSEST)
+    return _Cost(floor, (size(scale) - floor) * scale)
+
+
+def _finest(fits: Callable[[float], bool]) -> float:
+    """The least scale that fits, by bisection, or else the coarsest."""
+    fine, coarse = 1.0, _COARSEST
+    for _ in range(_HALVINGS):
+        middle = (fine * coarse) ** 0.5
+        fine, coarse = (fine, middle) if fits(middle) else (middle, coarse)
+    return fine if fine == 1 and fits(fine) else coarse
