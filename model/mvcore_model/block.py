@@ -42,7 +42,7 @@ STATE = np.dtype(
         for name in (
             *("tile_x", "tile_y"),  # in pixels
             *("column", "row"),  # the block's place in the neighbour store
-            "corner",  # the part's top-left sample in the flattened frames
+            *("origin", "corner"),  # the tile's and the part's first sample in the window, or bands
             *("w", "h", "rows", "per_group", "beats"),  # as in `parts.Part`
             *("left", "right", "top", "bottom"),  # the legal vectors, inclusive, in whole pixels
             "radius",  # of the widest ring that is scored
@@ -61,9 +61,6 @@ STATE = np.dtype(
 # for, that round, and the state of the search that runs under it.
 TAG = np.dtype([(name, np.int64) for name in ("best", "label", "latest", "state")])
 
-# A candidate under elimination.
-LIVE = np.dtype([("key", np.int64), ("sad", np.int64), ("label", np.int64)])
-
 # A part that was searched.
 FOUND = np.dtype([(name, np.int64) for name in ("key", "sad", "mode", "intra")])
 
@@ -81,14 +78,15 @@ UNIT = np.dtype(
 
 
 class Pictures(NamedTuple):
-    """Both frames with their edges repeated, flattened; in the domain that is not used, empty."""
+    """Both frames with their edges repeated; in the domain that is not used, empty."""
 
-    current: np.ndarray
+    frames: np.ndarray  # the current one and the reference
+    current: np.ndarray  # the tile's window on each, flattened
     reference: np.ndarray
     current_bands: np.ndarray
     reference_bands: np.ndarray
     tile: np.ndarray  # for each position of a block, the offset of its sample in the bands
-    stride: int
+    stride: int  # of the window, or of the bands
 
 
 class Tables(NamedTuple):
@@ -115,7 +113,6 @@ class Block(NamedTuple):
     thresholds: np.ndarray
     tags: np.ndarray
     seen: np.ndarray  # for each tag and vector, the number of the last search that scored it
-    live: np.ndarray
     units: np.ndarray
     found: np.ndarray  # each part of the tile
     chosen: np.ndarray  # the numbers of those that tile it

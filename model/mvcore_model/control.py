@@ -17,7 +17,7 @@ def focus(block: Block, part: Record, tag: int) -> None:
     at, config, reach = block.state, block.config, block.config.range
     x, y = at.tile_x + part.x + tag * config.block, at.tile_y + part.y
     at.column, at.row = x // config.block, y // config.block
-    at.corner = (y + reach) * block.pictures.stride + x + reach
+    at.corner = at.origin + part.y * block.pictures.stride + x - at.tile_x
     at.w, at.h, at.rows = part.w, part.h, part.rows
     at.per_group, at.beats = part.per_group, part.beats
     at.left = at.top = -reach

@@ -1,11 +1,9 @@
 """The model of the whole core: values and clocks for one pair of frames after another."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from mvcore_model import window
-from mvcore_model.block import FOUND, LIVE, STATE, TAG, UNIT, Block
+from mvcore_model.block import FOUND, STATE, TAG, UNIT, Block
 from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.parts import Part, levels, most_results, parts
@@ -103,7 +101,7 @@ class Model:
             self._thresholds = np.full((down, columns), settings.first_threshold, np.int64)
         block = Block(
             config=self._options,
-            settings=record(**asdict(settings)),
+            settings=record(**vars(settings)),
             latency=self._latency,
             state=np.zeros(1, STATE)[0],
             tally=np.zeros(1, TALLY)[0],
@@ -113,8 +111,7 @@ class Model:
             vectors=self._vectors,
             thresholds=self._thresholds,
             tags=np.zeros(max(config.tags, 2), TAG),
-            seen=np.zeros((config.overlap, *(4 * config.range + 1,) * 2), np.int32),
-            live=np.empty(config.widest_round, LIVE),
+            seen=np.zeros((config.overlap, (4 * config.range + 1) ** 2), np.int32),
             units=np.zeros(levels(config), UNIT),
             found=np.zeros(len(self._parts), FOUND),
             chosen=np.zeros(len(self._parts), np.int64),

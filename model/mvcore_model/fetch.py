@@ -1,5 +1,7 @@
 """Fetch's values: the strips of a row of tiles, and the bursts that read them."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from mvcore_model.config import Config
@@ -19,6 +21,7 @@ STRIP = np.dtype(
 )
 
 
+@lru_cache(16)
 def strips(config: Config, width: int) -> np.ndarray:
     """The strips of one row of tiles; every row has the same."""
     geometry = Geometry(config)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -10,35 +11,45 @@ from numba.extending import intrinsic
 from mvcore_model.block import Block
 from mvcore_model.config import BLOCK
 from mvcore_model.jit import inline, inner
+from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD
+from mvcore_model.window import STRIDE
 
 
 @intrinsic
-def _row_sad(typing: Any, ours: Any, here: Any, theirs: Any, there: Any, width: Any) -> Any:
-    """The SAD of up to 16 bytes, in portable vector IR that LLVM turns into one instruction."""
+def _column_sad(typing: Any, ours: Any, here: Any, theirs: Any, there: Any, w: Any, h: Any) -> Any:
+    """The SAD of `h` rows of up to 16 bytes. It is portable vector IR, which LLVM turns into one
+    instruction a row; from plain loops it makes code that is several times slower."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(32)
+        word, (w, h) = ir.IntType(32), arguments[4:]
         narrow, wide = ir.VectorType(ir.IntType(8), BLOCK), ir.VectorType(word, BLOCK)
-
-        width = builder.insert_element(wide(None), builder.trunc(arguments[4], word), word(0))
+        width = builder.insert_element(wide(None), builder.trunc(w, word), word(0))
         widths = builder.shuffle_vector(width, width, wide(None))
         inside = builder.icmp_signed("<", wide(list(range(BLOCK))), widths)
 
-        def load(index: int) -> Any:
+        def load(index: int, row: Any) -> Any:
             array = context.make_array(signature.args[index])(context, builder, arguments[index])
-            address = builder.gep(array.data, [arguments[index + 1]])
-            row = builder.load(builder.bitcast(address, narrow.as_pointer()), align=1)
-            return builder.zext(builder.select(inside, row, narrow(None)), wide)
+            offset = builder.add(arguments[index + 1], builder.mul(row, row.type(STRIDE)))
+            address = builder.bitcast(builder.gep(array.data, [offset]), narrow.as_pointer())
+            samples = builder.select(inside, builder.load(address, align=1), narrow(None))
+            return builder.zext(samples, wide)
 
         def call(name: str, result: Any, *values: Any) -> Any:
             shape = ir.FunctionType(result, [value.type for value in values])
             return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
 
-        sizes = call("llvm.abs.v16i32", wide, builder.sub(load(0), load(2)), cgutils.false_bit)
-        return builder.zext(call("llvm.vector.reduce.add.v16i32", word, sizes), ir.IntType(64))
+        totals = cgutils.alloca_once(builder, wide)
+        builder.store(wide(None), totals)
+        with cgutils.for_range(builder, h) as loop:
+            differences = builder.sub(load(0, loop.index), load(2, loop.index))
+            sizes = call("llvm.abs.v16i32", wide, differences, cgutils.false_bit)
+            builder.store(builder.add(builder.load(totals), sizes), totals)
+        total = call("llvm.vector.reduce.add.v16i32", word, builder.load(totals))
+        return builder.zext(total, ir.IntType(64))
 
-    return types.int64(ours, types.int64, theirs, types.int64, types.int64), generate
+    whole = types.int64
+    return whole(ours, whole, theirs, whole, whole, whole), generate
 
 
 @inline
@@ -47,7 +58,31 @@ def displaced(block: Block, x: int, y: int) -> int:
     return block.state.corner + (y >> 1) * block.pictures.stride + (x >> 1)
 
 
-@inline
+@inner
+def measure(block: Block, jobs: np.ndarray) -> None:
+    """Add the SAD of its beats to the cost of each job that matches."""
+    at, pictures, work = block.state, block.pictures, 0
+    corner = at.corner
+    # By far the most common job has a call of its own, in which LLVM knows the sizes.
+    plain = at.w == at.h == BLOCK and not block.config.wavelet
+    whole = at.beats if plain else 0
+    for job in jobs:
+        if job.kind != Kind.MATCH.value:
+            continue
+        if job.end - job.first == whole and not (job.x | job.y) & 1:
+            there = corner + (job.y >> 1) * STRIDE + (job.x >> 1)
+            job.cost += _column_sad(
+                pictures.current, corner, pictures.reference, there, BLOCK, BLOCK
+            )
+            work += BLOCK * BLOCK
+        else:
+            total, count = sad(block, job.x, job.y, job.first, job.end)
+            job.cost += total
+            work += count
+    at.work += work
+
+
+@inner
 def sad(block: Block, x: int, y: int, first: int, end: int) -> tuple[int, int]:
     """The sum of absolute differences over some beats of the part, and how many there were."""
     at, lanes = block.state, block.config.lanes
@@ -63,7 +98,7 @@ def sad(block: Block, x: int, y: int, first: int, end: int) -> tuple[int, int]:
     return total, count
 
 
-@inline
+@inner
 def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int) -> int:
     pictures, stride = block.pictures, block.pictures.stride
     here, there = block.state.corner, displaced(block, x, y)
@@ -74,14 +109,10 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
             total += abs(sample - pictures.reference_bands[there + offset])
     elif (x | y) & 1:
         total = sums(block, x, y)[0]  # half pixels are always taken whole
-    elif w == h == BLOCK and left == top == 0:  # the same as below, but unrolled
-        for row in range(BLOCK):
-            total += _row_sad(ours, here + row * stride, theirs, there + row * stride, BLOCK)
     else:
         for column in range(0, w, BLOCK):
-            for row in range(top, top + h):
-                offset = row * stride + left + column
-                total += _row_sad(ours, here + offset, theirs, there + offset, w - column)
+            start = top * stride + left + column
+            total += _column_sad(ours, here + start, theirs, there + start, w - column, h)
     return total
 
 

@@ -16,28 +16,32 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
     """Move each block of the reference by its vector."""
     if config.domain == "wavelet":
         return lifting.predict(reference, rows, config.band_bits)
-    predicted = np.empty(reference.shape, np.uint8)
-    vectors = np.column_stack([2 * rows["mvx"], 2 * rows["mvy"]])
-    places = np.column_stack([rows["x"], rows["y"], rows["w"], rows["h"]])
-    _compensate(np.array(reference, order="C"), np.hstack([places, vectors]).astype(int), predicted)
-    return predicted
+    vectors = [2 * rows["mvx"], 2 * rows["mvy"]]
+    blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
+    height, width = reference.shape
+    across, down = np.maximum((blocks[:, :2] + blocks[:, 2:4]).max(axis=0), (width, height))
+    margin = int(abs(blocks[:, 4:]).max()) // 2 + 1
+    sides = (margin, margin + down - height), (margin, margin + across - width)
+    predicted = np.zeros((down, across), np.uint8)
+    _compensate(np.ascontiguousarray(np.pad(reference, sides, "edge")), margin, blocks, predicted)
+    return np.ascontiguousarray(predicted[:height, :width])
 
 
 @compiled
-def _compensate(reference: Frame, blocks: np.ndarray, predicted: Frame) -> None:
-    height, width = reference.shape
-    for left, top, across, down, mvx, mvy in blocks:
-        for y in range(top, min(top + down, height)):
-            upper = reference[min(max(y + (mvy >> 1), 0), height - 1)]
-            lower = reference[min(max(y + (mvy + 1 >> 1), 0), height - 1)]
-            for x in range(left, min(left + across, width)):
-                a = min(max(x + (mvx >> 1), 0), width - 1)
-                b = min(max(x + (mvx + 1 >> 1), 0), width - 1)
-                predicted[y, x] = np.int64(upper[a] + upper[b] + lower[a] + lower[b]) + 2 >> 2
+def _compensate(reference: Frame, margin: int, blocks: np.ndarray, predicted: Frame) -> None:
+    for left, top, w, h, mvx, mvy in blocks:
+        near, far = margin + left + (mvx >> 1), margin + left + (mvx + 1 >> 1)
+        for y in range(top, top + h):
+            upper, lower = margin + y + (mvy >> 1), margin + y + (mvy + 1 >> 1)
+            a, b = reference[upper, near:], reference[upper, far:]
+            c, d = reference[lower, near:], reference[lower, far:]
+            target = predicted[y, left:]
+            for x in range(w):
+                target[x] = np.uint16(a[x] + b[x] + c[x] + d[x] + 2) >> 2
 
 
 def psnr(current: Frame, predicted: Frame) -> float:
     """In dB, over the picture's own pixels."""
-    error = current.astype(np.int16) - predicted
-    squares = int(np.einsum("ij,ij->", error, error, dtype=np.int64))
+    error = np.subtract(current, predicted, dtype=np.int32)
+    squares = int(np.square(error, out=error).sum(dtype=np.int64))
     return min(10 * math.log10(255**2 * error.size / squares), MAX_PSNR) if squares else MAX_PSNR

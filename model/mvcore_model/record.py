@@ -4,6 +4,7 @@ Vectors here are in half pixels. The timing fills in the clocks, counted from th
 """
 
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,9 @@ JOB = np.dtype(
         ("y", np.int16),
         ("kind", np.int8),
         ("wait", np.int8),
-        ("first", np.int16),  # the number of its first beat in the part
+        ("label", np.int16),
+        ("first", np.int16),  # its beats, by their numbers in the part
+        ("end", np.int16),
         ("beats", np.int16),  # with those that only read the row above, for interpolation
         ("cost", np.int32),  # so far
         ("spread", np.int32),
@@ -64,4 +67,9 @@ TALLY = np.dtype([(name, np.int64) for name in ("rounds", "jobs", "after", "rows
 
 def record(**fields: int) -> Record:
     """Whole numbers by name. Compiled code passes a record by address, however large it is."""
-    return np.array([tuple(fields.values())], [(name, np.int64) for name in fields])[0]
+    return np.array([tuple(fields.values())], _whole_numbers(*fields))[0]
+
+
+@cache
+def _whole_numbers(*names: str) -> np.dtype:
+    return np.dtype([(name, np.int64) for name in names])

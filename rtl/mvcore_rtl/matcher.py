@@ -86,7 +86,7 @@ class Matcher(wiring.Component):
         return m
 
     def _subtract(self, m: Module, lane: int, taken: Any) -> list[Value]:
-        """A lane's differences, `Latency.take` clocks after its row. It keeps its rows of the part."""
+        """A lane's differences, `Latency.take` clocks after its row comes."""
         config, beat = self._config, self.i.p.beat
         row = ArrayLayout(layouts(config).sample, BLOCK)
         theirs = register(m, row(self.i.p.lanes[lane].as_value()))

@@ -104,7 +104,7 @@ class Neighbours(wiring.Component):
                 m.d.sync += self.o[block][name].eq(Mux(exists, vector, 0))
 
     def _tiles(self, m: Module, ahead: Any, offsets: list[Offset]) -> dict[Offset, tuple[Any, Any]]:
-        """The vectors of the tiles around the next one, read one a clock, and whether they exist."""
+        """The vectors of the tiles around the next one, one read a clock, and if they exist."""
         shape = self.i.p.vectors.shape()
         write, read = self._store(m, "vectors", shape, not all(map(_is_done, offsets)))
         columns = register(m, last_step(self.settings.width, self._config.tile[0]) + 1)

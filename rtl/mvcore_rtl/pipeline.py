@@ -1,15 +1,26 @@
 """Small pieces that every stage is made of. Only control is reset; data needs no reset."""
 
+import inspect
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Signal, Value, tracer
 from amaranth.lib import stream
+
+
+def _callers_name() -> str:
+    """A name for a signal made here, so that timing reports and waveforms can be read: the
+    variable that the stage assigns it to, or else the function that asks for it."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and (frame.f_code.co_filename == __file__ or frame.f_code.co_name[0] == "<"):
+        frame, depth = frame.f_back, depth + 1
+    function = frame.f_code.co_name if frame else "held"
+    return tracer.get_var_name(depth, default=function).strip("_")
 
 
 def register(m: Module, value: Any, reset: bool = False) -> Any:
     """A value one clock later, with its shape. Called under a condition, it holds otherwise."""
-    held = Signal(value.shape(), reset_less=not reset, src_loc_at=1)
+    held = Signal(value.shape(), reset_less=not reset, name=_callers_name())
     m.d.sync += held.eq(value)
     return held
 
@@ -40,7 +51,7 @@ def feed(m: Module, source: Any, *sinks: Any) -> None:
 
 def follow(m: Module, source: Any, clocks: int = 1) -> Any:
     """A flow some clocks later."""
-    later = flow(source.p.shape()).create(path=("later",))
+    later = flow(source.p.shape()).create(path=(_callers_name(),))
     m.d.comb += later.valid.eq(pulse(m, source.valid, clocks))
     m.d.comb += later.p.eq(delay(m, source.p, clocks))
     return later
@@ -51,17 +62,9 @@ def fill(target: Any, **fields: Any) -> list[Any]:
     return [target[name].eq(value) for name, value in fields.items()]
 
 
-def advance(m: Module, i: Any, o: Any) -> Any:
-    """Make `o` a register stage behind `i`; the caller assigns the payload under the result."""
-    m.d.comb += i.ready.eq(~o.valid | o.ready)
-    with m.If(i.ready):
-        m.d.sync += o.valid.eq(i.valid)
-    return m.If(i.ready)
-
-
 def select(m: Module, index: Value, values: Sequence[Any], shape: Any) -> Any:
     """The value at an index. Any index past the end gives the last."""
-    chosen = Signal(shape)
+    chosen = Signal(shape, name=_callers_name())
     with m.Switch(index):
         for at, value in enumerate(values[:-1][: 1 << len(index)]):
             with m.Case(at):

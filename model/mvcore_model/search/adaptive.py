@@ -5,7 +5,8 @@ from mvcore_model.jit import inner
 from mvcore_model.neighbours import level, neighbour, threshold
 from mvcore_model.search.fixed import PRIMARY, SECONDARY, SPACING, Mode, Shape
 from mvcore_model.search.fixed import Adaptive as State
-from mvcore_model.selector.rounds import ask, legal, step, winner
+from mvcore_model.selector.rounds import ask, step, winner
+from mvcore_model.selector.screen import legal
 
 
 @inner

@@ -3,7 +3,8 @@
 from mvcore_model.block import Block
 from mvcore_model.jit import inner
 from mvcore_model.search.fixed import Full
-from mvcore_model.selector.rounds import AREA, ask
+from mvcore_model.selector.rounds import ask
+from mvcore_model.selector.screen import AREA
 
 
 @inner

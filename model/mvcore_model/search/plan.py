@@ -61,7 +61,8 @@ class Plan:
     @property
     def waves(self) -> list[set[int]] | None:
         """For each turn of a table search, the states that it may open with. None if it loops."""
-        waves, states = [], {1}
+        waves: list[set[int]] = []
+        states = {1}
         while states and len(waves) <= len(self.rows):
             waves.append(states)
             rows = [self.chain(state)[-1] for state in states]

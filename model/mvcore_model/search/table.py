@@ -10,7 +10,7 @@ BEST = "best"  # the best vector so far
 ORIGIN = "origin"  # (0, 0)
 KEPT = "kept"  # the centre of the step before
 PREDICTOR = "predictor"  # the vector that the rate cost counts from
-# The vector of the block at an offset (x, y). One that is not yet done gives that of the last frame.
+# The vector of the block at an offset (x, y). One that is not yet done gives the last frame's.
 NEIGHBOURS: dict[str, Offset] = {
     "left": (-1, 0),
     "top": (0, -1),

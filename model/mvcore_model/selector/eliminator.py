@@ -3,68 +3,66 @@
 A candidate that loses to the best so far also loses to any later best, so it is never listed.
 """
 
-from mvcore_model.block import Block, Key, halves_of
-from mvcore_model.jit import inner
+import numpy as np
+
+from mvcore_model.block import Block, Key
+from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import Kind
-from mvcore_model.record import Wait
-from mvcore_model.selector.scoring import bound, match, offer, post
+from mvcore_model.record import Record, Wait
+from mvcore_model.selector.scoring import challenge, describe, key, rate, run
 
 
 @inner
-def enter(block: Block, tag: int, x: int, y: int, label: int, alive: int) -> int:
-    """A candidate's first job: its bound, or its first beat. Gives the new number alive."""
-    if block.config.by_sums:
-        key = bound(block, Wait.PATTERN.value, x, y)
-        return _keep(block, tag, key, 0, label, alive)
-    return _advance(block, tag, Wait.PATTERN.value, x, y, 0, 0, label, alive)
+def eliminate(block: Block, tag: int, jobs: np.ndarray) -> None:
+    """After a round's first pass: complete the leader and advance the rest, until none is alive."""
+    beat, tally = 0 if block.config.by_sums else 1, block.tally
+    while True:
+        best = block.tags[tag].best
+        alive, leader = 0, jobs[0]
+        for job in jobs:
+            if _alive(block, job, best):
+                leader = job if alive == 0 or key(job) < key(leader) else leader
+                alive += 1
+        if alive == 0:
+            return
+
+        first = tally.jobs
+        _resume(block, leader, Kind.MATCH.value, Wait.PASS.value, beat, block.state.beats)
+        _pass(block, tag, first)
+        if alive == 1:
+            return
+
+        first, wait = tally.jobs, Wait.LEADER.value
+        for job in jobs:
+            if _alive(block, job, best):
+                stays = key(job) != key(leader) and key(job) < block.tags[tag].best
+                kind = Kind.MATCH.value if stays else Kind.SKIP.value
+                _resume(block, job, kind, wait, beat, beat + 1)
+                wait = Wait.NOTHING.value
+        _pass(block, tag, first)
+        jobs, beat = block.jobs[first : tally.jobs], beat + 1
+
+
+@inline
+def _alive(block: Block, job: Record, best: Key) -> bool:
+    """Whether a job left its candidate incomplete, and still able to win."""
+    partial = job.kind == Kind.MATCH.value and job.end < block.state.beats
+    return (partial or job.kind == Kind.BOUND.value) and key(job) < best
 
 
 @inner
-def eliminate(block: Block, tag: int, alive: int) -> None:
-    """Complete the leader and advance the rest, until no candidate is alive."""
-    beat = 0 if block.config.by_sums else 1
-    while alive:
-        leader = block.live[0]
-        for candidate in block.live[:alive]:
-            if candidate.key < leader.key:
-                leader = candidate
-        lead = leader.key
-        x, y = halves_of(lead)
-        key, _ = match(block, Wait.PASS.value, x, y, beat, block.state.beats, leader.sad)
-        offer(block, tag, key, leader.label)
-        alive = _sweep(block, tag, lead, beat, alive) if alive > 1 else 0
-        beat += 1
+def _resume(block: Block, earlier: Record, kind: int, wait: int, first: int, end: int) -> None:
+    """Add a job that goes on from an earlier one. A bound is no part of the cost."""
+    job = block.jobs[block.tally.jobs]
+    block.tally.jobs += 1
+    job.x, job.y, job.label = earlier.x, earlier.y, earlier.label
+    job.cost = rate(block, job.x, job.y) if earlier.kind == Kind.BOUND.value else earlier.cost
+    describe(job, kind, wait, first, end)
 
 
 @inner
-def _sweep(block: Block, tag: int, lead: Key, beat: int, listed: int) -> int:
-    alive, to_beat = 0, block.tags[tag].best
-    for index in range(listed):
-        candidate = block.live[index]
-        wait = Wait.NOTHING.value if index else Wait.LEADER.value
-        x, y = halves_of(candidate.key)
-        if candidate.key == lead or candidate.key >= to_beat:
-            post(block, Kind.SKIP.value, wait, x, y)
-        else:
-            alive = _advance(block, tag, wait, x, y, beat, candidate.sad, candidate.label, alive)
-    return alive
-
-
-@inner
-def _advance(
-    block: Block, tag: int, wait: int, x: int, y: int, beat: int, sad: int, label: int, alive: int
-) -> int:
-    key, sad = match(block, wait, x, y, beat, beat + 1, sad)
-    if beat + 1 < block.state.beats:
-        return _keep(block, tag, key, sad, label, alive)
-    offer(block, tag, key, label)
-    return alive
-
-
-@inner
-def _keep(block: Block, tag: int, key: Key, sad: int, label: int, alive: int) -> int:
-    if key >= block.tags[tag].best:
-        return alive
-    candidate = block.live[alive]
-    candidate.key, candidate.sad, candidate.label = key, sad, label
-    return alive + 1
+def _pass(block: Block, tag: int, first: int) -> None:
+    """Run the jobs from `first` on."""
+    jobs = block.jobs[first : block.tally.jobs]
+    run(block, jobs)
+    challenge(block, tag, jobs)

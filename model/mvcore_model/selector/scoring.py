@@ -1,7 +1,9 @@
 """Jobs for the matcher, their costs, and the best of them. Vectors are in half pixels."""
 
+import numpy as np
+
 from mvcore_model import matcher
-from mvcore_model.block import Block, Key, key_of
+from mvcore_model.block import Block, Key, cost_of, key_of
 from mvcore_model.bounds import lower_bound
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import BOUND_WORK, Kind
@@ -17,57 +19,59 @@ def code_bits(value: int) -> int:
     return bits
 
 
-@inline
+@inner
 def rate(block: Block, x: int, y: int) -> int:
     """The cost of coding a vector, in quarter pixels from the predictor."""
-    if block.settings.lambda_ == 0:
-        return 0
     across, down = 2 * x - 4 * block.state.predicted_x, 2 * y - 4 * block.state.predicted_y
     return block.settings.lambda_ * (code_bits(across) + code_bits(down))
 
 
 @inline
-def post(block: Block, kind: int, wait: int, x: int, y: int) -> Record:
-    """Record a job of one beat."""
-    job = block.jobs[block.tally.jobs]
-    block.tally.jobs += 1
-    job.kind, job.wait, job.x, job.y, job.first, job.beats = kind, wait, x, y, 0, 1
-    return job
+def describe(job: Record, kind: int, wait: int, first: int, end: int) -> None:
+    """Say what a job does with its candidate. One that does not match takes one clock."""
+    job.kind, job.wait, job.first, job.end = kind, wait, first, end
+    job.beats = end - first if kind == Kind.MATCH.value else 1
 
 
 @inline
-def match(
-    block: Block, wait: int, x: int, y: int, first: int, end: int, sad: int
-) -> tuple[Key, int]:
-    """Add the beats from `first` up to `end` to a candidate's SAD. Gives its key and that SAD."""
-    more, differences = matcher.sad(block, x, y, first, end)
-    sad += more
-    job = post(block, Kind.MATCH.value, wait, x, y)
-    job.first, job.beats = first, end - first
-    if y & 1:  # one more beat for each group of columns reads the row above
-        job.beats += block.state.beats // block.state.per_group
-    job.cost = cost = sad + rate(block, x, y)
-    block.state.busy += job.beats
-    block.state.work += differences
-    if block.config.by_variance:
-        _, total, squares = matcher.sums(block, x, y)
-        job.spread = spread = matcher.spread(total, squares)
-        block.state.evenest = min(block.state.evenest, key_of(spread, x, y))
-    return key_of(cost, x, y), sad
+def key(job: Record) -> Key:
+    return key_of(job.cost, job.x, job.y)
 
 
 @inner
-def bound(block: Block, wait: int, x: int, y: int) -> Key:
-    """A key that the candidate cannot beat."""
-    job = post(block, Kind.BOUND.value, wait, x, y)
-    job.cost = cost = lower_bound(block, x, y) + rate(block, x, y)
-    block.state.work += BOUND_WORK
-    return key_of(cost, x, y)
+def charge(block: Block, jobs: np.ndarray) -> None:
+    """Start each candidate's cost with its rate cost."""
+    if block.settings.lambda_:
+        for job in jobs:
+            job.cost = rate(block, job.x, job.y)
 
 
-@inline
-def offer(block: Block, tag: int, key: Key, label: int) -> None:
-    """Let a completed candidate challenge its tag's best."""
-    standing = block.tags[tag]
-    if key < standing.best:
-        standing.best, standing.label = key, label
+@inner
+def run(block: Block, jobs: np.ndarray) -> None:
+    """Add to each job's cost what the matcher, or the bounds, find."""
+    at, config = block.state, block.config
+    matcher.measure(block, jobs)
+    if not (config.by_sums or config.by_variance):
+        return
+    for job in jobs:
+        if job.kind == Kind.BOUND.value:
+            job.cost += lower_bound(block, job.x, job.y)
+            at.work += BOUND_WORK
+        elif job.kind == Kind.MATCH.value and config.by_variance:
+            _, total, squares = matcher.sums(block, job.x, job.y)
+            job.spread = matcher.spread(total, squares)
+            at.evenest = min(at.evenest, key_of(job.spread, job.x, job.y))
+
+
+@inner
+def challenge(block: Block, tag: int, jobs: np.ndarray) -> None:
+    """Let the candidates that these jobs complete challenge their tag's best."""
+    standing, beats = block.tags[tag], block.state.beats
+    best, label, busy = standing.best, standing.label, 0
+    for job in jobs:
+        if job.kind == Kind.MATCH.value:
+            busy += job.beats
+            if job.cost <= cost_of(best) and job.end == beats and key(job) < best:
+                best, label = key(job), job.label
+    standing.best, standing.label = best, label
+    block.state.busy += busy

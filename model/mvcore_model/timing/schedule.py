@@ -30,7 +30,7 @@ def schedule(
     asked = latency.predict  # the first clock on which the selector can take a round
     last_beat = load  # of the job before
     opens = 0  # under elimination, rounds do not overlap
-    left_first = left_last = 0  # when the candidate before left the first and last screen register
+    taken = (0, 0, 0)  # when the last three members left the screen, the latest first
     for entry in rounds[first:end]:
         if entry.after >= 0:
             seen = rounds[entry.after].settled + (latency.decide if entry.fine else latency.turn)
@@ -41,21 +41,16 @@ def schedule(
             asked += 1 + latency.turn
             continue
         to_cost = latency.cost + entry.fine * latency.interpolate
+        last_beat = max(last_beat, opens, asked + 1 + latency.screen)
         for job in jobs[entry.first : entry.end]:
             if job.wait == Wait.PATTERN.value:
-                asked = max(asked + 1, left_first)
-                left_first = max(asked + 1, left_last)
-                left_last = max(left_first + latency.screen - 1, last_beat, opens)
-                if latency.screen == 1:
-                    left_first = left_last
-                job.clock = left_last + 1
-            elif job.wait == Wait.PASS.value:
-                job.clock = last_beat + to_cost + latency.leader
-            elif job.wait == Wait.LEADER.value:
-                job.clock = last_beat + to_cost + latency.sweep
-            else:
-                job.clock = last_beat + 1
-            last_beat = job.clock + job.beats - 1
+                asked, taken = asked + 1, (last_beat, taken[0], taken[1])
+            elif job.wait != Wait.NOTHING.value:
+                turnaround = latency.leader if job.wait == Wait.PASS.value else latency.sweep
+                last_beat += to_cost + turnaround - 1
+            job.clock, last_beat = last_beat + 1, last_beat + job.beats
+        # The last member leaves the pattern when the screen's registers have room for it.
+        asked = max(asked, taken[1] if latency.screen == 1 else taken[2])
         entry.settled = last_beat + to_cost + latency.settle
         opens = entry.settled * latency.serial
         asked += 1

@@ -1,6 +1,6 @@
 """A frame's clocks: fetch fills the window strip by strip, and the tiles run as it allows.
 
-Each event happens on the first clock that its causes allow, so a later cause never makes it earlier.
+Each event happens on the first clock that its causes allow.
 """
 
 from typing import NamedTuple
@@ -43,7 +43,7 @@ def timeline(
     clock: int = 0,
     transfers: bool = False,
 ) -> Timeline:
-    """Time a frame that starts on `clock` of the run. Only `transfers` keeps the memory's clocks."""
+    """Time a frame that starts on `clock` of the run. `transfers` keeps the memory's clocks."""
     geometry, row = Geometry(config), strips(config, width)
     columns, _ = config.tiles(width, 1)
     frame = record(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -156,7 +156,7 @@ def _states(signals: _Signals, config: Config, launch: int, rounds: np.ndarray, 
     rounds = rounds[~rounds["fine"]]
     changes, states = launch + 1 + rounds["asked"], rounds["state"]
     if config.overlap > 1:
-        resumed, last = np.empty_like(states), {}
+        resumed, last = np.empty_like(states), dict[int, int]()
         for at, entry in enumerate(rounds):
             beyond_frame = entry["first"] == entry["end"]
             resumed[at - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
@@ -174,8 +174,9 @@ def _winners(signals: _Signals, launch: int, rounds: np.ndarray) -> None:
         at, _ = _spans(launch + ours["asked"] + 1, launch + ours["settled"])
         signals.put(at, 1, **{f"probe_settled{tag}": 0})
         ours = ours[ours["winner"] != NO_KEY]
-        x, y = halves_of(ours["winner"])
-        winner = {"x": x >> 1, "y": y >> 1, "cost": cost_of(ours["winner"])}
+        keys: Any = ours["winner"]
+        x, y = halves_of(keys)
+        winner = {"x": x >> 1, "y": y >> 1, "cost": cost_of(keys)}
         signals.put(
             launch + ours["settled"],
             ANY,

@@ -8,6 +8,7 @@ from mvcore_model.jit import compiled, inner
 from mvcore_model.timing.timeline import Work
 from mvcore_model.walker.row import walk_row
 from mvcore_model.walker.tree import walk_tree
+from mvcore_model.window import slide
 
 
 @compiled
@@ -24,6 +25,7 @@ def _run_tiles(block: Block, first: int, end: int, rows: np.ndarray, work: Work)
         at.tile_x = tile % across * config.block * config.overlap
         at.tile_y = tile // across * config.block
         at.points = at.work = at.busy = 0
+        slide(block)
         opening = rows[block.tally.rows]
         if config.shaped:
             walk_tree(block, rows, work.ready)

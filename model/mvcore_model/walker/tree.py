@@ -10,7 +10,7 @@ from mvcore_model.block import Block, cost_of, vector_of
 from mvcore_model.control import focus, land, launch, search
 from mvcore_model.jit import inner
 from mvcore_model.record import Record
-from mvcore_model.selector.rounds import legal
+from mvcore_model.selector.screen import legal
 from mvcore_model.walker.output import emit
 
 

@@ -34,10 +34,10 @@ class Fetch(wiring.Component):
         m = Module()
         m.submodules.requester = requester = Requester(self._config)
         m.submodules.unpacker = unpacker = Unpacker(self._config)
-        for name, half in {"asked": requester, "answered": unpacker}.items():
+        for name, half in {"asked": requester.i, "answered": unpacker.i}.items():
             m.submodules[name] = strips = Strips(self._config)
             m.d.comb += [strips.settings.eq(self.settings), strips.begin.eq(self.begin)]
-            connect(m, strips.o, half.i)
+            connect(m, strips.o, half)
         m.d.comb += requester.settings.eq(self.settings)
         connect(m, requester.reserve, flipped(self.reserve))
         connect(m, requester.o, flipped(self.read))

@@ -46,7 +46,7 @@ def strip_columns(config: Config, burst: Any) -> Value:
 
 
 class Strips(wiring.Component):
-    """Lists the bursts of a frame. The first is valid two clocks after `begin`; none leaves a gap."""
+    """Lists the bursts of a frame. The first is valid two clocks after `begin`."""
 
     def __init__(self, config: Config) -> None:
         self._config = config

@@ -71,7 +71,7 @@ class Search(wiring.Component):
             m.d.sync += self.state.eq(self._config.plan.done)
 
     def await_winner(self, m: Module, tag: int) -> Value:
-        """Whether a tag's winner stands and the search may go on. It ends if the budget is spent."""
+        """Whether a tag's winner stands and the search may go on. A spent budget ends it."""
         standing = self.standings[tag]
         self.finish(m, standing.settled & standing.spent.any())
         return standing.settled & ~standing.spent.any()

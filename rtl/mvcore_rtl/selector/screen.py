@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import advance, fill
+from mvcore_rtl.pipeline import fill
 
 
 class Screen(wiring.Component):
@@ -71,7 +71,9 @@ class Screen(wiring.Component):
         m.d.sync += used.eq(Mux(self.clear, 0, used | Mux(write.en, 1 << y, 0)))
 
         o = stream.Signature(i.p.shape()).create()
-        with advance(m, i, o):
+        m.d.comb += i.ready.eq(~o.valid | o.ready)
+        with m.If(i.ready):
+            m.d.sync += o.valid.eq(i.valid)
             m.d.sync += [o.p.eq(i.p), o.p.scored.eq(i.p.scored & ~(whole & row.bit_select(x, 1)))]
         return o
 
