@@ -11,6 +11,12 @@ def blocks_of(size: tuple[int, int]) -> int:
     return blocks_in(size[0]) * blocks_in(size[1])
 
 
+def blocks_searched(config: Config, size: tuple[int, int]) -> int:
+    """As `blocks_of`, for a frame rounded up to whole tree blocks."""
+    width, height = (-(-side // config.block) * config.block for side in size)
+    return blocks_of((width, height))
+
+
 def bound_on(bus: str, config: Config, settings: Settings) -> float:
     """The most clocks per block over frames of the largest size, with the default memory."""
     from mvcore_model.timing.bound import bound

@@ -9,7 +9,7 @@ from mvcore_model.config import Config
 from mvcore_model.results import Frame, Rows
 from mvcore_model.settings import Settings
 from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
-from mvcore_synth.pace import blocks_of
+from mvcore_synth.pace import blocks_searched
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
 # takes many clocks for a block gets few blocks.
@@ -50,8 +50,8 @@ def stored(config: Config, frame: Frame) -> np.ndarray:
 def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     from mvcore_model.core import Model
 
-    size = next((size for size in SIZES if bound * blocks_of(size) <= MOST_CLOCKS), SIZES[-1])
-    width, height = map(min, size, config.max_size)
+    quick = (size for size in SIZES if bound * blocks_searched(config, size) <= MOST_CLOCKS)
+    width, height = map(min, next(quick, SIZES[-1]), config.max_size)
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
     model = Model(config)
     frames, ends, image, words = [], [], b"", []
@@ -74,7 +74,7 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     return Vectors(
         frames,
         ends,
-        int(bound * blocks_of((width, height)) * len(frames)),
+        int(bound * blocks_searched(config, (width, height)) * len(frames)),
         len(beats),
         _hex("the frames, a word of the bus to a line", beats, config.bus_width),
         _hex("the expected result words", words, RESULT_BITS),

@@ -1,12 +1,17 @@
 """Runs Yosys and nextpnr, as the `fpga` extra installs them."""
 
+import math
 import re
 import subprocess
 import sys
+from collections.abc import Iterable, Iterator
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from mvcore_model.errors import ToolError
+
+# Steps of the router that may pass without fewer connections being left.
+ROUTER_PATIENCE = 300_000
 
 
 def tool_version(tool: str) -> str:
@@ -21,16 +26,37 @@ def run(tool: str, arguments: list[str], folder: Path) -> None:
     """Run a tool on files in `folder`, which it must be given by their bare names."""
     module = tool.replace("-", "_")
     program = f"import sys, yowasp_{module} as tool; sys.exit(tool.run_{module}(sys.argv[1:]))"
-    done = subprocess.run(
+    with subprocess.Popen(
         [sys.executable, "-c", program, *arguments],
         cwd=folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
-    )
-    if done.returncode:
-        raise ToolError(_cause(tool, done.stdout))
+    ) as process:
+        try:
+            log = "".join(while_advancing(process.stdout or ()))
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        raise ToolError(_cause(tool, log))
+
+
+def while_advancing(log: Iterable[str]) -> Iterator[str]:
+    """Pass a log on, unless it shows the router going round in circles, which it does for ever."""
+    fewest, since = math.inf, 0
+    for line in log:
+        if progress := re.match(r"Info: +(\d+) \|[ \d]+\|[ \d]+\| +(\d+)\|", line):
+            step, left = map(int, progress.groups())
+            if left < fewest:
+                fewest, since = left, step
+            if step - since > ROUTER_PATIENCE:
+                raise ToolError(
+                    f"nextpnr cannot route the last {fewest} connections: "
+                    "try another seed or a larger device"
+                )
+        yield line
 
 
 def _cause(tool: str, log: str) -> str:

@@ -9,10 +9,11 @@ import pytest
 
 from mvcore_cosim import verilator
 from mvcore_model import tomlfile
-from mvcore_model.config import Config
+from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.presets import PRESETS, preset
 from mvcore_model.settings import Settings
+from mvcore_rtl.axi.registers import constants
 from mvcore_synth import folder
 from mvcore_synth.render import registers_page
 from synth.icarus import with_icarus
@@ -28,6 +29,11 @@ CORES = {
         "stream",
     ),
     "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
+    "parts": (
+        Config(search="three-step", range=2, lanes=2, partitions="all", max_size=(24, 16)),
+        Settings(split_cost=5),
+        "axi",
+    ),
     "wavelet": (
         Config(search="diamond", range=3, lanes=1, domain="wavelet", max_size=(32, 16)),
         Settings(),
@@ -165,6 +171,17 @@ def test_a_folder_that_cannot_be_filled_is_left_as_it_was(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot make the folder"):
         folder.write(config, settings, tmp_path / "file", "me", bus)
+
+
+def test_every_option_shows_in_the_registers_that_describe_the_build():
+    for name, choices in CHOICES.items():
+        needs = {
+            "band_bits": {"domain": "wavelet"},
+            "adaptive_range": {"search": "full", "partitions": "all"},
+        }
+        base = {"search": "three-step"} | needs.get(name, {})
+        described = {tuple(constants(Config(**base, **{name: one})).values()) for one in choices}
+        assert len(described) == len(choices), name
 
 
 def test_the_manuals_register_page_is_the_generated_one():

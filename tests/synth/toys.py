@@ -41,6 +41,18 @@ class Adder(wiring.Component):
         return m
 
 
+class CarryIn(wiring.Component):
+    """Adds with a carry in, by putting one net into both inputs of the lowest bit."""
+
+    def __init__(self):
+        super().__init__({"a": In(8), "b": In(8), "carry": In(1), "total": Out(9)})
+
+    def elaborate(self, platform):
+        m = Module()
+        m.d.sync += self.total.eq((Cat(self.carry, self.a) + Cat(self.carry, self.b)) >> 1)
+        return m
+
+
 class Stores(wiring.Component):
     """A RAM of 16 × 128 bits, and one of `depth` × 32 whose words an adder sums.
 

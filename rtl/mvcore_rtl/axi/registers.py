@@ -146,6 +146,11 @@ OPTIONS = Register(
         ("half_pixels", 1, "vectors are in half pixels"),
         ("rate_cost", 1, "a rate cost"),
         ("budgeted", 1, "a budget of candidates"),
+        ("symmetric", 1, "partitions into halves"),
+        ("asymmetric", 1, "partitions into a quarter and three quarters"),
+        ("adaptive_range", 1, "an adaptive range"),
+        ("overlap", 3, "blocks that are searched together"),
+        ("block", 7, "the side of a tree block"),
     ),
 )
 MAX_SIZE = Register(
@@ -265,6 +270,11 @@ def constants(config: Config) -> dict[Register, int]:
             half_pixels=config.subpel == "half",
             rate_cost=config.rate_cost,
             budgeted=config.budgeted,
+            symmetric=config.partitions != "none",
+            asymmetric=config.partitions == "all",
+            adaptive_range=config.adaptive_range,
+            overlap=config.overlap,
+            block=config.block,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }
