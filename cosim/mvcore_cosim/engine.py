@@ -11,7 +11,7 @@ from mvcore_cosim.verilator import Notify
 from mvcore_model.config import BLOCK, Config
 from mvcore_model.errors import ToolError
 from mvcore_model.geometry import Geometry
-from mvcore_model.memory import Memory
+from mvcore_model.memory import Memory, Stalls
 from mvcore_model.parts import GRAIN, most_results, parts
 from mvcore_model.results import ROW, Frame, Rows, arrange
 from mvcore_model.settings import Settings
@@ -22,39 +22,55 @@ TOP = "mvcore"
 # A row of the harness's reply: fields of the result, then what it counted on the probes.
 RESULTS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
 FIELDS = np.dtype(
-    [(name, np.int64) for name in (*RESULTS, "points", "cycles", "work", "busy", "starved")]
+    [(name, np.int64) for name in (*RESULTS, "points", "work", "busy", "starved", "cycles")]
 )
 
 
 class Rtl:
     """An `Engine` whose every figure comes from the ports and probes of the simulated core."""
 
-    def __init__(self, config: Config, memory: Memory = Memory(), notify: Notify = None) -> None:
+    def __init__(
+        self,
+        config: Config,
+        memory: Memory = Memory(),
+        notify: Notify = None,
+        stalls: Stalls = Stalls(),
+    ) -> None:
         verilator.find()
-        self._config, self._patience = config, _patience(config, memory)
+        self._config = config
+        self._patience = int(_patience(config, memory) / (1 - stalls.probability))
         verilog = core_verilog(config, TOP)
         program = builds.for_harness(verilog, TOP, _harness(config, verilog), notify=notify)
         self._planes = Planes(config, partial(_lifter, config, notify))
         self._simulator = Process(program, str(memory.latency), str(memory.bursts))
+        pattern = stalls.pattern()
+        self._simulator.send(np.uint64(len(pattern)).tobytes(), pattern.data)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        start, image = self._planes.lay_out(current, reference, settings)
+        rows = self._run(current, reference, settings, reset_after=0)
         height, width = current.shape
-        across, down = self._config.tiles(width, height)
-        most = across * down * most_results(self._config)
-        head = np.array([self._patience, most, *start.values(), len(image)], np.uint64)
-        self._simulator.send(head.data, image.data)
-        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
-        rows = self._rows(np.frombuffer(self._simulator.receive(count * FIELDS.itemsize), FIELDS))
         if not _tile(
             rows, width + -width % self._config.block, height + -height % self._config.block
         ):
             raise ToolError("the core did not give one result for each block of the frame")
         return arrange(self._config, rows)
 
+    def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
+        """Run some clocks of a frame, at least one, and then reset the core and the memory."""
+        self._run(current, reference, settings, reset_after=clocks)
+
     def close(self) -> None:
         self._simulator.close()
         self._planes.close()
+
+    def _run(self, current: Frame, reference: Frame, settings: Settings, reset_after: int) -> Rows:
+        start, image = self._planes.lay_out(current, reference, settings)
+        across, down = self._config.tiles(*reversed(current.shape))
+        most = across * down * most_results(self._config)
+        head = [self._patience, most, reset_after, *start.values(), len(image)]
+        self._simulator.send(np.array(head, np.uint64).data, image.data)
+        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
+        return self._rows(np.frombuffer(self._simulator.receive(count * FIELDS.itemsize), FIELDS))
 
     def _rows(self, reply: np.ndarray) -> Rows:
         rows = np.zeros(len(reply), ROW)

@@ -1,9 +1,10 @@
-// Runs whole frames through the core: a flat memory, and a consumer that is always ready.
+// Runs whole frames through the core, between a flat memory and a consumer that may both stall.
 //
 // engine.py defines SETTINGS and RESULTS, which list ports, and PROBE. Every number sent either
-// way is 64 bits. A request is the watchdog's patience, the most results that there can be, the
-// settings, and the memory's size and bytes. The reply is the number of results, and a row for each
-// in the order of engine.FIELDS.
+// way is 64 bits, and bytes follow their count. The pattern of stalls comes first. Then a request is
+// the watchdog's patience, the most results that there can be, the clock of a reset (0 for none),
+// the settings, and the memory's bytes. The reply is the number of results, and a row for each in
+// the order of engine.FIELDS.
 
 #include <algorithm>
 #include <cstdio>
@@ -34,6 +35,24 @@ Number number() {
     return value;
 }
 
+std::vector<uint8_t> counted_bytes() {
+    std::vector<uint8_t> bytes(number());
+    receive(bytes.data(), bytes.size());
+    return bytes;
+}
+
+// The channels that stall on each clock since reset, as in mvcore_model.memory.
+enum Channel { REQUEST = 1, DATA = 2, RESULT = 4 };
+struct Stalls {
+    std::vector<uint8_t> pattern;
+    size_t at = 0;
+
+    uint8_t next() {
+        if (at == pattern.size()) at = 0;
+        return pattern[at++];
+    }
+};
+
 // Answers in order, a beat a clock.
 class Memory {
     struct Burst {
@@ -43,23 +62,25 @@ class Memory {
     const Number latency, most;
     std::deque<Burst> bursts;
     std::vector<uint8_t> bytes;
+    bool offered = false;
 
   public:
     Memory(Number latency, Number most) : latency(latency), most(most) {}
 
-    void fill() {
-        bytes.resize(number());
-        receive(bytes.data(), bytes.size());
-    }
+    void fill() { bytes = counted_bytes(); }
 
-    void offer(Vtop& top, Number clock) const {
-        top.read_ready = bursts.size() < most;
-        top.data_valid = !bursts.empty() && bursts.front().due <= clock;
+    void reset() { bursts.clear(), offered = false; }
+
+    void offer(Vtop& top, Number clock, uint8_t stalled) {
+        top.read_ready = bursts.size() < most && !(stalled & REQUEST);
+        offered |= !bursts.empty() && bursts.front().due <= clock && !(stalled & DATA);
+        top.data_valid = offered;
         if (top.data_valid) memcpy(&top.data_word, &bytes[bursts.front().address], WORD);
     }
 
     void take(const Vtop& top, Number clock) {
         if (top.data_valid && top.data_ready) {
+            offered = false;
             if ((bursts.front().address += WORD) == bursts.front().end) bursts.pop_front();
         }
         if (top.read_valid && top.read_ready) {
@@ -76,7 +97,7 @@ class Memory {
     bool idle() const { return bursts.empty(); }
 };
 
-// What the probes have shown since the last result.
+// What the probes have shown since the last result was first offered.
 struct Tally {
     Number work = 0, busy = 0, starved = 0;
     // The tile's, so far, and how many distinct ones its earlier results have counted.
@@ -107,37 +128,49 @@ void drive(Vtop& top, bool clk) {
     top.eval();
 }
 
+void reset(Vtop& top, Memory& memory, Stalls& stalls) {
+    top.start_valid = top.read_ready = top.data_valid = top.result_ready = 0;
+    top.rst = 1;
+    drive(top, 0);
+    drive(top, 1);
+    top.rst = 0;
+    memory.reset();
+    stalls.at = 0;
+}
+
 void start(Vtop& top) {
 #define READ(port) top.port = number();
     SETTINGS(READ)
     top.start_valid = 1;
 }
 
-void note(const Vtop& top, Tally& tally, Number cycles, std::vector<Number>& rows) {
+void note(const Vtop& top, Tally& tally, std::vector<Number>& rows) {
 #define WRITE(value) Number(value),
-    const Number row[] = {RESULTS(WRITE) tally.points(), cycles, tally.work, tally.busy,
-                          tally.starved};
+    const Number row[] = {RESULTS(WRITE) tally.points(), tally.work, tally.busy, tally.starved};
     rows.insert(rows.end(), std::begin(row), std::end(row));
     tally.work = tally.busy = tally.starved = 0;
 }
 
-void run_frame(Vtop& top, Memory& memory, FILE* replies) {
-    const Number patience = number(), most = number();
+void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
+    const Number patience = number(), most = number(), cut = number();
     start(top);
     memory.fill();
     Tally tally;
     std::vector<Number> rows;
     Number results = 0;
-    bool ended = false;
-    for (Number clock = 0, cycles = 1; !ended; clock++, cycles++) {
-        memory.offer(top, clock);
+    bool ended = false, noted = false;
+    for (Number clock = 0, cycles = 1; !ended && (!cut || clock < cut); clock++, cycles++) {
+        const uint8_t stalled = stalls.next();
+        memory.offer(top, clock, stalled);
+        top.result_ready = !(stalled & RESULT);
         drive(top, 0);
         memory.take(top, clock);
-        if (top.result_valid) {
+        if (top.result_valid && !std::exchange(noted, true)) note(top, tally, rows);
+        if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;
-            note(top, tally, cycles, rows);
-            cycles = 0;
+            rows.push_back(std::exchange(cycles, 0));
+            noted = false;
         } else if (cycles > patience) {
             fail("the core hangs: no result for " + std::to_string(patience) +
                  " clocks, at block " + std::to_string(results));
@@ -147,6 +180,7 @@ void run_frame(Vtop& top, Memory& memory, FILE* replies) {
         drive(top, 1);
         if (started) top.start_valid = 0;
     }
+    if (cut) reset(top, memory, stalls), rows.clear(), results = 0;
     if (!memory.idle()) fail("the core gave the `last` flag with reads outstanding");
     fwrite(&results, sizeof results, 1, replies);
     fwrite(rows.data(), sizeof(Number), rows.size(), replies);
@@ -161,11 +195,7 @@ int main(int argc, char** argv) {
     Vtop top(&context);
     Memory memory(atoi(argv[1]), atoi(argv[2]));
     FILE* replies = fdopen(atoi(getenv("MVCORE_REPLIES")), "wb");
-
-    top.start_valid = top.read_ready = top.data_valid = 0;
-    top.result_ready = top.rst = 1;
-    drive(top, 0);
-    drive(top, 1);
-    top.rst = 0;
-    for (;;) run_frame(top, memory, replies);
+    Stalls stalls{counted_bytes()};
+    reset(top, memory, stalls);
+    for (;;) run_frame(top, memory, stalls, replies);
 }
