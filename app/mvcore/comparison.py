@@ -103,7 +103,7 @@ def yardstick(design: Design) -> Design:
     """Plain full search over the same candidates, which a design's loss is measured against."""
     kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
     config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
-    return Design(config, grows=design.grows)
+    return Design(config, distance=design.distance, grows=design.grows)
 
 
 def labels(designs: Sequence[Design]) -> list[str]:

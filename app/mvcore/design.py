@@ -12,12 +12,16 @@ from mvcore_model.settings import Settings
 
 @dataclass(frozen=True)
 class Design:
-    """With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files`
-    are the configuration files that it was read from."""
+    """Each frame's reference lies `distance` frames back.
+
+    With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files` are
+    the configuration files that it was read from.
+    """
 
     config: Config = Config()
     settings: Settings = Settings()
     memory: Memory = Memory()
+    distance: int = 1
     grows: bool = True
     files: tuple[Path, ...] = field(default=(), compare=False)
 
@@ -45,21 +49,27 @@ class Design:
         config = replace(self, grows=True).fitted(size).config
         return bound(config, self.settings, size, self.memory)
 
-    def tables(self) -> dict[str, dict[str, Any]]:
-        return tomlfile.tables(self.config, self.settings) | {"memory": asdict(self.memory)}
+    def tables(self) -> dict[str, Any]:
+        others = {"memory": asdict(self.memory), "distance": self.distance}
+        return {**tomlfile.tables(self.config, self.settings), **others}
 
-    def choices(self) -> dict[str, Any]:
+    def choices(self) -> dict[str, str]:
         """The range, the lanes, and what else is not the default, as the command line names it."""
         tables = self.tables()
-        usual = asdict(Config()) | asdict(Settings()) | asdict(Memory())
+        usual = asdict(Config()) | asdict(Settings()) | asdict(Memory()) | {"distance": 1}
         # The settings lambda and budget are in the tables exactly when their logic is built.
         usual |= dict.fromkeys(("range", "lanes", "budget"))
         values = asdict(self.config) | tables["settings"] | tables["memory"]
+        values["distance"] = self.distance
         return {
-            key.replace("_", "-"): "{}x{}".format(*value) if key == "max_size" else value
+            key.replace("_", "-"): _spelled(value)
             for key, value in values.items()
             if value != usual.get(key) and key not in ("search", "rate_cost", "budgeted")
         }
 
     def __str__(self) -> str:
         return ", ".join([self.config.search, *(f"{k} {v}" for k, v in self.choices().items())])
+
+
+def _spelled(value: object) -> str:
+    return "{}x{}".format(*value) if isinstance(value, tuple) else str(value).lower()

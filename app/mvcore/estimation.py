@@ -1,19 +1,22 @@
 """Frames in, vector fields out."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 
-from mvcore.field import Field
-from mvcore_model.config import Config
+from mvcore.field import Field, cell_of
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
 from mvcore_model.results import Engine, Frame
 from mvcore_model.settings import Settings
 
 EngineName = Literal["model", "rtl"]
+
+MAX_DISTANCE = 64
 
 
 class Estimator:
@@ -65,7 +68,8 @@ class Estimator:
         settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
         rows = self._engine.match(current, reference, settings)
         quality = psnr(current, predict(self.config, reference, rows))
-        return Field(self._frame, (width, height), quality, rows, self.config.plan.modes)
+        cell = cell_of(self.config.block, self.config.partitions)
+        return Field(self._frame, (width, height), quality, rows, self.config.plan.modes, cell)
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""
@@ -86,27 +90,34 @@ def estimate(
     *,
     memory: Memory = Memory(),
     start: int = 0,
+    distance: int = 1,
 ) -> Iterator[Field]:
-    """Yield a field for each frame but the first, predicted from the frame before.
+    """Yield a field for each frame that has a reference: the frame `distance` before it.
 
-    Frames are uint8 arrays of shape (height, width), numbered from `start`. Only two are held.
+    Frames are uint8 arrays of shape (height, width), numbered from `start`. None is held for
+    longer than it is needed.
     """
     with Estimator(config, settings, engine, memory=memory) as estimator:
-        for number, current, reference in pairs(frames, start):
+        for number, current, reference in pairs(frames, start, distance):
             yield estimator.pair(current, reference, frame=number)
 
 
-def pairs(frames: Iterable[Frame], start: int = 0) -> Iterator[tuple[int, Frame, Frame]]:
-    """Each frame's number, the frame, and the one before it."""
-    reference, number = None, start
+def pairs(frames: Iterable[Frame], start: int, distance: int) -> Iterator[tuple[int, Frame, Frame]]:
+    """Each frame's number, the frame, and the one `distance` before it."""
+    check_whole("distance", distance, 1, MAX_DISTANCE)
+    held: deque[Frame] = deque(maxlen=distance + 1)
     for number, frame in enumerate(frames, start):
-        current = _luma(frame).copy()  # a camera may fill the same array again
-        if reference is not None:
-            yield number, current, reference
-        reference = current
-    if number == start:
-        found = "none" if reference is None else "only one"
-        raise InputError(f"motion needs two frames, and there is {found}")
+        held.append(_luma(frame).copy())  # a camera may fill the same array again
+        if len(held) > distance:
+            yield number, held[-1], held[0]
+    check_count(len(held), distance)
+
+
+def check_count(count: int, distance: int) -> None:
+    if count <= distance:
+        needed = "two" if distance == 1 else f"{distance + 1}"
+        found = {0: "is none", 1: "is only one"}.get(count, f"are only {count}")
+        raise InputError(f"motion needs {needed} frames, and there {found}")
 
 
 def _luma(frame: Frame) -> Frame:

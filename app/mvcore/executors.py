@@ -18,11 +18,18 @@ class _Pool(ProcessPoolExecutor):
     that is where it is held back."""
 
     def submit(self, function: Callable[..., Any], /, *values: Any, **named: Any) -> Future[Any]:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        # The mask is for the worker to inherit. Another thread can still take the signal, and the
+        # handler keeps that from leaving a worker half started.
+        received = []
+        handler = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             return super().submit(function, *values, **named)
         finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            signal.signal(signal.SIGINT, handler)
+            if received:
+                signal.raise_signal(signal.SIGINT)
 
 
 def _start_worker() -> None:

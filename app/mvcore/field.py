@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.parts import GRAIN
 from mvcore_model.results import Rows
 
 
@@ -13,7 +14,8 @@ class Field:
     """The vectors that predict frame number `frame`, whose `size` is (width, height).
 
     `rows` is a structured array with one rectangle a row, in raster order; its `mode` column
-    indexes `modes`. `psnr` is that of the prediction, in dB.
+    indexes `modes`. `psnr` is that of the prediction, in dB. `cell` is the side of the squares
+    that `vectors` are given for: the block's, or with partitions that of their finest grid.
     """
 
     frame: int
@@ -21,14 +23,15 @@ class Field:
     psnr: float
     rows: Rows = field(repr=False)
     modes: tuple[str, ...] = field(repr=False)
+    cell: int = field(repr=False)
 
     @property
     def vectors(self) -> NDArray[np.float32]:
-        """(mvx, mvy) in pixels, of shape (block rows, block columns, 2).
+        """(mvx, mvy) in pixels, of shape (rows of cells, columns of cells, 2).
 
         `current[y, x]` is predicted by `reference[y + mvy, x + mvx]`.
         """
-        rows, cell = self.rows, self._cell
+        rows, cell = self.rows, self.cell
         x, y, w, h = (rows[name] // cell for name in "xywh")
         owner = np.zeros(((y + h).max(), (x + w).max()), np.intp)
         for down in range(h.max()):
@@ -40,10 +43,9 @@ class Field:
     @property
     def flow(self) -> NDArray[np.float32]:
         """The vector of each pixel, of shape (height, width, 2)."""
-        (width, height), cell = self.size, self._cell
+        (width, height), cell = self.size, self.cell
         return self.vectors.repeat(cell, axis=0).repeat(cell, axis=1)[:height, :width]
 
-    @property
-    def _cell(self) -> int:
-        """The side of the largest square of which every rectangle is made."""
-        return int(np.gcd.reduce(np.concatenate([self.rows[name] for name in "xywh"])))
+
+def cell_of(block: int, partitions: str) -> int:
+    return block if partitions == "none" else GRAIN

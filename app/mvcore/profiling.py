@@ -3,8 +3,9 @@
 from typing import Any
 
 from mvcore.design import Design
-from mvcore.summary import Summary, spread
-from mvcore_model.config import blocks_in
+from mvcore.summary import Summary, covered, frame_blocks
+from mvcore_model.config import BLOCK
+from mvcore_model.parts import parts
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
 
@@ -17,37 +18,49 @@ STAGES = {
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
     """The summary's figures, with the clocks a block by mode and by stage."""
-    figures = summary.figures()
-    cycles, blocks = figures["cycles"], figures["blocks"]
-    cycles["bound"] = design.bound(size)
-    starved, busy = summary.totals["starved"], summary.totals["busy"]
-    stages = zip(STAGES, (starved, busy, cycles["total"] - starved - busy), strict=True)
-    modes = {
-        mode: summary.modes[mode] for mode in design.config.plan.modes if mode in summary.modes
-    }
+    figures, totals = summary.figures(), summary.totals
+    figures["cycles"]["bound"] = design.bound(size)
+    starved, busy = totals["starved"], totals["busy"]
+    stages = zip(STAGES, (starved, busy, totals["cycles"] - starved - busy), strict=True)
     return figures | {
-        "utilisation": busy / cycles["total"],
-        "modes": {mode: {"blocks": seen.total(), **spread(seen)} for mode, seen in modes.items()},
-        "stages": {stage: clocks / blocks for stage, clocks in stages},
-        "fps": fps,
-        "clock_mhz": {
-            name: _clock(design, frame, cycles["mean"], fps) for name, frame in FORMATS.items()
+        "utilisation": busy / totals["cycles"],
+        "modes": {
+            mode: {"share": summary.modes[mode].total() / totals["pixels"], **summary.cycles(mode)}
+            for mode in design.config.plan.modes
+            if mode in summary.modes
         },
+        "stages": {stage: clocks / totals["blocks"] for stage, clocks in stages},
+        "parts": _parts(summary),
+        "fps": fps,
+        "clock_mhz": {name: _clock(summary, design, frame, fps) for name, frame in FORMATS.items()},
     }
 
 
-def _clock(design: Design, size: tuple[int, int], mean: float, fps: float) -> dict[str, float]:
-    millions = blocks_in(size[0]) * blocks_in(size[1]) * fps / 1e6
-    return {"mean": mean * millions, "bound": design.bound(size) * millions}
+def _parts(summary: Summary) -> dict[str, dict[str, float]]:
+    """For each size, largest first: its share of the picture, and of the array on its beats."""
+    config = summary.config
+    beats = {(part.w, part.h): part.beats for part in parts(config)}
+    return {
+        f"{w}x{h}": {
+            "share": summary.shapes[w, h] / summary.totals["pixels"],
+            "utilisation": w * h / (beats[w, h] * BLOCK * config.lanes),
+        }
+        for w, h in sorted(beats, key=lambda shape: (max(shape), min(shape), shape), reverse=True)
+    }
+
+
+def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
+    mean = summary.totals["cycles"] / summary.totals["pixels"] * covered(design.config, size)
+    return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}
 
 
 def tables(figures: dict[str, Any]) -> dict[str, list[list[str]]]:
     """A profile as text, for the terminal and the page alike. Each table's first row heads it."""
-    blocks, cycles = figures["blocks"], figures["cycles"]
+    cycles = figures["cycles"]
     modes = [
         [
             mode,
-            f"{seen['blocks'] / blocks:.1%}",
+            f"{seen['share']:.1%}",
             f"{seen['mean']:.1f}",
             str(seen["max"]),
             f"{seen['total'] / cycles['total']:.1%}",
@@ -62,8 +75,14 @@ def tables(figures: dict[str, Any]) -> dict[str, list[list[str]]]:
         [name, f"{mhz['mean']:.1f}", f"{mhz['bound']:.1f}"]
         for name, mhz in figures["clock_mhz"].items()
     ]
+    sizes = [
+        [size, f"{part['share']:.1%}", f"{part['utilisation']:.0%}"]
+        for size, part in figures["parts"].items()
+    ]
+    by_size = [["part", "of the picture", "of the array in use"], *sizes]
     return {
-        "modes": [["mode", "blocks", "mean", "max", "of all clocks"], *modes],
+        "modes": [["mode", "of the picture", "mean", "max", "of all clocks"], *modes],
         "stages": [["stage", "a block", "of all clocks"], *stages],
+        **({"parts": by_size} if len(sizes) > 1 else {}),
         "rates": [[f"MHz for {figures['fps']:g} frames/s", "by the mean", "by the bound"], *rates],
     }

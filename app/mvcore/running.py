@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mvcore.design import Design
-from mvcore.estimation import EngineName, Estimator, pairs
+from mvcore.estimation import EngineName, Estimator, check_count, pairs
 from mvcore.field import Field
 from mvcore.summary import Summary
 from mvcore.video import Clip
@@ -25,7 +25,7 @@ def fit(design: Design, clip: Clip) -> Design:
     """The design for this clip. A clip that cannot be run is refused before anything is built."""
     try:
         if clip.count == 1:
-            raise InputError("motion needs two frames, and there is only one")
+            check_count(1, design.distance)
         return design.fitted(clip.size)
     except InputError as error:
         raise InputError(f"{clip.name}: {error}") from error
@@ -41,7 +41,7 @@ def run(
     config, settings, memory = design.config, design.settings, design.memory
     summary = Summary(config)
     with Estimator(config, settings, engine, memory=memory, notify=notify) as estimator:
-        for number, current, reference in pairs(clip, clip.start):
+        for number, current, reference in pairs(clip, clip.start, design.distance):
             field = estimator.pair(current, reference, frame=number)
             summary.add(field)
             for sink in sinks:

@@ -1,72 +1,102 @@
-"""Totals over a clip, kept in constant memory."""
+"""Totals over a clip, kept in constant memory.
+
+Figures "a block" are for each 16x16 block of the frame, whatever rectangles the results are for. So
+they compare with the bound, and from one size of block to another.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mvcore.field import Field
-from mvcore_model.config import Config
-from mvcore_model.results import Rows
+from mvcore_model.config import BLOCK, Config, blocks_in
 
-_ADDED = ("sad", "points", "cycles", "intra", "work", "busy", "starved")
+_ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
+
+
+def frame_blocks(size: tuple[int, int]) -> int:
+    return blocks_in(size[0]) * blocks_in(size[1])
+
+
+def covered(config: Config, size: tuple[int, int]) -> int:
+    """The pixels that the results of a frame cover: it is rounded up to whole tree blocks."""
+    return -(-size[0] // config.block) * -(-size[1] // config.block) * config.block**2
 
 
 @dataclass
 class Summary:
-    """`modes` counts, for each mode, the blocks that took each number of clocks."""
+    """`modes` has, for each mode, the pixels that took each number of clocks a block. `shapes` has
+    the pixels in results of each width and height."""
 
     config: Config
     frames: int = 0
     psnr_sum: float = 0.0
-    full_work: int = 0
     totals: Counter[str] = field(default_factory=Counter)
     modes: defaultdict[str, Counter[int]] = field(default_factory=lambda: defaultdict(Counter))
+    mode_clocks: Counter[str] = field(default_factory=Counter)
+    shapes: Counter[tuple[int, int]] = field(default_factory=Counter)
 
     def add(self, result: Field) -> None:
-        rows = result.rows
+        rows, blocks = result.rows, frame_blocks(result.size)
+        areas = rows["w"].astype(np.int64) * rows["h"]
         self.frames += 1
         self.psnr_sum += result.psnr
-        self.full_work += _full_work(self.config, rows)
         self.totals.update({name: int(rows[name].sum(dtype=np.int64)) for name in _ADDED})
+        self.totals.update(
+            rows=len(rows),
+            blocks=blocks,
+            pixels=int(areas.sum()),
+            intra=int(areas[rows["intra"]].sum()),
+            full_work=_full_work(self.config, result.size),
+        )
+        clocks = rows["cycles"] * areas.sum() // (areas * blocks)
         for mode in np.unique(rows["mode"]):
-            self.modes[result.modes[mode]].update(rows["cycles"][rows["mode"] == mode].tolist())
-
-    @property
-    def histogram(self) -> Counter[int]:
-        return sum(self.modes.values(), Counter())
+            name, chosen = result.modes[mode], rows["mode"] == mode
+            self.modes[name].update(_tally(clocks[chosen], areas[chosen]))
+            self.mode_clocks[name] += int(rows["cycles"][chosen].sum())
+        for width in np.unique(rows["w"]).tolist():
+            heights = _tally(rows["h"][rows["w"] == width], areas[rows["w"] == width])
+            self.shapes.update({(width, height): pixels for height, pixels in heights.items()})
 
     def figures(self) -> dict[str, Any]:
-        """`work` and `intra` are shares from 0 to 1; `psnr` and `points` are means."""
-        blocks = self.histogram.total()
+        """`blocks` counts rows; `work` and `intra` are shares from 0 to 1."""
+        totals = self.totals
         return {
             "frames": self.frames,
-            "blocks": blocks,
-            "sad": self.totals["sad"],
+            "blocks": totals["rows"],
+            "sad": totals["sad"],
             "psnr": self.psnr_sum / self.frames,
-            "points": self.totals["points"] / blocks,
-            "work": self.totals["work"] / self.full_work,
-            "intra": self.totals["intra"] / blocks,
-            "cycles": spread(self.histogram),
+            "points": totals["points"] / totals["blocks"],
+            "work": totals["work"] / totals["full_work"],
+            "intra": totals["intra"] / totals["pixels"],
+            "cycles": self.cycles(*self.modes),
         }
 
+    def cycles(self, *modes: str) -> dict[str, float]:
+        """The clocks a block in these modes. 99 % of their area takes no more than `p99`."""
+        histogram = sum((self.modes[mode] for mode in modes), Counter[int]())
+        total = sum(self.mode_clocks[mode] for mode in modes)
+        clocks, pixels = np.array(sorted(histogram.items())).T
+        p99 = clocks[np.searchsorted(100 * pixels.cumsum(), 99 * pixels.sum())]
+        mean = total * self.totals["pixels"] / (histogram.total() * self.totals["blocks"])
+        return {"mean": mean, "p99": int(p99), "max": int(clocks[-1]), "total": total}
 
-def spread(histogram: Counter[int]) -> dict[str, float]:
-    """`p99` is the fewest clocks within which 99 % of the blocks finish."""
-    clocks, counts = np.array(sorted(histogram.items())).T
-    total, blocks = int(clocks @ counts), int(counts.sum())
-    p99 = clocks[np.searchsorted(100 * counts.cumsum(), 99 * blocks)]
-    return {"mean": total / blocks, "p99": int(p99), "max": int(clocks[-1]), "total": total}
+
+def _tally(keys: NDArray[Any], areas: NDArray[np.int64]) -> dict[int, int]:
+    distinct, which = np.unique(keys, return_inverse=True)
+    return dict(zip(distinct.tolist(), map(int, np.bincount(which, areas)), strict=True))
 
 
-def _full_work(config: Config, rows: Rows) -> int:
-    """The differences that full search computes for these rectangles."""
-    differences = np.ones(len(rows), np.int64)
-    for start, length in ((rows["x"], rows["w"]), (rows["y"], rows["h"])):
-        before = after = np.full(len(rows), config.range)
+def _full_work(config: Config, size: tuple[int, int]) -> int:
+    """The differences that full search of 16x16 blocks computes for a frame."""
+    differences = BLOCK * BLOCK
+    for side in size:
+        # How far each block may move one way; the other way is its mirror image.
+        room = np.full(blocks_in(side), config.range)
         if config.border == "inside":
-            end = start + length
-            before, after = np.minimum(before, start), np.minimum(after, end.max() - end)
-        differences *= length * (before + 1 + after)
-    return int(differences.sum())
+            room = np.minimum(room, BLOCK * np.arange(len(room)))
+        differences *= int((2 * room + 1).sum())
+    return differences

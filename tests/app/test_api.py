@@ -13,6 +13,7 @@ import pytest
 import mvcore
 from app.videos import moving, noise
 from mvcore import Config, Estimator, Field, InputError, Settings, estimate, open_clip
+from mvcore.summary import Summary
 from mvcore.video import scene
 from mvcore_model.results import ROW
 
@@ -105,9 +106,23 @@ def test_a_setting_without_its_logic_and_an_unknown_engine_are_refused():
 def test_a_field_of_unequal_rectangles_gives_each_cell_its_vector():
     rows = np.zeros(3, ROW)
     rows[[*"xywh", "mvx"]] = [(0, 0, 4, 8, 1), (4, 0, 12, 8, 2), (0, 8, 16, 4, 3)]
-    field = Field(1, (15, 12), 0.0, rows, ("any",))
+    field = Field(1, (15, 12), 0.0, rows, ("any",), cell=4)
     assert field.vectors[..., 0].tolist() == [[1, 2, 2, 2], [1, 2, 2, 2], [3, 3, 3, 3]]
     assert field.flow[0, :, 0].tolist() == [1] * 4 + [2] * 11
+
+
+def test_figures_are_for_16x16_pixels_whatever_the_rectangles():
+    rows = np.zeros(3, ROW)
+    rows[[*"xwh", "cycles", "intra"]] = [
+        (0, 4, 16, 25, 1),
+        (4, 12, 16, 75, 0),
+        (16, 32, 16, 800, 0),
+    ]
+    summary = Summary(Config())
+    summary.add(Field(1, (48, 16), 0.0, rows, ("any",), cell=4))
+    figures = summary.figures()
+    assert (figures["blocks"], figures["intra"]) == (3, 1 / 12)
+    assert figures["cycles"] == {"mean": 300, "p99": 400, "max": 400, "total": 900}
 
 
 def test_the_scene_has_the_motion_that_it_states():

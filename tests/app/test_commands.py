@@ -1,7 +1,9 @@
 import csv
+import json
 import shlex
 from dataclasses import fields
 from pathlib import Path
+from types import SimpleNamespace
 
 import av
 import pytest
@@ -10,6 +12,7 @@ from app.videos import i420, moving, noise, y4m
 from mvcore import Config, open_clip
 from mvcore.cli import app, core_options
 from mvcore_model import tomlfile
+from mvcore_synth.report import CriticalPath, Report, Usage
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 
@@ -40,6 +43,12 @@ def test_frames_keep_their_numbers_in_the_file(mvcore, start):
     assert {row["frame"] for row in rows if (row["mvx"], row["mvy"]) != ("0", "0")} == {"3"}
 
 
+def test_a_distant_reference_sees_the_motion_of_the_frames_between(mvcore, clip):
+    rows = table(mvcore("estimate", clip, "--search", "full", "--distance", 2, "-o", "-").out)
+    assert {row["frame"] for row in rows} == {"2"}
+    assert (rows[7]["mvx"], rows[7]["mvy"], rows[7]["sad"]) == ("-6", "4", "0")
+
+
 def test_the_figures_are_those_of_the_rows(mvcore):
     figures = mvcore("profile", "--frames", 3, "--json").json
     rows = table(mvcore("estimate", "--frames", 3, "-o", "-").out)
@@ -60,6 +69,29 @@ def test_the_figures_are_those_of_the_rows(mvcore):
 def test_full_search_does_all_of_the_work(mvcore, border):
     options = ("--size", "50x40", "--frames", 2, "--range", 20, "--border", border)
     assert mvcore("estimate", *options, "--search", "full", "--json").json["work"] == 1
+
+
+@pytest.mark.parametrize("shape", ["--block 64", "--block 32 --partitions all"])
+def test_figures_with_other_shapes_are_for_the_frames_16x16_blocks(mvcore, shape):
+    options = ("--size", "80x48", "--frames", 2, "--search", "full", "--range", 2, *shape.split())
+    figures = mvcore("profile", *options, "--json").json
+    rows = table(mvcore("estimate", *options, "-o", "-").out)
+    total = {name: sum(int(row[name]) for row in rows) for name in ("cycles", "points", "work")}
+    cycles = figures["cycles"]
+    assert figures["blocks"] == len(rows)
+    assert (cycles["mean"], figures["points"]) == (total["cycles"] / 15, total["points"] / 15)
+    assert figures["work"] == total["work"] / (15 * 25 * 256)
+    assert 0.9 * cycles["bound"] < cycles["mean"] <= min(cycles["bound"], cycles["max"])
+    assert sum(part["share"] for part in figures["parts"].values()) == pytest.approx(1)
+
+
+def test_a_profile_shows_how_well_each_part_fills_the_array(mvcore, clip):
+    options = (clip, "--search", "diamond", "--partitions", "all")
+    parts = mvcore("profile", *options, "--json").json["parts"]
+    # Four lanes take 64 pixels a beat: 12x16 leaves a quarter of each row idle.
+    assert [parts[size]["utilisation"] for size in ("16x16", "8x8", "12x16")] == [1, 1, 0.75]
+    assert "12x16" in mvcore("profile", *options).out
+    assert "of the array" not in mvcore("profile", clip).out
 
 
 def test_the_largest_sad_of_4k_frames_adds_up_and_the_core_grows_to_fit(mvcore):
@@ -127,6 +159,9 @@ def test_a_fade_is_fifteen_frames_unless_given(mvcore, clip):
         ("estimate none.y4m", "none.y4m: cannot read"),
         ("estimate one.y4m -o v.csv", "one.y4m: motion needs two frames"),
         ("estimate clip.y4m --start 2", "only one"),
+        ("estimate clip.y4m --distance 3 -o v.csv", "needs 4 frames, and there are only 3"),
+        ("estimate clip.y4m --distance 0", "distance must be"),
+        ("compare clip.y4m --distance 2 --coded", "--distance"),
         ("estimate clip.y4m --frames 0", "frames must be"),
         ("estimate clip.y4m --max-size 64x64", "96x64 is above the max size, 64x64"),
         ("estimate clip.y4m -o v.txt", ".csv, .json or .npz"),
@@ -191,14 +226,37 @@ def test_the_rtl_engine_writes_the_models_rows(mvcore, clip):
 
 def test_cosim_gives_its_verdict_and_waves(mvcore, clip):
     options = ("--stalls", 0.3, "--junit", "junit.xml", "--waves", "2:3", "--json")
-    figures = mvcore("cosim", clip, "--frames", 2, *options).json
+    figures = mvcore("cosim", clip, "--distance", 2, *options).json
     assert (figures["blocks"], figures["mismatches"]) == (24, 0)
     assert (
         figures["clocks"]
-        > mvcore("estimate", clip, "--frames", 2, "--json").json["cycles"]["total"]
+        > mvcore("estimate", clip, "--distance", 2, "--json").json["cycles"]["total"]
     )
     assert "<testcase" in Path("junit.xml").read_text()
     assert "$enddefinitions" in Path(figures["waves"]).read_text()
+
+
+def test_a_mismatch_exits_with_1_and_the_command_that_repeats_it(mvcore, clip, monkeypatch):
+    def fail(pairs, config, stalls, command, **options):
+        counts = {"frames": 0, "blocks": 3, "clocks": 900, "mismatches": 1}
+        return SimpleNamespace(**counts, waves=None, mismatch=f"repeat with: {command}")
+
+    monkeypatch.setattr("mvcore_cosim.lockstep.run_pairs", fail)
+    Path(clip).rename("my clip.y4m")
+    ran = mvcore("cosim", "my clip.y4m", "--json")
+    assert (ran.status, json.loads(ran.out)["mismatches"]) == (1, 1)
+    assert "mvcore cosim 'my clip.y4m' --json" in ran.err
+
+
+def test_synth_builds_a_preset_for_its_own_device_and_names_the_critical_path(mvcore, monkeypatch):
+    def synthesize(config, settings, device, *options):
+        path = CriticalPath("window.row", "matcher.sum", 3.0, 5.0, [])
+        timing = {"fmax_mhz": 125.0, "bound": 200.0, "fps_1080p": 76.6, "fps_2160p": 19.3}
+        return Report(device=device, wrapper=Usage(), stages={}, critical_path=path, **timing)
+
+    monkeypatch.setattr("mvcore_synth.flow.synthesize", synthesize)
+    assert "window.row to matcher.sum" in mvcore("synth").out
+    assert mvcore("synth", "--preset", "small", "--json").json["device"] == "ice40-hx8k"
 
 
 def test_an_exported_folder_can_be_made_again_from_its_own_record(mvcore):

@@ -93,6 +93,24 @@ def test_predicted_frames_flow_and_overlay_show_the_motion(mvcore):
     assert (yellowness[:, 25, 22] > 50).all() and (abs(yellowness[:, 20, 28]) < 30).all()
 
 
+def test_every_output_follows_the_parts(mvcore):
+    reference, current = moving(64, 32, 2)
+    current[:, :8] = reference[:, :8]  # a still quarter of the first tree block
+    Path("two.y4m").write_bytes(y4m([reference, current]))
+    core = ("--search", "full", "--block", 32, "--partitions", "all")
+    outputs = ("-o", "v.npz", "--flo", "flow", "--overlay", "o.y4m", "--predicted", "p.y4m")
+    assert mvcore("estimate", "two.y4m", *core, *outputs).status == 0
+
+    (field,) = load_vectors("v.npz").fields
+    assert field.vectors.shape == (8, 16, 2) and field.rows["w"][0] == 8
+    assert (field.vectors[:, :2] == 0).all() and (field.vectors[:, 2:] == (-3, 2)).all()
+    flow = np.fromfile("flow/000001.flo", "<f4")[3:].reshape(32, 64, 2)
+    assert (flow[:, :8] == 0).all() and (flow[:, 8:] == (-3, 2)).all()
+    np.testing.assert_array_equal(next(iter(open_clip("p.y4m")))[:30], current[:30])
+    marked = next(open_clip("o.y4m").pictures()).cb < 110  # yellow is short of blue
+    assert marked[7:9, 1:3].any() and marked[7:9, 9:11].any() and not marked[:5].any()
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -103,6 +103,13 @@ def test_every_layer_draws_something_else(report, clip):
     assert len(drawn) == len(controls) == 7
 
 
+def test_parts_are_outlined_and_listed(report, clip):
+    page = report("profile", clip, "--search", "diamond", "--block", 32, "--partitions", "all")
+    page.await_frame(1)
+    assert page.find("#edges").is_selected()
+    assert page.texts(".tall tbody th")[:3] == ["32x32", "32x24", "24x32"]
+
+
 def test_the_budget_follows_the_clock(report, clip):
     page = report("profile", clip, "--search", "full", "--fps", 30)
     assert "408.5 clocks a block. 2 of 2 frames" in page.find("#verdict").text  # 1e8 / (30 × 8160)

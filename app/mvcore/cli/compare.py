@@ -77,6 +77,8 @@ def compare(
         raise InputError("--device has no effect without --synth")
     device_named(device or DEFAULT_DEVICE)
     designs = cores.designs(variants or [])
+    if coded and any(design.distance != 1 for design in designs):
+        raise InputError("--coded predicts from the frame before, so it takes no --distance")
     inputs = [path for design in designs for path in design.inputs]
     protect([*(clips or []), *inputs], [output, plot, html])
     wanted = {None if printing else output: "table", plot: "plot", html: "page"}

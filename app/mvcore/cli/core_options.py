@@ -29,16 +29,21 @@ _HELP = {
     "metric": "With variance, vectors hold through fades.",
     "decision": "How blocks are marked intra.",
     "subpel": "Refine to half a pixel.",
+    "block": "Side of a tree block.",
+    "partitions": "Cut blocks down to 8x8: in halves, or in 1/4 + 3/4 too.",
+    "adaptive_range": "Narrow the search of a unit's parts.",
+    "overlap": "Blocks of a row searched together, to keep the array busy.",
     "rate_cost": "Build the rate cost; --lambda does so too.",
     "budgeted": "Build the budget; --budget does so too.",
     "bus_width": "Bits of the memory bus.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
 }
-_UNSHOWN = ("rate_cost", "budgeted", "max_size", "lambda_", "budget")
+_UNSHOWN = ("max_size", "lambda_", "budget")
 _MEMORY = {
     "latency": "Clocks before the memory answers; 32 unless given.",
     "bursts": "Bursts that the memory takes at once; 8 unless given.",
 }
+_AT_WORK = (*_MEMORY, "distance")
 
 
 class _Option(NamedTuple):
@@ -63,6 +68,7 @@ def _options() -> dict[str, _Option]:
         if each.name in tomlfile.TUNABLE:
             text = f"{each.metadata['doc'].capitalize()} ({each.metadata['needs']})."
             options[each.name] = _Option(int, text, "Run-time settings", each.default)
+    options["distance"] = _Option(int, "Take the reference from N frames back.", "Clip", 1)
     return options | {name: _Option(int, text, "Memory") for name, text in _MEMORY.items()}
 
 
@@ -75,7 +81,7 @@ def _flag(name: str) -> str:
 
 def _parameter(name: str, kind: Any) -> inspect.Parameter:
     about = _OPTIONS[name]
-    shown = about.default is not None and name not in _UNSHOWN
+    shown = about.default is not None and about.kind is not bool and name not in _UNSHOWN
     text = about.help + (f" [dim]\\[default: {about.default}][/]" if shown else "")
     metavar = {int: "N", Path: "FILE"}.get(about.kind, "WxH" if name == "max_size" else "NAME")
     details = {} if about.kind is bool else {"metavar": metavar}
@@ -83,20 +89,22 @@ def _parameter(name: str, kind: Any) -> inspect.Parameter:
 
 
 class Core(Group):
-    """One core, for a command that assumes the default memory."""
+    """One core, as it is built."""
 
     def __init__(self, **values: Any) -> None:
         self.given = {name: value for name, value in values.items() if value not in (None, [])}
 
     @classmethod
     def parameters(cls) -> list[inspect.Parameter]:
-        return [_parameter(n, about.kind) for n, about in _OPTIONS.items() if n not in _MEMORY]
+        return [_parameter(n, about.kind) for n, about in _OPTIONS.items() if n not in _AT_WORK]
 
     def design(self) -> "Design":
         return _design(self.given)
 
 
-class CoreAndMemory(Core):
+class CoreAtWork(Core):
+    """One core, with the memory that it reads and the distance of its references."""
+
     @classmethod
     def parameters(cls) -> list[inspect.Parameter]:
         return [_parameter(name, about.kind) for name, about in _OPTIONS.items()]
@@ -156,7 +164,7 @@ def _words(name: str, text: str) -> list[str]:
 def _typed(name: str, word: str) -> Any:
     kind = _OPTIONS[name].kind
     try:
-        return {"true": True, "false": False}[word] if kind is bool else kind(word.strip())
+        return {"true": True, "false": False}[word.lower()] if kind is bool else kind(word.strip())
     except (KeyError, ValueError):
         needed = "true or false" if kind is bool else "a whole number"
         raise InputError(f"{_flag(name)} must be {needed}, not {word!r}") from None
@@ -181,11 +189,11 @@ def _design(given: dict[str, Any]) -> "Design":
         layers.append(_preset(given["preset"]))
     if "config" in given:
         layers.append(tomlfile.read(given["config"]))
-    layers.append({n: v for n, v in given.items() if n not in ("preset", "config", *_MEMORY)})
+    layers.append({n: v for n, v in given.items() if n not in ("preset", "config", *_AT_WORK)})
     memory = Memory(**{name: given[name] for name in _MEMORY if name in given})
     grows = not any("max_size" in layer for layer in layers)
     files = (given["config"],) if "config" in given else ()
-    return Design(*tomlfile.build(*layers), memory, grows, files)
+    return Design(*tomlfile.build(*layers), memory, given.get("distance", 1), grows, files)
 
 
 def _preset(name: str) -> dict[str, Any]:

@@ -9,9 +9,8 @@ from typing import Annotated, Literal
 import typer
 
 from mvcore.cli.console import Progress, print_facts, print_json, say
-from mvcore.cli.core_options import Core, CoreAndMemory
+from mvcore.cli.core_options import Core, CoreAtWork
 from mvcore.cli.options import ClipPath, Device, Json, Video, protect
-from mvcore_model.config import blocks_in
 from mvcore_model.errors import InputError
 from mvcore_model.presets import preset
 from mvcore_model.tomlfile import dumps
@@ -45,11 +44,13 @@ def cosim(
     ] = Path(),
     as_json: Json = False,
     video: Video,
-    core: CoreAndMemory,
+    core: CoreAtWork,
 ) -> None:
     """Compare the Verilog with the model on every clock, under cocotb."""
     from mvcore import running
     from mvcore.cli.compiling import announced
+    from mvcore.estimation import pairs
+    from mvcore.summary import covered
     from mvcore_cosim import lockstep
     from mvcore_model.memory import Stalls
 
@@ -58,15 +59,19 @@ def cosim(
     protect([clip, *design.inputs], [junit])
     with video.open(clip) as frames, announced():
         design = running.fit(design, frames)
-        blocks = blocks_in(frames.size[0]) * blocks_in(frames.size[1])
-        with Progress("blocks", frames.count and (frames.count - 1) * blocks) as progress:
-            result = lockstep.run(
-                frames,
+        # How many parts a frame has is known only once it is searched.
+        blocks = covered(design.config, frames.size) // design.config.block**2
+        count = frames.count if design.config.partitions == "none" else None
+        with Progress("blocks", count and (count - design.distance) * blocks) as progress:
+            result = lockstep.run_pairs(
+                (
+                    (current, reference, design.settings)
+                    for _, current, reference in pairs(frames, frames.start, design.distance)
+                ),
                 design.config,
-                design.settings,
                 pattern,
                 memory=design.memory,
-                start=frames.start,
+                start=frames.start + design.distance - 1,
                 command=shlex.join(["mvcore", *context.obj]),
                 folder=folder,
                 junit=junit,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from mvcore.cli.console import Progress, print_facts, print_json, print_table, say
-from mvcore.cli.core_options import Core, CoreAndMemory
+from mvcore.cli.core_options import Core, CoreAtWork
 from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
 
@@ -41,7 +41,7 @@ def estimate(
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
-    core: CoreAndMemory,
+    core: CoreAtWork,
 ) -> None:
     """Find the motion vectors of a clip."""
     from mvcore import pictures, running
@@ -78,7 +78,7 @@ def profile(
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
-    core: CoreAndMemory,
+    core: CoreAtWork,
 ) -> None:
     """Show the clocks a block: by mode, by stage, and over the picture."""
     from mvcore import profiling, running
@@ -165,16 +165,18 @@ def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) ->
     from mvcore import running
     from mvcore.cli.compiling import announced
 
-    with announced(), Progress("frames", clip.count and clip.count - 1) as progress:
+    with announced(), Progress("frames", clip.count and clip.count - design.distance) as progress:
         return running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
 
 
 def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:
     cycles = figures["cycles"]
     clocks = f"mean {cycles['mean']:.1f}, p99 {cycles['p99']}, max {cycles['max']}"
-    span = f"frames {clip.start + 1} to {clip.start + figures['frames']}"
+    first = clip.start + design.distance
+    span = f"frames {first} to {first + figures['frames'] - 1}"
+    rows = "blocks" if design.config.partitions == "none" else "parts"
     facts = {
-        "clip": f"{clip.name}, {clip.size[0]}x{clip.size[1]}, {span}, {figures['blocks']} blocks",
+        "clip": f"{clip.name}, {clip.size[0]}x{clip.size[1]}, {span}, {figures['blocks']} {rows}",
         "core": f"{design} ({engine})",
         "PSNR": f"{figures['psnr']:.2f} dB, with a total SAD of {figures['sad']}",
         "points": f"{figures['points']:.1f} a block; {figures['work']:.1%} of full search's work",

@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from mvcore.running import Pair
+from mvcore.summary import frame_blocks
 from mvcore.vectors import COLUMNS
 from mvcore_model.config import Config
 from mvcore_model.results import Frame
@@ -31,7 +32,7 @@ class Album:
         self.timeline: dict[str, list[float]] = {"mean": [], "psnr": []}
 
     def add(self, pair: Pair) -> None:
-        mean = float(pair.field.rows["cycles"].mean())
+        mean = int(pair.field.rows["cycles"].sum()) / frame_blocks(pair.field.size)
         if self._slowest is None or mean > self._slowest[0]:
             self._slowest = mean, pair
         if len(self.timeline["mean"]) % self.stride == 0:

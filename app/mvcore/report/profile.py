@@ -7,10 +7,9 @@ from mvcore import profiling
 from mvcore.design import Design
 from mvcore.report import PALETTE, render
 from mvcore.report.album import ERROR_GAIN, Album
-from mvcore.summary import Summary
+from mvcore.summary import Summary, covered, frame_blocks
 from mvcore.vectors import COLUMNS
 from mvcore.video import Clip
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.tomlfile import dumps
 
 
@@ -26,17 +25,18 @@ def write(
     modes = design.config.plan.modes
     data = {
         "size": clip.size,
-        "first": clip.start + 1,
+        "first": clip.start + design.distance,
         "modes": modes,
         "palette": PALETTE,
         "columns": COLUMNS,
         "errorGain": ERROR_GAIN,
-        "sadScale": max(1, round(3 * figures["sad"] / (figures["blocks"] * BLOCK**2))),
+        "sadScale": max(1, round(3 * figures["sad"] / summary.totals["pixels"])),
+        "blockArea": covered(design.config, clip.size) / frame_blocks(clip.size),
         "cycles": figures["cycles"],
         "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
         "formats": {
-            name: {"blocks": blocks_in(w) * blocks_in(h), "bound": design.bound((w, h))}
-            for name, (w, h) in profiling.FORMATS.items()
+            name: {"blocks": frame_blocks(size), "bound": design.bound(size)}
+            for name, size in profiling.FORMATS.items()
         },
         "timeline": album.timeline,
         "pages": album.pages(),

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.field import Field
+from mvcore.field import Field, cell_of
 from mvcore.vectors import COLUMNS, FORMAT, kind_of
 from mvcore_model.errors import InputError
 from mvcore_model.results import ROW, Rows
@@ -51,16 +51,17 @@ def _csv(path: Path) -> VectorFile:
     rows = _rows(columns, modes)
     size = int((rows["x"] + rows["w"]).max()), int((rows["y"] + rows["h"]).max())
     frames = _split(np.array(columns["frame"], int), rows)
-    return VectorFile([Field(n, size, math.nan, part, modes) for n, part in frames], {}, {})
+    cell = int(np.gcd.reduce(np.concatenate([rows[name] for name in "xywh"])))
+    return VectorFile([Field(n, size, math.nan, part, modes, cell) for n, part in frames], {}, {})
 
 
 def _json(path: Path) -> VectorFile:
     document = json.loads(path.read_bytes())
     size, modes = _header(document)
-    fields = []
+    cell, fields = _cell(document["config"]), []
     for record in document["fields"]:
         rows = _rows(_columns(document["columns"], record["rows"]), modes)
-        fields.append(Field(record["frame"], size, record["psnr"], rows, modes))
+        fields.append(Field(record["frame"], size, record["psnr"], rows, modes, cell))
     return VectorFile(fields, document["config"], document["settings"])
 
 
@@ -72,10 +73,15 @@ def _npz(path: Path) -> VectorFile:
     for name in COLUMNS:
         rows[name] = arrays[name]
     frames = zip(_split(arrays["frame"], rows), arrays["psnr"].tolist(), strict=True)
-    fields = [Field(number, size, psnr, part, modes) for (number, part), psnr in frames]
-    return VectorFile(
-        fields, json.loads(str(arrays["config"])), json.loads(str(arrays["settings"]))
-    )
+    config, settings = (json.loads(str(arrays[table])) for table in ("config", "settings"))
+    fields = [
+        Field(number, size, psnr, part, modes, _cell(config)) for (number, part), psnr in frames
+    ]
+    return VectorFile(fields, config, settings)
+
+
+def _cell(config: dict[str, Any]) -> int:
+    return cell_of(config["block"], config["partitions"])
 
 
 def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:

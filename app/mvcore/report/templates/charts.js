@@ -76,7 +76,7 @@ function drawHistogram() {
   const { bound } = format();
   const allowed = budget();
   // A few blocks wait long for the first strip of a row. They share the last bar.
-  const reach = Math.max(p99, mean, Math.min(Math.max(allowed || 0, bound), 3 * p99));
+  const reach = Math.max(p99, mean, ...[allowed, bound].filter((clocks) => clocks < 3 * p99));
   const step = roundStep(reach / 90);
   const count = Math.ceil((1.1 * reach) / step) + 1;
   const bars = Array.from({ length: count }, () => data.modes.map(() => 0));

@@ -64,9 +64,9 @@ function swatch(name, mode) {
 const fewest = Math.min(...data.histograms.filter((pairs) => pairs.length).map((pairs) => pairs[0][0]));
 const used = (_, mode) => data.histograms[mode].length > 0;
 const LAYERS = {
-  picture: { legend: [part("span", "Each line runs from a block to its match in the frame before.")] },
+  picture: { legend: [part("span", "Each line runs from a block to its match in the reference frame.")] },
   error: { legend: [part("span", `The size of the prediction's error, times ${data.errorGain}.`)] },
-  clocks: heat((block) => block.cycles, fewest, data.cycles.p99, "clocks"),
+  clocks: heat((block) => (data.blockArea * block.cycles) / (block.w * block.h), fewest, data.cycles.p99, "clocks a block"),
   SAD: heat((block) => block.sad / (block.w * block.h), 0, data.sadScale, "SAD a pixel"),
   mode: { colour: (block) => data.palette[block.mode], legend: data.modes.map(swatch).filter(used) },
 };
@@ -86,7 +86,7 @@ function draw() {
     pen.fillRect(...box(block));
   }
   pen.strokeStyle = "#fff";
-  pen.lineWidth = 0.5;
+  pen.lineWidth = Math.min(1, scale / 2);
   for (const block of $("edges").checked ? blocks : []) pen.strokeRect(...box(block));
   pen.globalAlpha = 1;
   if ($("vectors").checked) drawVectors(pen, blocks, scale, layer.colour ? "#fff" : "#ffdc00");
