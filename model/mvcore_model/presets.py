@@ -34,6 +34,24 @@ PRESETS = {
         "MPEG-2 at standard definition: half pixels and the intra decision",
         Config(lanes=1, border="inside", subpel="half", decision="tm5", max_size=(720, 576)),
     ),
+    "fades": Preset(
+        "fades and flashes: half pixels, and vectors and decisions by variance",
+        Config(subpel="half", metric="variance", decision="variance"),
+        device="ecp5-45f-8",
+    ),
+    "hevc": Preset(
+        "HEVC's tree blocks of 64, with every partition",
+        Config(
+            search="zonal",
+            range=64,
+            block=64,
+            partitions="all",
+            rate_cost=True,
+            adaptive_range=True,
+        ),
+        Settings(lambda_=8),
+        device="ecp5-85f-8",
+    ),
     "uhd": Preset(
         "2160p30",
         Config(search="predictive", range=16, lanes=8, bus_width=128, max_size=(3840, 2160)),
