@@ -1,4 +1,4 @@
-"""The default core's clocks, and the model's speed and memory: the tables of docs/performance.md."""
+"""The default core's clocks, and the model's speed and memory: for docs/performance.md."""
 
 import subprocess
 import sys

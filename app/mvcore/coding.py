@@ -9,13 +9,13 @@ from pathlib import Path
 from statistics import fmean
 from typing import BinaryIO
 
-from mvcore_model.prediction import psnr
-
 from mvcore.estimation import EngineName, Estimator
 from mvcore.mpeg2 import CodedPicture, Encoder, Planes
 from mvcore.video import open_clip
 from mvcore_model.config import Config
+from mvcore_model.errors import InputError
 from mvcore_model.files import whole
+from mvcore_model.prediction import psnr
 from mvcore_model.settings import Settings
 
 QSCALES = (4, 8, 12, 20)
@@ -62,6 +62,10 @@ def encode(
     reference: str = Encoder.reference,
 ) -> Coded:
     """Write an MPEG-2 stream from a core's vectors and decisions, with the border `inside`."""
+    if config.shaped:
+        raise InputError("MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks")
+    if config.overlap > 1:
+        raise InputError("MPEG-2 needs the inside border, which overlapped blocks do not have")
     encoder = Encoder(frame_rate=frame_rate, qscale=qscale, bitrate=bitrate, reference=reference)
     with (
         whole(path) as partial,

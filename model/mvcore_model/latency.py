@@ -12,7 +12,7 @@ class Latency:
     config: Config
 
     # From a frame's start until fetch has its first request ready to be granted room.
-    first_request = 6
+    first_request = 8
     # From fetch's taking the last piece of a strip until a block may start on it.
     filled = 6
     # From a block's start until its search may ask for a round.
@@ -36,7 +36,7 @@ class Latency:
 
     @property
     def turn(self) -> int:
-        """From a winner until an overlapped search sees it; and between two searches' turns."""
+        """What picking one of the overlapped blocks takes: its winner, its turn, its outcome."""
         return int(self.config.overlap > 1)
 
     @property

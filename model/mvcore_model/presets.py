@@ -53,9 +53,15 @@ PRESETS = {
         device="ecp5-85f-8",
     ),
     "uhd": Preset(
-        "2160p30",
-        Config(search="predictive", range=16, lanes=8, bus_width=128, max_size=(3840, 2160)),
-        Settings(budget=16),
+        "2160p60, at range 16",
+        Config(
+            search="predictive-wide",
+            range=16,
+            lanes=8,
+            overlap=4,
+            bus_width=128,
+            max_size=(3840, 2160),
+        ),
         device="ecp5-85f-8",
     ),
 }

@@ -20,7 +20,7 @@ FAULTS = """
   reg [15:0] fault;
   always @(posedge clk) fault <= rst ? 0 : start_valid ? start_l1 : fault;
   wire probe_work = 0, probe_busy = 0, probe_starved = 0;
-  wire probe_scoring = 0, probe_job_x = 0, probe_job_y = 0;
+  wire probe_scoring = 0, probe_job_x = 0, probe_job_y = 0, probe_job_part = 0, probe_opens = 0;
   assign start_ready = 1, data_ready = 1;
   assign read_valid = fault == 1, read_address = 1 << 20, read_beats = 1;
   assign result_valid = fault >= 2, result_last = fault == 3, result_x = 16, result_y = 0;
@@ -56,7 +56,7 @@ def test_a_refused_pair_does_not_disturb_the_next():
     [
         (0, "the core hangs"),
         (1, "address 1048576, which are not words of the memory"),
-        (2, "wrong `last` flag"),
+        (2, "no `last` flag"),
         (3, "one result for each block"),
     ],
 )

@@ -83,3 +83,13 @@ def test_variance_gains_half_a_db_on_fades(data):
 
 def test_variance_loses_next_to_nothing_without_a_fade(data):
     assert min(gains(data, fade=None)) >= -0.05
+
+
+@pytest.mark.parametrize(
+    "options, reason",
+    [({"partitions": "symmetric"}, "only 16x16"), ({"overlap": 2}, "the inside border")],
+)
+def test_a_core_whose_vectors_mpeg2_cannot_carry_is_refused(tmp_path, options, reason):
+    with pytest.raises(InputError, match=reason):
+        coding.encode(pan(32, 32, 2), tmp_path / "out.m2v", Config(search="three-step", **options))
+    assert not any(tmp_path.iterdir())

@@ -83,4 +83,4 @@ def _slowest_turns(config: Config) -> tuple[int, ...]:
                 rounds.append(Round(members, members, len(rounds) - latest[tag] if waits else 0))
             latest[tag] = len(rounds) - 1
     timed, _ = time_rounds(config, parts(config)[0], rounds)
-    return tuple(int(timed["settled"][latest[tag]]) + Latency(config).turn for tag in tags)
+    return tuple(int(timed["settled"][latest[tag]]) + 2 * Latency(config).turn for tag in tags)

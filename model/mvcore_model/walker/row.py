@@ -32,7 +32,7 @@ def walk_row(block: Block, rows: np.ndarray, ready: np.ndarray) -> None:
         neighbours.remember(block, found.key)
         for entry in block.rounds[: block.tally.rounds]:
             if entry.tag == tag and entry.state == block.config.done:
-                emit(block, part, tag, found, entry.settled + block.latency.turn, rows, ready)
+                emit(block, part, tag, found, entry.settled + 2 * block.latency.turn, rows, ready)
                 break
 
 

@@ -15,10 +15,10 @@ from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
 
 
 class Addresses(wiring.Component):
-    """Works out a burst's address, in two parts, over three clocks. A row outside the frame is
+    """Works out a burst's address, in two parts, over five clocks. A row outside the frame is
     read from the nearest edge."""
 
-    latency = 3
+    latency = 5
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -54,11 +54,14 @@ class Addresses(wiring.Component):
         stride = register(m, Mux(current, settings.current_stride, settings.reference_stride))
         base = register(m, Mux(current, settings.current_address, settings.reference_address))
 
+        # A multiplier may lie far from the logic, so it has a register to spare on each side.
+        row = register(m, register(m, clamped) * register(m, stride))
+        rest = delay(m, base + self._offset(m, burst), 2)
         late = delay(m, burst, self.latency - 1)
         m.d.sync += fill(
             self.o.p,
-            row=clamped * stride,
-            rest=base + self._offset(m, burst),
+            row=row,
+            rest=rest,
             beats=late.tail // geometry.beat + 1,
             opens=(late.row == 0) & (late.plane == 0),
             columns=strip_columns(config, late),

@@ -40,9 +40,10 @@ class Unpacker(wiring.Component):
         piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
         held = burst.tail // geometry.piece
         tiles_end = (burst.tail | (self._config.tile[0] - 1)) // geometry.piece
-        left, right, at_tail = piece < 0, piece > held, piece == held
+        left, at_tail = piece < 0, piece == held
+        right, ends = Signal(), Signal()  # neither holds for a row's first piece
         part = piece[: (per_beat - 1).bit_length()]
-        ends = burst.last & (piece == tiles_end + margin) | ~burst.last & at_tail
+        before_end = Mux(burst.last, tiles_end + (margin - 1), geometry.strip // geometry.piece - 2)
         step = self.i.valid & (right | self.data.valid)
         m.d.comb += [
             self.data.ready.eq(self.i.valid & ~left & ~right & (at_tail | part.all())),
@@ -51,6 +52,7 @@ class Unpacker(wiring.Component):
         with m.If(step):
             next_is_first = Mux(burst.ends_strip, burst.last, burst.first)
             m.d.sync += piece.eq(Mux(ends, Mux(next_is_first, -margin, 0), piece + 1))
+            m.d.sync += [right.eq(~ends & (right | at_tail)), ends.eq(piece == before_end)]
 
         late = delay(m, burst, self.latency - 1)
         row_ends = delay(m, ends, self.latency - 1)

@@ -3,9 +3,10 @@
 from amaranth import Cat, Module, Mux, Signal
 
 from mvcore_model.config import BLOCK
+from mvcore_model.latency import Latency
 from mvcore_model.parts import GRAIN
 from mvcore_rtl import cells
-from mvcore_rtl.pipeline import fill, register, select
+from mvcore_rtl.pipeline import delay, fill, pulse, register, select
 from mvcore_rtl.position import last_step
 from mvcore_rtl.walker.base import Walker
 
@@ -34,8 +35,12 @@ class Row(Walker):
 
         block = Signal(range(count))
         outcome = select(m, block, list(self.outcomes), self.outcomes[0].shape())
-        ends = register(m, Cat(self.absent[1:], 1).bit_select(block, 1)) if count > 1 else 1
-        m.d.comb += [self.o.valid.eq(outcome.done), self.o.p.verdict.eq(outcome.verdict)]
+        ends = Cat(self.absent[1:], 1).bit_select(block, 1)
+        # What is stale after a result was stored is renewed before the next can be.
+        turn = Latency(self._config).turn
+        done, verdict = pulse(m, outcome.done, turn), delay(m, outcome.verdict, turn)
+        ends = delay(m, ends, turn)
+        m.d.comb += [self.o.valid.eq(done), self.o.p.verdict.eq(verdict)]
         m.d.comb += fill(self.o.p, x=block * side, w=side, h=side, ends_tile=ends)
         with m.If(self.o.valid & self.o.ready):
             m.d.sync += block.eq(Mux(ends, 0, block + 1))

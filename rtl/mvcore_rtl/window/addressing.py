@@ -1,6 +1,6 @@
 """From columns and rows of the window to the RAMs and words that hold them."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
@@ -10,7 +10,7 @@ from mvcore_model.geometry import WORD, Geometry
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, fill, flow, register, select
+from mvcore_rtl.pipeline import delay, fill, flow, follow, register, select
 from mvcore_rtl.window.plane import read_layout, write_layout
 
 
@@ -21,26 +21,17 @@ def corner_layout(config: Config) -> StructLayout:
     return StructLayout({"row": range(geometry.rows), "column": columns})
 
 
-def _run_of_words(
-    m: Module, geometry: Geometry, first: Value, starts: range
-) -> tuple[Value, list[Value]]:
-    """For one word of each bank, from the `first` of `starts` on: the bank of the first word, and
-    each bank's line. It is a table, because the number of banks is no power of two."""
-    banks, lines = geometry.banks, geometry.lines
-    shape = StructLayout({"bank": range(banks), "lines": ArrayLayout(range(lines), banks)})
-    table = [
-        {
-            "bank": word % banks,
-            "lines": [(word + (bank - word) % banks) // banks % lines for bank in range(banks)],
-        }
-        for word in starts
-    ]
-    entry = select(m, first, [shape.const(entry) for entry in table], shape)
-    return entry.bank, list(entry.lines)
+def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
+    """For a run of words from the `first` on: which of them each bank holds, and in which line.
+
+    The number of banks is no power of two, so the hardware looks this up in a table.
+    """
+    numbers = [(bank - first) % geometry.banks for bank in range(geometry.banks)]
+    return [(at, (first + at) // geometry.banks % geometry.lines) for at in numbers]
 
 
 class Writer(wiring.Component):
-    """Deals a piece's words out to the banks, one clock later. `planes` says which plane is
+    """Deals a piece's words out to the banks, two clocks later. `planes` says which plane is
     written, for each of the RAMs that rows are dealt to."""
 
     def __init__(self, config: Config) -> None:
@@ -56,27 +47,33 @@ class Writer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        geometry, piece = self._geometry, self.i.p
+        geometry = self._geometry
         count, bits = geometry.piece // WORD, WORD * geometry.sample_bits
         starts = range(0, geometry.ring // WORD, count)
-        first, lines = _run_of_words(m, geometry, self.column // geometry.piece, starts)
-
-        # The words are chosen after the register, on their way into the RAMs.
-        samples = register(m, piece.samples.as_value())
-        words = [samples.word_select(at, bits) for at in range(count)]
-        for bank, line in enumerate(lines):
-            numbers = [(bank - start) % geometry.banks for start in range(geometry.banks)]
-            number = select(m, first, [at % count for at in numbers], range(count))
-            m.d.comb += fill(
-                self.o.banks[bank],
-                enable=register(m, select(m, first, [at < count for at in numbers], 1)),
-                line=register(m, line),
-                word=select(m, register(m, number), words, bits),
+        entry = StructLayout({"enable": 1, "number": range(count), "line": range(geometry.lines)})
+        shape = ArrayLayout(entry, geometry.banks)
+        table = [
+            shape.const(
+                [
+                    {"enable": at < count, "number": at % count, "line": line}
+                    for at, line in _banks(geometry, first)
+                ]
             )
-        m.d.comb += self.o.row.eq(register(m, piece.row // geometry.dealt))
+            for first in starts
+        ]
+        places = register(m, select(m, self.column // geometry.piece, table, shape))
+        late = follow(m, self.i)
+
+        words = [late.p.samples.as_value().word_select(at, bits) for at in range(count)]
+        write = Signal.like(self.o, reset_less=True)
+        for bank, place in zip(write.banks, places, strict=True):
+            word = select(m, place.number, words, bits)
+            m.d.sync += fill(bank, enable=place.enable, line=place.line, word=word)
+        m.d.sync += write.row.eq(late.p.row // geometry.dealt)
+        m.d.comb += self.o.eq(write)
         for at, planes in enumerate(self.planes):
-            ours = self.i.valid & (piece.row % geometry.dealt == at)
-            m.d.sync += planes.eq(Mux(ours, 1 << piece.plane, 0))
+            ours = late.valid & (late.p.row % geometry.dealt == at)
+            m.d.sync += planes.eq(Mux(ours, 1 << late.p.plane, 0))
         return m
 
 
@@ -103,9 +100,10 @@ class Reader(wiring.Component):
         geometry, corner = Geometry(self._config), self.corner
         self._find_corner(m)
 
-        starts = range((geometry.ring + geometry.span) // WORD)
-        first, lines = _run_of_words(m, geometry, corner.column // WORD, starts)
-        m.d.comb += self.o.lines.eq(register(m, Cat(lines)))
+        starts, shape = range((geometry.ring + geometry.span) // WORD), self.o.lines.shape()
+        table = [shape.const([line for _, line in _banks(geometry, word)]) for word in starts]
+        lines = register(m, select(m, corner.column // WORD, table, shape))
+        m.d.comb += self.o.lines.eq(lines)
         for lane, row in enumerate(self.rows):
             # A RAM that rows are dealt to gives the first of its own from the corner on.
             below = lane if geometry.dealt == 1 else geometry.dealt - 1 - lane
@@ -113,7 +111,9 @@ class Reader(wiring.Component):
                 register(m, (corner.row + below)[: len(corner.row)] // geometry.dealt)
             )
 
-        first, offset = delay(m, first, 2), delay(m, corner.column[:2], 2)
+        banks = [word % geometry.banks for word in starts]
+        first = delay(m, select(m, corner.column // WORD, banks, range(geometry.banks)), 2)
+        offset = delay(m, corner.column % WORD, 2)
         hot = Cat(first == bank for bank in range(geometry.banks))
         for place, firsts in enumerate(self.o.firsts):
             # The places before the offset begin in the second word.

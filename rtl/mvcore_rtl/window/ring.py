@@ -42,21 +42,25 @@ class Ring(wiring.Component):
         unit = geometry.piece
         ring, span = geometry.ring // unit, geometry.span // unit
         stride = Mux(self.ends_row, span, geometry.config.tile[0] // unit)
-        released = Mux(self.release, stride, 0)
+
+        def count(columns: Signal, change: Value, freed: Value) -> None:
+            # `release` comes late in its clock, so it only picks one of two sums.
+            released = columns + change + register(m, freed)
+            m.d.sync += columns.eq(Mux(self.release, released, columns + change))
 
         free = Signal(range(ring + 1), init=ring)
         wanted = self.reserve.p // unit
         m.d.comb += self.reserve.ready.eq(free >= wanted)
         # The claim is booked a clock late, long before the next strip asks.
         claim = register(m, Mux(self.reserve.valid & self.reserve.ready, wanted, 0), reset=True)
-        m.d.sync += free.eq(free - claim + released)
+        count(free, -claim, stride)
 
         spare = Signal(range(-span, ring), init=-span)
         complete = pulse(m, self.pieces.valid & piece.ends_strip, _WRITTEN - 1)
         added = register(
             m, Mux(complete, delay(m, piece.columns // unit, _WRITTEN - 1), 0), reset=True
         )
-        m.d.sync += spare.eq(spare + added - released)
+        count(spare, added, -stride)
         m.d.comb += self.filled.eq(spare >= 0)
 
         origin, strip, column = (Signal(range(ring), name=n) for n in ("origin", "strip", "column"))
