@@ -87,7 +87,7 @@ def trace(
                 rounds,
                 clock + launch["duration"] + 1 if config.shaped else end,
             )
-            _winners(signals, clock, rounds)
+            _winners(signals, config, clock, rounds)
     block = np.searchsorted(line.results[:-1, 0], np.arange(signals.clocks), side="right")
     return Trace(rows, block, dict(signals))
 
@@ -168,8 +168,8 @@ def _states(signals: _Signals, config: Config, launch: int, rounds: np.ndarray, 
     signals.put(at, 0, probe_state=states[which])
 
 
-def _winners(signals: _Signals, launch: int, rounds: np.ndarray) -> None:
-    for tag in np.unique(rounds["tag"]):
+def _winners(signals: _Signals, config: Config, launch: int, rounds: np.ndarray) -> None:
+    for tag in range(config.tags):
         ours = rounds[(rounds["tag"] == tag) & rounds["report"]]
         at, _ = _spans(launch + ours["asked"] + 1, launch + ours["settled"])
         signals.put(at, 1, **{f"probe_settled{tag}": 0})
