@@ -51,6 +51,7 @@ STATE = np.dtype(
             "number",  # of searches in this frame: `seen` is never cleared
             *("budget", "spent", "ended"),
             *("points", "work", "busy"),  # of the tile
+            "earlier_points",  # of its searches before this one
             "evenest",  # the key of the spread winner
             "whole",  # the key of the cost winner before the half-pixel step
         )

@@ -32,7 +32,7 @@ def focus(block: Block, part: Record, tag: int) -> None:
 def launch(block: Block, number: int, clock: int) -> None:
     """Forget the search before."""
     at, tally = block.state, block.tally
-    at.number += 1
+    at.number, at.earlier_points = at.number + 1, at.points
     at.budget, at.spent, at.ended, at.evenest = block.settings.budget, 0, 0, NO_KEY
     for standing in block.tags:
         standing.best, standing.state = NO_KEY, IDLE

@@ -111,7 +111,7 @@ class Model:
             vectors=self._vectors,
             thresholds=self._thresholds,
             tags=np.zeros(max(config.tags, 2), TAG),
-            seen=np.zeros((config.overlap, (4 * config.range + 1) ** 2), np.int32),
+            seen=np.zeros((config.overlap, *(4 * config.range + 1,) * 2), np.int32),
             units=np.zeros(levels(config), UNIT),
             found=np.zeros(len(self._parts), FOUND),
             chosen=np.zeros(len(self._parts), np.int64),
@@ -133,7 +133,9 @@ class Model:
             self.config, self.memory, settings.width, work, self._stalls, self._clock, transfers
         )
         offered, taken = line.results.T
-        rows["cycles"] = np.diff(taken, prepend=-1)
-        rows["starved"][np.r_[0, ends[:-1]]] = line.starts - np.r_[1, offered[ends[:-1] - 1]]
+        rows["cycles"] = taken - np.append(-1, taken[:-1])
+        rows["starved"][np.append(0, ends[:-1])] = line.starts - np.append(
+            1, offered[ends[:-1] - 1]
+        )
         self._clock += taken[-1] + 1
         return rows, line

@@ -19,12 +19,8 @@ def _code_dir() -> str:
     # Numba watches only a function's own file, so an edit to a callee would leave stale code.
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"mvcore_model.jit import" in (text := source.read_bytes()) or source.stem in _TABLES:
-            digest.update(text)
+        digest.update(source.read_bytes())
     return str(cache_dir() / "numba" / digest.hexdigest()[:16])
-
-
-_TABLES = {"jit", "address", "config", "settings", "jobs", "parts", "fixed", "record"}
 
 
 def compiled(function: Function) -> Function:

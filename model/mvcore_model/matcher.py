@@ -1,55 +1,14 @@
 """The matcher's values: sums over a block's differences. Vectors are in half pixels."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from mvcore_model.block import Block
 from mvcore_model.config import BLOCK
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD
-from mvcore_model.window import STRIDE
-
-
-@intrinsic
-def _column_sad(typing: Any, ours: Any, here: Any, theirs: Any, there: Any, w: Any, h: Any) -> Any:
-    """The SAD of `h` rows of up to 16 bytes. It is portable vector IR, which LLVM turns into one
-    instruction a row; from plain loops it makes code that is several times slower."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, (w, h) = ir.IntType(32), arguments[4:]
-        narrow, wide = ir.VectorType(ir.IntType(8), BLOCK), ir.VectorType(word, BLOCK)
-        width = builder.insert_element(wide(None), builder.trunc(w, word), word(0))
-        widths = builder.shuffle_vector(width, width, wide(None))
-        inside = builder.icmp_signed("<", wide(list(range(BLOCK))), widths)
-
-        def load(index: int, row: Any) -> Any:
-            array = context.make_array(signature.args[index])(context, builder, arguments[index])
-            offset = builder.add(arguments[index + 1], builder.mul(row, row.type(STRIDE)))
-            address = builder.bitcast(builder.gep(array.data, [offset]), narrow.as_pointer())
-            samples = builder.select(inside, builder.load(address, align=1), narrow(None))
-            return builder.zext(samples, wide)
-
-        def call(name: str, result: Any, *values: Any) -> Any:
-            shape = ir.FunctionType(result, [value.type for value in values])
-            return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), values)
-
-        totals = cgutils.alloca_once(builder, wide)
-        builder.store(wide(None), totals)
-        with cgutils.for_range(builder, h) as loop:
-            differences = builder.sub(load(0, loop.index), load(2, loop.index))
-            sizes = call("llvm.abs.v16i32", wide, differences, cgutils.false_bit)
-            builder.store(builder.add(builder.load(totals), sizes), totals)
-        total = call("llvm.vector.reduce.add.v16i32", word, builder.load(totals))
-        return builder.zext(total, ir.IntType(64))
-
-    whole = types.int64
-    return whole(ours, whole, theirs, whole, whole, whole), generate
+from mvcore_model.simd import STRIDE, block_sad, column_sad, hold
 
 
 @inline
@@ -61,25 +20,24 @@ def displaced(block: Block, x: int, y: int) -> int:
 @inner
 def measure(block: Block, jobs: np.ndarray) -> None:
     """Add the SAD of its beats to the cost of each job that matches."""
-    at, pictures, work = block.state, block.pictures, 0
-    corner = at.corner
-    # By far the most common job has a call of its own, in which LLVM knows the sizes.
-    plain = at.w == at.h == BLOCK and not block.config.wavelet
-    whole = at.beats if plain else 0
-    for job in jobs:
-        if job.kind != Kind.MATCH.value:
-            continue
-        if job.end - job.first == whole and not (job.x | job.y) & 1:
-            there = corner + (job.y >> 1) * STRIDE + (job.x >> 1)
-            job.cost += _column_sad(
-                pictures.current, corner, pictures.reference, there, BLOCK, BLOCK
-            )
-            work += BLOCK * BLOCK
-        else:
+    at, pictures, done = block.state, block.pictures, 0
+    if at.w == at.h == BLOCK and not block.config.wavelet:
+        # By far the most common jobs, whole blocks at whole pixels, go first and fast.
+        ours, corner, beats, matched = hold(pictures.current, at.corner), at.corner, at.beats, 0
+        for job in jobs:
+            if job.kind == Kind.MATCH.value:
+                if job.end - job.first != beats or (job.x | job.y) & 1:
+                    break
+                there = corner + (job.y >> 1) * STRIDE + (job.x >> 1)
+                job.cost += block_sad(ours, pictures.reference, there)
+                matched += 1
+            done += 1
+        at.work += matched * BLOCK * BLOCK
+    for job in jobs[done:]:
+        if job.kind == Kind.MATCH.value:
             total, count = sad(block, job.x, job.y, job.first, job.end)
             job.cost += total
-            work += count
-    at.work += work
+            at.work += count
 
 
 @inner
@@ -112,7 +70,7 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
     else:
         for column in range(0, w, BLOCK):
             start = top * stride + left + column
-            total += _column_sad(ours, here + start, theirs, there + start, w - column, h)
+            total += column_sad(ours, here + start, theirs, there + start, w - column, h)
     return total
 
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from mvcore_model import lifting
 from mvcore_model.config import Config
+from mvcore_model.errors import InputError
 from mvcore_model.jit import compiled
 from mvcore_model.results import Frame, Rows
+from mvcore_model.window import surround
 
 MAX_PSNR = 100.0
 
@@ -18,13 +20,12 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
         return lifting.predict(reference, rows, config.band_bits)
     vectors = [2 * rows["mvx"], 2 * rows["mvy"]]
     blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
-    height, width = reference.shape
-    across, down = np.maximum((blocks[:, :2] + blocks[:, 2:4]).max(axis=0), (width, height))
-    margin = int(abs(blocks[:, 4:]).max()) // 2 + 1
-    sides = (margin, margin + down - height), (margin, margin + across - width)
-    predicted = np.zeros((down, across), np.uint8)
-    _compensate(np.ascontiguousarray(np.pad(reference, sides, "edge")), margin, blocks, predicted)
-    return np.ascontiguousarray(predicted[:height, :width])
+    (height, width), wider = reference.shape, surround(config, reference)
+    if abs(blocks[:, 4:]).max() > 2 * config.range:
+        raise InputError(f"a vector lies beyond the range, {config.range}")
+    predicted = np.zeros_like(wider)
+    _compensate(wider, config.range, blocks, predicted)
+    return predicted[:height, :width].copy()
 
 
 @compiled

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
+from mvcore_model.parts import most_results
 from mvcore_model.settings import Settings
 
 Frame = NDArray[np.uint8]
@@ -38,9 +39,9 @@ COUNTS = ("points", "cycles", "work", "busy", "starved")
 def arrange(config: Config, rows: Rows) -> Rows:
     """Put results, which come tile by tile, in raster order. The searches of a tile run together
     or choose among each other, so its rows share its `COUNTS` by area."""
-    opens = np.r_[True, np.diff(rows["x"] // config.tile[0]) | np.diff(rows["y"] // config.tile[1])]
-    if opens.all():
+    if most_results(config) == 1:
         return rows
+    opens = np.r_[True, np.diff(rows["x"] // config.tile[0]) | np.diff(rows["y"] // config.tile[1])]
     firsts, tile = np.flatnonzero(opens), np.cumsum(opens != 0) - 1
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas

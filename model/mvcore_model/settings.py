@@ -1,6 +1,7 @@
 """What changes at run time. The core latches it as a frame starts."""
 
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any
 
 from mvcore_model.config import MAX_SIDE, Config, check_whole
@@ -66,6 +67,7 @@ class Settings:
                 raise InputError(f"the setting {name} needs a core built with: {needs}")
 
 
+@cache
 def widths(config: Config) -> dict[str, int]:
     """The settings that this core has, and the bits of each."""
     built = {

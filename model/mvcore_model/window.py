@@ -1,28 +1,26 @@
 """The window's values: the frames with their edges repeated, and a tile's part of them."""
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from mvcore_model import bands, lifting
 from mvcore_model.block import Block, Pictures
-from mvcore_model.config import BLOCK, CHOICES, MAX_RANGE, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.jit import inner
 from mvcore_model.results import Frame
-
-# The window has room for any tile, so that the matcher's loops know its stride when they are
-# compiled, and for the 16 columns that the matcher loads of a narrower part.
-STRIDE = max(CHOICES["block"]) + 2 * MAX_RANGE + BLOCK
+from mvcore_model.simd import STRIDE, copy
 
 
 def surround(config: Config, planes: np.ndarray) -> np.ndarray:
     """Repeat the edges of the last two axes up to whole tiles, and then by the range."""
     (height, width), (across, down), reach = planes.shape[-2:], config.tile, config.range
-    sides = [(reach, reach + -height % down), (reach, reach + -width % across)]
-    return np.pad(planes, [(0, 0)] * (planes.ndim - 2) + sides, mode="edge")
+    bottom, right = reach + height, reach + width
+    shape = bottom + -height % down + reach, right + -width % across + reach
+    wider = np.empty(planes.shape[:-2] + shape, planes.dtype)
+    rows = wider[..., reach:bottom, :]
+    rows[..., :reach], rows[..., reach:right] = planes[..., :1], planes
+    rows[..., right:] = planes[..., -1:]
+    wider[..., :reach, :], wider[..., bottom:, :] = rows[..., :1, :], rows[..., -1:, :]
+    return wider
 
 
 def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
@@ -30,7 +28,7 @@ def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
     current_window, reference_window = np.zeros((2, STRIDE * STRIDE), np.uint8)
     windows, no_bands = (current_window, reference_window), np.empty(0, np.int32)
     if config.domain == "pixel":
-        frames = np.ascontiguousarray(surround(config, np.stack([current, reference])))
+        frames = surround(config, np.stack([current, reference]))
         return Pictures(frames, *windows, no_bands, no_bands, no_bands, STRIDE)
     ours, theirs = (_weighted_bands(config, frame) for frame in (current, reference))
     _, height, stride = ours.shape
@@ -54,23 +52,9 @@ def slide(block: Block) -> None:
     reach, columns = config.range, config.block * config.overlap + 2 * config.range
     for row in range(config.block + 2 * reach):
         y, start = at.tile_y + row, row * STRIDE
-        _copy(pictures.reference[start:], pictures.frames[1, y, at.tile_x :], columns)
+        copy(pictures.reference, start, pictures.frames[1, y], at.tile_x, columns)
         if reach <= row < reach + config.block:
-            _copy(pictures.current[start:], pictures.frames[0, y, at.tile_x :], columns)
-
-
-@intrinsic
-def _copy(typing: Any, target: Any, source: Any, count: Any) -> Any:
-    """`target[:count] = source[:count]` for bytes, without the allocation that Numba makes."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        to, origin = (
-            context.make_array(signature.args[at])(context, builder, arguments[at]).data
-            for at in (0, 1)
-        )
-        cgutils.raw_memcpy(builder, to, origin, arguments[2], 1)
-
-    return types.void(target, source, types.int64), generate
+            copy(pictures.current, start, pictures.frames[0, y], at.tile_x, columns)
 
 
 def _weighted_bands(config: Config, frame: Frame) -> np.ndarray:

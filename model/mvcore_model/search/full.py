@@ -3,8 +3,7 @@
 from mvcore_model.block import Block
 from mvcore_model.jit import inner
 from mvcore_model.search.fixed import Full
-from mvcore_model.selector.rounds import ask
-from mvcore_model.selector.screen import AREA
+from mvcore_model.selector.rounds import AREA, ask
 
 
 @inner

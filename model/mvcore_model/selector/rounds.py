@@ -8,7 +8,10 @@ from mvcore_model.block import Block, Key, vector_of
 from mvcore_model.jit import inner
 from mvcore_model.selector.eliminator import eliminate
 from mvcore_model.selector.scoring import challenge, charge, run
-from mvcore_model.selector.screen import expand, screen
+from mvcore_model.selector.screen import post_area, post_pattern
+
+# In place of a pattern's number: every legal candidate.
+AREA = -1
 
 
 @inner
@@ -58,9 +61,11 @@ def _play(
     if first + block.config.longest_round > len(block.jobs):
         raise OverflowError("a search made more jobs than the model can record")
     at.kept_x, at.kept_y, block.tags[tag].label = x, y, 0
-    expand(block, pattern, 2 * x, 2 * y)
+    if pattern == AREA:
+        post_area(block)
+    else:
+        post_pattern(block, tag, pattern, 2 * x, 2 * y, fine)
     jobs = block.jobs[first : block.tally.jobs]
-    screen(block, tag, jobs, fine)
     charge(block, jobs)
     run(block, jobs)
     challenge(block, tag, jobs)

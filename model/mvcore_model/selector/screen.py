@@ -8,32 +8,34 @@ from mvcore_model.jobs import Kind
 from mvcore_model.record import Record, Wait
 from mvcore_model.selector.scoring import describe
 
-# In place of a pattern's number: every legal candidate.
-AREA = -1
-
 # In place of a member that ends its round because it lies beyond the adaptive range.
 _VOID = 2**14
 
 
 @inner
-def expand(block: Block, pattern: int, x: int, y: int) -> None:
+def post_area(block: Block) -> None:
+    """Add a job for every legal vector. These need no screen, and include all that came before."""
+    at, first = block.state, block.tally.jobs
+    (kind, end), left, across = _first_job(block, False), at.left, at.right + 1 - at.left
+    for down in range(at.top, at.bottom + 1):
+        for index, job in enumerate(block.jobs[block.tally.jobs : block.tally.jobs + across]):
+            _place(job, 2 * (left + index), 2 * down, 0)
+            describe(job, kind, Wait.PATTERN.value, 0, end)
+        block.tally.jobs += across
+    at.points = at.earlier_points + block.tally.jobs - first
+
+
+@inner
+def post_pattern(block: Block, tag: int, pattern: int, x: int, y: int, fine: bool) -> None:
     """Add a job for each member of a pattern around a centre."""
-    at, tables, jobs = block.state, block.tables, block.jobs
-    end = block.tally.jobs
-    if pattern == AREA:
-        for down in range(at.top, at.bottom + 1):
-            row, left = jobs[end : end + at.right + 1 - at.left], at.left
-            for index, job in enumerate(row):
-                _place(job, 2 * (left + index), 2 * down, 0)
-            end += len(row)
-    else:
-        for member in tables.members[tables.starts[pattern] : tables.starts[pattern + 1]]:
-            void = member[3] > at.radius
-            _place(jobs[end], _VOID if void else x + member[0], y + member[1], member[2])
-            end += 1
-            if void:
-                break
-    block.tally.jobs = end
+    tables, tally, first = block.tables, block.tally, block.tally.jobs
+    for member in tables.members[tables.starts[pattern] : tables.starts[pattern + 1]]:
+        void = member[3] > block.state.radius
+        _place(block.jobs[tally.jobs], _VOID if void else x + member[0], y + member[1], member[2])
+        tally.jobs += 1
+        if void:
+            break
+    _screen(block, tag, block.jobs[first : tally.jobs], fine)
 
 
 @inline
@@ -41,48 +43,39 @@ def _place(job: Record, x: int, y: int, label: int) -> None:
     job.x, job.y, job.label, job.cost = x, y, label, 0
 
 
-@inner
+@inline
+def _first_job(block: Block, fine: bool) -> tuple[int, int]:
+    """What a candidate's first job does, and the beat at which it ends. A `fine` round, the
+    half-pixel step, is not eliminated."""
+    if fine or not block.config.eliminates:
+        return Kind.MATCH.value, block.state.beats
+    return Kind.BOUND.value if block.config.by_sums else Kind.MATCH.value, 1
+
+
+@inline
 def legal(block: Block, x: int, y: int) -> bool:
-    return _within(_limits(block), x, y)
-
-
-@inline
-def _limits(block: Block) -> tuple[int, int, int, int]:
-    at = block.state
-    return 2 * at.left, 2 * at.right, 2 * at.top, 2 * at.bottom
-
-
-@inline
-def _within(limits: tuple[int, int, int, int], x: int, y: int) -> bool:
     """A half-pixel vector is legal if the whole ones on both sides of it are."""
-    return limits[0] <= x <= limits[1] and limits[2] <= y <= limits[3]
+    at = block.state
+    return 2 * at.left <= x <= 2 * at.right and 2 * at.top <= y <= 2 * at.bottom
 
 
 @inner
-def screen(block: Block, tag: int, jobs: np.ndarray, fine: bool) -> None:
-    """Say what each member's first job does, and count those that reach the matcher.
-
-    A `fine` round, the half-pixel step, is exempt from the budget and from elimination.
-    """
+def _screen(block: Block, tag: int, jobs: np.ndarray, fine: bool) -> None:
+    """Skip the members that are illegal, repeated or beyond the budget, and count the others."""
     at, config = block.state, block.config
-    limits, reach, number, points = _limits(block), 2 * config.range, at.number, 0
-    seen, side = block.seen[tag if config.overlap > 1 else 0], 2 * reach + 1
-    kind = Kind.BOUND.value if config.by_sums and not fine else Kind.MATCH.value
-    end = 1 if config.eliminates and not fine else at.beats
-    budgeted = config.budgeted != 0 and not fine
+    seen, reach = block.seen[tag if config.overlap > 1 else 0], 2 * config.range
+    kind, end = _first_job(block, fine)
     for job in jobs:
-        scored = _within(limits, job.x, job.y)
-        spot = np.uint64((job.y + reach) * side + job.x + reach)
-        new = scored and seen[spot] != number
-        if scored and budgeted:
+        scored = legal(block, job.x, job.y)
+        new = scored and seen[job.y + reach, job.x + reach] != at.number
+        if scored and config.budgeted and not fine:
             scored = (new or not config.skips_repeats) and _afford(at)
         describe(job, kind if scored else Kind.SKIP.value, Wait.PATTERN.value, 0, end)
         if scored:
-            seen[spot] = number
-            points += new
+            seen[job.y + reach, job.x + reach] = at.number
+            at.points += new
             if job.y & 1:  # one more beat for each group of columns reads the row above
                 job.beats += at.beats // at.per_group
-    at.points += points
 
 
 @inline
