@@ -89,8 +89,8 @@ class Eliminator(Scheduler):
         beat = Signal(shapes.cell)  # the next one that listed candidates need
         ended = pulse(m, self.priced.valid & self.priced.p.note.last, 2)
         best = select(m, note.tag, list(self.bests), shapes.best)
-        m.d.comb += [survivors.best.eq(register(m, best)), self.closed.p.eq(note)]
-        self._sweep(m, survivors, lead, beat, unread == 1)
+        m.d.comb += self.closed.p.eq(note)
+        self._sweep(m, survivors, best, lead, beat, unread == 1)
         m.d.comb += job.task.note.tag.eq(note.tag)
         second = cells.following(m, config, self.part, Signal(shapes.cell))
 
@@ -140,7 +140,9 @@ class Eliminator(Scheduler):
             with m.If(self.i.p.scored & by_sums):
                 m.d.comb += job.task.kind.eq(Kind.BOUND)
 
-    def _sweep(self, m: Module, survivors: Survivors, lead: Any, beat: Any, last: Any) -> None:
+    def _sweep(
+        self, m: Module, survivors: Survivors, latest: Any, lead: Any, beat: Any, last: Any
+    ) -> None:
         """The job of an entry, three clocks after it is read. The states may override it."""
         job, best = self.o.p, survivors.best
         stays = register(m, (survivors.o.place != lead) & beats(survivors.o, best, best.found))
@@ -149,6 +151,8 @@ class Eliminator(Scheduler):
             pulse(m, survivors.read, 3),
             delay(m, last, 3),
         )
+        with m.If(~valid):  # candidates die only between passes, though the last completes some
+            m.d.sync += best.eq(latest)
         m.d.comb += [self.o.valid.eq(valid), job.first.eq(beat), job.single.eq(1)]
         m.d.comb += fill(
             job.task, kind=Mux(stays, Kind.MATCH, Kind.SKIP), place=entry.place, base=entry.sums
