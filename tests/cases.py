@@ -1,0 +1,62 @@
+"""Random cores and video for Hypothesis, and short ways to run the model."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import strategies as st
+
+from mvcore import open_clip
+from mvcore_model.config import CHOICES, Config
+from mvcore_model.core import Model
+from mvcore_model.errors import InputError
+from mvcore_model.settings import Settings
+from verification import scenes
+
+VALUES = ["x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra"]
+
+
+def any_case(seed, fixed):
+    """A core with the `fixed` options and any others that go with them, and three pairs for it."""
+    random, config = np.random.default_rng(seed), Config(**fixed)
+    others = [name for name in CHOICES if name not in fixed]
+    for name in random.permutation(others)[: random.integers(len(others) + 1)]:
+        with suppress(InputError):
+            config = replace(config, **{name: CHOICES[name][random.integers(len(CHOICES[name]))]})
+    parted = config.partitions != "none"
+    if "range" not in fixed:
+        ranges = [1, 2, 3, 7, 7, 8, 13, 16, 33, 64]
+        if config.search == "full":
+            ranges = [1, 2] if parted and config.block > 16 else [1, 2, 5, 6]
+        config = replace(config, range=int(random.choice(ranges)))
+    # Each part is a search, so a tree block takes as long as many plain ones.
+    most = (max(config.block + 4, 40), max(config.block, 24)) if parted else (100, 60)
+    size = tuple(int(random.integers(1, side + 1)) for side in most)
+    return config, [
+        (*scenes.any_pair(random, size, config.range), scenes.any_settings(random, config))
+        for _ in range(2 if parted else 3)
+    ]
+
+
+def cases(**fixed):
+    return st.integers(0, 2**32).map(lambda seed: any_case(seed, fixed))
+
+
+def values(config, rows):
+    """Rows as the reference gives them."""
+    return [(*row[:7], config.plan.modes[row[7]], row[8]) for row in rows[VALUES].tolist()]
+
+
+def match(frames, settings=Settings(), **options):
+    """The rows of a current frame and its reference, from a new core."""
+    return Model(Config(**options)).match(*frames, settings)
+
+
+def vectors(rows):
+    return set(rows[["mvx", "mvy"]].tolist())
+
+
+def clip(data, name, frames):
+    """The first frames of a standard sequence."""
+    with open_clip(next((data / "clips").glob(f"{name}_*")), frames=frames) as video:
+        return [np.array(frame) for frame in video]

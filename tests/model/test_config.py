@@ -1,0 +1,149 @@
+"""What is refused, and why."""
+
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from cases import match
+from mvcore_model.config import CHOICES, Config
+from mvcore_model.errors import InputError
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.settings import Settings
+from verification.pairwise import survey
+
+WAVELET, TABLE = {"domain": "wavelet"}, {"search": "three-step"}
+NOT_WAVELET = [
+    ({"eliminate": "sums"}, "sums elimination needs the pixel domain"),
+    ({"subpel": "half"}, "half pixels need the pixel domain"),
+    ({"metric": "variance"}, "variance metric and decisions need the pixel domain"),
+    ({"decision": "tm5"}, "variance metric and decisions need the pixel domain"),
+    ({"decision": "variance"}, "variance metric and decisions need the pixel domain"),
+]
+SHAPED = [{"block": 32}, {"block": 64}, {"partitions": "symmetric"}, {"partitions": "all"}]
+NOT_SHAPED = [
+    ({"search": "adaptive"}, "cannot use the adaptive search"),
+    ({"eliminate": "sums"}, "cannot use sums elimination"),
+    ({"metric": "variance"}, "cannot use the variance metric or a decision"),
+    ({"decision": "tm5"}, "cannot use the variance metric or a decision"),
+    ({"decision": "variance"}, "cannot use the variance metric or a decision"),
+    (WAVELET, "a wavelet block is 16x16"),
+]
+NO_RANGE = ["three-step", "new-three-step", "four-step", "diamond", "cross-diamond", "hexagon"]
+NO_TURNS = ["adaptive", "full", "diamond", "cross-diamond", "hexagon", "predictive", "zonal"]
+NO_OVERLAP = [
+    {name: value}
+    for name, values in CHOICES.items()
+    if name not in ("lanes", "bus_width", "overlap", "band_bits", "adaptive_range")
+    for value in values[1:]
+]
+CONFLICTS = [
+    ({"search": "full", "budgeted": True}, "full search takes no budget"),
+    *(
+        ({"eliminate": way, "metric": "variance"}, "every candidate whole")
+        for way in ("staged", "sums")
+    ),
+    *((WAVELET | options, reason) for options, reason in NOT_WAVELET),
+    *((TABLE | shape | options, reason) for shape in SHAPED for options, reason in NOT_SHAPED),
+    ({"search": "zonal", "adaptive_range": True}, "adaptive range needs partitions"),
+    *(
+        (
+            {"search": search, "adaptive_range": True, "partitions": "all"},
+            "needs the zonal or the full",
+        )
+        for search in (*NO_RANGE, "predictive", "predictive-wide")
+    ),
+    *(({"search": search, "overlap": 2}, "overlap needs a table search") for search in NO_TURNS),
+    *(
+        (TABLE | options | {"overlap": 4}, f"overlap cannot be combined with {next(iter(options))}")
+        for options in NO_OVERLAP
+    ),
+    ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
+]
+
+
+@pytest.mark.parametrize(("options", "reason"), CONFLICTS)
+def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
+    with pytest.raises(InputError, match=reason):
+        Config(**options)
+
+
+def test_no_other_two_options_are_refused():
+    # These three are refused with whatever the options that they need are refused with.
+    dependent = {("overlap", 2), ("overlap", 4), ("band_bits", 8), ("adaptive_range", True)}
+    listed = [set(options.items()) for options, _ in CONFLICTS]
+    _, refused = survey()
+    assert refused
+    for pair in refused:
+        assert dependent & set(pair) or any(set(pair) <= options for options in listed), pair
+
+
+@pytest.mark.parametrize("name", CHOICES)
+@pytest.mark.parametrize("value", [3, "other", None, 1.0])
+def test_a_value_that_is_no_choice_is_refused_with_the_choices(name, value):
+    with pytest.raises(InputError, match=f"{name} must be one of {CHOICES[name][0]}, .* not"):
+        Config(**{name: value})
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "reason"),
+    [
+        *((Config, {"range": bad}, "range must be .* from 1 to 64") for bad in (0, 65, 7.0, True)),
+        *((Config, {"search": bad}, "search must be one of adaptive") for bad in ("fast", 1)),
+        (Config, {"lanes": True}, "lanes must be one of"),
+        *((Config, {"max_size": bad}, "a width and a height") for bad in (64, (1, 2, 3), "hd")),
+        *((Config, {"max_size": (64, bad)}, "each side of max_size") for bad in (0, 8193, "1")),
+        *((Memory, {"latency": bad}, "latency must be .* 1 to 1024") for bad in (0, 1025)),
+        *((Memory, {"bursts": bad}, "bursts must be .* 1 to 64") for bad in (0, 65)),
+        *((Stalls, {"probability": bad}, "from 0 to 0.99") for bad in (-0.1, 1, float("nan"))),
+        (Stalls, {"seed": -1}, "the seed must be"),
+    ],
+)
+def test_a_bad_value_is_refused_with_its_limits(kind, options, reason):
+    with pytest.raises(InputError, match=reason):
+        kind(**options)
+
+
+@pytest.mark.parametrize("setting", fields(Settings), ids=lambda setting: setting.name)
+def test_a_setting_takes_whole_numbers_within_its_limits(setting):
+    lowest, highest = setting.metadata["lowest"], setting.metadata["highest"]
+    for value in (lowest, highest):
+        assert getattr(Settings(**{setting.name: value}), setting.name) == value
+    for value in (lowest - 1, highest + 1, float(lowest), "1"):
+        with pytest.raises(InputError, match=f"{setting.name.rstrip('_')} must be .* to {highest}"):
+            Settings(**{setting.name: value})
+
+
+@pytest.mark.parametrize(
+    ("name", "needs"),
+    [
+        *((name, "adaptive") for name in ("l1", "l2", "l3", "l4", "delta", "first_threshold")),
+        ("lambda_", "rate_cost"),
+        ("budget", "budgeted"),
+        ("split_cost", "partitions"),
+        ("range_adapts", "adaptive_range"),
+        ("spread_threshold", "variance metric"),
+        ("intra_bias", "variance decision"),
+        ("band_stride", "wavelet"),
+    ],
+)
+def test_a_setting_whose_logic_is_not_built_is_refused(name, needs):
+    changed = Settings(**{name: getattr(Settings, name) ^ 1})
+    with pytest.raises(InputError, match=f"{name.rstrip('_')} needs a core built with: {needs}"):
+        match(np.zeros((2, 16, 16), np.uint8), changed, search="diamond")
+
+
+@pytest.mark.parametrize(
+    ("shapes", "dtype", "reason"),
+    [
+        ([(16, 16)] * 2, np.int16, "array of uint8"),
+        ([(16, 16, 3)] * 2, np.uint8, "two-dimensional"),
+        ([(16, 16), (16, 17)], np.uint8, "has a reference of"),
+        ([(0, 16)] * 2, np.uint8, "16x0 has no pixels"),
+        ([(16, 41)] * 2, np.uint8, "41x16 is above the max size, 40x24"),
+        ([(25, 40)] * 2, np.uint8, "40x25 is above the max size, 40x24"),
+    ],
+)
+def test_frames_that_do_not_fit_are_refused(shapes, dtype, reason):
+    with pytest.raises(InputError, match=reason):
+        match([np.zeros(shape, dtype) for shape in shapes], max_size=(40, 24))

@@ -1,0 +1,57 @@
+"""The cores that the test suite runs in lockstep. Each costs a build, so each has many options."""
+
+from pathlib import Path
+
+from mvcore_model.config import Config
+
+EXAMPLE = str(Path(__file__).parents[1] / "examples" / "my_search.py")
+
+# fmt: off
+CORES = {
+    "default": Config(),
+    "mpeg2": Config(lanes=2, border="inside", subpel="half", decision="tm5", budgeted=True),
+    "fades": Config(
+        lanes=16, subpel="half", metric="variance", decision="variance", rate_cost=True,
+        bus_width=256,
+    ),
+    "wavelet": Config(domain="wavelet", eliminate="staged", bus_width=256),
+    "wavelet-8": Config(
+        search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
+        bus_width=128,
+    ),
+    "sums": Config(search="full", range=3, lanes=1, eliminate="sums", rate_cost=True),
+    "staged": Config(
+        search="full", range=2, lanes=8, eliminate="staged", decision="tm5", max_size=(50, 70),
+    ),
+    "three-step": Config(search="three-step", lanes=1, max_size=(640, 480)),
+    "new-three-step": Config(search="new-three-step", lanes=2, overlap=2),
+    "diamond": Config(
+        search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
+        subpel="half", bus_width=128,
+    ),
+    "cross-diamond": Config(
+        search="cross-diamond", range=5, lanes=16, eliminate="staged", border="inside",
+    ),
+    "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=256),
+    "predictive": Config(search="predictive", range=16, rate_cost=True),
+    "uhd": Config(
+        search="predictive-wide", range=16, lanes=8, overlap=4, bus_width=128,
+        max_size=(3840, 2160),
+    ),
+    "zonal": Config(search="zonal", range=64, bus_width=256),
+    "example": Config(search=EXAMPLE, range=4, block=32, subpel="half"),
+    "h264": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
+    "half-parts": Config(
+        search="diamond", range=2, partitions="all", subpel="half", eliminate="staged",
+    ),
+    "full-parts": Config(search="full", range=5, lanes=8, partitions="symmetric", adaptive_range=True),
+    "inside-parts": Config(
+        search="zonal", range=8, lanes=8, block=32, partitions="all", adaptive_range=True,
+        border="inside",
+    ),
+    "hevc": Config(
+        search="zonal", range=4, lanes=16, block=64, partitions="all", adaptive_range=True,
+        rate_cost=True, budgeted=True, bus_width=128,
+    ),
+}
+# fmt: on

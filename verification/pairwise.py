@@ -1,0 +1,79 @@
+"""A small set of configurations in which every two options meet."""
+
+import random
+from itertools import combinations, product
+from typing import Any
+
+from mvcore_model.config import CHOICES, Config
+from mvcore_model.errors import InputError
+from mvcore_model.search.catalogue import FIXED, SEARCHES
+
+OPTIONS: dict[str, tuple[Any, ...]] = {"search": SEARCHES, **CHOICES}
+DEFAULTS = {name: getattr(Config, name) for name in OPTIONS}
+ATTEMPTS = 10
+
+Choice = dict[str, Any]
+Pair = tuple[tuple[str, Any], tuple[str, Any]]
+
+# What some options need beside them.
+_COMPANY = [
+    {"search": search, "partitions": partitions, "domain": domain}
+    for search, partitions, domain in product(
+        ("full", "zonal", "three-step"), ("none", "all"), CHOICES["domain"]
+    )
+]
+
+
+def pairs_in(choice: Choice) -> set[Pair]:
+    """The searches that are tables share one engine. That meets every value of the other options,
+    and each table meets each of them on and off."""
+    if choice["search"] in FIXED:
+        return set(combinations(choice.items(), 2))
+    search, *others = choice.items()
+    switched = {(search, (name, value != DEFAULTS[name])) for name, value in others}
+    return switched | set(combinations([("search", "a table"), *others], 2))
+
+
+def refusal(choice: Choice) -> str | None:
+    try:
+        Config(**choice)
+    except InputError as reason:
+        return str(reason)
+    return None
+
+
+def survey() -> tuple[dict[Pair, Choice], dict[Pair, str]]:
+    """The pairs that can be built, each with a core that has it, and the others' reasons."""
+    possible, refused = {}, {}
+    for first, second in combinations(OPTIONS, 2):
+        for pair in product(*([(name, v) for v in OPTIONS[name]] for name in (first, second))):
+            choices = [DEFAULTS | company | dict(pair) for company in _COMPANY]
+            if choice := next((one for one in choices if not refusal(one)), None):
+                possible[pair[0], pair[1]] = choice
+            else:
+                refused[pair[0], pair[1]] = str(refusal(choices[0]))
+    return possible, refused
+
+
+def covering(seed: int) -> list[Choice]:
+    """Greedy: each new configuration is the best of a few that grow from a pair still missing."""
+    chance, (possible, _) = random.Random(seed), survey()
+    missing = set().union(*map(pairs_in, possible.values()))
+    chosen, seeds = [], list(possible.values())
+    while missing:
+        seeds = [choice for choice in seeds if pairs_in(choice) & missing]
+        grown = [_grow(chance.choice(seeds), missing, chance) for _ in range(ATTEMPTS)]
+        chosen.append(max(grown, key=lambda choice: len(pairs_in(choice) & missing)))
+        missing -= pairs_in(chosen[-1])
+    return chosen
+
+
+def _grow(choice: Choice, missing: set[Pair], chance: random.Random) -> Choice:
+    """Change one option at a time, where that meets no fewer of the missing pairs."""
+    changes = [{name: value} for name, values in OPTIONS.items() for value in values]
+    gain = len(pairs_in(choice) & missing)
+    for change in chance.sample(2 * changes, 2 * len(changes)):
+        other = choice | change
+        if (more := len(pairs_in(other) & missing)) >= gain and not refusal(other):
+            choice, gain = other, more
+    return choice

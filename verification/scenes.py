@@ -1,0 +1,101 @@
+"""Seeded video and settings that reach the corners which real clips rarely do."""
+
+from collections.abc import Callable
+from dataclasses import fields
+
+import numpy as np
+from numpy.random import Generator
+from scipy.ndimage import gaussian_filter
+
+from mvcore_model.config import Config
+from mvcore_model.results import Frame
+from mvcore_model.settings import Settings, widths
+
+Size = tuple[int, int]
+Scene = Callable[[Generator, Size, int], tuple[Frame, Frame]]
+
+# The engines choose these for each frame.
+PLACED = ("width", "height", "current_", "reference_", "band_stride")
+
+
+def texture(random: Generator, size: Size, grain: float = 3) -> Frame:
+    """Hills about `grain` pixels wide, down which a search can walk."""
+    hills = gaussian_filter(random.normal(size=size[::-1]), grain, mode="wrap")
+    return pixels(128 + 160 * max(grain, 0.3) * hills)
+
+
+def pixels(values: np.ndarray) -> Frame:
+    return values.clip(0, 255).astype(np.uint8)
+
+
+def moved(reference: Frame, mvx: np.ndarray | int, mvy: np.ndarray | int) -> Frame:
+    """The frame that a vector, or one for each pixel, predicts exactly."""
+    (height, width), (y, x) = reference.shape, np.indices(reference.shape)
+    return reference[(y + mvy).clip(0, height - 1), (x + mvx).clip(0, width - 1)]
+
+
+def patchwork(random: Generator, size: Size, reach: int, side: int = 0) -> tuple[Frame, Frame]:
+    """Squares that each have their own motion, noise and change of light."""
+    reference = texture(random, size, random.choice([1.5, 3, 6]))
+    side = side or random.choice([4, 8, 16, 16, 32])
+    y, x = np.indices(reference.shape) // side
+    squares = (y.max() + 1, x.max() + 1)
+    far = random.choice([min(2, reach), reach], squares)
+    mvx, mvy = (random.integers(-far, far + 1)[y, x] for _ in "xy")
+    grain = random.choice([0, 0, 2, 6, 20], squares)[y, x] * random.normal(size=x.shape)
+    light = random.choice([0, 0, 0, 0, -12, 40], squares)[y, x]
+    return pixels(moved(reference, mvx, mvy) + grain + light), reference
+
+
+def pan(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """One motion, which neighbours pass on to each other."""
+    reference = texture(random, size, max(3, reach / 2))
+    return moved(reference, *random.integers(-reach, reach + 1, 2)), reference
+
+
+def noise(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    current, reference = random.integers(0, 256, (2, *size[::-1]), np.uint8)
+    return current, reference
+
+
+def extremes(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """Black and white, up to all of one against all of the other: the largest sums."""
+    share = random.choice([0, 0.02, 0.5, 1])
+    current, reference = (random.random(size[::-1]) < white for white in (share, 1 - share))
+    return pixels(255 * current), pixels(255 * reference)
+
+
+def repeating(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """A tiny motif, so that many candidates tie."""
+    motif = random.integers(0, 3, random.integers(1, 5, 2)) * random.choice([1, 9, 120])
+    y, x = np.indices(size[::-1])
+    down, across = motif.shape
+    shifts = (random.integers(0, 4, 2), (0, 0))
+    current, reference = (pixels(motif[(y + dy) % down, (x + dx) % across]) for dx, dy in shifts)
+    return current, reference
+
+
+SCENES: tuple[Scene, ...] = (patchwork, patchwork, patchwork, pan, noise, extremes, repeating)
+
+
+def any_pair(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """A current frame and its reference."""
+    return SCENES[random.integers(len(SCENES))](random, size, reach)
+
+
+def limits(config: Config) -> dict[str, tuple[int, int]]:
+    """The lowest and highest value of each setting that a user of this core chooses."""
+    return {
+        setting.name: (setting.metadata["lowest"], setting.metadata["highest"])
+        for setting in fields(Settings)
+        if setting.name in widths(config) and not setting.name.startswith(PLACED)
+    }
+
+
+def any_settings(random: Generator, config: Config) -> Settings:
+    """Each setting is at its default, at a limit, or of any magnitude between."""
+    chosen = {}
+    for name, (lowest, highest) in limits(config).items():
+        default, between = getattr(Settings, name), highest ** random.random(3)
+        chosen[name] = int(random.choice([lowest, highest, default, default, default, *between]))
+    return Settings(**{**chosen, "new_sequence": int(random.random() < 0.15)})

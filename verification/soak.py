@@ -1,0 +1,163 @@
+"""Random video, sizes, settings, memories, stalls and resets, on cores in which all options meet.
+
+Each core has a short lockstep run under cocotb, and then its share of the clocks in the C++
+harness, where every column of every result must equal the model's. Exits with 1 on a difference.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections import Counter
+from contextlib import closing
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from mvcore_cosim import lockstep
+from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
+from mvcore_model.core import Model
+from mvcore_model.errors import ToolError
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.results import Rows
+from mvcore_model.settings import Settings
+from verification.pairwise import Choice, covering, survey
+from verification.scenes import Size, any_pair, any_settings, noise
+
+RANGES = (1, 2, 3, 4, 5, 7, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64)
+MAX_SIZES = ((1920, 1088), (1920, 1088), (256, 128), (131, 77), (64, 400))
+
+# The range is cut until a tile takes no more clocks, or little more than at range 1. Otherwise
+# cocotb would spend minutes on one frame.
+SLOWEST_TILE = 30_000
+# About how many clocks a frame takes at most, and how many runs a core has at least.
+LONGEST_FRAME = 150_000
+RUNS = 8
+
+
+def tile_clocks(config: Config) -> int:
+    frames = noise(np.random.default_rng(0), (1, 1), 0)
+    return int(Model(config).match(*frames, Settings())["cycles"].sum())
+
+
+def any_config(random: Generator, choice: Choice) -> Config:
+    max_size = MAX_SIZES[random.integers(len(MAX_SIZES))]
+    if choice["domain"] == "wavelet":  # one size, so that the lifting block is built once
+        max_size = Config.max_size
+    config = Config(**choice, range=int(random.choice(RANGES)), max_size=max_size)
+    slowest = max(SLOWEST_TILE, 1.6 * tile_clocks(replace(config, range=1)))
+    while tile_clocks(config) > slowest:
+        config = replace(config, range=config.range * 2 // 3)
+    return config
+
+
+def any_size(random: Generator, config: Config, tiles: int) -> Size:
+    """Of about `tiles` at most; often the largest, or within a pixel of whole blocks."""
+    size = [0, 0]
+    for axis in random.permutation(2):
+        step = config.tile[axis]
+        most = min(config.max_size[axis], max(tiles, 1) * step)
+        side = int(random.integers(1, most + 1))
+        sides = [
+            side,
+            side,
+            most,
+            most ** random.random(),
+            side // 16 * 16 + random.integers(-1, 2),
+        ]
+        size[axis] = int(np.clip(random.choice(sides), 1, most))
+        tiles //= -(-size[axis] // step)
+    return size[0], size[1]
+
+
+def any_pairs(random: Generator, config: Config, tiles: int, count: int) -> list[lockstep.Pair]:
+    pairs, size = [], any_size(random, config, tiles)
+    for _ in range(count):
+        pairs.append((*any_pair(random, size, config.range), any_settings(random, config)))
+        if random.random() < 0.25:
+            size = any_size(random, config, tiles)
+    return pairs
+
+
+def any_world(random: Generator) -> tuple[Memory, Stalls]:
+    latency, bursts = random.choice([1, 2, 7, 32, 32, 100]), random.choice([1, 2, 8, 8, 64])
+    probability = random.choice([0, 0.05, 0.3, 0.3, 0.6, 0.9])
+    return Memory(int(latency), int(bursts)), Stalls(probability, int(random.integers(2**32)))
+
+
+def in_lockstep(random: Generator, config: Config, tally: Counter[str]) -> None:
+    tiles = 3000 // tile_clocks(config)
+    pairs = any_pairs(random, config, tiles, 2 if tiles else 1)
+    stalls, folder = Stalls(0.3, int(random.integers(2**32))), Path(tempfile.gettempdir())
+    reset_after = int(random.integers(1, 1000))
+    result = lockstep.run_pairs(pairs, config, stalls, reset_after=reset_after, folder=folder)
+    if result.mismatch:
+        raise ToolError(str(result.mismatch))
+    tally["clocks in lockstep"] += result.clocks
+
+
+def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[str]) -> None:
+    """One memory and one pattern of stalls, and a reset after every few frames."""
+    tiles, (memory, stalls) = LONGEST_FRAME // tile_clocks(config), any_world(random)
+    end = tally["clocks"] + clocks
+    with closing(Rtl(config, memory, stalls=stalls)) as rtl:
+        while tally["clocks"] < end:
+            model = Model(config, memory, stalls)
+            *pairs, last = any_pairs(random, config, tiles, int(random.integers(2, 7)))
+            for pair in pairs:
+                rows = rtl.match(*pair)
+                compare(rows, model.match(*pair), f"{pair[0].shape}, {memory}, {stalls}, {pair[2]}")
+                tally.update(frames=1, results=len(rows), clocks=int(rows["cycles"].sum()))
+                if tally["clocks"] >= end:
+                    break
+            length = min(model.match(*last)["cycles"].sum(), LONGEST_FRAME // 4)
+            rtl.interrupt(*last, int(random.integers(1, length)))
+            tally["resets"] += 1
+
+
+def compare(rows: Rows, expected: Rows, where: str) -> None:
+    if len(rows) != len(expected):
+        raise ToolError(f"{len(rows)} results, the model has {len(expected)}: {where}")
+    for ours, theirs in zip(rows[rows != expected], expected[rows != expected], strict=True):
+        raise ToolError(f"{rows.dtype.names} are {ours}, the model has {theirs}: {where}")
+
+
+def named(config: Config) -> str:
+    values = ((option.name, getattr(config, option.name)) for option in fields(config))
+    return " ".join(f"{name}={value}" for name, value in values if value != getattr(Config, name))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--clocks", type=int, default=200_000_000, help="of whole frames, in all")
+    parser.add_argument("--only", type=int, nargs="+", help="the numbers of the cores to run")
+    arguments = parser.parse_args()
+    (possible, refused), choices = survey(), covering(arguments.seed)
+    print(f"{len(possible)} pairs of values can be built, and {len(refused)} are refused")
+    total: Counter[str] = Counter()
+    # A narrow array takes more clocks for the same video, and simulates them faster.
+    weights = np.array([1 / (choice["lanes"] + 1) for choice in choices])
+    shares, failed = arguments.clocks * weights / weights.sum(), []
+    for number in arguments.only or range(len(choices)):
+        random, tally = np.random.default_rng([arguments.seed, number]), Counter[str]()
+        config, share = any_config(random, choices[number]), shares[number]
+        print(f"{number:2} of {len(choices)}: {named(config)}", flush=True)
+        try:
+            in_lockstep(random, config, tally)
+            while tally["clocks"] < share:
+                in_harness(random, config, int(share / RUNS) + 1, tally)
+        except ToolError as error:
+            print(f"FAILED: {error}\nrepeat with --seed {arguments.seed} --only {number}")
+            failed.append(number)
+        total.update(tally, cores=1)
+    print(
+        *(f"{count:,} {name}" for name, count in total.items()), f"{len(failed)} failed", sep=", "
+    )
+    return int(bool(failed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

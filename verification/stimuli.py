@@ -1,0 +1,98 @@
+"""The runs that a core gets in the test suite: few clocks, chosen to fill its bins."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from mvcore_cosim.lockstep import Pair
+from mvcore_model.config import Config
+from mvcore_model.core import Model
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.parts import cuts, levels
+from mvcore_model.results import Frame
+from mvcore_model.settings import Settings
+from verification import bins, edges, scenes
+from verification.watch import Run
+
+SIZES = ((1, 1), (8, 8), (15, 67), (17, 16), (40, 24), (40, 24))
+TRIES = 1000
+
+
+def runs(config: Config) -> list[Run]:
+    """Each of the first three ends in a reset in mid-frame, which the next must not notice."""
+    random, side = np.random.default_rng(1), config.block
+    # Five candidates find the motions of `cut_up`, and a tree block has hundreds of parts.
+    usual = Settings(lambda_=3 * config.rate_cost, budget=5 if side == 64 else Settings.budget)
+    lowest, highest = (
+        Settings(**{name: both[end] for name, both in scenes.limits(config).items()})
+        for end in (0, 1)
+    )
+
+    def pair(size: scenes.Size, settings: Settings = usual) -> Pair:
+        return *scenes.patchwork(random, size, config.range), settings
+
+    wide, black = (config.tile[0] + 1, 9), np.zeros((16, 16), np.uint8)
+    if _slow(config):
+        sized, extreme = (
+            [pair((side + 6 if side == 16 else 9, side + 2))],
+            [(black, ~black, highest)],
+        )
+    else:
+        sized = [*map(pair, SIZES), pair(wide), pair(wide, lowest)]
+        extreme = [(black, ~black, highest), (~black, black, highest)]
+    return [
+        Run([*sized, pair(wide)], cut="probe_busy"),
+        Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
+        Run([pair((9, 9), lowest)], Memory(3, 64), Stalls(0.9, 2), cut="result_valid"),
+        Run([*_searching(config, random), *edges.pairs(config, usual), *_shapes(config, usual)]),
+    ]
+
+
+def _slow(config: Config) -> bool:
+    """Whether one tile takes thousands of clocks."""
+    return config.partitions != "none" or config.domain == "wavelet"
+
+
+def _searching(config: Config, random: Generator) -> Iterator[Pair]:
+    """Random frames, of which the model picks those that lead the search to most that is new."""
+    model, missing, offered = Model(config), bins.of_searching(config), []
+    sides = [config.block] if config.partitions != "none" else [16, 16, 32, 48]
+    while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
+        for scene in (*scenes.SCENES, _stripes):
+            size = int(random.choice(sides)), int(random.choice(sides))
+            settings = replace(scenes.any_settings(random, config), new_sequence=1)
+            pair = *scene(random, size, config.range), settings
+            trace = model.trace(*pair)
+            offered.append((pair, bins.searching(config, pair, trace.signals), trace.clocks))
+    while useful := [entry for entry in offered if entry[1] & missing]:
+        pair, reached, _ = max(useful, key=lambda entry: len(entry[1] & missing) / entry[2])
+        missing -= reached
+        yield pair
+
+
+def _stripes(random: Generator, size: scenes.Size, reach: int) -> tuple[Frame, Frame]:
+    """Light and dark change places, so opposite vectors tie."""
+    light = np.indices(size[::-1])[random.integers(2)] // random.choice([1, 2, 5]) % 2
+    return scenes.pixels(200 * light), scenes.pixels(200 - 200 * light)
+
+
+def _shapes(config: Config, settings: Settings) -> Iterator[Pair]:
+    for level in range(levels(config) - 1):
+        yield *cut_up(config, config.block >> level), settings
+
+
+def cut_up(config: Config, side: int) -> tuple[Frame, Frame]:
+    """A row of tree blocks whose units of one size have two motions, which meet in every way."""
+    count, marks = config.block // side, []
+    for cut in cuts(config)[1::2]:
+        marks.append(np.pad(np.ones((cut.h, cut.w), int), ((0, 4 - cut.h), (0, 4 - cut.w))))
+    if count > 1 or levels(config) == 2:  # else other frames have whole and quartered tree blocks
+        marks += [np.zeros((4, 4), int), np.kron(np.eye(2, dtype=int), np.ones((2, 2), int))]
+    # At the right border the motion may be illegal.
+    columns = (-(-len(marks) // count**2) + (config.border == "inside")) * count
+    grid = [[marks[(x * count + y) % len(marks)] for x in range(columns)] for y in range(count)]
+    moving = np.kron(np.block(grid), np.ones((side // 4, side // 4), int))
+    reference = scenes.texture(np.random.default_rng(side), moving.shape[::-1], 1)
+    return scenes.moved(reference, moving, 0), reference
