@@ -17,8 +17,11 @@ class Latency:
     filled = 6
     # From a block's start until its search may ask for a round.
     predict = 3
-    # Each step of the walk over a tree block: preparing a part, or closing a unit.
-    walk = 5
+    # In a tree block: from an outcome to the next part's launch; from a part's outcome until it is
+    # weighed; and for closing each unit, which only the last part has to wait for.
+    walk = 3
+    weigh = 4
+    close = 5
     # What interpolation adds to a beat.
     interpolate = 2
     # Under elimination, from a pass's last cost: until the round is settled, until the leader's

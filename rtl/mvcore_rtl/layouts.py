@@ -121,11 +121,7 @@ class Layouts:
                 "partial": int(config.eliminate != "none"),  # rows are still missing
             }
         )
-        # A `void` member only ends a round that adaptive range cuts short.
-        void = int(config.adaptive_range)
-        self.member = StructLayout(
-            {"vector": self.reach, "void": void, "fine": self.fraction, "note": self.note}
-        )
+        self.member = StructLayout({"vector": self.reach, "fine": self.fraction, "note": self.note})
         self.candidate = StructLayout(
             {"place": self.place, "scored": 1, "fine": self.fraction, "note": self.note}
         )

@@ -178,17 +178,17 @@ def circling(outcome):
 )
 def test_a_bad_step_is_refused_with_its_reason(step, reason):
     with pytest.raises(InputError, match=f"search mine: .*{reason}"):
-        number("mine", Table(Step(CENTRE, around=ORIGIN, stay=step, move=step)))
+        number("mine", Table(Step(CENTRE, around=ORIGIN, stay=step, move=step)), 7)
 
 
 @pytest.mark.parametrize("first", [Step(CENTRE, around="left"), Step(PLUS, around=ORIGIN)])
 def test_a_table_that_might_have_no_legal_vector_is_refused(first):
     with pytest.raises(InputError, match=r"first candidate must be \(0, 0\)"):
-        number("mine", Table(first))
+        number("mine", Table(first), 7)
 
 
 def test_a_loop_that_needs_a_better_vector_each_time_is_accepted():
-    assert number("mine", from_origin(circling("move"))).waves is None
+    assert number("mine", from_origin(circling("move")), 7).waves is None
 
 
 @pytest.mark.parametrize(

@@ -35,11 +35,11 @@ def plan_of(search: str, reach: int) -> Plan:
 @cache
 def _table_plan(search: str, reach: int) -> Plan:
     if search in TABLES:
-        return number(search, TABLES[search](reach))
+        return number(search, TABLES[search](reach), reach)
     try:
         table = runpy.run_path(search)["search"](reach)
     except Exception as error:
         raise InputError(f"{search}: cannot call search(reach) in it: {error!r}") from error
     if not isinstance(table, Table):
         raise InputError(f"{search}: search(reach) must return a Table")
-    return number(Path(search).stem, table)
+    return number(Path(search).stem, table, reach)

@@ -39,7 +39,7 @@ def take_turn(block: Block, tag: int) -> bool:
     """Go on with a tag's search until it has to wait for a winner. Tells whether it is done."""
     standing = block.tags[tag]
     while True:
-        standing.state = _following(block, tag, standing.state)
+        standing.state = _in_reach(block, _following(block, tag, standing.state))
         if standing.state == block.config.done:
             finish(block, tag)
             return True
@@ -63,6 +63,17 @@ def _following(block: Block, tag: int, state: int) -> int:
     if block.state.ended:
         return block.config.done
     return step.cheap if cheap else following[block.tags[tag].label]
+
+
+@inner
+def _in_reach(block: Block, state: int) -> int:
+    """A step wholly beyond the adaptive range cannot move the best, and is passed over."""
+    tables = block.tables
+    while state != block.config.done:
+        if tables.members[tables.starts[tables.steps[state - 1].pattern], 3] <= block.state.radius:
+            break
+        state = tables.following[state - 1, 0]
+    return state
 
 
 @inner

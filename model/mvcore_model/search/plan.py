@@ -85,11 +85,11 @@ class Plan:
         return 1 + max(member.label for members in self.patterns for member in members)
 
 
-def number(name: str, table: Table) -> Plan:
+def number(name: str, table: Table, reach: int) -> Plan:
     """Check a table, and number its steps, patterns and outcomes."""
     steps = [table.first]
     for step in steps:
-        _check(name, step)
+        _check(name, step, reach)
         for following in (step.stay, step.move, step.cheap, *step.moves.values()):
             if following is not None and following not in steps:
                 steps.append(following)
@@ -127,7 +127,7 @@ def _label(step: Step) -> tuple[tuple[Member, ...], list[Step | None]]:
     return members, [step.stay, *outcomes]
 
 
-def _check(name: str, step: Step) -> None:
+def _check(name: str, step: Step, reach: int) -> None:
     if not step.pattern or len(set(step.pattern)) != len(step.pattern):
         raise InputError(f"search {name}: a pattern must have offsets, and each only once")
     if any(type(n) is not int or abs(n) > MAX_OFFSET for offset in step.pattern for n in offset):
@@ -136,6 +136,8 @@ def _check(name: str, step: Step) -> None:
         raise InputError(f"search {name}: a step is centred on {step.around!r}, which is unknown")
     if not -1 <= step.limit <= MAX_LIMIT:
         raise InputError(f"search {name}: a limit must be at most {MAX_LIMIT}")
+    if any(not 0 <= radius <= reach for radius in step.radii.values()):
+        raise InputError(f"search {name}: radii must lie within the range, {reach}")
     if not step.wait and (step.stay is None or step.stay.around == BEST):
         raise InputError(
             f"search {name}: a step that does not wait needs a next one, not centred on the best"

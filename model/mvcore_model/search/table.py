@@ -31,7 +31,7 @@ class Step:
     The next step is `cheap` if the best cost is at most `limit`; else `stay` if the best vector
     has not changed; else `moves[offset]` for the offset that won; else `move`.
     A step that does not `wait` goes straight on to `stay`, and shares that step's verdict.
-    Under adaptive range, the round ends at the first offset whose entry in `radii` is beyond it.
+    Under adaptive range, the round ends before the first offset whose radius is beyond it.
     """
 
     pattern: Pattern

@@ -8,9 +8,6 @@ from mvcore_model.jobs import Kind
 from mvcore_model.record import Record, Wait
 from mvcore_model.selector.scoring import describe
 
-# In place of a member that ends its round because it lies beyond the adaptive range.
-_VOID = 2**14
-
 
 @inner
 def post_area(block: Block) -> None:
@@ -30,11 +27,10 @@ def post_pattern(block: Block, tag: int, pattern: int, x: int, y: int, fine: boo
     """Add a job for each member of a pattern around a centre."""
     tables, tally, first = block.tables, block.tally, block.tally.jobs
     for member in tables.members[tables.starts[pattern] : tables.starts[pattern + 1]]:
-        void = member[3] > block.state.radius
-        _place(block.jobs[tally.jobs], _VOID if void else x + member[0], y + member[1], member[2])
-        tally.jobs += 1
-        if void:
+        if member[3] > block.state.radius:
             break
+        _place(block.jobs[tally.jobs], x + member[0], y + member[1], member[2])
+        tally.jobs += 1
     _screen(block, tag, block.jobs[first : tally.jobs], fine)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from mvcore_model.config import Config, blocks_in
 from mvcore_model.latency import Latency
 from mvcore_model.memory import Memory
-from mvcore_model.parts import Part, most_results, parts
+from mvcore_model.parts import Part, levels, most_results, parts
 from mvcore_model.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.settings import Settings
 from mvcore_model.timing.longest import Node, longest_walk, nodes
@@ -46,11 +46,8 @@ def slowest_tile(config: Config, budget: int) -> tuple[int, ...]:
         return (_slowest_search(config, parts(config)[0], budget),)
     shapes = {(part.per_group, part.beats): part for part in parts(config)}
     searches = {shape: _slowest_search(config, part, budget) for shape, part in shapes.items()}
-    clocks = sum(
-        searches[part.per_group, part.beats] + Latency.walk * (1 + part.closes + (part.closes > 0))
-        for part in parts(config)
-    )
-    return (clocks + 1,) * most_results(config)
+    clocks = sum(searches[part.per_group, part.beats] + Latency.walk for part in parts(config))
+    return (clocks + Latency.weigh + Latency.close * levels(config),) * most_results(config)
 
 
 def _slowest_search(config: Config, part: Part, budget: int) -> int:

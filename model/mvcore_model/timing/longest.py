@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.parts import Part
+from mvcore_model.parts import Part, cuts
 from mvcore_model.search.plan import Row
 from mvcore_model.search.table import ORIGIN
 from mvcore_model.timing.worst import Round, duration
@@ -39,9 +39,18 @@ def nodes(config: Config) -> list[Node]:
 
 def _fewest(config: Config, row: Row) -> int:
     """How many members of a step are legal, in the worst place for its centre."""
-    if config.border == "inside" or config.adaptive_range or config.plan.skips_repeats:
+    if config.border == "inside" or config.plan.skips_repeats:
         return 0
     members, reach = config.plan.patterns[row.pattern], config.range
+    if config.adaptive_range:
+        # At worst the radius is the least margin, and the centre lies in a corner of the range.
+        radius = min(cut.margin for cut in cuts(config)[1:])
+        members, reach = (
+            tuple(one for one in members if one.radius <= radius),
+            min(reach, radius // 2),
+        )
+        if row.around == ORIGIN or not members:
+            return 0
     centres = np.zeros(1, int) if row.around == ORIGIN else np.arange(-reach, reach + 1)
     across = np.array([abs(centres + member.x) <= reach for member in members], int)
     down = np.array([abs(centres + member.y) <= reach for member in members], int)

@@ -15,7 +15,7 @@ def latencies(config: Config) -> Record:
     """What compiled code needs to know of a core's timing."""
     latency = Latency(config)
     names = (
-        *("predict", "walk", "turn", "screen", "cost", "interpolate"),
+        *("predict", "walk", "weigh", "close", "turn", "screen", "cost", "interpolate"),
         *("settle", "leader", "sweep", "decide"),
     )
     return record(serial=config.eliminate != "none", **{n: getattr(latency, n) for n in names})

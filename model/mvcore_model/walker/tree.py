@@ -16,12 +16,12 @@ from mvcore_model.walker.output import emit
 
 @inner
 def walk_tree(block: Block, rows: np.ndarray, ready: np.ndarray) -> None:
-    at, step = block.state, block.latency.walk
+    at = block.state
     clock = chosen = 0
     for number, part in enumerate(block.parts):
         focus(block, part, 0)
         _predict(block, part)
-        launch(block, number, clock + step)
+        launch(block, number, clock + block.latency.walk)
         search(block, block.found[number])
         clock = land(block, number)
         _weigh(block, number, chosen)
@@ -29,10 +29,10 @@ def walk_tree(block: Block, rows: np.ndarray, ready: np.ndarray) -> None:
             block.units[part.level].whole = at.whole
         for level in range(part.level, part.level - part.closes, -1):
             chosen = _close(block, level, level == part.level, chosen)
-        clock += step * (part.closes + (part.closes > 0))
+    clock += block.latency.weigh + block.latency.close * len(block.units)
     neighbours.remember(block, block.units[0].whole)
     for number in block.chosen[:chosen]:
-        emit(block, block.parts[number], 0, block.found[number], clock + 1, rows, ready)
+        emit(block, block.parts[number], 0, block.found[number], clock, rows, ready)
 
 
 @inner

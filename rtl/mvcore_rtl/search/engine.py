@@ -42,3 +42,8 @@ class TableEngine(Search):
             return
         row = plan.rows[state - 1]
         self.ask(m, when, state, row.pattern, self._centres[row.around], report=row.wait)
+        radius = plan.patterns[row.pattern][0].radius
+        if self._config.adaptive_range and radius:
+            # A step that lies wholly beyond the range cannot move the best, and is passed over.
+            with m.If(self.limits.radius < radius):
+                self._enter(m, when, row.following[0])

@@ -45,11 +45,10 @@ class Expander(wiring.Component):
         if self._config.plan.engine == "full":
             entry = self._or_area(m, round_, entry, active, moving)
 
-        void = entry.radius > self.limits.radius
-        last = entry.last | void
+        last = entry.last | (entry.radius > self.limits.radius)
         with m.If(moving):
             x, y = ((round_.centre[axis] << fraction) + entry[axis] for axis in "xy")
-            m.d.sync += [self.o.valid.eq(active), *fill(self.o.p, fine=round_.fine, void=void)]
+            m.d.sync += [self.o.valid.eq(active), self.o.p.fine.eq(round_.fine)]
             m.d.sync += fill(self.o.p.vector, x=x, y=y)
             m.d.sync += fill(
                 self.o.p.note,
@@ -63,7 +62,7 @@ class Expander(wiring.Component):
         return m
 
     def _entry(self, m: Module, moving: Any) -> Any:
-        """The next member's offset and label, from a table of all patterns."""
+        """From a table: the next member's offset and label, and the radius of the one after."""
         shapes = layouts(self._config)
         unit = 1 << shapes.fraction
         patterns = [
@@ -79,10 +78,14 @@ class Expander(wiring.Component):
         table = [
             shape.const(
                 {"x": x, "y": y, "label": label, "last": at == len(members) - 1}
-                | ({"radius": ring} if self._config.adaptive_range else {})
+                | (
+                    {"radius": members[(at + 1) % len(members)][3]}
+                    if self._config.adaptive_range
+                    else {}
+                )
             )
             for members in patterns
-            for at, (x, y, label, ring) in enumerate(members)
+            for at, (x, y, label, _) in enumerate(members)
         ]
         pointer = Signal(range(len(table)), reset_less=True)
         with m.If(self.i.ready & self.i.p.fine.any()):

@@ -39,7 +39,7 @@ class Screen(wiring.Component):
             for axis in "xy"
         ]
         m.d.comb += [legal.valid.eq(self.i.valid), self.i.ready.eq(legal.ready)]
-        scored = within[0] & within[1] & ~member.void.any()
+        scored = within[0] & within[1]
         m.d.comb += fill(legal.p, scored=scored, fine=member.fine, note=member.note)
         m.d.comb += fill(legal.p.place, x=x, y=y, distance=abs(x) + abs(y))
 

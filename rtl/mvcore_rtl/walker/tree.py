@@ -7,75 +7,52 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 
 from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN, Cut, cuts, levels
+from mvcore_model.parts import GRAIN, SMALLEST_UNIT, Cut, cuts, levels
 from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, register, select
+from mvcore_rtl.pipeline import fill, pulse, register, select
 from mvcore_rtl.walker.base import Walker
 from mvcore_rtl.walker.ranges import Ranges
 from mvcore_rtl.walker.tiling import Tiling
 
 
 class Tree(Walker):
-    """Each state but SEARCH and EMIT lasts `Latency.walk` clocks, in which the pipelines of the
-    part, its range and the tiling catch up."""
+    """Launches a part `Latency.walk` clocks after the one before it is done: the time that its
+    description takes. The tiling weighs and closes units while the next part is searched."""
 
     def describe(self, m: Module) -> None:
-        config, outcome = self._config, self.outcomes[0]
+        config, outcome, depth = self._config, self.outcomes[0], levels(self._config)
         m.submodules.tiling = tiling = Tiling(config)
         wiring.connect(m, tiling.o, wiring.flipped(self.o))
 
-        level, cut = Signal(range(levels(config))), Signal(range(len(cuts(config))))
-        x, y = Signal.like(self.part.x), Signal.like(self.part.y)  # of the unit
-        sides = [config.block // GRAIN >> at for at in range(levels(config))]
-        side = select(m, level, sides, self.part.w.shape())
-        leaf = level == len(sides) - 1
-        margin = self._part(m, level, cut, x, y)
-        self._range(m, level, cut, margin)
+        level, cut = Signal(range(depth)), Signal(range(len(cuts(config))))
+        # The unit's first smallest unit, in Z order: two bits for each level below the root.
+        order = Signal(2 * (depth - 1))
+        x, y = (order[axis::2] * (SMALLEST_UNIT // GRAIN) for axis in (0, 1))
+        self._range(m, level, cut, self._part(m, level, cut, x, y))
+
+        # A smallest unit closes itself, and each unit of which it ends the last quarter.
+        leaf, top = level == depth - 1, Signal.like(level)
+        m.d.sync += top.eq(depth - 1)
+        for above in range(1, depth):
+            with m.If(order[: 2 * above].all()):
+                m.d.sync += top.eq(depth - 1 - above)
+
         m.d.comb += [
-            tiling.charge.eq(self.settings.split_cost if len(sides) > 1 else 0),
-            tiling.level.eq(level),
+            self.land.eq(outcome.done),
+            self.launch.eq(pulse(m, self.opens | self.land & ~(leaf & (top == 0)), Latency.walk)),
+            tiling.charge.eq(self.settings.split_cost if depth > 1 else 0),
             tiling.i.valid.eq(self.land),
-            *fill(tiling.i.p, cut=cut, cost=outcome.cost),
+            *fill(tiling.i.p, level=level, top=top, cut=cut, cost=outcome.cost),
             *fill(tiling.i.p.found, verdict=outcome.verdict, **{n: self.part[n] for n in "xywh"}),
         ]
-
-        timer = Signal(range(Latency.walk))
-        over = timer == Latency.walk - 1
-        with m.FSM() as fsm:
-            with m.State("EMIT"):  # the chosen parts, and then until the next tile opens
-                with m.If(self.opens):
-                    m.next = "PREPARE"
-            with m.State("PREPARE"):  # the part's shape and range
-                with m.If(over):
-                    m.d.comb += self.launch.eq(1)
-                    m.next = "SEARCH"
-            with m.State("SEARCH"), m.If(outcome.done):
-                m.d.comb += self.land.eq(1)
-                m.d.sync += cut.eq(0)
-                m.next = "PREPARE"
-                with m.If(leaf):
-                    m.next = "WEIGH"
-                with m.Elif(cut == len(cuts(config)) - 1):
-                    m.d.sync += level.eq(level + 1)
-                with m.Else():
-                    m.d.sync += cut.eq(cut + 1)
-            with m.State("WEIGH"), m.If(over):  # the tiling takes in the last part
-                m.next = "CLOSE"
-            with m.State("CLOSE"):  # a unit, and then its parent if it was the last quarter
-                m.d.comb += tiling.close.eq(timer == 0)
-                right, lower = (x & side).any(), (y & side).any()
-                with m.If(over & (level == 0)):
-                    m.d.comb += tiling.emit.eq(1)
-                    m.next = "EMIT"
-                with m.Elif(over):
-                    m.d.sync += [x.eq(x ^ side), y.eq(y ^ Mux(right, side, 0))]
-                    with m.If(right & lower):
-                        m.d.sync += level.eq(level - 1)
-                    with m.Else():
-                        m.next = "PREPARE"
-        untimed = fsm.ongoing("EMIT") | fsm.ongoing("SEARCH")
-        m.d.sync += timer.eq(Mux(untimed | over, 0, timer + 1))
+        with m.If(self.land):
+            with m.If(leaf):
+                m.d.sync += [level.eq(top), order.eq(order + 1)]
+            with m.Elif(cut == len(cuts(config)) - 1):
+                m.d.sync += [level.eq(level + 1), cut.eq(0)]
+            with m.Else():
+                m.d.sync += cut.eq(cut + 1)
 
     def _part(self, m: Module, level: Any, cut: Any, x: Any, y: Any) -> Any:
         """Describe the part, two clocks after the counters change. Gives its margin."""
