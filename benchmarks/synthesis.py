@@ -1,9 +1,12 @@
 """The presets on their devices, the AXI shell's targets, and the time that an export takes.
 
-Routing takes minutes for each preset, and is cached until the Verilog changes.
+Routing takes minutes for each preset, and is cached until the Verilog changes. The arguments may
+name sections (`default`, `traffic`), or presets (`small`, `uhd`) to route only those.
 """
 
+import sys
 import time
+from collections.abc import Iterable
 
 from _report import Targets, run, table
 
@@ -17,7 +20,7 @@ from mvcore_model.settings import Settings
 from mvcore_rtl.axi.shell import Shell
 from mvcore_synth.export import to_verilog
 from mvcore_synth.flow import synthesize
-from mvcore_synth.pace import blocks_of, frames_per_second
+from mvcore_synth.pace import blocks_of
 
 LARGEST = Config(
     search="predictive",
@@ -66,27 +69,31 @@ def traffic() -> Targets:
     }
 
 
-def presets() -> Targets:
+def presets(names: Iterable[str] = PRESETS) -> Targets:
     """Each preset in its shell, at its largest frame."""
     table(
         (
             *("Preset", "Device", "LUT4", "FF", "Block RAMs", "DSP", "Fmax, MHz"),
             *("Clocks a block", "Frame", "Frames a second", "Bytes a block"),
+            "Blocks a second per 1,000 LUT4",
         ),
-        (_row(name, preset) for name, preset in PRESETS.items()),
+        [_row(name, PRESETS[name]) for name in names],
     )
     return {}
 
 
 def _row(name: str, preset: Preset) -> tuple[object, ...]:
     config, size = preset.config, preset.config.max_size
+    print(f"routing {name} ({preset.purpose})", file=sys.stderr)
     built = synthesize(config, preset.settings, preset.device, bus="axi")
     _, beats = bursts(config, place(config, preset.settings, *size))
+    blocks_per_second = (built.fmax_mhz or 0) * 1e6 / built.bound
     return (
         *(f"`{name}`", preset.device, built.lut4, built.ff, built.bram, built.dsp),
         *(f"{built.fmax_mhz:.1f}", f"{built.bound:.0f}", "×".join(map(str, size))),
-        f"{frames_per_second(built.fmax_mhz or 0, built.bound, size):.1f}",
+        f"{blocks_per_second / blocks_of(size):.1f}",
         round(beats.sum() * config.bus_width / 8 / blocks_of(size)),
+        round(1000 * blocks_per_second / built.lut4),
     )
 
 
@@ -108,4 +115,7 @@ def export() -> Targets:
 
 
 if __name__ == "__main__":
-    run([export, traffic, default, xilinx, presets])
+    if sys.argv[1:] and set(sys.argv[1:]) <= set(PRESETS):
+        presets(sys.argv[1:])
+    else:
+        run([export, traffic, default, xilinx, presets])

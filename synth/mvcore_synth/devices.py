@@ -28,7 +28,7 @@ class Device:
 
 
 # Nothing in mvcore reads an address being written, so RAMs need no collision logic
-# (-no-rw-check). Wide multiplexers built from slices' own would double a byte rotator (-nowidelut).
+# (-no-rw-check). LUTs of more than four inputs would cost more cells than they save (-nowidelut).
 ECP5 = Family(
     synthesis="synth_ecp5 -nowidelut -no-rw-check",
     primitives={

@@ -21,9 +21,10 @@ from mvcore_synth.pace import bound_on, frames_per_second
 from mvcore_synth.ports import declared
 from mvcore_synth.render import render
 
-# The constraint asks for the clock that gives this frame rate, but no more than small parts reach.
+# The constraint asks for the clock that gives this frame rate, if FPGAs reach that clock.
 WANTED_FPS = 60
-MOST_MHZ = 110
+MOST_MHZ = 160
+MODEST_MHZ = 100
 
 
 def write(
@@ -87,7 +88,8 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
     """What the templates know."""
     bound = bound_on(bus, config, settings)
     fps_per_mhz = frames_per_second(1, bound, config.max_size)
-    mhz = min(math.ceil(WANTED_FPS / fps_per_mhz), MOST_MHZ)
+    needed = math.ceil(WANTED_FPS / fps_per_mhz)
+    mhz = needed if needed <= MOST_MHZ else MODEST_MHZ
     tables = tomlfile.tables(config, settings)
     return {
         "name": name,

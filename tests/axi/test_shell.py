@@ -8,7 +8,15 @@ from mvcore_model.config import Config
 from mvcore_model.settings import Settings
 from mvcore_synth.export import top_verilog
 
-WIDE = Config(search="predictive", lanes=1, bus_width=256, rate_cost=True, max_size=(200, 100))
+WIDE = Config(
+    search="hexagon",
+    range=3,
+    partitions="symmetric",
+    bus_width=256,
+    rate_cost=True,
+    budgeted=True,
+    max_size=(200, 100),
+)
 
 
 def check(folder, config, settings, frames, only=""):
@@ -32,8 +40,14 @@ def test_every_case_on_the_default_core(tmp_path, scene):
     check(tmp_path, Config(), Settings(), scene)
 
 
-def test_a_bus_of_256_bits(tmp_path, scene):
-    check(tmp_path, WIDE, Settings(lambda_=6, budget=9), scene, "burst|limits|describe|waits")
+def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
+    check(
+        tmp_path,
+        WIDE,
+        Settings(lambda_=1, budget=4, split_cost=0),
+        scene,
+        "burst|limits|describe|waits",
+    )
 
 
 def test_real_frames_under_random_stalls(tmp_path, data):
