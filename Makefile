@@ -4,7 +4,7 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
-.PHONY: demo test test-install lint bench setup
+.PHONY: demo test test-install lint bench setup soak coverage
 
 demo: setup
 	$(BIN)/mvcore profile --engine rtl
@@ -29,6 +29,14 @@ bench: setup
 	@failed=; for benchmark in benchmarks/[!_]*.py; do \
 		echo "== $$benchmark"; $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
 	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+
+# Slow: the options in all their pairs, for 200 million clocks. SEED=2 gives other cores and video.
+soak: setup
+	$(BIN)/python -m verification.soak --seed $(or $(SEED),1)
+
+# Verilator's line and branch coverage of the test suite's cores.
+coverage: setup
+	$(BIN)/python -m verification.lines
 
 setup: .venv/installed
 	$(BIN)/mvcore setup
