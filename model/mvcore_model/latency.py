@@ -48,15 +48,10 @@ class Latency:
         return 5 + (Geometry(self.config).dealt > 1)
 
     @property
-    def take(self) -> int:
-        """From rows until they meet the block's. A large block is in a slower RAM."""
-        return 1 + (self.config.block > BLOCK)
-
-    @property
     def matcher(self) -> int:
         """From rows to their sum: take, subtract, square, two tree levels a clock, accumulate."""
         levels = (BLOCK * self.config.lanes).bit_length() - 1
-        return self.take + 1 + self.config.moments + -(-levels // 2) + 1
+        return 2 + self.config.moments + -(-levels // 2) + 1
 
     @property
     def sums(self) -> int:
@@ -65,8 +60,8 @@ class Latency:
 
     @property
     def price(self) -> int:
-        """From sums to a cost."""
-        return int(self.config.rate_cost or self.config.eliminate == "sums")
+        """From sums to a cost: a bound may have to take their place."""
+        return int(self.config.eliminate == "sums")
 
     @property
     def cost(self) -> int:

@@ -105,12 +105,14 @@ class Core(wiring.Component):
             window.column.eq(ring.column),
             window.origin.eq(ring.origin),
         ]
-        rows = window.o
+        rows, upcoming = window.o, window.upcoming
         if config.subpel == "half":
             m.submodules.interpolator = interpolator = Interpolator(config)
             feed(m, rows, interpolator.i)
-            rows = interpolator.o
+            m.d.comb += interpolator.upcoming_i.eq(upcoming)
+            rows, upcoming = interpolator.o, interpolator.upcoming_o
         feed(m, rows, matcher.i)
+        m.d.comb += [matcher.upcoming.eq(upcoming), matcher.offset.eq(selector.offset)]
         if config.eliminate == "sums":
             m.submodules.bounds = bounds = Bounds(config)
             feed(m, fetch.o, bounds.pieces)

@@ -16,16 +16,26 @@ class Interpolator(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         shapes = layouts(config)
-        super().__init__({"i": In(flow(shapes.raw_rows)), "o": Out(flow(shapes.rows))})
+        super().__init__(
+            {
+                "i": In(flow(shapes.raw_rows)),
+                "o": Out(flow(shapes.rows)),
+                "upcoming_i": In(shapes.cell),  # of the beat that is on `i` a clock later
+                "upcoming_o": Out(shapes.cell),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         beat = self.i.p.beat
         across, down = register(m, beat.task.place.x[0]), delay(m, beat.task.place.y[0], 2)
-        fine = pulse(m, self.i.valid & beat.task.fine, Latency.interpolate)
+        soon = pulse(m, self.i.valid & beat.task.fine, Latency.interpolate - 1)
+        early = delay(m, beat, Latency.interpolate - 1)
+        fine = pulse(m, soon)
         m.d.comb += [
             self.o.valid.eq(fine | self.i.valid & ~beat.task.fine),
-            self.o.p.beat.eq(Mux(fine, delay(m, beat, Latency.interpolate), beat)),
+            self.o.p.beat.eq(Mux(fine, register(m, early), beat)),
+            self.upcoming_o.eq(Mux(soon, early.cell, self.upcoming_i)),
         ]
 
         for number in range(len(self.i.p.lanes[0])):

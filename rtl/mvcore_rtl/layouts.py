@@ -50,7 +50,6 @@ class Layouts:
         self.sample = geometry.sample_bits + weight
         most = config.block**2 * ((1 << self.sample) - 1)
         longest_code = 2 * (8 * config.range).bit_length() + 1
-        self.rate = Shape.cast(range(2 * longest_code * 255 * config.rate_cost + 1))
         self.cost = Shape.cast(range(most + 2 * longest_code * 255 * config.rate_cost + 1))
         self.spread = Shape.cast(range(PIXELS * 255**2 * config.moments + 1))
         self.threshold = Shape.cast(range(MAX_THRESHOLD + 1))
@@ -180,7 +179,6 @@ class Layouts:
         # Half pixels need one more column in each slice.
         self.raw_rows = rows(BLOCK // geometry.slices + self.fraction)
         self.rows = rows(BLOCK // geometry.slices)
-        self.summed = StructLayout({**task, "sums": self.sums})
         self.priced = StructLayout({**task, "sums": self.sums, "cost": self.cost})
 
     def _outcomes(self, config: Config) -> None:

@@ -50,7 +50,13 @@ class Matcher(wiring.Component):
         self._config = config
         shapes = layouts(config)
         super().__init__(
-            {"part": In(shapes.part), "i": In(flow(shapes.rows)), "o": Out(flow(shapes.summed))}
+            {
+                "part": In(shapes.part),
+                "upcoming": In(shapes.cell),  # of the beat that is on `i` a clock later
+                "i": In(flow(shapes.rows)),
+                "offset": In(shapes.cost),  # from which a cost counts, a clock before the sums
+                "o": Out(flow(shapes.priced)),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -63,30 +69,47 @@ class Matcher(wiring.Component):
         differences = [d for lane in range(config.lanes) for d in self._subtract(m, lane, taken)]
         # A difference's size is its bits, inverted if it is negative, plus its sign.
         sizes = [(d[:-1] ^ d[-1].replicate(len(d) - 1), d[-1]) for d in differences]
-        early = 1 + config.moments
-        terms: dict[str, list[Term]] = {
-            "sad": [(delay(m, size, early), delay(m, sign, early)) for size, sign in sizes]
-        }
+        terms: dict[str, list[Term]]
         if config.moments:
-            differences = [register(m, d) for d in differences]
-            terms["total"] = [(register(m, d), None) for d in differences]
-            terms["squares"] = [(register(m, (d * d)[:16]), None) for d in differences]
+            # Unsigned factors leave the multipliers' upper inputs unused, which eases routing.
+            whole = [register(m, (size + sign)[: len(size)]) for size, sign in sizes]
+            terms = {
+                "sad": [(register(m, size), None) for size in whole],
+                "total": [(delay(m, d, 2), None) for d in differences],
+                "squares": [(register(m, size * size), None) for size in whole],
+            }
+        else:
+            terms = {"sad": [(register(m, size), register(m, sign)) for size, sign in sizes]}
 
         summed = follow(m, taken, Latency(config).matcher - 2)
-        for name, parts in terms.items():
-            total, carry = _tree(m, parts)
-            base = summed.p.task.base[name] if config.eliminate != "none" else 0
-            so_far = Signal.like(self.o.p.sums[name])
-            m.d.comb += so_far.eq(Mux(summed.p.first, base, self.o.p.sums[name]))
-            m.d.sync += self.o.p.sums[name].eq(_add(so_far, total, carry))
+        totals = {name: _tree(m, parts) for name, parts in terms.items()}
 
-        task = summed.p.task
+        def accumulate(target: Value, start: Any, term: Term) -> None:
+            so_far = Signal(target.shape())
+            m.d.comb += so_far.eq(Mux(summed.p.first, start, target))
+            m.d.sync += target.eq(_add(so_far, *term))
+
+        sums, cost = (
+            Signal.like(self.o.p[name], reset_less=True, name=name) for name in ("sums", "cost")
+        )
+        for name, term in totals.items():
+            accumulate(
+                sums[name], summed.p.task.base[name] if config.eliminate != "none" else 0, term
+            )
+        # A second accumulator costs less than the clock that adding the rate afterwards would take.
+        if config.rate_cost:
+            accumulate(cost, self.offset, totals["sad"])
+        m.d.comb += fill(self.o.p, sums=sums, cost=cost if config.rate_cost else sums.sad)
+
+        task = register(m, summed.p.task)
         m.d.comb += self.o.valid.eq(pulse(m, summed.valid & summed.p.last))
-        m.d.sync += fill(self.o.p, kind=task.kind, place=task.place, fine=task.fine, note=task.note)
+        m.d.comb += fill(
+            self.o.p, **{name: task[name] for name in ("kind", "place", "fine", "note")}
+        )
         return m
 
     def _subtract(self, m: Module, lane: int, taken: Any) -> list[Value]:
-        """A lane's differences, `Latency.take` clocks after its row comes."""
+        """A lane's differences, one clock after its row comes."""
         config, beat = self._config, self.i.p.beat
         row = ArrayLayout(layouts(config).sample, BLOCK)
         theirs = register(m, row(self.i.p.lanes[lane].as_value()))
@@ -94,16 +117,17 @@ class Matcher(wiring.Component):
         m.submodules[f"block{lane}"] = memory = Memory(shape=row, depth=indices * groups, init=[])
         write, read = memory.write_port(), memory.read_port()
         loading = taken.p.task.kind == Kind.LOAD
-        for port, cell in ((write, taken.p.cell), (read, beat.cell)):
+        # A large block is in block RAM, whose output is too slow for anything but a register.
+        large = config.block > BLOCK
+        for port, cell in ((write, taken.p.cell), (read, self.upcoming if large else beat.cell)):
             m.d.comb += port.addr.eq(Cat(cell.index[: (indices - 1).bit_length()], cell.group))
         m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(theirs)]
 
         ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
-        slower = Latency(config).take - 1
-        theirs, ours = delay(m, theirs, slower), delay(m, ours, slower)
+        ours = register(m, ours) if large else ours
         differences = [a - b for a, b in zip(theirs, ours, strict=True)]
         if not config.shaped:
             return differences
         used = [cells.used(self.part, beat.cell, lane, at) for at in range(0, BLOCK, GRAIN)]
-        used = [delay(m, bit, 1 + slower) for bit in used]
+        used = [register(m, bit) for bit in used]
         return [Mux(used[at // GRAIN], d, 0) for at, d in enumerate(differences)]

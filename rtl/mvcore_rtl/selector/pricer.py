@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, fill, flow, follow, register
+from mvcore_rtl.pipeline import delay, feed, flow, follow, pulse, register
 
 
 def _size_bits(m: Module, value: Value, zeros: int) -> Value:
@@ -22,9 +22,8 @@ def _size_bits(m: Module, value: Value, zeros: int) -> Value:
 
 
 class Pricer(wiring.Component):
-    """Adds the rate cost to a job's SAD, or to its bound, in `Latency.price` clocks.
-
-    The rate is worked out from `beats`, while the job is in the window and the matcher.
+    """Works out each beat's rate cost while it is in the window and the matcher, which counts the
+    cost from that `offset`. Puts a bound in the place of a cost, in `Latency.price` clocks.
     """
 
     def __init__(self, config: Config) -> None:
@@ -35,33 +34,37 @@ class Pricer(wiring.Component):
                 "predictor": In(shapes.whole),
                 "beats": In(flow(shapes.beat)),
                 "bound": In(shapes.sums["sad"].shape),
-                "i": In(flow(shapes.summed)),
+                "offset": Out(shapes.cost),
+                "i": In(flow(shapes.priced)),
                 "o": Out(flow(shapes.priced)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        config, clocks = self._config, Latency(self._config).price
-        cost = self.i.p.sums.sad
-        if config.eliminate == "sums":
-            cost = Mux(self.i.p.kind == Kind.BOUND, self.bound, cost)
-        if config.rate_cost:
-            cost += self._rate(m)
-        late = follow(m, self.i, clocks)
-        m.d.comb += [self.o.valid.eq(late.valid), self.o.p.cost.eq(delay(m, cost, clocks))]
-        m.d.comb += fill(self.o.p, **{name: late.p[name] for name in late.p.shape().members})
+        feed(m, follow(m, self.i, Latency(self._config).price), self.o)
+        if self._config.rate_cost:
+            m.d.comb += self.offset.eq(self._offset(m))
+        if self._config.eliminate == "sums":
+            bound = self.bound + register(m, self.offset)
+            cost = register(m, Mux(self.i.p.kind == Kind.BOUND, bound, self.i.p.cost))
+            m.d.comb += self.o.p.cost.eq(cost)
         return m
 
-    def _rate(self, m: Module) -> Value:
+    def _offset(self, m: Module) -> Value:
+        """The rate, and under elimination the SAD of the earlier beats."""
         latency, fraction = Latency(self._config), layouts(self._config).fraction
-        place, to_quarters = self.beats.p.task.place, 2 - fraction
+        task, to_quarters = self.beats.p.task, 2 - fraction
         across, down = (
             _size_bits(
-                m, register(m, place[axis] - (self.predictor[axis] << fraction)), to_quarters
+                m, register(m, task.place[axis] - (self.predictor[axis] << fraction)), to_quarters
             )
             for axis in "xy"
         )
         half_bits = register(m, across + down + 1)
-        rate = delay(m, (half_bits * self.settings.lambda_) << 1, latency.sums - 4)
-        return Mux(self.i.p.fine.any(), delay(m, rate, latency.interpolate), rate)
+        offset = delay(m, (half_bits * self.settings.lambda_) << 1, 2)
+        if self._config.eliminate != "none":
+            offset += delay(m, task.base.sad, 6)
+        offset = delay(m, offset, latency.sums - 1 - 6)
+        fine = pulse(m, self.beats.valid & task.fine.any(), latency.sums - 1 + latency.interpolate)
+        return Mux(fine, delay(m, offset, latency.interpolate), offset)

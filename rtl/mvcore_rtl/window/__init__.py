@@ -28,6 +28,7 @@ class Window(wiring.Component):
                 "part": In(shapes.part),
                 "i": In(flow(shapes.beat)),
                 "corner": Out(corner_layout(config)),
+                "upcoming": Out(shapes.cell),  # of the beat that is on `o` a clock later
                 "o": Out(flow(shapes.raw_rows)),
             }
         )
@@ -36,9 +37,10 @@ class Window(wiring.Component):
         m = Module()
         m.submodules.writer = writer = Writer(self._config)
         feed(m, self.pieces, writer.i)
-        beat = follow(m, self.i, Latency(self._config).window)
+        early = follow(m, self.i, Latency(self._config).window - 1)
+        beat = follow(m, early)
         m.d.comb += [writer.column.eq(self.column), self.o.valid.eq(beat.valid)]
-        m.d.comb += self.o.p.beat.eq(beat.p)
+        m.d.comb += [self.o.p.beat.eq(beat.p), self.upcoming.eq(early.p.cell)]
         readers = [self._slice(m, at, writer) for at in range(Geometry(self._config).slices)]
         m.d.comb += self.corner.eq(readers[0].corner)
         return m
