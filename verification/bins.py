@@ -12,6 +12,7 @@ from mvcore_cosim.lockstep import Pair
 from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import parts
+from mvcore_model.search.fixed import AREA_CENTRES, Adaptive
 from verification import edges
 from verification.scenes import limits
 from verification.watch import Signals
@@ -30,8 +31,15 @@ def required(config: Config) -> set[str]:
         *(f"a reset while {doing}" for doing in RESETS),
         *(f"{name} is {limit}" for name, both in limits(config).items() for limit in both),
         *(_shape(*part[:4]) for part in parts(config)),
+        *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
     }
+
+
+def areas(config: Config) -> list[tuple[int, int]]:
+    """The centres of `adaptive`, for the cores on which trying them all is quick."""
+    quick = config.search == "adaptive" and config.domain == "pixel" and config.border == "edge"
+    return list(product(AREA_CENTRES, AREA_CENTRES)) if quick else []
 
 
 def of_searching(config: Config) -> set[str]:
@@ -54,7 +62,7 @@ def of_searching(config: Config) -> set[str]:
 def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set[str]:
     bins = set(edges.hit(config, pairs, frames))
     for pair, seen in zip(pairs, frames, strict=True):
-        bins |= searching(config, pair, seen) | set(_traffic(seen))
+        bins |= searching(config, pair, seen) | {*_traffic(seen), *_areas(config, seen)}
         bins |= {f"{name} is {getattr(pair[2], name)}" for name in limits(config)}
     return bins
 
@@ -98,6 +106,14 @@ def _results(config: Config, seen: Signals) -> Iterator[str]:
         yield f"phase {result['mvx'] & half}, {result['mvy'] & half}"
         yield f"intra {result.get('intra')}"
         yield _shape(result["x"], result["y"], result.get("w", 16), result.get("h", 16))
+
+
+def _areas(config: Config, seen: Signals) -> Iterator[str]:
+    block, unit = np.cumsum(seen["probe_opens"]), 1 + (config.subpel == "half")
+    for deep in np.unique(block[seen["probe_state"] == Adaptive.OTHERS]) if areas(config) else ():
+        first = np.argmax((block == deep) & (seen["probe_scoring"] == 1))
+        x, y = (int(seen[name][first]) // unit for name in ("probe_job_x", "probe_job_y"))
+        yield f"a deep search from {x, y}"
 
 
 def _borders(config: Config, shape: tuple[int, ...], seen: Signals) -> Iterator[str]:

@@ -44,7 +44,9 @@ CORES = {
     "half-parts": Config(
         search="diamond", range=2, partitions="all", subpel="half", eliminate="staged",
     ),
-    "full-parts": Config(search="full", range=5, lanes=8, partitions="symmetric", adaptive_range=True),
+    "full-parts": Config(
+        search="full", range=5, lanes=8, partitions="symmetric", adaptive_range=True,
+    ),
     "inside-parts": Config(
         search="zonal", range=8, lanes=8, block=32, partitions="all", adaptive_range=True,
         border="inside",

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.config import Config
 from mvcore_model.core import Model
+from mvcore_model.geometry import Geometry
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.parts import cuts, levels
 from mvcore_model.results import Frame
@@ -40,13 +41,14 @@ def runs(config: Config) -> list[Run]:
             [(black, ~black, highest)],
         )
     else:
-        sized = [*map(pair, SIZES), pair(wide), pair(wide, lowest)]
+        around_the_ring = min(Geometry(config).ring + 17, config.max_size[0])
+        sized = [*map(pair, SIZES), pair((around_the_ring, 9)), pair(wide, lowest)]
         extreme = [(black, ~black, highest), (~black, black, highest)]
     return [
         Run([*sized, pair(wide)], cut="probe_busy"),
         Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
-        Run([pair((9, 9), lowest)], Memory(3, 64), Stalls(0.9, 2), cut="result_valid"),
-        Run([*_searching(config, random), *edges.pairs(config, usual), *_shapes(config, usual)]),
+        Run([pair(wide, lowest)], Memory(3, 64), Stalls(0.9, 2), cut="result_valid"),
+        Run([*_searching(config, random), *edges.pairs(config, usual), *_aimed(config, usual)]),
     ]
 
 
@@ -78,7 +80,11 @@ def _stripes(random: Generator, size: scenes.Size, reach: int) -> tuple[Frame, F
     return scenes.pixels(200 * light), scenes.pixels(200 - 200 * light)
 
 
-def _shapes(config: Config, settings: Settings) -> Iterator[Pair]:
+def _aimed(config: Config, settings: Settings) -> Iterator[Pair]:
+    """Motion into each area of `adaptive`, and motions that make each shape the cheapest."""
+    for centre in bins.areas(config):
+        reference = scenes.texture(np.random.default_rng(0), (32, 32))
+        yield scenes.moved(reference, *centre), reference, Settings(l1=0, l2=0, new_sequence=1)
     for level in range(levels(config) - 1):
         yield *cut_up(config, config.block >> level), settings
 

@@ -31,17 +31,27 @@ class Run:
     cut: str = ""
 
 
-def watch(config: Config, runs: Sequence[Run], **environment: str) -> list[Signals]:
-    """The ports and probes on each clock of each frame. A mismatch is a `ToolError`."""
+def watch(config: Config, runs: Sequence[Run], *arguments: str) -> list[Signals]:
+    """The ports and probes on each clock of each frame. A mismatch is a `ToolError`.
+
+    `arguments` go to the simulator.
+    """
     program = builds.for_cocotb(core_verilog(config, TOP), TOP)
-    environment["COCOTB_REWRITE_ASSERTION_FILES"] = ""
-    paths = [Path(__file__).parents[1]]
-    with Cocotb(program, TOP, "verification.watching", paths=paths, environment=environment) as sim:
-        sim.send(pickle.dumps([(run.memory, run.stalls, _frames(config, run)) for run in runs]))
+    with Cocotb(
+        program,
+        TOP,
+        "verification.watching",
+        *arguments,
+        paths=[Path(__file__).parents[1]],
+        environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
+    ) as simulator:
+        simulator.send(
+            pickle.dumps([(run.memory, run.stalls, _frames(config, run)) for run in runs])
+        )
         seen = []
-        while sim.replies.peek(1):
-            seen.append(pickle.load(sim.replies))
-        sim.finish()
+        while simulator.replies.peek(1):
+            seen.append(pickle.load(simulator.replies))
+        simulator.finish()
     return seen
 
 

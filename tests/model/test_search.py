@@ -119,7 +119,7 @@ def test_the_figures_of_two_independent_programs(data, engine, name, search, sad
 
 
 def mestimate(frames, reach):
-    """FFmpeg's exhaustive search: for each frame, its blocks' corners and those of their matches."""
+    """FFmpeg's exhaustive search: for each frame, the corners of its blocks and their matches."""
     (height, width), graph = frames[0].shape, av.filter.Graph()
     source = graph.add_buffer(width=width, height=height, format="gray", time_base=Fraction(1))
     search = graph.add("mestimate", f"method=esa:search_param={reach}")

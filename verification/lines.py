@@ -1,0 +1,65 @@
+"""Verilator's line and branch coverage of the exported Verilog, under the test suite's runs.
+
+Yosys writes a multiplexer for every condition, so the branches are where untried logic shows.
+"""
+
+import argparse
+import re
+import tempfile
+from collections import Counter
+from pathlib import Path
+from unittest import mock
+
+from mvcore_cosim import builds
+from mvcore_cosim.lockstep import TOP
+from mvcore_model.config import Config
+from mvcore_synth.export import core_verilog
+from verification import stimuli
+from verification.cores import CORES
+from verification.watch import watch
+
+# A point of Verilator's coverage file: its fields, each a key and a value, and then its count.
+POINT = re.compile(r"^C '(.*)' (\d+)$", re.MULTILINE)
+FIELD = re.compile("\x01([^\x02]+)\x02([^\x01]*)")
+
+
+def points(config: Config) -> list[tuple[dict[str, str], int]]:
+    """From a build of its own, since counting slows a simulator down."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(builds, "_VERILATE", (*builds._VERILATE, "--coverage-line")),
+        mock.patch.object(builds, "_COMPILE", (*builds._COMPILE, "-DVM_COVERAGE=1")),
+    ):
+        file = Path(folder, "coverage.dat")
+        watch(config, stimuli.runs(config), f"+verilator+coverage+file+{file}")
+        found = POINT.findall(file.read_text())
+    return [(dict(FIELD.findall(fields)), int(count)) for fields, count in found]
+
+
+def report(name: str, listed: bool) -> None:
+    source = core_verilog(CORES[name], TOP).splitlines()
+    total, reached, missed = Counter[str](), Counter[str](), []
+    for point, count in points(CORES[name]):
+        kind, module = point["page"].removeprefix("v_").split("/")
+        total[kind] += 1
+        reached[kind] += count > 0
+        if not count:
+            missed.append((module.removeprefix(f"{TOP}_inner_"), int(point["l"]), point["o"]))
+    shares = (f"{kind} {reached[kind]} of {total[kind]}" for kind in ("line", "branch"))
+    stages = Counter(module.split("_")[0] for module, _, _ in missed)
+    print(f"{name}: {', '.join(shares)}; unreached: {dict(stages.most_common())}", flush=True)
+    for module, line, arm in sorted(missed) if listed else ():
+        print(f"  {module}:{line} {arm}: {source[line - 1].strip()[:120]}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cores", nargs="+", choices=CORES, default=CORES, metavar="NAME")
+    parser.add_argument("--list", action="store_true", help="show each line that is not reached")
+    arguments = parser.parse_args()
+    for name in arguments.cores:
+        report(name, arguments.list)
+
+
+if __name__ == "__main__":
+    main()
