@@ -67,7 +67,7 @@ def any_size(random: Generator, config: Config, tiles: int) -> Size:
             most ** random.random(),
             side // 16 * 16 + random.integers(-1, 2),
         ]
-        size[axis] = int(np.clip(random.choice(sides), 1, most))
+        size[axis] = int(np.clip(random.choice(np.array(sides)), 1, most))
         tiles //= -(-size[axis] // step)
     return size[0], size[1]
 

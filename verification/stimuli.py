@@ -59,7 +59,8 @@ def _slow(config: Config) -> bool:
 
 def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     """Random frames, of which the model picks those that lead the search to most that is new."""
-    model, missing, offered = Model(config), bins.of_searching(config), []
+    model, missing = Model(config), bins.of_searching(config)
+    offered: list[tuple[Pair, set[str], int]] = []
     sides = [config.block] if config.partitions != "none" else [16, 16, 32, 48]
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):
