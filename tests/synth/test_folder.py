@@ -117,11 +117,11 @@ def test_fusesoc_lints_it(exported, core, target):
 
 
 def test_fusesoc_runs_the_bench_under_icarus(exported):
-    assert passed(fusesoc("sim", exported("default"), with_icarus(os.environ)))
+    assert passed(fusesoc("sim", exported("parts"), with_icarus(os.environ)))
 
 
 def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
-    where = exported("default")
+    where = exported("overlap")
     edit(where / "me.v", r"^(  reg .*) = .*;$", r"\1;")
     edit(
         where / "me.core",
