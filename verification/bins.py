@@ -27,7 +27,7 @@ def required(config: Config) -> set[str]:
     return {
         *of_searching(config),
         *(f"{stream} is held up" for stream in STREAMS),
-        "data is awaited",
+        "a gap within a burst",
         *(f"a reset while {doing}" for doing in RESETS),
         *(f"{name} is {limit}" for name, both in limits(config).items() for limit in both),
         *(_shape(*part[:4]) for part in parts(config)),
@@ -90,10 +90,10 @@ def _traffic(seen: Signals) -> Iterator[str]:
     for stream in STREAMS:
         if (seen[f"{stream}_valid"] > seen[f"{stream}_ready"]).any():
             yield f"{stream} is held up"
-    beats = seen["read_beats"] * seen["read_valid"] * seen["read_ready"]
-    owed = np.cumsum(beats - seen["data_valid"] * seen["data_ready"])
-    if owed[seen["data_ready"] > seen["data_valid"]].any():
-        yield "data is awaited"
+    ends = np.cumsum(seen["read_beats"] * seen["read_valid"] * seen["read_ready"])
+    taken = np.cumsum(seen["data_valid"] * seen["data_ready"])
+    if not np.isin(taken[seen["data_valid"] == 0], ends).all():
+        yield "a gap within a burst"
     if not all(seen[f"result_{name}"][-1] for name in ("valid", "ready", "last")):
         yield from (f"a reset while {doing}" for doing, name in RESETS.items() if seen[name][-1])
 

@@ -94,7 +94,8 @@ def required(config: Config) -> Iterator[str]:
 def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     fresh = replace(settings, new_sequence=1, lambda_=0)
     for limit, more in product(_limits(config), (0, 1)):
-        yield *stepped(limit + more), fresh
+        current, reference = (np.pad(one, (0, config.block - 16)) for one in stepped(limit + more))
+        yield current, reference, fresh
     if config.metric == "variance":
         current, reference = brightened()
         for more in (0, 1):
@@ -113,7 +114,7 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
 def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Iterator[str]:
     history = None
     for pair, seen in zip(given, frames, strict=True):
-        if pair[0].shape != (16, 16) or not seen["result_valid"][-1]:
+        if pair[0].shape != (config.block, config.block) or not seen["result_valid"][-1]:
             history = None
             continue
         settings = pair[2]
@@ -132,9 +133,10 @@ def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Ite
 
 
 def _winners(seen: Signals, state: int, tag: int) -> list[int]:
-    """The cost that the search had before it on the last clock of a state, if it was in it."""
-    waiting = (seen["probe_state"] == state) & (seen[f"probe_settled{tag}"] == 1)
-    return seen[f"probe_winner{tag}_cost"][waiting][-1:].tolist()
+    """The cost that the search had before it, each time that it left a state."""
+    within = seen["probe_state"] == state
+    leaving = within & ~np.roll(within, -1) & (seen[f"probe_settled{tag}"] == 1)
+    return seen[f"probe_winner{tag}_cost"][leaving].tolist()
 
 
 def _decided(config: Config, pair: Pair, intra: bool) -> Iterator[str]:
