@@ -14,9 +14,8 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
 from mvcore.estimation import pairs
-from mvcore.summary import frame_blocks
 from mvcore_model.block import Block, halves_of
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config, frame_blocks
 from mvcore_model.core import Model
 from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency

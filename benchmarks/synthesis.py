@@ -12,7 +12,7 @@ from _report import Targets, run, table
 
 from mvcore.video import open_clip
 from mvcore_cosim.axi.host import drive
-from mvcore_model.config import MAX_RANGE, MAX_SIDE, Config
+from mvcore_model.config import MAX_RANGE, MAX_SIDE, Config, frame_blocks
 from mvcore_model.fetch import bursts
 from mvcore_model.memory import Memory, place
 from mvcore_model.presets import PRESETS, Preset
@@ -20,7 +20,6 @@ from mvcore_model.settings import Settings
 from mvcore_rtl.axi.shell import Shell
 from mvcore_synth.export import to_verilog
 from mvcore_synth.flow import synthesize
-from mvcore_synth.pace import blocks_of
 
 LARGEST = Config(
     search="predictive",
@@ -91,8 +90,8 @@ def _row(name: str, preset: Preset) -> tuple[object, ...]:
     return (
         *(f"`{name}`", preset.device, built.lut4, built.ff, built.bram, built.dsp),
         *(f"{built.fmax_mhz:.1f}", f"{built.bound:.0f}", "×".join(map(str, size))),
-        f"{blocks_per_second / blocks_of(size):.1f}",
-        round(beats.sum() * config.bus_width / 8 / blocks_of(size)),
+        f"{blocks_per_second / frame_blocks(size):.1f}",
+        round(beats.sum() * config.bus_width / 8 / frame_blocks(size)),
         round(1000 * blocks_per_second / built.lut4),
     )
 

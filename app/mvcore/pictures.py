@@ -13,7 +13,7 @@ from mvcore.running import Pair, Sink
 from mvcore.video import Clip
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.files import whole
+from mvcore_model.files import make_folder, whole
 
 # For each suffix, the first codec that this build of FFmpeg has is taken.
 _H264 = ("libx264", "mpeg4")
@@ -67,10 +67,7 @@ def predicted(path: Path, config: Config, clip: Clip) -> Iterator[Sink]:
 
 def flow(folder: Path) -> Sink:
     """A Middlebury `.flo` file for each frame, named by its number."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+    make_folder(folder)
 
     def write(pair: Pair) -> None:
         field = pair.field

@@ -1,10 +1,11 @@
 """Where the clocks went, and the clock rate that real time needs."""
 
+from math import prod
 from typing import Any
 
 from mvcore.design import Design
-from mvcore.summary import Summary, covered, frame_blocks
-from mvcore_model.config import BLOCK
+from mvcore.summary import Summary
+from mvcore_model.config import BLOCK, frame_blocks
 from mvcore_model.parts import parts
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
@@ -50,7 +51,7 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
 
 
 def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
-    mean = summary.totals["cycles"] / summary.totals["pixels"] * covered(design.config, size)
+    mean = summary.totals["cycles"] / summary.totals["pixels"] * prod(design.config.covered(size))
     return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}
 
 

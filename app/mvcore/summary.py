@@ -12,18 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore.field import Field
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config, blocks_in, frame_blocks
 
 _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
-
-
-def frame_blocks(size: tuple[int, int]) -> int:
-    return blocks_in(size[0]) * blocks_in(size[1])
-
-
-def covered(config: Config, size: tuple[int, int]) -> int:
-    """The pixels that the results of a frame cover: it is rounded up to whole tree blocks."""
-    return -(-size[0] // config.block) * -(-size[1] // config.block) * config.block**2
 
 
 @dataclass

@@ -49,9 +49,7 @@ class Rtl:
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         rows = self._run(current, reference, settings, reset_after=0)
         height, width = current.shape
-        if not _tile(
-            rows, width + -width % self._config.block, height + -height % self._config.block
-        ):
+        if not _tile(rows, *self._config.covered((width, height))):
             raise ToolError("the core did not give one result for each block of the frame")
         return arrange(self._config, rows)
 
@@ -76,9 +74,8 @@ class Rtl:
         rows = np.zeros(len(reply), ROW)
         for name in FIELDS.names or ():
             rows[name] = reply[name]
-        if self._config.subpel == "half":
-            rows["mvx"] /= 2
-            rows["mvy"] /= 2
+        for axis in ("mvx", "mvy"):
+            rows[axis] /= 1 << self._config.fraction
         return rows
 
 

@@ -1,6 +1,5 @@
 """The exported lifting block under Verilator. Both simulations return the planes that it gave."""
 
-import pickle
 import shutil
 from pathlib import Path
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from mvcore_cosim import builds
 from mvcore_cosim.checker import Difference
-from mvcore_cosim.simulator import Cocotb, Process
+from mvcore_cosim.client import BenchClient
+from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
 from mvcore_model.bands import BANDS
 from mvcore_model.config import Config
@@ -57,23 +57,14 @@ class LockstepLifting:
         self, config: Config, stalls: Stalls, notify: Notify = None, folder: Path = Path()
     ) -> None:
         program = builds.for_cocotb(_verilog(config), TOP, notify=notify)
-        self._simulator = Cocotb(
-            program,
-            TOP,
-            "mvcore_cosim.lifting_bench",
-            seed=stalls.seed,
-            environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
+        self._simulator = BenchClient(
+            program, TOP, "mvcore_cosim.lifting_bench", seed=stalls.seed, opening=stalls
         )
-        self._simulator.send(pickle.dumps(stalls))
         self._config, self._waveform, self.clocks = config, folder / "mismatch.vcd", 0
 
     def lift(self, frame: Frame) -> Bands:
         columns, rows = _plane_size(self._config, frame)
-        self._simulator.send(pickle.dumps((frame, lift(frame, self._config.band_bits))))
-        try:
-            self.clocks, answer = pickle.load(self._simulator.replies)
-        except (EOFError, pickle.UnpicklingError):
-            raise self._simulator.failure() from None
+        self.clocks, answer = self._simulator.ask(frame, lift(frame, self._config.band_bits))
         if isinstance(answer, Difference):
             with whole(self._waveform) as partial:
                 shutil.copyfile(self._simulator.folder / self._waveform.name, partial)

@@ -1,6 +1,5 @@
 """The lockstep run: the exported Verilog under cocotb, compared with the model on every clock."""
 
-import pickle
 import shutil
 import tempfile
 import time
@@ -15,13 +14,13 @@ import numpy as np
 
 from mvcore_cosim import builds, verilator
 from mvcore_cosim.checker import SLICE, Difference
-from mvcore_cosim.simulator import Cocotb
+from mvcore_cosim.client import BenchClient
 from mvcore_cosim.stimulus import Case, Stimulus
 from mvcore_cosim.verdict import Mismatch, Result, write_junit
 from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError, MvcoreError, ToolError
-from mvcore_model.files import whole
+from mvcore_model.files import make_folder, whole
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.results import Frame
 from mvcore_model.settings import Settings
@@ -70,26 +69,19 @@ def run_pairs(
     chosen, result = Options(**options), Result()
     with _reported(chosen.junit, result), ExitStack() as stack:
         verilator.find()
-        _make(chosen.folder)
+        make_folder(chosen.folder)
         pairs = iter(pairs)
         if (first := next(pairs, None)) is None:
             raise ToolError("nothing was compared: a run needs at least two frames")
         stimulus = Stimulus(config, chosen.memory, stalls, chosen.notify, chosen.folder)
         stack.callback(stimulus.close)
-        session = stack.enter_context(closing(_Session(config, stalls, chosen, result)))
+        simulation = stack.enter_context(closing(_Run(config, stalls, chosen, result)))
         for pair in chain([first], pairs):
-            session.compare(stimulus.pair(*pair))
+            simulation.compare(stimulus.pair(*pair))
             if result.mismatch:
                 break
-        session.finish()
+        simulation.finish()
     return result
-
-
-def _make(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
 
 
 @contextmanager
@@ -109,7 +101,7 @@ def _reported(junit: Path | None, result: Result) -> Iterator[None]:
         raise error
 
 
-class _Session:
+class _Run:
     """The simulator process, whose `Bench` takes a trace a slice at a time."""
 
     def __init__(self, config: Config, stalls: Stalls, options: Options, result: Result) -> None:
@@ -117,16 +109,14 @@ class _Session:
         self._traced, self._recorded = options.waves is not None, False
         verilog = core_verilog(config, TOP)
         program = builds.for_cocotb(verilog, TOP, waves=self._traced, notify=options.notify)
-        self._simulator = Cocotb(
+        self._simulator = BenchClient(
             program,
             TOP,
             "mvcore_cosim.served",
             *(["--trace", "--trace-file", "waves.vcd"] if self._traced else []),
             seed=stalls.seed,
-            # With no assertions to rewrite, cocotb starts sooner.
-            environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
+            opening=(options.memory, stalls),
         )
-        self._simulator.send(pickle.dumps((options.memory, stalls)))
 
     def compare(self, case: Case) -> None:
         """Run one frame, and add it to the result."""
@@ -191,11 +181,7 @@ class _Session:
 
     def _ask(self, step: str, *arguments: object) -> int:
         """Have the bench take one step, and return how many results it has taken since reset."""
-        self._simulator.send(pickle.dumps((step, arguments)))
-        try:
-            results, difference = pickle.load(self._simulator.replies)
-        except (EOFError, pickle.UnpicklingError):
-            raise self._simulator.failure() from None
+        results, difference = self._simulator.ask(step, arguments)
         if difference:
             raise difference
         return results

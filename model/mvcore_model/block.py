@@ -7,7 +7,8 @@ import numpy as np
 from mvcore_model.jit import inline
 from mvcore_model.record import Record
 
-# A key is one integer that sorts as (cost, |x| + |y|, y, x) does, so the lowest key wins.
+# A key is one integer that sorts as (cost, |x| + |y|, y, x) does, so the lowest key wins. Its
+# vector is in half pixels, whether or not the core has them.
 Key = int
 NO_KEY = 2**62
 _BIAS = 512

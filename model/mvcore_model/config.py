@@ -38,6 +38,11 @@ def blocks_in(pixels: int) -> int:
     return -(-pixels // BLOCK)
 
 
+def frame_blocks(size: tuple[int, int]) -> int:
+    """How many 16x16 blocks cover a frame. Every figure "a block" is divided by this."""
+    return blocks_in(size[0]) * blocks_in(size[1])
+
+
 def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
     """Refuse anything but a whole number within limits."""
     if type(value) is not int or not lowest <= value <= highest:
@@ -153,6 +158,11 @@ class Config:
         return self.metric == "variance" or self.decision != "none"
 
     @property
+    def fraction(self) -> int:
+        """The bits below the point in the vectors that the hardware gives."""
+        return int(self.subpel == "half")
+
+    @property
     def shaped(self) -> bool:
         """Whether the matcher takes rectangles other than 16x16."""
         return self.block > BLOCK or self.partitions != "none"
@@ -177,6 +187,11 @@ class Config:
     def tiles(self, width: int, height: int) -> tuple[int, int]:
         """How many tiles cover a frame, across and down."""
         return -(-width // self.tile[0]), -(-height // self.tile[1])
+
+    def covered(self, size: tuple[int, int]) -> tuple[int, int]:
+        """The width and height that a frame's results cover: whole blocks, or tree blocks."""
+        width, height = size
+        return width + -width % self.block, height + -height % self.block
 
     @property
     def level_shift(self) -> int:

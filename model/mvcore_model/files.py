@@ -42,6 +42,14 @@ def whole(path: str | Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def make_folder(folder: str | Path) -> None:
+    """Make a folder for output, and those above it, unless they are there."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+
+
 def _deliver(partial: Path, target: Path, special: bool) -> None:
     if special:
         with partial.open("rb") as source, target.open("wb") as sink:

@@ -20,7 +20,7 @@ def _setting(default: int, highest: int, doc: str, *, needs: str = "", lowest: i
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The run-time settings. The engines fill in those up to `new_sequence` for each frame."""
+    """The run-time settings. The engines fill in those before `new_sequence` for each frame."""
 
     width: int = _setting(0, MAX_SIDE, "frame width in pixels")
     height: int = _setting(0, MAX_SIDE, "frame height in pixels")

@@ -1,1 +1,1 @@
-"""The core in Amaranth, one file per stage."""
+"""The core in Amaranth, a file or a folder for each stage."""

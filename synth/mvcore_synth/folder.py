@@ -8,8 +8,7 @@ from typing import Any
 
 from mvcore_model import tomlfile
 from mvcore_model.config import Config
-from mvcore_model.errors import InputError
-from mvcore_model.files import whole
+from mvcore_model.files import make_folder, whole
 from mvcore_model.geometry import Geometry
 from mvcore_model.settings import Settings
 from mvcore_rtl.axi import registers
@@ -36,10 +35,7 @@ def write(
 ) -> list[Path]:
     """Write every file into `directory`, which is made if need be. The Verilog comes first."""
     texts = _texts(config, settings, name, bus)
-    try:
-        Path(directory).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {directory}: {error.strerror}") from error
+    make_folder(directory)
     with ExitStack() as all_or_none:
         for file, text in texts.items():
             all_or_none.enter_context(whole(Path(directory, file))).write_bytes(text.encode())

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mvcore_model import memory
-from mvcore_model.config import Config
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.results import Frame, Rows
 from mvcore_model.settings import Settings
 from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
-from mvcore_synth.pace import blocks_searched
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
 # takes many clocks for a block gets few blocks.
@@ -33,7 +32,7 @@ class Vectors:
 
 def result_words(config: Config, rows: Rows) -> list[int]:
     """The words that the core must send for the model's rows."""
-    units = 2 if config.subpel == "half" else 1
+    units = 1 << config.fraction
     scales = {field.name: units if field.name.startswith("mv") else 1 for field in RESULT}
     return [
         pack(RESULT, **{name: int(row[name] * scales[name]) for name in scales}) for row in rows
@@ -50,7 +49,7 @@ def stored(config: Config, frame: Frame) -> np.ndarray:
 def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     from mvcore_model.core import Model
 
-    quick = (size for size in SIZES if bound * blocks_searched(config, size) <= MOST_CLOCKS)
+    quick = (size for size in SIZES if bound * frame_blocks(config.covered(size)) <= MOST_CLOCKS)
     width, height = map(min, next(quick, SIZES[-1]), config.max_size)
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
     model = Model(config)
@@ -74,7 +73,7 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     return Vectors(
         frames,
         ends,
-        int(bound * blocks_searched(config, (width, height)) * len(frames)),
+        int(bound * frame_blocks(config.covered((width, height))) * len(frames)),
         len(beats),
         _hex("the frames, a word of the bus to a line", beats, config.bus_width),
         _hex("the expected result words", words, RESULT_BITS),

@@ -3,6 +3,7 @@
 import re
 import shlex
 from dataclasses import asdict
+from math import prod
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -50,7 +51,6 @@ def cosim(
     from mvcore import running
     from mvcore.cli.compiling import announced
     from mvcore.estimation import pairs
-    from mvcore.summary import covered
     from mvcore_cosim import lockstep
     from mvcore_model.memory import Stalls
 
@@ -60,7 +60,7 @@ def cosim(
     with video.open(clip) as frames, announced():
         design = running.fit(design, frames)
         # How many parts a frame has is known only once it is searched.
-        blocks = covered(design.config, frames.size) // design.config.block**2
+        blocks = prod(design.config.covered(frames.size)) // design.config.block**2
         count = frames.count if design.config.partitions == "none" else None
         with Progress("blocks", count and (count - design.distance) * blocks) as progress:
             result = lockstep.run_pairs(

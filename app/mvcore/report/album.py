@@ -9,9 +9,8 @@ import numpy as np
 from PIL import Image
 
 from mvcore.running import Pair
-from mvcore.summary import frame_blocks
 from mvcore.vectors import COLUMNS
-from mvcore_model.config import Config
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.results import Frame
 
 MOST_BYTES = 12_000_000

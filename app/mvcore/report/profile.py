@@ -1,5 +1,6 @@
 """The page of `mvcore profile`."""
 
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +8,10 @@ from mvcore import profiling
 from mvcore.design import Design
 from mvcore.report import PALETTE, render
 from mvcore.report.album import ERROR_GAIN, Album
-from mvcore.summary import Summary, covered, frame_blocks
+from mvcore.summary import Summary
 from mvcore.vectors import COLUMNS
 from mvcore.video import Clip
+from mvcore_model.config import frame_blocks
 from mvcore_model.tomlfile import dumps
 
 
@@ -31,7 +33,7 @@ def write(
         "columns": COLUMNS,
         "errorGain": ERROR_GAIN,
         "sadScale": max(1, round(3 * figures["sad"] / summary.totals["pixels"])),
-        "blockArea": covered(design.config, clip.size) / frame_blocks(clip.size),
+        "blockArea": prod(design.config.covered(clip.size)) / frame_blocks(clip.size),
         "cycles": figures["cycles"],
         "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
         "formats": {

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from mvcore_cosim import builds, simulator
-from mvcore_model.config import Config
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.memory import Memory
 from mvcore_model.results import Frame
 from mvcore_model.settings import Settings
 from mvcore_synth.export import top_verilog
 from mvcore_synth.folder import header
-from mvcore_synth.pace import blocks_searched, bound_on
+from mvcore_synth.pace import bound_on
 
 # What host.cpp reads from each `struct mvcore_result`.
 FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
@@ -47,7 +47,7 @@ def drive(
         (width, height, later, stride, earlier, stride) for earlier, later in pairwise(addresses)
     ]
     per_block = bound_on("axi", config, settings) + 100 * memory.latency
-    deadline = 10 * per_block * blocks_searched(config, (width, height)) * len(frames)
+    deadline = 10 * per_block * frame_blocks(config.covered((width, height))) * len(frames)
     head = (memory.latency, memory.bursts, deadline, len(pairs), image.size)
     with simulator.Process(program) as host:
         host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data, image.data)

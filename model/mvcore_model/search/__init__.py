@@ -1,1 +1,1 @@
-"""The searches. Importing this package loads neither NumPy nor Numba."""
+"""The searches. Their plans and tables, which the RTL takes, need neither NumPy nor Numba."""

@@ -42,4 +42,9 @@ def _table_plan(search: str, reach: int) -> Plan:
         raise InputError(f"{search}: cannot call search(reach) in it: {error!r}") from error
     if not isinstance(table, Table):
         raise InputError(f"{search}: search(reach) must return a Table")
-    return number(Path(search).stem, table, reach)
+    try:
+        return number(Path(search).stem, table, reach)
+    except (AttributeError, TypeError) as error:
+        raise InputError(
+            f"{search}: a table is made of Steps, and a pattern of (x, y) tuples: {error}"
+        ) from error

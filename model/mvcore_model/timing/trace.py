@@ -100,7 +100,7 @@ def _ports(
     signals.offer("read", line.requests, address=addresses, beats=beats)
     signals.put(_spans(line.beats[:, 0], line.beats[:, 1])[0], ANY, data_ready=0)
     signals.put(line.beats[:, 1], ANY, data_ready=1)
-    unit = 2 if config.subpel == "half" else 1
+    unit = 1 << config.fraction
     result = {name: rows[name] for name in ("x", "y", "sad", "mode", *"wh"[: 2 * config.shaped])}
     result |= {name: (rows[name] * unit).astype(np.int64) for name in ("mvx", "mvy")}
     result["last"] = np.arange(len(rows)) == len(rows) - 1
@@ -113,7 +113,7 @@ def _jobs(
     signals: _Signals, config: Config, part: Part, launch: int, rounds: np.ndarray, jobs: np.ndarray
 ) -> None:
     """The beats that go to the window, and the costs that come back."""
-    latency, whole = Latency(config), int(config.subpel != "half")
+    latency, whole = Latency(config), 1 - config.fraction
     load = np.arange(part.beats * config.overlap)
     signals.put(launch + 1 + load, 0, probe_job_valid=1)
     signals.put(

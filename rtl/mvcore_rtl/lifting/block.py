@@ -1,4 +1,4 @@
-"""The top of the lifting block, which only connects its stages."""
+"""The top of the lifting block: its stages, connected, and the start and end of a frame."""
 
 from amaranth import Module, ResetInserter, Signal, Value
 from amaranth.lib import data, stream, wiring

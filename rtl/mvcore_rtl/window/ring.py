@@ -9,7 +9,7 @@ from mvcore_model.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 
-# Clocks until a piece is in every RAM that it feeds, those of the bounds included.
+# Clocks until a piece is in the window. Its box sums come later, but before a load can read them.
 _WRITTEN = 2
 
 
