@@ -19,7 +19,9 @@ def tool_version(tool: str) -> str:
     try:
         return version(f"yowasp-{tool}")
     except PackageNotFoundError:
-        raise ToolError(f"{tool} is not installed: run pip install 'mvcore[fpga]'") from None
+        raise ToolError(
+            f'{tool} is not installed: run pip install ".[fpga]" in mvcore\'s folder'
+        ) from None
 
 
 def run(tool: str, arguments: list[str], folder: Path) -> None:

@@ -127,6 +127,27 @@ def test_options_override_the_file_which_overrides_the_preset(mvcore, clip):
     ]
 
 
+@pytest.mark.parametrize(
+    ("search", "budgeted"), [("predictive", True), ("diamond", False), ("full", False)]
+)
+def test_the_budget_of_a_presets_search_does_not_pass_to_another(mvcore, clip, search, budgeted):
+    ran = mvcore("estimate", clip, "--preset", "wide", "--search", search, "--json")
+    assert ran.json["config"]["budgeted"] == budgeted
+
+
+def test_a_presets_switch_can_be_turned_off(mvcore, clip):
+    options = (clip, "--preset", "hevc", "--search", "diamond", "--range", 4, "--json")
+    assert "adaptive range needs" in mvcore("estimate", *options).refusal()
+    assert not mvcore("estimate", *options, "--no-adaptive-range").json["config"]["adaptive_range"]
+
+
+@pytest.mark.parametrize("table", ["Table(CENTRE)", "Table(Step([[0, 0]], around='origin'))"])
+def test_a_search_file_whose_table_is_not_of_steps_gets_one_line(mvcore, folder, table):
+    imports = "from mvcore_model.search.table import CENTRE, Step, Table"
+    (folder / "mine.py").write_text(f"{imports}\nsearch = lambda reach: {table}")
+    assert "made of Steps" in mvcore("estimate", "--search", folder / "mine.py").refusal()
+
+
 def test_a_slower_memory_costs_clocks_and_changes_no_vector(mvcore, clip):
     quick, slow = (mvcore("profile", clip, "--latency", n, "--json").json for n in (32, 300))
     assert slow["sad"] == quick["sad"]
@@ -168,6 +189,9 @@ def test_a_fade_is_fifteen_frames_unless_given(mvcore, clip):
         ("estimate clip.y4m -o none/v.csv", "no folder none"),
         ("estimate clip.y4m -o v.csv --overlay v.gif", ".mp4"),
         ("estimate clip.y4m -o - --json", "standard output"),
+        ("estimate clip.y4m --predicted -", "name a file, not -"),
+        ("encode clip.y4m -o -", "name a file, not -"),
+        ("profile --html -", "name a file, not -"),
         ("profile --fps nan", "fps"),
         ("profile --html .", "is a folder"),
         ("cosim --stalls 1", "probability"),

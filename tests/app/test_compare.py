@@ -64,6 +64,12 @@ def test_single_configurations_go_over_the_shared_options(compare, clip):
     assert {design["config"]["range"] for design in ran.json["designs"].values()} == {5}
 
 
+def test_a_switch_is_turned_off_for_every_configuration(compare, clip):
+    Path("mine.toml").write_text("rate_cost = true")
+    ran = compare(clip, "--config", "mine.toml", "--lanes", "2,4", "--no-rate-cost", "--json")
+    assert [one["config"]["rate_cost"] for one in ran.json["designs"].values()] == [False, False]
+
+
 def test_the_table_files_and_plot_agree(compare, clip):
     options = (clip, "--search", "full,three-step")
     printed = compare(*options, "-o", "t.csv", "--plot", "p.png").out.splitlines()

@@ -79,7 +79,7 @@ def test_a_missing_tool_names_the_extra(monkeypatch):
         raise PackageNotFoundError(package)
 
     monkeypatch.setattr(tools, "version", absent)
-    with pytest.raises(ToolError, match=r"yosys is not installed.*mvcore\[fpga\]"):
+    with pytest.raises(ToolError, match=r"yosys is not installed.*\.\[fpga\]"):
         flow.route(Stores())
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mvcore.cli.console import Progress, print_json, print_table, say
-from mvcore.cli.core_options import Cores
+from mvcore.cli.core_lists import Cores
 from mvcore.cli.options import Device, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE, device_named
@@ -80,7 +80,7 @@ def compare(
     if coded and any(design.distance != 1 for design in designs):
         raise InputError("--coded predicts from the frame before, so it takes no --distance")
     inputs = [path for design in designs for path in design.inputs]
-    protect([*(clips or []), *inputs], [output, plot, html])
+    protect([*(clips or []), *inputs], [None if printing else output, plot, html])
     wanted = {None if printing else output: "table", plot: "plot", html: "page"}
     writers = {path: report.writer(kind, path) for path, kind in wanted.items() if path}
     with ExitStack() as stack:

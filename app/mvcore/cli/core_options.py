@@ -1,16 +1,13 @@
 """The options that choose a core. They are made from the fields of `Config` and `Settings`."""
 
 import inspect
-import itertools
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mvcore.cli.console import say
 from mvcore.cli.groups import Group, option
 from mvcore_model import tomlfile
 from mvcore_model.config import CHOICES, MAX_RANGE, Config
-from mvcore_model.errors import InputError
 from mvcore_model.presets import PRESETS, preset
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.settings import Settings
@@ -72,20 +69,22 @@ def _options() -> dict[str, _Option]:
     return options | {name: _Option(int, text, "Memory") for name, text in _MEMORY.items()}
 
 
-_OPTIONS = _options()
+OPTIONS = _options()
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
-def _parameter(name: str, kind: Any) -> inspect.Parameter:
-    about = _OPTIONS[name]
+def parameter(name: str, kind: Any) -> inspect.Parameter:
+    about = OPTIONS[name]
     shown = about.default is not None and about.kind is not bool and name not in _UNSHOWN
     text = about.help + (f" [dim]\\[default: {about.default}][/]" if shown else "")
     metavar = {int: "N", Path: "FILE"}.get(about.kind, "WxH" if name == "max_size" else "NAME")
     details = {} if about.kind is bool else {"metavar": metavar}
-    return option(name, kind, _flag(name), help=text, rich_help_panel=about.panel, **details)
+    # A switch that a preset or a file has set needs a way to be turned off.
+    flags = f"{flag(name)}/--no-{flag(name)[2:]}" if about.kind is bool else flag(name)
+    return option(name, kind, flags, help=text, rich_help_panel=about.panel, **details)
 
 
 class Core(Group):
@@ -96,10 +95,10 @@ class Core(Group):
 
     @classmethod
     def parameters(cls) -> list[inspect.Parameter]:
-        return [_parameter(n, about.kind) for n, about in _OPTIONS.items() if n not in _AT_WORK]
+        return [parameter(n, about.kind) for n, about in OPTIONS.items() if n not in _AT_WORK]
 
     def design(self) -> "Design":
-        return _design(self.given)
+        return design_of(self.given)
 
 
 class CoreAtWork(Core):
@@ -107,80 +106,11 @@ class CoreAtWork(Core):
 
     @classmethod
     def parameters(cls) -> list[inspect.Parameter]:
-        return [_parameter(name, about.kind) for name, about in _OPTIONS.items()]
+        return [parameter(name, about.kind) for name, about in OPTIONS.items()]
 
 
-class Cores(Core):
-    """Several cores: every option takes a list, and every combination is a design."""
-
-    @classmethod
-    def parameters(cls) -> list[inspect.Parameter]:
-        return [_parameter(n, bool if o.kind is bool else list[str]) for n, o in _OPTIONS.items()]
-
-    def lists(self) -> dict[str, list[Any]]:
-        return {
-            name: [texts]
-            if texts is True
-            else [_typed(name, word) for text in texts for word in _words(name, text)]
-            for name, texts in self.given.items()
-        }
-
-    def designs(self, variants: list[str]) -> list["Design"]:
-        """Each of `variants`, such as `search=diamond lanes=2`, goes over the other options."""
-        lists = self.lists()
-        alone = all(len(values) == 1 for values in lists.values())
-        if alone and not variants and not lists.keys() & {"search", "preset", "config"}:
-            lists["search"] = list(SEARCHES)
-        wanted = [
-            dict(zip(lists, values, strict=True)) | variant
-            for variant in map(_variant, variants or [""])
-            for values in itertools.product(*lists.values())
-        ]
-        return _buildable(wanted, spare="search" not in self.given and not variants)
-
-
-def _buildable(wanted: list[dict[str, Any]], spare: bool) -> list["Design"]:
-    """Leave out the combinations that cannot be built, as long as every value given is in one that
-    can: otherwise it is a mistake. With `spare`, the searches were not given."""
-    designs, used, refused = [], set(), []
-    for given in wanted:
-        try:
-            designs.append(_design(given))
-            used |= set(given.items())
-        except InputError as error:
-            refused.append((given, error))
-    for given, reason in refused:
-        if not designs or any(not (spare and k == "search") for k, _ in set(given.items()) - used):
-            raise reason
-    for given, reason in refused:
-        say(f"left out {' '.join(f'{_flag(k)} {v}' for k, v in given.items())}: {reason}")
-    return list(dict.fromkeys(designs))
-
-
-def _words(name: str, text: str) -> list[str]:
-    return [text] if name == "config" and Path(text).exists() else text.split(",")
-
-
-def _typed(name: str, word: str) -> Any:
-    kind = _OPTIONS[name].kind
-    try:
-        return {"true": True, "false": False}[word.lower()] if kind is bool else kind(word.strip())
-    except (KeyError, ValueError):
-        needed = "true or false" if kind is bool else "a whole number"
-        raise InputError(f"{_flag(name)} must be {needed}, not {word!r}") from None
-
-
-def _variant(text: str) -> dict[str, Any]:
-    """A word with no `=` names a search."""
-    given = {}
-    for word in text.replace(",", " ").split():
-        key, _, value = word.rpartition("=")
-        name = key if key in _OPTIONS else tomlfile.spelled(key or "search")
-        given[name] = _typed(name, value)
-    return given
-
-
-def _design(given: dict[str, Any]) -> "Design":
+def design_of(given: dict[str, Any]) -> "Design":
+    """The options go over the configuration file, and that over the preset."""
     from mvcore.design import Design
     from mvcore_model.memory import Memory
 
@@ -198,9 +128,13 @@ def _design(given: dict[str, Any]) -> "Design":
 
 def _preset(name: str) -> dict[str, Any]:
     """What the preset changes from the defaults."""
-    return {
+    config, settings = preset(name).config, preset(name).settings
+    changes = {
         each.name: getattr(chosen, each.name)
-        for chosen in (preset(name).config, preset(name).settings)
+        for chosen in (config, settings)
         for each in fields(chosen)
         if getattr(chosen, each.name) != each.default
     }
+    if config.plan.needs_budget:
+        del changes["budgeted"]  # it comes with the search, and must not pass to another
+    return changes

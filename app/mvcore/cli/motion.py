@@ -50,7 +50,7 @@ def estimate(
     design, printing = core.design(), str(output) == "-"
     if printing and as_json:
         raise InputError("-o - and --json would both write to standard output")
-    protect([clip, *design.inputs], [output, overlay, predicted, flo])
+    protect([clip, *design.inputs], [None if printing else output, overlay, predicted, flo])
     with video.open(clip) as frames, ExitStack() as files:
         design = running.fit(design, frames)
         wanted = [

@@ -79,10 +79,12 @@ class Video(Group):
 
 
 def protect(inputs: Iterable[str | Path | None], outputs: Iterable[Path | None]) -> None:
-    """Refuse an output that is an input under any name, or that is asked for twice."""
-    paths = [path for path in outputs if path and str(path) != "-"]
+    """Refuse an output file that is an input under any name, is asked for twice, or is `-`."""
+    paths = [path for path in outputs if path]
     read = [status for source in inputs if source for status in _statuses(source)]
     for index, path in enumerate(paths):
+        if str(path) == "-":
+            raise InputError("only the CSV of -o can go to standard output: name a file, not -")
         if path.is_file() and any(os.path.samestat(path.stat(), status) for status in read):
             raise InputError(f"cannot write {path}: it is an input of this run")
         if path.resolve() in (earlier.resolve() for earlier in paths[:index]):
