@@ -42,7 +42,8 @@ def runs(config: Config) -> list[Run]:
         )
     else:
         around_the_ring = min(Geometry(config).ring + 17, config.max_size[0])
-        sized = [*map(pair, SIZES), pair((around_the_ring, 9)), pair(wide, lowest)]
+        ragged = [(width, 2) for width in range(2, Geometry(config).piece)]
+        sized = [*map(pair, (*ragged, *SIZES)), pair((around_the_ring, 9)), pair(wide, lowest)]
         extreme = [(black, ~black, highest), (~black, black, highest)]
     return [
         Run([*sized, pair(wide)], cut="probe_busy"),
