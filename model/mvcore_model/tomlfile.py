@@ -6,6 +6,7 @@ import json
 import re
 import tomllib
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from mvcore_model.settings import Settings, widths
 
 FORMAT = 1
 MAX_BYTES = 1 << 16
+MAX_DOTS = 100
 
 _SETTINGS = [setting.name for setting in fields(Settings)]
 # The settings that a user chooses. The engines fill in the others for each frame.
@@ -112,8 +114,12 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
     try:
         # Text copied from a web page has no-break spaces, which look like any other.
-        document = tomllib.loads(re.sub("\r\n?", "\n", _decode(data)).replace("\xa0", " "))
-    except (UnicodeError, tomllib.TOMLDecodeError) as error:
+        text = re.sub("\r\n?", "\n", _decode(data)).replace("\xa0", " ")
+        # The parser's memory grows with the square of the parts of a dotted key.
+        if re.search(rf"(?m)^(?:[^.#\n]*\.){{{MAX_DOTS}}}", text):
+            raise ValueError(f"a line has {MAX_DOTS} dots or more")
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid TOML: {error}") from error
     if not document:
         raise InputError("it is empty")
@@ -147,6 +153,7 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         values[spelled(key)] = int(value) if quoted_number else value
     # A search's own file is looked for beside the configuration, then in the working folder.
     search = values.get("search")
-    if isinstance(search, str) and search.endswith(".py") and (folder / search).is_file():
-        values["search"] = str(folder / search)
+    with suppress(OSError):  # a name that is too long is refused with any other that is missing
+        if isinstance(search, str) and search.endswith(".py") and (folder / search).is_file():
+            values["search"] = str(folder / search)
     return values

@@ -17,6 +17,13 @@ from mvcore.vectors import COLUMNS, FORMAT, kind_of
 from mvcore_model.errors import InputError
 from mvcore_model.results import ROW, Rows
 
+# What the readers of text, zip archives and arrays raise. RuntimeError is for nesting that is too
+# deep, and for an archive that claims a password or an unknown compression.
+_DAMAGE = (
+    *(ValueError, TypeError, ArithmeticError, RuntimeError, EOFError),
+    *(csv.Error, zipfile.BadZipFile, zlib.error),
+)
+
 
 @dataclass(frozen=True)
 class VectorFile:
@@ -32,14 +39,15 @@ def load_vectors(path: str | Path) -> VectorFile:
     """Read a `.csv`, `.json` or `.npz` file that `mvcore estimate` wrote."""
     read = {"csv": _csv, "json": _json, "npz": _npz}[kind_of(Path(path))]
     try:
-        return read(Path(path))
+        with np.errstate(over="raise", invalid="raise"):
+            return read(Path(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from error
     except KeyError as error:
         raise InputError(f"{path}: it is not a vector file: {error} is missing") from error
-    except (ValueError, TypeError, EOFError, csv.Error, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path}: it is damaged, or not a vector file: {error}") from error
 
 
@@ -66,6 +74,9 @@ def _json(path: Path) -> VectorFile:
 
 
 def _npz(path: Path) -> VectorFile:
+    with zipfile.ZipFile(path) as zipped:
+        for member in zipped.infolist():
+            _check_length(zipped, member)
     with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
         arrays = dict(archive)
     size, modes = _header(arrays)
@@ -78,6 +89,15 @@ def _npz(path: Path) -> VectorFile:
         Field(number, size, psnr, part, modes, _cell(config)) for (number, part), psnr in frames
     ]
     return VectorFile(fields, config, settings)
+
+
+def _check_length(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """NumPy takes the memory that an array's header asks for before it reads any of it."""
+    with archive.open(member) as file:
+        np.lib.format.read_magic(file)
+        shape, _, kind = np.lib.format.read_array_header_1_0(file)
+    if math.prod(shape) * max(kind.itemsize, 1) > member.file_size:
+        raise ValueError(f"{member.filename} is shorter than its header says")
 
 
 def _cell(config: dict[str, Any]) -> int:

@@ -22,6 +22,8 @@ class Stream:
 
     def read(self, count: int) -> bytes:
         """Fewer than `count` bytes only at the end."""
+        if self.length is not None:  # a damaged header must not cost a huge frame's memory
+            count = min(count, self.length)
         taken, self._unread = self._unread[:count], self._unread[count:]
         return taken + self._file.read(count - len(taken))
 

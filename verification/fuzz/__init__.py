@@ -1,0 +1,1 @@
+"""Damaged and made-up files for the parsers: `make fuzz`."""
