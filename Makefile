@@ -4,7 +4,7 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
-.PHONY: demo test test-install lint bench setup soak coverage
+.PHONY: demo test test-install lint bench setup soak coverage formal mutants fuzz
 
 demo: setup
 	$(BIN)/mvcore profile --engine rtl
@@ -37,6 +37,15 @@ soak: setup
 # Verilator's line and branch coverage of the test suite's cores.
 coverage: setup
 	$(BIN)/python -m verification.lines
+
+formal: .venv/installed
+	$(BIN)/python -m verification.formal
+
+mutants: setup
+	$(BIN)/python -m verification.mutants
+
+fuzz: .venv/installed
+	$(BIN)/python -m verification.fuzz
 
 setup: .venv/installed
 	$(BIN)/mvcore setup

@@ -1,0 +1,59 @@
+"""Faults that the short runs of `tests/rtl/test_core.py` let through, when they were planted."""
+
+from bisect import bisect
+
+import numpy as np
+import pytest
+
+from mvcore_model.config import Config
+from mvcore_model.core import Model
+from mvcore_model.memory import Stalls
+from mvcore_model.settings import Settings
+from verification import edges, scenes
+from verification.cores import CORES
+from verification.watch import Run, watch
+
+
+@pytest.mark.parametrize("name", ["default", "mpeg2"])
+def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame(name):
+    """Inner blocks and those at each border, with costs on both sides of every threshold."""
+    config, random = CORES[name], np.random.default_rng(2)
+    levels = {"l2": 300, "l3": 1500, "l4": 2500, "delta": 701, "first_threshold": 800}
+    settings = Settings(**levels) if config.search == "adaptive" else Settings()
+    pairs = [(*scenes.patchwork(random, (64, 48), config.range), settings) for _ in range(4)]
+    frames = watch(config, [Run(pairs, stalls=Stalls(0.1, 4))])
+    taken = [(seen["result_valid"] & seen["result_ready"]).sum() for seen in frames]
+    assert taken == [12] * 4
+
+
+def test_an_odd_spread_is_decided_by_its_lowest_bit():
+    """Against a flat reference the error's spread is the block's own, here 255 * 16 + 25."""
+    frames = edges.against_flat((127, 4), (128, -4), (1, 5))
+    pairs = [(*frames, Settings(intra_bias=bias)) for bias in (0, 1)]
+    assert [seen["result_intra"][-1] for seen in watch(CORES["diamond"], [Run(pairs)])] == [0, 1]
+
+
+def test_parts_reach_an_odd_range_inside_the_frame():
+    """With an even range, every limit of a part is even too."""
+    config = Config(
+        search="full", range=3, lanes=4, partitions="symmetric", border="inside", max_size=(32, 32)
+    )
+    pair = *scenes.patchwork(np.random.default_rng(3), (32, 17), config.range), Settings()
+    (seen,) = watch(config, [Run([pair])])
+    for axis in ("probe_job_x", "probe_job_y"):
+        assert set(seen[axis][seen["probe_scoring"] == 1]) == set(range(-3, 4))
+
+
+def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():
+    """The first unit's quarters move crosswise; the other units keep the tree block split."""
+    config = CORES["inside-parts"]
+    across = np.array([[0, 1, -2, -2], [1, 0, -2, -2], [3, 3, -1, -1], [3, 3, -1, -1]])
+    reference = scenes.texture(np.random.default_rng(5), (32, 32), 1)
+    current = scenes.moved(reference, np.kron(across, np.ones((8, 8), int)), 0)
+
+    def pair(charge):
+        return current, reference, Settings(split_cost=charge, new_sequence=1)
+
+    tie = bisect(range(2**16), 8, key=lambda charge: Model(config).match(*pair(charge))["w"][0])
+    frames = watch(config, [Run([pair(tie - 1), pair(tie)])])
+    assert [seen["result_w"][seen["result_valid"] == 1][0] for seen in frames] == [8, 16]

@@ -1,0 +1,42 @@
+"""`python -m verification.formal [CLAIM ...]`: proves each claim's rules, and reaches its goal."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from mvcore_model.errors import ToolError
+from verification.formal import axi, core, sby, search, window
+
+STATEMENTS = (
+    *(core.streams, core.within_range),
+    *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
+    *(search.limits, search.survivors, search.tiling),
+    *(window.ring_columns, window.fetch_strips),
+)
+CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
+
+
+def _proved(name: str, folder: Path) -> bool:
+    try:
+        fault = sby.breach(CLAIMS[name], folder)
+        verdict = fault or f"proved; its goal is reached on clock {sby.reach(CLAIMS[name], folder)}"
+    except ToolError as error:
+        fault = verdict = str(error)
+    print(f"{name:<16}{verdict}", flush=True)
+    return not fault
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m verification.formal")
+    parser.add_argument("claims", nargs="*", metavar="CLAIM", help=", ".join(CLAIMS))
+    parser.add_argument("--folder", type=Path, default=Path("build/formal"), help="for the logs")
+    options = parser.parse_args()
+    if unknown := set(options.claims) - set(CLAIMS):
+        parser.error(f"there is no claim {', '.join(sorted(unknown))}")
+    proved = [_proved(name, options.folder / name) for name in options.claims or CLAIMS]
+    print(f"{sum(proved)} of {len(proved)} claims proved")
+    return int(not all(proved))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,119 @@
+"""Claims about the AXI shells."""
+
+from typing import Any
+
+from amaranth import Mux, Signal
+from amaranth.lib import stream, wiring
+
+from mvcore_model.config import Config
+from mvcore_model.settings import Settings
+from mvcore_rtl.axi.buses import INCR
+from mvcore_rtl.axi.lite import Lite
+from mvcore_rtl.axi.reader import BEAT_BITS, FLIGHT_BITS, Reader
+from mvcore_rtl.axi.shell import Shell
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import register
+from verification.formal.claim import Claim
+from verification.formal.engine import ALL_STATES
+
+PAGE = 4096
+
+
+def _clocked(claim: Claim, shell: Any, **hints: Any) -> Any:
+    """A shell on the claim's clock and reset, with anything at all on its other inputs."""
+    claim.add("shell", shell, own_clock=True)
+    claim.m.d.comb += [shell.aclk.eq(claim.domain.clk), shell.aresetn.eq(~claim.domain.rst)]
+    for path, member, port in shell.signature.flatten(shell):
+        if member.flow == wiring.In and path[0] not in ("aclk", "aresetn"):
+            claim.loosen(port, hint=hints.get("_".join(path), 0))
+    claim.forget("*")
+    return shell
+
+
+def _channel(bus: Any, name: str) -> tuple[Any, ...]:
+    """A channel's VALID, its READY, and its other signals."""
+    signals = {key: getattr(bus, key) for key in bus.signature.members if key.startswith(name)}
+    return signals.pop(f"{name}valid"), signals.pop(f"{name}ready"), *signals.values()
+
+
+def shell_channels(claim: Claim) -> None:
+    """The shell holds AR, B, R and T until READY, also across an abort, and reads within a page."""
+    config = Config(search="three-step", range=2, lanes=1, max_size=(32, 16))
+    settings = Settings(width=16, height=16, reference_address=PAGE - 8)
+    # On the way to the goal, any access may be made to the registers.
+    accesses = {
+        f"s_axil_{n}": None for n in ("awvalid", "awaddr", "wvalid", "wdata", "wstrb", "arvalid")
+    }
+    shell = _clocked(claim, Shell(config, settings), **accesses)
+    memory = shell.m_axi
+    for bus, name in (
+        (memory, "ar"),
+        (shell.s_axil, "b"),
+        (shell.s_axil, "r"),
+        (shell.m_axis, "t"),
+    ):
+        claim.waits(*_channel(bus, name))
+    end = memory.araddr % PAGE + (memory.arlen + 1) * (config.bus_width // 8)
+    claim.rule((end <= PAGE) & (memory.arburst == INCR), when=memory.arvalid)
+    claim.goal(memory.arvalid & ~memory.arready & (end == PAGE))
+    claim.goal(shell.s_axil.bvalid & ~shell.s_axil.bready)
+    claim.goal(shell.s_axil.rvalid & ~shell.s_axil.rready)
+
+
+def _reader(claim: Claim, config: Config) -> Any:
+    read, data = stream.Signature(layouts(config).read), stream.Signature(layouts(config).data)
+    return claim.add("reader", Reader(read, data, config.bus_width))
+
+
+def read_counter(claim: Claim) -> None:
+    """The count of bursts in flight never overflows: the reader is idle only when none is."""
+    m, config = claim.m, Config()
+    reader = _reader(claim, config)
+    claim.engine = ALL_STATES
+    bus, owed = reader.bus, Signal(FLIGHT_BITS + 2)
+    claim.loosen(reader.read.valid, reader.data.ready, bus.arready, bus.rlast, hint=1)
+    claim.loosen(reader.read.p, reader.drain, hint=0)
+    m.d.comb += bus.rvalid.eq(claim.free(hint=0) & (owed != 0))
+    m.d.sync += owed.eq(owed + (bus.arvalid & bus.arready) - (bus.rvalid & bus.rready & bus.rlast))
+    # Beyond the limit come the bursts that the count has not seen yet, and the halves of a split.
+    claim.rule(owed <= 2**FLIGHT_BITS + 3)
+    claim.rule(owed == 0, when=reader.idle)
+    claim.goal(owed > 2**FLIGHT_BITS)
+
+
+def read_split(claim: Claim) -> None:
+    """The bursts on AXI ask for exactly the words of the core's reads, in their order."""
+    m, config = claim.m, Config()
+    reader, size = _reader(claim, config), config.bus_width // 8
+    bus, read = reader.bus, reader.read
+    claim.loosen(read.valid, reader.drain, bus.arready)
+    m.d.comb += read.p.address.eq(claim.free(32) & -size)
+    m.d.comb += read.p.beats.eq(claim.free(BEAT_BITS) + 1)
+
+    address, left = Signal.like(read.p.address), Signal.like(read.p.beats)
+    asked, taken = bus.arvalid & bus.arready, read.valid & read.ready
+    rest = left - Mux(asked, bus.arlen + 1, 0)
+    m.d.sync += left.eq(Mux(taken, read.p.beats, rest))
+    with m.If(taken):
+        m.d.sync += address.eq(read.p.address)
+    with m.Elif(asked):
+        m.d.sync += address.eq(address + (bus.arlen + 1) * size)
+    claim.rule(bus.arvalid == (left != 0))
+    claim.rule((bus.araddr == address) & (bus.arlen < left), when=bus.arvalid)
+    claim.rule(rest == 0, when=taken)
+    claim.goal(asked & (rest != 0))
+
+
+def lite_answers(claim: Claim) -> None:
+    """AXI4-Lite gives one answer to each access, and none before the access is taken."""
+    m, bus = claim.m, claim.add("lite", Lite()).bus
+    for asking, answering in ((("aw", "w"), "b"), (("ar",), "r")):
+        valid, ready, *_ = _channel(bus, answering)
+        claim.loosen(ready)
+        for name in asking:
+            offered, taken, *_ = _channel(bus, name)
+            waiting, owed = register(m, offered & ~taken, reset=True), Signal(2)
+            m.d.comb += offered.eq(claim.free() | waiting)
+            m.d.sync += owed.eq(owed + (offered & taken) - (valid & ready))
+            claim.rule(owed == valid)
+        claim.goal(valid & ready)

@@ -1,0 +1,121 @@
+"""A claim about some RTL: its surroundings, the rules that it keeps, and a goal that it reaches."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from amaranth import Assert, Cat, ClockDomain, Fragment, Module, Signal, Value
+from amaranth.asserts import Initial
+from amaranth.back import rtlil
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+
+from mvcore_rtl.pipeline import register
+from verification.formal.engine import INDUCTION
+
+TOP = "claim"
+
+
+class Claim:
+    """Every register and RAM starts at any value. Reset is high on the first clock, and may be on
+    any other.
+
+    Surroundings are built from `free` values and nothing is assumed, so no contradiction can make
+    a claim empty. The goal shows that they are lively enough to bring the RTL to a rule's edge.
+    """
+
+    def __init__(self, of_goal: bool) -> None:
+        self._of_goal = of_goal
+        self.m, self.domain = Module(), ClockDomain("sync", local=True)
+        self.m.domains += self.domain
+        self._top = Module()
+        self._top.submodules.surroundings = self.m
+        self.cuts: list[str] = []
+        self.engine = INDUCTION
+        self._inputs = [self.domain.clk]
+        self._parts: list[Fragment] = []
+        self._rules = 0
+        self._goals: list[Value] = []
+        self.m.d.comb += self.domain.rst.eq(Initial() | self.free(hint=0))
+
+    def add(self, name: str, component: wiring.Component, own_clock: bool = False) -> Any:
+        """Put a component of the product under the claim."""
+        (self._top if own_clock else self.m).submodules[name] = part = Fragment.get(component, None)
+        self._parts.append(part)
+        return component
+
+    def inner(self, kind: type, within: type = object) -> list[Any]:
+        """The components of a class, at any depth of those that were added."""
+        found = [
+            one
+            for part in self._parts
+            for *outer, one in _lineages(part, ())
+            if isinstance(one, kind) and any(isinstance(above, within) for above in outer)
+        ]
+        if not found:
+            raise LookupError(f"the RTL under this claim has no {kind.__name__}")
+        return found
+
+    def free(self, shape: Any = 1, hint: Any = None) -> Any:
+        """Any value, on every clock anew. The search for the goal tries only `hint`, if given."""
+        value = Signal(shape, name=f"free{len(self._inputs)}")
+        if self._of_goal and hint is not None:
+            self.m.d.comb += value.eq(hint)
+        else:
+            self._inputs.append(Value.cast(value))
+        return value
+
+    def fixed(self, shape: Any) -> Any:
+        """Any value, the same from one reset to the next."""
+        with self.m.If(self.domain.rst):
+            return register(self.m, self.free(shape))
+
+    def loosen(self, *ports: Any, hint: Any = None) -> None:
+        """Drive some inputs with anything at all."""
+        self.m.d.comb += [port.eq(self.free(len(Value.cast(port)), hint)) for port in ports]
+
+    def cut(self, cells: str) -> None:
+        """Let the cells of a Yosys selection give any value. What holds then holds without."""
+        if not self._of_goal:
+            self.cuts.append(cells)
+
+    def forget(self, modules: str) -> None:
+        """Let the RAMs of some modules give any word, on the way to the goal too."""
+        self.cuts.append(f"{modules}/t:$mem_v2")
+
+    def rule(self, holds: Value, when: Any = 1, depth: int = 1) -> None:
+        """Claim something for every clock out of reset."""
+        self._rules += 1
+        if not self._of_goal:
+            self.m.d.comb += Assert(self.domain.rst | ~Value.cast(when) | holds, src_loc_at=depth)
+
+    def goal(self, reached: Value) -> None:
+        """Claim that something can happen. Of several goals, all must in one run."""
+        seen = Signal()
+        self.m.d.sync += seen.eq(seen | reached)
+        self._goals.append(seen)
+
+    def waits(self, valid: Value, ready: Value, *payload: Any) -> None:
+        """The handshake: what is on offer stays, unchanged, until it is taken."""
+        word, stalled = Cat(payload), register(self.m, valid & ~ready, reset=True)
+        self.rule(valid & (word == register(self.m, word)), when=stalled, depth=2)
+
+    def fits(self, memory: Memory) -> None:
+        """No write to a RAM lies past its end."""
+        for port in memory.write_ports:
+            self.rule(port.addr < memory.depth, when=port.en, depth=2)
+
+    def netlist(self) -> str:
+        """RTLIL that asserts the rules, or else that the goal is never reached."""
+        if not self._rules or not self._goals:
+            raise LookupError("a claim needs a rule and a goal")
+        if self._of_goal:
+            self.m.d.comb += Assert(self.domain.rst | ~Cat(self._goals).all())
+        return rtlil.convert(self._top, TOP, ports=self._inputs)
+
+
+def _lineages(fragment: Fragment, outer: tuple[object, ...]) -> Iterator[tuple[object, ...]]:
+    """Each component, after those that it lies in."""
+    lineage = (*outer, *(fragment.origins or ())[:1])
+    yield lineage
+    for inner, *_ in fragment.subfragments:
+        yield from _lineages(inner, lineage)

@@ -1,0 +1,115 @@
+"""Claims about fetch and the window's ring of columns."""
+
+from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
+
+from amaranth import C, Mux, Signal
+
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import Geometry
+from mvcore_rtl.fetch import Fetch
+from mvcore_rtl.pipeline import fill, pulse, register
+from mvcore_rtl.window.ring import Ring
+from verification.formal.claim import Claim
+from verification.formal.engine import ALL_STATES
+
+CONFIG = Config(range=1, lanes=1, bus_width=256)
+# The memory takes no further read while it owes this many words.
+MOST_OWED = 2
+
+
+def ring_columns(claim: Claim) -> None:
+    """The ring grants no column that a tile still needs, and opens no tile before its columns."""
+    m, geometry = claim.m, Geometry(CONFIG)
+    ring = claim.add("ring", Ring(CONFIG))
+    unit, piece = geometry.piece, ring.pieces.p
+    widest = (geometry.strip + 2 * geometry.margin) // unit
+
+    # Strips of any width and height, one granted ahead of the one that is being written.
+    wanted = claim.free(range(widest))
+    ahead, writing, done = (Signal(range(widest + 1), name=n) for n in ("ahead", "writing", "done"))
+    granted = ring.reserve.valid & ring.reserve.ready
+    m.d.comb += [
+        ring.reserve.valid.eq(claim.free() & (ahead == 0) & (wanted < widest)),
+        ring.reserve.p.eq((wanted + 1) * unit),
+        ring.pieces.valid.eq(claim.free() & (writing != 0)),
+        piece.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
+        piece.ends_row.eq(done + 1 == writing),
+        piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free()),
+    ]
+    with m.If(ring.pieces.valid):
+        m.d.sync += done.eq(Mux(piece.ends_row, 0, done + 1))
+    with m.If((writing == 0) | ring.pieces.valid & piece.ends_strip):
+        m.d.sync += [writing.eq(ahead), ahead.eq(0)]
+    with m.If(granted):
+        m.d.sync += ahead.eq(wanted + 1)
+
+    # A tile works for two clocks at least.
+    working = Signal()
+    closes = working & pulse(m, working) & claim.free()
+    m.d.sync += working.eq(Mux(working, ~closes, ring.filled))
+    with m.If(~working):
+        ends_row = register(m, claim.free())
+    m.d.comb += [ring.release.eq(closes), ring.ends_row.eq(ends_row)]
+    _watch_a_column(claim, ring, working)
+
+
+def fetch_strips(claim: Claim) -> None:
+    """Fetch writes only strips that it was granted, and each as wide as it said."""
+    m, geometry = claim.m, Geometry(CONFIG)
+    # No core has so low a window, but with its real height the states are too many to list.
+    with patch.multiple(Geometry, reference_rows=4, rows=8):
+        fetch = claim.add("fetch", Fetch(replace(CONFIG, max_size=(80, 32))))
+    claim.engine = ALL_STATES
+    started = pulse(m, C(1))
+    m.d.comb += fetch.begin.eq(started & ~pulse(m, started))
+    m.d.comb += fill(fetch.settings, width=geometry.strip + 1, height=BLOCK + 1)
+    claim.loosen(fetch.reserve.ready, hint=1)
+
+    owed = Signal(range(2 * MOST_OWED))
+    asked, answered = fetch.read.valid & fetch.read.ready, fetch.data.valid & fetch.data.ready
+    m.d.comb += [
+        fetch.read.ready.eq(claim.free(hint=1) & (owed < MOST_OWED)),
+        fetch.data.valid.eq(
+            (owed != 0) & (claim.free(hint=1) | pulse(m, fetch.data.valid & ~answered))
+        ),
+    ]
+    m.d.sync += owed.eq(owed + Mux(asked, fetch.read.p.beats, 0) - answered)
+
+    piece, granted = fetch.o.p, fetch.reserve.valid & fetch.reserve.ready
+    ahead, writing, done = (Signal(3, name=n) for n in ("ahead", "writing", "done"))
+    with m.If(fetch.o.valid):
+        m.d.sync += done.eq(Mux(piece.ends_row, 0, done + 1))
+    with m.If((writing == 0) | fetch.o.valid & piece.ends_strip):
+        m.d.sync += [writing.eq(ahead), ahead.eq(0)]
+    with m.If(granted):
+        m.d.sync += ahead.eq(fetch.reserve.p // geometry.piece)
+    claim.rule(ahead == 0, when=granted)
+    claim.rule((writing != 0) & (piece.ends_row == (done + 1 == writing)), when=fetch.o.valid)
+    whole = piece.ends_row & (piece.columns == writing * geometry.piece)
+    claim.rule(whole, when=fetch.o.valid & piece.ends_strip)
+    claim.goal(fetch.o.valid & piece.ends_strip & (ahead != 0))
+
+
+def _watch_a_column(claim: Claim, ring: Any, working: Any) -> None:
+    """Any one column is needed from its strip's last piece until a tile steps past it."""
+    m, geometry = claim.m, Geometry(CONFIG)
+    claim.engine = ALL_STATES
+    column = claim.fixed(range(geometry.ring // geometry.piece)) * geometry.piece
+    exists = column < geometry.ring
+    offset = Mux(column < ring.origin, column + geometry.ring, column) - ring.origin
+    written = ring.pieces.valid & (ring.column == column)
+    begun, needed = Signal(), Signal()
+    m.d.sync += begun.eq(begun | written)
+    with m.If(ring.release & (offset < Mux(ring.ends_row, geometry.span, CONFIG.tile[0]))):
+        m.d.sync += needed.eq(0)
+    with m.If(ring.pieces.valid & ring.pieces.p.ends_strip & (begun | written)):
+        m.d.sync += [needed.eq(1), begun.eq(0)]
+    claim.rule(~needed, when=written)
+    claim.rule(needed, when=exists & working & (offset < geometry.span))
+    claim.rule(ring.column < geometry.ring)
+
+    served = Signal()
+    m.d.sync += served.eq(served | needed)
+    claim.goal(written & served & working)

@@ -1,0 +1,1 @@
+"""Faults planted in the exported Verilog, to show that the tests can fail: `make mutants`."""

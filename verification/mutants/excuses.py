@@ -1,0 +1,70 @@
+"""Faults that do change a stage's outputs, but in a way that the next stage cannot tell.
+
+Why it cannot is an argument. That the fault changes the outputs in no other way is proved.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+from mvcore_model.geometry import Geometry
+from mvcore_model.search.fixed import Adaptive
+from verification.cores import CORES
+from verification.mutants.faults import Fault
+
+
+@dataclass(frozen=True)
+class Excuse:
+    """For the faults whose line matches `faults`. They may act while the Verilog `during` holds,
+    and may change an output that is in `moduli` by multiples of its number. `during` may use
+    the groups that the pattern `names` finds in the faulty operator."""
+
+    faults: str
+    reason: str
+    during: str = "0"
+    names: str = ""
+    moduli: tuple[tuple[str, int], ...] = ()
+
+    def rest(self, fault: Fault) -> Fault:
+        """What is left of a fault outside the excused clocks."""
+        found = re.search(self.names, fault.at.expression)
+        during = found.expand(self.during) if found else "0"
+        return replace(fault, expression=f"({during}) ? {{good}} : ({fault.expression})")
+
+    def blurred(self, verilog: str) -> str:
+        for port, modulus in self.moduli:
+            verilog = re.sub(rf"(assign {port} = )(.*);", rf"\1(\2) % {modulus};", verilog)
+        return verilog
+
+
+EXCUSES = (
+    Excuse(
+        r"wrong tie in ring: \(origin",
+        "the origin is off by whole rings, and the window's table of addresses repeats",
+        moduli=(("origin", Geometry(CORES["mpeg2"]).ring),),
+    ),
+    Excuse(
+        rf"dropped condition in search: \(state == {Adaptive.OTHERS:x}\) \? \(standings",
+        "the sum is used only as that state ends, and it lasts more than a clock",
+        during=f"state != {Adaptive.OTHERS:d}",
+    ),
+    Excuse(
+        r"dropped condition in search: standings \?",
+        "it changes a round only while none is on offer",
+        during="!rounds_valid",
+    ),
+    Excuse(
+        r"wrong tie in selector_scheduler: \{ o,",
+        "only a vector ties with itself, and the best one has left the list",
+        during=r"\1_place == \2_place",
+        names=r"\{ (\w+)\[.* < \{ (\w+)\[",
+    ),
+    Excuse(
+        r"dropped condition in lift\d_\w+_step[012]: i_valid & \(primed",
+        "it adds words only before a frame's first, and the last step drops all of those",
+        during="!primed",
+    ),
+)
+
+
+def excuse_for(fault: Fault) -> Excuse | None:
+    return next((excuse for excuse in EXCUSES if re.match(excuse.faults, str(fault))), None)

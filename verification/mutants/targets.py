@@ -1,0 +1,60 @@
+"""Where faults go: a design that the test suite builds, its stages, and the tests that build it."""
+
+from dataclasses import dataclass
+
+_BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
+_ADDED = "tests/verification/test_survivors.py::test_"
+_SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame[{}]"
+_ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
+_BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
+_TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
+_LIFTING = (
+    "tests/rtl/test_lifting.py::"
+    "test_every_clock_matches_the_model_over_frames_of_changing_size[14-{}]"
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """`stages` gives for each a pattern of instance paths. The tests run in their order."""
+
+    tests: tuple[str, ...]
+    stages: dict[str, str]
+
+
+def _core(name: str, tests: tuple[str, ...] = (_BINS, _SEQUENCE), **stages: str) -> Target:
+    return Target(tuple(test.format(name) for test in tests), stages)
+
+
+TARGETS = {
+    "default": _core("default", adaptive="search.*", neighbours="neighbours.*"),
+    "mpeg2": _core(
+        "mpeg2",
+        fetch="fetch.*",
+        window="window.*",
+        ring="ring",
+        interpolator="interpolator.*",
+        matcher="matcher.*",
+        selector="selector.*",
+        control="frames|finisher|results|position|limits",
+    ),
+    "diamond": _core(
+        "diamond",
+        (_BINS, _ODD),
+        bounds="bounds.*",
+        eliminator="selector_scheduler.*",
+        decision="decision.*",
+    ),
+    "inside-parts": _core(
+        "inside-parts",
+        (_BINS, _TIE, _BORDERS),
+        table="search.*",
+        walker="walker|walker_ranges",
+        tiling="walker_tiling.*",
+    ),
+    "lifting": Target((_LIFTING.format(0), _LIFTING.format(0.8)), {"lifting": ".*"}),
+    "axi": Target(
+        ("tests/axi/test_shell.py::test_every_case_on_the_default_core",),
+        {"axi": "(lite|bank|sequencer|reader|sender).*"},
+    ),
+}
