@@ -62,7 +62,7 @@ def _mestimate(frames: list[Frame]) -> int:
         picture.pts = number
         graph.push(picture)
         if number:  # the filter holds one frame back
-            vectors += len(graph.pull().side_data["MOTION_VECTORS"])  # type: ignore[attr-defined]
+            vectors += len(graph.pull().side_data["MOTION_VECTORS"])  # type: ignore[arg-type]
     return vectors
 
 

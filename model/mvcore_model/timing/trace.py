@@ -157,9 +157,9 @@ def _states(signals: _Signals, config: Config, launch: int, rounds: np.ndarray, 
     changes, states = launch + 1 + rounds["asked"], rounds["state"]
     if config.overlap > 1:
         resumed, last = np.empty_like(states), dict[int, int]()
-        for at, entry in enumerate(rounds):
+        for turn, entry in enumerate(rounds):
             beyond_frame = entry["first"] == entry["end"]
-            resumed[at - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
+            resumed[turn - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
             last[entry["tag"]] = entry["state"]
         resumed[-1] = config.plan.done
         changes = np.minimum(np.column_stack([changes, changes + 1]).ravel(), end)
