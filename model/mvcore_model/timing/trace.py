@@ -100,7 +100,7 @@ def _ports(
     signals.offer("read", line.requests, address=addresses, beats=beats)
     signals.put(_spans(line.beats[:, 0], line.beats[:, 1])[0], ANY, data_ready=0)
     signals.put(line.beats[:, 1], ANY, data_ready=1)
-    unit = 2 if config.subpel == "half" else 1
+    unit = 1 << config.fraction
     result = {name: rows[name] for name in ("x", "y", "sad", "mode", *"wh"[: 2 * config.shaped])}
     result |= {name: (rows[name] * unit).astype(np.int64) for name in ("mvx", "mvy")}
     result["last"] = np.arange(len(rows)) == len(rows) - 1
@@ -113,7 +113,7 @@ def _jobs(
     signals: _Signals, config: Config, part: Part, launch: int, rounds: np.ndarray, jobs: np.ndarray
 ) -> None:
     """The beats that go to the window, and the costs that come back."""
-    latency, whole = Latency(config), int(config.subpel != "half")
+    latency, whole = Latency(config), 1 - config.fraction
     load = np.arange(part.beats * config.overlap)
     signals.put(launch + 1 + load, 0, probe_job_valid=1)
     signals.put(
@@ -157,9 +157,9 @@ def _states(signals: _Signals, config: Config, launch: int, rounds: np.ndarray, 
     changes, states = launch + 1 + rounds["asked"], rounds["state"]
     if config.overlap > 1:
         resumed, last = np.empty_like(states), dict[int, int]()
-        for at, entry in enumerate(rounds):
+        for turn, entry in enumerate(rounds):
             beyond_frame = entry["first"] == entry["end"]
-            resumed[at - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
+            resumed[turn - 1] = last.get(entry["tag"], config.plan.done * beyond_frame)
             last[entry["tag"]] = entry["state"]
         resumed[-1] = config.plan.done
         changes = np.minimum(np.column_stack([changes, changes + 1]).ravel(), end)
