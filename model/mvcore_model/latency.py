@@ -48,10 +48,15 @@ class Latency:
         return 5 + (Geometry(self.config).dealt > 1)
 
     @property
+    def square(self) -> int:
+        """From a difference to its square, for which the other sums wait."""
+        return 2 if self.config.moments else 0
+
+    @property
     def matcher(self) -> int:
         """From rows to their sum: take, subtract, square, two tree levels a clock, accumulate."""
         levels = (BLOCK * self.config.lanes).bit_length() - 1
-        return 2 + self.config.moments + -(-levels // 2) + 1
+        return 2 + self.square + -(-levels // 2) + 1
 
     @property
     def sums(self) -> int:

@@ -42,6 +42,21 @@ def _tree(m: Module, terms: list[Term]) -> Term:
     return terms[0]
 
 
+def _square(m: Module, value: Value) -> Value:
+    """After two clocks, in logic: a multiplier for each pixel lies too far away to be as fast.
+
+    Each product of two different bits occurs twice, so it is added once, a place higher.
+    """
+    bits = 2 * len(value)
+    rows = [
+        Mux(bit, Cat(1, 0, value[at + 1 :]), 0).shift_left(2 * at) for at, bit in enumerate(value)
+    ]
+    a, b, c, d = (
+        register(m, (low + high)[:bits]) for low, high in zip(rows[::2], rows[1::2], strict=True)
+    )
+    return register(m, ((a + b)[:bits] + (c + d)[:bits])[:bits])
+
+
 class Matcher(wiring.Component):
     """Takes a beat on every clock, and never stalls. A job's sums leave `Latency.matcher` clocks
     after its last beat. A load stores the rows as the block, and gives the block's own sums."""
@@ -71,12 +86,13 @@ class Matcher(wiring.Component):
         sizes = [(d[:-1] ^ d[-1].replicate(len(d) - 1), d[-1]) for d in differences]
         terms: dict[str, list[Term]]
         if config.moments:
-            # Unsigned factors leave the multipliers' upper inputs unused, which eases routing.
-            whole = [register(m, (size + sign)[: len(size)]) for size, sign in sizes]
+            late = Latency(config).square
+            sizes = [(register(m, size), register(m, sign)) for size, sign in sizes]
+            whole = [(size + sign)[: len(size)] for size, sign in sizes]
             terms = {
-                "sad": [(register(m, size), None) for size in whole],
-                "total": [(delay(m, d, 2), None) for d in differences],
-                "squares": [(register(m, size * size), None) for size in whole],
+                "sad": [(delay(m, size, late), None) for size in whole],
+                "total": [(delay(m, d, 1 + late), None) for d in differences],
+                "squares": [(_square(m, size), None) for size in whole],
             }
         else:
             terms = {"sad": [(register(m, size), register(m, sign)) for size, sign in sizes]}
