@@ -5,10 +5,14 @@ from bisect import bisect
 import numpy as np
 import pytest
 
+from axi import cases
+from mvcore_model import tomlfile
 from mvcore_model.config import Config
 from mvcore_model.core import Model
 from mvcore_model.memory import Stalls
 from mvcore_model.settings import Settings
+from mvcore_synth.export import top_verilog
+from simulation import drifting
 from verification import edges, scenes
 from verification.cores import CORES
 from verification.watch import Run, watch
@@ -34,7 +38,7 @@ def test_an_odd_spread_is_decided_by_its_lowest_bit():
 
 
 def test_parts_reach_an_odd_range_inside_the_frame():
-    """With an even range, every limit of a part is even too."""
+    """The suite's other core with parts and this border has only even limits."""
     config = Config(
         search="full", range=3, lanes=4, partitions="symmetric", border="inside", max_size=(32, 32)
     )
@@ -57,3 +61,17 @@ def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():
     tie = bisect(range(2**16), 8, key=lambda charge: Model(config).match(*pair(charge))["w"][0])
     frames = watch(config, [Run([pair(tie - 1), pair(tie)])])
     assert [seen["result_w"][seen["result_valid"] == 1][0] for seen in frames] == [8, 16]
+
+
+def test_the_shell_takes_every_setting_at_its_highest(tmp_path):
+    config = Config()
+    highest = Settings(**{name: both[1] for name, both in scenes.limits(config).items()})
+    (tmp_path / "core.toml").write_text(tomlfile.dumps(config, highest))
+    np.save(tmp_path / "clip.npy", drifting(40, 24))
+    cases.check(
+        top_verilog(config, Settings(), "axi"),
+        "shell_cases",
+        CONFIG=str(tmp_path / "core.toml"),
+        CLIP=str(tmp_path / "clip.npy"),
+        COCOTB_TEST_FILTER="give_the_models_results",
+    )

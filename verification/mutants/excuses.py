@@ -59,6 +59,12 @@ EXCUSES = (
         names=r"\{ (\w+)\[.* < \{ (\w+)\[",
     ),
     Excuse(
+        r"lost low bit in walker_ranges: \(\w+\) - \(\{ 0, \(part",
+        "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
+        during=r"\1[\2]",
+        names=r"(\w+)\[\d+:(\d+)]",
+    ),
+    Excuse(
         r"dropped condition in lift\d_\w+_step[012]: i_valid & \(primed",
         "it adds words only before a frame's first, and the last step drops all of those",
         during="!primed",

@@ -8,6 +8,7 @@ _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_f
 _ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
 _BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
+_HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
 _LIFTING = (
     "tests/rtl/test_lifting.py::"
     "test_every_clock_matches_the_model_over_frames_of_changing_size[14-{}]"
@@ -54,7 +55,10 @@ TARGETS = {
     ),
     "lifting": Target((_LIFTING.format(0), _LIFTING.format(0.8)), {"lifting": ".*"}),
     "axi": Target(
-        ("tests/axi/test_shell.py::test_every_case_on_the_default_core",),
+        (
+            _HIGHEST,
+            "tests/axi/test_shell.py::test_every_case_on_the_default_core",
+        ),
         {"axi": "(lite|bank|sequencer|reader|sender).*"},
     ),
 }
