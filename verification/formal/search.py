@@ -8,6 +8,7 @@ from amaranth.lib.wiring import connect
 
 from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
+from mvcore_model.latency import Latency
 from mvcore_model.parts import GRAIN, SMALLEST_UNIT, most_results
 from mvcore_rtl import cells
 from mvcore_rtl.control import Results
@@ -75,14 +76,22 @@ def survivors(claim: Claim) -> None:
 
 def tiling(claim: Claim) -> None:
     """The tiling's list never overflows, and gives out only what it holds, whatever the costs."""
-    m, config = claim.m, Config(search="diamond", block=32, partitions="symmetric")
+    m, config = claim.m, Config(search="diamond", partitions="symmetric")
     tree = claim.add("tree", Tree(config))
     claim.cut("*.tiling/t:$lt")  # any cut may be the cheapest
     claim.cut("*.tiling/t:$le")
     results = claim.add("results", Results(config))
     connect(m, tree.o, results.i)
     outcome, smallest = tree.outcomes[0], SMALLEST_UNIT // GRAIN
-    claim.loosen(tree.filled, results.o.ready, outcome.done, hint=1)
+    # A search ends at any time, once a candidate can have come through the pipeline.
+    shortest = Latency.predict + Latency(config).cost
+    age, ends = Signal(range(shortest + 1)), Signal()
+    with m.If(tree.launch | (age != 0) & (age != shortest)):
+        m.d.sync += age.eq(age + 1)
+    with m.If(tree.land):
+        m.d.sync += age.eq(0)
+    m.d.comb += outcome.done.eq(ends & (age == shortest))
+    claim.loosen(tree.filled, results.o.ready, ends, hint=1)
     claim.loosen(outcome.cost, hint=(tree.part.w > smallest) | (tree.part.h > smallest))
     for memory in claim.inner(Memory):
         claim.fits(memory)
