@@ -30,7 +30,7 @@ class Layouts:
         self._outside(config, geometry)
 
         # Searches and neighbours count in whole pixels; the rest in half pixels, if there are any.
-        self.fraction = fraction = int(config.subpel == "half")
+        self.fraction = fraction = config.fraction
         self.whole = _pair(config.range)
         self.vector = _pair(config.range << fraction)
         farthest = max(
