@@ -7,11 +7,11 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.bands import LEVELS
 from mvcore_model.config import Config
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import later
 from mvcore_rtl.lifting.level import Level
 from mvcore_rtl.lifting.padder import PIXELS, Padder
 from mvcore_rtl.lifting.queue import Queue
 from mvcore_rtl.lifting.trimmer import Trimmer
+from mvcore_rtl.pipeline import pulse, register
 
 
 class Lifting(wiring.Component):
@@ -46,7 +46,7 @@ class Lifting(wiring.Component):
         valid, low = padder.o.valid, padder.o.p
         for index in range(LEVELS):
             # Each level has its own copies, which still reach it well ahead of the frame.
-            corner, clear = later(m, corner), later(m, clear, reset_less=False)
+            corner, clear = register(m, corner), pulse(m, clear)
             level = ResetInserter(clear)(Level(self._config, index, len(low)))
             trimmer = ResetInserter(clear)(Trimmer(self._config, index, level.o.p.shape()))
             queue = Queue(trimmer.o.p.shape())

@@ -5,7 +5,7 @@ from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import flow, later
+from mvcore_rtl.pipeline import delay, flow, pulse, register
 
 
 class _History(wiring.Component):
@@ -61,11 +61,11 @@ class AlongY(_History):
                 m.d.sync += column.eq(0)
 
         # The read address has moved on by the time that a column is written back.
-        shifted = self._tap(m, later(m, self.i.p, 2), later(m, read.data))
+        shifted = self._tap(m, delay(m, self.i.p, 2), register(m, read.data))
         m.d.comb += [
-            self.o.valid.eq(later(m, self.i.valid, 2, reset_less=False)),
+            self.o.valid.eq(pulse(m, self.i.valid, 2)),
             read.addr.eq(column),
-            write.addr.eq(later(m, column, 2)),
+            write.addr.eq(delay(m, column, 2)),
             write.data.eq(shifted),
             write.en.eq(self.o.valid),
         ]

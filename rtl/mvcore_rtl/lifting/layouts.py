@@ -4,10 +4,8 @@ Nothing stalls between the padder and the queues. A sample moves one register on
 only the stores of earlier samples wait for `valid`, so no enable has to cross the chip.
 """
 
-from typing import Any
-
-from amaranth import Module, Signal, Value, signed
-from amaranth.lib import data, stream
+from amaranth import signed
+from amaranth.lib import data
 
 from mvcore_model.bands import bands_of
 from mvcore_model.config import BLOCK, Config
@@ -42,18 +40,3 @@ def stored(level: int, config: Config) -> data.StructLayout:
     """The bands of a level at one position, as they go to memory. `last` ends the frame."""
     bands = {band.lower(): signed(config.band_bits) for band in bands_of(level)}
     return data.StructLayout({**bands, "last": 1})
-
-
-def flow(payload: Any) -> stream.Signature:
-    """A stream that cannot stall."""
-    return stream.Signature(payload, always_ready=True)
-
-
-def later(m: Module, value: Any, clocks: int = 1, *, reset_less: bool = True) -> Any:
-    """A value some clocks later. Only `valid` needs a reset, which keeps that net small."""
-    for _ in range(clocks):
-        shape = value.shape() if isinstance(value, data.View) else Value.cast(value).shape()
-        register = Signal(shape, reset_less=reset_less, name="later")
-        m.d.sync += register.eq(value)
-        value = register
-    return value

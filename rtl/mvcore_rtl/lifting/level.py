@@ -10,9 +10,9 @@ from mvcore_model.config import BLOCK, Config, blocks_in
 from mvcore_model.steps import HIGH, LOW, widths
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.history import AlongX, AlongY
-from mvcore_rtl.lifting.layouts import flow, later
 from mvcore_rtl.lifting.raster import Raster
 from mvcore_rtl.lifting.step import Step
+from mvcore_rtl.pipeline import flow, register
 
 
 class Split(wiring.Component):
@@ -47,9 +47,9 @@ class Split(wiring.Component):
         m.d.comb += [
             raster.corner.eq(self.corner),
             raster.advance.eq(self.i.valid),
-            source.p.value.eq(later(m, self.i.p)),
-            source.p.head.eq(later(m, raster.at[self._axis] < self._stride)),
-            source.p.wrap.eq(1 if self._axis == "x" else later(m, raster.row_end)),
+            source.p.value.eq(register(m, self.i.p)),
+            source.p.head.eq(register(m, raster.at[self._axis] < self._stride)),
+            source.p.wrap.eq(1 if self._axis == "x" else register(m, raster.row_end)),
         ]
         for index, bits in enumerate(self._results):
             samples = source.p.shape()

@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import BLOCK, Config, blocks_in
 from mvcore_model.steps import GREY, GUARD_BITS, PIXEL_BITS
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import flow, later
 from mvcore_rtl.lifting.raster import Raster
+from mvcore_rtl.pipeline import flow, pulse, register
 
 PIXELS = stream.Signature(data.StructLayout({"luma": 8}))
 
@@ -46,19 +46,19 @@ class Padder(wiring.Component):
             m.d.sync += luma.eq(self.i.p.luma)
         with m.If(raster.advance):
             m.d.sync += beside.eq((beside | (raster.at.x == self.corner.x)) & ~raster.row_end)
-            with m.If(raster.row_end & later(m, raster.at.y == self.corner.y)):
+            with m.If(raster.row_end & register(m, raster.at.y == self.corner.y)):
                 m.d.sync += below.eq(1)
 
         columns = BLOCK * blocks_in(self._config.max_size[0])
         m.submodules.row = row = memory.Memory(shape=8, depth=columns, init=[])
         read, write = row.read_port(), row.write_port()
-        valid, repeat = later(m, raster.advance, reset_less=False), later(m, below)
+        valid, repeat = pulse(m, raster.advance), register(m, below)
         m.d.comb += [
             read.addr.eq(raster.at.x),
-            write.addr.eq(later(m, raster.at.x)),
+            write.addr.eq(register(m, raster.at.x)),
             write.data.eq(luma),
             write.en.eq(valid & ~repeat),
-            self.o.p.eq(later(m, Mux(repeat, read.data, luma) ^ GREY).as_signed() << GUARD_BITS),
+            self.o.p.eq(register(m, Mux(repeat, read.data, luma) ^ GREY).as_signed() << GUARD_BITS),
         ]
         m.d.sync += self.o.valid.eq(valid)
         return m

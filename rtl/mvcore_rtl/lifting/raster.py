@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import BLOCK, Config
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import later
+from mvcore_rtl.pipeline import register
 
 WITHIN = (BLOCK - 1).bit_length()
 
@@ -34,8 +34,8 @@ class Raster(wiring.Component):
         x, y = self.at.x, self.at.y
 
         # These are a clock late, which matters only in a block's first column, far from any end.
-        last_block = later(m, x[WITHIN:] == self.corner.x[WITHIN:])
-        last_row = later(m, (y[WITHIN:] == self.corner.y[WITHIN:]) & y[:WITHIN].all())
+        last_block = register(m, x[WITHIN:] == self.corner.x[WITHIN:])
+        last_row = register(m, (y[WITHIN:] == self.corner.y[WITHIN:]) & y[:WITHIN].all())
 
         m.d.comb += self.frame_end.eq(self.row_end & last_row)
         with m.If(self.advance):

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.steps import COEFFICIENTS, FRACTION
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import flow, later
+from mvcore_rtl.pipeline import delay, flow, pulse, register
 
 
 class Step(wiring.Component):
@@ -32,19 +32,19 @@ class Step(wiring.Component):
 
         # A head after the centre lies beyond the far edge, in the next row or below the frame.
         left, right = Mux(centre_head, after.value, before), Mux(after.head, before, after.value)
-        product = later(m, later(m, left + right) * COEFFICIENTS[self._index])
+        product = register(m, register(m, left + right) * COEFFICIENTS[self._index])
 
         # One bit is kept below the point, so that the adder's carry does the rounding.
-        base = later(m, after.base if self._index else centre, 2)
+        base = delay(m, after.base if self._index else centre, 2)
         halves = Cat(1, base).as_signed() + (product >> FRACTION - 1)
 
         handed_on = centre if self._index == len(COEFFICIENTS) - 1 else before
         valid = self.i.valid & (primed | centre_head)
         m.d.comb += [
-            self.o.valid.eq(later(m, valid, 3, reset_less=False)),
-            self.o.p.value.eq(later(m, halves[1:].as_signed())),
-            self.o.p.base.eq(later(m, handed_on, 3)),
-            self.o.p.head.eq(later(m, centre_head, 3)),
-            self.o.p.wrap.eq(later(m, after.wrap, 3)),
+            self.o.valid.eq(pulse(m, valid, 3)),
+            self.o.p.value.eq(register(m, halves[1:].as_signed())),
+            self.o.p.base.eq(delay(m, handed_on, 3)),
+            self.o.p.head.eq(delay(m, centre_head, 3)),
+            self.o.p.wrap.eq(delay(m, after.wrap, 3)),
         ]
         return m

@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.bands import BANDS, DROPPED, bands_of
 from mvcore_model.config import Config
 from mvcore_rtl.lifting import layouts
-from mvcore_rtl.lifting.layouts import flow, later
 from mvcore_rtl.lifting.raster import Raster
+from mvcore_rtl.pipeline import delay, flow, pulse, register
 
 
 class Trimmer(wiring.Component):
@@ -33,15 +33,15 @@ class Trimmer(wiring.Component):
         m.d.comb += [
             raster.corner.eq(self.corner),
             raster.advance.eq(self.i.valid),
-            self.o.valid.eq(later(m, self.i.valid & ~ended, 2, reset_less=False)),
-            self.o.p.last.eq(later(m, raster.frame_end, 2)),
+            self.o.valid.eq(pulse(m, self.i.valid & ~ended, 2)),
+            self.o.p.last.eq(delay(m, raster.frame_end, 2)),
         ]
 
         bits = self._config.band_bits
         for band in bands_of(self._level):
             dropped = DROPPED[BANDS.index(band)] if bits == 8 else 0
-            rounded = later(m, _round_off(self.i.p[band[:2].lower()], dropped))
-            m.d.comb += self.o.p[band.lower()].eq(later(m, _saturate(rounded, bits)))
+            rounded = register(m, _round_off(self.i.p[band[:2].lower()], dropped))
+            m.d.comb += self.o.p[band.lower()].eq(register(m, _saturate(rounded, bits)))
         return m
 
 
