@@ -9,9 +9,10 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from mvcore_model.config import Config
 from mvcore_model.latency import Latency
 from mvcore_rtl.bounds import Bounds
-from mvcore_rtl.control import Finisher, Frames, Results
 from mvcore_rtl.decision import Decision
 from mvcore_rtl.fetch import Fetch
+from mvcore_rtl.finisher import Finisher
+from mvcore_rtl.frames import Frames
 from mvcore_rtl.interpolator import Interpolator
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.matcher import Matcher
@@ -19,6 +20,7 @@ from mvcore_rtl.neighbours import Neighbours
 from mvcore_rtl.pipeline import feed, pulse
 from mvcore_rtl.position import Limits, Position
 from mvcore_rtl.probes import job_probes, sum_probes, winner_probes
+from mvcore_rtl.results import Results
 from mvcore_rtl.search import search_for
 from mvcore_rtl.selector import Selector
 from mvcore_rtl.walker import walker_for

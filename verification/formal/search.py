@@ -11,8 +11,8 @@ from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency
 from mvcore_model.parts import GRAIN, SMALLEST_UNIT, most_results
 from mvcore_rtl import cells
-from mvcore_rtl.control import Results
 from mvcore_rtl.pipeline import fill, follow
+from mvcore_rtl.results import Results
 from mvcore_rtl.selector import Selector
 from mvcore_rtl.selector.eliminator import Survivors
 from mvcore_rtl.selector.expander import area_pattern

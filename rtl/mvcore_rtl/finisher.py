@@ -1,4 +1,4 @@
-"""Frames, the end of a search, and results."""
+"""From the end of a search to its outcome."""
 
 from typing import Any
 
@@ -9,39 +9,8 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill
-
-
-class Frames(wiring.Component):
-    """Takes a frame's settings when no frame is running, and pulses `begin` when they are latched.
-
-    The first frame after reset, and one of another size, start a new sequence in any case: the
-    neighbour store holds nothing that fits them.
-    """
-
-    def __init__(self, config: Config) -> None:
-        shapes = layouts(config)
-        super().__init__(
-            {
-                "i": In(stream.Signature(shapes.settings)),
-                "end": In(1),
-                "settings": Out(shapes.settings),
-                "begin": Out(1),
-            }
-        )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        running, new, old = Signal(), self.i.p, self.settings
-        taken = self.i.valid & ~running
-        m.d.comb += self.i.ready.eq(~running)
-        m.d.sync += [self.begin.eq(taken), running.eq(taken | running & ~self.end)]
-        with m.If(taken):
-            resized = (new.width != old.width) | (new.height != old.height)
-            m.d.sync += [old.eq(new), old.new_sequence.eq(new.new_sequence | resized)]
-        return m
 
 
 class Finisher(wiring.Component):
@@ -100,38 +69,3 @@ class Finisher(wiring.Component):
         history = Signal(Latency(self._config).decide + more)
         m.d.sync += history.eq(Mux(condition, Cat(1, history), 0))
         return condition & history[-1:].all()
-
-
-class Results(wiring.Component):
-    """Holds a result, from the clock after it is stored until it is taken."""
-
-    def __init__(self, config: Config) -> None:
-        self._config, shapes = config, layouts(config)
-        super().__init__(
-            {
-                "position": In(shapes.position),
-                "i": In(stream.Signature(shapes.found)),
-                "o": Out(stream.Signature(shapes.result)),
-            }
-        )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        at, found, (across, down) = self.position, self.i.p, self._config.tile
-        fields = {
-            "x": at.column * across | found.x * GRAIN,
-            "y": at.row * down | found.y * GRAIN,
-            "w": found.w * GRAIN,
-            "h": found.h * GRAIN,
-            "mvx": found.verdict.vector.x,
-            "mvy": found.verdict.vector.y,
-            "sad": found.verdict.sad,
-            "mode": found.verdict.mode,
-            "intra": found.verdict.intra,
-            "last": found.ends_tile & at.last_column & at.last_row,
-        }
-        m.d.comb += self.i.ready.eq(~self.o.valid)
-        m.d.sync += self.o.valid.eq(Mux(self.o.valid, ~self.o.ready, self.i.valid))
-        with m.If(~self.o.valid):
-            m.d.sync += fill(self.o.p, **{name: fields[name] for name in self.o.p.shape().members})
-        return m
