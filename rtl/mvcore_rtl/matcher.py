@@ -20,9 +20,10 @@ from mvcore_rtl.pipeline import delay, fill, flow, follow, pulse, register
 Term = tuple[Value, Value | None]
 
 
-def _add(a: Value, b: Value, carry: Value | None) -> Value:
-    """One carry chain, whose lowest place makes the carry."""
-    return a + b if carry is None else (Cat(carry, a) + Cat(carry, b))[1:]
+def add(a: Value, b: Value, carry: Value | None) -> Value:
+    """One carry chain, whose lowest place makes the carry. It has the carry on one input only:
+    nextpnr cannot always route one net to both inputs of an iCE40's carry cell."""
+    return a + b if carry is None else (Cat(1, a) + Cat(carry, b))[1:]
 
 
 def _tree(m: Module, terms: list[Term]) -> Term:
@@ -30,7 +31,7 @@ def _tree(m: Module, terms: list[Term]) -> Term:
     level = 0
     while len(terms) > 1:
         terms = [
-            (_add(a, b, carry), left)
+            (add(a, b, carry), left)
             for (a, carry), (b, left) in zip(terms[::2], terms[1::2], strict=True)
         ]
         level += 1
@@ -103,7 +104,7 @@ class Matcher(wiring.Component):
         def accumulate(target: Value, start: Any, term: Term) -> None:
             so_far = Signal(target.shape())
             m.d.comb += so_far.eq(Mux(summed.p.first, start, target))
-            m.d.sync += target.eq(_add(so_far, *term))
+            m.d.sync += target.eq(add(so_far, *term))
 
         sums, cost = (
             Signal.like(self.o.p[name], reset_less=True, name=name) for name in ("sums", "cost")

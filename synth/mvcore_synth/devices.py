@@ -11,14 +11,12 @@ class Family:
 
     `placer` is the nextpnr that serves the family, if one does. Its count of `logic_cell`,
     which includes the cells that only feed a carry chain, then replaces Yosys's `lut4`.
-    `finishing` is Yosys commands to run after `synthesis`.
     """
 
     synthesis: str
     primitives: dict[str, tuple[str, int]]
     placer: str = ""
     logic_cell: str = ""
-    finishing: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,22 +50,6 @@ ICE40 = Family(
     },
     placer="ice40",
     logic_cell="ICESTORM_LC",
-    # nextpnr's router can circle for ever on a carry cell whose two inputs are one net. The
-    # carry out of such a cell is that net.
-    finishing="""
-design -push
-read_verilog <<END
-module SB_CARRY(output CO, input I0, I1, CI);
-  parameter _TECHMAP_CONNMAP_I0_ = 0, _TECHMAP_CONNMAP_I1_ = 0;
-  wire _TECHMAP_FAIL_ = _TECHMAP_CONNMAP_I0_ != _TECHMAP_CONNMAP_I1_;
-  assign CO = I0;
-endmodule
-END
-design -stash twin_inputs
-design -pop
-techmap -map %twin_inputs t:SB_CARRY
-clean
-""",
 )
 # Here `lut4` counts six-input LUTs, and `bram` 18-kbit halves.
 XILINX_7 = Family(

@@ -28,7 +28,6 @@ NAME = "mvcore"
 SCRIPT = f"""
 read_verilog design.v
 {{synthesis}} -top {TOP} -run :check
-{{finishing}}
 blackbox =A:whitebox
 write_json netlist.json
 """
@@ -81,7 +80,7 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
         placing = [f"nextpnr-{target.family.placer}", *target.options, *PLACER_OPTIONS]
         placing += ["--seed", str(seed)]
     design = wrap(verilog, NAME)
-    script = SCRIPT.format(synthesis=target.family.synthesis, finishing=target.family.finishing)
+    script = SCRIPT.format(synthesis=target.family.synthesis)
     inputs = [design, script, device, *placing, *map(tools.tool_version, ["yosys", *placing[:1]])]
     readers = ("devices.py", "flow.py", "netlist.py", "report.py")
     inputs += [Path(__file__).with_name(reader).read_text(encoding="utf-8") for reader in readers]

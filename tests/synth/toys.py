@@ -4,6 +4,8 @@ from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from mvcore_rtl import matcher
+
 
 class Counter(wiring.Component):
     """Its names are awkward in Verilog: a keyword, a trailing underscore, an array."""
@@ -42,14 +44,12 @@ class Adder(wiring.Component):
 
 
 class CarryIn(wiring.Component):
-    """Adds with a carry in, by putting one net into both inputs of the lowest bit."""
-
     def __init__(self):
         super().__init__({"a": In(8), "b": In(8), "carry": In(1), "total": Out(9)})
 
     def elaborate(self, platform):
         m = Module()
-        m.d.sync += self.total.eq((Cat(self.carry, self.a) + Cat(self.carry, self.b)) >> 1)
+        m.d.sync += self.total.eq(matcher.add(self.a, self.b, self.carry))
         return m
 
 
