@@ -11,10 +11,16 @@ from mvcore_model.geometry import Geometry
 class Latency:
     config: Config
 
+    # In fetch: from a frame's start to its first burst, from a burst to its address, and from a
+    # word of memory to its piece. Then a piece is written to the window.
+    first_burst = 3
+    address = 5
+    unpack = 3
+    write = 2
     # From a frame's start until fetch has its first request ready to be granted room.
-    first_request = 8
+    first_request = first_burst + address
     # From fetch's taking the last piece of a strip until a block may start on it.
-    filled = 6
+    filled = unpack + write + 1
     # From a block's start until its search may ask for a round.
     predict = 3
     # In a tree block: from an outcome to the next part's launch; from a part's outcome until it is
@@ -22,6 +28,10 @@ class Latency:
     walk = 3
     weigh = 4
     close = 5
+    # From a beat until the block's or a candidate's box sums are read, and until its rate is known.
+    # Both then wait for the matcher's sums.
+    quadrants = 6
+    rate = 6
     # What interpolation adds to a beat.
     interpolate = 2
     # Under elimination, from a pass's last cost: until the round is settled, until the leader's

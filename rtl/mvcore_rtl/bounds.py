@@ -122,14 +122,15 @@ class Bounds(wiring.Component):
         first = delay(m, Cat(column[3], row[3]), 3)
         quadrants = [register(m, select(m, first ^ at, found, _BOX_SUM)) for at in range(4)]
 
-        beat = self.i.p
-        loading = pulse(m, self.i.valid & (beat.task.kind == Kind.LOAD) & beat.first, 6)
+        beat, latency = self.i.p, Latency(self._config)
+        starts_load = self.i.valid & (beat.task.kind == Kind.LOAD) & beat.first
+        loading = pulse(m, starts_load, latency.quadrants)
         own = [Signal(_BOX_SUM, reset_less=True, name=f"own{at}") for at in range(4)]
         with m.If(loading):
             m.d.sync += Cat(own).eq(Cat(quadrants))
         gaps = [register(m, abs(a - b)) for a, b in zip(quadrants, own, strict=True)]
-        bound = register(m, (gaps[0] + gaps[1]) + (gaps[2] + gaps[3]))
-        m.d.comb += self.o.eq(delay(m, bound, Latency(self._config).sums - 8))
+        bound = (gaps[0] + gaps[1]) + (gaps[2] + gaps[3])
+        m.d.comb += self.o.eq(delay(m, bound, latency.sums - latency.quadrants - 1))
         return m
 
     def _bank(self, m: Module, boxes: Any, odd: int, row: Value, column: Value) -> Value:

@@ -166,7 +166,8 @@ class Layouts:
     def _jobs(self, config: Config, geometry: Geometry) -> None:
         task = {"kind": Kind, "place": self.place, "fine": self.fraction, "note": self.note}
         # The sums of the beats that were done before, under elimination.
-        base = self.sums if config.eliminate != "none" else StructLayout({})
+        none = StructLayout(dict.fromkeys(self.sums.members, 0))
+        base = none if config.eliminate == "none" else self.sums
         self.task = StructLayout({**task, "base": base})
         # A job's beats run from `first` to the part's last, unless it is a `single` one.
         self.job = StructLayout({"task": self.task, "first": self.cell, "single": 1})

@@ -110,9 +110,7 @@ class Matcher(wiring.Component):
             Signal.like(self.o.p[name], reset_less=True, name=name) for name in ("sums", "cost")
         )
         for name, term in totals.items():
-            accumulate(
-                sums[name], summed.p.task.base[name] if config.eliminate != "none" else 0, term
-            )
+            accumulate(sums[name], summed.p.task.base[name], term)
         # A second accumulator costs less than the clock that adding the rate afterwards would take.
         if config.rate_cost:
             accumulate(cost, self.offset, totals["sad"])

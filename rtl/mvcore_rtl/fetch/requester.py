@@ -9,16 +9,15 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import BLOCK, Config
 from mvcore_model.geometry import STRIP_BYTES, Geometry
+from mvcore_model.latency import Latency
 from mvcore_rtl.fetch.strips import burst_layout, last_sample, strip_columns
 from mvcore_rtl.layouts import ADDRESS_BITS, layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
 
 
 class Addresses(wiring.Component):
-    """Works out a burst's address, in two parts, over five clocks. A row outside the frame is
-    read from the nearest edge."""
-
-    latency = 5
+    """Works out a burst's address, in two parts, over `Latency.address` clocks. A row outside the
+    frame is read from the nearest edge."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -57,7 +56,7 @@ class Addresses(wiring.Component):
         # A multiplier may lie far from the logic, so it has a register to spare on each side.
         row = register(m, register(m, clamped) * register(m, stride))
         rest = delay(m, base + self._offset(m, burst), 2)
-        late = delay(m, burst, self.latency - 1)
+        late = delay(m, burst, Latency.address - 1)
         m.d.sync += fill(
             self.o.p,
             row=row,
@@ -66,7 +65,7 @@ class Addresses(wiring.Component):
             opens=(late.row == 0) & (late.plane == 0),
             columns=strip_columns(config, late),
         )
-        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, self.latency))
+        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, Latency.address))
         return m
 
     def _offset(self, m: Module, burst: Any) -> Any:

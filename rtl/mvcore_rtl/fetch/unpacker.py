@@ -9,16 +9,15 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
+from mvcore_model.latency import Latency
 from mvcore_rtl.fetch.strips import burst_layout, strip_columns
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register, select
 
 
 class Unpacker(wiring.Component):
-    """Gives a piece a clock, three clocks after taking it, with the frame's left and right edges
-    repeated. Memory waits while an edge is written."""
-
-    latency = 3
+    """Gives a piece a clock, `Latency.unpack` clocks after taking it, with the frame's left and
+    right edges repeated. Memory waits while an edge is written."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -54,9 +53,9 @@ class Unpacker(wiring.Component):
             m.d.sync += piece.eq(Mux(ends, Mux(next_is_first, -margin, 0), piece + 1))
             m.d.sync += [right.eq(~ends & (right | at_tail)), ends.eq(piece == before_end)]
 
-        late = delay(m, burst, self.latency - 1)
-        row_ends = delay(m, ends, self.latency - 1)
-        m.d.comb += self.o.valid.eq(pulse(m, step, self.latency))
+        late = delay(m, burst, Latency.unpack - 1)
+        row_ends = delay(m, ends, Latency.unpack - 1)
+        m.d.comb += self.o.valid.eq(pulse(m, step, Latency.unpack))
         m.d.sync += fill(
             self.o.p,
             samples=self._repeat(m, Mux(left, 0, part), left, right, at_tail, step),

@@ -62,9 +62,8 @@ class Pricer(wiring.Component):
             for axis in "xy"
         )
         half_bits = register(m, across + down + 1)
-        offset = delay(m, (half_bits * self.settings.lambda_) << 1, 2)
-        if self._config.eliminate != "none":
-            offset += delay(m, task.base.sad, 6)
-        offset = delay(m, offset, latency.sums - 1 - 6)
-        fine = pulse(m, self.beats.valid & task.fine.any(), latency.sums - 1 + latency.interpolate)
+        rate = delay(m, (half_bits * self.settings.lambda_) << 1, 2)
+        due = latency.sums - 1
+        offset = delay(m, rate + delay(m, task.base.sad, latency.rate), due - latency.rate)
+        fine = pulse(m, self.beats.valid & task.fine.any(), due + latency.interpolate)
         return Mux(fine, delay(m, offset, latency.interpolate), offset)

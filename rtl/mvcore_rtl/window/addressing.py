@@ -31,8 +31,8 @@ def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
 
 
 class Writer(wiring.Component):
-    """Deals a piece's words out to the banks, two clocks later. `planes` says which plane is
-    written, for each of the RAMs that rows are dealt to."""
+    """Deals a piece's words out to the banks, `Latency.write` clocks later. `planes` says which
+    plane is written, for each of the RAMs that rows are dealt to."""
 
     def __init__(self, config: Config) -> None:
         self._geometry = geometry = Geometry(config)

@@ -6,11 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.geometry import Geometry
+from mvcore_model.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
-
-# Clocks until a piece is in the window. Its box sums come later, but before a load can read them.
-_WRITTEN = 2
 
 
 class Ring(wiring.Component):
@@ -55,10 +53,11 @@ class Ring(wiring.Component):
         claim = register(m, Mux(self.reserve.valid & self.reserve.ready, wanted, 0), reset=True)
         count(free, -claim, stride)
 
+        # A piece's box sums come later than the piece, but before a load can read them.
         spare = Signal(range(-span, ring), init=-span)
-        complete = pulse(m, self.pieces.valid & piece.ends_strip, _WRITTEN - 1)
+        complete = pulse(m, self.pieces.valid & piece.ends_strip, Latency.write - 1)
         added = register(
-            m, Mux(complete, delay(m, piece.columns // unit, _WRITTEN - 1), 0), reset=True
+            m, Mux(complete, delay(m, piece.columns // unit, Latency.write - 1), 0), reset=True
         )
         count(spare, added, -stride)
         m.d.comb += self.filled.eq(spare >= 0)
