@@ -1,9 +1,7 @@
 """The frame rate that a core is sure to reach, whatever the video."""
 
 from mvcore_model.config import Config, frame_blocks
-from mvcore_model.memory import Memory
 from mvcore_model.settings import Settings
-from mvcore_rtl.axi.reader import Reader
 from mvcore_rtl.axi.sequencer import Sequencer
 
 
@@ -13,9 +11,8 @@ def bound_on(bus: str, config: Config, settings: Settings) -> float:
 
     if bus != "axi":
         return bound(config, settings, config.max_size)
-    behind_reader = Memory(latency=Memory().latency + Reader.latency)
     between_frames = Sequencer.gap / frame_blocks(config.max_size)
-    return bound(config, settings, config.max_size, behind_reader) + between_frames
+    return bound(config, settings, config.max_size, registered=True) + between_frames
 
 
 def frames_per_second(mhz: float, clocks_per_block: float, size: tuple[int, int]) -> float:

@@ -10,6 +10,7 @@ from mvcore_model.config import Config
 from mvcore_model.core import Model
 from mvcore_model.memory import Memory
 from mvcore_model.settings import Settings
+from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_synth.folder import header
 from mvcore_synth.pace import bound_on
 
@@ -46,6 +47,14 @@ def test_the_driver_gets_the_models_results_and_clocks(frames):
     seen = np.concatenate([outcome.results for outcome in outcomes])
     assert seen["intra"].any()
     assert min(seen["mvx"].min(), seen["mvy"].min()) < 0
+
+
+def test_a_core_that_waits_for_memory_takes_exactly_the_bound_on_axi():
+    """Every block of this search takes the same clocks, which are fewer than its fetch."""
+    config = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(200, 48))
+    (outcome,) = drive(config, Settings(), list(np.zeros((2, 48, 200), np.uint8)))
+    clocks = bound_on("axi", config, Settings()) * len(outcome.results)
+    assert outcome.clocks + Sequencer.gap == round(clocks)
 
 
 def test_noise_keeps_within_the_bound_on_axi():

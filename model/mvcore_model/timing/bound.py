@@ -22,10 +22,14 @@ from mvcore_model.timing.worst import Round, duration, time_rounds
 
 
 def bound(
-    config: Config, settings: Settings, size: tuple[int, int], memory: Memory = Memory()
+    config: Config,
+    settings: Settings,
+    size: tuple[int, int],
+    memory: Memory = Memory(),
+    registered: bool = False,
 ) -> float:
     """The slowest frame of a size, with a consumer that is always ready, in clocks for each of its
-    16x16 blocks."""
+    16x16 blocks. `registered` is as for `timeline`."""
     across, down = config.tiles(*size)
     ready = slowest_tile(config, settings.budget)
     counts = np.full(across, len(ready))
@@ -33,7 +37,7 @@ def bound(
         counts[-1] = (blocks_in(size[0]) - 1) % config.overlap + 1
     row = np.concatenate([ready[:count] for count in counts])
     work = Work(np.tile(row, down), np.cumsum(np.tile(counts, down)))
-    line = timeline(config, memory, size[0], work)
+    line = timeline(config, memory, size[0], work, registered=registered)
     return float(line.results[-1, 1] + 1) / (blocks_in(size[0]) * blocks_in(size[1]))
 
 

@@ -42,8 +42,10 @@ def timeline(
     stalls: np.ndarray = NO_STALLS,
     clock: int = 0,
     transfers: bool = False,
+    registered: bool = False,
 ) -> Timeline:
-    """Time a frame that starts on `clock` of the run. `transfers` keeps the memory's clocks."""
+    """Time a frame that starts on `clock` of the run. `transfers` keeps the memory's clocks.
+    `registered` puts a register, as the AXI shell has, between the core's reads and the memory."""
     geometry, row = Geometry(config), strips(config, width)
     columns, _ = config.tiles(width, 1)
     frame = record(
@@ -54,6 +56,7 @@ def timeline(
         rows=geometry.rows * geometry.planes,
         pieces=geometry.beat // geometry.piece,
         latency=memory.latency,
+        registered=registered,
         filled=Latency.filled,
         clock=clock,
         # Where fetch stands: the bursts and beats so far, and the clocks of the last of each.
@@ -61,6 +64,7 @@ def timeline(
         beats=0,
         loaded=Latency.first_request - 1,
         requested=0,
+        accepted=0,
         answered=0,
         written=0,
     )
@@ -124,11 +128,13 @@ def _fetch(
     for _ in range(frame.rows):
         frame.loaded = max(frame.loaded + 1, frame.requested)
         slot = frame.bursts % len(ends)
-        frame.requested = _unstalled(frame, stalls, REQUEST, max(frame.loaded, ends[slot]) + 1)
+        passed = max(frame.loaded + 1, frame.accepted) if frame.registered else frame.loaded
+        frame.accepted = _unstalled(frame, stalls, REQUEST, max(passed, ends[slot]) + 1)
+        frame.requested = passed if frame.registered else frame.accepted
         _note(line.requests, frame.bursts, frame.loaded + 1, frame.requested)
         frame.bursts += 1
         for beat in range(strip.beats):
-            earliest = max(frame.answered + 1, frame.requested + frame.latency)
+            earliest = max(frame.answered + 1, frame.accepted + frame.latency)
             offered = _unstalled(frame, stalls, DATA, earliest)
             # The left edge is written from the first beat, while that waits on the bus.
             pieces = min(frame.pieces, strip.data - beat * frame.pieces) + strip.left * (beat == 0)

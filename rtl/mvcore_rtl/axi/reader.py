@@ -23,8 +23,6 @@ class Reader(wiring.Component):
     away; `idle` then says that every burst has been answered.
     """
 
-    latency = 1
-
     def __init__(self, read: stream.Signature, data: stream.Signature, width: int) -> None:
         self._size = (width // 8).bit_length() - 1
         super().__init__(
