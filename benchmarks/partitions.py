@@ -14,9 +14,10 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
 from mvcore.estimation import pairs
-from mvcore_model.block import Block, halves_of
+from mvcore_model.block import Block, place_of
 from mvcore_model.config import BLOCK, Config, frame_blocks
 from mvcore_model.core import Model
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency
 from mvcore_model.parts import Part, parts
@@ -76,11 +77,12 @@ class Watched(Model):
         jobs, firsts = block.jobs[: block.tally["jobs"]], block.rounds["first"]
         starts = firsts[block.launches["first"]]
         predictors = jobs[starts + 1]  # the second candidate of `zonal`
-        x, y = halves_of(block.found["key"])  # type: ignore[arg-type]
+        x, y = place_of(block.found["key"])  # type: ignore[arg-type]
         searches = np.empty(len(starts), SEARCH)
         searches["clocks"] = block.launches["duration"] + Latency.walk
         searches["scored"] = np.add.reduceat(jobs["kind"] == Kind.MATCH, starts, dtype=np.int64)
-        searches["distance"] = np.maximum(abs(x - predictors["x"]), abs(y - predictors["y"])) // 2
+        across, down = abs(x - predictors["x"]), abs(y - predictors["y"])
+        searches["distance"] = np.maximum(across, down) // PIXEL
         return searches
 
 

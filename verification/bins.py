@@ -44,7 +44,7 @@ def areas(config: Config) -> list[tuple[int, int]]:
 
 def of_searching(config: Config) -> set[str]:
     """The bins that depend on the video alone."""
-    plan, phases = config.plan, range(1 + (config.subpel == "half"))
+    plan, phases = config.plan, range(1 << config.fraction)
     states = dict(enumerate((*plan.states, "done"), 1))
     if plan.engine == "full" and config.eliminate != "sums":
         del states[1]  # the hint
@@ -101,15 +101,15 @@ def _traffic(seen: Signals) -> Iterator[str]:
 def _results(config: Config, seen: Signals) -> Iterator[str]:
     for clock in np.flatnonzero(seen["result_valid"]):
         result = {name[7:]: int(seen[name][clock]) for name in seen if name.startswith("result_")}
-        half = config.subpel == "half"
+        unit = 1 << config.fraction
         yield f"mode {config.plan.modes[result['mode']]}"
-        yield f"phase {result['mvx'] & half}, {result['mvy'] & half}"
+        yield f"phase {result['mvx'] % unit}, {result['mvy'] % unit}"
         yield f"intra {result.get('intra')}"
         yield _shape(result["x"], result["y"], result.get("w", 16), result.get("h", 16))
 
 
 def _areas(config: Config, seen: Signals) -> Iterator[str]:
-    block, unit = np.cumsum(seen["probe_opens"]), 1 + (config.subpel == "half")
+    block, unit = np.cumsum(seen["probe_opens"]), 1 << config.fraction
     for deep in np.unique(block[seen["probe_state"] == Adaptive.OTHERS]) if areas(config) else ():
         first = np.argmax((block == deep) & (seen["probe_scoring"] == 1))
         x, y = (int(seen[name][first]) // unit for name in ("probe_job_x", "probe_job_y"))
@@ -123,7 +123,7 @@ def _borders(config: Config, shape: tuple[int, ...], seen: Signals) -> Iterator[
     places = np.divmod(tile, config.tiles(shape[1], shape[0])[0])[::-1]
     part, sides = seen["probe_job_part"][scoring], []
     for axis, name in enumerate(("probe_job_x", "probe_job_y")):
-        vector = seen[name][scoring] / (1 + (config.subpel == "half"))
+        vector = seen[name][scoring] / (1 << config.fraction)
         first = places[axis] * config.tile[axis] + (part >> 8 * axis & 255) + vector
         end, size = first + (part >> 16 + 8 * axis & 255), shape[1 - axis]
         size += -size % config.block * touch

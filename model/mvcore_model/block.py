@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.interpolator import FRACTION
 from mvcore_model.jit import inline
 from mvcore_model.record import Record
 
-# A key is one integer that sorts as (cost, |x| + |y|, y, x) does, so the lowest key wins. Its
-# vector is in half pixels, whether or not the core has them.
+# A key is one integer that sorts as (cost, |x| + |y|, y, x) does, so the lowest key wins.
 Key = int
 NO_KEY = 2**62
 _BIAS = 512
@@ -16,7 +16,7 @@ _BIAS = 512
 
 @inline
 def key_of(cost: int, x: int, y: int) -> Key:
-    """The key of a vector in half pixels."""
+    """The key of a place: a vector with `FRACTION` bits below the point."""
     return cost << 32 | (abs(x) + abs(y)) << 20 | (y + _BIAS) << 10 | (x + _BIAS)
 
 
@@ -26,15 +26,15 @@ def cost_of(key: Key) -> int:
 
 
 @inline
-def halves_of(key: Key) -> tuple[int, int]:
+def place_of(key: Key) -> tuple[int, int]:
     return (key & 1023) - _BIAS, (key >> 10 & 1023) - _BIAS
 
 
 @inline
 def vector_of(key: Key) -> tuple[int, int]:
     """The vector in whole pixels."""
-    x, y = halves_of(key)
-    return x >> 1, y >> 1
+    x, y = place_of(key)
+    return x >> FRACTION, y >> FRACTION
 
 
 STATE = np.dtype(
@@ -85,6 +85,7 @@ class Pictures(NamedTuple):
     frames: np.ndarray  # the current one and the reference
     current: np.ndarray  # the tile's window on each, flattened
     reference: np.ndarray
+    row: np.ndarray  # room for a row of interpolated samples
     current_bands: np.ndarray
     reference_bands: np.ndarray
     tile: np.ndarray  # for each position of a block, the offset of its sample in the bands
@@ -94,7 +95,7 @@ class Pictures(NamedTuple):
 class Tables(NamedTuple):
     """The search's plan, as arrays."""
 
-    members: np.ndarray  # x and y in half pixels, label and radius, of all the patterns in a row
+    members: np.ndarray  # the place, label and radius of all the patterns in a row
     starts: np.ndarray  # where each pattern starts, and the last one ends
     steps: np.ndarray
     following: np.ndarray

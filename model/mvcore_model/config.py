@@ -11,6 +11,9 @@ BLOCK = 16
 MAX_RANGE = 64
 MAX_SIDE = 8192
 
+# Of the interpolation filter, along each axis.
+TAPS = 2
+
 # A block whose error is below this is never intra.
 INTER_FLOOR = 9 * BLOCK * BLOCK
 
@@ -160,7 +163,7 @@ class Config:
     @property
     def fraction(self) -> int:
         """The bits below the point in the vectors that the hardware gives."""
-        return int(self.subpel == "half")
+        return CHOICES["subpel"].index(self.subpel)
 
     @property
     def shaped(self) -> bool:

@@ -1,7 +1,7 @@
 """One search from launch to outcome: the stages in their order."""
 
 from mvcore_model import decision, matcher
-from mvcore_model.block import NO_KEY, Block, Key, halves_of, vector_of
+from mvcore_model.block import NO_KEY, Block, Key, place_of, vector_of
 from mvcore_model.jit import inner
 from mvcore_model.record import Record
 from mvcore_model.search.adaptive import adaptive
@@ -62,7 +62,7 @@ def search(block: Block, found: Record) -> None:
         while not take_turn(block, 0):
             pass
     block.state.whole = decision.cheapest(block)
-    if config.half:
+    if config.fraction:
         x, y = vector_of(decision.choose(block))
         refine(block, x, y)
     conclude(block, decision.choose(block), config.cut if block.state.spent else mode, found)
@@ -70,7 +70,7 @@ def search(block: Block, found: Record) -> None:
 
 @inner
 def conclude(block: Block, key: Key, mode: int, found: Record) -> None:
-    x, y = halves_of(key)
+    x, y = place_of(key)
     found.key, found.mode = key, mode
     found.sad = matcher.sad(block, x, y, 0, block.state.beats)[0]
     found.intra = block.config.decides != 0 and decision.intra(block, x, y)

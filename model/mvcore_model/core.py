@@ -5,6 +5,8 @@ import numpy as np
 from mvcore_model import window
 from mvcore_model.block import FOUND, STATE, TAG, UNIT, Block
 from mvcore_model.config import Config
+from mvcore_model.geometry import Geometry
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.parts import Part, levels, most_results, parts
 from mvcore_model.record import JOB, LAUNCH, ROUND, TALLY, Record, record
@@ -42,7 +44,9 @@ def _options(config: Config) -> Record:
         by_sums=config.eliminate == "sums",
         wavelet=config.domain == "wavelet",
         level_shift=config.level_shift,
-        half=config.subpel == "half",
+        fraction=config.fraction,
+        apron=Geometry(config).apron,
+        first_square=len(config.plan.patterns),
         by_variance=config.metric == "variance",
         decides=config.decision != "none",
         decides_by_variance=config.decision == "variance",
@@ -111,7 +115,7 @@ class Model:
             vectors=self._vectors,
             thresholds=self._thresholds,
             tags=np.zeros(max(config.tags, 2), TAG),
-            seen=np.zeros((config.overlap, *(4 * config.range + 1,) * 2), np.int32),
+            seen=np.zeros((config.overlap, *(2 * PIXEL * config.range + 1,) * 2), np.int32),
             units=np.zeros(levels(config), UNIT),
             found=np.zeros(len(self._parts), FOUND),
             chosen=np.zeros(len(self._parts), np.int64),

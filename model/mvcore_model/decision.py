@@ -25,7 +25,7 @@ def choose(block: Block) -> Key:
 
 @inner
 def intra(block: Block, x: int, y: int) -> bool:
-    """Whether the block is cheaper to code on its own than from a vector in half pixels."""
+    """Whether the block is cheaper to code on its own than from a place."""
     _, total, error = sums(block, x, y)
     if block.config.decides_by_variance:
         error = spread(total, error)

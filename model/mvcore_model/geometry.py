@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mvcore_model.bands import BANDS
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import BLOCK, TAPS, Config
 
 STRIP_BYTES = 64
 
@@ -48,9 +48,14 @@ class Geometry:
         return 1 if self.config.partitions == "none" else 2
 
     @cached_property
+    def apron(self) -> int:
+        """The columns, and the rows, that interpolation needs beyond a candidate's own."""
+        return TAPS - 1 if self.config.fraction else 0
+
+    @cached_property
     def banks(self) -> int:
-        """Words that a slice reads at once: they cover its columns, and one more, at any offset."""
-        return BLOCK // self.slices // WORD + 1
+        """Words that a slice reads at once: they cover its columns and apron at any offset."""
+        return -(-(BLOCK // self.slices + self.apron + WORD - 1) // WORD)
 
     @cached_property
     def piece(self) -> int:

@@ -1,10 +1,11 @@
-"""The matcher's values: sums over a block's differences. Vectors are in half pixels."""
+"""The matcher's values: sums over a block's differences. Its vectors are places."""
 
 import numpy as np
 from numba import types
 
 from mvcore_model.block import Block
 from mvcore_model.config import BLOCK
+from mvcore_model.interpolator import FRACTION, interpolate, is_whole
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD
@@ -14,7 +15,7 @@ from mvcore_model.simd import STRIDE, block_sad, column_sad, hold
 @inline
 def displaced(block: Block, x: int, y: int) -> int:
     """Where a candidate starts in the reference, rounded down to a whole pixel."""
-    return block.state.corner + (y >> 1) * block.pictures.stride + (x >> 1)
+    return block.state.corner + (y >> FRACTION) * block.pictures.stride + (x >> FRACTION)
 
 
 @inner
@@ -26,9 +27,9 @@ def measure(block: Block, jobs: np.ndarray) -> None:
         ours, corner, beats, matched = hold(pictures.current, at.corner), at.corner, at.beats, 0
         for job in jobs:
             if job.kind == Kind.MATCH.value:
-                if job.end - job.first != beats or (job.x | job.y) & 1:
+                if job.end - job.first != beats or not is_whole(job.x | job.y):
                     break
-                there = corner + (job.y >> 1) * STRIDE + (job.x >> 1)
+                there = corner + (job.y >> FRACTION) * STRIDE + (job.x >> FRACTION)
                 job.cost += block_sad(ours, pictures.reference, there)
                 matched += 1
             done += 1
@@ -65,8 +66,8 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
         for offset in pictures.tile[BLOCK * top : BLOCK * (top + h)]:
             sample = pictures.current_bands[here + offset]
             total += abs(sample - pictures.reference_bands[there + offset])
-    elif (x | y) & 1:
-        total = sums(block, x, y)[0]  # half pixels are always taken whole
+    elif not is_whole(x | y):
+        total = sums(block, x, y)[0]  # the finer step is not eliminated
     else:
         for column in range(0, w, BLOCK):
             start = top * stride + left + column
@@ -77,17 +78,14 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
 @inner
 def sums(block: Block, x: int, y: int) -> tuple[int, int, int]:
     """The sums of the differences' sizes, of the differences, and of their squares."""
-    stride, reference = block.pictures.stride, block.pictures.reference
-    sizes = total = squares = 0
+    pictures, sizes, total, squares = block.pictures, 0, 0, 0
+    theirs = pictures.row[: block.state.w]
     for row in range(block.state.h):
-        ours = block.pictures.current[block.state.corner + row * stride :]
-        # Counting a sample twice where the vector is whole gives MPEG-2's rounding in every case.
-        upper = displaced(block, x, y) + row * stride
-        lower = upper + (y & 1) * stride
-        a, b = reference[upper:], reference[upper + (x & 1) :]
-        c, d = reference[lower:], reference[lower + (x & 1) :]
+        start = block.state.corner + row * pictures.stride
+        ours = pictures.current[start:]
+        interpolate(pictures.reference, pictures.stride, start, x, y, theirs)
         for i in range(block.state.w):
-            difference = types.int64(ours[i]) - (types.int64(a[i] + b[i] + c[i] + d[i]) + 2 >> 2)
+            difference = types.int64(ours[i]) - types.int64(theirs[i])
             sizes += abs(difference)
             total += difference
             squares += difference * difference

@@ -7,6 +7,7 @@ import numpy as np
 from mvcore_model import lifting
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
+from mvcore_model.interpolator import PIXEL, interpolate
 from mvcore_model.jit import compiled
 from mvcore_model.results import Frame, Rows
 from mvcore_model.window import surround
@@ -18,10 +19,10 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
     """Move each block of the reference by its vector."""
     if config.domain == "wavelet":
         return lifting.predict(reference, rows, config.band_bits)
-    vectors = [2 * rows["mvx"], 2 * rows["mvy"]]
+    vectors = [PIXEL * rows["mvx"], PIXEL * rows["mvy"]]
     blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
     (height, width), wider = reference.shape, surround(config, reference)
-    if abs(blocks[:, 4:]).max() > 2 * config.range:
+    if abs(blocks[:, 4:]).max() > PIXEL * config.range:
         raise InputError(f"a vector lies beyond the range, {config.range}")
     predicted = np.zeros_like(wider)
     _compensate(wider, config.range, blocks, predicted)
@@ -30,15 +31,11 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
 
 @compiled
 def _compensate(reference: Frame, margin: int, blocks: np.ndarray, predicted: Frame) -> None:
+    plane, stride = reference.ravel(), reference.shape[1]
     for left, top, w, h, mvx, mvy in blocks:
-        near, far = margin + left + (mvx >> 1), margin + left + (mvx + 1 >> 1)
         for y in range(top, top + h):
-            upper, lower = margin + y + (mvy >> 1), margin + y + (mvy + 1 >> 1)
-            a, b = reference[upper, near:], reference[upper, far:]
-            c, d = reference[lower, near:], reference[lower, far:]
-            target = predicted[y, left:]
-            for x in range(w):
-                target[x] = np.uint16(a[x] + b[x] + c[x] + d[x] + 2) >> 2
+            start = (margin + y) * stride + margin + left
+            interpolate(plane, stride, start, mvx, mvy, predicted[y, left : left + w])
 
 
 def psnr(current: Frame, predicted: Frame) -> float:

@@ -1,6 +1,6 @@
 """What the values leave behind for the timing: the rounds that a search asked for, and their jobs.
 
-Vectors here are in half pixels. The timing fills in the clocks, counted from the search's launch.
+Vectors here are places. The timing fills in the clocks, counted from the search's launch.
 """
 
 from enum import IntEnum

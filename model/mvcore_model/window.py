@@ -26,7 +26,8 @@ def surround(config: Config, planes: np.ndarray) -> np.ndarray:
 def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
     """The samples that the matcher compares, with a margin of the range."""
     current_window, reference_window = np.zeros((2, STRIDE * STRIDE), np.uint8)
-    windows, no_bands = (current_window, reference_window), np.empty(0, np.int32)
+    windows = current_window, reference_window, np.zeros(config.block, np.uint8)
+    no_bands = np.empty(0, np.int32)
     if config.domain == "pixel":
         frames = surround(config, np.stack([current, reference]))
         return Pictures(frames, *windows, no_bands, no_bands, no_bands, STRIDE)

@@ -1,10 +1,14 @@
-"""How the array covers a part: down each group of 16 columns, a beat's rows at a time."""
+"""How the array covers a part: down each group of 16 columns, a beat's rows at a time.
+
+Overlapped blocks are loaded as one part, with a group for each. A candidate covers only its own.
+"""
 
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 
 from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import Geometry
 from mvcore_model.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill
@@ -26,6 +30,27 @@ def describe(config: Config, part: Any, x: Any, y: Any, w: Any, h: Any) -> list[
         *(bit.eq(used) for bit, used in zip(part.last_columns, quads, strict=True)),
         *(bit.eq(at <= (rows - 1) % lanes) for at, bit in enumerate(part.last_lanes)),
     ]
+
+
+def top_index(config: Config, task: Any) -> Value:
+    """Where a candidate starts each group. Between two rows it first reads the one above."""
+    between_rows = task.fine.any() & task.place.y[: config.fraction].any()
+    return Mux(between_rows, -Geometry(config).apron, 0)
+
+
+def first_group(config: Config, tag: Value) -> Value | int:
+    return tag if config.overlap > 1 else 0
+
+
+def is_last(config: Config, part: Any, cell: Any, loading: Any = 0) -> Value:
+    """Whether a cell ends a candidate, or a load."""
+    one_group = Mux(loading, 0, config.overlap > 1)
+    return (cell.index == part.last.index) & (one_group | (cell.group == part.last.group))
+
+
+def columns(config: Config, part: Any, cell: Any) -> tuple[Any, Any]:
+    """The left edge and the width, in pixels, of the candidate that a cell is of."""
+    return (cell.group * BLOCK, BLOCK) if config.overlap > 1 else (part.x * GRAIN, part.w * GRAIN)
 
 
 def following(m: Module, config: Config, part: Any, cell: Any, top: Any = 0) -> Any:

@@ -108,7 +108,7 @@ class Core(wiring.Component):
             window.origin.eq(ring.origin),
         ]
         rows, upcoming = window.o, window.upcoming
-        if config.subpel == "half":
+        if config.fraction:
             m.submodules.interpolator = interpolator = Interpolator(config)
             feed(m, rows, interpolator.i)
             m.d.comb += interpolator.upcoming_i.eq(upcoming)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_model.latency import Latency
-from mvcore_rtl.layouts import layouts
+from mvcore_rtl.layouts import layouts, whole_of
 from mvcore_rtl.pipeline import fill
 
 
@@ -36,18 +36,16 @@ class Finisher(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         connect(m, flipped(self.i), flipped(self.o))
-        config, fraction = self._config, layouts(self._config).fraction
+        config = self._config
         cut = Cat(tag.spent for tag in self.standings).any()
         for block, outcome in enumerate(self.outcomes):
             done, whole = self._stood(m, self.done[block]), self.cheapest[block]
-            if config.subpel == "half":
+            if config.fraction:
                 done, whole = self._refine(m, done)
             m.d.comb += fill(
                 outcome, done=done, cost=self.cheapest[block].cost, whole_cost=whole.cost
             )
-            m.d.comb += fill(
-                outcome.whole, x=whole.place.x >> fraction, y=whole.place.y >> fraction
-            )
+            m.d.comb += outcome.whole.eq(whole_of(config, whole.place))
             m.d.comb += outcome.verdict.eq(self.verdicts[block])
             m.d.comb += outcome.verdict.mode.eq(Mux(cut, len(config.plan.modes) - 1, self.mode))
         return m
@@ -59,7 +57,7 @@ class Finisher(wiring.Component):
         with m.If(decided & ~asked):
             m.d.sync += [asked.eq(1), whole.eq(self.cheapest[0])]
             m.d.comb += [self.o.valid.eq(1), *fill(self.o.p, tag=0, report=1, fine=1)]
-            m.d.comb += fill(self.o.p.centre, x=centre.x >> 1, y=centre.y >> 1)
+            m.d.comb += self.o.p.centre.eq(whole_of(self._config, centre))
         with m.If(self.land):
             m.d.sync += asked.eq(0)
         return self._stood(m, asked & self.standings[0].settled, 1), whole

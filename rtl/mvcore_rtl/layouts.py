@@ -29,9 +29,10 @@ class Layouts:
         geometry, plan = Geometry(config), config.plan
         self._outside(config, geometry)
 
-        # Searches and neighbours count in whole pixels; the rest in half pixels, if there are any.
-        self.fraction = fraction = config.fraction
+        # Searches and neighbours count in whole pixels; the rest has `config.fraction` more bits.
+        fraction = config.fraction
         self.whole = _pair(config.range)
+        self.fine = Shape.cast(range(fraction + 1))  # the bits below the point that a round tries
         self.vector = _pair(config.range << fraction)
         farthest = max(
             abs(n) for members in plan.patterns for member in members for n in member[:2]
@@ -61,7 +62,7 @@ class Layouts:
             }
         )
         self._rounds(config)
-        self._parts(config)
+        self._parts(config, geometry)
         self._jobs(config, geometry)
         self._outcomes(config)
 
@@ -106,7 +107,7 @@ class Layouts:
                 "pattern": range(len(plan.patterns) + 1),
                 "tag": self.tag,
                 "report": 1,
-                "fine": self.fraction,
+                "fine": self.fine,
             }
         )
         # What travels with a candidate, through stages that do not look at it.
@@ -120,9 +121,9 @@ class Layouts:
                 "partial": int(config.eliminate != "none"),  # rows are still missing
             }
         )
-        self.member = StructLayout({"vector": self.reach, "fine": self.fraction, "note": self.note})
+        self.member = StructLayout({"vector": self.reach, "fine": self.fine, "note": self.note})
         self.candidate = StructLayout(
-            {"place": self.place, "scored": 1, "fine": self.fraction, "note": self.note}
+            {"place": self.place, "scored": 1, "fine": self.fine, "note": self.note}
         )
         # The best of a tag so far. It is `settled` unless a reported round is under way.
         self.best = StructLayout(
@@ -139,11 +140,11 @@ class Layouts:
             }
         )
 
-    def _parts(self, config: Config) -> None:
+    def _parts(self, config: Config, geometry: Geometry) -> None:
         across, down = (side // GRAIN for side in config.tile)
         # A beat's place in its part. With half pixels, index -1 reads the row above a group of
         # columns, for a candidate that lies between two rows.
-        indices = range(-self.fraction, config.block // config.lanes)
+        indices = range(-geometry.apron, config.block // config.lanes)
         self.cell = StructLayout({"index": indices, "group": range(config.tile[0] // BLOCK)})
         # In grains from the tile's corner.
         self._rectangle = {
@@ -164,7 +165,7 @@ class Layouts:
         )
 
     def _jobs(self, config: Config, geometry: Geometry) -> None:
-        task = {"kind": Kind, "place": self.place, "fine": self.fraction, "note": self.note}
+        task = {"kind": Kind, "place": self.place, "fine": self.fine, "note": self.note}
         # The sums of the beats that were done before, under elimination.
         none = StructLayout(dict.fromkeys(self.sums.members, 0))
         base = none if config.eliminate == "none" else self.sums
@@ -177,8 +178,7 @@ class Layouts:
             lane = ArrayLayout(ArrayLayout(self.sample, columns), geometry.slices)
             return StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, config.lanes)})
 
-        # Half pixels need one more column in each slice.
-        self.raw_rows = rows(BLOCK // geometry.slices + self.fraction)
+        self.raw_rows = rows(BLOCK // geometry.slices + geometry.apron)
         self.rows = rows(BLOCK // geometry.slices)
         self.priced = StructLayout({**task, "sums": self.sums, "cost": self.cost})
 
@@ -211,6 +211,11 @@ class Layouts:
 @cache
 def layouts(config: Config) -> Layouts:
     return Layouts(config)
+
+
+def whole_of(config: Config, vector: Any) -> Value:
+    """A vector or a place, rounded down to whole pixels."""
+    return Cat(vector.x[config.fraction :], vector.y[config.fraction :])
 
 
 def key(cost: Value, place: Any) -> Value:

@@ -17,9 +17,7 @@ def job_probes(config: Config, beats: Any, part: Any) -> dict[str, Value]:
     lanes, columns = range(0, config.lanes, GRAIN), range(0, BLOCK, GRAIN)
     grains = sum(cells.used(part, cell, lane, column) for lane in lanes for column in columns)
     work = grains * GRAIN * min(GRAIN, config.lanes)
-    x, w = part.x * GRAIN, part.w * GRAIN
-    if config.overlap > 1:
-        x, w = cell.group * BLOCK, BLOCK
+    x, w = cells.columns(config, part, cell)
     return {
         "job_valid": beats.valid,
         "job_kind": Value.cast(task.kind),

@@ -1,6 +1,7 @@
 """`adaptive`: "Motion Vector Estimation using an Adaptive Threshold"."""
 
 from mvcore_model.block import NO_KEY, Block, cost_of
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.jit import inner
 from mvcore_model.neighbours import level, neighbour, threshold
 from mvcore_model.search.fixed import PRIMARY, SECONDARY, SPACING, Mode, Shape
@@ -57,7 +58,7 @@ def _primary_centre(block: Block) -> tuple[int, int]:
     top_right, same = neighbour(block, 1, -1), neighbour(block, 0, 0)
     x = _area_centre(left[0] + top[0] + top_right[0] + same[0])
     y = _area_centre(left[1] + top[1] + top_right[1] + same[1])
-    return (x, y) if legal(block, 2 * x, 2 * y) else (0, 0)
+    return (x, y) if legal(block, PIXEL * x, PIXEL * y) else (0, 0)
 
 
 @inner

@@ -3,10 +3,10 @@
 import numpy as np
 
 from mvcore_model.block import Block, Tables, vector_of
+from mvcore_model.interpolator import FRACTION
 from mvcore_model.jit import inner
 from mvcore_model.neighbours import level, neighbour
 from mvcore_model.record import Record
-from mvcore_model.search.patterns import SQUARE
 from mvcore_model.search.plan import Plan
 from mvcore_model.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR
 from mvcore_model.selector.rounds import ask, finish, winner
@@ -20,9 +20,8 @@ _STEP = np.dtype(
 
 
 def tables(plan: Plan) -> Tables:
-    """A plan as arrays. The half-pixel square is added as its last pattern."""
-    patterns = [[(2 * x, 2 * y, *rest) for x, y, *rest in members] for members in plan.patterns]
-    patterns.append([(x, y, 0, 0) for x, y in SQUARE])
+    """A plan as arrays."""
+    patterns = plan.scaled(FRACTION)
     steps = np.zeros(len(plan.rows), _STEP)
     following = np.zeros((len(plan.rows), plan.labels), np.int64)
     for index, row in enumerate(plan.rows):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mvcore_model.errors import InputError
+from mvcore_model.search.patterns import SQUARE
 from mvcore_model.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR, Step, Table
 
 MAX_OFFSET = 128
@@ -54,6 +55,15 @@ class Plan:
     @property
     def needs_budget(self) -> bool:
         return self.skips_repeats
+
+    def scaled(self, fraction: int) -> list[list[Member]]:
+        """The patterns with so many bits below the point, and then a square for each bit."""
+        patterns = [
+            [one._replace(x=one.x << fraction, y=one.y << fraction) for one in members]
+            for members in self.patterns
+        ]
+        bits = reversed(range(fraction))
+        return patterns + [[Member(x << bit, y << bit) for x, y in SQUARE] for bit in bits]
 
     def centres_on(self, source: str) -> bool:
         return any(row.around == source for row in self.rows)

@@ -5,6 +5,7 @@ again. Reading a winner is what makes the next round wait: the timing needs no m
 """
 
 from mvcore_model.block import Block, Key, vector_of
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.jit import inner
 from mvcore_model.selector.eliminator import eliminate
 from mvcore_model.selector.scoring import challenge, charge, run
@@ -50,7 +51,7 @@ def finish(block: Block, tag: int) -> None:
 def refine(block: Block, x: int, y: int) -> None:
     """The half-pixel step."""
     block.tally.after = block.tally.rounds - 1
-    _play(block, block.config.done, 0, len(block.tables.starts) - 2, x, y, True, True)
+    _play(block, block.config.done, 0, block.config.first_square, x, y, True, True)
 
 
 @inner
@@ -64,7 +65,7 @@ def _play(
     if pattern == AREA:
         post_area(block)
     else:
-        post_pattern(block, tag, pattern, 2 * x, 2 * y, fine)
+        post_pattern(block, tag, pattern, PIXEL * x, PIXEL * y, fine)
     jobs = block.jobs[first : block.tally.jobs]
     charge(block, jobs)
     run(block, jobs)

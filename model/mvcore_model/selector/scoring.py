@@ -1,10 +1,11 @@
-"""Jobs for the matcher, their costs, and the best of them. Vectors are in half pixels."""
+"""Jobs for the matcher, their costs, and the best of them. Its vectors are places."""
 
 import numpy as np
 
 from mvcore_model import matcher
 from mvcore_model.block import Block, Key, cost_of, key_of
 from mvcore_model.bounds import lower_bound
+from mvcore_model.interpolator import FRACTION
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import BOUND_WORK, Kind
 from mvcore_model.record import Record
@@ -22,7 +23,8 @@ def code_bits(value: int) -> int:
 @inner
 def rate(block: Block, x: int, y: int) -> int:
     """The cost of coding a vector, in quarter pixels from the predictor."""
-    across, down = 2 * x - 4 * block.state.predicted_x, 2 * y - 4 * block.state.predicted_y
+    across = (4 * x >> FRACTION) - 4 * block.state.predicted_x
+    down = (4 * y >> FRACTION) - 4 * block.state.predicted_y
     return block.settings.lambda_ * (code_bits(across) + code_bits(down))
 
 

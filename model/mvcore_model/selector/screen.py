@@ -1,8 +1,9 @@
-"""A round's members, and which of them are scored. Vectors are in half pixels."""
+"""A round's members, and which of them are scored. Its vectors are places."""
 
 import numpy as np
 
 from mvcore_model.block import Block
+from mvcore_model.interpolator import PIXEL, is_whole
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import Kind
 from mvcore_model.record import Record, Wait
@@ -16,7 +17,7 @@ def post_area(block: Block) -> None:
     (kind, end), left, across = _first_job(block, False), at.left, at.right + 1 - at.left
     for down in range(at.top, at.bottom + 1):
         for index, job in enumerate(block.jobs[block.tally.jobs : block.tally.jobs + across]):
-            _place(job, 2 * (left + index), 2 * down, 0)
+            _place(job, PIXEL * (left + index), PIXEL * down, 0)
             describe(job, kind, Wait.PATTERN.value, 0, end)
         block.tally.jobs += across
     at.points = at.earlier_points + block.tally.jobs - first
@@ -50,16 +51,16 @@ def _first_job(block: Block, fine: bool) -> tuple[int, int]:
 
 @inline
 def legal(block: Block, x: int, y: int) -> bool:
-    """A half-pixel vector is legal if the whole ones on both sides of it are."""
+    """A place between pixels is legal if the whole ones on both sides of it are."""
     at = block.state
-    return 2 * at.left <= x <= 2 * at.right and 2 * at.top <= y <= 2 * at.bottom
+    return PIXEL * at.left <= x <= PIXEL * at.right and PIXEL * at.top <= y <= PIXEL * at.bottom
 
 
 @inner
 def _screen(block: Block, tag: int, jobs: np.ndarray, fine: bool) -> None:
     """Skip the members that are illegal, repeated or beyond the budget, and count the others."""
     at, config = block.state, block.config
-    seen, reach = block.seen[tag if config.overlap > 1 else 0], 2 * config.range
+    seen, reach = block.seen[tag if config.overlap > 1 else 0], PIXEL * config.range
     kind, end = _first_job(block, fine)
     for job in jobs:
         scored = legal(block, job.x, job.y)
@@ -70,8 +71,8 @@ def _screen(block: Block, tag: int, jobs: np.ndarray, fine: bool) -> None:
         if scored:
             seen[job.y + reach, job.x + reach] = at.number
             at.points += new
-            if job.y & 1:  # one more beat for each group of columns reads the row above
-                job.beats += at.beats // at.per_group
+            if not is_whole(job.y):  # each group of columns first reads the rows above
+                job.beats += config.apron * (at.beats // at.per_group)
 
 
 @inline

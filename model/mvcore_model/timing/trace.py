@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mvcore_model import fetch
-from mvcore_model.block import NO_KEY, cost_of, halves_of
+from mvcore_model.block import NO_KEY, cost_of, vector_of
 from mvcore_model.config import BLOCK, Config
+from mvcore_model.geometry import Geometry
+from mvcore_model.interpolator import FRACTION, PIXEL
 from mvcore_model.jobs import BOUND_WORK, Kind
 from mvcore_model.latency import Latency
 from mvcore_model.parts import Part, parts
@@ -113,7 +115,7 @@ def _jobs(
     signals: _Signals, config: Config, part: Part, launch: int, rounds: np.ndarray, jobs: np.ndarray
 ) -> None:
     """The beats that go to the window, and the costs that come back."""
-    latency, whole = Latency(config), 1 - config.fraction
+    latency, unused = Latency(config), FRACTION - config.fraction
     load = np.arange(part.beats * config.overlap)
     signals.put(launch + 1 + load, 0, probe_job_valid=1)
     signals.put(
@@ -129,9 +131,9 @@ def _jobs(
     scored = jobs["kind"] != Kind.SKIP
     fine, tags = (np.repeat(rounds[name], counts)[scored] for name in ("fine", "tag"))
     jobs, starts = jobs[scored], starts[scored]
-    x, y, ends = jobs["x"] >> whole, jobs["y"] >> whole, starts + jobs["beats"]
+    x, y, ends = jobs["x"] >> unused, jobs["y"] >> unused, starts + jobs["beats"]
     at, which = _spans(starts, ends)
-    primed = jobs["y"][which] & 1
+    primed = Geometry(config).apron * (jobs["y"][which] % PIXEL != 0)
     group, beat = np.divmod(jobs["first"][which] + at - starts[which], part.per_group + primed)
     beat -= primed
     columns = np.minimum(part.w - BLOCK * group, BLOCK) * (part.h // part.rows)
@@ -175,8 +177,8 @@ def _winners(signals: _Signals, config: Config, launch: int, rounds: np.ndarray)
         signals.put(at, 1, **{f"probe_settled{tag}": 0})
         ours = ours[ours["winner"] != NO_KEY]
         keys: Any = ours["winner"]
-        x, y = halves_of(keys)
-        winner = {"x": x >> 1, "y": y >> 1, "cost": cost_of(keys)}
+        x, y = vector_of(keys)
+        winner = {"x": x, "y": y, "cost": cost_of(keys)}
         signals.put(
             launch + ours["settled"],
             ANY,

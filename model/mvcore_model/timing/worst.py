@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.config import Config
+from mvcore_model.geometry import Geometry
 from mvcore_model.parts import Part
 from mvcore_model.record import JOB, ROUND, Wait
 from mvcore_model.search.patterns import SQUARE
@@ -23,8 +24,8 @@ class Round(NamedTuple):
 
 def duration(config: Config, part: Part, path: Sequence[Round]) -> int:
     """The clocks of a search that asks for these rounds, its end and half-pixel step included."""
-    half = [Round(len(SQUARE), len(SQUARE), 1, True)] if config.subpel == "half" else []
-    return time_rounds(config, part, [*path, Round(0, 0, 1), *half])[1]
+    finer = [Round(len(SQUARE), len(SQUARE), 1, True)] * config.fraction
+    return time_rounds(config, part, [*path, Round(0, 0, 1), *finer])[1]
 
 
 def time_rounds(config: Config, part: Part, path: Sequence[Round]) -> tuple[np.ndarray, int]:
@@ -45,8 +46,8 @@ def _jobs(config: Config, part: Part, entry: Round) -> np.ndarray:
     """What each job of a round waits for, and its beats."""
     runs: list[tuple[int, int, int]]  # of equal jobs: how many, what they wait for, their beats
     if entry.fine:
-        groups = part.beats // part.per_group
-        runs = [(1, Wait.PATTERN, part.beats + groups * abs(y)) for _, y in SQUARE]
+        above = Geometry(config).apron * (part.beats // part.per_group)
+        runs = [(1, Wait.PATTERN, part.beats + above * abs(y)) for _, y in SQUARE]
     elif config.eliminate == "none":
         runs = [(entry.members - entry.scored, Wait.PATTERN, 1)]
         runs += [(entry.scored, Wait.PATTERN, part.beats)]

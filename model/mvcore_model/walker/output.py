@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mvcore_model.block import Block, halves_of
+from mvcore_model.block import Block, place_of
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.jit import inner
 from mvcore_model.record import Record
 
@@ -18,9 +19,9 @@ def emit(
     ready: np.ndarray,
 ) -> None:
     """Add a result that can be stored from `clock` of its tile on."""
-    row, (x, y) = rows[block.tally.rows], halves_of(found.key)
+    row, (x, y) = rows[block.tally.rows], place_of(found.key)
     row.x, row.y = block.state.tile_x + part.x + tag * part.w, block.state.tile_y + part.y
-    row.w, row.h, row.mvx, row.mvy = part.w, part.h, x / 2, y / 2
+    row.w, row.h, row.mvx, row.mvy = part.w, part.h, x / PIXEL, y / PIXEL
     row.sad, row.mode, row.intra = found.sad, found.mode, found.intra
     ready[block.tally.rows] = clock
     block.tally.rows += 1

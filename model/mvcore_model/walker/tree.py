@@ -8,6 +8,7 @@ import numpy as np
 from mvcore_model import neighbours
 from mvcore_model.block import Block, cost_of, vector_of
 from mvcore_model.control import focus, land, launch, search
+from mvcore_model.interpolator import PIXEL
 from mvcore_model.jit import inner
 from mvcore_model.record import Record
 from mvcore_model.selector.screen import legal
@@ -43,7 +44,7 @@ def _predict(block: Block, part: Record) -> None:
         x, y = (
             vector_of(block.units[part.level - 1].whole) if part.level else neighbours.median(block)
         )
-        at.predicted_x, at.predicted_y = (x, y) if legal(block, 2 * x, 2 * y) else (0, 0)
+        at.predicted_x, at.predicted_y = (x, y) if legal(block, PIXEL * x, PIXEL * y) else (0, 0)
     elif block.config.adaptive_range and block.settings.range_adapts:
         x, y = vector_of(block.units[part.level].whole)
         at.radius = max(abs(x - at.predicted_x), abs(y - at.predicted_y)) + part.margin

@@ -8,7 +8,6 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.search.patterns import SQUARE
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, select
 
@@ -34,7 +33,7 @@ class Expander(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fraction = layouts(self._config).fraction
+        fraction = self._config.fraction
         active, round_ = Signal(), Signal.like(self.i.p, reset_less=True)
         moving = ~self.o.valid | self.o.ready
         entry = self._entry(m, moving)
@@ -63,14 +62,9 @@ class Expander(wiring.Component):
 
     def _entry(self, m: Module, moving: Any) -> Any:
         """From a table: the next member's offset and label, and the radius of the one after."""
-        shapes = layouts(self._config)
-        unit = 1 << shapes.fraction
-        patterns = [
-            [(x * unit, y * unit, *rest) for x, y, *rest in members]
-            for members in self._config.plan.patterns
-        ]
-        starts = [sum(map(len, patterns[:at])) for at in range(len(patterns) + 1)]
-        patterns += [[(x, y, 0, 0) for x, y in SQUARE]] * shapes.fraction
+        config, shapes = self._config, layouts(self._config)
+        patterns, wholes = config.plan.scaled(config.fraction), len(config.plan.patterns)
+        starts = [sum(map(len, patterns[:at])) for at in range(len(patterns))]
         radius = shapes.limits["radius"].shape
         shape = StructLayout(
             {**shapes.reach.members, "label": shapes.label, "radius": radius, "last": 1}
@@ -88,10 +82,10 @@ class Expander(wiring.Component):
             for at, (x, y, label, _) in enumerate(members)
         ]
         pointer = Signal(range(len(table)), reset_less=True)
-        with m.If(self.i.ready & self.i.p.fine.any()):
-            m.d.sync += pointer.eq(starts[-1] * shapes.fraction)
-        with m.Elif(self.i.ready):
-            m.d.sync += pointer.eq(select(m, self.i.p.pattern, starts[:-1], len(pointer)))
+        start = select(m, self.i.p.pattern, starts[:wholes], len(pointer))
+        start = select(m, self.i.p.fine, [start, *starts[wholes:]], len(pointer))
+        with m.If(self.i.ready):
+            m.d.sync += pointer.eq(start)
         with m.Elif(moving):
             m.d.sync += pointer.eq(pointer + 1)
         return select(m, pointer, table, shape)
@@ -107,7 +101,7 @@ class Expander(wiring.Component):
         with m.Elif(moving):
             m.d.sync += at.x.eq(at.x + 1)
 
-        either, fraction = Signal.like(entry), layouts(self._config).fraction
+        either, fraction = Signal.like(entry), self._config.fraction
         with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fine.any()):
             m.d.comb += fill(either, x=at.x << fraction, y=at.y << fraction, last=at == high)
         with m.Else():

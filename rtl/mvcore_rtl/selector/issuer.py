@@ -1,8 +1,6 @@
 """From jobs to beats."""
 
-from typing import Any
-
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -32,13 +30,12 @@ class Issuer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        job, beat = self.i.p, self.o.p
+        config, job, beat = self._config, self.i.p, self.o.p
         free = Signal(init=1)
         m.d.comb += self.i.ready.eq(free)
-        between_rows = beat.task.fine.any() & beat.task.place.y[0]
-        cell = cells.following(m, self._config, self.part, beat.cell, Mux(between_rows, -1, 0))
+        cell = cells.following(m, config, self.part, beat.cell, cells.top_index(config, beat.task))
         with m.If(~free):
-            last = self._is_last(cell, beat.task.kind == Kind.LOAD)
+            last = cells.is_last(config, self.part, cell, beat.task.kind == Kind.LOAD)
             # What was summed from the row above the part's first is not kept.
             m.d.sync += fill(beat, cell=cell, first=beat.first & (beat.cell.index < 0), last=last)
             m.d.sync += free.eq(last)
@@ -48,13 +45,7 @@ class Issuer(wiring.Component):
             m.d.sync += [beat.task.eq(0), beat.task.kind.eq(Kind.LOAD)]
             m.d.sync += [self.o.valid.eq(1), free.eq(last)]
         with m.Else():
-            last = job.single | self._is_last(job.first, 0)
+            last = job.single | cells.is_last(config, self.part, job.first)
             m.d.sync += fill(beat, task=job.task, cell=job.first, first=1, last=last)
             m.d.sync += [self.o.valid.eq(self.i.valid), free.eq(~self.i.valid | last)]
         return m
-
-    def _is_last(self, cell: Any, loading: Any) -> Value:
-        """Overlapped blocks are loaded as one part, but a candidate is of one block."""
-        across = 1 if self._config.overlap == 1 else loading
-        end = self.part.last
-        return (cell.index == end.index) & ((cell.group == end.group) | (across == 0))

@@ -53,7 +53,7 @@ class Pricer(wiring.Component):
 
     def _offset(self, m: Module) -> Value:
         """The rate, and under elimination the SAD of the earlier beats."""
-        latency, fraction = Latency(self._config), layouts(self._config).fraction
+        latency, fraction = Latency(self._config), self._config.fraction
         task, to_quarters = self.beats.p.task, 2 - fraction
         across, down = (
             _size_bits(

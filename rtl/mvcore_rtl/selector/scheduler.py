@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
+from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, flow
 
@@ -30,10 +31,12 @@ class Scheduler(wiring.Component):
     def _pass_on(self, m: Module) -> None:
         """Make each candidate one job, of all its beats."""
         candidate, job = self.i.p, self.o.p
-        between_rows = candidate.scored & candidate.fine.any() & candidate.place.y[0]
         m.d.comb += [self.o.valid.eq(self.i.valid), self.i.ready.eq(self.o.ready)]
-        group = candidate.note.tag if self._config.overlap > 1 else 0
-        m.d.comb += fill(job.first, index=Mux(between_rows, -1, 0), group=group)
+        m.d.comb += fill(
+            job.first,
+            index=cells.top_index(self._config, candidate),
+            group=cells.first_group(self._config, candidate.note.tag),
+        )
         m.d.comb += job.single.eq(~candidate.scored)
         m.d.comb += fill(
             job.task,

@@ -30,7 +30,7 @@ class Screen(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        member, fraction = self.i.p, layouts(self._config).fraction
+        member, fraction = self.i.p, self._config.fraction
         legal = stream.Signature(self.o.p.shape()).create()
         x, y = (member.vector[axis][: len(legal.p.place.x)].as_signed() for axis in "xy")
         within = [
@@ -51,7 +51,7 @@ class Screen(wiring.Component):
 
     def _skip_repeats(self, m: Module, i: Any) -> Any:
         """Keep a bit for each whole vector. A flag for each row of them makes clearing instant."""
-        fraction = layouts(self._config).fraction
+        fraction = self._config.fraction
         side = 2 * self._config.range + 1
         x, y = (Signal(range(side), name=axis) for axis in "xy")
         for at, value in ((x, i.p.place.x), (y, i.p.place.y)):

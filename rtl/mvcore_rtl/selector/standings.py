@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.jobs import Kind
-from mvcore_rtl.layouts import layouts
+from mvcore_rtl.layouts import layouts, whole_of
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import fill, flow
 
@@ -33,7 +33,7 @@ class Standings(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fraction, note = layouts(self._config).fraction, self.priced.p.note
+        note = self.priced.p.note
         for tag, (best, standing) in enumerate(zip(self.bests, self.o, strict=True)):
             wins = self._keep(m, f"tag{tag}", note.tag == tag, best)
             settled, spent = Signal(init=1), Signal.like(standing.spent)
@@ -50,12 +50,10 @@ class Standings(wiring.Component):
                 standing,
                 settled=settled,
                 found=best.found,
+                vector=whole_of(self._config, best.place),
                 cost=best.cost,
                 label=label,
                 spent=spent,
-            )
-            m.d.comb += fill(
-                standing.vector, x=best.place.x >> fraction, y=best.place.y >> fraction
             )
 
         if self._config.plan.tags == 1:

@@ -123,7 +123,7 @@ class Reader(wiring.Component):
 
     def _find_corner(self, m: Module) -> None:
         config, geometry, part = self._config, Geometry(self._config), self.part
-        task, cell, fraction = self.i.task, self.i.cell, layouts(config).fraction
+        task, cell, fraction = self.i.task, self.i.cell, config.fraction
         left, top = self.origin + geometry.margin + part.x * GRAIN, part.y * GRAIN
         if self._number:
             left, top = (
@@ -135,7 +135,7 @@ class Reader(wiring.Component):
             top = register(m, top)
 
         # Between two rows the lanes read the lower one; the upper is the lane's before.
-        down = (task.place.y + fraction) >> fraction
+        down = (task.place.y + ((1 << fraction) - 1)) >> fraction
         down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, down + config.range)
         corner = Signal.like(self.corner, reset_less=True)
         m.d.sync += corner.row.eq(top + cell.index * config.lanes + down)

@@ -36,7 +36,7 @@ class Lane(wiring.Component):
 
     def __init__(self, config: Config, lane: int) -> None:
         geometry, shapes = Geometry(config), layouts(config)
-        self._config, self._columns = config, BLOCK // geometry.slices + shapes.fraction
+        self._config, self._columns = config, BLOCK // geometry.slices + geometry.apron
         rows = [_planes(config, row, self._columns) for row in range(lane, BLOCK, config.lanes)]
         while len(rows) > 1 and rows[: len(rows) // 2] == rows[len(rows) // 2 :]:
             rows = rows[: len(rows) // 2]
