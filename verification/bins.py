@@ -46,7 +46,7 @@ def of_searching(config: Config) -> set[str]:
     """The bins that depend on the video alone."""
     plan, phases = config.plan, range(1 << config.fraction)
     states = dict(enumerate((*plan.states, "done"), 1))
-    if plan.engine == "full" and config.eliminate != "sums":
+    if plan.engine == "full" and not config.hinted:
         del states[1]  # the hint
     return {
         *(f"state {number}" for number in states),

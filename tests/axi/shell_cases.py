@@ -168,6 +168,21 @@ async def slaves_that_wait_for_valid_and_ten_clocks_more_are_served(dut):
 
 
 @case
+async def a_late_memory_adds_its_delay_to_the_clocks_and_the_memory_stalls(dut):
+    bench, counts = await begin(dut), []
+    ((settings, words),) = store(bench, SMALL[:2])
+    for delay in (40, 77):
+        bench.memory.ar_channel.pause = True
+        await bench.start(settings)
+        await bench.clocks(delay)
+        bench.memory.ar_channel.pause = False
+        await finish(bench, words)
+        counts.append([await bench.read(at) for at in (registers.CLOCKS, registers.MEMORY_STALLS)])
+    assert np.subtract(counts[1], counts[0]).tolist() == [37, 37]
+    assert 40 < counts[0][1] < counts[0][0]
+
+
+@case
 async def a_failed_read_is_an_event_and_the_frame_ends(dut):
     bench = await begin(dut)
     ((settings, words),) = store(bench, SMALL[:2])

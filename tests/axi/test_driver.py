@@ -51,8 +51,8 @@ def test_the_driver_gets_the_models_results_and_clocks(frames):
 
 def test_a_core_that_waits_for_memory_takes_exactly_the_bound_on_axi():
     """Every block of this search takes the same clocks, which are fewer than its fetch."""
-    config = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(200, 48))
-    (outcome,) = drive(config, Settings(), list(np.zeros((2, 48, 200), np.uint8)))
+    config = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(192, 48))
+    (outcome,) = drive(config, Settings(), list(np.zeros((2, 48, 192), np.uint8)))
     clocks = bound_on("axi", config, Settings()) * len(outcome.results)
     assert outcome.clocks + Sequencer.gap == round(clocks)
 

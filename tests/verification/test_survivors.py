@@ -10,6 +10,7 @@ from mvcore_model import tomlfile
 from mvcore_model.config import Config
 from mvcore_model.core import Model
 from mvcore_model.memory import Stalls
+from mvcore_model.search.fixed import Mode
 from mvcore_model.settings import Settings
 from mvcore_synth.export import top_verilog
 from simulation import drifting
@@ -28,6 +29,23 @@ def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame(name):
     frames = watch(config, [Run(pairs, stalls=Stalls(0.1, 4))])
     taken = [(seen["result_valid"] & seen["result_ready"]).sum() for seen in frames]
     assert taken == [12] * 4
+
+
+def test_either_area_is_refined_alone_from_one_over_the_threshold_on():
+    """Each block is run with the threshold one below its gap, and at it: odd and even sums."""
+    config, random, pairs = CORES["default"], np.random.default_rng(4), []
+    for frames in random.integers(0, 40, (24, 2, 16, 16), np.uint8):
+
+        def pair(threshold, frames=frames):
+            return *frames, Settings(first_threshold=threshold, new_sequence=1)
+
+        def is_both(threshold):
+            return Model(config).match(*pair(threshold))["mode"][0] == Mode.BOTH
+
+        gap = bisect(range(4000), False, key=is_both)
+        pairs += [pair(gap - 1), pair(gap)] if gap else []
+    modes = [seen["result_mode"][-1] for seen in watch(config, [Run(pairs)])]
+    assert (set(modes[::2]), set(modes[1::2])) == ({Mode.PRIMARY, Mode.SECONDARY}, {Mode.BOTH})
 
 
 def test_an_odd_spread_is_decided_by_its_lowest_bit():

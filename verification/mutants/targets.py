@@ -5,6 +5,7 @@ from dataclasses import dataclass
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame[{}]"
+_GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
 _BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
@@ -28,7 +29,9 @@ def _core(name: str, tests: tuple[str, ...] = (_BINS, _SEQUENCE), **stages: str)
 
 
 TARGETS = {
-    "default": _core("default", adaptive="search.*", neighbours="neighbours.*"),
+    "default": _core(
+        "default", (_BINS, _SEQUENCE, _GAP), adaptive="search.*", neighbours="neighbours.*"
+    ),
     "mpeg2": _core(
         "mpeg2",
         fetch="fetch.*",
