@@ -6,6 +6,7 @@ from typing import Any
 from mvcore_model.errors import InputError
 from mvcore_model.search.catalogue import plan_of
 from mvcore_model.search.plan import Plan
+from mvcore_model.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
 
 BLOCK = 16
 MAX_RANGE = 64
@@ -169,6 +170,23 @@ class Config:
     def shaped(self) -> bool:
         """Whether the matcher takes rectangles other than 16x16."""
         return self.block > BLOCK or self.partitions != "none"
+
+    @property
+    def hinted(self) -> bool:
+        """Whether `full` first scores the predictor: bounds drop nothing without a cost to beat."""
+        return self.plan.engine == "full" and self.eliminate == "sums"
+
+    @property
+    def predicts(self) -> bool:
+        """Whether anything needs the median of the neighbours."""
+        wanted = self.rate_cost or self.adaptive_range or self.hinted
+        return wanted or self.plan.centres_on(PREDICTOR)
+
+    @property
+    def neighbours(self) -> list[str]:
+        """The neighbours whose vectors the core reads."""
+        wanted = self.plan.neighbours + (MEDIAN if self.predicts else ())
+        return [name for name in NEIGHBOURS if name in wanted]
 
     @property
     def tile(self) -> tuple[int, int]:

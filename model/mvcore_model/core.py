@@ -34,6 +34,7 @@ def _options(config: Config) -> Record:
         adaptive_range=config.adaptive_range,
         adaptive=config.plan.engine == "adaptive",
         full=config.plan.engine == "full",
+        hinted=config.hinted,
         done=config.plan.done,
         cut=len(config.plan.modes) - 1,
         longest_round=(config.widest_round + 8) * passes,

@@ -17,7 +17,7 @@ from mvcore_rtl.interpolator import Interpolator
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.matcher import Matcher
 from mvcore_rtl.neighbours import Neighbours
-from mvcore_rtl.pipeline import feed, pulse
+from mvcore_rtl.pipeline import feed, pulse, share
 from mvcore_rtl.position import Limits, Position
 from mvcore_rtl.probes import job_probes, sum_probes, winner_probes
 from mvcore_rtl.results import Results
@@ -26,11 +26,6 @@ from mvcore_rtl.selector import Selector
 from mvcore_rtl.walker import walker_for
 from mvcore_rtl.window import Window
 from mvcore_rtl.window.ring import Ring
-
-
-def _share(m: Module, name: str, value: Any, *stages: Any) -> None:
-    """Give a value to the port of that name on several stages."""
-    m.d.comb += [getattr(stage, name).eq(value) for stage in stages]
 
 
 class Core(wiring.Component):
@@ -72,8 +67,8 @@ class Core(wiring.Component):
         connect(m, flipped(self.start), frames.i)
         connect(m, walker.o, results.i)
         connect(m, results.o, flipped(self.result))
-        _share(m, "settings", frames.settings, position, limits, walker)
-        _share(m, "position", position.o, limits, walker, results)
+        share(m, "settings", frames.settings, position, limits, walker)
+        share(m, "position", position.o, limits, walker, results)
         m.d.comb += [
             frames.end.eq(walker.closes & position.o.last_column & position.o.last_row),
             position.restart.eq(frames.begin),
@@ -97,7 +92,7 @@ class Core(wiring.Component):
         feed(m, fetch.o, ring.pieces, window.pieces)
         feed(m, selector.beats, window.i)
         feed(m, matcher.o, selector.sums)
-        _share(m, "part", walker.part, window, matcher)
+        share(m, "part", walker.part, window, matcher)
         m.d.comb += [
             fetch.settings.eq(frames.settings),
             fetch.begin.eq(frames.begin),
@@ -133,18 +128,19 @@ class Core(wiring.Component):
         connect(m, search.rounds, finisher.i)
         connect(m, finisher.o, selector.rounds)
         feed(m, selector.priced, decision.priced)
-        _share(m, "settings", frames.settings, neighbours, search, selector, decision)
-        _share(m, "limits", walker.limits, search, selector)
-        _share(m, "predictor", walker.predictor, search, selector)
-        _share(m, "launch", walker.launch, selector, decision)
-        _share(m, "standings", selector.standings, search, finisher)
-        _share(m, "cheapest", selector.cheapest, decision, finisher)
+        share(m, "settings", frames.settings, neighbours, search, selector, decision)
+        share(m, "limits", walker.limits, search, selector)
+        share(m, "predictor", walker.predictor, search, selector)
+        share(m, "launch", walker.launch, selector, decision)
+        share(m, "standings", selector.standings, search, finisher)
+        share(m, "cheapest", selector.cheapest, decision, finisher)
         m.d.comb += [
             neighbours.begin.eq(frames.begin),
             neighbours.opens.eq(walker.opens),
             neighbours.position.eq(position),
-            neighbours.i.valid.eq(walker.closes),
-            neighbours.i.p.eq(walker.learned),
+            neighbours.working.eq(~walker.idle),
+            neighbours.closes.eq(walker.closes),
+            neighbours.learned.eq(walker.learned),
             search.hints.eq(neighbours.o),
             search.absent.eq(walker.absent),
             search.go.eq(pulse(m, walker.launch, Latency.predict)),

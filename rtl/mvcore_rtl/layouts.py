@@ -192,6 +192,10 @@ class Layouts:
             {"done": 1, "verdict": self.verdict, "cost": self.cost}
             | {"whole": self.whole, "whole_cost": self.cost}
         )
+        # What a block is told of its neighbours: only what this core uses.
+        self.hints = StructLayout(
+            dict.fromkeys(config.neighbours, self.whole) | {"threshold": self.threshold}
+        )
         self.learned = StructLayout(
             {"vectors": ArrayLayout(self.whole, config.overlap), "cost": self.cost}
         )

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Signal, Value, tracer
+from amaranth import Cat, Const, Module, Shape, Signal, Value, tracer
 from amaranth.lib import stream
 
 
@@ -49,6 +49,11 @@ def feed(m: Module, source: Any, *sinks: Any) -> None:
         m.d.comb += [sink.valid.eq(source.valid), sink.p.eq(source.p)]
 
 
+def share(m: Module, name: str, value: Any, *stages: Any) -> None:
+    """Give a value to the port of that name on several stages."""
+    m.d.comb += [getattr(stage, name).eq(value) for stage in stages]
+
+
 def follow(m: Module, source: Any, clocks: int = 1) -> Any:
     """A flow some clocks later."""
     later = flow(source.p.shape()).create(path=(_callers_name(),))
@@ -60,6 +65,17 @@ def follow(m: Module, source: Any, clocks: int = 1) -> Any:
 def fill(target: Any, **fields: Any) -> list[Any]:
     """Assignments to some fields of a struct."""
     return [target[name].eq(value) for name, value in fields.items()]
+
+
+def look_up(m: Module, index: Value, table: Sequence[Any], shape: Any) -> Any:
+    """`select` for constants. Each bit is a truth table of its own, which makes shallower logic."""
+    bits = Shape.cast(shape).width
+    entries = [Const.cast(entry).value for entry in table]
+    entries += entries[-1:] * ((1 << len(index)) - len(entries))
+    columns = (sum((n >> bit & 1) << at for at, n in enumerate(entries)) for bit in range(bits))
+    found = Signal(shape, name=_callers_name())
+    m.d.comb += found.eq(Cat(Const(one, len(entries)).bit_select(index, 1) for one in columns))
+    return found
 
 
 def select(m: Module, index: Value, values: Sequence[Any], shape: Any) -> Any:

@@ -8,8 +8,7 @@ from mvcore_model.selector.rounds import AREA, ask
 
 @inner
 def full(block: Block) -> int:
-    if block.config.by_sums:
-        # Bounds drop nothing until there is a cost to beat.
+    if block.config.hinted:
         ask(block, Full.HINT.value, 0, 0, block.state.predicted_x, block.state.predicted_y, False)
     ask(block, Full.AREA.value, 0, AREA, 0, 0, True)
     return 0

@@ -22,6 +22,7 @@ NEIGHBOURS: dict[str, Offset] = {
     "below_right": (1, 1),
     "below_left": (-1, 1),
 }
+MEDIAN = ("left", "top", "top_right")  # of these is the predictor
 
 
 @dataclass(eq=False)

@@ -58,7 +58,7 @@ def _slowest_search(config: Config, part: Part, budget: int) -> int:
     if config.plan.engine == "table":
         return longest_walk(config, part, nodes(config), budget)
     if config.plan.engine == "full":
-        hint = [Round(1, 1, 0)] if config.eliminate == "sums" else []
+        hint = [Round(1, 1, 0)] if config.hinted else []
         return duration(config, part, [*hint, Round(config.widest_round, config.widest_round, 0)])
     longest = 0
     for path in ADAPTIVE_PATHS:

@@ -1,4 +1,4 @@
-"""The neighbour store: the vectors and thresholds of other blocks, and of the frame before."""
+"""The vectors of the blocks around a tile."""
 
 from typing import Any
 
@@ -10,31 +10,10 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.search.patterns import Offset
-from mvcore_model.search.table import NEIGHBOURS, PREDICTOR
-from mvcore_model.settings import MAX_THRESHOLD
+from mvcore_model.search.table import NEIGHBOURS
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, flow, pulse, register, select
-from mvcore_rtl.position import Position, last_step
-
-_MEDIAN = ("left", "top", "top_right")
-
-
-def _predicts(config: Config) -> bool:
-    hinted = config.search == "full" and config.eliminate == "sums"
-    return config.rate_cost or config.adaptive_range or hinted or config.plan.centres_on(PREDICTOR)
-
-
-def _names(config: Config) -> list[str]:
-    wanted = config.plan.neighbours + (_MEDIAN if _predicts(config) else ())
-    return [name for name in NEIGHBOURS if name in wanted]
-
-
-def hints_layout(config: Config) -> StructLayout:
-    """What a block is told of its neighbours: only what this core uses."""
-    shapes = layouts(config)
-    return StructLayout(
-        dict.fromkeys(_names(config), shapes.whole) | {"threshold": shapes.threshold}
-    )
+from mvcore_rtl.pipeline import delay, pulse, register, select
+from mvcore_rtl.position import last_step
 
 
 def _is_done(tile: Offset) -> bool:
@@ -42,71 +21,48 @@ def _is_done(tile: Offset) -> bool:
     return tile[::-1] < (0, 0)
 
 
-class Neighbours(wiring.Component):
-    """Reads the next tile's neighbours while a tile is searched. They are on `o` one clock after
-    that tile `opens`, and their median two clocks later. A missing neighbour is (0, 0).
+class Vectors(wiring.Component):
+    """Gives the neighbours of the tile `ahead` one clock after it `opens`.
 
-    `i` has a tile's whole-pixel winners, as it closes.
+    It stores `i` for the tile at `index` on every `working` clock, and the last of them counts. The
+    signal that closes a tile comes too late in its clock to reach so many registers.
     """
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
+        found = StructLayout(dict.fromkeys(config.neighbours, shapes.whole))
         super().__init__(
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
                 "opens": In(1),
-                "position": In(shapes.position),
-                "i": In(flow(shapes.learned)),
-                "o": Out(ArrayLayout(hints_layout(config), config.overlap)),
-                "median": Out(shapes.whole),
+                "ahead": In(shapes.position),
+                "working": In(1),
+                "index": In(shapes.position["index"].shape),
+                "i": In(shapes.learned["vectors"].shape),
+                "o": Out(ArrayLayout(found, config.overlap)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.ahead = ahead = Position(self._config)
-        m.d.comb += [
-            ahead.settings.eq(self.settings),
-            ahead.restart.eq(self.begin),
-            ahead.step.eq(self.opens),
-        ]
-        if _names(self._config):
-            self._vectors(m, ahead.o)
-        if _predicts(self._config):
-            for axis in "xy":
-                middle = _median(m, *(self.o[0][name][axis] for name in _MEDIAN))
-                m.d.sync += self.median[axis].eq(middle)
-        if self._config.search == "adaptive":
-            self._thresholds(m, ahead.o)
-        return m
-
-    def _store(self, m: Module, name: str, shape: Any, whole_frame: bool) -> tuple[Any, Any]:
-        """A RAM addressed by tile index: of the whole frame, or wrapping after a row and a bit."""
-        across, down = self._config.tiles(*self._config.max_size)
-        depth = across * down if whole_frame else 1 << (across + 1).bit_length()
-        m.submodules[name] = memory = Memory(shape=shape, depth=depth, init=[])
-        return memory.write_port(), memory.read_port()
-
-    def _vectors(self, m: Module, ahead: Any) -> None:
-        """Each neighbour of each block is a block of a neighbouring tile."""
-        count = self._config.overlap
+        m, count = Module(), self._config.overlap
+        # Each neighbour of each block is a block of a neighbouring tile.
         sources = {
             (block, name): ((block + NEIGHBOURS[name][0]) // count, NEIGHBOURS[name][1])
             for block in range(count)
-            for name in _names(self._config)
+            for name in self._config.neighbours
         }
-        tiles = self._tiles(m, ahead, sorted(set(sources.values())))
+        tiles = self._tiles(m, sorted(set(sources.values())))
         for (block, name), tile in sources.items():
             vectors, exists = tiles[tile]
             vector = vectors[(block + NEIGHBOURS[name][0]) % count]
             with m.If(self.opens):
                 m.d.sync += self.o[block][name].eq(Mux(exists, vector, 0))
+        return m
 
-    def _tiles(self, m: Module, ahead: Any, offsets: list[Offset]) -> dict[Offset, tuple[Any, Any]]:
+    def _tiles(self, m: Module, offsets: list[Offset]) -> dict[Offset, tuple[Any, Any]]:
         """The vectors of the tiles around the next one, one read a clock, and if they exist."""
-        shape = self.i.p.vectors.shape()
-        write, read = self._store(m, "vectors", shape, not all(map(_is_done, offsets)))
+        shape, (write, read) = self.i.shape(), self._store(m, offsets)
         columns = register(m, last_step(self.settings.width, self._config.tile[0]) + 1)
 
         turn = Signal(range(len(offsets) + 1))
@@ -118,10 +74,10 @@ class Neighbours(wiring.Component):
         )
         rows = register(m, Mux(downs == 0, 0, Mux(downs < 0, -columns, columns)))
         m.d.comb += [
-            read.addr.eq(register(m, register(m, ahead.index + rights) + rows)),
-            write.en.eq(self.i.valid),
-            write.addr.eq(self.position.index),
-            write.data.eq(self.i.p.vectors),
+            read.addr.eq(register(m, register(m, self.ahead.index + rights) + rows)),
+            write.en.eq(self.working),
+            write.addr.eq(self.index),
+            write.data.eq(self.i),
         ]
         arrived, found = delay(m, turn, 4), register(m, read.data)
 
@@ -132,43 +88,20 @@ class Neighbours(wiring.Component):
             upcoming = Signal(shape, reset_less=True)
             with m.If(arrived == number):
                 m.d.sync += upcoming.eq(found)
-            with m.If(self.i.valid & register(m, at_work)):
-                m.d.sync += upcoming.eq(self.i.p.vectors)
-            tiles[right, down] = upcoming, register(m, self._exists((right, down), ahead))
+            with m.If(self.working & register(m, at_work)):
+                m.d.sync += upcoming.eq(self.i)
+            tiles[right, down] = upcoming, register(m, self._exists((right, down)))
         return tiles
 
-    def _exists(self, tile: Offset, at: Any) -> Value:
+    def _exists(self, tile: Offset) -> Value:
+        at = self.ahead
         inside = {-1: at.column != 0, 0: 1, 1: ~at.last_column}[tile[0]]
         inside &= {-1: at.row != 0, 0: 1, 1: ~at.last_row}[tile[1]]
         return Value.cast(inside & (1 if _is_done(tile) else ~self.settings.new_sequence))
 
-    def _thresholds(self, m: Module, ahead: Any) -> None:
-        settings, threshold = self.settings, self.o[0].threshold
-        write, read = self._store(m, "thresholds", threshold.shape(), whole_frame=True)
-        m.d.comb += read.addr.eq(ahead.index)
-        kept = register(m, read.data)
-        with m.If(self.opens):
-            m.d.sync += threshold.eq(Mux(settings.new_sequence, settings.first_threshold, kept))
-
-        lower = register(m, threshold - settings.delta)
-        higher = register(m, threshold + settings.delta)
-        level = self.i.p.cost[self._config.level_shift :]
-        adapted = Signal.like(threshold, reset_less=True)
-        cheap, dear = register(m, level < settings.l3), register(m, level > settings.l4)
-        with m.If(cheap):
-            m.d.sync += adapted.eq(Mux(lower < 0, 0, lower))
-        with m.Elif(dear):
-            m.d.sync += adapted.eq(Mux(higher > MAX_THRESHOLD, MAX_THRESHOLD, higher))
-        with m.Else():
-            m.d.sync += adapted.eq(threshold)
-        m.d.comb += [
-            write.en.eq(pulse(m, self.i.valid, 2)),
-            write.addr.eq(delay(m, self.position.index, 2)),
-            write.data.eq(adapted),
-        ]
-
-
-def _median(m: Module, a: Value, b: Value, c: Value) -> Value:
-    """The middle one of three values that have stood for a clock."""
-    ab, bc, ac = (register(m, x < y) for x, y in ((a, b), (b, c), (a, c)))
-    return Mux(ab == bc, b, Mux(ab == ac, c, a))
+    def _store(self, m: Module, offsets: list[Offset]) -> tuple[Any, Any]:
+        """A RAM by tile index. With no need of the frame before, it wraps after a row and a bit."""
+        across, down = self._config.tiles(*self._config.max_size)
+        depth = 1 << (across + 1).bit_length() if all(map(_is_done, offsets)) else across * down
+        m.submodules.store = store = Memory(shape=self.i.shape(), depth=depth, init=[])
+        return store.write_port(), store.read_port()

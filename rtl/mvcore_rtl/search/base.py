@@ -9,7 +9,6 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.neighbours import hints_layout
 from mvcore_rtl.pipeline import fill
 
 IDLE = 0
@@ -30,7 +29,7 @@ class Search(wiring.Component):
                 "settings": In(shapes.settings),
                 "limits": In(shapes.limits),
                 "predictor": In(shapes.whole),
-                "hints": In(ArrayLayout(hints_layout(config), config.overlap)),
+                "hints": In(ArrayLayout(shapes.hints, config.overlap)),
                 "absent": In(config.overlap),
                 "standings": In(ArrayLayout(shapes.standing, config.tags)),
                 "go": In(1),

@@ -12,8 +12,7 @@ class Full(Search):
         area = area_pattern(self._config)
         with m.Switch(self.state):
             with m.Case(IDLE):
-                if self._config.eliminate == "sums":
-                    # Bounds drop nothing until there is a cost to beat.
+                if self._config.hinted:
                     self.ask(m, self.go, State.HINT, 0, self.predictor, report=0)
                 else:
                     self.ask(m, self.go, State.AREA, area, 0)

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import feed, flow
+from mvcore_rtl.pipeline import feed, flow, share
 from mvcore_rtl.selector.eliminator import Eliminator
 from mvcore_rtl.selector.expander import Expander
 from mvcore_rtl.selector.issuer import Issuer
@@ -60,11 +60,12 @@ class Selector(wiring.Component):
         connect(m, flipped(self.sums), pricer.i)
         feed(m, pricer.o, self.priced, scheduler.priced, standings.priced)
         connect(m, scheduler.closed, standings.closed)
+        share(m, "limits", self.limits, expander, screen)
+        share(m, "settings", self.settings, screen, pricer)
+        share(m, "part", self.part, scheduler, issuer)
+        share(m, "clear", self.launch, screen, standings)
         m.d.comb += [
-            *(stage.limits.eq(self.limits) for stage in (expander, screen)),
-            *(stage.settings.eq(self.settings) for stage in (screen, pricer)),
-            *(stage.part.eq(self.part) for stage in (scheduler, issuer)),
-            *(port.eq(self.launch) for port in (screen.clear, issuer.load, standings.clear)),
+            issuer.load.eq(self.launch),
             pricer.predictor.eq(self.predictor),
             self.offset.eq(pricer.offset),
             pricer.bound.eq(self.bound),

@@ -10,7 +10,7 @@ from mvcore_model.geometry import WORD, Geometry
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, fill, flow, follow, register, select
+from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
 from mvcore_rtl.window.plane import read_layout, write_layout
 
 
@@ -61,7 +61,7 @@ class Writer(wiring.Component):
             )
             for first in starts
         ]
-        places = register(m, select(m, self.column // geometry.piece, table, shape))
+        places = register(m, look_up(m, self.column // geometry.piece, table, shape))
         late = follow(m, self.i)
 
         words = [late.p.samples.as_value().word_select(at, bits) for at in range(count)]
@@ -102,7 +102,7 @@ class Reader(wiring.Component):
 
         starts, shape = range((geometry.ring + geometry.span) // WORD), self.o.lines.shape()
         table = [shape.const([line for _, line in _banks(geometry, word)]) for word in starts]
-        lines = register(m, select(m, corner.column // WORD, table, shape))
+        lines = register(m, look_up(m, corner.column // WORD, table, shape))
         m.d.comb += self.o.lines.eq(lines)
         for lane, row in enumerate(self.rows):
             # A RAM that rows are dealt to gives the first of its own from the corner on.
@@ -112,7 +112,7 @@ class Reader(wiring.Component):
             )
 
         banks = [word % geometry.banks for word in starts]
-        first = delay(m, select(m, corner.column // WORD, banks, range(geometry.banks)), 2)
+        first = delay(m, look_up(m, corner.column // WORD, banks, range(geometry.banks)), 2)
         offset = delay(m, corner.column % WORD, 2)
         hot = Cat(first == bank for bank in range(geometry.banks))
         for place, firsts in enumerate(self.o.firsts):
