@@ -87,8 +87,11 @@ def for_harness(verilog: str, top: str, harness: str, *, notify: Notify = None) 
 
 
 def source(name: str) -> str:
-    """The text of one of this package's C++ files."""
-    return (resources.files("mvcore_cosim") / name).read_text()
+    """The text of one of this package's C++ files, with its header in it: a build's key is text."""
+    folder = resources.files("mvcore_cosim")
+    return (
+        (folder / name).read_text().replace('#include "pipes.h"', (folder / "pipes.h").read_text())
+    )
 
 
 def ports(verilog: str, module: str) -> dict[str, int]:

@@ -7,39 +7,17 @@
 // the order of engine.FIELDS.
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <deque>
-#include <string>
 #include <utility>
-#include <vector>
+
+#include "pipes.h"
 
 namespace {
 
 using Number = uint64_t;
 
-[[noreturn]] void fail(const std::string& cause) {
-    fprintf(stderr, "%s\n", cause.c_str());
-    exit(1);
-}
-
-// Reads from the engine, which ends the run by closing the pipe.
-void receive(void* to, size_t size) {
-    if (fread(to, 1, size, stdin) != size) exit(0);
-}
-
-Number number() {
-    Number value;
-    receive(&value, sizeof value);
-    return value;
-}
-
-std::vector<uint8_t> counted_bytes() {
-    std::vector<uint8_t> bytes(number());
-    receive(bytes.data(), bytes.size());
-    return bytes;
-}
+std::vector<uint8_t> counted_bytes() { return receive<uint8_t>(number()); }
 
 // The channels that stall on each clock since reset, as in mvcore_model.memory.
 enum Channel { REQUEST = 1, DATA = 2, RESULT = 4 };
@@ -122,12 +100,6 @@ struct Tally {
     }
 };
 
-// Sets the clock, and lets the design settle.
-void drive(Vtop& top, bool clk) {
-    top.clk = clk;
-    top.eval();
-}
-
 void reset(Vtop& top, Memory& memory, Stalls& stalls) {
     top.start_valid = top.read_ready = top.data_valid = top.result_ready = 0;
     top.rst = 1;
@@ -194,7 +166,7 @@ int main(int argc, char** argv) {
     context.commandArgs(argc, argv);
     Vtop top(&context);
     Memory memory(atoi(argv[1]), atoi(argv[2]));
-    FILE* replies = fdopen(atoi(getenv("MVCORE_REPLIES")), "wb");
+    FILE* replies = open_replies();
     Stalls stalls{counted_bytes()};
     reset(top, memory, stalls);
     for (;;) run_frame(top, memory, stalls, replies);

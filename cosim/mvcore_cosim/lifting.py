@@ -9,10 +9,10 @@ from mvcore_cosim import builds
 from mvcore_cosim.checker import Difference
 from mvcore_cosim.client import BenchClient
 from mvcore_cosim.simulator import Process
+from mvcore_cosim.verdict import LiftingMismatch
 from mvcore_cosim.verilator import Notify
 from mvcore_model.bands import BANDS
 from mvcore_model.config import Config
-from mvcore_model.errors import ToolError
 from mvcore_model.files import whole
 from mvcore_model.lifting import Bands, lift
 from mvcore_model.memory import Stalls, plane_size
@@ -50,7 +50,7 @@ class RtlLifting:
 class LockstepLifting:
     """Lifts frames under cocotb, which compares every output with the model on every clock.
 
-    A mismatch is a `ToolError`, and leaves a waveform in `folder`. `clocks` is the total so far.
+    A `LiftingMismatch` leaves a waveform in `folder`. `clocks` is the total so far.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class LockstepLifting:
         if isinstance(answer, Difference):
             with whole(self._waveform) as partial:
                 shutil.copyfile(self._simulator.folder / self._waveform.name, partial)
-            raise ToolError(f"mismatch in the lifting block on {answer} (see {self._waveform})")
+            raise LiftingMismatch(answer, self._waveform)
         return _signed(answer, self._config).reshape(-1, rows, columns)
 
     def close(self) -> None:

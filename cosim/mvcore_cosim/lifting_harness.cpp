@@ -4,10 +4,9 @@
 // A request is four 64-bit numbers (width, height, positions in a plane, the watchdog's patience)
 // and the pixels. The reply is the frame's clocks as 64 bits, then ten planes of 16-bit words.
 
-#include <cstdio>
-#include <cstdlib>
 #include <initializer_list>
-#include <vector>
+
+#include "pipes.h"
 
 namespace {
 
@@ -25,36 +24,17 @@ struct Level {
     }
 };
 
-[[noreturn]] void fail(const char* cause) {
-    fprintf(stderr, "the lifting block %s\n", cause);
-    exit(1);
-}
-
-// Reads from Python, which ends the run by closing the pipe.
-void receive(void* to, size_t size) {
-    if (fread(to, 1, size, stdin) != size) exit(0);
-}
-
-void drive(Vtop& top, bool clk) {
-    top.clk = clk;
-    top.eval();
-}
-
 void run_frame(Vtop& top, FILE* replies) {
-    struct {
-        uint64_t width, height, positions, patience;
-    } frame;
-    receive(&frame, sizeof frame);
-    std::vector<uint8_t> pixels(frame.width * frame.height);
-    receive(pixels.data(), pixels.size());
+    const uint64_t width = number(), height = number(), positions = number(), patience = number();
+    const auto pixels = receive<uint8_t>(width * height);
 
     top.start_valid = 1;
-    top.start_width = frame.width;
-    top.start_height = frame.height;
+    top.start_width = width;
+    top.start_height = height;
     Level one, two, three;
     uint64_t clocks = 0;
     for (size_t sent = 0; !(one.ended && two.ended && three.ended); clocks++) {
-        if (clocks > frame.patience) fail("does not end the frame");
+        if (clocks > patience) fail("the lifting block does not end the frame");
         top.pixel_valid = sent < pixels.size();
         if (top.pixel_valid) top.pixel_luma = pixels[sent];
         drive(top, 0);
@@ -73,7 +53,7 @@ void run_frame(Vtop& top, FILE* replies) {
     fwrite(&clocks, sizeof clocks, 1, replies);
     for (const Level* level : {&one, &two, &three}) {
         for (const auto& plane : level->planes) {
-            if (plane.size() != frame.positions) fail("gave a plane of the wrong size");
+            if (plane.size() != positions) fail("the lifting block gave a plane of the wrong size");
             fwrite(plane.data(), sizeof plane[0], plane.size(), replies);
         }
     }
@@ -86,7 +66,7 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     Vtop top(&context);
-    FILE* replies = fdopen(atoi(getenv("MVCORE_REPLIES")), "wb");
+    FILE* replies = open_replies();
 
     top.start_valid = top.pixel_valid = 0;
     top.level1_ready = top.level2_ready = top.level3_ready = top.rst = 1;

@@ -16,7 +16,7 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.checker import SLICE, Difference
 from mvcore_cosim.client import BenchClient
 from mvcore_cosim.stimulus import Case, Stimulus
-from mvcore_cosim.verdict import Mismatch, Result, write_junit
+from mvcore_cosim.verdict import LiftingMismatch, Mismatch, Result, write_junit
 from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError, MvcoreError, ToolError
@@ -77,7 +77,10 @@ def run_pairs(
         stack.callback(stimulus.close)
         simulation = stack.enter_context(closing(_Run(config, stalls, chosen, result)))
         for pair in chain([first], pairs):
-            simulation.compare(stimulus.pair(*pair))
+            try:
+                simulation.compare(stimulus.pair(*pair))
+            except LiftingMismatch as lifting:
+                simulation.report(lifting.difference, None, lifting.waveform)
             if result.mismatch:
                 break
         simulation.finish()
@@ -137,8 +140,25 @@ class _Run:
         except Difference as difference:
             block = int(case.block[difference.clock - first_clock])
             result.blocks, result.clocks = first_block + block, difference.clock + 1
-            result.mismatch = self._mismatch(difference, case.rows[block])
+            row = case.rows[block]
+            self.report(difference, (int(row["x"]), int(row["y"])), self._waveform())
         result.frames += 1
+
+    def report(
+        self, difference: Difference, position: tuple[int, int] | None, waveform: Path
+    ) -> None:
+        """End the run with a mismatch in the frame that is under way."""
+        self._result.mismatch = Mismatch(
+            clock=difference.clock,
+            frame=self._options.start + self._result.frames + 1,
+            block=self._result.blocks,
+            position=position,
+            signal=difference.signal,
+            rtl=difference.rtl,
+            model=difference.model,
+            waveform=waveform,
+            command=self._options.command,
+        )
 
     def finish(self) -> None:
         self._simulator.finish()
@@ -186,22 +206,11 @@ class _Run:
             raise difference
         return results
 
-    def _mismatch(self, difference: Difference, row: np.void) -> Mismatch:
+    def _waveform(self) -> Path:
         try:
-            waveform = self._keep("mismatch.vcd", self._options.folder)
+            return self._keep("mismatch.vcd", self._options.folder)
         except InputError:  # a folder that takes no file must not hide the mismatch
-            waveform = self._keep("mismatch.vcd", Path(tempfile.mkdtemp(prefix="mvcore-")))
-        return Mismatch(
-            clock=difference.clock,
-            frame=self._options.start + self._result.frames + 1,
-            block=self._result.blocks,
-            position=(int(row["x"]), int(row["y"])),
-            signal=difference.signal,
-            rtl=difference.rtl,
-            model=difference.model,
-            waveform=waveform,
-            command=self._options.command,
-        )
+            return self._keep("mismatch.vcd", Path(tempfile.mkdtemp(prefix="mvcore-")))
 
     def _keep(self, name: str, folder: Path) -> Path:
         """Bring a file out of the simulator's own folder."""

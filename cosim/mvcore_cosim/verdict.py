@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
+from mvcore_cosim.checker import Difference
+from mvcore_model.errors import ToolError
+
 
 @dataclass(frozen=True)
 class Mismatch:
     """The first signal on which the RTL and the model differ."""
 
-    clock: int  # counted over the whole run
+    clock: int  # counted over the whole run, of the core or of the lifting block
     frame: int  # the number of the frame being predicted
     block: int  # counted over the whole run
-    position: tuple[int, int]  # the block's top-left pixel
+    position: tuple[int, int] | None  # the block's top-left pixel; None in the lifting block
     signal: str
     rtl: str
     model: int
@@ -20,13 +23,21 @@ class Mismatch:
     command: str
 
     def __str__(self) -> str:
-        x, y = self.position
+        where = f"block {self.block} at {self.position}" if self.position else "lifting"
         lines = [
-            f"mismatch on clock {self.clock}, frame {self.frame}, block {self.block} at ({x}, {y}):"
+            f"mismatch on clock {self.clock}, frame {self.frame}, {where}:"
             f" {self.signal} is {self.rtl} in the RTL and {self.model} in the model",
             f"waveform: {self.waveform}",
         ]
         return "\n".join([*lines, f"repeat with: {self.command}"] if self.command else lines)
+
+
+class LiftingMismatch(ToolError):
+    """The lifting block differs from the model, so the core has no bands to be run on."""
+
+    def __init__(self, difference: Difference, waveform: Path) -> None:
+        super().__init__(f"mismatch in the lifting block on {difference} (see {waveform})")
+        self.difference, self.waveform = difference, waveform
 
 
 @dataclass

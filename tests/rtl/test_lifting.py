@@ -1,3 +1,4 @@
+import re
 from contextlib import closing
 
 import numpy as np
@@ -6,13 +7,15 @@ from amaranth import ResetInserter, Signal
 from amaranth.sim import Simulator
 
 from mvcore_cosim import lifting
+from mvcore_cosim import lockstep as runs
 from mvcore_cosim.lifting import LockstepLifting, RtlLifting
 from mvcore_model.bands import bands_of
 from mvcore_model.config import Config
-from mvcore_model.errors import InputError, ToolError
+from mvcore_model.errors import InputError
 from mvcore_model.lifting import lift
 from mvcore_model.memory import Stalls
 from mvcore_rtl.lifting import Lifting
+from verification.cores import CORES
 from worst_cases import worst_frames
 
 CONFIG = Config(domain="wavelet")
@@ -49,9 +52,8 @@ def test_one_wrong_expected_value_is_a_mismatch(monkeypatch, tmp_path):
         return planes
 
     monkeypatch.setattr(lifting, "lift", spoiled)
-    with closing(LockstepLifting(CONFIG, Stalls(), folder=tmp_path)) as lockstep:
-        with pytest.raises(ToolError, match=r"lifting block on clock \d+: level2_lh2 is"):
-            lockstep.lift(noise(16, 16))
+    result = runs.run([noise(16, 16)] * 2, CORES["wavelet"], folder=tmp_path)
+    assert re.match(r"mismatch on clock \d+, frame 1, lifting: level2_lh2 is", str(result.mismatch))
     assert "level2_lh2" in (tmp_path / "mismatch.vcd").read_text()
 
 

@@ -31,6 +31,17 @@ def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame(name):
     assert taken == [12] * 4
 
 
+@pytest.mark.parametrize("name", ["mpeg2", "diamond"])
+def test_a_row_of_many_strips_fills_the_ring(name):
+    """Noise, so that one sample in a wrong place changes a sum."""
+    frames = np.random.default_rng(6).integers(0, 256, (2, 20, 400), np.uint8)
+    runs = [Run([(*frames, Settings())], stalls=Stalls(share, 2)) for share in (0, 0.3)]
+    taken = [
+        (seen["result_valid"] & seen["result_ready"]).sum() for seen in watch(CORES[name], runs)
+    ]
+    assert taken == [50, 50]
+
+
 def test_either_area_is_refined_alone_from_one_over_the_threshold_on():
     """Each block is run with the threshold one below its gap, and at it: odd and even sums."""
     config, random, pairs = CORES["default"], np.random.default_rng(4), []

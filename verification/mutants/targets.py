@@ -5,6 +5,7 @@ from dataclasses import dataclass
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame[{}]"
+_RING = _ADDED + "a_row_of_many_strips_fills_the_ring[{}]"
 _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
 _BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
@@ -24,7 +25,7 @@ class Target:
     stages: dict[str, str]
 
 
-def _core(name: str, tests: tuple[str, ...] = (_BINS, _SEQUENCE), **stages: str) -> Target:
+def _core(name: str, tests: tuple[str, ...], **stages: str) -> Target:
     return Target(tuple(test.format(name) for test in tests), stages)
 
 
@@ -34,6 +35,7 @@ TARGETS = {
     ),
     "mpeg2": _core(
         "mpeg2",
+        (_BINS, _SEQUENCE, _RING),
         fetch="fetch.*",
         window="window.*",
         ring="ring",
@@ -44,7 +46,7 @@ TARGETS = {
     ),
     "diamond": _core(
         "diamond",
-        (_BINS, _ODD),
+        (_BINS, _ODD, _RING),
         bounds="bounds.*",
         eliminator="selector_scheduler.*",
         decision="decision.*",

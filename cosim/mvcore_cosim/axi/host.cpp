@@ -1,12 +1,10 @@
 // The platform under driver.c: the shell, a memory with a fixed latency, and a consumer that is
 // always ready. host.py describes the requests and the replies.
-#include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <deque>
-#include <vector>
 
 #include "Vtop.h"
+#include "pipes.h"
 #include "verilated.h"
 
 namespace {
@@ -27,16 +25,8 @@ std::vector<uint8_t> memory;
 std::deque<Burst> bursts;
 std::deque<Packet> packets(1);
 
-[[noreturn]] void fail(const char* cause, uint32_t value) {
-    fprintf(stderr, "Error: %s (0x%x)\n", cause, value);
-    exit(1);
-}
-
-template <typename T>
-std::vector<T> receive(size_t count) {
-    std::vector<T> items(count);
-    if (fread(items.data(), sizeof(T), count, stdin) != count) fail("a short request", count);
-    return items;
+[[noreturn]] void fail(const std::string& cause, uint32_t value) {
+    ::fail(cause + " (" + std::to_string(value) + ")");
 }
 
 // One clock. Returns what `sample` saw just before its rising edge.
@@ -129,7 +119,7 @@ int main(int argc, char** argv) {
     latency = head[0], most_bursts = head[1], deadline = head[2];
     auto pairs = receive<pair>(head[3]);
     memory = receive<uint8_t>(head[4]);
-    FILE* replies = fdopen(atoi(getenv("MVCORE_REPLIES")), "wb");
+    FILE* replies = open_replies();
 
     reset();
     if (mvcore_open()) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
