@@ -30,9 +30,12 @@ int main(int argc, char** argv) {
     fwrite(reply, 8, 2, fdopen(atoi(getenv("MVCORE_REPLIES")), "wb"));
 }
 """
-BUILD = (
-    "import sys; from mvcore_cosim import builds; builds.for_harness(*sys.argv[1:], notify=print)"
-)
+BUILD = """
+import signal, sys
+from mvcore_cosim import builds
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+builds.for_harness(*sys.argv[1:], notify=print)
+"""
 
 
 def reply(program, seed=0):
