@@ -1,4 +1,4 @@
-"""A small set of configurations in which every two options meet."""
+"""A small set of configurations in which every two values of two options meet."""
 
 import random
 from itertools import combinations, product
@@ -6,7 +6,7 @@ from typing import Any
 
 from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
-from mvcore_model.search.catalogue import FIXED, SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 
 OPTIONS: dict[str, tuple[Any, ...]] = {"search": SEARCHES, **CHOICES}
 DEFAULTS = {name: getattr(Config, name) for name in OPTIONS}
@@ -25,13 +25,7 @@ _COMPANY = [
 
 
 def pairs_in(choice: Choice) -> set[Pair]:
-    """The searches that are tables share one engine. That meets every value of the other options,
-    and each table meets each of them on and off."""
-    if choice["search"] in FIXED:
-        return set(combinations(choice.items(), 2))
-    search, *others = choice.items()
-    switched = {(search, (name, value != DEFAULTS[name])) for name, value in others}
-    return switched | set(combinations([("search", "a table"), *others], 2))
+    return set(combinations(choice.items(), 2))
 
 
 def refusal(choice: Choice) -> str | None:
@@ -58,7 +52,7 @@ def survey() -> tuple[dict[Pair, Choice], dict[Pair, str]]:
 def covering(seed: int) -> list[Choice]:
     """Greedy: each new configuration is the best of a few that grow from a pair still missing."""
     chance, (possible, _) = random.Random(seed), survey()
-    missing = set().union(*map(pairs_in, possible.values()))
+    missing = set(possible)
     chosen, seeds = [], list(possible.values())
     while missing:
         seeds = [choice for choice in seeds if pairs_in(choice) & missing]
