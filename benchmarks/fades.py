@@ -1,4 +1,4 @@
-"""The tables of docs/fades.md. Exits with 1 if a target is missed.
+"""The figures of docs/fades.md and docs/mpeg2.md. Exits with 1 if a target is missed.
 
 Name any of the sections to run only those. They need the clips in $MVCORE_DATA/clips.
 """

@@ -150,7 +150,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_the_manuals_examples_find_the_scenes_motion(capsys):
-    manual = (Path(__file__).parents[2] / "docs/usage.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
     for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(example, {})
     assert capsys.readouterr().out.splitlines() == ["1 [-3.  2.]", "2 [-3.  2.]", "1 [-3.  2.]"]
