@@ -11,7 +11,7 @@ from mvcore_model.jobs import Kind
 from mvcore_model.latency import Latency
 from mvcore_model.parts import GRAIN, SMALLEST_UNIT, most_results
 from mvcore_rtl import cells
-from mvcore_rtl.pipeline import fill, follow
+from mvcore_rtl.pipeline import fill, follow, pulse
 from mvcore_rtl.results import Results
 from mvcore_rtl.selector import Selector
 from mvcore_rtl.selector.eliminator import Survivors
@@ -51,7 +51,8 @@ def limits(claim: Claim) -> None:
 
 
 def survivors(claim: Claim) -> None:
-    """The eliminator's list never overflows, and no entry is overwritten before it is read."""
+    """The eliminator's list never overflows, no entry is overwritten before it is read, and no
+    pass ends unnoticed."""
     m, config = claim.m, Config(search="full", range=1, lanes=8, eliminate="sums")
     selector = _selector(claim, config)
     # Any candidate may win or lose, and need any number of passes.
@@ -70,6 +71,8 @@ def survivors(claim: Claim) -> None:
         m.d.sync += [length.eq(Mux(listed.count == 1, 0, listed.count)), read.eq(0)]
     claim.rule((write.addr < read) | (read == length), when=write.en)
     claim.rule(read < length, when=listed.read)
+    ended = pulse(m, listed.i.valid & listed.i.p.note.last, 2)
+    claim.rule(listed.turn == (ended & (listed.count != 0)))
     claim.goal((length == config.widest_round) & write.en)
     claim.engine = ALL_STATES
 

@@ -48,26 +48,21 @@ EXCUSES = (
         during=f"state != {Adaptive.OTHERS:d}",
     ),
     Excuse(
-        r"dropped condition in search: standings \?",
-        "it changes a round only while none is on offer",
-        during="!rounds_valid",
-    ),
-    Excuse(
         r"wrong tie in selector_scheduler: \{ o,",
         "only a vector ties with itself, and the best one has left the list",
         during=r"\1_place == \2_place",
         names=r"\{ (\w+)\[.* < \{ (\w+)\[",
     ),
     Excuse(
+        r"dropped condition in selector_scheduler: \(fsm_state == 1\) \? \(\(ended .* \? lead :",
+        "a pass ends in no other state, as the formal claim `survivors` proves for a small core",
+        during="ended && fsm_state != 1",
+    ),
+    Excuse(
         r"lost low bit in walker_ranges: \(\w+\) - \(\{ 0, \(part",
         "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
         during=r"\1[\2]",
         names=r"(\w+)\[\d+:(\d+)]",
-    ),
-    Excuse(
-        r"dropped condition in lift\d_\w+_step[012]: i_valid & \(primed",
-        "it adds words only before a frame's first, and the last step drops all of those",
-        during="!primed",
     ),
 )
 
