@@ -61,7 +61,7 @@ def seeds() -> Targets:
         [(seed, r.lut4, r.fmax_mhz, r.fps_2160p, r.critical_path) for seed, r in reports.items()],
     )
     return {
-        "uhd does 2160p60 with the default seed": (reports[1].fps_2160p or 0) >= 60,
+        "uhd does 2160p60 with each seed": all((r.fps_2160p or 0) >= 60 for r in reports.values()),
         "uhd is within 30,000 LUT4": all(r.lut4 <= 30_000 for r in reports.values()),
     }
 
