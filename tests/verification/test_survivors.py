@@ -1,6 +1,7 @@
 """Faults that the short runs of `tests/rtl/test_core.py` let through, when they were planted."""
 
 from bisect import bisect
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,15 +67,24 @@ def test_an_odd_spread_is_decided_by_its_lowest_bit():
     assert [seen["result_intra"][-1] for seen in watch(CORES["diamond"], [Run(pairs)])] == [0, 1]
 
 
+def test_the_sum_of_a_rough_block_decides_to_its_last_unit():
+    """Against a flat reference, TM5 says intra once the errors add up to 16."""
+    rough = np.random.default_rng(8).integers(-40, 41, (8, 16))
+    errors = np.vstack([rough, -rough[:, ::-1]])
+    pairs = []
+    for total in (15, 16):
+        current = 100 + errors + (np.arange(256) < total).reshape(16, 16)
+        pairs.append((scenes.pixels(current), scenes.pixels(np.full((16, 16), 100)), Settings()))
+    assert [seen["result_intra"][-1] for seen in watch(CORES["mpeg2"], [Run(pairs)])] == [0, 1]
+
+
 def test_parts_reach_an_odd_range_inside_the_frame():
-    """The suite's other core with parts and this border has only even limits."""
-    config = Config(
-        search="full", range=3, lanes=4, partitions="symmetric", border="inside", max_size=(32, 32)
-    )
-    pair = *scenes.patchwork(np.random.default_rng(3), (32, 17), config.range), Settings()
+    """At its own range, this core has only even limits."""
+    config = replace(CORES["inside-parts"], range=1)
+    pair = *scenes.patchwork(np.random.default_rng(3), (33, 33), config.range), Settings()
     (seen,) = watch(config, [Run([pair])])
     for axis in ("probe_job_x", "probe_job_y"):
-        assert set(seen[axis][seen["probe_scoring"] == 1]) == set(range(-3, 4))
+        assert set(seen[axis][seen["probe_scoring"] == 1]) == {-1, 0, 1}
 
 
 def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():

@@ -48,6 +48,17 @@ EXCUSES = (
         during=f"state != {Adaptive.OTHERS:d}",
     ),
     Excuse(
+        r"dropped condition in search: standings \?",
+        "it changes a round only while none is on offer",
+        during="!rounds_valid",
+    ),
+    Excuse(
+        r"wrong tie in selector_scheduler_survivors_leader:",
+        "only a vector ties with itself, and no round of `diamond` has one twice",
+        during=r"\1[\2 - 1:0] == \3[\2 - 1:0]",
+        names=r"\{ (\w+)\[\d+:(\d+)].* < \{ (\w+)\[",
+    ),
+    Excuse(
         r"wrong tie in selector_scheduler: \{ o,",
         "only a vector ties with itself, and the best one has left the list",
         during=r"\1_place == \2_place",

@@ -6,6 +6,7 @@ _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame[{}]"
 _RING = _ADDED + "a_row_of_many_strips_fills_the_ring[{}]"
+_SUM = _ADDED + "the_sum_of_a_rough_block_decides_to_its_last_unit"
 _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
 _BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
@@ -35,7 +36,7 @@ TARGETS = {
     ),
     "mpeg2": _core(
         "mpeg2",
-        (_BINS, _SEQUENCE, _RING),
+        (_BINS, _SEQUENCE, _RING, _SUM),
         fetch="fetch.*",
         window="window.*",
         ring="ring",
