@@ -17,6 +17,7 @@ from mvcore_model.timing.bound import bound
 
 HD = (1920, 1080)
 SPEED_RANGE = 16
+SPEED_RUNS = 7
 
 
 def _rows(frames: list[Frame], config: Config, engine: EngineName) -> Rows:
@@ -67,17 +68,21 @@ def _mestimate(frames: list[Frame]) -> int:
 
 
 def speed() -> Targets:
-    """Searches a second of processor time; the model's include its timing and the PSNR."""
+    """Searches a second of processor time; the model's include its timing and the PSNR.
+
+    A shared machine's speed swings by half, so the programs take turns and each keeps its best.
+    """
     frames = list(open_clip(clip_path("football")))
     config = Config(search="full", range=SPEED_RANGE)
     _rows(frames[:2], config, "model")  # compiles
-    rates = {}
-    for name, search in {
+    programs = {
         "mvcore's model": lambda: len(_rows(frames, config, "model")),
         "FFmpeg's `mestimate`": lambda: _mestimate(frames),
-    }.items():
+    }
+    rates = dict.fromkeys(programs, 0.0)
+    for name, search in [*programs.items()] * SPEED_RUNS:
         began = time.process_time()
-        rates[name] = search() / (time.process_time() - began)
+        rates[name] = max(rates[name], search() / (time.process_time() - began))
     ours, theirs = rates.values()
     table(
         ("Program", "Searches a second", "Ratio"),
@@ -95,7 +100,8 @@ def _peak_megabytes(engine: str, frames: int) -> float:
         "finally: print(sum(r.getrusage(w).ru_maxrss for w in (r.RUSAGE_SELF, r.RUSAGE_CHILDREN)))"
     )
     options = ["--size", "1920x1080", "--frames", str(frames), "--engine", engine]
-    command = [sys.executable, "-c", program, "estimate", *options]
+    # A child's peak starts at its parent's size, so a small shell stands between them.
+    command = ["sh", "-c", '"$@"; exit', "sh", sys.executable, "-c", program, "estimate", *options]
     output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return int(output.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
