@@ -5,7 +5,7 @@ from numba import types
 from mvcore_model.block import Block, Key, cost_of
 from mvcore_model.config import BLOCK, INTER_FLOOR
 from mvcore_model.jit import inner
-from mvcore_model.matcher import spread, sums
+from mvcore_model.matcher import moments, spread
 
 
 @inner
@@ -26,7 +26,7 @@ def choose(block: Block) -> Key:
 @inner
 def intra(block: Block, x: int, y: int) -> bool:
     """Whether the block is cheaper to code on its own than from a place."""
-    _, total, error = sums(block, x, y)
+    total, error = moments(block, x, y)
     if block.config.decides_by_variance:
         error = spread(total, error)
     return error + block.settings.intra_bias > _own_spread(block) and error >= INTER_FLOOR

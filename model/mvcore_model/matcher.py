@@ -9,7 +9,7 @@ from mvcore_model.interpolator import FRACTION, interpolate, is_whole
 from mvcore_model.jit import inline, inner
 from mvcore_model.jobs import Kind
 from mvcore_model.parts import FOLD
-from mvcore_model.simd import STRIDE, block_sad, column_sad, hold
+from mvcore_model.simd import STRIDE, block_moments, block_sad, column_sad, hold
 
 
 @inline
@@ -67,7 +67,7 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
             sample = pictures.current_bands[here + offset]
             total += abs(sample - pictures.reference_bands[there + offset])
     elif not is_whole(x | y):
-        total = sums(block, x, y)[0]  # the finer step is not eliminated
+        total = _sums(block, x, y)[0]  # the finer step is not eliminated
     else:
         for column in range(0, w, BLOCK):
             start = top * stride + left + column
@@ -76,7 +76,16 @@ def _rectangle(block: Block, x: int, y: int, left: int, top: int, w: int, h: int
 
 
 @inner
-def sums(block: Block, x: int, y: int) -> tuple[int, int, int]:
+def moments(block: Block, x: int, y: int) -> tuple[int, int]:
+    """The sums of a 16x16 block's differences, and of their squares."""
+    pictures, here = block.pictures, block.state.corner
+    if is_whole(x | y):
+        return block_moments(pictures.current, here, pictures.reference, displaced(block, x, y))
+    return _sums(block, x, y)[1:]
+
+
+@inner
+def _sums(block: Block, x: int, y: int) -> tuple[int, int, int]:
     """The sums of the differences' sizes, of the differences, and of their squares."""
     pictures, sizes, total, squares = block.pictures, 0, 0, 0
     theirs = pictures.row[: block.state.w]

@@ -49,12 +49,15 @@ class _Code:
         )
         return self.builder.load(self.builder.bitcast(start, _ROW.as_pointer()), align=1)
 
+    def differences(self, ours: Any, theirs: Any) -> Any:
+        return self.builder.sub(*(self.builder.zext(row, _WIDE) for row in (ours, theirs)))
+
     def add_sizes(self, totals: Any, ours: Any, theirs: Any) -> Any:
-        differences = self.builder.sub(*(self.builder.zext(row, _WIDE) for row in (ours, theirs)))
-        return self.builder.add(totals, self._call("abs", _WIDE, differences, cgutils.false_bit))
+        sizes = self._call("abs", _WIDE, self.differences(ours, theirs), cgutils.false_bit)
+        return self.builder.add(totals, sizes)
 
     def total(self, totals: Any) -> Any:
-        return self.builder.zext(self._call("vector.reduce.add", _WORD, totals), ir.IntType(64))
+        return self.builder.sext(self._call("vector.reduce.add", _WORD, totals), ir.IntType(64))
 
     def _call(self, name: str, result: Any, *values: Any) -> Any:
         shape = ir.FunctionType(result, [value.type for value in values])
@@ -102,6 +105,21 @@ def block_sad(typing: Any, held: Any, theirs: Any, there: Any) -> Any:
         return code.total(totals)
 
     return _WHOLE(_HELD, theirs, _WHOLE), generate
+
+
+@intrinsic
+def block_moments(typing: Any, ours: Any, here: Any, theirs: Any, there: Any) -> Any:
+    """The sum of a 16x16 block's differences, and that of their squares."""
+
+    def generate(*call: Any) -> Any:
+        code, totals, squares = _Code(*call), _WIDE(None), _WIDE(None)
+        for row in range(BLOCK):
+            differences = code.differences(*(code.row(at, _WORD(row)) for at in (0, 2)))
+            totals = code.builder.add(totals, differences)
+            squares = code.builder.add(squares, code.builder.mul(differences, differences))
+        return cgutils.pack_array(code.builder, [code.total(totals), code.total(squares)])
+
+    return types.UniTuple(_WHOLE, 2)(ours, _WHOLE, theirs, _WHOLE), generate
 
 
 @intrinsic

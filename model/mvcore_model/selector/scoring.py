@@ -60,7 +60,7 @@ def run(block: Block, jobs: np.ndarray) -> None:
             job.cost += lower_bound(block, job.x, job.y)
             at.work += BOUND_WORK
         elif job.kind == Kind.MATCH.value and config.by_variance:
-            _, total, squares = matcher.sums(block, job.x, job.y)
+            total, squares = matcher.moments(block, job.x, job.y)
             job.spread = matcher.spread(total, squares)
             at.evenest = min(at.evenest, key_of(job.spread, job.x, job.y))
 
