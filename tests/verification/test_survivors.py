@@ -73,18 +73,28 @@ def test_the_sum_of_a_rough_block_decides_to_its_last_unit():
     errors = np.vstack([rough, -rough[:, ::-1]])
     pairs = []
     for total in (15, 16):
-        current = 100 + errors + (np.arange(256) < total).reshape(16, 16)
-        pairs.append((scenes.pixels(current), scenes.pixels(np.full((16, 16), 100)), Settings()))
+        raised = errors.ravel() + (np.arange(256) < total)
+        pairs.append((*edges.against_flat(*((1, error) for error in raised)), Settings()))
     assert [seen["result_intra"][-1] for seen in watch(CORES["mpeg2"], [Run(pairs)])] == [0, 1]
 
 
-def test_parts_reach_an_odd_range_inside_the_frame():
-    """At its own range, this core has only even limits."""
-    config = replace(CORES["inside-parts"], range=1)
-    pair = *scenes.patchwork(np.random.default_rng(3), (33, 33), config.range), Settings()
+SYMMETRIC = Config(
+    search="full", range=3, lanes=4, partitions="symmetric", border="inside", max_size=(32, 32)
+)
+
+
+@pytest.mark.parametrize(
+    ("config", "size"),
+    [(SYMMETRIC, (32, 17)), (replace(CORES["inside-parts"], range=1), (33, 33))],
+    ids=["symmetric", "inside-parts"],
+)
+def test_parts_reach_an_odd_range_inside_the_frame(config, size):
+    """At its own range, the suite's core with parts and this border has only even limits."""
+    pair = *scenes.patchwork(np.random.default_rng(3), size, config.range), Settings()
     (seen,) = watch(config, [Run([pair])])
+    whole_range = set(range(-config.range, config.range + 1))
     for axis in ("probe_job_x", "probe_job_y"):
-        assert set(seen[axis][seen["probe_scoring"] == 1]) == {-1, 0, 1}
+        assert set(seen[axis][seen["probe_scoring"] == 1]) == whole_range
 
 
 def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():
