@@ -16,9 +16,9 @@ from _report import Targets, clip_path, run, table
 from mvcore import Estimator, coding, estimate, open_clip
 from mvcore.coding import Curve, Delta
 from mvcore.mpeg2 import Encoder, Planes
-from mvcore_model.config import Config
-from mvcore_model.prediction import psnr
-from mvcore_model.settings import Settings
+from mvcore_model.fast.prediction import psnr
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 
 CLIPS = ("foreman", "mobile", "football")

@@ -14,19 +14,19 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
 from mvcore.estimation import pairs
-from mvcore_model.block import Block, place_of
-from mvcore_model.config import BLOCK, Config, frame_blocks
-from mvcore_model.core import Model
-from mvcore_model.interpolator import PIXEL
-from mvcore_model.jobs import Kind
-from mvcore_model.latency import Latency
-from mvcore_model.parts import Part, parts
-from mvcore_model.prediction import predict, psnr
-from mvcore_model.presets import PRESETS
-from mvcore_model.results import Frame, Rows
-from mvcore_model.settings import Settings
+from mvcore_model.engine import Model
+from mvcore_model.fast.block import Block, place_of
+from mvcore_model.fast.interpolator import PIXEL
+from mvcore_model.fast.prediction import predict, psnr
+from mvcore_model.fast.walker import run_tiles
+from mvcore_model.spec.config import BLOCK, Config, frame_blocks
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import Part, parts
+from mvcore_model.spec.presets import PRESETS
+from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
-from mvcore_model.walker import run_tiles
 
 CLIPS = ("football", "foreman", "bus", "mobile")
 FRAMES = 12

@@ -12,9 +12,9 @@ from _report import Targets, clip_path, run, table
 from mvcore import estimate, open_clip
 from mvcore.estimation import EngineName
 from mvcore.summary import Summary
-from mvcore_model.config import Config
-from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 
 # Total SADs over 60 frames at range 7, from two independent programs.

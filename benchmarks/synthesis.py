@@ -12,11 +12,11 @@ from _report import Targets, run, table
 
 from mvcore.video import open_clip
 from mvcore_cosim.axi.host import drive
-from mvcore_model.config import MAX_RANGE, MAX_SIDE, Config, frame_blocks
-from mvcore_model.fetch import bursts
 from mvcore_model.memory import Memory, place
-from mvcore_model.presets import PRESETS, Preset
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import MAX_RANGE, MAX_SIDE, Config, frame_blocks
+from mvcore_model.spec.presets import PRESETS, Preset
+from mvcore_model.spec.settings import Settings
+from mvcore_model.timing.fetch import bursts
 from mvcore_rtl.axi.shell import Shell
 from mvcore_synth.export import to_verilog
 from mvcore_synth.flow import synthesize

@@ -6,10 +6,10 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, estimate, open_clip
-from mvcore_model.fetch import bursts
 from mvcore_model.memory import place
-from mvcore_model.presets import PRESETS
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
+from mvcore_model.timing.fetch import bursts
 from mvcore_synth.flow import synthesize
 
 UHD = PRESETS["uhd"]

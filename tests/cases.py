@@ -7,10 +7,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mvcore import open_clip
-from mvcore_model.config import CHOICES, Config
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import CHOICES, Config
+from mvcore_model.spec.settings import Settings
 from verification import scenes
 
 VALUES = ["x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra"]

@@ -10,10 +10,10 @@ import pytest
 
 from mvcore_cosim import lockstep as runs
 from mvcore_cosim.engine import Rtl
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.results import ROW
-from mvcore_model.settings import Settings
+from mvcore_model.spec.results import ROW
+from mvcore_model.spec.settings import Settings
 
 
 def lockstep(frames, config, settings=Settings(), stalls=Stalls(0.3, 1), **options):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvcore_model.steps import COEFFICIENTS, HIGH, LOW
+from mvcore_model.spec.lifting import COEFFICIENTS, HIGH, LOW
 
 SIDE = 64
 

@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.config import Config
-from mvcore_model.jobs import Kind
-from mvcore_model.parts import parts
-from mvcore_model.search.fixed import AREA_CENTRES, Adaptive
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.parts import parts
+from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from verification import edges
 from verification.scenes import limits
 from verification.watch import Signals

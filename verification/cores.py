@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mvcore_model.config import Config
+from mvcore_model.spec.config import Config
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples" / "my_search.py")
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.config import Config
-from mvcore_model.core import Model
-from mvcore_model.geometry import Geometry
+from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.parts import cuts, levels
-from mvcore_model.results import Frame
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import cuts, levels
+from mvcore_model.spec.results import Frame
+from mvcore_model.spec.settings import Settings
 from verification import bins, edges, scenes
 from verification.watch import Run
 

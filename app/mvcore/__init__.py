@@ -12,18 +12,18 @@ if TYPE_CHECKING:
     from mvcore.field import Field
     from mvcore.vectors.reading import load_vectors
     from mvcore.video import open_clip
-    from mvcore_model.config import Config
     from mvcore_model.errors import InputError, ToolError
     from mvcore_model.memory import Memory
-    from mvcore_model.settings import Settings
+    from mvcore_model.spec.config import Config
+    from mvcore_model.spec.settings import Settings
 else:
     _HOMES = {
-        "Config": "mvcore_model.config",
+        "Config": "mvcore_model.spec.config",
         "Estimator": "mvcore.estimation",
         "Field": "mvcore.field",
         "InputError": "mvcore_model.errors",
         "Memory": "mvcore_model.memory",
-        "Settings": "mvcore_model.settings",
+        "Settings": "mvcore_model.spec.settings",
         "ToolError": "mvcore_model.errors",
         "estimate": "mvcore.estimation",
         "load_vectors": "mvcore.vectors.reading",

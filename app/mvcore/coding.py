@@ -12,11 +12,11 @@ from typing import BinaryIO
 from mvcore.estimation import EngineName, Estimator
 from mvcore.mpeg2 import CodedPicture, Encoder, Planes
 from mvcore.video import open_clip
-from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.files import whole
-from mvcore_model.prediction import psnr
-from mvcore_model.settings import Settings
+from mvcore_model.fast.prediction import psnr
+from mvcore_model.host.files import whole
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 
 QSCALES = (4, 8, 12, 20)
 

@@ -11,8 +11,8 @@ from mvcore import running
 from mvcore.design import Design
 from mvcore.estimation import EngineName
 from mvcore.video import open_clip
-from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
+from mvcore_model.spec.config import Config
 
 # In place of a clip's name, on the rows that sum up all the clips.
 MEAN = "mean"

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from mvcore_model import tomlfile
-from mvcore_model.config import BLOCK, Config, blocks_in
+from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import BLOCK, Config, blocks_in
+from mvcore_model.spec.settings import Settings
 
 
 @dataclass(frozen=True)

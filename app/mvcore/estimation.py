@@ -8,11 +8,11 @@ from typing import Literal, Self
 import numpy as np
 
 from mvcore.field import Field, cell_of
-from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
-from mvcore_model.results import Engine, Frame
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config, check_whole
+from mvcore_model.spec.results import Engine, Frame
+from mvcore_model.spec.settings import Settings
 
 EngineName = Literal["model", "rtl"]
 
@@ -53,7 +53,7 @@ class Estimator:
         `frame` numbers the result; without it pairs count on from 1. `new_sequence` forgets the
         pairs before, as after a cut.
         """
-        from mvcore_model.prediction import predict, psnr
+        from mvcore_model.fast.prediction import predict, psnr
 
         self._frame = self._frame + 1 if frame is None else frame
         current, reference = _luma(current), _luma(reference)
@@ -135,7 +135,7 @@ def _start(
 ) -> Engine:
     # Numba and Amaranth each take a second to load, and a run needs only one of them here.
     if engine == "model":
-        from mvcore_model.core import Model
+        from mvcore_model.engine import Model
 
         return Model(config, memory)
     if engine == "rtl":

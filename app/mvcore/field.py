@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.parts import GRAIN
-from mvcore_model.results import Rows
+from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.results import Rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from PIL import Image, ImageDraw
 
 from mvcore.running import Pair, Sink
 from mvcore.video import Clip
-from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.files import make_folder, whole
+from mvcore_model.host.files import make_folder, whole
+from mvcore_model.spec.config import Config
 
 # For each suffix, the first codec that this build of FFmpeg has is taken.
 _H264 = ("libx264", "mpeg4")
@@ -52,7 +52,7 @@ def _draw(pair: Pair) -> Image.Image:
 @contextmanager
 def predicted(path: Path, config: Config, clip: Clip) -> Iterator[Sink]:
     """The predicted luma, as grey Y4M."""
-    from mvcore_model.prediction import predict
+    from mvcore_model.fast.prediction import predict
 
     with whole(path) as partial, partial.open("wb") as file:
         (width, height), rate = clip.size, clip.rate

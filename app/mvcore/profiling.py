@@ -5,8 +5,8 @@ from typing import Any
 
 from mvcore.design import Design
 from mvcore.summary import Summary
-from mvcore_model.config import BLOCK, frame_blocks
-from mvcore_model.parts import parts
+from mvcore_model.spec.config import BLOCK, frame_blocks
+from mvcore_model.spec.parts import parts
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
 

@@ -9,7 +9,7 @@ from mvcore.field import Field
 from mvcore.summary import Summary
 from mvcore.video import Clip
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame
+from mvcore_model.spec.results import Frame
 
 
 class Pair(NamedTuple):

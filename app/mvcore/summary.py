@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore.field import Field
-from mvcore_model.config import BLOCK, Config, blocks_in, frame_blocks
+from mvcore_model.spec.config import BLOCK, Config, blocks_in, frame_blocks
 
 _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
 

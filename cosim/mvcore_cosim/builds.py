@@ -18,7 +18,7 @@ from pathlib import Path
 from mvcore_cosim import cache
 from mvcore_cosim.verilator import Notify, Verilator, find
 from mvcore_model.errors import ToolError
-from mvcore_model.paths import cache_dir
+from mvcore_model.host.cache import cache_dir
 
 _VERILATE = (
     *("--cc", "--prefix", "Vtop", "--Mdir", ".", "--no-timing", "--timescale", "1ns/1ps"),

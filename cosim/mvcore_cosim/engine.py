@@ -8,13 +8,13 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.planes import Lifter, Planes, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
-from mvcore_model.config import BLOCK, Config
 from mvcore_model.errors import ToolError
-from mvcore_model.geometry import Geometry
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.parts import GRAIN, most_results, parts
-from mvcore_model.results import ROW, Frame, Rows, arrange
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import GRAIN, most_results, parts
+from mvcore_model.spec.results import ROW, Frame, Rows, arrange
+from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"

@@ -13,10 +13,10 @@ from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
 from mvcore_cosim.checker import PERIOD_NS, Checker, Difference, reader
-from mvcore_model.bands import BANDS, bands_of
-from mvcore_model.lifting import Bands
+from mvcore_model.fast.lifting import Bands
 from mvcore_model.memory import Stalls
-from mvcore_model.results import Frame
+from mvcore_model.spec.bands import BANDS, bands_of
+from mvcore_model.spec.results import Frame
 from mvcore_model.timing.lifting import OUTPUTS, STREAMS, Timing, hold_ups
 
 INPUTS = ("start_valid", "pixel_valid", "pixel_luma", *(f"{stream}_ready" for stream in STREAMS))

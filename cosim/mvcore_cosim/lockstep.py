@@ -18,12 +18,12 @@ from mvcore_cosim.client import BenchClient
 from mvcore_cosim.stimulus import Case, Stimulus
 from mvcore_cosim.verdict import LiftingMismatch, Mismatch, Result, write_junit
 from mvcore_cosim.verilator import Notify
-from mvcore_model.config import Config
 from mvcore_model.errors import InputError, MvcoreError, ToolError
-from mvcore_model.files import make_folder, whole
+from mvcore_model.host.files import make_folder, whole
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.results import Frame
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.results import Frame
+from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"

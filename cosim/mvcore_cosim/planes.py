@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_model import memory
-from mvcore_model.config import Config
-from mvcore_model.results import Frame, check_pair
-from mvcore_model.settings import Settings, widths
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.results import Frame, check_pair
+from mvcore_model.spec.settings import Settings, widths
 
 
 class Lifter(Protocol):

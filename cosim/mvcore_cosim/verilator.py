@@ -13,7 +13,7 @@ from pathlib import Path
 
 from mvcore_cosim import cache
 from mvcore_model.errors import ToolError
-from mvcore_model.paths import cache_dir
+from mvcore_model.host.cache import cache_dir
 
 NEEDED = "5.036"
 

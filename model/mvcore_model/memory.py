@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.config import BLOCK, Config, blocks_in, check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.geometry import Geometry
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import BLOCK, Config, blocks_in, check_whole
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.settings import Settings
 
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4

@@ -8,10 +8,10 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import Geometry
-from mvcore_model.jobs import Kind
-from mvcore_model.latency import Latency
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, pulse, register, select
 from mvcore_rtl.window.addressing import corner_layout

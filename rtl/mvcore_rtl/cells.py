@@ -7,9 +7,9 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import Geometry
-from mvcore_model.parts import FOLD, GRAIN
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill
 

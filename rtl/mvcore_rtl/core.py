@@ -6,8 +6,8 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.config import Config
-from mvcore_model.latency import Latency
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
 from mvcore_rtl.bounds import Bounds
 from mvcore_rtl.decision import Decision
 from mvcore_rtl.fetch import Fetch

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import INTER_FLOOR, Config
-from mvcore_model.jobs import Kind
-from mvcore_model.latency import Latency
+from mvcore_model.spec.config import INTER_FLOOR, Config
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import PIXELS, layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import fill, flow, follow, register

@@ -7,8 +7,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.config import Config
-from mvcore_model.latency import Latency
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts, whole_of
 from mvcore_rtl.pipeline import fill
 

@@ -4,8 +4,8 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.latency import Latency
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 

@@ -9,12 +9,12 @@ from typing import Any
 from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from mvcore_model import bands
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import Geometry
-from mvcore_model.jobs import Kind
-from mvcore_model.parts import GRAIN
-from mvcore_model.settings import MAX_THRESHOLD, widths
+from mvcore_model.spec import bands
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.settings import MAX_THRESHOLD, widths
 
 PIXELS = BLOCK * BLOCK
 ADDRESS_BITS = 32

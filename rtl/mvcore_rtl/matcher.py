@@ -8,10 +8,10 @@ from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.jobs import Kind
-from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, pulse, register

@@ -4,9 +4,9 @@ from typing import Any
 
 from amaranth import C, Mux, Value, signed
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.jobs import BOUND_WORK, Kind
-from mvcore_model.parts import GRAIN
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.jobs import BOUND_WORK, Kind
+from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl import cells
 
 

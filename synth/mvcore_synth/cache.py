@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Callable, Iterable
 
-from mvcore_model.files import whole
-from mvcore_model.paths import cache_dir
+from mvcore_model.host.cache import cache_dir
+from mvcore_model.host.files import whole
 
 
 def cached(kind: str, inputs: Iterable[str], make: Callable[[], str]) -> str:

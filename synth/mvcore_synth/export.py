@@ -16,9 +16,9 @@ from amaranth.lib import wiring
 
 import mvcore_model
 import mvcore_rtl
-from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_synth.cache import cached
 from mvcore_synth.ports import ports_of
 

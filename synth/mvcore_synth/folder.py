@@ -6,11 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from mvcore_model import tomlfile
-from mvcore_model.config import Config
-from mvcore_model.files import make_folder, whole
-from mvcore_model.geometry import Geometry
-from mvcore_model.settings import Settings
+from mvcore_model.host import tomlfile
+from mvcore_model.host.files import make_folder, whole
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.video import LiftingShell
 from mvcore_rtl.lifting import Lifting

@@ -1,7 +1,7 @@
 """The frame rate that a core is sure to reach, whatever the video."""
 
-from mvcore_model.config import Config, frame_blocks
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.sequencer import Sequencer
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mvcore_model import memory
-from mvcore_model.config import Config, frame_blocks
-from mvcore_model.results import Frame, Rows
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
@@ -41,13 +41,13 @@ def result_words(config: Config, rows: Rows) -> list[int]:
 
 def stored(config: Config, frame: Frame) -> np.ndarray:
     """The planes that a frame has in memory."""
-    from mvcore_model.lifting import lift
+    from mvcore_model.fast.lifting import lift
 
     return lift(frame, config.band_bits) if config.domain == "wavelet" else frame[np.newaxis]
 
 
 def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
-    from mvcore_model.core import Model
+    from mvcore_model.engine import Model
 
     quick = (size for size in SIZES if bound * frame_blocks(config.covered(size)) <= MOST_CLOCKS)
     width, height = map(min, next(quick, SIZES[-1]), config.max_size)

@@ -15,7 +15,7 @@ from app.videos import moving, noise
 from mvcore import Config, Estimator, Field, InputError, Settings, estimate, open_clip
 from mvcore.summary import Summary
 from mvcore.video import scene
-from mvcore_model.results import ROW
+from mvcore_model.spec.results import ROW
 
 FULL = Config(search="full")
 

@@ -11,7 +11,7 @@ import pytest
 from app.videos import i420, moving, noise, y4m
 from mvcore import Config, open_clip
 from mvcore.cli import app, core_options
-from mvcore_model import tomlfile
+from mvcore_model.host import tomlfile
 from mvcore_synth.report import CriticalPath, Report, Usage
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
@@ -143,7 +143,7 @@ def test_a_presets_switch_can_be_turned_off(mvcore, clip):
 
 @pytest.mark.parametrize("table", ["Table(CENTRE)", "Table(Step([[0, 0]], around='origin'))"])
 def test_a_search_file_whose_table_is_not_of_steps_gets_one_line(mvcore, folder, table):
-    imports = "from mvcore_model.search.table import CENTRE, Step, Table"
+    imports = "from mvcore_model.spec.search.table import CENTRE, Step, Table"
     (folder / "mine.py").write_text(f"{imports}\nsearch = lambda reach: {table}")
     assert "made of Steps" in mvcore("estimate", "--search", folder / "mine.py").refusal()
 

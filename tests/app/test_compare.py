@@ -11,7 +11,7 @@ from PIL import Image
 
 from app.videos import noise, y4m
 from mvcore import ToolError, executors
-from mvcore_model.search.catalogue import SEARCHES
+from mvcore_model.spec.search.catalogue import SEARCHES
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from mvcore import Config, InputError, Settings
-from mvcore_model import tomlfile
-from mvcore_model.presets import PRESETS
+from mvcore_model.host import tomlfile
+from mvcore_model.spec.presets import PRESETS
 
 TEXT = """\
 # for the camera in the café

@@ -15,7 +15,7 @@ from PIL import Image
 
 from app.videos import coded, moving, noise, y4m
 from mvcore import Config, InputError, estimate, load_vectors, open_clip
-from mvcore_model.files import whole
+from mvcore_model.host.files import whole
 
 HALF = ("--subpel", "half", "--decision", "tm5", "--size", "100x70", "--start", 15, "--frames", 3)
 

@@ -6,7 +6,7 @@ import cocotb
 import numpy as np
 
 from mvcore_cosim.axi.bench import LiftingBench
-from mvcore_model.lifting import lift
+from mvcore_model.fast.lifting import lift
 
 BAND_BITS = int(os.environ["BAND_BITS"])
 case = cocotb.test(timeout_time=1, timeout_unit="ms")

@@ -9,8 +9,8 @@ import numpy as np
 from cocotbext.axi import AxiResp
 
 from mvcore_cosim.axi.bench import ShellBench
-from mvcore_model import tomlfile
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
+from mvcore_model.host import tomlfile
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import EVENTS, RESULT, STATUS, pack, unpack
 from mvcore_synth.selfcheck import result_words

@@ -6,10 +6,10 @@ import pytest
 from mvcore.video import open_clip
 from mvcore_cosim import builds, verilator
 from mvcore_cosim.axi.host import drive
-from mvcore_model.config import Config
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_synth.folder import header
 from mvcore_synth.pace import bound_on

@@ -3,9 +3,9 @@ import pytest
 
 from axi import cases
 from mvcore.video import open_clip
-from mvcore_model import tomlfile
-from mvcore_model.config import Config
-from mvcore_model.settings import Settings
+from mvcore_model.host import tomlfile
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog
 
 WIDE = Config(

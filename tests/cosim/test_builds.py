@@ -9,7 +9,7 @@ import pytest
 from mvcore_cosim import builds, verilator
 from mvcore_cosim.simulator import Cocotb, Process
 from mvcore_model.errors import ToolError
-from mvcore_model.paths import cache_dir
+from mvcore_model.host.cache import cache_dir
 
 DESIGN = """
 module adder(input clk, input [7:0] a, output [7:0] sum);

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from cases import match
-from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import CHOICES, Config
+from mvcore_model.spec.settings import Settings
 from verification.pairwise import survey
 
 WAVELET, TABLE = {"domain": "wavelet"}, {"search": "three-step"}

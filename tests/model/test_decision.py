@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cases import match, vectors
-from mvcore_model.config import Config
-from mvcore_model.prediction import predict
-from mvcore_model.settings import Settings
+from mvcore_model.fast.prediction import predict
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from verification.edges import DECISIONS, brightened, spread
 from verification.scenes import moved, pixels, texture
 

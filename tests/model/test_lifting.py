@@ -7,11 +7,11 @@ from hypothesis.extra.numpy import arrays
 
 from mvcore import estimate
 from mvcore.video import open_clip
-from mvcore_model.bands import BANDS, DROPPED
-from mvcore_model.config import Config
-from mvcore_model.lifting import lift, predict
-from mvcore_model.results import ROW
-from mvcore_model.steps import COEFFICIENTS, HIGH, LOW, widths
+from mvcore_model.fast.lifting import lift, predict
+from mvcore_model.spec.bands import BANDS, DROPPED
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.lifting import COEFFICIENTS, HIGH, LOW, widths
+from mvcore_model.spec.results import ROW
 from worst_cases import worst_frames
 
 frames = arrays(np.uint8, st.tuples(st.integers(1, 50), st.integers(1, 50)))

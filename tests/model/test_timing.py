@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from cases import VALUES, cases, clip
 from mvcore import estimate
-from mvcore_model.config import Config, blocks_in
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config, blocks_in
+from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from verification.scenes import moved, noise, pixels
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cases import match
-from mvcore_model.settings import Settings
+from mvcore_model.spec.settings import Settings
 from verification.scenes import moved, pixels, texture
 
 COLUMNS = ["x", "y", "w", "h", "mvx", "mvy", "sad"]

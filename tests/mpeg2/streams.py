@@ -6,7 +6,7 @@ import av
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from mvcore_model.results import ROW
+from mvcore_model.spec.results import ROW
 
 
 def shapes(width, height):

@@ -6,7 +6,7 @@ import pytest
 from mpeg2.streams import decode, noise, pan, planes, psnr
 from mvcore import Config, InputError, coding, open_clip
 from mvcore.coding import Curve, Delta
-from mvcore_model.presets import preset
+from mvcore_model.spec.presets import preset
 
 TM5 = Config(search="full", range=8, subpel="half", decision="tm5")
 VARIANCE = replace(TM5, metric="variance", decision="variance")

@@ -4,7 +4,7 @@ import runpy
 from functools import partial
 from statistics import median
 
-from mvcore_model.search.catalogue import TABLES
+from mvcore_model.spec.search.catalogue import TABLES
 from reference.part import Part
 from reference.pictures import Bands, Pixels
 from reference.searches import DEFINED, follow

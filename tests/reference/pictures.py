@@ -4,7 +4,7 @@ from math import ceil, floor
 
 import numpy as np
 
-from mvcore_model.bands import DROPPED
+from mvcore_model.spec.bands import DROPPED
 
 MARGIN = 64
 WEIGHTS = (1, 1, 0, 2, 2, 1, 3, 3, 2, 3)

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from mvcore_cosim import cache
-from mvcore_model.paths import cache_dir
+from mvcore_model.host.cache import cache_dir
 
 PREFIX = cache_dir() / "icarus"
 

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from mvcore_cosim import verilator
-from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.settings import Settings, widths
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings, widths
 from mvcore_synth.export import configured_verilog, core_verilog, to_verilog, top_verilog
 from mvcore_synth.ports import declared
 from synth.icarus import with_icarus

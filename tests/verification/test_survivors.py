@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from axi import cases
-from mvcore_model import tomlfile
-from mvcore_model.config import Config
-from mvcore_model.core import Model
+from mvcore_model.engine import Model
+from mvcore_model.host import tomlfile
 from mvcore_model.memory import Stalls
-from mvcore_model.search.fixed import Mode
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.search.fixed import Mode
+from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog
 from simulation import drifting
 from verification import edges, scenes

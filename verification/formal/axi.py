@@ -5,8 +5,8 @@ from typing import Any
 from amaranth import Mux, Signal
 from amaranth.lib import stream, wiring
 
-from mvcore_model.config import Config
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.reader import BEAT_BITS, FLIGHT_BITS, Reader

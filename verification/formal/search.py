@@ -6,10 +6,10 @@ from amaranth import Mux, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import connect
 
-from mvcore_model.config import Config
-from mvcore_model.jobs import Kind
-from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN, SMALLEST_UNIT, most_results
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import GRAIN, SMALLEST_UNIT, most_results
 from mvcore_rtl import cells
 from mvcore_rtl.pipeline import fill, follow, pulse
 from mvcore_rtl.results import Results

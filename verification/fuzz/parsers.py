@@ -13,8 +13,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from mvcore import load_vectors, open_clip
-from mvcore_model import tomlfile
 from mvcore_model.errors import InputError
+from mvcore_model.host import tomlfile
 from verification.fuzz import files
 
 SECONDS = 5

@@ -68,7 +68,7 @@ def compare(
     from mvcore import comparison, executors
     from mvcore.cli.compiling import compile_model
     from mvcore.report import compare as report
-    from mvcore_model.files import whole
+    from mvcore_model.host.files import whole
 
     printing = str(output) == "-"
     if printing and as_json:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mvcore.cli.groups import Group, option
-from mvcore_model import tomlfile
-from mvcore_model.config import CHOICES, MAX_RANGE, Config
-from mvcore_model.presets import PRESETS, preset
-from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.settings import Settings
+from mvcore_model.host import tomlfile
+from mvcore_model.spec.config import CHOICES, MAX_RANGE, Config
+from mvcore_model.spec.presets import PRESETS, preset
+from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
     from mvcore.design import Design

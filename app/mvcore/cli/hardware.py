@@ -13,8 +13,8 @@ from mvcore.cli.console import Progress, print_facts, print_json, say
 from mvcore.cli.core_options import Core, CoreAtWork
 from mvcore.cli.options import ClipPath, Device, Json, Video, protect
 from mvcore_model.errors import InputError
-from mvcore_model.presets import preset
-from mvcore_model.tomlfile import dumps
+from mvcore_model.host.tomlfile import dumps
+from mvcore_model.spec.presets import preset
 from mvcore_synth.devices import DEFAULT_DEVICE
 
 Bus = Annotated[

@@ -84,7 +84,7 @@ def profile(
     from mvcore import profiling, running
     from mvcore.report import profile as report
     from mvcore.report.album import Album
-    from mvcore_model.files import whole
+    from mvcore_model.host.files import whole
 
     if not 0 < fps <= 10_000:
         raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")

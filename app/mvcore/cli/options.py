@@ -12,7 +12,7 @@ import typer
 from mvcore.cli.console import say
 from mvcore.cli.groups import Group
 from mvcore_model.errors import InputError
-from mvcore_model.tomlfile import parse_size
+from mvcore_model.host.tomlfile import parse_size
 from mvcore_synth.devices import DEFAULT_DEVICE, DEVICES
 
 if TYPE_CHECKING:

@@ -15,9 +15,9 @@ from mvcore.mpeg2.macroblocks import Planes
 from mvcore.mpeg2.rate import RateControl, row_scales
 from mvcore.mpeg2.slices import f_code_for, slices
 from mvcore.mpeg2.transform import MAX_QSCALE, Residual
-from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame, Rows
+from mvcore_model.spec.config import check_whole
+from mvcore_model.spec.results import Frame, Rows
 
 DEFAULT_QSCALE = 8
 MAX_BITRATE = 10**9

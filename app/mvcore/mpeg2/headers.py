@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.errors import InputError
+from mvcore_model.spec.config import BLOCK, blocks_in
 
 GOP = 12
 SEQUENCE_END = b"\0\0\1\xb7"

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mvcore_model.config import BLOCK, MAX_RANGE, blocks_in
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame, Rows
+from mvcore_model.spec.config import BLOCK, MAX_RANGE, blocks_in
+from mvcore_model.spec.results import Frame, Rows
 
 Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr, in 4:2:0
 Blocks = NDArray[np.int16]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mvcore.mpeg2.codes import CODES, Codes
 from mvcore.mpeg2.macroblocks import Blocks, Flags, Vectors
 from mvcore.mpeg2.transform import MAX_QSCALE, Scales
-from mvcore_model.jit import compiled, inner
+from mvcore_model.host.jit import compiled, inner
 
 Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]

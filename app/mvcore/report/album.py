@@ -10,8 +10,8 @@ from PIL import Image
 
 from mvcore.running import Pair
 from mvcore.vectors import COLUMNS
-from mvcore_model.config import Config, frame_blocks
-from mvcore_model.results import Frame
+from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.spec.results import Frame
 
 MOST_BYTES = 12_000_000
 MOST_FRAMES = 128
@@ -48,7 +48,7 @@ class Album:
         return [by_number[number] for number in sorted(by_number)]
 
     def _page(self, pair: Pair) -> dict[str, Any]:
-        from mvcore_model.prediction import predict
+        from mvcore_model.fast.prediction import predict
 
         rows = pair.field.rows
         error = pair.current.astype(np.int16) - predict(self._config, pair.reference, rows)

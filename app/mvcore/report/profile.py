@@ -11,8 +11,8 @@ from mvcore.report.album import ERROR_GAIN, Album
 from mvcore.summary import Summary
 from mvcore.vectors import COLUMNS
 from mvcore.video import Clip
-from mvcore_model.config import frame_blocks
-from mvcore_model.tomlfile import dumps
+from mvcore_model.host.tomlfile import dumps
+from mvcore_model.spec.config import frame_blocks
 
 
 def write(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mvcore_model.errors import InputError
-from mvcore_model.results import ROW
+from mvcore_model.spec.results import ROW
 
 FORMAT = 1
 COLUMNS: tuple[str, ...] = ROW.names or ()

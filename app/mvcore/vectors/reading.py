@@ -15,7 +15,7 @@ import numpy as np
 from mvcore.field import Field, cell_of
 from mvcore.vectors import COLUMNS, FORMAT, kind_of
 from mvcore_model.errors import InputError
-from mvcore_model.results import ROW, Rows
+from mvcore_model.spec.results import ROW, Rows
 
 # What the readers of text, zip archives and arrays raise. RuntimeError is for nesting that is too
 # deep, and for an archive that claims a password or an unknown compression.

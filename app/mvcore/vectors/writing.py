@@ -17,8 +17,8 @@ from mvcore.design import Design
 from mvcore.field import Field
 from mvcore.running import Pair, Sink
 from mvcore.vectors import COLUMNS, FORMAT, kind_of
-from mvcore_model.files import whole
-from mvcore_model.results import ROW
+from mvcore_model.host.files import whole
+from mvcore_model.spec.results import ROW
 
 
 def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContextManager[Sink]:

@@ -16,9 +16,9 @@ from mvcore.video import raw, scene, y4m
 from mvcore.video.lighting import faded, flashed
 from mvcore.video.source import Notify, Picture, Planes, Size, Source
 from mvcore.video.stream import Stream
-from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame
+from mvcore_model.spec.config import check_whole
+from mvcore_model.spec.results import Frame
 
 STDIN = "-"
 

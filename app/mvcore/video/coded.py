@@ -15,9 +15,9 @@ from mvcore.video.folder import images_in
 from mvcore.video.layout import layout_of
 from mvcore.video.source import DEFAULT_RATE, Notify, Planes, Source, check_size
 from mvcore.video.stream import Stream
-from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame
+from mvcore_model.spec.config import MAX_SIDE
+from mvcore_model.spec.results import Frame
 
 # FFmpeg can render a text file as video.
 _TEXT = {"ansi", "bintext", "idf", "xbin"}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mvcore.video.source import Notify, Planes, Size
-from mvcore_model.results import Frame
+from mvcore_model.spec.results import Frame
 
 # How many luma samples share one of chroma, across and down.
 SUBSAMPLING = {

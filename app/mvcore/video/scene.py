@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mvcore.video.lighting import FADE_FRAMES, faded, flashed
 from mvcore.video.source import Planes, Size, Source, check_size
-from mvcore_model.results import Frame
+from mvcore_model.spec.results import Frame
 
 SIZE = (352, 288)
 FRAMES, FLASH, FADE = 24, 16, 18

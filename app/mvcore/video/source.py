@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
-from mvcore_model.results import Frame
+from mvcore_model.spec.config import MAX_SIDE
+from mvcore_model.spec.results import Frame
 
 Notify = Callable[[str], None]
 Size = tuple[int, int]

@@ -1,1 +1,1 @@
-"""The searches. Their plans and tables, which the RTL takes, need neither NumPy nor Numba."""
+"""The public names for a search's file."""

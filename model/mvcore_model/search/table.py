@@ -1,72 +1,27 @@
-"""Searches as tables. The model and the RTL each have one engine that runs any of them."""
+"""The public path to the parts of a search's table."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from mvcore_model.spec.search.table import (
+    BEST,
+    KEPT,
+    NEIGHBOURS,
+    ORIGIN,
+    PREDICTOR,
+    Step,
+    Table,
+    descend,
+    from_origin,
+    step,
+)
 
-from mvcore_model.search.patterns import CENTRE, Offset, Pattern
-
-# Where a step may be centred.
-BEST = "best"  # the best vector so far
-ORIGIN = "origin"  # (0, 0)
-KEPT = "kept"  # the centre of the step before
-PREDICTOR = "predictor"  # the vector that the rate cost counts from
-# The vector of the block at an offset (x, y). One that is not yet done gives the last frame's.
-NEIGHBOURS: dict[str, Offset] = {
-    "left": (-1, 0),
-    "top": (0, -1),
-    "top_right": (1, -1),
-    "top_left": (-1, -1),
-    "same": (0, 0),
-    "right": (1, 0),
-    "below": (0, 1),
-    "below_right": (1, 1),
-    "below_left": (-1, 1),
-}
-MEDIAN = ("left", "top", "top_right")  # of these is the predictor
-
-
-@dataclass(eq=False)
-class Step:
-    """One round, and what follows it. `None` ends the search, with the best vector so far.
-
-    The next step is `cheap` if the best cost is at most `limit`; else `stay` if the best vector
-    has not changed; else `moves[offset]` for the offset that won; else `move`.
-    A step that does not `wait` goes straight on to `stay`, and shares that step's verdict.
-    Under adaptive range, the round ends before the first offset whose radius is beyond it.
-    """
-
-    pattern: Pattern
-    around: str = BEST
-    wait: bool = True
-    stay: "Step | None" = None
-    move: "Step | None" = None
-    moves: "Mapping[Offset, Step | None]" = field(default_factory=dict)
-    limit: int = -1
-    cheap: "Step | None" = None
-    radii: Mapping[Offset, int] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Table:
-    """A search. With `skips_repeats` it runs under a budget and scores no candidate twice."""
-
-    first: Step
-    skips_repeats: bool = False
-
-
-def step(offsets: Pattern, then: Step | None = None) -> Step:
-    """Take the best of the centre and a pattern."""
-    return Step(offsets, stay=then, move=then)
-
-
-def descend(offsets: Pattern, then: Step | None = None) -> Step:
-    """Step until the centre wins."""
-    descent = Step(offsets, stay=then)
-    descent.move = descent
-    return descent
-
-
-def from_origin(first: Step) -> Table:
-    """Start at (0, 0), which is scored together with the first step."""
-    opening = Step(**{**vars(first), "around": ORIGIN})
-    return Table(Step(CENTRE, around=ORIGIN, wait=False, stay=opening))
+__all__ = [
+    "BEST",
+    "KEPT",
+    "NEIGHBOURS",
+    "ORIGIN",
+    "PREDICTOR",
+    "Step",
+    "Table",
+    "descend",
+    "from_origin",
+    "step",
+]

@@ -10,12 +10,12 @@ from itertools import zip_longest
 
 import numpy as np
 
-from mvcore_model.config import Config, blocks_in
-from mvcore_model.latency import Latency
 from mvcore_model.memory import Memory
-from mvcore_model.parts import Part, levels, most_results, parts
-from mvcore_model.search.fixed import ADAPTIVE_PATHS
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config, blocks_in
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import Part, levels, most_results, parts
+from mvcore_model.spec.search.fixed import ADAPTIVE_PATHS
+from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.longest import Node, longest_walk, nodes
 from mvcore_model.timing.timeline import Work, timeline
 from mvcore_model.timing.worst import Round, duration, time_rounds

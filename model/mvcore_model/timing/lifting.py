@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mvcore_model.bands import BANDS, LEVELS, bands_of
-from mvcore_model.lifting import Bands
+from mvcore_model.fast.lifting import Bands
 from mvcore_model.memory import DATA, RESULT, Stalls
-from mvcore_model.steps import COEFFICIENTS, HIGH_WATER, reach
+from mvcore_model.spec.bands import BANDS, LEVELS, bands_of
+from mvcore_model.spec.lifting import COEFFICIENTS, HIGH_WATER, reach
 
 # Clocks through each stage. A level is a split along x and then one along y.
 PADDER, MARKS, STEP, LINES, TRIMMER, QUEUE = 2, 1, 3, 2, 2, 2

@@ -5,10 +5,10 @@ The matcher never stalls, so they depend on nothing outside the search.
 
 import numpy as np
 
-from mvcore_model.config import Config
-from mvcore_model.jit import compiled
-from mvcore_model.latency import Latency
-from mvcore_model.record import Record, Wait, record
+from mvcore_model.host.jit import compiled
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_model.timing.record import Record, Wait, record
 
 
 def latencies(config: Config) -> Record:

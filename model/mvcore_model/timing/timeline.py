@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.config import Config
-from mvcore_model.fetch import strips
-from mvcore_model.geometry import Geometry
-from mvcore_model.jit import compiled, inline, inner
-from mvcore_model.latency import Latency
+from mvcore_model.host.jit import compiled, inline, inner
 from mvcore_model.memory import DATA, REQUEST, RESULT, Memory
-from mvcore_model.record import Record, record
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.latency import Latency
+from mvcore_model.timing.fetch import strips
+from mvcore_model.timing.record import Record, record
 
 NO_STALLS = np.zeros(0, np.uint8)
 

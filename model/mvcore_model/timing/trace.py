@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mvcore_model import fetch
-from mvcore_model.block import NO_KEY, cost_of, vector_of
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import Geometry
-from mvcore_model.interpolator import FRACTION, PIXEL
-from mvcore_model.jobs import BOUND_WORK, Kind
-from mvcore_model.latency import Latency
-from mvcore_model.parts import Part, parts
-from mvcore_model.results import Rows
-from mvcore_model.settings import Settings
+from mvcore_model.fast.block import NO_KEY, cost_of, vector_of
+from mvcore_model.fast.interpolator import FRACTION, PIXEL
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.jobs import BOUND_WORK, Kind
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import Part, parts
+from mvcore_model.spec.results import Rows
+from mvcore_model.spec.settings import Settings
+from mvcore_model.timing import fetch
 from mvcore_model.timing.timeline import Timeline
 
 # In place of a value: the signal may be anything on this clock.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.config import Config
-from mvcore_model.geometry import Geometry
-from mvcore_model.parts import Part
-from mvcore_model.record import JOB, ROUND, Wait
-from mvcore_model.search.patterns import SQUARE
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import Part
+from mvcore_model.spec.search.patterns import SQUARE
+from mvcore_model.timing.record import JOB, ROUND, Wait
 from mvcore_model.timing.schedule import latencies, schedule
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields
 from importlib.metadata import version
 from typing import Literal, NamedTuple
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.settings import Settings, widths
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.spec.settings import Settings, widths
 
 MAGIC = int.from_bytes(b"MVCO")
 FORMAT = 1

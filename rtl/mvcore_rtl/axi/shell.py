@@ -4,8 +4,8 @@ from amaranth import DomainRenamer, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.config import Config
-from mvcore_model.settings import Settings
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.bank import Bank
 from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus
 from mvcore_rtl.axi.lite import Lite

@@ -4,7 +4,7 @@ from amaranth import Module, Signal
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.steps import HIGH_WATER
+from mvcore_model.spec.lifting import HIGH_WATER
 from mvcore_rtl.pipeline import flow
 
 # Above the high water there is room for all that is in the pipeline when the padder stops.

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.steps import COEFFICIENTS, FRACTION
+from mvcore_model.spec.lifting import COEFFICIENTS, FRACTION
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 

@@ -5,8 +5,8 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.search.table import MEDIAN
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.search.table import MEDIAN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.neighbours.thresholds import Thresholds
 from mvcore_rtl.neighbours.vectors import Vectors

@@ -5,8 +5,8 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.settings import MAX_THRESHOLD
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import MAX_THRESHOLD
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 

@@ -8,9 +8,9 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.search.patterns import Offset
-from mvcore_model.search.table import NEIGHBOURS
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.search.patterns import Offset
+from mvcore_model.spec.search.table import NEIGHBOURS
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, pulse, register, select
 from mvcore_rtl.position import last_step

@@ -1,6 +1,6 @@
 """The searches. All have the ports of `Search`."""
 
-from mvcore_model.config import Config
+from mvcore_model.spec.config import Config
 from mvcore_rtl.search.adaptive import Adaptive
 from mvcore_rtl.search.base import Search
 from mvcore_rtl.search.engine import TableEngine

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Signal
 
-from mvcore_model.search.table import BEST, KEPT, ORIGIN, PREDICTOR
+from mvcore_model.spec.search.table import BEST, KEPT, ORIGIN, PREDICTOR
 from mvcore_rtl.search.base import IDLE, Search
 
 

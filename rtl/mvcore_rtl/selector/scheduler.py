@@ -5,8 +5,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.jobs import Kind
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.jobs import Kind
 from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, flow

@@ -7,8 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.jobs import Kind
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.jobs import Kind
 from mvcore_rtl.layouts import layouts, whole_of
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import fill, flow

@@ -1,6 +1,6 @@
 """The walkers: from a tile to the searches in it, and from their outcomes to results."""
 
-from mvcore_model.config import Config
+from mvcore_model.spec.config import Config
 from mvcore_rtl.walker.base import Walker
 from mvcore_rtl.walker.row import Row
 from mvcore_rtl.walker.tree import Tree

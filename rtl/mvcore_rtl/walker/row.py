@@ -2,9 +2,9 @@
 
 from amaranth import Cat, Module, Mux, Signal
 
-from mvcore_model.config import BLOCK
-from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN
+from mvcore_model.spec.config import BLOCK
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl import cells
 from mvcore_rtl.pipeline import delay, fill, pulse, register, select
 from mvcore_rtl.position import last_step

@@ -8,9 +8,9 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.latency import Latency
-from mvcore_model.parts import cuts, levels, most_results
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import cuts, levels, most_results
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import flow, pulse, register
 

@@ -6,8 +6,8 @@ from amaranth import Array, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 
-from mvcore_model.latency import Latency
-from mvcore_model.parts import GRAIN, SMALLEST_UNIT, Cut, cuts, levels
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import GRAIN, SMALLEST_UNIT, Cut, cuts, levels
 from mvcore_rtl import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, pulse, register, select

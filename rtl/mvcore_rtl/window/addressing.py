@@ -5,10 +5,10 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import WORD, Geometry
-from mvcore_model.jobs import Kind
-from mvcore_model.parts import FOLD, GRAIN
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import WORD, Geometry
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
 from mvcore_rtl.window.plane import read_layout, write_layout

@@ -5,9 +5,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model import bands
-from mvcore_model.config import BLOCK, Config
-from mvcore_model.geometry import Geometry
+from mvcore_model.spec import bands
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import select
 from mvcore_rtl.window.plane import Plane, read_layout, write_layout

@@ -10,8 +10,8 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
-from mvcore_model.geometry import WORD, Geometry
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import WORD, Geometry
 from mvcore_rtl.pipeline import register
 
 

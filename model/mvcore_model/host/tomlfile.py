@@ -1,0 +1,159 @@
+"""A configuration and its settings as a TOML file, read as people save it."""
+
+import codecs
+import difflib
+import json
+import re
+import tomllib
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from mvcore_model.errors import InputError
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings, widths
+
+FORMAT = 1
+MAX_BYTES = 1 << 16
+MAX_DOTS = 100
+
+_SETTINGS = [setting.name for setting in fields(Settings)]
+# The settings that a user chooses. The engines fill in the others for each frame.
+TUNABLE = tuple(_SETTINGS[_SETTINGS.index("new_sequence") + 1 :])
+
+_OPTIONS = tuple(option.name for option in fields(Config))
+_SPELLINGS = {name.rstrip("_"): name for name in (*_OPTIONS, *TUNABLE)}
+_BUILDS = {"lambda_": "rate_cost", "budget": "budgeted"}
+
+
+def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
+    """Every option, and the settings that this core has, under the names that files use."""
+    built = widths(config)
+    return {
+        "config": asdict(config) | {"max_size": list(config.max_size)},
+        "settings": {n.rstrip("_"): getattr(settings, n) for n in TUNABLE if n in built},
+    }
+
+
+def dumps(config: Config, settings: Settings) -> str:
+    """The text of a file that `load` reads back."""
+    lines = [f"format = {FORMAT}"]
+    for title, table in tables(config, settings).items():
+        lines += ["", f"[{title}]"]
+        # TOML spells these strings, numbers, booleans and lists as JSON does.
+        lines += [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in table.items()]
+    return "\n".join(lines) + "\n"
+
+
+def load(path: str | Path) -> tuple[Config, Settings]:
+    """Read a file. What it leaves out has its default."""
+    return build(read(path))
+
+
+def read(path: str | Path) -> dict[str, Any]:
+    """What a file gives, by field name, once it is known to make a core."""
+    try:
+        values = _values(_parse(Path(path)), Path(path).parent)
+        build(values)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return values
+
+
+def build(*layers: dict[str, Any]) -> tuple[Config, Settings]:
+    """Make both from flat mappings, each over the one before. Giving a setting builds its logic."""
+    values: dict[str, Any] = {}
+    for layer in layers:
+        given = {spelled(key): value for key, value in layer.items()}
+        values |= {logic: True for setting, logic in _BUILDS.items() if setting in given} | given
+    config = Config(**{n: _option(n, value) for n, value in values.items() if n in _OPTIONS})
+    settings = Settings(**{n: value for n, value in values.items() if n in TUNABLE})
+    settings.check(config)
+    return config, settings
+
+
+def spelled(key: str) -> str:
+    """The field that a key names, whatever its letter case, and with `-` or `_`."""
+    return _SPELLINGS[_known(key, _SPELLINGS)]
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    """Read `352x288`."""
+    match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
+    if not match:
+        raise InputError(f"a size is written WIDTHxHEIGHT, as in 352x288, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def _option(name: str, value: Any) -> Any:
+    if not isinstance(value, str) or value.endswith(".py"):
+        return value
+    return parse_size(value) if name == "max_size" else value.strip().lower()
+
+
+def _plain(key: str) -> str:
+    return key.strip().lower().replace("-", "_").rstrip("_")
+
+
+def _known(key: str, names: Collection[str]) -> str:
+    if _plain(key) not in names:
+        (nearest,) = difflib.get_close_matches(_plain(key), names, n=1, cutoff=0)
+        raise InputError(f"unknown key {key!r}; the nearest known one is {nearest!r}")
+    return _plain(key)
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from error
+    if len(data) > MAX_BYTES:
+        raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
+    try:
+        # Text copied from a web page has no-break spaces, which look like any other.
+        text = re.sub("\r\n?", "\n", _decode(data)).replace("\xa0", " ")
+        # The parser's memory grows with the square of the parts of a dotted key.
+        if re.search(rf"(?m)^(?:[^.#\n]*\.){{{MAX_DOTS}}}", text):
+            raise ValueError(f"a line has {MAX_DOTS} dots or more")
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not valid TOML: {error}") from error
+    if not document:
+        raise InputError("it is empty")
+    return document
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    # A comment saved in a legacy code page does no harm; in a key or a value it is refused later.
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Flatten the tables: no name is in both, so a key means the same wherever it stands."""
+    pairs: list[tuple[str, Any]] = []
+    for key, value in document.items():
+        if _plain(key) == "format" and str(value) != str(FORMAT):
+            raise InputError(f"it has format {value!r}, and this mvcore reads format {FORMAT}")
+    for key, value in document.items():
+        if isinstance(value, dict):
+            _known(key, ("config", "settings"))
+            pairs += value.items()
+        elif _known(key, ("format", *_SPELLINGS)) != "format":
+            pairs.append((key, value))
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        if spelled(key) in values:
+            raise InputError(f"the key {key!r} is given twice")
+        quoted_number = isinstance(value, str) and re.fullmatch("[0-9]{1,12}", value)
+        values[spelled(key)] = int(value) if quoted_number else value
+    # A search's own file is looked for beside the configuration, then in the working folder.
+    search = values.get("search")
+    with suppress(OSError):  # a name that is too long is refused with any other that is missing
+        if isinstance(search, str) and search.endswith(".py") and (folder / search).is_file():
+            values["search"] = str(folder / search)
+    return values

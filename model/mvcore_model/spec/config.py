@@ -1,0 +1,233 @@
+"""What is built. The model and the RTL both take one `Config`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mvcore_model.errors import InputError
+from mvcore_model.spec.search.catalogue import plan_of
+from mvcore_model.spec.search.plan import Plan
+from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
+
+BLOCK = 16
+MAX_RANGE = 64
+MAX_SIDE = 8192
+
+# Of the interpolation filter, along each axis.
+TAPS = 2
+
+# A block whose error is below this is never intra.
+INTER_FLOOR = 9 * BLOCK * BLOCK
+
+CHOICES: dict[str, tuple[Any, ...]] = {
+    "lanes": (1, 2, 4, 8, 16),
+    "border": ("edge", "inside"),
+    "eliminate": ("none", "staged", "sums"),
+    "domain": ("pixel", "wavelet"),
+    "band_bits": (14, 8),
+    "metric": ("sad", "variance"),
+    "decision": ("none", "tm5", "variance"),
+    "subpel": ("none", "half"),
+    "block": (16, 32, 64),
+    "partitions": ("none", "symmetric", "all"),
+    "adaptive_range": (False, True),
+    "overlap": (1, 2, 4),
+    "rate_cost": (False, True),
+    "budgeted": (False, True),
+    "bus_width": (64, 128, 256),
+}
+
+
+def blocks_in(pixels: int) -> int:
+    """How many blocks cover a side of a frame."""
+    return -(-pixels // BLOCK)
+
+
+def frame_blocks(size: tuple[int, int]) -> int:
+    """How many 16x16 blocks cover a frame. Every figure "a block" is divided by this."""
+    return blocks_in(size[0]) * blocks_in(size[1])
+
+
+def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
+    """Refuse anything but a whole number within limits."""
+    if type(value) is not int or not lowest <= value <= highest:
+        raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The options of one core. An option that is off costs no logic.
+
+    `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
+    `overlap` is how many neighbouring blocks of a row are searched together, on one array.
+    """
+
+    search: str = "adaptive"
+    range: int = 7
+    lanes: int = 4
+    border: str = "edge"
+    eliminate: str = "none"
+    domain: str = "pixel"
+    band_bits: int = 14
+    metric: str = "sad"
+    decision: str = "none"
+    subpel: str = "none"
+    block: int = 16
+    partitions: str = "none"
+    adaptive_range: bool = False
+    overlap: int = 1
+    rate_cost: bool = False
+    budgeted: bool = False
+    bus_width: int = 64
+    max_size: tuple[int, int] = (1920, 1088)
+
+    def __post_init__(self) -> None:
+        check_whole("range", self.range, 1, MAX_RANGE)
+        for name, choices in CHOICES.items():
+            value = getattr(self, name)
+            if type(value) is not type(choices[0]) or value not in choices:
+                listed = ", ".join(map(str, choices))
+                raise InputError(f"{name} must be one of {listed}, not {value!r}")
+        if not isinstance(self.max_size, tuple | list) or len(self.max_size) != 2:
+            raise InputError(f"max_size must be a width and a height, not {self.max_size!r}")
+        for side in self.max_size:
+            check_whole("each side of max_size", side, 1, MAX_SIDE)
+        object.__setattr__(self, "max_size", tuple(self.max_size))
+        if self.plan.needs_budget:
+            object.__setattr__(self, "budgeted", True)
+        self._refuse_conflicts()
+
+    def _refuse_conflicts(self) -> None:
+        wavelet = self.domain == "wavelet"
+        conflicts = {
+            "full search takes no budget: it is the best of all candidates": (
+                self.search == "full" and self.budgeted
+            ),
+            "elimination cannot run with the variance metric, which needs every candidate whole": (
+                self.eliminate != "none" and self.metric == "variance"
+            ),
+            "sums elimination needs the pixel domain: its bound does not hold for mixed bands": (
+                wavelet and self.eliminate == "sums"
+            ),
+            "half pixels need the pixel domain: the bands are not interpolated": (
+                wavelet and self.subpel != "none"
+            ),
+            "the variance metric and decisions need the pixel domain: they measure pixels": (
+                wavelet and self.moments
+            ),
+            "partitions and blocks above 16 cannot use the adaptive search, whose thresholds are "
+            "for 16x16 blocks": (self.shaped and self.search == "adaptive"),
+            "partitions and blocks above 16 cannot use sums elimination, whose quadrants are "
+            "those of a 16x16 block": (self.shaped and self.eliminate == "sums"),
+            "partitions and blocks above 16 cannot use the variance metric or a decision, which "
+            "are defined for 16x16 blocks": (self.shaped and self.moments),
+            "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
+                self.shaped and wavelet
+            ),
+            "adaptive range needs partitions: it narrows the search of a unit's parts": (
+                self.adaptive_range and self.partitions == "none"
+            ),
+            "adaptive range needs the zonal or the full search, which have a range to narrow": (
+                self.adaptive_range and self.search not in ("zonal", "full")
+            ),
+            "overlap needs a table search with a fixed number of rounds and no budget, such as "
+            "predictive-wide or three-step: the blocks take turns": (
+                self.overlap > 1 and not self.plan.takes_turns
+            ),
+            f"overlap cannot be combined with {self._kept_once()}, of which the core keeps "
+            "only one block's state": (self.overlap > 1 and self._kept_once()),
+            "band_bits applies only to the wavelet domain": (
+                not wavelet and self.band_bits != Config.band_bits
+            ),
+        }
+        for reason, holds in conflicts.items():
+            if holds:
+                raise InputError(reason)
+
+    def _kept_once(self) -> str:
+        """The options that are on, of those whose logic serves one block at a time."""
+        names = [
+            *("border", "eliminate", "domain", "metric", "decision", "subpel"),
+            *("block", "partitions", "rate_cost", "budgeted"),
+        ]
+        return ", ".join(name for name in names if getattr(self, name) != getattr(Config, name))
+
+    @property
+    def plan(self) -> Plan:
+        """What the search asks of the other stages."""
+        return plan_of(self.search, self.range)
+
+    @property
+    def moments(self) -> bool:
+        """Whether the matcher sums differences and their squares beside the SAD."""
+        return self.metric == "variance" or self.decision != "none"
+
+    @property
+    def fraction(self) -> int:
+        """The bits below the point in the vectors that the hardware gives."""
+        return CHOICES["subpel"].index(self.subpel)
+
+    @property
+    def shaped(self) -> bool:
+        """Whether the matcher takes rectangles other than 16x16."""
+        return self.block > BLOCK or self.partitions != "none"
+
+    @property
+    def hinted(self) -> bool:
+        """Whether `full` first scores the predictor: bounds drop nothing without a cost to beat."""
+        return self.plan.engine == "full" and self.eliminate == "sums"
+
+    @property
+    def predicts(self) -> bool:
+        """Whether anything needs the median of the neighbours."""
+        wanted = self.rate_cost or self.adaptive_range or self.hinted
+        return wanted or self.plan.centres_on(PREDICTOR)
+
+    @property
+    def neighbours(self) -> list[str]:
+        """The neighbours whose vectors the core reads."""
+        wanted = self.plan.neighbours + (MEDIAN if self.predicts else ())
+        return [name for name in NEIGHBOURS if name in wanted]
+
+    @property
+    def tile(self) -> tuple[int, int]:
+        """The width and height by which the window steps: a tree block, or overlapped blocks."""
+        return self.block * self.overlap, self.block
+
+    @property
+    def tags(self) -> int:
+        """How many winners the selector keeps."""
+        return self.plan.tags * self.overlap
+
+    @property
+    def widest_round(self) -> int:
+        """The most candidates that the search asks for at once."""
+        if self.plan.engine == "full":
+            return (2 * self.range + 1) ** 2
+        return max(map(len, self.plan.patterns))
+
+    def tiles(self, width: int, height: int) -> tuple[int, int]:
+        """How many tiles cover a frame, across and down."""
+        return -(-width // self.tile[0]), -(-height // self.tile[1])
+
+    def covered(self, size: tuple[int, int]) -> tuple[int, int]:
+        """The width and height that a frame's results cover: whole blocks, or tree blocks."""
+        width, height = size
+        return width + -width % self.block, height + -height % self.block
+
+    @property
+    def level_shift(self) -> int:
+        """Thresholds compare cost >> this: wavelet costs are about eight times as large."""
+        return 3 if self.domain == "wavelet" else 0
+
+    @property
+    def beats(self) -> int:
+        """Clocks that the matcher takes for a 16x16 candidate."""
+        return BLOCK // self.lanes
+
+    def check_size(self, width: int, height: int) -> None:
+        """Refuse a frame that this core cannot hold."""
+        if width < 1 or height < 1:
+            raise InputError(f"a frame of {width}x{height} has no pixels")
+        if width > self.max_size[0] or height > self.max_size[1]:
+            largest = "x".join(map(str, self.max_size))
+            raise InputError(f"a frame of {width}x{height} is above the max size, {largest}")

@@ -1,0 +1,112 @@
+"""The sizes that follow from a `Config`: strips, margins, and the window's ring of columns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mvcore_model.spec.bands import BANDS
+from mvcore_model.spec.config import BLOCK, TAPS, Config
+
+STRIP_BYTES = 64
+
+# Samples in a word of the window's RAMs.
+WORD = 4
+
+# The most words in a RAM for which each lane has a copy of the whole window.
+_COPIED_DEPTH = 1024
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Columns are counted in samples, whatever their size in memory."""
+
+    config: Config
+
+    @cached_property
+    def planes(self) -> int:
+        return len(BANDS) if self.config.domain == "wavelet" else 1
+
+    @cached_property
+    def sample_bits(self) -> int:
+        return self.config.band_bits if self.config.domain == "wavelet" else 8
+
+    @cached_property
+    def sample_bytes(self) -> int:
+        return -(-self.sample_bits // 8)
+
+    @cached_property
+    def bus_bytes(self) -> int:
+        return self.config.bus_width // 8
+
+    @cached_property
+    def beat(self) -> int:
+        """Columns in a beat of the memory bus."""
+        return self.bus_bytes // self.sample_bytes
+
+    @cached_property
+    def slices(self) -> int:
+        """Parts of a lane that read the window on their own. Two let a narrow part be folded."""
+        return 1 if self.config.partitions == "none" else 2
+
+    @cached_property
+    def apron(self) -> int:
+        """The columns, and the rows, that interpolation needs beyond a candidate's own."""
+        return TAPS - 1 if self.config.fraction else 0
+
+    @cached_property
+    def banks(self) -> int:
+        """Words that a slice reads at once: they cover its columns and apron at any offset."""
+        return -(-(BLOCK // self.slices + self.apron + WORD - 1) // WORD)
+
+    @cached_property
+    def piece(self) -> int:
+        """Columns written to the window in a clock."""
+        return min(self.beat, BLOCK // self.slices)
+
+    @cached_property
+    def strip(self) -> int:
+        """Columns in a burst."""
+        return STRIP_BYTES // self.sample_bytes
+
+    @cached_property
+    def margin(self) -> int:
+        """Columns kept on each side of a tile: the range, in whole pieces."""
+        return -(-self.config.range // self.piece) * self.piece
+
+    @cached_property
+    def span(self) -> int:
+        """Columns that a tile needs."""
+        return self.config.tile[0] + 2 * self.margin
+
+    @cached_property
+    def reference_rows(self) -> int:
+        return self.config.block + 2 * self.config.range
+
+    @cached_property
+    def rows(self) -> int:
+        """Rows of the window: the reference frame's, then the current frame's."""
+        return self.reference_rows + self.config.block
+
+    @cached_property
+    def lines(self) -> int:
+        """Words in each bank for a row: a power of two, so that an address needs no adder."""
+        double_buffered = 2 * self.strip + self.span - BLOCK
+        never_stuck = self.span + self.strip + self.margin
+        lines = -(-max(double_buffered, never_stuck) // (WORD * self.banks))
+        return 1 << (lines - 1).bit_length()
+
+    @cached_property
+    def ring(self) -> int:
+        """Columns in the window."""
+        return self.lines * WORD * self.banks
+
+    @cached_property
+    def dealt(self) -> int:
+        """Over how many lanes' RAMs the rows are dealt out. Block RAMs are deep and narrow, so a
+        small window is simply copied for each lane (1), which saves a rotator and a clock."""
+        large = self.rows * self.lines > _COPIED_DEPTH and self.planes == 1
+        return self.config.lanes if large else 1
+
+    @cached_property
+    def stored_rows(self) -> int:
+        """Rows in each lane's RAM."""
+        return -(-self.rows // self.dealt)

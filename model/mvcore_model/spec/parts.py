@@ -1,0 +1,79 @@
+"""The rectangles of a tile, and how the array covers one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mvcore_model.spec.config import BLOCK, Config
+
+SMALLEST_UNIT = 8
+
+# The sides of every part are multiples of this.
+GRAIN = 4
+
+# A part this narrow is folded: its lower half lies beside its upper half in the array.
+FOLD = BLOCK // 2
+
+
+class Cut(NamedTuple):
+    """A part of a unit, in quarters of its side, and how far adaptive range lets it search beyond
+    the whole unit's vector."""
+
+    x: int
+    y: int
+    w: int
+    h: int
+    margin: int
+
+
+def cuts(config: Config) -> tuple[Cut, ...]:
+    """The whole unit, and then the two parts of each cut. On a tie the earlier cut wins."""
+    places = {"none": (), "symmetric": (2,), "all": (2, 1, 3)}[config.partitions]
+    horizontal = [
+        Cut(0, y, 4, h, 4 if at == 2 else 8) for at in places for y, h in ((0, at), (at, 4 - at))
+    ]
+    vertical = [Cut(y, x, h, w, margin) for x, y, w, h, margin in horizontal]
+    return Cut(0, 0, 4, 4, 0), *horizontal, *vertical
+
+
+def levels(config: Config) -> int:
+    """How many sizes of unit there are."""
+    return 1 if config.partitions == "none" else (config.block // SMALLEST_UNIT).bit_length()
+
+
+def most_results(config: Config) -> int:
+    """How many results a tile can give."""
+    return config.overlap * 4 ** (levels(config) - 1)
+
+
+class Part(NamedTuple):
+    """In pixels from the tile's corner. `cut` is 0 for a whole unit, and even for a second part."""
+
+    x: int
+    y: int
+    w: int
+    h: int
+    level: int
+    cut: int
+    margin: int
+    closes: int  # how many units are complete after it
+    rows: int  # that the array takes: half of a folded part's
+    per_group: int  # beats for each group of 16 columns
+    beats: int
+
+
+def parts(config: Config) -> list[Part]:
+    """A tile's parts in the order of their searches: a unit, its cuts, and then its quarters."""
+    return list(_unit(config, 0, 0, 0, 1))
+
+
+def _unit(config: Config, x: int, y: int, level: int, closes: int) -> Iterator[Part]:
+    side, leaf = config.block >> level, level == levels(config) - 1
+    for number, cut in enumerate(cuts(config)[: 1 if leaf else None]):
+        left, top, w, h = (quarters * side // 4 for quarters in cut[:4])
+        rows = h // 2 if w <= FOLD else h
+        per_group = -(-rows // config.lanes)
+        shape = rows, per_group, per_group * -(-w // BLOCK)
+        yield Part(x + left, y + top, w, h, level, number, cut.margin, closes * leaf, *shape)
+    for quarter in range(0 if leaf else 4):
+        left, top = (side // 2 * bit for bit in (quarter & 1, quarter >> 1))
+        yield from _unit(config, x + left, y + top, level + 1, 1 + closes * (quarter == 3))

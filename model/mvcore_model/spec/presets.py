@@ -1,0 +1,73 @@
+"""Named configurations for the common needs."""
+
+from dataclasses import dataclass, field
+
+from mvcore_model.errors import InputError
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.settings import Settings
+
+
+@dataclass(frozen=True)
+class Preset:
+    """`device` is the part on which the manual's figures for it are taken."""
+
+    purpose: str
+    config: Config
+    settings: Settings = field(default_factory=Settings)
+    device: str = "ecp5-25f-6"
+
+
+PRESETS = {
+    "small": Preset(
+        "the least logic, for VGA",
+        Config(search="three-step", lanes=1, max_size=(640, 480)),
+        device="ice40-hx8k",
+    ),
+    "hd": Preset("1080p60; the default configuration", Config()),
+    "exact": Preset("the best vector in range 7, always", Config(search="full")),
+    "wide": Preset(
+        "fast motion, with vectors that are cheap to code",
+        Config(search="predictive", range=16, rate_cost=True),
+        Settings(lambda_=4),
+    ),
+    "mpeg2": Preset(
+        "MPEG-2 at standard definition: half pixels and the intra decision",
+        Config(lanes=1, border="inside", subpel="half", decision="tm5", max_size=(720, 576)),
+    ),
+    "fades": Preset(
+        "fades and flashes: half pixels, and vectors and decisions by variance",
+        Config(subpel="half", metric="variance", decision="variance"),
+        device="ecp5-45f-8",
+    ),
+    "hevc": Preset(
+        "HEVC's tree blocks of 64, with every partition",
+        Config(
+            search="zonal",
+            range=64,
+            block=64,
+            partitions="all",
+            rate_cost=True,
+            adaptive_range=True,
+        ),
+        Settings(lambda_=8),
+        device="ecp5-85f-8",
+    ),
+    "uhd": Preset(
+        "2160p60, at range 16",
+        Config(
+            search="predictive-wide",
+            range=16,
+            lanes=8,
+            overlap=4,
+            bus_width=128,
+            max_size=(3840, 2160),
+        ),
+        device="ecp5-85f-8",
+    ),
+}
+
+
+def preset(name: str) -> Preset:
+    if name not in PRESETS:
+        raise InputError(f"preset must be one of {', '.join(PRESETS)}, not {name!r}")
+    return PRESETS[name]

@@ -1,0 +1,1 @@
+"""The searches as tables and plans, which need neither NumPy nor Numba."""

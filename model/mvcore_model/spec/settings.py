@@ -1,0 +1,90 @@
+"""What changes at run time. The core latches it as a frame starts."""
+
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any
+
+from mvcore_model.errors import InputError
+from mvcore_model.spec.config import MAX_SIDE, Config, check_whole
+
+MAX_THRESHOLD = 4000
+
+
+def _setting(default: int, highest: int, doc: str, *, needs: str = "", lowest: int = 0) -> Any:
+    """A field, with its limits, its meaning, and the logic without which it has no port."""
+    return field(
+        default=default,
+        metadata={"lowest": lowest, "highest": highest, "doc": doc, "needs": needs},
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The run-time settings. The engines fill in those before `new_sequence` for each frame."""
+
+    width: int = _setting(0, MAX_SIDE, "frame width in pixels")
+    height: int = _setting(0, MAX_SIDE, "frame height in pixels")
+    current_address: int = _setting(0, 2**32 - 1, "byte address of the current frame")
+    current_stride: int = _setting(0, 2**16 - 1, "bytes from row to row of the current frame")
+    reference_address: int = _setting(0, 2**32 - 1, "byte address of the reference frame")
+    reference_stride: int = _setting(0, 2**16 - 1, "bytes from row to row of the reference frame")
+    band_stride: int = _setting(0, 2**32 - 1, "bytes from band to band", needs="wavelet")
+    new_sequence: int = _setting(0, 1, "forget the vectors and thresholds of earlier frames")
+
+    l1: int = _setting(100, 2**16 - 1, "stop below this first cost", needs="adaptive")
+    l2: int = _setting(1000, 2**16 - 1, "search simply below this first cost", needs="adaptive")
+    l3: int = _setting(2000, 2**16 - 1, "lower the threshold below this cost", needs="adaptive")
+    l4: int = _setting(3000, 2**16 - 1, "raise the threshold above this cost", needs="adaptive")
+    delta: int = _setting(100, MAX_THRESHOLD, "step of a block's threshold", needs="adaptive")
+    first_threshold: int = _setting(
+        1000, MAX_THRESHOLD, "every block's threshold in a new sequence", needs="adaptive"
+    )
+    lambda_: int = _setting(0, 255, "weight of a vector's bits in its cost", needs="rate_cost")
+    budget: int = _setting(
+        32, 1023, "most candidates for a block or part", needs="budgeted", lowest=1
+    )
+    split_cost: int = _setting(32, 2**16 - 1, "charge for cutting a unit", needs="partitions")
+    range_adapts: int = _setting(1, 1, "whether parts' ranges are narrowed", needs="adaptive_range")
+    spread_threshold: int = _setting(
+        256 * 256, 2**24 - 1, "take the spread winner up to this spread", needs="variance metric"
+    )
+    intra_bias: int = _setting(
+        0, 2**24 - 1, "added to the error's spread, towards intra", needs="variance decision"
+    )
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            limits = setting.metadata
+            value = getattr(self, setting.name)
+            check_whole(setting.name.rstrip("_"), value, limits["lowest"], limits["highest"])
+
+    def check(self, config: Config) -> None:
+        """Refuse a setting that would have no effect, because its logic is not built."""
+        built = widths(config)
+        for setting in fields(self):
+            if setting.name not in built and getattr(self, setting.name) != setting.default:
+                name, needs = setting.name.rstrip("_"), setting.metadata["needs"]
+                raise InputError(f"the setting {name} needs a core built with: {needs}")
+
+
+@cache
+def widths(config: Config) -> dict[str, int]:
+    """The settings that this core has, and the bits of each."""
+    built = {
+        "": True,
+        "wavelet": config.domain == "wavelet",
+        "adaptive": config.search == "adaptive",
+        "rate_cost": config.rate_cost,
+        "budgeted": config.budgeted,
+        "partitions": config.partitions != "none",
+        "adaptive_range": config.adaptive_range,
+        "variance metric": config.metric == "variance",
+        "variance decision": config.decision == "variance",
+    }
+    highest = {
+        setting.name: setting.metadata["highest"]
+        for setting in fields(Settings)
+        if built[setting.metadata["needs"]]
+    }
+    highest["width"], highest["height"] = config.max_size
+    return {name: value.bit_length() for name, value in highest.items()}
