@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mvcore_model.spec.bands import BANDS, DROPPED, LEVELS, band_at
 from mvcore_model.spec.config import BLOCK
-from mvcore_model.spec.lifting import COEFFICIENTS, FRACTION, GREY, GUARD_BITS
+from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS, GREY, GUARD_BITS
 from mvcore_model.spec.results import Frame, Rows
 
 Plane = NDArray[np.int32]
@@ -89,7 +89,7 @@ def _merge(lattice: Plane, axis: int) -> None:
 
 
 def _term(coefficient: int, total: Plane) -> Plane:
-    return _round_off(coefficient * total, FRACTION)
+    return _round_off(coefficient * total, COEFFICIENT_BITS)
 
 
 def _round_off(values: NDArray[Any], bits: Any) -> NDArray[Any]:

@@ -12,6 +12,14 @@ BLOCK = 16
 MAX_RANGE = 64
 MAX_SIDE = 8192
 
+# The depth of a sample, and its highest value.
+DEPTH = 8
+WHITE = (1 << DEPTH) - 1
+
+# Whatever the core, the models count vectors in quarter pixels: so many bits lie below the point.
+QUARTER_BITS = 2
+QUARTERS = 1 << QUARTER_BITS
+
 # Of the interpolation filter, along each axis.
 TAPS = 2
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mvcore_model.spec.bands import BANDS
-from mvcore_model.spec.config import BLOCK, TAPS, Config
+from mvcore_model.spec.config import BLOCK, DEPTH, TAPS, Config
 
 STRIP_BYTES = 64
 
@@ -27,7 +27,7 @@ class Geometry:
 
     @cached_property
     def sample_bits(self) -> int:
-        return self.config.band_bits if self.config.domain == "wavelet" else 8
+        return self.config.band_bits if self.config.domain == "wavelet" else DEPTH
 
     @cached_property
     def sample_bytes(self) -> int:

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from functools import cache
 
 from mvcore_model.spec.bands import LEVELS
-from mvcore_model.spec.config import BLOCK, blocks_in
+from mvcore_model.spec.config import BLOCK, DEPTH, blocks_in
 
-# A step adds (coefficient × (before + after) + half) >> FRACTION.
+# A step adds (coefficient × (before + after) + half) >> COEFFICIENT_BITS.
 COEFFICIENTS = (-6497, -217, 3616, 1817)
-FRACTION = 12
+COEFFICIENT_BITS = 12
 
 # A pixel enters as (pixel - GREY) << GUARD_BITS, so that the steps' rounding stays below a pixel's.
-GREY = 128
+GREY = 1 << DEPTH - 1
 GUARD_BITS = 2
-PIXEL_BITS = 8 + GUARD_BITS
+PIXEL_BITS = DEPTH + GUARD_BITS
 
 # The steps whose results are a split's two bands.
 HIGH, LOW = 2, 3
@@ -75,7 +75,7 @@ def _errors(incoming: float) -> list[float]:
     errors = []
     older = newer = 0.0
     for coefficient, gain in zip(COEFFICIENTS, _gains()[0], strict=True):
-        older, newer = newer, older + 2 * abs(coefficient) / (1 << FRACTION) * newer + 0.5
+        older, newer = newer, older + 2 * abs(coefficient) / (1 << COEFFICIENT_BITS) * newer + 0.5
         errors.append(gain * incoming + newer)
     return errors
 
@@ -100,7 +100,10 @@ def _filters(length: int) -> Iterator[tuple[int, int, Filters]]:
     for level in range(LEVELS):
         older = newer
         for step, coefficient in enumerate(COEFFICIENTS):
-            older, newer = newer, _step(older, newer, coefficient / (1 << FRACTION), 1 << level)
+            older, newer = (
+                newer,
+                _step(older, newer, coefficient / (1 << COEFFICIENT_BITS), 1 << level),
+            )
             yield level, step, newer
 
 

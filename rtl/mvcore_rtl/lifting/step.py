@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.lifting import COEFFICIENTS, FRACTION
+from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 
@@ -36,7 +36,7 @@ class Step(wiring.Component):
 
         # One bit is kept below the point, so that the adder's carry does the rounding.
         base = delay(m, after.base if self._index else centre, 2)
-        halves = Cat(1, base).as_signed() + (product >> FRACTION - 1)
+        halves = Cat(1, base).as_signed() + (product >> COEFFICIENT_BITS - 1)
 
         handed_on = centre if self._index == len(COEFFICIENTS) - 1 else before
         valid = self.i.valid & (primed | centre_head)
