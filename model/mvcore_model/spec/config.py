@@ -66,7 +66,7 @@ class Config:
     """The options of one core. An option that is off costs no logic.
 
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
-    `overlap` is how many neighbouring blocks of a row are searched together, on one array.
+    `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     """
 
     search: str = "adaptive"
@@ -105,7 +105,7 @@ class Config:
         self._refuse_conflicts()
 
     def _refuse_conflicts(self) -> None:
-        wavelet = self.domain == "wavelet"
+        wavelet, overlapped = self.domain == "wavelet", self.overlap > 1
         conflicts = {
             "full search takes no budget: it is the best of all candidates": (
                 self.search == "full" and self.budgeted
@@ -137,12 +137,14 @@ class Config:
             "adaptive range needs the zonal or the full search, which have a range to narrow": (
                 self.adaptive_range and self.search not in ("zonal", "full")
             ),
-            "overlap needs a table search with a fixed number of rounds and no budget, such as "
-            "predictive-wide or three-step: the blocks take turns": (
-                self.overlap > 1 and not self.plan.takes_turns
+            "overlap needs a search with no loop and no budget, such as predictive-wide or "
+            "adaptive: the blocks take turns, so each waits for the longest search": (
+                overlapped and (self.budgeted or self.plan.turns is None)
             ),
-            f"overlap cannot be combined with {self._kept_once()}, of which the core keeps "
-            "only one block's state": (self.overlap > 1 and self._kept_once()),
+            "overlap needs 16x16 blocks without partitions: a tree block is a tile of its own, "
+            "and each of its parts waits for the vector of another": (overlapped and self.shaped),
+            "overlap cannot be combined with half pixels, whose step takes longer through the "
+            "SAD array than the rounds around it": (overlapped and self.subpel != "none"),
             "band_bits applies only to the wavelet domain": (
                 not wavelet and self.band_bits != Config.band_bits
             ),
@@ -151,14 +153,6 @@ class Config:
             if holds:
                 raise InputError(reason)
 
-    def _kept_once(self) -> str:
-        """The options that are on, of those whose logic serves one block at a time."""
-        names = [
-            *("border", "eliminate", "domain", "metric", "decision", "subpel"),
-            *("block", "partitions", "rate_cost", "budgeted"),
-        ]
-        return ", ".join(name for name in names if getattr(self, name) != getattr(Config, name))
-
     @property
     def plan(self) -> Plan:
         """What the search asks of the other stages."""
@@ -166,8 +160,13 @@ class Config:
 
     @property
     def moments(self) -> bool:
-        """Whether the matcher sums differences and their squares beside the SAD."""
+        """Whether the SAD array sums differences and their squares beside the SAD."""
         return self.metric == "variance" or self.decision != "none"
+
+    @property
+    def by_variance(self) -> bool:
+        """Whether the variance of a candidate's differences can change a result."""
+        return "variance" in (self.metric, self.decision)
 
     @property
     def fraction(self) -> int:
@@ -176,7 +175,7 @@ class Config:
 
     @property
     def shaped(self) -> bool:
-        """Whether the matcher takes rectangles other than 16x16."""
+        """Whether the SAD array takes rectangles other than 16x16."""
         return self.block > BLOCK or self.partitions != "none"
 
     @property
@@ -202,11 +201,6 @@ class Config:
         return self.block * self.overlap, self.block
 
     @property
-    def tags(self) -> int:
-        """How many winners the selector keeps."""
-        return self.plan.tags * self.overlap
-
-    @property
     def widest_round(self) -> int:
         """The most candidates that the search asks for at once."""
         if self.plan.engine == "full":
@@ -223,13 +217,13 @@ class Config:
         return width + -width % self.block, height + -height % self.block
 
     @property
-    def level_shift(self) -> int:
+    def threshold_shift(self) -> int:
         """Thresholds compare cost >> this: wavelet costs are about eight times as large."""
         return 3 if self.domain == "wavelet" else 0
 
     @property
     def beats(self) -> int:
-        """Clocks that the matcher takes for a 16x16 candidate."""
+        """Clocks that the SAD array takes for a 16x16 candidate."""
         return BLOCK // self.lanes
 
     def check_size(self, width: int, height: int) -> None:

@@ -68,6 +68,11 @@ class Geometry:
         return STRIP_BYTES // self.sample_bytes
 
     @cached_property
+    def widest_strip(self) -> int:
+        """The most columns that a strip fills, margins aside: the last one completes its tile."""
+        return max(self.strip, self.config.tile[0])
+
+    @cached_property
     def margin(self) -> int:
         """Columns kept on each side of a tile: the range, in whole pieces."""
         return -(-self.config.range // self.piece) * self.piece
@@ -90,7 +95,7 @@ class Geometry:
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
         double_buffered = 2 * self.strip + self.span - BLOCK
-        never_stuck = self.span + self.strip + self.margin
+        never_stuck = self.span + self.widest_strip + self.margin
         lines = -(-max(double_buffered, never_stuck) // (WORD * self.banks))
         return 1 << (lines - 1).bit_length()
 
@@ -100,8 +105,8 @@ class Geometry:
         return self.lines * WORD * self.banks
 
     @cached_property
-    def dealt(self) -> int:
-        """Over how many lanes' RAMs the rows are dealt out. Block RAMs are deep and narrow, so a
+    def interleaved(self) -> int:
+        """Over how many lanes' RAMs the rows are interleaved. Block RAMs are deep and narrow, so a
         small window is simply copied for each lane (1), which saves a rotator and a clock."""
         large = self.rows * self.lines > _COPIED_DEPTH and self.planes == 1
         return self.config.lanes if large else 1
@@ -109,4 +114,4 @@ class Geometry:
     @cached_property
     def stored_rows(self) -> int:
         """Rows in each lane's RAM."""
-        return -(-self.rows // self.dealt)
+        return -(-self.rows // self.interleaved)

@@ -1,4 +1,4 @@
-"""What the matcher can be asked to do."""
+"""What the SAD array can be asked to do."""
 
 from enum import IntEnum
 
@@ -9,5 +9,5 @@ BOUND_WORK = 4
 class Kind(IntEnum):
     SKIP = 0  # nothing: a candidate that is not scored keeps its place for one clock
     MATCH = 1  # compare some rows of a candidate with the block
-    LOAD = 2  # copy the block from the window into the matcher
+    LOAD = 2  # copy the block from the window into the SAD array
     BOUND = 3  # look up a candidate's lower bound

@@ -21,15 +21,14 @@ class Latency:
     first_request = first_burst + address
     # From fetch's taking the last piece of a strip until a block may start on it.
     filled = unpack + write + 1
-    # From a block's start until its search may ask for a round.
-    predict = 3
-    # In a tree block: from an outcome to the next part's launch; from a part's outcome until it is
-    # weighed; and for closing each unit, which only the last part has to wait for.
+    # In a tree block: from an outcome to the next part's start, and from there to its limits.
     walk = 3
+    narrow = 2
+    # In the decide stage: from a part's outcome until it is weighed, and for closing each unit.
     weigh = 4
     close = 5
     # From a beat until the block's or a candidate's box sums are read, and until its rate is known.
-    # Both then wait for the matcher's sums.
+    # Both then wait for the SAD array's sums.
     quadrants = 6
     rate = 6
     # What interpolation adds to a beat.
@@ -39,8 +38,23 @@ class Latency:
     verdict = 3
     leader = 3
     sweep = 5
-    # From a cost until its spread.
-    spread = 2
+    # From a cost until its variance.
+    variance = 2
+
+    @property
+    def neighbours(self) -> int:
+        """For a block to be told of its neighbours, if it needs any."""
+        return 2 if self.config.neighbours else 0
+
+    @property
+    def enter(self) -> int:
+        """From the integer stage's taking a tile until its first search starts."""
+        return self.neighbours + 1 if self.config.shaped else 0
+
+    @property
+    def predict(self) -> int:
+        """From a search's start, when its block is loaded, until it may ask for a round."""
+        return (self.narrow if self.config.shaped else self.neighbours) + 1
 
     @property
     def screen(self) -> int:
@@ -49,13 +63,13 @@ class Latency:
 
     @property
     def turn(self) -> int:
-        """What picking one of the overlapped blocks takes: its winner, its turn, its outcome."""
+        """What picking one of several slots adds to a round, and to an outcome."""
         return int(self.config.overlap > 1)
 
     @property
     def window(self) -> int:
         """From a beat until its rows leave the window."""
-        return 5 + (Geometry(self.config).dealt > 1)
+        return 5 + (Geometry(self.config).interleaved > 1)
 
     @property
     def square(self) -> int:
@@ -63,25 +77,25 @@ class Latency:
         return 2 if self.config.moments else 0
 
     @property
-    def matcher(self) -> int:
+    def sad_array(self) -> int:
         """From rows to their sum: take, subtract, square, two tree levels a clock, accumulate."""
         levels = (BLOCK * self.config.lanes).bit_length() - 1
         return 2 + self.square + -(-levels // 2) + 1
 
     @property
     def sums(self) -> int:
-        """From a whole-pixel job's last beat to its sums."""
-        return self.window + self.matcher
+        """From a integer job's last beat to its sums."""
+        return self.window + self.sad_array
 
     @property
-    def price(self) -> int:
+    def bound(self) -> int:
         """From sums to a cost: a bound may have to take their place."""
         return int(self.config.eliminate == "sums")
 
     @property
     def cost(self) -> int:
-        """From a whole-pixel job's last beat to its cost."""
-        return self.sums + self.price
+        """From a integer job's last beat to its cost."""
+        return self.sums + self.bound
 
     @property
     def settle(self) -> int:
@@ -89,6 +103,23 @@ class Latency:
         return 1 if self.config.eliminate == "none" else self.verdict
 
     @property
-    def decide(self) -> int:
-        """From the end of a search until the decision has caught up."""
-        return self.spread + 1 if self.config.moments else 0
+    def serial(self) -> bool:
+        """Whether a round waits until the one before has settled."""
+        return self.config.eliminate != "none"
+
+    @property
+    def conclude(self) -> int:
+        """From the last winner until the variances have caught up with it, where they count."""
+        return self.variance if self.config.by_variance else 0
+
+    @property
+    def choose(self) -> int:
+        """For the half-pixel step to pick its centre, where there are two."""
+        return int(self.config.metric == "variance")
+
+    def decide(self, closes: int = 0) -> int:
+        """From an outcome until the decide stage is done with it; 0 where that stage is a wire.
+        `closes` is the number of units that a part completes."""
+        if self.config.partitions != "none":
+            return self.weigh + self.close * closes
+        return 2 if self.config.moments else 0

@@ -35,14 +35,14 @@ def cuts(config: Config) -> tuple[Cut, ...]:
     return Cut(0, 0, 4, 4, 0), *horizontal, *vertical
 
 
-def levels(config: Config) -> int:
+def depths(config: Config) -> int:
     """How many sizes of unit there are."""
     return 1 if config.partitions == "none" else (config.block // SMALLEST_UNIT).bit_length()
 
 
 def most_results(config: Config) -> int:
     """How many results a tile can give."""
-    return config.overlap * 4 ** (levels(config) - 1)
+    return config.overlap * 4 ** (depths(config) - 1)
 
 
 class Part(NamedTuple):
@@ -52,7 +52,7 @@ class Part(NamedTuple):
     y: int
     w: int
     h: int
-    level: int
+    depth: int  # of its unit in the quadtree
     cut: int
     margin: int
     closes: int  # how many units are complete after it
@@ -66,14 +66,14 @@ def parts(config: Config) -> list[Part]:
     return list(_unit(config, 0, 0, 0, 1))
 
 
-def _unit(config: Config, x: int, y: int, level: int, closes: int) -> Iterator[Part]:
-    side, leaf = config.block >> level, level == levels(config) - 1
+def _unit(config: Config, x: int, y: int, depth: int, closes: int) -> Iterator[Part]:
+    side, leaf = config.block >> depth, depth == depths(config) - 1
     for number, cut in enumerate(cuts(config)[: 1 if leaf else None]):
         left, top, w, h = (quarters * side // 4 for quarters in cut[:4])
         rows = h // 2 if w <= FOLD else h
         per_group = -(-rows // config.lanes)
         shape = rows, per_group, per_group * -(-w // BLOCK)
-        yield Part(x + left, y + top, w, h, level, number, cut.margin, closes * leaf, *shape)
+        yield Part(x + left, y + top, w, h, depth, number, cut.margin, closes * leaf, *shape)
     for quarter in range(0 if leaf else 4):
         left, top = (side // 2 * bit for bit in (quarter & 1, quarter >> 1))
-        yield from _unit(config, x + left, y + top, level + 1, 1 + closes * (quarter == 3))
+        yield from _unit(config, x + left, y + top, depth + 1, 1 + closes * (quarter == 3))

@@ -1,16 +1,17 @@
-"""What the values leave behind for the timing: the rounds that a search asked for, and their jobs.
+"""What the fast model leaves behind for the timing: searches, their rounds, and the rounds' jobs.
 
-Vectors here are places. The timing fills in the clocks, counted from the search's launch.
+Vectors are in quarter pixels. The timing fills in the clocks, counted from the batch's start.
 """
 
 from enum import IntEnum
-from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-# A NumPy record, whose fields compiled code reads as attributes.
-Record = Any
+from mvcore_model.structs import Array, Int8, Int16, Int32, Struct
+
+# In place of a round's number.
+NO_ROUND = -1
 
 
 class Wait(IntEnum):
@@ -22,54 +23,61 @@ class Wait(IntEnum):
     NOTHING = 3  # it follows the job before
 
 
-JOB = np.dtype(
-    [
-        ("x", np.int16),
-        ("y", np.int16),
-        ("kind", np.int8),
-        ("wait", np.int8),
-        ("label", np.int16),
-        ("first", np.int16),  # its beats, by their numbers in the part
-        ("end", np.int16),
-        ("beats", np.int16),  # with those that only read the row above, for interpolation
-        ("cost", np.int32),  # so far
-        ("spread", np.int32),
-        ("clock", np.int64),  # of the first beat
-    ],
-    align=True,
-)
+class Job(Struct):
+    """Some beats of one candidate."""
 
-# The end of a search is a round too, with no jobs.
-ROUND = np.dtype(
-    [
-        ("state", np.int32),  # the search's, from this round on
-        ("tag", np.int32),
-        ("after", np.int32),  # the round whose winner the search needed first, or -1
-        ("first", np.int32),  # its jobs
-        ("end", np.int32),
-        ("report", np.bool_),  # whether the search will wait for its winner
-        ("fine", np.bool_),  # the half-pixel step
-        ("spent", np.bool_),  # whether the budget has cut this round or an earlier one
-        ("winner", np.int64),  # the tag's best key
-        ("asked", np.int64),  # clocks
-        ("settled", np.int64),
-    ],
-    align=True,
-)
-
-# A part's search: the clock of its launch, from the tile's start, its duration, and its rounds.
-LAUNCH = np.dtype([(name, np.int64) for name in ("clock", "duration", "first", "end")])
-
-# How much is recorded. `after` is the round that the search's next move depends on. The rounds and
-# jobs of all of a tile's searches are kept only with `keep`.
-TALLY = np.dtype([(name, np.int64) for name in ("rounds", "jobs", "after", "rows", "keep")])
+    x: Int16
+    y: Int16
+    kind: Int8
+    wait: Int8
+    label: Int16
+    first: Int16  # its beats, by their numbers in the part
+    end: Int16
+    beats: Int16  # with those that only read the row above, for interpolation
+    cost: Int32  # so far
+    variance: Int32
+    clock: int  # of the first beat
 
 
-def record(**fields: int) -> Record:
-    """Whole numbers by name. Compiled code passes a record by address, however large it is."""
-    return np.array([tuple(fields.values())], _whole_numbers(*fields))[0]
+class Round(Struct):
+    """The end of a search is a round too, with no jobs. Only the half-pixel step follows it."""
+
+    state: Int32  # the search's, from this round on
+    tag: Int32
+    after: Int32  # the round whose winner the search needed first
+    first: Int32  # its jobs
+    end: Int32
+    report: bool  # whether the search will wait for its winner
+    fractional: bool  # the half-pixel step
+    spent: bool  # whether the budget has cut this round or an earlier one
+    found: bool  # whether the tag has a winner after it, which is
+    x: Int16
+    y: Int16
+    cost: Int32
+    asked: int  # clocks
+    settled: int
 
 
-@cache
-def _whole_numbers(*names: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in names])
+class Search(Struct):
+    """The search of one block or part."""
+
+    first: int  # its rounds
+    end: int
+    done: int  # the first clock on which the integer stage can hand its outcome on
+
+
+class Batch(NamedTuple):
+    """Searches that run together, one in each slot: a tile's blocks, or one part of a tree block.
+    Each has rounds and jobs of its own, in a row."""
+
+    searches: Array[Search]
+    rounds: Array[Round]
+    jobs: Array[Job]
+
+
+class Work(NamedTuple):
+    """All that the timeline needs to know of a frame."""
+
+    done: np.ndarray  # of each search
+    searches: np.ndarray  # for each tile, the number of searches up to and including its own
+    results: np.ndarray  # and the number of results

@@ -69,26 +69,21 @@ class Plan:
         return any(row.around == source for row in self.rows)
 
     @property
-    def waves(self) -> list[set[int]] | None:
-        """For each turn of a table search, the states that it may open with. None if it loops."""
-        waves: list[set[int]] = []
-        states = {1}
-        while states and len(waves) <= len(self.rows):
-            waves.append(states)
+    def turns(self) -> list[set[int]] | None:
+        """A turn is the rounds up to one that waits. For each turn of a table, the states that it
+        may open with; None if the table loops."""
+        turns: list[set[int]] = []
+        states = {1} if self.rows else set()
+        while states and len(turns) <= len(self.rows):
+            turns.append(states)
             rows = [self.chain(state)[-1] for state in states]
             states = {state for row in rows for state in (*row.following, row.cheap)} - {self.done}
-        return None if states else waves
+        return None if states else turns
 
     def chain(self, state: int) -> list[Row]:
         """The steps from a state on, up to the first that waits."""
         row = self.rows[state - 1]
         return [row] if row.wait else [row, *self.chain(row.following[0])]
-
-    @property
-    def takes_turns(self) -> bool:
-        """Whether several blocks can run this search together."""
-        alone = self.skips_repeats or self.centres_on(KEPT) or self.centres_on(PREDICTOR)
-        return self.engine == "table" and not alone and self.waves is not None
 
     @property
     def labels(self) -> int:
