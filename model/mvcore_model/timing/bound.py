@@ -1,8 +1,8 @@
 """The most clocks that any video can cost.
 
-No event comes earlier because one of its causes came later. So the worst round is one in which
-nothing is skipped or eliminated, the worst search follows the longest path through its rounds, and
-the worst frame is made of such searches.
+A delay in one stage never makes another finish sooner. So the worst round is one in which nothing
+is skipped or eliminated, the worst search follows the longest path through its rounds, and the
+worst frame is made of such searches.
 """
 
 from functools import cache
@@ -11,14 +11,15 @@ from itertools import zip_longest
 import numpy as np
 
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config, blocks_in
-from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.parts import Part, levels, most_results, parts
+from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.settings import Settings
+from mvcore_model.timing.fetch import World
 from mvcore_model.timing.longest import Node, longest_walk, nodes
-from mvcore_model.timing.timeline import Work, timeline
-from mvcore_model.timing.worst import Round, duration, time_rounds
+from mvcore_model.timing.record import Work
+from mvcore_model.timing.timeline import timeline
+from mvcore_model.timing.worst import Ask, duration, durations
 
 
 def bound(
@@ -29,40 +30,38 @@ def bound(
     registered: bool = False,
 ) -> float:
     """The slowest frame of a size, with a consumer that is always ready, in clocks for each of its
-    16x16 blocks. `registered` is as for `timeline`."""
-    across, down = config.tiles(*size)
-    ready = slowest_tile(config, settings.budget)
-    counts = np.full(across, len(ready))
-    if config.overlap > 1:
-        counts[-1] = (blocks_in(size[0]) - 1) % config.overlap + 1
-    row = np.concatenate([ready[:count] for count in counts])
-    work = Work(np.tile(row, down), np.cumsum(np.tile(counts, down)))
-    line = timeline(config, memory, size[0], work, registered=registered)
-    return float(line.results[-1, 1] + 1) / (blocks_in(size[0]) * blocks_in(size[1]))
+    16x16 blocks. `registered` is as in `World`."""
+    (_, down), across = config.tiles(*size), config.covered(size)[0] // config.block
+    blocks = [min(across - first, config.overlap) for first in range(0, across, config.overlap)]
+    row = [slowest_tile(config, settings.budget, count) for count in blocks]
+    results = [count * most_results(config) // config.overlap for count in blocks]
+    work = Work(
+        np.tile(np.concatenate(row), down),
+        np.cumsum([len(tile) for tile in row] * down),
+        np.cumsum(results * down),
+    )
+    line = timeline(config, World(memory, registered), size[0], work)
+    return float(line.results[-1, 1] + 1) / frame_blocks(size)
 
 
 @cache
-def slowest_tile(config: Config, budget: int) -> tuple[int, ...]:
-    """For each result of a tile, the latest clock from its start on which it can be ready."""
+def slowest_tile(config: Config, budget: int, blocks: int) -> tuple[int, ...]:
+    """For each search of a tile of so many blocks, the latest that it can be done in its batch."""
     if config.overlap > 1:
-        return _slowest_turns(config)
-    if not config.shaped:
-        return (_slowest_search(config, parts(config)[0], budget),)
+        return tuple(durations(config, parts(config)[0], _widest_turns(config), blocks))
     shapes = {(part.per_group, part.beats): part for part in parts(config)}
     searches = {shape: _slowest_search(config, part, budget) for shape, part in shapes.items()}
-    clocks = sum(searches[part.per_group, part.beats] + Latency.walk for part in parts(config))
-    return (clocks + Latency.weigh + Latency.close * levels(config),) * most_results(config)
+    return tuple(searches[part.per_group, part.beats] for part in parts(config))
 
 
 def _slowest_search(config: Config, part: Part, budget: int) -> int:
     if config.plan.engine == "table":
         return longest_walk(config, part, nodes(config), budget)
     if config.plan.engine == "full":
-        hint = [Round(1, 1, 0)] if config.hinted else []
-        return duration(config, part, [*hint, Round(config.widest_round, config.widest_round, 0)])
+        return duration(config, part, _widest_turns(config))
     longest = 0
     for path in ADAPTIVE_PATHS:
-        clocks = duration(config, part, [Round(members, members, back) for members, back in path])
+        clocks = duration(config, part, [Ask(members, members, back) for members, back in path])
         if config.budgeted:
             chain = [Node(members, 0, True, (at + 1,)) for at, (members, _) in enumerate(path)]
             clocks = min(clocks, longest_walk(config, part, chain, budget))
@@ -70,18 +69,21 @@ def _slowest_search(config: Config, part: Part, budget: int) -> int:
     return longest
 
 
-def _slowest_turns(config: Config) -> tuple[int, ...]:
-    """Every block takes, in each turn, the widest rounds that any search can ask for in it."""
-    plan, tags = config.plan, range(config.overlap)
-    rounds: list[Round] = []
-    latest: dict[int, int] = {}
-    for states in [*(plan.waves or []), set()]:
-        chains = [[len(plan.patterns[row.pattern]) for row in plan.chain(s)][::-1] for s in states]
-        widest = [max(sizes) for sizes in zip_longest(*chains, fillvalue=0)][::-1] or [0]
-        for tag in tags:
-            for at, members in enumerate(widest):
-                waits = at == 0 and tag in latest
-                rounds.append(Round(members, members, len(rounds) - latest[tag] if waits else 0))
-            latest[tag] = len(rounds) - 1
-    timed, _ = time_rounds(config, parts(config)[0], rounds)
-    return tuple(int(timed["settled"][latest[tag]]) + 2 * Latency(config).turn for tag in tags)
+def _widest_turns(config: Config) -> list[Ask]:
+    """For a search with no loop: in each turn, the widest rounds that it can ask for there."""
+    plan = config.plan
+    if plan.engine == "full":
+        turns = [[1] * config.hinted + [config.widest_round]]
+    elif plan.engine == "adaptive":
+        turns = [[max(rounds)[0]] for rounds in zip_longest(*ADAPTIVE_PATHS, fillvalue=(0, 0))]
+    else:
+        turns = []
+        for states in plan.turns or []:
+            chains = ([len(plan.patterns[row.pattern]) for row in plan.chain(s)] for s in states)
+            from_the_end = zip_longest(*map(reversed, chains), fillvalue=0)
+            turns.append([max(sizes) for sizes in from_the_end][::-1])
+    return [
+        Ask(members, members, back=int(at == 0), report=at == len(turn) - 1)
+        for turn in turns
+        for at, members in enumerate(turn)
+    ]

@@ -1,57 +1,152 @@
-"""Fetch's values: the strips of a row of tiles, and the bursts that read them."""
+"""Fetch: the strips of a row of tiles, the bursts that read them, and their clocks."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.memory import plane_size
+from mvcore_model.host.jit import inline, inner
+from mvcore_model.memory import DATA, REQUEST, Memory, plane_size
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.settings import Settings
+from mvcore_model.structs import Array, Struct
 
-STRIP = np.dtype(
-    [
-        ("x", np.int64),
-        ("beats", np.int64),  # in each burst
-        ("left", np.int64),  # pieces of each row: the repeated left edge,
-        ("data", np.int64),  # what memory holds,
-        ("right", np.int64),  # and the repeated right edge
-        ("columns", np.int64),  # of the window, edges included
-    ]
-)
+
+class Strip(Struct):
+    x: int
+    beats: int  # in each burst
+    left: int  # pieces of each row: the repeated left edge,
+    data: int  # what memory holds,
+    right: int  # and the repeated right edge
+    columns: int  # of the window, edges included
 
 
 @lru_cache(16)
-def strips(config: Config, width: int) -> np.ndarray:
+def strips(config: Config, width: int) -> Array[Strip]:
     """The strips of one row of tiles; every row has the same."""
     geometry = Geometry(config)
     stored, _ = plane_size(config, width, 1)
-    row = []
-    for x in range(0, stored, geometry.strip):
+    row = Strip.zeros(-(-stored // geometry.strip))
+    for x, strip in zip(range(0, stored, geometry.strip), row, strict=True):
         held = min(stored - x, geometry.strip)
-        left = geometry.margin if x == 0 else 0
-        last = x + held == stored
-        columns = left + held + -held % config.tile[0] + (geometry.margin if last else 0)
-        data = -(-held // geometry.piece)
-        right = (columns - left) // geometry.piece - data
-        row.append((x, -(-held // geometry.beat), left // geometry.piece, data, right, columns))
-    return np.array(row, STRIP)
+        before = geometry.margin if x == 0 else 0
+        after = -stored % config.tile[0] + geometry.margin if x + held == stored else 0
+        strip.x, strip.columns = x, before + held + after
+        strip.beats, strip.data = -(-held // geometry.beat), -(-held // geometry.piece)
+        strip.left = before // geometry.piece
+        strip.right = (held + after) // geometry.piece - strip.data
+    return row
 
 
-def bursts(config: Config, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
-    """The address and length of each burst of a frame: by row of tiles, strip, row and plane."""
+def bursts(config: Config, settings: Settings, top: int) -> tuple[np.ndarray, np.ndarray]:
+    """The address and length of each burst for the row of tiles at `top`: by strip, row, plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    tops = np.arange(0, settings.height, config.block)[:, None]
-    reference = np.clip(tops + np.arange(geometry.reference_rows) - config.range, 0, height - 1)
-    current = np.clip(tops + np.arange(config.block), 0, height - 1)
-    rows = np.hstack(
-        [
-            settings.reference_address + reference * settings.reference_stride,
-            settings.current_address + current * settings.current_stride,
-        ]
-    )
+    reference = np.clip(top + np.arange(geometry.reference_rows) - config.range, 0, height - 1)
+    current = np.clip(top + np.arange(config.block), 0, height - 1)
+    rows = np.r_[
+        settings.reference_address + reference * settings.reference_stride,
+        settings.current_address + current * settings.current_stride,
+    ]
     row = strips(config, settings.width)
     across = (row["x"] * geometry.sample_bytes)[:, None, None]
-    addresses = rows[:, None, :, None] + across + np.arange(geometry.planes) * settings.band_stride
+    addresses = across + rows[:, None] + np.arange(geometry.planes) * settings.band_stride
     return addresses.ravel(), np.broadcast_to(row["beats"][:, None, None], addresses.shape).ravel()
+
+
+def bytes_read(config: Config, size: tuple[int, int]) -> int:
+    """The memory traffic of a frame, which does not depend on the video."""
+    geometry, (_, down) = Geometry(config), config.tiles(*size)
+    beats = int(strips(config, size[0])["beats"].sum())
+    return down * geometry.rows * geometry.planes * beats * geometry.bus_bytes
+
+
+class World(NamedTuple):
+    """What a frame runs in."""
+
+    memory: Memory = Memory()
+    # Whether a register, as the AXI shell has, lies between the core's reads and the memory.
+    registered: bool = False
+    # The pattern of `Stalls`, turned so that it begins on the frame's first clock.
+    stalls: np.ndarray = np.zeros(0, np.uint8)
+
+
+class Fetcher(Struct):
+    rows: int  # bursts in a strip
+    pieces: int  # in a beat
+    latency: int  # of the memory
+    registered: bool
+    filled: int = Latency.filled
+    # Where fetch stands: the bursts and beats so far, and the clocks of the last of each.
+    bursts: int = 0
+    beats: int = 0
+    loaded: int = Latency.first_request - 1
+    requested: int = 0
+    accepted: int = 0
+    answered: int = 0
+    written: int = 0
+
+
+class Bus(NamedTuple):
+    """The memory's side. A transfer is offered on one clock and taken on another; the latest are
+    kept, as many as there is room for."""
+
+    stalls: np.ndarray
+    ends: np.ndarray  # of the bursts that the memory can hold at once
+    requests: np.ndarray
+    beats: np.ndarray
+
+
+def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetcher, Bus]:
+    """Fetch as a frame starts, with room for the transfers of some strips."""
+    geometry = Geometry(config)
+    fetcher = Fetcher(
+        rows=geometry.rows * geometry.planes,
+        pieces=geometry.beat // geometry.piece,
+        latency=world.memory.latency,
+        registered=world.registered,
+    )
+    counts = (len(row), row["beats"].sum())
+    requests, beats = (np.zeros((fetcher.rows * count, 2), np.int64) for count in counts)
+    return fetcher, Bus(world.stalls, np.zeros(world.memory.bursts, np.int64), requests, beats)
+
+
+@inline
+def unstalled(stalls: np.ndarray, channel: int, clock: int) -> int:
+    """The first clock, from this one on, on which a channel does not stall."""
+    while len(stalls) and stalls[clock % len(stalls)] & channel:
+        clock += 1
+    return clock
+
+
+@inner
+def fetch(at: Fetcher, bus: Bus, strip: Strip, room: int) -> int:
+    """Read a strip once there is room for it, and give the clock from which it can be used."""
+    at.loaded = max(at.loaded + 1, room)  # the grant takes a clock
+    for _ in range(at.rows):
+        at.loaded = max(at.loaded + 1, at.requested)
+        slot = at.bursts % len(bus.ends)
+        passed = max(at.loaded + 1, at.accepted) if at.registered else at.loaded
+        at.accepted = unstalled(bus.stalls, REQUEST, max(passed, bus.ends[slot]) + 1)
+        at.requested = passed if at.registered else at.accepted
+        _note(bus.requests, at.bursts, at.loaded + 1, at.requested)
+        at.bursts += 1
+        for beat in range(strip.beats):
+            offered = unstalled(bus.stalls, DATA, max(at.answered + 1, at.accepted + at.latency))
+            # The left edge is written from the first beat, while that waits on the bus.
+            pieces = min(at.pieces, strip.data - beat * at.pieces) + strip.left * (beat == 0)
+            at.answered = at.written = max(offered, at.written + 1) + pieces - 1
+            _note(bus.beats, at.beats, offered, at.answered)
+            at.beats += 1
+        bus.ends[slot] = at.answered
+        at.written += strip.right
+    return at.written + at.filled
+
+
+@inline
+def _note(transfers: np.ndarray, number: int, offered: int, taken: int) -> None:
+    if len(transfers):
+        index = number % len(transfers)
+        transfers[index, 0], transfers[index, 1] = offered, taken

@@ -10,7 +10,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import Part, cuts
 from mvcore_model.spec.search.plan import Row
 from mvcore_model.spec.search.table import ORIGIN
-from mvcore_model.timing.worst import Round, duration
+from mvcore_model.timing.worst import Ask, duration
 
 
 class Node(NamedTuple):
@@ -60,12 +60,12 @@ def _fewest(config: Config, row: Row) -> int:
 def longest_walk(config: Config, part: Part, graph: Sequence[Node], budget: int) -> int:
     """A loop ends because it uses up the budget or, without one, because each move is to a vector
     that was not the best before."""
-    lead_in = Round(1, 0, 0)
-    empty = duration(config, part, [lead_in, Round(1, 0, 1)])
+    lead_in = Ask(1, 0, 0)
+    empty = duration(config, part, [lead_in, Ask(1, 0, 1)])
 
     @cache
     def clocks(members: int, scored: int, waited: bool) -> int:
-        rounds = [lead_in, Round(members, scored, 1), Round(1, 0, int(waited))]
+        rounds = [lead_in, Ask(members, scored, 1), Ask(1, 0, int(waited))]
         return duration(config, part, rounds) - empty
 
     @cache

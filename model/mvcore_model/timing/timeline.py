@@ -1,6 +1,7 @@
-"""A frame's clocks: fetch fills the window strip by strip, and the tiles run as it allows.
+"""A frame's clocks: fetch fills the window strip by strip, and the stages run as it allows.
 
-Each event happens on the first clock that its causes allow.
+A block starts a stage as soon as the stage before is done with it and the stage is free, and leaves
+when there is room after it.
 """
 
 from typing import NamedTuple
@@ -8,145 +9,126 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.host.jit import compiled, inline, inner
-from mvcore_model.memory import DATA, REQUEST, RESULT, Memory
+from mvcore_model.memory import RESULT
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
-from mvcore_model.timing.fetch import strips
-from mvcore_model.timing.record import Record, record
-
-NO_STALLS = np.zeros(0, np.uint8)
-
-
-class Work(NamedTuple):
-    """What the timeline needs to know of a frame's searches."""
-
-    ready: np.ndarray  # for each result, the first clock from its tile's start that can store it
-    ends: np.ndarray  # for each tile, the number of results up to and including its own
+from mvcore_model.spec.parts import parts
+from mvcore_model.structs import Array, Struct
+from mvcore_model.timing.fetch import (
+    Bus,
+    Fetcher,
+    Strip,
+    World,
+    fetch,
+    start_fetch,
+    strips,
+    unstalled,
+)
+from mvcore_model.timing.record import Work
 
 
 class Timeline(NamedTuple):
-    """Clocks from the frame's start. A transfer is offered on one clock, and taken on another."""
+    """Clocks from the frame's start."""
 
-    starts: np.ndarray  # of each tile
-    results: np.ndarray  # offered, taken
-    requests: np.ndarray  # offered, taken
-    beats: np.ndarray  # offered, taken
+    rooms: np.ndarray  # for each strip, from when the window had room for it
+    free: np.ndarray  # for each tile, from when the integer stage could take it,
+    opens: np.ndarray  # and when it did
+    starts: np.ndarray  # for each search, when its batch started,
+    handed: np.ndarray  # and when its outcome left the integer stage
+    results: np.ndarray  # for each result, when it was offered and when it was taken
 
 
-def timeline(
-    config: Config,
-    memory: Memory,
-    width: int,
-    work: Work,
-    stalls: np.ndarray = NO_STALLS,
-    clock: int = 0,
-    transfers: bool = False,
-    registered: bool = False,
-) -> Timeline:
-    """Time a frame that starts on `clock` of the run. `transfers` keeps the memory's clocks.
-    `registered` puts a register, as the AXI shell has, between the core's reads and the memory."""
-    geometry, row = Geometry(config), strips(config, width)
-    columns, _ = config.tiles(width, 1)
-    frame = record(
-        columns=columns,
-        step=config.tile[0],
-        span=geometry.span,
-        ring=geometry.ring,
-        rows=geometry.rows * geometry.planes,
-        pieces=geometry.beat // geometry.piece,
-        latency=memory.latency,
-        registered=registered,
-        filled=Latency.filled,
-        clock=clock,
-        # Where fetch stands: the bursts and beats so far, and the clocks of the last of each.
-        bursts=0,
-        beats=0,
-        loaded=Latency.first_request - 1,
-        requested=0,
-        accepted=0,
-        answered=0,
-        written=0,
+class Ring(Struct):
+    """The window's columns."""
+
+    size: int
+    span: int  # that a tile needs
+    step: int  # from tile to tile
+    across: int  # tiles in a row
+
+
+class Stages(Struct):
+    serial: bool  # whether each search is a batch of its own
+    enter: int
+    walk: int = Latency.walk
+    # The first clock on which the integer stage, the one after it, and the output can take more.
+    integer: int = 1
+    after: int = 0
+    output: int = 0
+    # How many have passed.
+    searches: int = 0
+    results: int = 0
+
+
+def timeline(config: Config, world: World, width: int, work: Work) -> Timeline:
+    geometry, latency, row = Geometry(config), Latency(config), strips(config, width)
+    (across, _), tiles, searches = config.tiles(width, 1), len(work.results), len(work.done)
+    counts = (tiles // across * len(row), tiles, tiles, searches, searches, (work.results[-1], 2))
+    line = Timeline(*(np.zeros(count, np.int64) for count in counts))
+    _run(
+        *start_fetch(config, world, row[:0]),
+        row,
+        Ring(size=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
+        Stages(serial=config.shaped, enter=latency.enter),
+        np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+        work,
+        line,
     )
-    rows = frame["rows"] * len(work.ends) // columns * transfers
-    line = Timeline(
-        np.zeros(len(work.ends), np.int64),
-        np.zeros((len(work.ready), 2), np.int64),
-        np.zeros((rows * len(row), 2), np.int64),
-        np.zeros((rows * row["beats"].sum(), 2), np.int64),
-    )
-    _run(frame, row, work, stalls, np.zeros(memory.bursts, np.int64), line)
     return line
 
 
 @compiled
 def _run(
-    frame: Record,
-    row: np.ndarray,
+    fetcher: Fetcher,
+    bus: Bus,
+    row: Array[Strip],
+    ring: Ring,
+    stages: Stages,
+    decide: np.ndarray,
     work: Work,
-    stalls: np.ndarray,
-    ends: np.ndarray,
     line: Timeline,
 ) -> None:
-    fetched = running = released = room = free = taken = stored = 0
-    while running < len(work.ends):
-        for strip in row:
-            fetched += strip.columns
-            while fetched - _origin(frame, released) > frame.ring:
-                room = line.results[work.ends[released] - 1, 0]
-                released += 1
-            filled = _fetch(frame, strip, room, stalls, ends, line)
-            while running < len(work.ends) and _origin(frame, running) + frame.span <= fetched:
-                line.starts[running] = max(free, filled)
-                while stored < work.ends[running]:
-                    free = max(line.starts[running] + work.ready[stored], taken + 1) + 1
-                    taken = _unstalled(frame, stalls, RESULT, free)
-                    _note(line.results, stored, free, taken)
-                    stored += 1
-                running += 1
+    fetched = tile = released = room = 0
+    for number in range(len(line.rooms)):
+        strip = row[number % len(row)]
+        fetched += strip.columns
+        while fetched - _origin(ring, released) > ring.size:
+            room = line.handed[work.searches[released] - 1] + 1
+            released += 1
+        line.rooms[number] = room
+        filled = fetch(fetcher, bus, strip, room)
+        while tile < len(line.opens) and _origin(ring, tile) + ring.span <= fetched:
+            line.free[tile], line.opens[tile] = stages.integer, max(stages.integer, filled)
+            _pass(stages, decide, bus.stalls, work, line, tile)
+            tile += 1
 
 
 @inline
-def _origin(frame: Record, tile: int) -> int:
+def _origin(ring: Ring, tile: int) -> int:
     """The first column that a tile needs, counted along all rows of tiles with their margins."""
-    return frame.step * tile + (frame.span - frame.step) * (tile // frame.columns)
-
-
-@inline
-def _unstalled(frame: Record, stalls: np.ndarray, channel: int, clock: int) -> int:
-    while len(stalls) and stalls[(frame.clock + clock) % len(stalls)] & channel:
-        clock += 1
-    return clock
+    return ring.step * tile + (ring.span - ring.step) * (tile // ring.across)
 
 
 @inner
-def _fetch(
-    frame: Record, strip: Record, room: int, stalls: np.ndarray, ends: np.ndarray, line: Timeline
-) -> int:
-    """Read a strip once there is room for it, and give the clock from which it can be used."""
-    frame.loaded = max(frame.loaded + 1, room)  # the grant takes a clock
-    for _ in range(frame.rows):
-        frame.loaded = max(frame.loaded + 1, frame.requested)
-        slot = frame.bursts % len(ends)
-        passed = max(frame.loaded + 1, frame.accepted) if frame.registered else frame.loaded
-        frame.accepted = _unstalled(frame, stalls, REQUEST, max(passed, ends[slot]) + 1)
-        frame.requested = passed if frame.registered else frame.accepted
-        _note(line.requests, frame.bursts, frame.loaded + 1, frame.requested)
-        frame.bursts += 1
-        for beat in range(strip.beats):
-            earliest = max(frame.answered + 1, frame.accepted + frame.latency)
-            offered = _unstalled(frame, stalls, DATA, earliest)
-            # The left edge is written from the first beat, while that waits on the bus.
-            pieces = min(frame.pieces, strip.data - beat * frame.pieces) + strip.left * (beat == 0)
-            frame.answered = frame.written = max(offered, frame.written + 1) + pieces - 1
-            _note(line.beats, frame.beats, offered, frame.answered)
-            frame.beats += 1
-        ends[slot] = frame.answered
-        frame.written += strip.right
-    return frame.written + frame.filled
-
-
-@inline
-def _note(transfers: np.ndarray, index: int, offered: int, taken: int) -> None:
-    if len(transfers):
-        transfers[index, 0], transfers[index, 1] = offered, taken
+def _pass(
+    stages: Stages, decide: np.ndarray, stalls: np.ndarray, work: Work, line: Timeline, tile: int
+) -> None:
+    """Take a tile that has opened through the stages. `decide` has that stage's clocks by part."""
+    start, last = line.opens[tile] + stages.enter, work.searches[tile] - 1
+    for search in range(stages.searches, last + 1):
+        handed = max(start + work.done[search], stages.after)
+        line.starts[search], line.handed[search] = start, handed
+        stages.after = decided = handed + decide[search % len(decide)]
+        # A block gives its own result, and a tree block gives all after its last part.
+        due = work.results[tile] if search == last else stages.results + (not stages.serial)
+        for result in range(stages.results, due):
+            offered = max(decided, stages.output) + 1
+            taken = unstalled(stalls, RESULT, offered)
+            line.results[result, 0], line.results[result, 1] = offered, taken
+            stages.output = taken + 1
+            stages.after = stages.output if decided == handed else offered
+        stages.results, stages.integer = due, handed + 1
+        if stages.serial:
+            start = handed + stages.walk
+    stages.searches = last + 1

@@ -9,52 +9,58 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.search.patterns import SQUARE
-from mvcore_model.timing.record import JOB, ROUND, Wait
-from mvcore_model.timing.schedule import latencies, schedule
+from mvcore_model.timing.record import NO_ROUND, Job, Round, Search, Wait
+from mvcore_model.timing.schedule import Selector, Slot, clocks_of, schedule
 
 
-class Round(NamedTuple):
-    """One with no members ends its search."""
+class Ask(NamedTuple):
+    """A round. One with no members ends its search."""
 
     members: int
     scored: int
     back: int  # it needs the winner of the round this far back; 0 for none
-    fine: bool = False
+    report: bool = True
+    fractional: bool = False
 
 
-def duration(config: Config, part: Part, path: Sequence[Round]) -> int:
+def duration(config: Config, part: Part, path: Sequence[Ask]) -> int:
     """The clocks of a search that asks for these rounds, its end and half-pixel step included."""
-    finer = [Round(len(SQUARE), len(SQUARE), 1, True)] * config.fraction
-    return time_rounds(config, part, [*path, Round(0, 0, 1), *finer])[1]
+    return durations(config, part, path, 1)[0]
 
 
-def time_rounds(config: Config, part: Part, path: Sequence[Round]) -> tuple[np.ndarray, int]:
-    """The record of some rounds, with its clocks, and the clock of their outcome."""
-    posted = [_jobs(config, part, entry) for entry in path]
-    rounds = np.zeros(len(path), ROUND)
-    rounds["after"] = [at - one.back if 0 < one.back <= at else -1 for at, one in enumerate(path)]
-    rounds["fine"] = [entry.fine for entry in path]
-    rounds["end"] = np.cumsum([len(jobs) for jobs in posted])
-    rounds["first"][1:] = rounds["end"][:-1]
-    jobs = np.zeros(rounds["end"][-1], JOB)
-    jobs["wait"], jobs["beats"] = np.concatenate(posted).T
-    load = part.beats * config.overlap
-    return rounds, schedule(latencies(config), load, rounds, 0, len(rounds), jobs)
+def durations(config: Config, part: Part, path: Sequence[Ask], slots: int) -> list[int]:
+    """When each search of a batch is done, if all ask for the same rounds."""
+    finer = [Ask(len(SQUARE), len(SQUARE), 1, fractional=True)] * config.fraction
+    path = [*path, Ask(0, 0, 1), *finer]
+    posted = [_jobs(config, part, ask) for ask in path] * slots
+    rounds, searches = Round.zeros(len(posted)), Search.zeros(slots)
+    for number, entry in enumerate(rounds):
+        ask = path[number % len(path)]
+        entry.after = number - ask.back if 0 < ask.back <= number % len(path) else NO_ROUND
+        entry.report, entry.fractional = ask.report, ask.fractional
+        entry.first = rounds[number - 1].end if number else 0
+        entry.end = entry.first + len(posted[number])
+    for slot, search in enumerate(searches):
+        search.first, search.end = slot * len(path), (slot + 1) * len(path)
+    jobs = Job.zeros(rounds[-1].end)
+    jobs["wait"][:], jobs["beats"][:] = np.concatenate(posted).T
+    schedule(clocks_of(config), part.beats, searches, rounds, jobs, Selector(), Slot.zeros(slots))
+    return searches["done"].tolist()
 
 
-def _jobs(config: Config, part: Part, entry: Round) -> np.ndarray:
+def _jobs(config: Config, part: Part, ask: Ask) -> np.ndarray:
     """What each job of a round waits for, and its beats."""
     runs: list[tuple[int, int, int]]  # of equal jobs: how many, what they wait for, their beats
-    if entry.fine:
+    if ask.fractional:
         above = Geometry(config).apron * (part.beats // part.per_group)
         runs = [(1, Wait.PATTERN, part.beats + above * abs(y)) for _, y in SQUARE]
     elif config.eliminate == "none":
-        runs = [(entry.members - entry.scored, Wait.PATTERN, 1)]
-        runs += [(entry.scored, Wait.PATTERN, part.beats)]
+        runs = [(ask.members - ask.scored, Wait.PATTERN, 1)]
+        runs += [(ask.scored, Wait.PATTERN, part.beats)]
     else:
-        runs = [(entry.members, Wait.PATTERN, 1)]
+        runs = [(ask.members, Wait.PATTERN, 1)]
         beats = range(0 if config.eliminate == "sums" else 1, part.beats)
-        for beat, alive in zip(beats, range(entry.scored, 0, -1), strict=False):
+        for beat, alive in zip(beats, range(ask.scored, 0, -1), strict=False):
             runs += [(1, Wait.PASS, part.beats - beat), (alive > 1, Wait.LEADER, 1)]
             runs += [(alive - 1, Wait.NOTHING, 1)]
     table = np.array(runs, np.int32)
