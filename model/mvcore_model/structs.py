@@ -46,6 +46,8 @@ class Struct:
     dtype: ClassVar[np.dtype]
 
     def __init_subclass__(cls) -> None:
+        if hidden := [name for name in cls.__annotations__ if hasattr(np.record, name)]:
+            raise TypeError(f"in plain Python, NumPy's own attributes would hide {hidden}")
         kinds = {name: (kind, *get_args(kind))[-1] for name, kind in cls.__annotations__.items()}
         cls.dtype = np.dtype((np.record, np.dtype(list(kinds.items()), align=True)))
 

@@ -18,7 +18,7 @@ class Strip(Struct):
     x: int
     beats: int  # in each burst
     left: int  # pieces of each row: the repeated left edge,
-    data: int  # what memory holds,
+    held: int  # what memory holds,
     right: int  # and the repeated right edge
     columns: int  # of the window, edges included
 
@@ -34,9 +34,9 @@ def strips(config: Config, width: int) -> Array[Strip]:
         before = geometry.margin if x == 0 else 0
         after = -stored % config.tile[0] + geometry.margin if x + held == stored else 0
         strip.x, strip.columns = x, before + held + after
-        strip.beats, strip.data = -(-held // geometry.beat), -(-held // geometry.piece)
+        strip.beats, strip.held = -(-held // geometry.beat), -(-held // geometry.piece)
         strip.left = before // geometry.piece
-        strip.right = (held + after) // geometry.piece - strip.data
+        strip.right = (held + after) // geometry.piece - strip.held
     return row
 
 
@@ -136,7 +136,7 @@ def fetch(at: Fetcher, bus: Bus, strip: Strip, room: int) -> int:
         for beat in range(strip.beats):
             offered = unstalled(bus.stalls, DATA, max(at.answered + 1, at.accepted + at.latency))
             # The left edge is written from the first beat, while that waits on the bus.
-            pieces = min(at.pieces, strip.data - beat * at.pieces) + strip.left * (beat == 0)
+            pieces = min(at.pieces, strip.held - beat * at.pieces) + strip.left * (beat == 0)
             at.answered = at.written = max(offered, at.written + 1) + pieces - 1
             _note(bus.beats, at.beats, offered, at.answered)
             at.beats += 1

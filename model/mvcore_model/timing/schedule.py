@@ -44,8 +44,8 @@ class Selector(Struct):
 class Slot(Struct):
     """Where a slot's search stands."""
 
-    round: int  # the next one
-    free: int  # the first clock on which it can ask for that
+    next: int  # round
+    free: int  # the first clock on which it can ask for that, or is known to have ended
 
 
 @compiled
@@ -67,22 +67,22 @@ def schedule(
     selector.free = selector.opens = selector.left = selector.left_before = 0
     selector.last_beat = load * len(searches)
     for number, search in enumerate(searches):
-        slots[number].round, slots[number].free = search.first, load * number + clocks.predict
+        slots[number].next, slots[number].free = search.first, load * number + clocks.predict
     turn, since, running = 0, 0, len(searches)
     while running:
         search, slot, passes = searches[turn], slots[turn], True
-        if slot.round == search.end:
+        if slot.next == search.end:
             since = max(since, slot.free) + 1
         else:
-            entry = rounds[slot.round]
-            slot.round += 1
-            running -= slot.round == search.end
+            entry = rounds[slot.next]
+            slot.next += 1
+            running -= slot.next == search.end
             asked = slot.free
             if entry.after != NO_ROUND:
                 asked = max(asked, rounds[entry.after].settled + entry.fractional * clocks.choose)
             if entry.first == entry.end:
                 entry.asked, entry.settled = asked, asked + max(clocks.conclude, 1)
-                search.done, slot.free, passes = entry.settled + clocks.turn, asked + 1, False
+                search.done, slot.free, passes = entry.settled + clocks.turn, asked + 2, False
             else:
                 taken = max(asked + clocks.turn, selector.free, since)
                 entry.asked = asked if clocks.turn else taken

@@ -42,7 +42,7 @@ class Timeline(NamedTuple):
 class Ring(Struct):
     """The window's columns."""
 
-    size: int
+    columns: int
     span: int  # that a tile needs
     step: int  # from tile to tile
     across: int  # tiles in a row
@@ -69,7 +69,7 @@ def timeline(config: Config, world: World, width: int, work: Work) -> Timeline:
     _run(
         *start_fetch(config, world, row[:0]),
         row,
-        Ring(size=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
+        Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         Stages(serial=config.shaped, enter=latency.enter),
         np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
         work,
@@ -93,7 +93,7 @@ def _run(
     for number in range(len(line.rooms)):
         strip = row[number % len(row)]
         fetched += strip.columns
-        while fetched - _origin(ring, released) > ring.size:
+        while fetched - _origin(ring, released) > ring.columns:
             room = line.handed[work.searches[released] - 1] + 1
             released += 1
         line.rooms[number] = room
