@@ -10,77 +10,73 @@ from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.config import BLOCK, QUARTERS, WHITE, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.settings import MAX_THRESHOLD, widths
+from mvcore_model.spec.parts import GRAIN, cuts, depths
+from mvcore_model.spec.search.fixed import AREA_CENTRES
+from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 
 PIXELS = BLOCK * BLOCK
 ADDRESS_BITS = 32
+NOTHING = StructLayout({})
 
 
-def _pair(reach: int) -> StructLayout:
-    return StructLayout({"x": range(-reach, reach + 1), "y": range(-reach, reach + 1)})
+def _pair(values: range) -> StructLayout:
+    return StructLayout({"x": values, "y": values})
+
+
+def _within(reach: int) -> StructLayout:
+    return _pair(range(-reach, reach + 1))
+
+
+def _only(present: object, layout: StructLayout) -> StructLayout:
+    return layout if present else NOTHING
 
 
 class Layouts:
-    def __init__(self, config: Config) -> None:
-        geometry, plan = Geometry(config), config.plan
-        self._outside(config, geometry)
+    """A section for each stage, in the order of the pipeline."""
 
+    def __init__(self, config: Config) -> None:
+        geometry = Geometry(config)
+        self._numbers(config, geometry)
+        self._fetch(config, geometry)
+        self._tiles(config, geometry)
+        self._parts(config, geometry)
+        self._rounds(config)
+        self._jobs(config, geometry)
+        self._winners(config)
+        self._results(config)
+
+    def _numbers(self, config: Config, geometry: Geometry) -> None:
         # Searches and neighbours count in whole pixels; the rest has `config.fraction` more bits.
-        fraction = config.fraction
-        self.whole = _pair(config.range)
-        self.fine = Shape.cast(range(fraction + 1))  # the bits below the point that a round tries
-        self.vector = _pair(config.range << fraction)
-        farthest = max(
-            abs(n) for members in plan.patterns for member in members for n in member[:2]
-        )
-        self.reach = _pair((config.range + max(farthest, 1)) << fraction)
+        fraction, reach = config.fraction, config.range
+        self.integer = _within(reach)
+        self.vector = _within(reach << fraction)
         # A vector with |x| + |y|, which breaks ties.
-        self.place = StructLayout(
-            {**self.vector.members, "distance": range((2 * config.range << fraction) + 1)}
-        )
+        distance = range((2 * reach << fraction) + 1)
+        self.ranked = StructLayout({**self.vector.members, "distance": distance})
         # The legal vectors of a part, inclusive, and the widest ring of a pattern that it scores.
-        radius = range(2 * config.range + 9) if config.adaptive_range else 0
-        self.limits = StructLayout({"low": self.whole, "high": self.whole, "radius": radius})
+        widest = 2 * reach + max(cut.margin for cut in cuts(config))
+        radius = range(widest + 1) if config.adaptive_range else 0
+        self.limits = StructLayout({"low": self.integer, "high": self.integer, "radius": radius})
 
         # Samples are compared as unsigned numbers, with their band's weight.
         weight = max(bands.shifts(config.band_bits)) if config.domain == "wavelet" else 0
         self.sample = geometry.sample_bits + weight
         most = config.block**2 * ((1 << self.sample) - 1)
-        longest_code = 2 * (8 * config.range).bit_length() + 1
-        self.cost = Shape.cast(range(most + 2 * longest_code * 255 * config.rate_cost + 1))
-        self.spread = Shape.cast(range(PIXELS * 255**2 * config.moments + 1))
-        self.threshold = Shape.cast(range(MAX_THRESHOLD + 1))
-        self.sums = StructLayout(
-            {
-                "sad": range(most + 1),
-                "total": range(-most, most + 1) if config.moments else 0,
-                "squares": self.spread,
-            }
-        )
-        self._rounds(config)
-        self._parts(config, geometry)
-        self._jobs(config, geometry)
-        self._outcomes(config)
+        longest_code = 2 * (2 * QUARTERS * reach).bit_length() + 1
+        self.sad = Shape.cast(range(most + 1))
+        self.cost = Shape.cast(range(most + 2 * longest_code * MAX_LAMBDA * config.rate_cost + 1))
+        self.variance = Shape.cast(range(PIXELS * WHITE**2 * config.moments + 1))  # times 256
+        self.threshold = Shape.cast(range(MAX_THRESHOLD + 1 if config.search == "adaptive" else 0))
+        total = range(-most, most + 1) if config.moments else 0
+        self.sums = StructLayout({"sad": self.sad, "total": total, "squares": self.variance})
 
-    def _outside(self, config: Config, geometry: Geometry) -> None:
+    def _fetch(self, config: Config, geometry: Geometry) -> None:
         self.settings = StructLayout(widths(config))
         self.read = StructLayout({"address": ADDRESS_BITS, "beats": 4})
         self.data = StructLayout({"word": config.bus_width})
-        across, down = config.tiles(*config.max_size)
-        # A tile's place in the frame.
-        self.position = StructLayout(
-            {
-                "column": range(across),
-                "row": range(down),
-                "index": range(across * down),
-                "last_column": 1,
-                "last_row": 1,
-            }
-        )
         # Some columns of one row of the window, and how far they complete their strip.
         self.piece = StructLayout(
             {
@@ -92,28 +88,114 @@ class Layouts:
                 "columns": range(geometry.ring + 1),
             }
         )
+        self.placed = StructLayout({**self.piece.members, "column": range(geometry.ring)})
+
+    def _tiles(self, config: Config, geometry: Geometry) -> None:
+        across, down = config.tiles(*config.max_size)
+        self.slot = Shape.cast(range(config.overlap))
+        self.tile_index = Shape.cast(range(across * down))
+        # Where a block lies in the frame, and which of the frame's edges it touches.
+        self.position = StructLayout(
+            {
+                "column": range(across * config.overlap),
+                "row": range(down),
+                "edges": StructLayout(dict.fromkeys(("left", "top", "right", "bottom"), 1)),
+                "ends_tile": 1,
+            }
+        )
+        # A column of the window. It may run past the ring's end.
+        self.column = Shape.cast(range(geometry.ring + geometry.span))
+        self.block = StructLayout(
+            {
+                "position": self.position,
+                "slot": self.slot,
+                "origin": self.column,
+                "limits": _only(config.border == "inside", self.limits),
+            }
+        )
+
+    def _parts(self, config: Config, geometry: Geometry) -> None:
+        # What a search is told of the neighbours: their vectors, or `adaptive`'s primary area.
+        plan, grains = config.plan, config.block // GRAIN
+        self.hints = StructLayout(
+            dict.fromkeys(plan.neighbours if plan.engine == "table" else (), self.integer)
+            | {"area": _only(plan.engine == "adaptive", _pair(range(len(AREA_CENTRES))))}
+            | {"threshold": self.threshold}
+        )
+        predictor = _only(config.predicts, self.integer)
+        self.hinted = StructLayout(
+            {**self.block.members, "hints": self.hints, "predictor": predictor}
+        )
+
+        # In grains from its block's corner.
+        self.rectangle = StructLayout(
+            dict.fromkeys("xy", range(grains)) | dict.fromkeys("wh", range(grains + 1))
+        )
+        # A beat's place in its part. With half pixels, index -1 reads the row above a group of
+        # columns, for a candidate that lies between two rows.
+        indices = range(-geometry.apron, config.block // config.lanes)
+        self.cell = StructLayout({"index": indices, "group": range(config.block // BLOCK)})
+        # How the array covers a part.
+        self.cover = StructLayout(
+            {
+                "last": self.cell,
+                "last_columns": BLOCK // GRAIN,  # the grains that the last group uses
+                "last_lanes": -(-config.lanes // GRAIN),  # and those that a group's last beat uses
+            }
+        )
+        # Where a part's samples lie: in the window, for each slice of the lanes, and in the array.
+        corner = {"row": range(config.block * config.shaped), "column": self.column}
+        self.site = StructLayout(
+            {
+                "corners": ArrayLayout(StructLayout(corner), geometry.slices),
+                "rectangle": _only(config.shaped, self.rectangle),
+                "cover": _only(config.shaped, self.cover),
+            }
+        )
+        # Copies a part into the SAD array, which starts its search.
+        self.load = StructLayout({"slot": self.slot, "site": self.site, "ends_tile": 1})
+
+        # A part's unit in the quadtree, its cut, and the depth up to which it closes units.
+        depth = range(depths(config))
+        self.unit = StructLayout({"depth": depth, "cut": range(len(cuts(config))), "top": depth})
+        # What the selector needs to know of a part. It travels with each round, candidate and beat.
+        self._context = {"site": self.site, "predictor": predictor}
+        self._limited = {
+            **self._context,
+            "limits": _only(config.border == "inside" or config.adaptive_range, self.limits),
+        }
+        # All that a slot keeps: a block, or a part of a tree block.
+        self.part = StructLayout(
+            {**self._limited, "position": self.position, "slot": self.slot}
+            | {"hints": self.hints, "unit": self.unit}
+        )
 
     def _rounds(self, config: Config) -> None:
         plan = config.plan
-        self.tag = Shape.cast(range(config.tags))
         self.label = Shape.cast(range(plan.labels))
         self.mode = Shape.cast(range(len(plan.modes)))
         self.state = Shape.cast(range(plan.done + 1))
-        # A pattern around a centre. `report` if the search will wait for the winner; `fine` for
-        # the half-pixel step.
-        self.round = StructLayout(
+        self._fractional = int(config.fraction > 0)  # the half-pixel step
+        # A pattern around a centre; `report` if the search will wait for the winner.
+        self.ask = StructLayout(
             {
-                "centre": self.whole,
+                "centre": self.integer,
                 "pattern": range(len(plan.patterns) + 1),
-                "tag": self.tag,
+                "tag": range(plan.tags),
                 "report": 1,
-                "fine": self.fine,
+                "fractional": self._fractional,
             }
         )
-        # What travels with a candidate, through stages that do not look at it.
+        # Where slots take turns, one that `ends` is no round, but says that no more will come.
+        self.round = StructLayout(
+            {**self.ask.members, **self._limited, "slot": self.slot}
+            | {"ends": int(config.overlap > 1)}
+        )
+        # What a candidate's cost is for.
         self.note = StructLayout(
             {
-                "tag": self.tag,
+                "slot": self.slot,
+                "tag": range(plan.tags),
                 "label": self.label,
                 "last": 1,  # of its round, or under elimination of its pass
                 "report": 1,
@@ -121,55 +203,21 @@ class Layouts:
                 "partial": int(config.eliminate != "none"),  # rows are still missing
             }
         )
-        self.member = StructLayout({"vector": self.reach, "fine": self.fine, "note": self.note})
+        offsets = (abs(n) for members in plan.patterns for member in members for n in member[:2])
+        self.reach = _within((config.range + max(1, *offsets)) << config.fraction)
+        common = {"fractional": self._fractional, "note": self.note}
+        self.member = StructLayout({"vector": self.reach, **common, **self._limited})
         self.candidate = StructLayout(
-            {"place": self.place, "scored": 1, "fine": self.fine, "note": self.note}
-        )
-        # The best of a tag so far. It is `settled` unless a reported round is under way.
-        self.best = StructLayout(
-            {"place": self.place, "cost": self.cost, "sums": self.sums, "found": 1}
-        )
-        self.standing = StructLayout(
-            {
-                "settled": 1,
-                "found": 1,
-                "vector": self.whole,
-                "cost": self.cost,
-                "label": self.label,
-                "spent": int(config.budgeted),
-            }
-        )
-
-    def _parts(self, config: Config, geometry: Geometry) -> None:
-        across, down = (side // GRAIN for side in config.tile)
-        # A beat's place in its part. With half pixels, index -1 reads the row above a group of
-        # columns, for a candidate that lies between two rows.
-        indices = range(-geometry.apron, config.block // config.lanes)
-        self.cell = StructLayout({"index": indices, "group": range(config.tile[0] // BLOCK)})
-        # In grains from the tile's corner.
-        self._rectangle = {
-            "x": range(across),
-            "y": range(down),
-            "w": range(across + 1),
-            "h": range(down + 1),
-        }
-        self.part = StructLayout(
-            {
-                **self._rectangle,
-                "folded": 1,  # its lower half lies beside its upper half in the array
-                "rows": range(down + 1),  # in the array
-                "last": self.cell,
-                "last_columns": BLOCK // GRAIN,  # the grains that the last group uses
-                "last_lanes": -(-config.lanes // GRAIN),  # and those that a group's last beat uses
-            }
+            {"vector": self.ranked, "scored": 1, **common, **self._context}
         )
 
     def _jobs(self, config: Config, geometry: Geometry) -> None:
-        task = {"kind": Kind, "place": self.place, "fine": self.fine, "note": self.note}
+        task = {"kind": Kind, "vector": self.ranked, "fractional": self._fractional}
+        task["note"] = self.note
         # The sums of the beats that were done before, under elimination.
         none = StructLayout(dict.fromkeys(self.sums.members, 0))
         base = none if config.eliminate == "none" else self.sums
-        self.task = StructLayout({**task, "base": base})
+        self.task = StructLayout({**task, "base": base, **self._context})
         # A job's beats run from `first` to the part's last, unless it is a `single` one.
         self.job = StructLayout({"task": self.task, "first": self.cell, "single": 1})
         self.beat = StructLayout({"task": self.task, "cell": self.cell, "first": 1, "last": 1})
@@ -180,33 +228,54 @@ class Layouts:
 
         self.raw_rows = rows(BLOCK // geometry.slices + geometry.apron)
         self.rows = rows(BLOCK // geometry.slices)
-        self.priced = StructLayout({**task, "sums": self.sums, "cost": self.cost})
+        self.scored = StructLayout({**task, "sums": self.sums, "cost": self.cost})
 
-    def _outcomes(self, config: Config) -> None:
-        sad, decides = self.sums["sad"].shape, config.decision != "none"
-        self.verdict = StructLayout(
-            {"vector": self.vector, "sad": sad, "mode": self.mode, "intra": int(decides)}
+    def _winners(self, config: Config) -> None:
+        self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
+        self.standing = StructLayout({**self.best.members, "found": 1})
+        # A tag's best, as a search sees it.
+        self.winner = StructLayout(
+            {
+                "found": 1,
+                "vector": self.integer,
+                "cost": self.cost,
+                "label": self.label,
+                "spent": int(config.budgeted),
+            }
         )
-        # `whole` is the cost winner from before the half-pixel step.
+        # A candidate whose cost is its variance.
+        self.varied = StructLayout({**self.best.members, "cost": self.variance})
+        # The best of all that was scored for a part.
+        self.leaders = StructLayout(
+            {
+                "by_cost": self.best,
+                "variance": self.variance,  # of that one
+                "by_variance": _only(config.metric == "variance", self.varied),
+                "own_variance": self.variance,  # of the block itself
+            }
+        )
+        # What leaves the integer stage. `integer` is the cost winner before the half-pixel step.
         self.outcome = StructLayout(
-            {"done": 1, "verdict": self.verdict, "cost": self.cost}
-            | {"whole": self.whole, "whole_cost": self.cost}
+            {"position": self.position, "slot": self.slot, "unit": self.unit}
+            | {"rectangle": self.site["rectangle"].shape, "threshold": self.threshold}
+            | {"leaders": self.leaders, "mode": self.mode}
+            | {"integer": self.integer, "integer_cost": self.cost}
         )
-        # What a block is told of its neighbours: only what this core uses.
-        self.hints = StructLayout(
-            dict.fromkeys(config.neighbours, self.whole) | {"threshold": self.threshold}
+
+    def _results(self, config: Config) -> None:
+        decides = config.decision != "none"
+        self.verdict = StructLayout(
+            {"rectangle": self.site["rectangle"].shape, "vector": self.vector, "sad": self.sad}
+            | {"mode": self.mode, "intra": int(decides)}
         )
-        self.learned = StructLayout(
-            {"vectors": ArrayLayout(self.whole, config.overlap), "cost": self.cost}
-        )
-        self.found = StructLayout({**self._rectangle, "verdict": self.verdict, "ends_tile": 1})
+        self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
         tiles, vector = config.tiles(*config.max_size), self.vector["x"].shape
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         self.result = StructLayout(
             {"x": x, "y": y}
             | (dict.fromkeys("wh", range(config.block + 1)) if config.shaped else {})
-            | {"mvx": vector, "mvy": vector, "sad": sad, "mode": self.mode}
+            | {"mvx": vector, "mvy": vector, "sad": self.sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}
         )
@@ -217,12 +286,21 @@ def layouts(config: Config) -> Layouts:
     return Layouts(config)
 
 
-def whole_of(config: Config, vector: Any) -> Value:
-    """A vector or a place, rounded down to whole pixels."""
+def carried_or(carried: Any, layout: StructLayout, **constant: Any) -> Any:
+    """A field of a payload or, if this core leaves it out, the constant that it would be."""
+    return carried if carried.shape().size else layout(Value.cast(layout.const(constant)))
+
+
+def limits_of(config: Config, payload: Any) -> Any:
+    low, high = (dict.fromkeys("xy", sign * config.range) for sign in (-1, 1))
+    return carried_or(payload.limits, layouts(config).limits, low=low, high=high)
+
+
+def rectangle_of(config: Config, payload: Any) -> Any:
+    side = config.block // GRAIN
+    return carried_or(payload.rectangle, layouts(config).rectangle, w=side, h=side)
+
+
+def integer_of(config: Config, vector: Any) -> Value:
+    """A vector, rounded down to whole pixels."""
     return Cat(vector.x[config.fraction :], vector.y[config.fraction :])
-
-
-def key(cost: Value, place: Any) -> Value:
-    """The one order, as an unsigned number: cost, then |x| + |y|, then y, then x."""
-    x, y = (Cat(value[:-1], ~value[-1]) for value in (place.x, place.y))
-    return Cat(x, y, place.distance, cost)

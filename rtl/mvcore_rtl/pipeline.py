@@ -1,46 +1,55 @@
-"""Small pieces that every stage is made of. Only control is reset; data needs no reset."""
+"""Small pieces that every stage is made of. Only control is reset; data needs no reset.
 
-import inspect
+Each register is given a name for what it holds, which waveforms and timing reports show.
+"""
+
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from amaranth import Cat, Const, Module, Shape, Signal, Value, tracer
-from amaranth.lib import stream
+from amaranth import Cat, Const, Module, Shape, Signal, Value
+from amaranth.lib import stream, wiring
 
 
-def _callers_name() -> str:
-    """A name for a signal made here, so that timing reports and waveforms can be read: the
-    variable that the stage assigns it to, or else the function that asks for it."""
-    frame, depth = inspect.currentframe(), 1
-    while frame and (frame.f_code.co_filename == __file__ or frame.f_code.co_name[0] == "<"):
-        frame, depth = frame.f_back, depth + 1
-    function = frame.f_code.co_name if frame else "held"
-    return tracer.get_var_name(depth, default=function).strip("_")
-
-
-def register(m: Module, value: Any, reset: bool = False) -> Any:
+def register(m: Module, value: Any, name: str, reset: bool = False) -> Any:
     """A value one clock later, with its shape. Called under a condition, it holds otherwise."""
-    held = Signal(value.shape(), reset_less=not reset, name=_callers_name())
+    held = Signal(value.shape(), reset_less=not reset, name=name)
     m.d.sync += held.eq(value)
     return held
 
 
-def delay(m: Module, value: Any, clocks: int) -> Any:
-    for _ in range(clocks):
-        value = register(m, value)
+def delay(m: Module, value: Any, clocks: int, name: str, reset: bool = False) -> Any:
+    """A value some clocks later, through the registers `name_q1`, `name_q2` and so on."""
+    for stage in range(clocks):
+        value = register(m, value, f"{name}_q{stage + 1}", reset)
     return value
 
 
-def pulse(m: Module, value: Value, clocks: int = 1) -> Value:
+def pulse(m: Module, value: Value, name: str, clocks: int = 1) -> Value:
     """A control bit some clocks later."""
-    for _ in range(clocks):
-        value = register(m, value, reset=True)
-    return value
+    return delay(m, value, clocks, name, reset=True)
 
 
 def flow(layout: Any) -> stream.Signature:
     """A stream that cannot be held up."""
     return stream.Signature(layout, always_ready=True)
+
+
+def new_flow(m: Module, valid: Any, payload: Any, name: str) -> Any:
+    made = flow(payload.shape()).create(path=(name,))
+    m.d.comb += [made.valid.eq(valid), made.p.eq(payload)]
+    return made
+
+
+def follow(m: Module, source: Any, name: str, clocks: int = 1) -> Any:
+    """A flow some clocks later."""
+    valid = pulse(m, source.valid, f"{name}_valid", clocks)
+    return new_flow(m, valid, delay(m, source.p, clocks, name), name)
+
+
+def transfers(m: Module, source: Any, name: str) -> Any:
+    """The flow of what is taken from a stream."""
+    return new_flow(m, source.valid & source.ready, source.p, name)
 
 
 def feed(m: Module, source: Any, *sinks: Any) -> None:
@@ -49,17 +58,15 @@ def feed(m: Module, source: Any, *sinks: Any) -> None:
         m.d.comb += [sink.valid.eq(source.valid), sink.p.eq(source.p)]
 
 
+def chain(m: Module, *stages: Any) -> None:
+    """Connect each stage's `o` to the next one's `i`."""
+    for stage, following in pairwise(stages):
+        wiring.connect(m, stage.o, following.i)
+
+
 def share(m: Module, name: str, value: Any, *stages: Any) -> None:
-    """Give a value to the port of that name on several stages."""
+    """Give a value that holds for the whole frame to the port of that name on several stages."""
     m.d.comb += [getattr(stage, name).eq(value) for stage in stages]
-
-
-def follow(m: Module, source: Any, clocks: int = 1) -> Any:
-    """A flow some clocks later."""
-    later = flow(source.p.shape()).create(path=(_callers_name(),))
-    m.d.comb += later.valid.eq(pulse(m, source.valid, clocks))
-    m.d.comb += later.p.eq(delay(m, source.p, clocks))
-    return later
 
 
 def fill(target: Any, **fields: Any) -> list[Any]:
@@ -67,20 +74,32 @@ def fill(target: Any, **fields: Any) -> list[Any]:
     return [target[name].eq(value) for name, value in fields.items()]
 
 
-def look_up(m: Module, index: Value, table: Sequence[Any], shape: Any) -> Any:
+def carry(target: Any, source: Any) -> list[Any]:
+    """Assignments that pass on each field that two structs share, by name and shape."""
+    theirs = source.shape().members
+    shared = (name for name, shape in target.shape().members.items() if theirs.get(name) == shape)
+    return [target[name].eq(source[name]) for name in shared]
+
+
+def last_step(side: Value, size: int) -> Value:
+    """The number of the last step of a size along a side of the frame."""
+    return (side - 1)[: len(side)][size.bit_length() - 1 :]
+
+
+def look_up(m: Module, index: Value, table: Sequence[Any], shape: Any, name: str) -> Any:
     """`select` for constants. Each bit is a truth table of its own, which makes shallower logic."""
     bits = Shape.cast(shape).width
     entries = [Const.cast(entry).value for entry in table]
     entries += entries[-1:] * ((1 << len(index)) - len(entries))
     columns = (sum((n >> bit & 1) << at for at, n in enumerate(entries)) for bit in range(bits))
-    found = Signal(shape, name=_callers_name())
+    found = Signal(shape, name=name)
     m.d.comb += found.eq(Cat(Const(one, len(entries)).bit_select(index, 1) for one in columns))
     return found
 
 
-def select(m: Module, index: Value, values: Sequence[Any], shape: Any) -> Any:
+def select(m: Module, index: Value, values: Sequence[Any], shape: Any, name: str) -> Any:
     """The value at an index. Any index past the end gives the last."""
-    chosen = Signal(shape, name=_callers_name())
+    chosen = Signal(shape, name=name)
     with m.Switch(index):
         for at, value in enumerate(values[:-1][: 1 << len(index)]):
             with m.Case(at):

@@ -7,23 +7,39 @@ from amaranth import C, Mux, Value, signed
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
-from mvcore_rtl import cells
+from mvcore_rtl.integer import Integer, cells
+from mvcore_rtl.layouts import rectangle_of
 
 
-def job_probes(config: Config, beats: Any, part: Any) -> dict[str, Value]:
+def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
+    blocks, selector = integer.i, integer.selector
+    probes = {"opens": blocks.valid & blocks.ready & (blocks.p.slot == 0)}
+    for number, slot in enumerate(integer.slots):
+        probes[f"state{number or ''}"] = slot.search.state
+    probes |= _job_probes(config, selector.beats) | _sum_probes(selector.costs)
+    if config.moments:
+        probes["sum_variance"] = selector.variances.p.cost
+    for number, winner in enumerate(one for tags in selector.winners for one in tags):
+        probes[f"settled{number}"], probes[f"winner{number}_cost"] = winner.valid, winner.p.cost
+        probes |= {f"winner{number}_{axis}": winner.p.vector[axis] for axis in "xy"}
+    return probes
+
+
+def _job_probes(config: Config, beats: Any) -> dict[str, Value]:
     """The beats on their way to the window."""
     task, cell = beats.p.task, beats.p.cell
+    cover, part = cells.cover_of(config, task.site), rectangle_of(config, task.site)
     busy, bounding = (beats.valid & (task.kind == kind) for kind in (Kind.MATCH, Kind.BOUND))
     lanes, columns = range(0, config.lanes, GRAIN), range(0, BLOCK, GRAIN)
-    grains = sum(cells.used(part, cell, lane, column) for lane in lanes for column in columns)
+    grains = sum(cells.used(cover, cell, lane, column) for lane in lanes for column in columns)
     work = grains * GRAIN * min(GRAIN, config.lanes)
-    x, w = cells.columns(config, part, cell)
+    where = (part.x | part.y << 8 | part.w << 16 | part.h << 24) * GRAIN | task.note.slot * BLOCK
     return {
         "job_valid": beats.valid,
         "job_kind": Value.cast(task.kind),
-        "job_part": (x | part.y * GRAIN << 8 | w << 16 | part.h * GRAIN << 24)[:31],
-        "job_x": task.place.x,
-        "job_y": task.place.y,
+        "job_part": where[:31],
+        "job_x": task.vector.x,
+        "job_y": task.vector.y,
         "job_beat": cell.index + C(0, signed(1)),
         "busy": busy,
         "scoring": busy | bounding,
@@ -31,21 +47,11 @@ def job_probes(config: Config, beats: Any, part: Any) -> dict[str, Value]:
     }
 
 
-def sum_probes(priced: Any, spread: Value) -> dict[str, Value]:
+def _sum_probes(costs: Any) -> dict[str, Value]:
     """The costs that come back."""
-    costed = (priced.p.kind == Kind.MATCH) | (priced.p.kind == Kind.BOUND)
     return {
-        "sum_valid": priced.valid & costed,
-        "sum_x": priced.p.place.x,
-        "sum_y": priced.p.place.y,
-        "sum_cost": priced.p.cost,
-    } | ({"sum_spread": spread} if len(spread) else {})
-
-
-def winner_probes(standings: Any) -> dict[str, Value]:
-    probes = {}
-    for tag, standing in enumerate(standings):
-        probes[f"settled{tag}"] = standing.settled
-        probes[f"winner{tag}_x"], probes[f"winner{tag}_y"] = standing.vector.x, standing.vector.y
-        probes[f"winner{tag}_cost"] = standing.cost
-    return probes
+        "sum_valid": costs.valid & ((costs.p.kind == Kind.MATCH) | (costs.p.kind == Kind.BOUND)),
+        "sum_x": costs.p.vector.x,
+        "sum_y": costs.p.vector.y,
+        "sum_cost": costs.p.cost,
+    }

@@ -11,7 +11,7 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, register
-from mvcore_rtl.position import last_step
+from mvcore_rtl.pipeline import last_step
 
 
 def last_sample(config: Config, side: Value) -> Value:

@@ -46,7 +46,7 @@ class Window(wiring.Component):
         return m
 
     def _slice(self, m: Module, number: int, writer: Writer) -> Reader:
-        config, dealt = self._config, Geometry(self._config).dealt
+        config, interleaved = self._config, Geometry(self._config).interleaved
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
         m.d.comb += [
             reader.i.eq(self.i.p),
@@ -58,19 +58,19 @@ class Window(wiring.Component):
             m.submodules[f"lane{at}" + "_right" * number] = lane = Lane(config, at)
             m.d.comb += [
                 lane.write.eq(writer.o),
-                lane.planes.eq(writer.planes[at % dealt]),
+                lane.planes.eq(writer.planes[at % interleaved]),
                 lane.row.eq(row),
                 lane.read.eq(reader.o),
                 lane.index.eq(self.o.p.beat.cell.index),
             ]
             rows.append(lane.o)
-        if dealt > 1:
-            # The first row is in whichever lane's RAM it was dealt to.
+        if interleaved > 1:
+            # The first row is in whichever lane's RAM it was interleaved to.
             rows = [register(m, row) for row in rows]
-            first = delay(m, reader.corner.row % dealt, Latency(config).window - 1)
-            for step in range((dealt - 1).bit_length()):
+            first = delay(m, reader.corner.row % interleaved, Latency(config).window - 1)
+            for step in range((interleaved - 1).bit_length()):
                 rows = [
-                    select(m, first[step], [row, rows[(at + (1 << step)) % dealt]], row.shape())
+                    select(m, first[step], [row, rows[(at + (1 << step)) % interleaved]], row.shape())
                     for at, row in enumerate(rows)
                 ]
         m.d.comb += [lane[number].eq(row) for lane, row in zip(self.o.p.lanes, rows, strict=True)]

@@ -32,7 +32,7 @@ def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
 
 class Writer(wiring.Component):
     """Deals a piece's words out to the banks, `Latency.write` clocks later. `planes` says which
-    plane is written, for each of the RAMs that rows are dealt to."""
+    plane is written, for each of the RAMs that rows are interleaved to."""
 
     def __init__(self, config: Config) -> None:
         self._geometry = geometry = Geometry(config)
@@ -41,7 +41,7 @@ class Writer(wiring.Component):
                 "i": In(flow(layouts(config).piece)),
                 "column": In(range(geometry.ring)),
                 "o": Out(write_layout(config)),
-                "planes": Out(ArrayLayout(geometry.planes, geometry.dealt)),
+                "planes": Out(ArrayLayout(geometry.planes, geometry.interleaved)),
             }
         )
 
@@ -69,10 +69,10 @@ class Writer(wiring.Component):
         for bank, place in zip(write.banks, places, strict=True):
             word = select(m, place.number, words, bits)
             m.d.sync += fill(bank, enable=place.enable, line=place.line, word=word)
-        m.d.sync += write.row.eq(late.p.row // geometry.dealt)
+        m.d.sync += write.row.eq(late.p.row // geometry.interleaved)
         m.d.comb += self.o.eq(write)
         for at, planes in enumerate(self.planes):
-            ours = late.valid & (late.p.row % geometry.dealt == at)
+            ours = late.valid & (late.p.row % geometry.interleaved == at)
             m.d.sync += planes.eq(Mux(ours, 1 << late.p.plane, 0))
         return m
 
@@ -105,10 +105,10 @@ class Reader(wiring.Component):
         lines = register(m, look_up(m, corner.column // WORD, table, shape))
         m.d.comb += self.o.lines.eq(lines)
         for lane, row in enumerate(self.rows):
-            # A RAM that rows are dealt to gives the first of its own from the corner on.
-            below = lane if geometry.dealt == 1 else geometry.dealt - 1 - lane
+            # A RAM that rows are interleaved to gives the first of its own from the corner on.
+            below = lane if geometry.interleaved == 1 else geometry.interleaved - 1 - lane
             m.d.comb += row.eq(
-                register(m, (corner.row + below)[: len(corner.row)] // geometry.dealt)
+                register(m, (corner.row + below)[: len(corner.row)] // geometry.interleaved)
             )
 
         banks = [word % geometry.banks for word in starts]

@@ -1,0 +1,12 @@
+"""The decide stage: from the outcomes of searches to the verdicts that become results."""
+
+from mvcore_model.spec.config import Config
+from mvcore_rtl.decide.base import Decide
+from mvcore_rtl.decide.blocks import ByCost, ByMoments
+from mvcore_rtl.decide.tiling import Tiling
+
+
+def decide_for(config: Config) -> Decide:
+    if config.partitions != "none":
+        return Tiling(config)
+    return ByMoments(config) if config.moments else ByCost(config)

@@ -1,0 +1,106 @@
+"""The integer stage: runs each block's search on the SAD array, and keeps the winners."""
+
+from amaranth import Module, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from mvcore_model.spec.config import Config
+from mvcore_rtl.integer.bounds import Bounds
+from mvcore_rtl.integer.collector import Collector
+from mvcore_rtl.integer.interpolator import Interpolator
+from mvcore_rtl.integer.neighbours import Neighbours
+from mvcore_rtl.integer.sad_array import SadArray
+from mvcore_rtl.integer.selector import Selector
+from mvcore_rtl.integer.slot import Slot
+from mvcore_rtl.integer.walker import walker_for
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import feed, flow, new_flow, share, transfers
+
+
+class Integer(wiring.Component):
+    """Takes a tile's blocks, each into its slot, and gives an outcome for each block or part, in
+    order. It takes the next tile from the clock after the last outcome, since that tile's
+    neighbours are this one's winners.
+
+    It reads the window through `beats`, `ahead` and `rows`, and `release`s each tile that it is
+    done with. `pieces` are the samples on their way into the window.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "begin": In(1),
+                "i": In(stream.Signature(shapes.block)),
+                "o": Out(stream.Signature(shapes.outcome)),
+                "pieces": In(flow(shapes.placed)),
+                "beats": Out(flow(shapes.beat)),
+                "ahead": In(flow(shapes.beat)),
+                "rows": In(flow(shapes.raw_rows)),
+                "release": Out(flow(shapes.position)),
+            }
+        )
+        self.selector = Selector(config)
+        self.slots = [Slot(config, number) for number in range(config.overlap)]
+
+    def elaborate(self, platform: object) -> Module:
+        m, config = Module(), self._config
+        m.submodules.neighbours = neighbours = Neighbours(config)
+        m.submodules.walker = walker = walker_for(config)
+        m.submodules.selector = selector = self.selector
+        m.submodules.collector = collector = Collector(config)
+        share(m, "settings", self.settings, neighbours, walker, selector, *self.slots)
+        share(m, "begin", self.begin, neighbours)
+
+        self._admit(m, walker.i)
+        feed(m, transfers(m, self.i, "admitted"), neighbours.i)
+        connect(m, neighbours.o, walker.hinted)
+        connect(m, walker.loads, selector.loads)
+        for number, slot in enumerate(self.slots):
+            m.submodules[f"slot{number}"] = slot
+            feed(m, walker.o, slot.i)
+            connect(m, slot.rounds, selector.rounds[number])
+            for ours, theirs in zip(slot.winners, selector.winners[number], strict=True):
+                connect(m, theirs, ours)
+            connect(m, selector.leaders[number], slot.leaders)
+            connect(m, slot.o, collector.i[number])
+        connect(m, collector.o, flipped(self.o))
+        # To learn an outcome twice does no harm, and the handshake comes late in its clock.
+        feed(m, new_flow(m, self.o.valid, self.o.p, "offered"), neighbours.outcomes)
+        feed(m, transfers(m, self.o, "handed"), walker.outcomes)
+        self._connect_array(m)
+        return m
+
+    def _admit(self, m: Module, blocks: stream.Interface) -> None:
+        """Let one tile in at a time."""
+        full, position = Signal(), self.o.p.position
+        m.d.comb += [
+            blocks.valid.eq(self.i.valid & ~full),
+            blocks.p.eq(self.i.p),
+            self.i.ready.eq(blocks.ready & ~full),
+            self.release.valid.eq(self.o.valid & self.o.ready & position.ends_tile),
+            self.release.p.eq(position),
+        ]
+        fills = blocks.valid & blocks.ready & blocks.p.position.ends_tile
+        m.d.sync += full.eq(fills | full & ~self.release.valid)
+
+    def _connect_array(self, m: Module) -> None:
+        """From the selector's beats, through the window, back to its sums."""
+        config, selector, ahead, rows = self._config, self.selector, self.ahead, self.rows
+        feed(m, selector.beats, self.beats)
+        if config.fraction:
+            m.submodules.interpolator = interpolator = Interpolator(config)
+            feed(m, ahead, interpolator.ahead_i)
+            feed(m, rows, interpolator.i)
+            ahead, rows = interpolator.ahead_o, interpolator.o
+        m.submodules.sad_array = sad_array = SadArray(config)
+        feed(m, ahead, sad_array.ahead)
+        feed(m, rows, sad_array.i)
+        connect(m, selector.offsets, sad_array.offsets)
+        connect(m, sad_array.o, selector.sums)
+        if config.eliminate == "sums":
+            m.submodules.bounds = bounds = Bounds(config)
+            feed(m, self.pieces, bounds.pieces)
+            feed(m, selector.beats, bounds.i)
+            connect(m, bounds.o, selector.bounds)

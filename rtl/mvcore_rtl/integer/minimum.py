@@ -1,0 +1,43 @@
+"""The one order, in hardware."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_rtl.pipeline import flow
+
+
+def _key(entry: Any) -> Value:
+    """The one order, as an unsigned number: cost, then |x| + |y|, then y, then x."""
+    x, y = (Cat(value[:-1], ~value[-1]) for value in (entry.vector.x, entry.vector.y))
+    return Cat(x, y, entry.vector.distance, entry.cost)
+
+
+def precedes(challenger: Any, best: Any, found: Value) -> Value:
+    """Whether one thing with a `cost` and a `vector` comes before another, if there is another."""
+    return ~found | (_key(challenger) < _key(best))
+
+
+class Minimum(wiring.Component):
+    """Keeps the first, in the one order, of all that came since `clear`.
+
+    Takes an entry, which has a `cost` and a `vector`, on every clock; `o` follows one clock later.
+    """
+
+    def __init__(self, entry: StructLayout) -> None:
+        super().__init__(
+            {"clear": In(1), "i": In(flow(entry)), "wins": Out(1), "o": Out(flow(entry))}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        best = Signal.like(self.o.p, reset_less=True)
+        m.d.comb += self.wins.eq(self.i.valid & precedes(self.i.p, best, self.o.valid))
+        m.d.comb += self.o.p.eq(best)
+        m.d.sync += self.o.valid.eq(~self.clear & (self.o.valid | self.i.valid))
+        with m.If(self.wins):
+            m.d.sync += best.eq(self.i.p)
+        return m

@@ -1,0 +1,101 @@
+"""The neighbour store: the vectors and thresholds of other blocks, and of the frame before."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.search.fixed import SPACING
+from mvcore_model.spec.search.table import MEDIAN
+from mvcore_rtl.integer.neighbours.store import Store, tile_layout
+from mvcore_rtl.integer.neighbours.thresholds import Thresholds
+from mvcore_rtl.integer.neighbours.vectors import Vectors
+from mvcore_rtl.layouts import layouts, limits_of
+from mvcore_rtl.pipeline import carry, feed, fill, flow, follow, pulse, register
+
+
+class Neighbours(wiring.Component):
+    """Adds its hints and its predictor to each block, in `Latency.neighbours` clocks, and learns
+    from the outcomes. For a core that uses no neighbour it is a wire.
+
+    The neighbours of a tile are read while the one before it is searched.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "begin": In(1),
+                "i": In(flow(shapes.block)),
+                "o": Out(flow(shapes.hinted)),
+                "outcomes": In(flow(shapes.outcome)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, config, hinted = Module(), self._config, self.o.p
+        block = follow(m, self.i, "block", Latency(config).neighbours)
+        m.d.comb += [self.o.valid.eq(block.valid), *carry(hinted, block.p)]
+        if not config.neighbours:
+            return m
+
+        tiles = self._count_tiles(m)
+        vectors = self._attach(m, "vectors", Vectors(config), tiles)
+        m.d.comb += carry(hinted.hints, late := register(m, vectors, "neighbour"))
+        for axis in "xy" if config.predicts else ():
+            three = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
+            m.d.comb += hinted.predictor[axis].eq(_median(m, *three, axis))
+        if config.plan.engine == "adaptive":
+            threshold = self._attach(m, "thresholds", Thresholds(config), tiles)
+            m.d.comb += hinted.hints.threshold.eq(register(m, threshold, "threshold"))
+            self._predict_area(m, vectors, limits_of(config, block.p))
+        return m
+
+    def _count_tiles(self, m: Module) -> Any:
+        """A flow that is valid as the next tile's turn to be read comes."""
+        tiles = flow(tile_layout(self._config)).create()
+        entered = pulse(m, self.i.valid & self.i.p.position.ends_tile, "entered")
+        m.d.sync += tiles.valid.eq(self.begin | entered)
+        with m.If(self.begin):
+            m.d.sync += tiles.p.upcoming.eq(0)
+        with m.Elif(entered):
+            m.d.sync += fill(tiles.p, upcoming=tiles.p.upcoming + 1, at_work=tiles.p.upcoming)
+        return tiles
+
+    def _attach(self, m: Module, name: str, store: Store, tiles: Any) -> Any:
+        """Of a tree block, only the search of the whole is learned."""
+        m.submodules[name] = store
+        unit = self.outcomes.p.unit
+        feed(m, tiles, store.tiles)
+        feed(m, self.i, store.i)
+        m.d.comb += [
+            store.settings.eq(self.settings),
+            store.outcomes.valid.eq(self.outcomes.valid & (unit.depth == 0) & (unit.cut == 0)),
+            store.outcomes.p.eq(self.outcomes.p),
+        ]
+        return store.o
+
+    def _predict_area(self, m: Module, vectors: Any, limits: Any) -> None:
+        """`adaptive` starts in the area whose centre is nearest to the mean of four neighbours, or
+        in the middle one if that centre is illegal."""
+        areas, legal = {}, Signal()
+        illegal: list[Value] = []
+        for axis in "xy":
+            four = sum(vectors[name][axis] for name in self._config.plan.neighbours)
+            total = register(m, four, f"total_{axis}")
+            low, high = total <= -2 * SPACING, total >= 2 * SPACING
+            areas[axis] = Mux(low, 0, Mux(high, 2, 1))
+            illegal += [low & (limits.low[axis] > -SPACING) | high & (limits.high[axis] < SPACING)]
+        m.d.comb += legal.eq(~illegal[0] & ~illegal[1])
+        m.d.comb += [self.o.p.hints.area[axis].eq(Mux(legal, areas[axis], 1)) for axis in "xy"]
+
+
+def _median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
+    """The middle one of three values, which are compared a clock before they are picked."""
+    (a, b, c), pairs = late, {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
+    ab, bc, ac = (register(m, early[i] < early[j], f"{axis}_{n}") for n, (i, j) in pairs.items())
+    return Mux(ab == bc, b, Mux(ab == ac, c, a))

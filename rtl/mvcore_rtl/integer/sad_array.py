@@ -1,0 +1,103 @@
+"""The SAD array: `lanes` rows of 16 differences on every clock, summed over a job's beats."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.data import ArrayLayout
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.parts import GRAIN
+from mvcore_rtl.arithmetic import Term, add, held, magnitude, square, tree
+from mvcore_rtl.integer import cells
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, new_flow, pulse, register
+
+
+class SadArray(wiring.Component):
+    """Takes a beat on every clock, and never stalls. A job's sums leave `Latency.sad_array` clocks
+    after its last beat. A load stores the rows as its slot's block, and gives the block's own sums.
+
+    Each beat is on `ahead` one clock before its rows come. A cost counts from the value that is on
+    `offsets` one clock before the sums of the job's first beat would leave.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "ahead": In(flow(shapes.beat)),
+                "i": In(flow(shapes.rows)),
+                "offsets": In(flow(shapes.cost)),
+                "o": Out(flow(shapes.scored)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, config = Module(), self._config
+        taken = follow(m, new_flow(m, self.i.valid, self.i.p.beat, "beat"), "taken")
+        differences = [d for lane in range(config.lanes) for d in self._subtract(m, lane, taken)]
+        totals = {name: tree(m, terms, name) for name, terms in self._terms(m, differences).items()}
+        summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
+
+        def accumulate(target: Value, start: Any, term: Term) -> None:
+            so_far = Signal(target.shape())
+            m.d.comb += so_far.eq(Mux(summed.p.first, start, target))
+            m.d.sync += target.eq(add(so_far, *term))
+
+        sums = Signal.like(self.o.p.sums, reset_less=True)
+        cost = Signal.like(self.o.p.cost, reset_less=True)
+        for name, term in totals.items():
+            accumulate(sums[name], summed.p.task.base[name], term)
+        # A second accumulator costs less than the clock that adding the rate afterwards would take.
+        if config.rate_cost:
+            accumulate(cost, self.offsets.p, totals["sad"])
+
+        m.d.comb += self.o.valid.eq(pulse(m, summed.valid & summed.p.last, "complete"))
+        m.d.comb += carry(self.o.p, register(m, summed.p.task, "task"))
+        m.d.comb += fill(self.o.p, sums=sums, cost=cost if config.rate_cost else sums.sad)
+        return m
+
+    def _terms(self, m: Module, differences: list[Value]) -> dict[str, list[Term]]:
+        """What each difference adds to each sum."""
+        sizes = [held(m, magnitude(d), f"size{at}") for at, d in enumerate(differences)]
+        if not self._config.moments:
+            return {"sad": sizes}
+        terms: dict[str, list[Term]] = {"sad": [], "total": [], "squares": []}
+        late = Latency(self._config).square
+        for at, (difference, (bits, sign)) in enumerate(zip(differences, sizes, strict=True)):
+            size = (bits + sign)[: len(bits)]
+            terms["sad"].append((delay(m, size, late, f"absolute{at}"), None))
+            terms["total"].append((delay(m, difference, 1 + late, f"difference{at}"), None))
+            terms["squares"].append((square(m, size, f"square{at}"), None))
+        return terms
+
+    def _subtract(self, m: Module, lane: int, taken: Any) -> list[Value]:
+        """A lane's differences, one clock after its row comes."""
+        config, beat = self._config, self.i.p.beat
+        row = ArrayLayout(layouts(config).sample, BLOCK)
+        theirs = register(m, row(self.i.p.lanes[lane].as_value()), f"reference{lane}")
+        indices, groups = config.block // config.lanes, config.block // BLOCK
+        memory = Memory(shape=row, depth=indices * groups * config.overlap, init=[])
+        m.submodules[f"block{lane}"] = memory
+        write, read = memory.write_port(), memory.read_port()
+        loading = taken.p.task.kind == Kind.LOAD
+        # A large block is in block RAM, whose output is too slow for anything but a register.
+        large = config.block > BLOCK
+        for port, at in ((write, taken.p), (read, self.ahead.p if large else beat)):
+            index = at.cell.index[: (indices - 1).bit_length()]
+            m.d.comb += port.addr.eq(Cat(index, at.cell.group, at.task.note.slot))
+        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(theirs)]
+
+        ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
+        ours = register(m, ours, f"current{lane}") if large else ours
+        differences = [a - b for a, b in zip(theirs, ours, strict=True)]
+        if not config.shaped:
+            return differences
+        cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
+        used = register(m, Cat(cells.used(cover, beat.cell, lane, at) for at in quads), "used")
+        return [Mux(used[at // GRAIN], d, 0) for at, d in enumerate(differences)]

@@ -1,0 +1,33 @@
+"""The variance of a job's differences, from their sum and the sum of their squares."""
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_rtl.layouts import PIXELS, layouts
+from mvcore_rtl.pipeline import carry, flow, follow, register
+
+
+class Variance(wiring.Component):
+    """Passes each job on after `Latency.variance` clocks, with 256 times its variance as its cost."""
+
+    @staticmethod
+    def flow(config: Config) -> stream.Signature:
+        shapes = layouts(config)
+        return flow(StructLayout({**shapes.scored.members, "cost": shapes.variance}))
+
+    def __init__(self, config: Config) -> None:
+        super().__init__({"i": In(flow(layouts(config).scored)), "o": Out(self.flow(config))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, total = Module(), self.i.p.sums.total
+        mean_part = register(m, (total * total).as_unsigned() // PIXELS, "mean_part")
+        middle = follow(m, self.i, "squaring")
+        variance = (middle.p.sums.squares - mean_part)[: len(self.o.p.cost)]
+        late = follow(m, middle, "job", Latency.variance - 1)
+        m.d.comb += [self.o.valid.eq(late.valid), *carry(self.o.p, late.p)]
+        m.d.comb += self.o.p.cost.eq(register(m, variance, "variance"))
+        return m

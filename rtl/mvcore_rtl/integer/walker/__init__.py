@@ -1,0 +1,10 @@
+"""The walkers: from a block to the parts that are searched in it."""
+
+from mvcore_model.spec.config import Config
+from mvcore_rtl.integer.walker.base import Walker
+from mvcore_rtl.integer.walker.blocks import Blocks
+from mvcore_rtl.integer.walker.tree import Tree
+
+
+def walker_for(config: Config) -> Walker:
+    return Tree(config) if config.shaped else Blocks(config)
