@@ -1,13 +1,15 @@
-"""Lets compiled functions pass a named tuple by address. By value, a tuple of many arrays becomes
-a hundred arguments at every call, which is slow to run and far slower to compile."""
+"""Lets compiled functions pass a named tuple by address. By value, each array in it becomes seven
+arguments at every call, which is slow to run and far slower to compile."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+Fields = TypeVar("Fields", bound=tuple)
 
 
 class _Address(types.Type):
@@ -32,21 +34,31 @@ class _Fields(AttributeTemplate):
     key = _Address
 
     def generic_resolve(self, address: _Address, name: str) -> Any:
-        return dict(zip(address.target.fields, address.target.types, strict=True)).get(name)
+        field = dict(zip(address.target.fields, address.target.types, strict=True)).get(name)
+        return _Address(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 @lower_getattr_generic(_Address)
 def _load_field(context: Any, builder: Any, address: _Address, pointer: Any, name: str) -> Any:
     index = address.target.fields.index(name)
-    field = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
-    return impl_ret_borrowed(context, builder, address.target.types[index], field)
+    kind, field = address.target.types[index], cgutils.gep_inbounds(builder, pointer, 0, index)
+    if isinstance(kind, types.BaseNamedTuple):
+        return field
+    return impl_ret_borrowed(context, builder, kind, builder.load(field))
 
 
-@intrinsic
-def address_of(typing: Any, value: Any) -> Any:
-    """Stands in for a named tuple until the calling function returns."""
+def address_of(value: Fields) -> Fields:
+    """Stands in for a named tuple until the calling function returns. The named tuples among its
+    fields are given by address too."""
+    return value
 
+
+def _address_of(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return _Address(value)(value), generate
+
+
+if not TYPE_CHECKING:
+    address_of = intrinsic(_address_of)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_model.spec.bands import BANDS, DROPPED, LEVELS, band_at
-from mvcore_model.spec.config import BLOCK
+from mvcore_model.spec.config import BLOCK, WHITE
 from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS, GREY, GUARD_BITS
 from mvcore_model.spec.results import Frame, Rows
 
@@ -43,7 +43,7 @@ def predict(reference: Frame, rows: Rows, band_bits: int) -> Frame:
         _merge(lattice, Y)
         _merge(lattice, X)
     pixels = _round_off(coefficients, GUARD_BITS) + GREY
-    return pixels[: reference.shape[Y], : reference.shape[X]].clip(0, 255).astype(np.uint8)
+    return pixels[: reference.shape[Y], : reference.shape[X]].clip(0, WHITE).astype(reference.dtype)
 
 
 def whole_blocks(frame: Frame) -> Frame:

@@ -1,62 +1,68 @@
-"""The window's values: the frames with their edges repeated, and a tile's part of them."""
+"""The window's values: both frames with their edges repeated. The hardware holds a tile's share of
+them at a time, and the model all."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from mvcore_model.fast import lifting
-from mvcore_model.fast.block import Block, Pictures
-from mvcore_model.fast.simd import STRIDE, copy
-from mvcore_model.host.jit import inner
+from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.config import BLOCK, QUARTER_BITS, WHITE, Config
 from mvcore_model.spec.results import Frame
+
+SAMPLE = np.min_scalar_type(WHITE)
+
+
+class Window(NamedTuple):
+    """Flattened pictures, in which a position is one index. The other domain's are empty."""
+
+    current: np.ndarray
+    reference: np.ndarray
+    current_bands: np.ndarray  # with their weights, band after band
+    reference_bands: np.ndarray
+    band_offsets: np.ndarray  # from a block's corner to each of its samples, in its own band
+    stride: int
+    origin: int  # the frame's top-left pixel
+
+
+def window_of(config: Config, current: Frame, reference: Frame) -> Window:
+    no_pixels, no_bands = np.empty(0, SAMPLE), np.empty(0, np.int32)
+    if config.domain == "pixel":
+        ours, theirs = surround(config, current), surround(config, reference)
+        pictures = ours.ravel(), theirs.ravel(), no_bands, no_bands, no_bands
+    else:
+        ours, theirs = _weighted_bands(config, current), _weighted_bands(config, reference)
+        offsets = np.ravel_multi_index((lifting.TILE, *np.indices((BLOCK, BLOCK))), ours.shape)
+        pictures = no_pixels, no_pixels, ours.ravel(), theirs.ravel(), offsets.astype("i4").ravel()
+    stride = ours.shape[-1]
+    return Window(*pictures, stride, config.range * (stride + 1))
+
+
+@inline
+def position(window: Window, x: int, y: int) -> int:
+    """Where a pixel of the frame lies."""
+    return window.origin + y * window.stride + x
+
+
+@inline
+def displacement(stride: int, x: int, y: int) -> int:
+    """How far a vector moves a position, rounded down to a whole pixel."""
+    return (y >> QUARTER_BITS) * stride + (x >> QUARTER_BITS)
 
 
 def surround(config: Config, planes: np.ndarray) -> np.ndarray:
-    """Repeat the edges of the last two axes up to whole tiles, and then by the range."""
-    (height, width), (across, down), reach = planes.shape[-2:], config.tile, config.range
+    """Repeat the edges of the last two axes up to whole blocks, and then by the range. One more row
+    lets the SAD array read 16 columns of a narrower part in the last corner."""
+    (height, width), reach = planes.shape[-2:], config.range
+    across, down = config.covered((width, height))
     bottom, right = reach + height, reach + width
-    shape = bottom + -height % down + reach, right + -width % across + reach
-    wider = np.empty(planes.shape[:-2] + shape, planes.dtype)
+    wider = np.empty((*planes.shape[:-2], down + 2 * reach + 1, across + 2 * reach), planes.dtype)
     rows = wider[..., reach:bottom, :]
     rows[..., :reach], rows[..., reach:right] = planes[..., :1], planes
     rows[..., right:] = planes[..., -1:]
     wider[..., :reach, :], wider[..., bottom:, :] = rows[..., :1, :], rows[..., -1:, :]
     return wider
-
-
-def pictures(config: Config, current: Frame, reference: Frame) -> Pictures:
-    """The samples that the matcher compares, with a margin of the range."""
-    current_window, reference_window = np.zeros((2, STRIDE * STRIDE), np.uint8)
-    windows = current_window, reference_window, np.zeros(config.block, np.uint8)
-    no_bands = np.empty(0, np.int32)
-    if config.domain == "pixel":
-        frames = surround(config, np.stack([current, reference]))
-        return Pictures(frames, *windows, no_bands, no_bands, no_bands, STRIDE)
-    ours, theirs = (_weighted_bands(config, frame) for frame in (current, reference))
-    _, height, stride = ours.shape
-    tile = [
-        (bands.band_at(x, y) * height + y) * stride + x for y in range(BLOCK) for x in range(BLOCK)
-    ]
-    no_frames = np.empty((2, 0, 0), np.uint8)
-    return Pictures(
-        no_frames, *windows, ours.ravel(), theirs.ravel(), np.array(tile, np.int32), stride
-    )
-
-
-@inner
-def slide(block: Block) -> None:
-    """Move the window to the tile."""
-    at, config, pictures = block.state, block.config, block.pictures
-    if config.wavelet:
-        at.origin = (at.tile_y + config.range) * pictures.stride + at.tile_x + config.range
-        return
-    at.origin = config.range * STRIDE + config.range
-    reach, columns = config.range, config.block * config.overlap + 2 * config.range
-    for row in range(config.block + 2 * reach):
-        y, start = at.tile_y + row, row * STRIDE
-        copy(pictures.reference, start, pictures.frames[1, y], at.tile_x, columns)
-        if reach <= row < reach + config.block:
-            copy(pictures.current, start, pictures.frames[0, y], at.tile_x, columns)
 
 
 def _weighted_bands(config: Config, frame: Frame) -> np.ndarray:

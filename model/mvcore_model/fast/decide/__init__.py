@@ -1,0 +1,1 @@
+"""The decide stage: the SAD or the variance vector, intra or inter, and the tiling."""

@@ -1,0 +1,46 @@
+"""The cheapest tiling of each tree block. All of a frame's are weighed at once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.order import cost_of
+from mvcore_model.fast.outcome import Outcome
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.parts import cuts, depths
+from mvcore_model.structs import Array
+
+
+class Tilings(NamedTuple):
+    costs: np.ndarray  # of each tree block, with the charges
+    chosen: np.ndarray  # for each outcome, whether its part is in the tiling
+
+
+def cheapest_tilings(config: Config, charge: int, outcomes: Array[Outcome]) -> Tilings:
+    """`charge` is added for each cut, and for each split into quarters."""
+    winners: Any = outcomes["winner"]
+    own, splits = len(cuts(config)), depths(config) - 1
+    trees = np.reshape(cost_of(winners), (-1, _searches(own, splits)))
+    costs, chosen = _unit(trees, own, splits, charge)
+    return Tilings(costs, chosen.ravel())
+
+
+def _searches(own: int, splits: int) -> int:
+    """How many parts a unit has, with those of its quarters."""
+    return own + 4 * _searches(own, splits - 1) if splits else 1
+
+
+def _unit(costs: np.ndarray, own: int, splits: int, charge: int) -> Tilings:
+    """Each row of `costs` is a unit that can be split so many times: first its `own` parts, which
+    are the whole and the two of each cut, and then those of each quarter."""
+    if not splits:
+        return Tilings(costs[:, 0], np.ones(costs.shape, bool))
+    units = len(costs)
+    quarters = _unit(costs[:, own:].reshape(4 * units, -1), own, splits - 1, charge)
+    cut = costs[:, 1:own:2] + costs[:, 2:own:2] + charge
+    split = quarters.costs.reshape(units, 4).sum(axis=1) + charge
+    ways = np.column_stack([costs[:, 0], cut, split])
+    best = ways.argmin(axis=1, keepdims=True)  # on a tie, the earliest
+    way_of_part = (np.arange(own) + 1) // 2
+    in_quarters = quarters.chosen.reshape(units, -1) & (best == ways.shape[1] - 1)
+    return Tilings(ways.min(axis=1), np.hstack([best == way_of_part, in_quarters]))

@@ -1,0 +1,66 @@
+"""The neighbour store: one vector and one threshold for each block, overwritten tile by tile."""
+
+from copy import copy
+from typing import NamedTuple
+
+from mvcore_model.fast.integer.block import NeighbourRow, Neighbours
+from mvcore_model.fast.order import Vector, vector_of
+from mvcore_model.fast.outcome import Outcome
+from mvcore_model.host.jit import inline, inner
+from mvcore_model.structs import Array, Struct
+
+
+class Entry(Struct):
+    x: int
+    y: int
+    threshold: int
+
+
+class Store(NamedTuple):
+    """The blocks row by row, inside a border whose vectors stay (0, 0)."""
+
+    entries: Array[Entry]
+    stride: int
+
+    def copy(self) -> "Store":
+        return self._replace(entries=copy(self.entries))
+
+
+def new_store(columns: int, rows: int, threshold: int) -> Store:
+    entries = Entry.zeros((columns + 2) * (rows + 2))
+    entries["threshold"][:] = threshold
+    return Store(entries, columns + 2)
+
+
+@inner
+def recall(store: Store, column: int, row: int) -> tuple[Neighbours, int]:
+    """The vectors around a block, and its threshold."""
+    at, down = _index(store, column, row), store.stride
+    around = _three(store, at - down), _three(store, at), _three(store, at + down)
+    return around, store.entries[at].threshold
+
+
+@inline
+def remember(store: Store, column: int, row: int, outcome: Outcome) -> None:
+    entry = store.entries[_index(store, column, row)]
+    (entry.x, entry.y), entry.threshold = vector_of(outcome.integer), outcome.threshold
+
+
+@inline
+def median(neighbours: Neighbours) -> Vector:
+    """For each axis, the middle one of the left, top and top-right vectors."""
+    (_, b, c), (a, _, _), _ = neighbours
+    x = max(min(a[0], b[0]), min(max(a[0], b[0]), c[0]))
+    y = max(min(a[1], b[1]), min(max(a[1], b[1]), c[1]))
+    return x, y
+
+
+@inline
+def _index(store: Store, column: int, row: int) -> int:
+    return (row + 1) * store.stride + column + 1
+
+
+@inline
+def _three(store: Store, middle: int) -> NeighbourRow:
+    a, b, c = store.entries[middle - 1], store.entries[middle], store.entries[middle + 1]
+    return (a.x, a.y), (b.x, b.y), (c.x, c.y)

@@ -1,0 +1,120 @@
+"""The SAD array's values: sums over the differences between a block and its candidates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.integer.block import Shape
+from mvcore_model.fast.integer.interpolator import corners, is_fractional
+from mvcore_model.fast.integer.simd import block_sad, column_sad, column_sums, hold
+from mvcore_model.fast.window import Window, displacement
+from mvcore_model.host.jit import inline, inner
+from mvcore_model.spec.config import BLOCK
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.parts import FOLD
+from mvcore_model.structs import Array
+from mvcore_model.timing.record import Job
+
+
+class SadArray(NamedTuple):
+    """The array, with a block loaded."""
+
+    window: Window
+    lanes: int
+    corner: int  # the block's position in the window
+    shape: Shape
+
+
+class Sums(NamedTuple):
+    """Over the samples, or the differences, of a 16x16 block."""
+
+    sizes: int
+    total: int
+    squares: int
+
+
+@inner
+def match(array: SadArray, jobs: Array[Job]) -> int:
+    """Add the SAD of its beats to the cost of each job that matches. Gives the number of
+    differences that this took."""
+    window, shape, work, done = array.window, array.shape, 0, 0
+    if shape.w == shape.h == BLOCK and len(window.current):
+        # By far the most common jobs, whole blocks at integer vectors, go first and fast.
+        stride, reference, corner, beats = (
+            window.stride,
+            window.reference,
+            array.corner,
+            shape.beats,
+        )
+        held = hold(stride, window.current, corner)
+        for job in jobs:
+            if job.kind == Kind.MATCH.value:
+                if job.beats != beats or is_fractional(job.x | job.y):
+                    break
+                there = corner + displacement(stride, job.x, job.y)
+                job.cost += block_sad(stride, held, reference, there)
+                work += BLOCK * BLOCK
+            done += 1
+    for job in jobs[done:]:
+        if job.kind == Kind.MATCH.value:
+            work += _match_beats(array, job)
+    return work
+
+
+@inner
+def _match_beats(array: SadArray, job: Job) -> int:
+    shape, work = array.shape, 0
+    if job.end - job.first == shape.beats:
+        for left in range(0, shape.w, BLOCK):
+            job.cost += _column(array, job, left, 0, shape.h)
+        return shape.w * shape.h
+    for beat in range(job.first, job.end):
+        left, top = beat // shape.per_group * BLOCK, beat % shape.per_group * array.lanes
+        h = min(shape.rows - top, array.lanes)
+        for half in range(2 if shape.w <= FOLD else 1):
+            job.cost += _column(array, job, left, top + half * shape.rows, h)
+            work += min(shape.w - left, BLOCK) * h
+    return work
+
+
+@inner
+def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
+    """The SAD of some rows of the group of 16 columns that starts at `left`."""
+    window, stride, w = array.window, array.window.stride, array.shape.w - left
+    moved = displacement(stride, job.x, job.y)
+    if len(window.band_offsets):
+        total = 0
+        for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
+            here = array.corner + offset
+            total += abs(window.current_bands[here] - window.reference_bands[here + moved])
+        return total
+    here = array.corner + top * stride + left
+    if is_fractional(job.x | job.y):
+        there = corners(stride, here, job.x, job.y)
+        return column_sums(stride, window.current, here, window.reference, there, w, h)[0]
+    return column_sad(stride, window.current, here, window.reference, here + moved, w, h)
+
+
+@inner
+def sums(window: Window, corner: int, x: int, y: int) -> Sums:
+    """Of the differences between the block at `corner` and the candidate at a vector."""
+    stride, there = window.stride, corners(window.stride, corner, x, y)
+    return Sums(*column_sums(stride, window.current, corner, window.reference, there, BLOCK, BLOCK))
+
+
+@inline
+def variance(of: Sums) -> int:
+    """256 times the variance."""
+    return of.squares - of.total * of.total // (BLOCK * BLOCK)
+
+
+@inner
+def own_variance(window: Window, corner: int) -> int:
+    """Of the samples of the block at `corner`."""
+    total = squares = 0
+    for row in range(BLOCK):
+        start = corner + row * window.stride
+        for pixel in window.current[start : start + BLOCK]:
+            sample = int(np.int64(pixel))
+            total, squares = total + sample, squares + sample * sample
+    return variance(Sums(total, total, squares))

@@ -1,0 +1,82 @@
+"""The engine that runs any search that is a table."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.integer.block import Hints
+from mvcore_model.fast.integer.selector.rounds import Selector, ask, winner
+from mvcore_model.fast.order import cost_of, vector_of
+from mvcore_model.host.jit import inner
+from mvcore_model.spec.config import QUARTERS, Config
+from mvcore_model.spec.search.table import NEIGHBOURS
+from mvcore_model.structs import Array, Struct
+
+
+class Source(IntEnum):
+    """Where a step is centred, as in `spec.search.table`."""
+
+    BEST = 0
+    ORIGIN = 1
+    KEPT = 2
+    PREDICTOR = 3
+    NEIGHBOUR = 4
+
+
+class Step(Struct):
+    """As `spec.search.plan.Row`."""
+
+    pattern: int
+    radius: int  # of its first member, in quarter pixels
+    source: int
+    right: int  # from the block to the neighbour
+    down: int
+    wait: bool
+    limit: int
+    cheap: int
+
+
+class Table(NamedTuple):
+    """The steps are states 1, 2 and so on. The state after the last is the end."""
+
+    steps: Array[Step]
+    following: np.ndarray  # for each step, the next state by the winner's label
+    shift: int  # limits are compared with a cost >> this
+
+
+def table_of(config: Config) -> Table:
+    plan, steps = config.plan, []
+    following = np.zeros((len(plan.rows), plan.labels), np.int64)
+    for row, states in zip(plan.rows, following, strict=True):
+        radius = QUARTERS * plan.patterns[row.pattern][0].radius
+        source = Source.NEIGHBOUR if row.around in NEIGHBOURS else Source[row.around.upper()]
+        offset = NEIGHBOURS.get(row.around, (0, 0))
+        steps.append((row.pattern, radius, source, *offset, row.wait, row.limit, row.cheap))
+        states[: len(row.following)] = row.following
+    return Table(np.array(steps, Step.dtype), following, config.threshold_shift)
+
+
+@inner
+def follow(selector: Selector, hints: Hints, table: Table) -> None:
+    """Take a table's steps, from the first to the end."""
+    state, centre, standing = 1, (0, 0), selector.standings[0]
+    while state <= len(table.steps) and not selector.progress.ended:
+        step, label = table.steps[state - 1], 0
+        # A step wholly beyond the adaptive range cannot move the best, and is passed over.
+        if step.radius <= selector.limits.radius:
+            if step.source == Source.BEST.value:
+                centre = vector_of(standing.best)
+            elif step.source == Source.ORIGIN.value:
+                centre = 0, 0
+            elif step.source == Source.PREDICTOR.value:
+                centre = hints.predictor
+            elif step.source == Source.NEIGHBOUR.value:
+                centre = hints.neighbours[1 + step.down][1 + step.right]
+            ask(selector, state, 0, step.pattern, centre, step.wait)
+            if step.wait:
+                if cost_of(winner(selector, 0)) >> table.shift <= step.limit:
+                    state = step.cheap
+                    continue
+                label = standing.label
+        state = table.following[state - 1, label]

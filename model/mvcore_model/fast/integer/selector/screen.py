@@ -1,0 +1,145 @@
+"""A round's members, and which of them are scored."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.integer.block import Limits, Shape, legal
+from mvcore_model.fast.integer.interpolator import is_fractional
+from mvcore_model.fast.integer.selector.scoring import describe
+from mvcore_model.fast.order import Vector
+from mvcore_model.host.jit import inline, inner
+from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.search.plan import Plan
+from mvcore_model.structs import Array, Struct
+from mvcore_model.timing.record import Job, Wait
+
+
+class Member(Struct):
+    """As in `spec.search.plan`, but in quarter pixels."""
+
+    x: int
+    y: int
+    label: int
+    radius: int
+
+
+class Patterns(NamedTuple):
+    """A plan's patterns, and after them the half-pixel square."""
+
+    members: Array[Member]  # of all, in a row
+    starts: np.ndarray  # where each pattern starts, and the last one ends
+
+
+class Rules(Struct):
+    budgeted: bool
+    budget: int
+    skips_repeats: bool
+    kind: int  # of a candidate's first job
+    eliminates: bool  # then that job has one beat
+    apron: int  # the rows that interpolation reads above a candidate's own
+
+
+class Tally(Struct):
+    """Of one search."""
+
+    number: int = 0  # of the search in its frame, so that `seen` is never cleared
+    points: int = 0
+    budget: int = 0  # that is left
+    spent: bool = False  # whether the budget has cut a round
+
+
+class Screen(NamedTuple):
+    rules: Rules
+    tally: Tally
+    patterns: Patterns
+    seen: np.ndarray  # for each integer vector, the number of the last search that scored it
+
+
+def patterns_of(plan: Plan) -> Patterns:
+    patterns = plan.scaled(QUARTER_BITS)
+    members = [(x, y, label, QUARTERS * r) for pattern in patterns for x, y, label, r in pattern]
+    return Patterns(
+        np.array(members, Member.dtype), np.cumsum([0, *map(len, patterns)], dtype=np.int64)
+    )
+
+
+def new_screen(config: Config, patterns: Patterns, budget: int) -> Screen:
+    rules = Rules(
+        budgeted=config.budgeted,
+        budget=budget,
+        skips_repeats=config.plan.skips_repeats,
+        kind=Kind.BOUND if config.eliminate == "sums" else Kind.MATCH,
+        eliminates=config.eliminate != "none",
+        apron=Geometry(config).apron,
+    )
+    side = 2 * config.range + 1
+    return Screen(rules, Tally(), patterns, np.zeros((side, side), np.int32))
+
+
+@inline
+def restart(screen: Screen) -> None:
+    """Forget the search before."""
+    tally = screen.tally
+    tally.number, tally.points = tally.number + 1, 0
+    tally.budget, tally.spent = screen.rules.budget, False
+
+
+@inner
+def post_area(screen: Screen, shape: Shape, limits: Limits, jobs: Array[Job]) -> int:
+    """Write a job for every legal vector, and give their number. They need no screening, and
+    include all that came before."""
+    kind, end = screen.rules.kind, 1 if screen.rules.eliminates else shape.beats
+    left, across, count = limits.left, (limits.right - limits.left) // QUARTERS + 1, 0
+    for y in range(limits.top, limits.bottom + 1, QUARTERS):
+        for index, job in enumerate(jobs[count : count + across]):
+            job.x, job.y, job.label, job.cost = left + QUARTERS * index, y, 0, 0
+            describe(job, kind, Wait.PATTERN.value, 0, end)
+        count += across
+    screen.tally.points = count
+    return count
+
+
+@inner
+def post_pattern(
+    screen: Screen, shape: Shape, limits: Limits, pattern: int, centre: Vector, jobs: Array[Job]
+) -> int:
+    """Write a job for each member of a pattern around a centre, and give their number. Those that
+    are illegal, repeated or beyond the budget are skipped. Half pixels are never repeats, use no
+    budget, and are not eliminated."""
+    rules, patterns, count = screen.rules, screen.patterns, 0
+    for member in patterns.members[patterns.starts[pattern] : patterns.starts[pattern + 1]]:
+        if member.radius > limits.radius:
+            break
+        job, x, y = jobs[count], centre[0] + member.x, centre[1] + member.y
+        job.x, job.y, job.label, job.cost = x, y, member.label, 0
+        scored, count = legal(limits, x, y), count + 1
+        if is_fractional(x | y):
+            kind, end = Kind.MATCH.value, shape.beats
+            screen.tally.points += scored
+        else:
+            kind, end = rules.kind, 1 if rules.eliminates else shape.beats
+            scored = scored and _admit(screen, x, y)
+        describe(job, kind if scored else Kind.SKIP.value, Wait.PATTERN.value, 0, end)
+        if scored and is_fractional(y):  # each group of columns first reads the rows above
+            job.beats += rules.apron * (shape.beats // shape.per_group)
+    return count
+
+
+@inline
+def _admit(screen: Screen, x: int, y: int) -> bool:
+    """Whether a legal integer vector is scored. If so, it is counted."""
+    tally, reach = screen.tally, len(screen.seen) // 2
+    at = (y >> QUARTER_BITS) + reach, (x >> QUARTER_BITS) + reach
+    new = screen.seen[at] != tally.number
+    if screen.rules.budgeted:
+        if screen.rules.skips_repeats and not new:
+            return False
+        if tally.budget == 0:
+            tally.spent = True
+            return False
+        tally.budget -= 1
+    screen.seen[at], tally.points = tally.number, tally.points + new
+    return True

@@ -1,0 +1,117 @@
+"""The walker: the order of a frame's searches, and the context of each.
+
+A tile is a few blocks of a row, or a tree block. A batch is the same part of each of its blocks.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.address import address_of
+from mvcore_model.fast.integer.block import Block, Hints, Limits, Shape, legal
+from mvcore_model.fast.integer.neighbours import Store, median, recall
+from mvcore_model.fast.order import Vector, vector_of
+from mvcore_model.fast.outcome import Outcome
+from mvcore_model.host.jit import inline, inner
+from mvcore_model.spec import parts
+from mvcore_model.spec.config import QUARTERS
+from mvcore_model.structs import Array, Struct
+
+# In place of a part's number.
+NO_PART = -1
+
+
+class Part(Struct):
+    """As in `spec.parts`."""
+
+    x: int
+    y: int
+    w: int
+    h: int
+    rows: int
+    per_group: int
+    beats: int
+    cut: int
+    margin: int  # in quarter pixels
+    guide: int  # the earlier part that it follows: a cut's whole unit, or a unit's parent
+
+
+class Grid(Struct):
+    columns: int  # of blocks, or tree blocks
+    rows: int
+    side: int  # of each, in pixels
+    reach: int  # the range, in quarter pixels
+    inside: bool  # whether a candidate must lie inside the grid
+    shaped: bool  # then a predictor must be legal
+    narrows: bool  # whether the range adapts
+
+
+class Walker(NamedTuple):
+    grid: Grid
+    parts: Array[Part]
+    store: Store
+
+
+def parts_of(listed: Sequence[parts.Part]) -> Array[Part]:
+    units, records = {-1: NO_PART}, []  # the latest unit at each depth
+    for number, part in enumerate(listed):
+        guide = units[part.depth if part.cut else part.depth - 1]
+        units[part.depth] = number - part.cut
+        shape = part.w, part.h, part.rows, part.per_group, part.beats
+        records.append((part.x, part.y, *shape, part.cut, QUARTERS * part.margin, guide))
+    return np.array(records, Part.dtype)
+
+
+@inner
+def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Outcome]) -> Block:
+    """Of a part of a block, whose outcomes so far are `earlier`.
+
+    The whole block's predictor is the median of its neighbours, a smaller unit's is its parent's
+    integer vector, and a cut's is its unit's predictor.
+    """
+    grid = walker.grid
+    x, y = column * grid.side + part.x, row * grid.side + part.y
+    limits = _limits(grid, x, y, part)
+    neighbours, threshold = recall(walker.store, column, row)
+    if part.cut:
+        unit = earlier[part.guide]
+        predictor = unit.predictor_x, unit.predictor_y
+        if grid.narrows:
+            limits = _narrowed(limits, predictor, vector_of(unit.integer), part.margin)
+    else:
+        whole = part.guide == NO_PART
+        predictor = median(neighbours) if whole else vector_of(earlier[part.guide].integer)
+        if grid.shaped and not legal(address_of(limits), predictor[0], predictor[1]):
+            predictor = 0, 0
+    shape = Shape(part.w, part.h, part.rows, part.per_group, part.beats)
+    return Block(x, y, shape, limits, Hints(neighbours, predictor, threshold))
+
+
+@inline
+def _limits(grid: Grid, x: int, y: int, part: Part) -> Limits:
+    reach = grid.reach
+    if not grid.inside:
+        return Limits(-reach, reach, -reach, reach, reach)
+    right, below = grid.side * grid.columns - part.w - x, grid.side * grid.rows - part.h - y
+    return Limits(
+        max(-reach, -QUARTERS * x),
+        min(reach, QUARTERS * right),
+        max(-reach, -QUARTERS * y),
+        min(reach, QUARTERS * below),
+        reach,
+    )
+
+
+@inline
+def _narrowed(limits: Limits, predictor: Vector, unit: Vector, margin: int) -> Limits:
+    """Adaptive range: a cut searches as far from the predictor as its unit went, and a margin."""
+    x, y = predictor
+    radius = max(abs(unit[0] - x), abs(unit[1] - y)) + margin
+    return Limits(
+        max(limits.left, x - radius),
+        min(limits.right, x + radius),
+        max(limits.top, y - radius),
+        min(limits.bottom, y + radius),
+        radius,
+    )
