@@ -4,7 +4,7 @@ A tile is a few blocks of a row, or a tree block. A batch is the same part of ea
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ def parts_of(listed: Sequence[parts.Part]) -> Array[Part]:
         units[part.depth] = number - part.cut
         shape = part.w, part.h, part.rows, part.per_group, part.beats
         records.append((part.x, part.y, *shape, part.cut, QUARTERS * part.margin, guide))
-    return np.array(records, Part.dtype)
+    return cast(Array[Part], np.array(records, Part.dtype))
 
 
 @inner

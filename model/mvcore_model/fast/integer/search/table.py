@@ -1,7 +1,7 @@
 """The engine that runs any search that is a table."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def table_of(config: Config) -> Table:
         offset = NEIGHBOURS.get(row.around, (0, 0))
         steps.append((row.pattern, radius, source, *offset, row.wait, row.limit, row.cheap))
         states[: len(row.following)] = row.following
-    return Table(np.array(steps, Step.dtype), following, config.threshold_shift)
+    return Table(cast(Array[Step], np.array(steps, Step.dtype)), following, config.threshold_shift)
 
 
 @inner

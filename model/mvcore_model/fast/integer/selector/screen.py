@@ -1,6 +1,6 @@
 """A round's members, and which of them are scored."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -62,7 +62,8 @@ def patterns_of(plan: Plan) -> Patterns:
     patterns = plan.scaled(QUARTER_BITS)
     members = [(x, y, label, QUARTERS * r) for pattern in patterns for x, y, label, r in pattern]
     return Patterns(
-        np.array(members, Member.dtype), np.cumsum([0, *map(len, patterns)], dtype=np.int64)
+        cast(Array[Member], np.array(members, Member.dtype)),
+        np.cumsum([0, *map(len, patterns)], dtype=np.int64),
     )
 
 
