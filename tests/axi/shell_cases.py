@@ -217,6 +217,19 @@ async def a_setting_outside_its_limits_refuses_the_start(dut):
 
 
 @case
+async def a_frame_may_end_on_the_last_address_but_not_beyond_its_limits(dut):
+    bench = await begin(dut)
+    frames = np.ascontiguousarray(CLIP[:2, :24, :64])
+    highest = 2**32 - 23 * 256 - 64
+    ((settings, words),) = store(bench, frames, (0x10000, highest))
+    for beyond in ({"current_address": highest + BEAT}, {"reference_address": 0xFFFFFF00}):
+        await bench.start(replace(settings, **beyond))
+        assert await bench.events() == {"bad_address"}
+    assert not bench.monitor.bursts
+    await run(bench, settings, words)
+
+
+@case
 async def one_frame_queues_behind_another_and_a_third_is_an_overrun(dut):
     bench = await begin(dut)
     first, second = store(bench, SMALL)

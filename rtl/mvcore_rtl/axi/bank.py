@@ -3,7 +3,7 @@
 from functools import reduce
 from operator import or_
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,6 +11,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.buses import layout
+from mvcore_rtl.axi.extent import Extent
 from mvcore_rtl.axi.lite import ACCESS
 from mvcore_rtl.axi.registers import CONTROL, EVENTS, IRQ_ENABLE, STATUS, Register, Setting
 
@@ -25,12 +26,12 @@ COUNTS = data.StructLayout({register.name: bits for register, bits in COUNTERS.i
 
 def _outside(setting: Setting, word: Value) -> Value:
     """Whether a word breaks a setting's limits. Only the bits that are kept need a comparator."""
-    bits, spare = setting.highest.bit_length(), setting.step.bit_length() - 1
+    spare, bits = setting.kept.start, setting.kept.stop
     broken = [word[bits:].any(), word[:spare].any()]
     if setting.highest < 2**bits - 1:
         broken.append(word[:bits] > setting.highest)
     if setting.lowest:
-        broken.append(word[:bits] < setting.lowest)
+        broken.append(word[:bits].matches(*range(setting.lowest)))
     return Cat(broken).any()
 
 
@@ -39,9 +40,13 @@ class Bank(wiring.Component):
 
     `command` shows a write to the control register for one clock. Its `start` is high only if the
     settings are within their limits and no frame is queued; otherwise an event says why.
+
+    After a write to the size, an address or a stride, `access` is busy while `Extent` checks that
+    the frames fit in memory.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:
+        self._extent = Extent(config, settings)
         self._constants = registers.constants(config)
         self._first = {s: getattr(settings, s.port) for s in registers.built_settings(config)}
         values = {setting.port: setting.highest.bit_length() for setting in self._first}
@@ -79,21 +84,35 @@ class Bank(wiring.Component):
 
     def _settings(self, m: Module, refusals: data.View) -> Value:
         """Returns the events that a start would cause now."""
-        word = self.access.write.p.word
-        faults = Const(0)
-        for setting, first in self._first.items():
-            spare = setting.step.bit_length() - 1
-            bits = setting.highest.bit_length() - spare
-            kept = Signal(bits, init=(first >> spare) % 2**bits, name=setting.name)
-            legal = setting.lowest <= first <= setting.highest and first % setting.step == 0
-            bad = Signal(init=not legal, name=f"{setting.name}_bad")
-            m.d.comb += self.settings[setting.port].eq(kept << spare)
-            faults |= Mux(bad, registers.pack(EVENTS.fields, **{setting.error: 1}), 0)
+        m.submodules.extent = extent = self._extent
+        m.d.comb += [extent.height.eq(self.settings.height), self.access.busy.eq(extent.busy)]
+        faults = Signal(layout(EVENTS.fields))
+        for setting in self._first:
+            with m.If(self._setting(m, setting)):
+                m.d.comb += faults[setting.error].eq(1)
             with m.If(self._written(setting) & self.status.queued):
                 m.d.comb += refusals.overrun.eq(1)
-            with m.Elif(self._written(setting)):
-                m.d.sync += [kept.eq(word[spare:]), bad.eq(_outside(setting, word))]
-        return faults
+        return faults.as_value() | Mux(
+            extent.wraps & ~faults.bad_size, registers.pack(EVENTS.fields, bad_address=1), 0
+        )
+
+    def _setting(self, m: Module, setting: Setting) -> Value:
+        """One setting's register. Returns whether the last value written broke its limits."""
+        word, first, extent = self.access.write.p.word, self._first[setting], self._extent
+        spare, bits = setting.kept.start, len(setting.kept)
+        kept = Signal(bits, init=(first >> spare) % 2**bits, name=setting.name)
+        legal = setting.lowest <= first <= setting.highest and first % setting.step == 0
+        bad = Signal(init=not legal, name=f"{setting.name}_bad")
+        m.d.comb += self.settings[setting.port].eq(kept << spare)
+        if setting.port in extent.turn.shape().members:
+            m.d.comb += extent.lowest[setting.port].eq(kept[0])
+            with m.If(extent.turn[setting.port]):
+                m.d.sync += kept.eq(kept.rotate_right(1))
+        with m.If(self._written(setting) & ~self.status.queued):
+            m.d.sync += [kept.eq(word[spare:]), bad.eq(_outside(setting, word))]
+            if setting.error != "bad_setting":
+                m.d.comb += extent.begin.eq(1)
+        return bad
 
     def _commands(self, m: Module, faults: Value, refusals: data.View) -> None:
         asked = Signal(layout(CONTROL.fields))

@@ -19,6 +19,7 @@ ACCESS = wiring.Signature(
         ),
         "read_index": Out(INDEX_BITS),
         "read_word": In(32),
+        "busy": In(1),
     }
 )
 
@@ -27,7 +28,7 @@ class Lite(wiring.Component):
     """Takes a write once its address and its data are both on offer, and one access at a time.
 
     A write of less than a whole word does nothing and gets SLVERR. `read_word` must follow
-    `read_index` within the clock.
+    `read_index` within the clock. No access is taken on the clock after one with `busy` high.
     """
 
     def __init__(self) -> None:
@@ -42,7 +43,7 @@ class Lite(wiring.Component):
     def _writes(self, m: Module) -> None:
         bus, write = self.bus, self.access.write
         taking, answering = Signal(), Signal()
-        offered = bus.awvalid & bus.wvalid & ~taking & ~answering
+        offered = bus.awvalid & bus.wvalid & ~taking & ~answering & ~self.access.busy
         m.d.comb += [bus.awready.eq(taking), bus.wready.eq(taking)]
         m.d.comb += bus.bvalid.eq(answering & ~ResetSignal())
         m.d.sync += [
@@ -61,7 +62,7 @@ class Lite(wiring.Component):
         answering = Signal()
         m.d.comb += [bus.rvalid.eq(answering & ~ResetSignal()), bus.rresp.eq(OKAY)]
         m.d.sync += [
-            bus.arready.eq(bus.arvalid & ~bus.arready & ~answering),
+            bus.arready.eq(bus.arvalid & ~bus.arready & ~answering & ~self.access.busy),
             self.access.read_index.eq(bus.araddr[2:]),
         ]
         with m.If(bus.arready):

@@ -80,6 +80,11 @@ class Setting(Register):
     step: int
     error: str
 
+    @property
+    def kept(self) -> range:
+        """The bits that the register keeps. The others are 0 in every good value."""
+        return range(self.step.bit_length() - 1, self.highest.bit_length())
+
 
 # Every field is a C integer at its own alignment, so a DMA fills an array of plain structs.
 RESULT = _packed(
@@ -193,7 +198,12 @@ EVENTS = Register(
         ("read_error", 1, "a read got SLVERR or DECERR; the frame goes on, with that data"),
         ("overrun", 1, "a start or a setting was ignored, because a frame was queued"),
         ("bad_size", 1, "a start was ignored: the width or height is 0 or above `max_size`"),
-        ("bad_address", 1, "a start was ignored: an address or stride is unaligned or too large"),
+        (
+            "bad_address",
+            1,
+            "a start was ignored: an address or stride is unaligned or too large, or a frame "
+            "would end above 0xFFFFFFFF",
+        ),
         ("bad_setting", 1, "a start was ignored: another setting is outside its limits"),
     ),
 )
