@@ -35,7 +35,7 @@ def stepped(cost: int, gap: int = 0) -> tuple[Frame, Frame]:
     return current, reference
 
 
-def spread(values: np.ndarray) -> int:
+def variance(values: np.ndarray) -> int:
     return int((values.astype(int) ** 2).sum() - int(values.sum()) ** 2 // 256)
 
 
@@ -56,14 +56,14 @@ DECISIONS = {
     "tm5": {
         "an error at the floor": (against_flat((256, 3)), 0, True),
         "an error under the floor": (against_flat((254, 3), (1, 4), (1, 1)), 0, False),
-        "an error at the spread": (against_flat((128, 4), (128, -4)), 0, False),
-        "an error over the spread": (against_flat((130, 4), (126, -4)), 0, True),
+        "an error at the variance": (against_flat((128, 4), (128, -4)), 0, False),
+        "an error over the variance": (against_flat((130, 4), (126, -4)), 0, True),
     },
     "variance": {
         "an error at the floor": (against_flat((128, 3), (128, -3)), 1, True),
         "an error under the floor": (against_flat((127, 3), (127, -3), (1, 4), (1, -1)), 1, False),
-        "an error at the spread": (against_flat((128, 4), (128, -4)), 0, False),
-        "an error over the spread": (against_flat((128, 4), (128, -4)), 1, True),
+        "an error at the variance": (against_flat((128, 4), (128, -4)), 0, False),
+        "an error over the variance": (against_flat((128, 4), (128, -4)), 1, True),
     },
     "none": {},
 }
@@ -82,11 +82,11 @@ def required(config: Config) -> Iterator[str]:
     for limit, more in product(_limits(config), (0, 1)):
         yield f"a cost {more} over the limit {limit}"
     if config.metric == "variance":
-        yield from (f"a spread {more} over its threshold" for more in (0, 1))
+        yield from (f"a variance {more} over its threshold" for more in (0, 1))
     yield from (f"{edge}: {case[2]}" for edge, case in DECISIONS[config.decision].items())
     if _plain(config):
-        for level, less in product(("l1", "l2"), (0, 1)):
-            yield f"a first cost {less} under {level}"
+        for limit, less in product(("l1", "l2"), (0, 1)):
+            yield f"a first cost {less} under {limit}"
         for history, more in product(HISTORIES, (0, 1)):
             yield f"a gap {more} over a threshold {history}"
 
@@ -99,13 +99,13 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     if config.metric == "variance":
         current, reference = brightened()
         for more in (0, 1):
-            threshold = spread(current - reference) - more
+            threshold = variance(current - reference) - more
             yield current, reference, replace(fresh, spread_threshold=threshold)
     for frames, bias, _ in DECISIONS[config.decision].values():
         yield *frames, replace(fresh, intra_bias=bias)
     if _plain(config):
-        for level, less in product((fresh.l1, fresh.l2), (0, 1)):
-            yield *stepped(level - less), fresh
+        for limit, less in product((fresh.l1, fresh.l2), (0, 1)):
+            yield *stepped(limit - less), fresh
         for (first, final, threshold), more in product(HISTORIES.values(), (0, 1)):
             yield *stepped(final), replace(fresh, first_threshold=first)
             yield *stepped(2500, threshold + more), settings
@@ -122,9 +122,9 @@ def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Ite
             costs = _winners(seen, state, 0)
             yield from (f"a cost {cost - row.limit} over the limit {row.limit}" for cost in costs)
         if config.metric == "variance":
-            clocks = np.flatnonzero(seen["probe_sum_valid"]) + Latency(config).spread
-            more = seen["probe_sum_spread"][clocks].min() - settings.spread_threshold
-            yield f"a spread {more} over its threshold"
+            clocks = np.flatnonzero(seen["probe_sum_valid"]) + Latency(config).variance
+            more = seen["probe_sum_variance"][clocks].min() - settings.spread_threshold
+            yield f"a variance {more} over its threshold"
         if config.decision != "none" and np.ptp(pair[1]) == 0:
             yield from _decided(config, pair, bool(seen["result_intra"][-1]))
         if _plain(config):
@@ -142,13 +142,13 @@ def _winners(seen: Signals, state: int, tag: int) -> list[int]:
 def _decided(config: Config, pair: Pair, intra: bool) -> Iterator[str]:
     current, reference, settings = pair
     difference = current.astype(int) - reference
-    error = spread(difference) if config.decision == "variance" else int((difference**2).sum())
-    over = error + settings.intra_bias - spread(current)
+    error = variance(difference) if config.decision == "variance" else int((difference**2).sum())
+    over = error + settings.intra_bias - variance(current)
     edges = {
         "at the floor": over > 0 and error == INTER_FLOOR,
         "under the floor": over > 0 and error == INTER_FLOOR - 1,
-        "at the spread": over == 0 and error > INTER_FLOOR,
-        "over the spread": over == 1 and error > INTER_FLOOR,
+        "at the variance": over == 0 and error > INTER_FLOOR,
+        "over the variance": over == 1 and error > INTER_FLOOR,
     }
     yield from (f"an error {edge}: {intra}" for edge, met in edges.items() if met)
 

@@ -11,7 +11,7 @@ from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.parts import cuts, levels
+from mvcore_model.spec.parts import cuts, depths
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from verification import bins, edges, scenes
@@ -69,7 +69,7 @@ def _searching(config: Config, random: Generator) -> Iterator[Pair]:
             settings = replace(scenes.any_settings(random, config), new_sequence=1)
             pair = *scene(random, size, config.range), settings
             trace = model.trace(*pair)
-            offered.append((pair, bins.searching(config, pair, trace.signals), trace.clocks))
+            offered.append((pair, bins.searching(config, pair, trace.signals()), trace.clocks))
     while useful := [entry for entry in offered if entry[1] & missing]:
         pair, reached, _ = max(useful, key=lambda entry: len(entry[1] & missing) / entry[2])
         missing -= reached
@@ -87,7 +87,7 @@ def _aimed(config: Config, settings: Settings) -> Iterator[Pair]:
     for centre in bins.areas(config):
         reference = scenes.texture(np.random.default_rng(0), (32, 32))
         yield scenes.moved(reference, *centre), reference, Settings(l1=0, l2=0, new_sequence=1)
-    for level in range(levels(config) - 1):
+    for level in range(depths(config) - 1):
         yield *cut_up(config, config.block >> level), settings
 
 
@@ -96,7 +96,7 @@ def cut_up(config: Config, side: int) -> tuple[Frame, Frame]:
     count, marks = config.block // side, []
     for cut in cuts(config)[1::2]:
         marks.append(np.pad(np.ones((cut.h, cut.w), int), ((0, 4 - cut.h), (0, 4 - cut.w))))
-    if count > 1 or levels(config) == 2:  # else other frames have whole and quartered tree blocks
+    if count > 1 or depths(config) == 2:  # else other frames have whole and quartered tree blocks
         marks += [np.zeros((4, 4), int), np.kron(np.eye(2, dtype=int), np.ones((2, 2), int))]
     # At the right border the motion may be illegal.
     columns = (-(-len(marks) // count**2) + (config.border == "inside")) * count

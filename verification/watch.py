@@ -58,9 +58,10 @@ def watch(config: Config, runs: Sequence[Run], *arguments: str) -> list[Signals]
 def _frames(config: Config, run: Run) -> list[tuple[Any, ...]]:
     with closing(Stimulus(config, run.memory, run.stalls)) as stimulus:
         cases = [stimulus.pair(*pair) for pair in run.pairs]
+    frames = [(case.start, case.image, case.trace.signals()) for case in cases]
     if run.cut:
-        expected = cases[-1].expected
+        *_, expected = frames[-1]
         high = np.flatnonzero(np.ma.filled(expected[run.cut], 0))
         end = high[min(len(high) // 3, 500)] + 1
         expected.update({name: values[:end] for name, values in expected.items()})
-    return [(case.start, case.image, case.expected) for case in cases]
+    return frames

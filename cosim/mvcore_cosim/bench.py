@@ -61,7 +61,8 @@ class Bench:
     async def run(self, case: "Case") -> None:
         """Run one frame. Raises `Difference` at the first, and leaves `mismatch.vcd`."""
         await self.begin(case.start, case.image)
-        await self.follow(case.expected)
+        for expected in case.trace.spans():
+            await self.follow(expected)
 
     async def begin(self, start: Mapping[str, int], image: np.ndarray) -> None:
         """Fill the memory, and offer a frame's settings on the next clock."""

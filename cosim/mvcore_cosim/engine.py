@@ -13,17 +13,16 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import GRAIN, most_results, parts
-from mvcore_model.spec.results import ROW, Frame, Rows, arrange
+from mvcore_model.spec.results import ROW, Frame, Rows, arrange, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
 
-# A row of the harness's reply: fields of the result, then what it counted on the probes.
-RESULTS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
-FIELDS = np.dtype(
-    [(name, np.int64) for name in (*RESULTS, "points", "work", "busy", "starved", "cycles")]
-)
+# The harness's reply: each result's fields and clocks, and what it counted of each tile.
+FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
+RESULT = np.dtype([(name, np.int64) for name in (*FIELDS, "cycles")])
+TILE = np.dtype([(name, np.int64) for name in ("points", "work", "busy", "starved")])
 
 
 class Rtl:
@@ -47,10 +46,16 @@ class Rtl:
         self._simulator.send(np.uint64(len(pattern)).tobytes(), pattern.data)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        rows = self._run(current, reference, settings, reset_after=0)
-        height, width = current.shape
-        if not _tile(rows, *self._config.covered((width, height))):
+        results, tiles = self._run(current, reference, settings, reset_after=0)
+        rows = np.zeros(len(results), ROW)
+        rows[[*FIELDS, "cycles"]] = results
+        for axis in ("mvx", "mvy"):
+            rows[axis] /= 1 << self._config.fraction
+        (height, width), firsts = current.shape, first_rows(self._config, rows)
+        if len(firsts) != len(tiles) or not _tile(rows, *self._config.covered((width, height))):
             raise ToolError("the core did not give one result for each block of the frame")
+        for name in TILE.names or ():
+            rows[name][firsts] = tiles[name]
         return arrange(self._config, rows)
 
     def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
@@ -61,22 +66,19 @@ class Rtl:
         self._simulator.close()
         self._planes.close()
 
-    def _run(self, current: Frame, reference: Frame, settings: Settings, reset_after: int) -> Rows:
+    def _run(
+        self, current: Frame, reference: Frame, settings: Settings, reset_after: int
+    ) -> tuple[Rows, Rows]:
         start, image = self._planes.lay_out(current, reference, settings)
         across, down = self._config.tiles(*reversed(current.shape))
         most = across * down * most_results(self._config)
         head = [self._patience, most, reset_after, *start.values(), len(image)]
         self._simulator.send(np.array(head, np.uint64).data, image.data)
-        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
-        return self._rows(np.frombuffer(self._simulator.receive(count * FIELDS.itemsize), FIELDS))
+        return self._table(RESULT), self._table(TILE)
 
-    def _rows(self, reply: np.ndarray) -> Rows:
-        rows = np.zeros(len(reply), ROW)
-        for name in FIELDS.names or ():
-            rows[name] = reply[name]
-        for axis in ("mvx", "mvy"):
-            rows[axis] /= 1 << self._config.fraction
-        return rows
+    def _table(self, row: np.dtype) -> Rows:
+        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
+        return np.frombuffer(self._simulator.receive(8 * count), row)
 
 
 def _tile(rows: Rows, width: int, height: int) -> bool:
@@ -103,7 +105,7 @@ def _harness(config: Config, verilog: str) -> str:
         return f"(int64_t(top.{port}) ^ {sign}) - {sign}"
 
     settings = " ".join(f"each({port})" for port, _ in start_ports(config))
-    results = " ".join(f"each({value(name)})" for name in RESULTS)
+    results = " ".join(f"each({value(name)})" for name in FIELDS)
     return (
         f"#define SETTINGS(each) {settings}\n#define RESULTS(each) {results}\n"
         f"#define PROBE(name) top.rootp->{TOP}__DOT__probe_##name\n{builds.source('harness.cpp')}"

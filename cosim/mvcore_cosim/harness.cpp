@@ -3,8 +3,8 @@
 // engine.py defines SETTINGS and RESULTS, which list ports, and PROBE. Every number sent either
 // way is 64 bits, and bytes follow their count. The pattern of stalls comes first. Then a request is
 // the watchdog's patience, the most results that there can be, the clock of a reset (0 for none),
-// the settings, and the memory's bytes. The reply is the number of results, and a row for each in
-// the order of engine.FIELDS.
+// the settings, and the memory's bytes. The reply is two tables, each after its count of numbers:
+// a row of engine.RESULT for each result, and one of engine.TILE for each tile.
 
 #include <algorithm>
 #include <cstring>
@@ -75,28 +75,37 @@ class Memory {
     bool idle() const { return bursts.empty(); }
 };
 
-// What the probes have shown since the last result was first offered.
-struct Tally {
-    Number work = 0, busy = 0, starved = 0;
-    // The tile's, so far, and how many distinct ones its earlier results have counted.
+// What the probes show of each tile. The stages work at once, so that is counted apart from results.
+class Tally {
+    Number work = 0, busy = 0, starved = 0, waited = 0;
     std::vector<Number> candidates;
-    Number counted = 0;
+    bool open = false;
+
+  public:
+    std::vector<Number> tiles;
 
     void add(const Vtop& top) {
-        if (PROBE(opens)) candidates.clear(), counted = 0;
+        if (PROBE(opens)) close(), open = true, starved = std::exchange(waited, 0);
         work += PROBE(work);
         busy += PROBE(busy);
-        starved += PROBE(starved);
+        waited += PROBE(starved);
         if (!PROBE(scoring)) return;
         const Number candidate =
             Number(PROBE(job_part)) << 32 | Number(PROBE(job_x)) << 16 | PROBE(job_y);
         if (candidates.empty() || candidates.back() != candidate) candidates.push_back(candidate);
+        if (candidates.size() == candidates.capacity()) candidates.reserve(2 * distinct());
     }
 
-    Number points() {
+    void close() {
+        if (open) tiles.insert(tiles.end(), {distinct(), work, busy, starved});
+        candidates.clear(), work = busy = 0;
+    }
+
+  private:
+    Number distinct() {
         std::sort(candidates.begin(), candidates.end());
         candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
-        return candidates.size() - std::exchange(counted, candidates.size());
+        return candidates.size();
     }
 };
 
@@ -116,11 +125,15 @@ void start(Vtop& top) {
     top.start_valid = 1;
 }
 
-void note(const Vtop& top, Tally& tally, std::vector<Number>& rows) {
+void note(const Vtop& top, Number cycles, std::vector<Number>& rows) {
 #define WRITE(value) Number(value),
-    const Number row[] = {RESULTS(WRITE) tally.points(), tally.work, tally.busy, tally.starved};
-    rows.insert(rows.end(), std::begin(row), std::end(row));
-    tally.work = tally.busy = tally.starved = 0;
+    rows.insert(rows.end(), {RESULTS(WRITE) cycles});
+}
+
+void reply(const std::vector<Number>& table, FILE* replies) {
+    const Number count = table.size();
+    fwrite(&count, sizeof count, 1, replies);
+    fwrite(table.data(), sizeof(Number), count, replies);
 }
 
 void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
@@ -130,19 +143,17 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
     Tally tally;
     std::vector<Number> rows;
     Number results = 0;
-    bool ended = false, noted = false;
+    bool ended = false;
     for (Number clock = 0, cycles = 1; !ended && (!cut || clock < cut); clock++, cycles++) {
         const uint8_t stalled = stalls.next();
         memory.offer(top, clock, stalled);
         top.result_ready = !(stalled & RESULT);
         drive(top, 0);
         memory.take(top, clock);
-        if (top.result_valid && !std::exchange(noted, true)) note(top, tally, rows);
         if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;
-            rows.push_back(std::exchange(cycles, 0));
-            noted = false;
+            note(top, std::exchange(cycles, 0), rows);
         } else if (cycles > patience) {
             fail("the core hangs: no result for " + std::to_string(patience) +
                  " clocks, at block " + std::to_string(results));
@@ -152,10 +163,11 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
         drive(top, 1);
         if (started) top.start_valid = 0;
     }
-    if (cut) reset(top, memory, stalls), rows.clear(), results = 0;
+    if (cut) reset(top, memory, stalls);
     if (!memory.idle()) fail("the core gave the `last` flag with reads outstanding");
-    fwrite(&results, sizeof results, 1, replies);
-    fwrite(rows.data(), sizeof(Number), rows.size(), replies);
+    tally.close();
+    reply(rows, replies);
+    reply(tally.tiles, replies);
     fflush(replies);
 }
 

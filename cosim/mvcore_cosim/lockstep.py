@@ -24,6 +24,8 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.timing.span import Signals
+from mvcore_model.timing.trace import Trace
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
@@ -125,20 +127,18 @@ class _Run:
         """Run one frame, and add it to the result."""
         result = self._result
         first_clock, first_block = result.clocks, result.blocks
-        if not any(np.ma.count(values) for values in case.expected.values()):
-            raise ToolError("nothing was compared: the model expects no value of any signal")
         try:
             if not result.frames:
                 self._prepare(case)
             self._ask("begin", case.start, case.image)
-            for first, end, recorded in self._slices(case):
+            for expected, end, recorded in self._slices(case.trace):
                 self._record(recorded)
-                blocks = self._follow(case, first, end)
+                blocks = self._ask("follow", expected)
                 if self._options.progress:
                     self._options.progress(blocks - result.blocks)
                 result.blocks, result.clocks = blocks, first_clock + end
         except Difference as difference:
-            block = int(case.block[difference.clock - first_clock])
+            block = int(case.trace.block_on(difference.clock - first_clock))
             result.blocks, result.clocks = first_block + block, difference.clock + 1
             row = case.rows[block]
             self.report(difference, (int(row["x"]), int(row["y"])), self._waveform())
@@ -180,24 +180,33 @@ class _Run:
         self._ask("reset")
         if self._options.reset_after:
             self._ask("begin", case.start, case.image)
-            self._follow(case, 0, self._options.reset_after)
+            for expected, end, _ in self._slices(case.trace, self._options.reset_after):
+                self._ask("follow", expected)
+                if end == self._options.reset_after:
+                    break
             self._ask("reset")
 
-    def _slices(self, case: Case) -> list[tuple[int, int, bool]]:
-        """Spans of the frame's clocks, and whether each goes into the waveform."""
-        waves, block = self._options.waves or range(0), case.block + self._result.blocks
-        wanted = np.flatnonzero((block >= waves.start) & (block < waves.stop))
-        on, off = (int(wanted[0]), int(wanted[-1]) + 1) if len(wanted) else (0, 0)
-        cuts = sorted({*range(0, len(block), SLICE), on, off, len(block)})
-        return [(first, end, on <= first < off) for first, end in pairwise(cuts)]
+    def _slices(self, trace: Trace, *cuts: int) -> Iterator[tuple[Signals, int, bool]]:
+        """The frame's clocks, a few at a time: their values, the clock after them, and whether
+        they go into the waveform. One slice ends at each of the `cuts`."""
+        waves, begins = self._options.waves or range(0), np.r_[0, trace.offered[:-1], trace.clocks]
+        blocks = np.array([waves.start, waves.stop]) - self._result.blocks
+        on, off = begins[blocks.clip(0, len(trace.rows))].tolist()
+        first = 0
+        for span in trace.spans():
+            if not any(np.ma.count(values) for values in span.values()):
+                raise ToolError("nothing was compared: the model expects no value of any signal")
+            end = first + max(map(len, span.values()))
+            inner = (clock for clock in (on, off, *cuts) if first < clock < end)
+            for low, high in pairwise(sorted({*range(first, end, SLICE), *inner, end})):
+                values = {name: one[low - first : high - first] for name, one in span.items()}
+                yield values, high, on <= low < off
+            first = end
 
     def _record(self, on: bool) -> None:
         if self._traced:
             self._ask("record", on)
             self._recorded |= on
-
-    def _follow(self, case: Case, first: int, end: int) -> int:
-        return self._ask("follow", {name: one[first:end] for name, one in case.expected.items()})
 
     def _ask(self, step: str, *arguments: object) -> int:
         """Have the bench take one step, and return how many results it has taken since reset."""

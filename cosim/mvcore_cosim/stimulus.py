@@ -14,7 +14,7 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
-from mvcore_model.timing.trace import ANY
+from mvcore_model.timing.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,12 @@ class Case:
 
     start: dict[str, int]  # the value of each `start_*` port
     image: NDArray[np.uint8]  # the bytes of the memory
-    expected: dict[str, np.ndarray]  # each signal on each clock, masked where it does not matter
-    block: np.ndarray  # on each clock, the index of the row that comes next
-    rows: Rows  # the model's results, in the order of the port
+    trace: Trace  # what the core must show
+
+    @property
+    def rows(self) -> Rows:
+        """The model's results, in the order of the port."""
+        return self.trace.rows
 
 
 class Stimulus:
@@ -48,11 +51,7 @@ class Stimulus:
 
     def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)
-        trace = self._model.trace(current, reference, settings)
-        expected: dict[str, np.ndarray] = {
-            name: np.ma.MaskedArray(values, values == ANY) for name, values in trace.signals.items()
-        }
-        return Case(start, image, expected, trace.block, trace.rows)
+        return Case(start, image, self._model.trace(current, reference, settings))
 
     def close(self) -> None:
         self._planes.close()

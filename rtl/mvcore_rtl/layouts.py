@@ -232,7 +232,6 @@ class Layouts:
 
     def _winners(self, config: Config) -> None:
         self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
-        self.standing = StructLayout({**self.best.members, "found": 1})
         # A tag's best, as a search sees it.
         self.winner = StructLayout(
             {

@@ -27,4 +27,4 @@ def test_the_cores_have_every_value_of_every_option(option, values):
 
 
 def test_the_cores_have_both_kinds_of_window():
-    assert {Geometry(config).dealt > 1 for config in CORES.values()} == {False, True}
+    assert {Geometry(config).interleaved > 1 for config in CORES.values()} == {False, True}

@@ -113,7 +113,7 @@ class Latency:
         return self.variance if self.config.by_variance else 0
 
     @property
-    def choose(self) -> int:
+    def centre(self) -> int:
         """For the half-pixel step to pick its centre, where there are two."""
         return int(self.config.metric == "variance")
 

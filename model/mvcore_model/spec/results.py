@@ -36,13 +36,21 @@ ROW = np.dtype(
 COUNTS = ("points", "cycles", "work", "busy", "starved")
 
 
+def first_rows(config: Config, rows: Rows) -> np.ndarray:
+    """Where each tile begins among results that come tile by tile."""
+    across, down = (
+        np.diff(rows[axis] // side) for axis, side in zip("xy", config.tile, strict=True)
+    )
+    return np.flatnonzero(np.r_[1, across | down])
+
+
 def arrange(config: Config, rows: Rows) -> Rows:
     """Put results, which come tile by tile, in raster order. The searches of a tile run together
     or choose among each other, so its rows share its `COUNTS` by area."""
     if most_results(config) == 1:
         return rows
-    opens = np.r_[True, np.diff(rows["x"] // config.tile[0]) | np.diff(rows["y"] // config.tile[1])]
-    firsts, tile = np.flatnonzero(opens), np.cumsum(opens != 0) - 1
+    firsts = first_rows(config, rows)
+    tile = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(rows)))
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas
     before -= before[firsts][tile]

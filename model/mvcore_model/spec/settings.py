@@ -8,6 +8,7 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.config import MAX_SIDE, Config, check_whole
 
 MAX_THRESHOLD = 4000
+MAX_LAMBDA = 255
 
 
 def _setting(default: int, highest: int, doc: str, *, needs: str = "", lowest: int = 0) -> Any:
@@ -39,7 +40,9 @@ class Settings:
     first_threshold: int = _setting(
         1000, MAX_THRESHOLD, "every block's threshold in a new sequence", needs="adaptive"
     )
-    lambda_: int = _setting(0, 255, "weight of a vector's bits in its cost", needs="rate_cost")
+    lambda_: int = _setting(
+        0, MAX_LAMBDA, "weight of a vector's bits in its cost", needs="rate_cost"
+    )
     budget: int = _setting(
         32, 1023, "most candidates for a block or part", needs="budgeted", lowest=1
     )

@@ -22,7 +22,7 @@ class Clocks(Struct):
     leader: int
     sweep: int
     conclude: int
-    choose: int
+    centre: int
     serial: bool
 
 
@@ -79,7 +79,7 @@ def schedule(
             running -= slot.next == search.end
             asked = slot.free
             if entry.after != NO_ROUND:
-                asked = max(asked, rounds[entry.after].settled + entry.fractional * clocks.choose)
+                asked = max(asked, rounds[entry.after].settled + entry.fractional * clocks.centre)
             if entry.first == entry.end:
                 entry.asked, entry.settled = asked, asked + max(clocks.conclude, 1)
                 search.done, slot.free, passes = entry.settled + clocks.turn, asked + 2, False

@@ -44,11 +44,15 @@ class Trace:
         """The clock on which each result is first offered."""
         return self.line.results[:, 0]
 
+    def block_on(self, clock: np.ndarray | int) -> np.ndarray:
+        """The row that comes next on a clock."""
+        return np.searchsorted(self.offered[:-1], clock, side="right")
+
     def signals(self) -> Signals:
         """The whole frame at once."""
         return next(self.spans(self.clocks))
 
-    def spans(self, length: int) -> Iterator[Signals]:
+    def spans(self, length: int = 1 << 15) -> Iterator[Signals]:
         """The signals for so many clocks at a time. Every span has the same names."""
         result = self._result()
         idle = dict.fromkeys(("start_ready", "read_valid", "result_valid"), 0)

@@ -37,7 +37,7 @@ class Shell(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        core = Core(self._config)
+        core = Core(self._config, counted=True)
         m.submodules.core = DomainRenamer("core")(core)
         m.submodules.lite = lite = Lite()
         m.submodules.bank = bank = Bank(self._config, self._settings)
@@ -64,7 +64,7 @@ class Shell(wiring.Component):
             sequencer.command.eq(bank.command),
             sequencer.finished.eq(sender.finished),
             sequencer.drained.eq(reader.idle),
-            sequencer.memory_stall.eq(core.probes["starved"]),
+            sequencer.memory_stall.eq(core.starved),
             sequencer.result_stall.eq(self.m_axis.tvalid & ~self.m_axis.tready),
             reader.drain.eq(sequencer.flush),
             sender.abort.eq(sequencer.flush),

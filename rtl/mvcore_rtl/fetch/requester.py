@@ -45,18 +45,18 @@ class Addresses(wiring.Component):
 
         is_current = burst.row >= geometry.reference_rows
         above = Mux(is_current, geometry.reference_rows, config.range)
-        y = register(m, burst.tile_row * config.block + (burst.row - above))
-        current = register(m, is_current)
+        y = register(m, burst.tile_row * config.block + (burst.row - above), "y")
+        current = register(m, is_current, "current")
 
         clamped = Signal.like(settings.height, reset_less=True)
         m.d.sync += clamped.eq(Mux(y < 0, 0, Mux(y > self.last_row, self.last_row, y)))
-        stride = register(m, Mux(current, settings.current_stride, settings.reference_stride))
-        base = register(m, Mux(current, settings.current_address, settings.reference_address))
+        stride = Mux(current, settings.current_stride, settings.reference_stride)
+        base = Mux(current, settings.current_address, settings.reference_address)
 
         # A multiplier may lie far from the logic, so it has a register to spare on each side.
-        row = register(m, register(m, clamped) * register(m, stride))
-        rest = delay(m, base + self._offset(m, burst), 2)
-        late = delay(m, burst, Latency.address - 1)
+        row = register(m, register(m, clamped, "factor") * delay(m, stride, 2, "stride"), "row")
+        rest = delay(m, register(m, base, "base") + self._offset(m, burst), 2, "rest")
+        late = delay(m, burst, Latency.address - 1, "burst")
         m.d.sync += fill(
             self.o.p,
             row=row,
@@ -65,17 +65,17 @@ class Addresses(wiring.Component):
             opens=(late.row == 0) & (late.plane == 0),
             columns=strip_columns(config, late),
         )
-        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, Latency.address))
+        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, "valid", Latency.address))
         return m
 
     def _offset(self, m: Module, burst: Any) -> Any:
         """The bytes up to a burst's plane and strip, after two clocks."""
-        across = register(m, burst.strip) * STRIP_BYTES
+        across = register(m, burst.strip, "strip") * STRIP_BYTES
         if Geometry(self._config).planes == 1:
-            return register(m, across)
+            return register(m, across, "offset")
         plane = Signal(ADDRESS_BITS, reset_less=True)
         m.d.sync += plane.eq(Mux(burst.plane == 0, 0, plane + self.settings.band_stride))
-        return register(m, plane + across)
+        return register(m, plane + across, "offset")
 
 
 class Requester(wiring.Component):
@@ -100,12 +100,12 @@ class Requester(wiring.Component):
         m.submodules.addresses = EnableInserter(self.i.ready)(addresses)
         parts = addresses.o
 
-        granted = Signal()
+        granted, last_row = Signal(), last_sample(self._config, self.settings.height)
         waiting = parts.valid & parts.p.opens & ~granted
         free = ~self.o.valid | self.o.ready
         m.d.comb += [
             addresses.settings.eq(self.settings),
-            addresses.last_row.eq(register(m, last_sample(self._config, self.settings.height))),
+            addresses.last_row.eq(register(m, last_row, "last_row")),
             addresses.i.valid.eq(self.i.valid),
             addresses.i.p.eq(self.i.p),
             self.i.ready.eq(free & ~waiting),

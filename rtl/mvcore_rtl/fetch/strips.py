@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -10,8 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, register
-from mvcore_rtl.pipeline import last_step
+from mvcore_rtl.pipeline import fill, last_step, register
 
 
 def last_sample(config: Config, side: Value) -> Value:
@@ -38,11 +37,20 @@ def burst_layout(config: Config) -> StructLayout:
     )
 
 
+def strip_end(config: Config, burst: Any) -> Value:
+    """The last column that a strip fills, margins aside. A row's last strip completes its tile,
+    which may be several strips wide."""
+    geometry = Geometry(config)
+    missing = ~burst.strip[: (geometry.widest_strip // geometry.strip - 1).bit_length()]
+    within = (burst.tail | (config.tile[0] - 1))[: len(burst.tail)]
+    return Cat(within, missing & burst.last.replicate(len(missing)))
+
+
 def strip_columns(config: Config, burst: Any) -> Value:
     """How many columns of the window a strip fills, its repeated edges included."""
     margin = Geometry(config).margin
     edges = Mux(burst.first, margin, 0) + Mux(burst.last, margin, 0)
-    return (burst.tail | (config.tile[0] - 1)) + 1 + edges
+    return strip_end(config, burst) + 1 + edges
 
 
 class Strips(wiring.Component):
@@ -62,8 +70,8 @@ class Strips(wiring.Component):
         m = Module()
         geometry, o = Geometry(self._config), self.o
         tail_bits = len(o.p.tail)
-        last_column = register(m, last_sample(self._config, self.settings.width))
-        last_row = register(m, last_step(self.settings.height, self._config.block))
+        last_column = register(m, last_sample(self._config, self.settings.width), "last_column")
+        last_row = register(m, last_step(self.settings.height, self._config.block), "last_row")
 
         # The strip after the one on offer.
         strip, tile_row = Signal.like(o.p.strip), Signal.like(o.p.tile_row)

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.fetch.strips import burst_layout, strip_columns
+from mvcore_rtl.fetch.strips import burst_layout, strip_columns, strip_end
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register, select
 
@@ -36,9 +36,11 @@ class Unpacker(wiring.Component):
         margin, per_beat = geometry.margin // geometry.piece, geometry.beat // geometry.piece
 
         # The left edge's pieces count up to 0; a row that is not at an edge starts there.
-        piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
+        piece = Signal(
+            range(-margin, geometry.widest_strip // geometry.piece + margin), init=-margin
+        )
         held = burst.tail // geometry.piece
-        tiles_end = (burst.tail | (self._config.tile[0] - 1)) // geometry.piece
+        tiles_end = strip_end(self._config, burst) // geometry.piece
         left, at_tail = piece < 0, piece == held
         right, ends = Signal(), Signal()  # neither holds for a row's first piece
         part = piece[: (per_beat - 1).bit_length()]
@@ -53,9 +55,9 @@ class Unpacker(wiring.Component):
             m.d.sync += piece.eq(Mux(ends, Mux(next_is_first, -margin, 0), piece + 1))
             m.d.sync += [right.eq(~ends & (right | at_tail)), ends.eq(piece == before_end)]
 
-        late = delay(m, burst, Latency.unpack - 1)
-        row_ends = delay(m, ends, Latency.unpack - 1)
-        m.d.comb += self.o.valid.eq(pulse(m, step, Latency.unpack))
+        late = delay(m, burst, Latency.unpack - 1, "burst")
+        row_ends = delay(m, ends, Latency.unpack - 1, "ends")
+        m.d.comb += self.o.valid.eq(pulse(m, step, "step", Latency.unpack))
         m.d.sync += fill(
             self.o.p,
             samples=self._repeat(m, Mux(left, 0, part), left, right, at_tail, step),
@@ -72,17 +74,21 @@ class Unpacker(wiring.Component):
         geometry = Geometry(self._config)
         stored = ArrayLayout(8 * geometry.sample_bytes, geometry.piece)
         parts = ArrayLayout(stored, geometry.beat // geometry.piece)(self.data.p.word)
-        taken = register(m, select(m, part, list(parts), stored))
+        taken = register(m, select(m, part, list(parts), stored, "part"), "taken")
         samples = [sample[: geometry.sample_bits] for sample in taken]
 
         tail = self.i.p.tail[: (geometry.piece - 1).bit_length()]
         edge = Signal(geometry.sample_bits, reset_less=True)
-        outermost = select(m, register(m, Mux(left, 0, tail)), samples, len(edge))
-        with m.If(pulse(m, step & ~right)):
+        edge_column = register(m, Mux(left, 0, tail), "edge_column")
+        outermost = select(m, edge_column, samples, len(edge), "outermost")
+        with m.If(pulse(m, step & ~right, "from_memory")):
             m.d.sync += edge.eq(outermost)
 
-        outside, partly, tail = (register(m, value) for value in (left | right, at_tail, tail))
+        outside, partly = register(m, left | right, "outside"), register(m, at_tail, "partly")
+        tail = register(m, tail, "tail")
+        repeats = Cat(outside | partly & (tail < at) for at in range(len(samples)))
+        repeats = register(m, repeats, "repeats")
         return Cat(
-            Mux(register(m, outside | partly & (tail < at)), edge, register(m, sample))
+            Mux(repeats[at], edge, register(m, sample, f"sample{at}"))
             for at, sample in enumerate(samples)
         )

@@ -76,7 +76,7 @@ class Slot(wiring.Component):
         """Ask for the half-pixel step. Gives whether that has been done, and the cost winner from
         before it."""
         config, leaders, refining = self._config, self.leaders.p, Signal()
-        centre, clocks = leaders.by_cost.vector, Latency(config).choose
+        centre, clocks = leaders.by_cost.vector, Latency(config).centre
         if config.metric == "variance":
             within_threshold = leaders.by_variance.cost <= self.settings.spread_threshold
             centre = centre.shape()(Mux(within_threshold, leaders.by_variance.vector, centre))

@@ -46,7 +46,7 @@ class Lifting(wiring.Component):
         valid, low = padder.o.valid, padder.o.p
         for index in range(LEVELS):
             # Each level has its own copies, which still reach it well ahead of the frame.
-            corner, clear = register(m, corner), pulse(m, clear)
+            corner, clear = register(m, corner, f"corner{index}"), pulse(m, clear, f"clear{index}")
             level = ResetInserter(clear)(Level(self._config, index, len(low)))
             trimmer = ResetInserter(clear)(Trimmer(self._config, index, level.o.p.shape()))
             queue = Queue(trimmer.o.p.shape())

@@ -61,11 +61,11 @@ class AlongY(_History):
                 m.d.sync += column.eq(0)
 
         # The read address has moved on by the time that a column is written back.
-        shifted = self._tap(m, delay(m, self.i.p, 2), register(m, read.data))
+        shifted = self._tap(m, delay(m, self.i.p, 2, "sample"), register(m, read.data, "lines"))
         m.d.comb += [
-            self.o.valid.eq(pulse(m, self.i.valid, 2)),
+            self.o.valid.eq(pulse(m, self.i.valid, "valid", 2)),
             read.addr.eq(column),
-            write.addr.eq(delay(m, column, 2)),
+            write.addr.eq(delay(m, column, 2, "column")),
             write.data.eq(shifted),
             write.en.eq(self.o.valid),
         ]

@@ -47,9 +47,9 @@ class Split(wiring.Component):
         m.d.comb += [
             raster.corner.eq(self.corner),
             raster.advance.eq(self.i.valid),
-            source.p.value.eq(register(m, self.i.p)),
-            source.p.head.eq(register(m, raster.at[self._axis] < self._stride)),
-            source.p.wrap.eq(1 if self._axis == "x" else register(m, raster.row_end)),
+            source.p.value.eq(register(m, self.i.p, "sample")),
+            source.p.head.eq(register(m, raster.at[self._axis] < self._stride, "head")),
+            source.p.wrap.eq(1 if self._axis == "x" else register(m, raster.row_end, "wrap")),
         ]
         for index, bits in enumerate(self._results):
             samples = source.p.shape()

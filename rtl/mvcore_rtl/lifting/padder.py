@@ -4,13 +4,13 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, Config, blocks_in
+from mvcore_model.spec.config import BLOCK, DEPTH, Config, blocks_in
 from mvcore_model.spec.lifting import GREY, GUARD_BITS, PIXEL_BITS
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.raster import Raster
 from mvcore_rtl.pipeline import flow, pulse, register
 
-PIXELS = stream.Signature(data.StructLayout({"luma": 8}))
+PIXELS = stream.Signature(data.StructLayout({"luma": DEPTH}))
 
 
 class Padder(wiring.Component):
@@ -46,19 +46,20 @@ class Padder(wiring.Component):
             m.d.sync += luma.eq(self.i.p.luma)
         with m.If(raster.advance):
             m.d.sync += beside.eq((beside | (raster.at.x == self.corner.x)) & ~raster.row_end)
-            with m.If(raster.row_end & register(m, raster.at.y == self.corner.y)):
+            with m.If(raster.row_end & register(m, raster.at.y == self.corner.y, "last_row")):
                 m.d.sync += below.eq(1)
 
         columns = BLOCK * blocks_in(self._config.max_size[0])
-        m.submodules.row = row = memory.Memory(shape=8, depth=columns, init=[])
+        m.submodules.row = row = memory.Memory(shape=DEPTH, depth=columns, init=[])
         read, write = row.read_port(), row.write_port()
-        valid, repeat = pulse(m, raster.advance), register(m, below)
+        valid, repeat = pulse(m, raster.advance, "advanced"), register(m, below, "repeat")
+        centred = register(m, Mux(repeat, read.data, luma) ^ GREY, "centred")
         m.d.comb += [
             read.addr.eq(raster.at.x),
-            write.addr.eq(register(m, raster.at.x)),
+            write.addr.eq(register(m, raster.at.x, "column")),
             write.data.eq(luma),
             write.en.eq(valid & ~repeat),
-            self.o.p.eq(register(m, Mux(repeat, read.data, luma) ^ GREY).as_signed() << GUARD_BITS),
+            self.o.p.eq(centred.as_signed() << GUARD_BITS),
         ]
         m.d.sync += self.o.valid.eq(valid)
         return m

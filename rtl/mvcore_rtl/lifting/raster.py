@@ -34,8 +34,10 @@ class Raster(wiring.Component):
         x, y = self.at.x, self.at.y
 
         # These are a clock late, which matters only in a block's first column, far from any end.
-        last_block = register(m, x[WITHIN:] == self.corner.x[WITHIN:])
-        last_row = register(m, (y[WITHIN:] == self.corner.y[WITHIN:]) & y[:WITHIN].all())
+        last_block = register(m, x[WITHIN:] == self.corner.x[WITHIN:], "last_block")
+        last_row = register(
+            m, (y[WITHIN:] == self.corner.y[WITHIN:]) & y[:WITHIN].all(), "last_row"
+        )
 
         m.d.comb += self.frame_end.eq(self.row_end & last_row)
         with m.If(self.advance):

@@ -32,19 +32,21 @@ class Step(wiring.Component):
 
         # A head after the centre lies beyond the far edge, in the next row or below the frame.
         left, right = Mux(centre_head, after.value, before), Mux(after.head, before, after.value)
-        product = register(m, register(m, left + right) * COEFFICIENTS[self._index])
+        product = register(
+            m, register(m, left + right, "pair") * COEFFICIENTS[self._index], "product"
+        )
 
         # One bit is kept below the point, so that the adder's carry does the rounding.
-        base = delay(m, after.base if self._index else centre, 2)
+        base = delay(m, after.base if self._index else centre, 2, "base")
         halves = Cat(1, base).as_signed() + (product >> COEFFICIENT_BITS - 1)
 
         handed_on = centre if self._index == len(COEFFICIENTS) - 1 else before
         valid = self.i.valid & (primed | centre_head)
         m.d.comb += [
-            self.o.valid.eq(pulse(m, valid, 3)),
-            self.o.p.value.eq(register(m, halves[1:].as_signed())),
-            self.o.p.base.eq(delay(m, handed_on, 3)),
-            self.o.p.head.eq(delay(m, centre_head, 3)),
-            self.o.p.wrap.eq(delay(m, after.wrap, 3)),
+            self.o.valid.eq(pulse(m, valid, "valid", 3)),
+            self.o.p.value.eq(register(m, halves[1:].as_signed(), "lifted")),
+            self.o.p.base.eq(delay(m, handed_on, 3, "handed_on")),
+            self.o.p.head.eq(delay(m, centre_head, 3, "head")),
+            self.o.p.wrap.eq(delay(m, after.wrap, 3, "wrap")),
         ]
         return m

@@ -33,15 +33,19 @@ class Trimmer(wiring.Component):
         m.d.comb += [
             raster.corner.eq(self.corner),
             raster.advance.eq(self.i.valid),
-            self.o.valid.eq(pulse(m, self.i.valid & ~ended, 2)),
-            self.o.p.last.eq(delay(m, raster.frame_end, 2)),
+            self.o.valid.eq(pulse(m, self.i.valid & ~ended, "valid", 2)),
+            self.o.p.last.eq(delay(m, raster.frame_end, 2, "last")),
         ]
 
         bits = self._config.band_bits
         for band in bands_of(self._level):
             dropped = DROPPED[BANDS.index(band)] if bits == 8 else 0
-            rounded = register(m, _round_off(self.i.p[band[:2].lower()], dropped))
-            m.d.comb += self.o.p[band.lower()].eq(register(m, _saturate(rounded, bits)))
+            rounded = register(
+                m, _round_off(self.i.p[band[:2].lower()], dropped), f"{band.lower()}_rounded"
+            )
+            m.d.comb += self.o.p[band.lower()].eq(
+                register(m, _saturate(rounded, bits), f"{band.lower()}_stored")
+            )
         return m
 
 

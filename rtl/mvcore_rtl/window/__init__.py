@@ -1,4 +1,4 @@
-"""The window: the part of both frames that the current tile can need."""
+"""The window: the part of both frames that the tiles in flight can need."""
 
 from amaranth import Module
 from amaranth.lib import wiring
@@ -9,26 +9,22 @@ from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, flow, follow, register, select
-from mvcore_rtl.window.addressing import Reader, Writer, corner_layout
+from mvcore_rtl.window.addressing import Reader, Writer
 from mvcore_rtl.window.lanes import Lane
 
 
 class Window(wiring.Component):
     """Takes a piece and a beat on every clock. The beat leaves with its rows, one for each lane,
-    `Latency.window` clocks later and straight from a multiplexer."""
+    `Latency.window` clocks later and straight from a multiplexer. It is on `ahead` a clock before.
+    """
 
     def __init__(self, config: Config) -> None:
-        self._config = config
-        shapes, ring = layouts(config), Geometry(config).ring
+        self._config, shapes = config, layouts(config)
         super().__init__(
             {
-                "pieces": In(flow(shapes.piece)),
-                "column": In(range(ring)),
-                "origin": In(range(ring)),
-                "part": In(shapes.part),
+                "pieces": In(flow(shapes.placed)),
                 "i": In(flow(shapes.beat)),
-                "corner": Out(corner_layout(config)),
-                "upcoming": Out(shapes.cell),  # of the beat that is on `o` a clock later
+                "ahead": Out(flow(shapes.beat)),
                 "o": Out(flow(shapes.raw_rows)),
             }
         )
@@ -37,41 +33,36 @@ class Window(wiring.Component):
         m = Module()
         m.submodules.writer = writer = Writer(self._config)
         feed(m, self.pieces, writer.i)
-        early = follow(m, self.i, Latency(self._config).window - 1)
-        beat = follow(m, early)
-        m.d.comb += [writer.column.eq(self.column), self.o.valid.eq(beat.valid)]
-        m.d.comb += [self.o.p.beat.eq(beat.p), self.upcoming.eq(early.p.cell)]
-        readers = [self._slice(m, at, writer) for at in range(Geometry(self._config).slices)]
-        m.d.comb += self.corner.eq(readers[0].corner)
+        feed(m, follow(m, self.i, "reading", Latency(self._config).window - 1), self.ahead)
+        beat = follow(m, self.ahead, "read")
+        m.d.comb += [self.o.valid.eq(beat.valid), self.o.p.beat.eq(beat.p)]
+        for number in range(Geometry(self._config).slices):
+            self._slice(m, number, writer)
         return m
 
-    def _slice(self, m: Module, number: int, writer: Writer) -> Reader:
-        config, interleaved = self._config, Geometry(self._config).interleaved
+    def _slice(self, m: Module, number: int, writer: Writer) -> None:
+        config, rams = self._config, Geometry(self._config).interleaved
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
-        m.d.comb += [
-            reader.i.eq(self.i.p),
-            reader.origin.eq(self.origin),
-            reader.part.eq(self.part),
-        ]
+        m.d.comb += reader.i.eq(self.i.p)
         rows = []
         for at, row in enumerate(reader.rows):
             m.submodules[f"lane{at}" + "_right" * number] = lane = Lane(config, at)
             m.d.comb += [
                 lane.write.eq(writer.o),
-                lane.planes.eq(writer.planes[at % interleaved]),
+                lane.planes.eq(writer.planes[at % rams]),
                 lane.row.eq(row),
                 lane.read.eq(reader.o),
                 lane.index.eq(self.o.p.beat.cell.index),
             ]
             rows.append(lane.o)
-        if interleaved > 1:
-            # The first row is in whichever lane's RAM it was interleaved to.
-            rows = [register(m, row) for row in rows]
-            first = delay(m, reader.corner.row % interleaved, Latency(config).window - 1)
-            for step in range((interleaved - 1).bit_length()):
+        if rams > 1:
+            # The rows are interleaved, so the first may be in any lane's RAM.
+            rows = [register(m, row, f"ram_row{at}") for at, row in enumerate(rows)]
+            first = delay(m, reader.first_ram, Latency(config).window - 1, "first_ram")
+            for step in range((rams - 1).bit_length()):
+                turned = rows[1 << step :] + rows[: 1 << step]
                 rows = [
-                    select(m, first[step], [row, rows[(at + (1 << step)) % interleaved]], row.shape())
-                    for at, row in enumerate(rows)
+                    select(m, first[step], both, both[0].shape(), f"turned{step}_{at}")
+                    for at, both in enumerate(zip(rows, turned, strict=True))
                 ]
         m.d.comb += [lane[number].eq(row) for lane, row in zip(self.o.p.lanes, rows, strict=True)]
-        return reader

@@ -1,5 +1,7 @@
 """From columns and rows of the window to the RAMs and words that hold them."""
 
+from typing import Any
+
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
@@ -8,17 +10,23 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import WORD, Geometry
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
 from mvcore_rtl.window.plane import read_layout, write_layout
 
 
-def corner_layout(config: Config) -> StructLayout:
-    """Where a beat starts in the window. The column may run past the ring's end."""
-    geometry = Geometry(config)
-    columns = range(geometry.ring + geometry.span)
-    return StructLayout({"row": range(geometry.rows), "column": columns})
+def corner_of(m: Module, config: Config, beat: Any, number: int = 0) -> Any:
+    """Where a beat starts in the window, for one slice of the lanes, after one clock."""
+    geometry, task, fraction = Geometry(config), beat.task, config.fraction
+    # Between two rows the lanes read the lower one; the upper is the lane's before.
+    down = (task.vector.y + ((1 << fraction) - 1)) >> fraction
+    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, down + config.range)
+    across, part = task.vector.x >> fraction, task.site.corners[number]
+    shape = StructLayout({"row": range(geometry.rows), "column": layouts(config).column})
+    corner = Signal(shape, reset_less=True)
+    m.d.sync += corner.row.eq(part.row + beat.cell.index * config.lanes + down)
+    m.d.sync += corner.column.eq(part.column + beat.cell.group * BLOCK + across)
+    return corner
 
 
 def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
@@ -32,14 +40,13 @@ def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
 
 class Writer(wiring.Component):
     """Deals a piece's words out to the banks, `Latency.write` clocks later. `planes` says which
-    plane is written, for each of the RAMs that rows are interleaved to."""
+    plane is written, for each of the RAMs that the rows are interleaved over."""
 
     def __init__(self, config: Config) -> None:
         self._geometry = geometry = Geometry(config)
         super().__init__(
             {
-                "i": In(flow(layouts(config).piece)),
-                "column": In(range(geometry.ring)),
+                "i": In(flow(layouts(config).placed)),
                 "o": Out(write_layout(config)),
                 "planes": Out(ArrayLayout(geometry.planes, geometry.interleaved)),
             }
@@ -61,13 +68,14 @@ class Writer(wiring.Component):
             )
             for first in starts
         ]
-        places = register(m, look_up(m, self.column // geometry.piece, table, shape))
-        late = follow(m, self.i)
+        places = look_up(m, self.i.p.column // geometry.piece, table, shape, "next_places")
+        places = register(m, places, "places")
+        late = follow(m, self.i, "piece")
 
         words = [late.p.samples.as_value().word_select(at, bits) for at in range(count)]
         write = Signal.like(self.o, reset_less=True)
         for bank, place in zip(write.banks, places, strict=True):
-            word = select(m, place.number, words, bits)
+            word = select(m, place.number, words, bits, "word")
             m.d.sync += fill(bank, enable=place.enable, line=place.line, word=word)
         m.d.sync += write.row.eq(late.p.row // geometry.interleaved)
         m.d.comb += self.o.eq(write)
@@ -78,8 +86,8 @@ class Writer(wiring.Component):
 
 
 class Reader(wiring.Component):
-    """For one slice of the lanes: gives a beat's corner after one clock, and the addresses of its
-    rows after two."""
+    """For one slice of the lanes: gives the RAM that holds a beat's first row after one clock, and
+    the addresses of its rows after two."""
 
     def __init__(self, config: Config, number: int) -> None:
         self._config, self._number = config, number
@@ -87,9 +95,7 @@ class Reader(wiring.Component):
         super().__init__(
             {
                 "i": In(shapes.beat),
-                "origin": In(range(geometry.ring)),
-                "part": In(shapes.part),
-                "corner": Out(corner_layout(config)),
+                "first_ram": Out(range(geometry.interleaved)),
                 "rows": Out(ArrayLayout(write_layout(config)["row"].shape, config.lanes)),
                 "o": Out(read_layout(config)),
             }
@@ -97,47 +103,26 @@ class Reader(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        geometry, corner = Geometry(self._config), self.corner
-        self._find_corner(m)
+        geometry, corner = Geometry(self._config), corner_of(m, self._config, self.i, self._number)
+        rams, word = geometry.interleaved, corner.column // WORD
+        m.d.comb += self.first_ram.eq(corner.row % rams)
 
         starts, shape = range((geometry.ring + geometry.span) // WORD), self.o.lines.shape()
-        table = [shape.const([line for _, line in _banks(geometry, word)]) for word in starts]
-        lines = register(m, look_up(m, corner.column // WORD, table, shape))
-        m.d.comb += self.o.lines.eq(lines)
+        table = [shape.const([line for _, line in _banks(geometry, start)]) for start in starts]
+        lines = look_up(m, word, table, shape, "next_lines")
+        m.d.comb += self.o.lines.eq(register(m, lines, "lines"))
         for lane, row in enumerate(self.rows):
-            # A RAM that rows are interleaved to gives the first of its own from the corner on.
-            below = lane if geometry.interleaved == 1 else geometry.interleaved - 1 - lane
-            m.d.comb += row.eq(
-                register(m, (corner.row + below)[: len(corner.row)] // geometry.interleaved)
-            )
+            # Where rows are interleaved, each RAM gives the first of its own from the corner on.
+            below = (corner.row + (lane if rams == 1 else rams - 1 - lane))[: len(corner.row)]
+            m.d.comb += row.eq(register(m, below // rams, f"row{lane}"))
 
-        banks = [word % geometry.banks for word in starts]
-        first = delay(m, look_up(m, corner.column // WORD, banks, range(geometry.banks)), 2)
-        offset = delay(m, corner.column % WORD, 2)
+        banks = [start % geometry.banks for start in starts]
+        first = delay(m, look_up(m, word, banks, range(geometry.banks), "bank"), 2, "bank")
+        offset = delay(m, corner.column % WORD, 2, "offset")
         hot = Cat(first == bank for bank in range(geometry.banks))
         for place, firsts in enumerate(self.o.firsts):
             # The places before the offset begin in the second word.
-            m.d.comb += firsts.eq(register(m, Mux(place < offset, hot.rotate_left(1), hot)))
-        m.d.comb += self.o.offset.eq(delay(m, offset, 2))
+            chosen = Mux(place < offset, hot.rotate_left(1), hot)
+            m.d.comb += firsts.eq(register(m, chosen, f"firsts{place}"))
+        m.d.comb += self.o.offset.eq(delay(m, offset, 2, "rotation"))
         return m
-
-    def _find_corner(self, m: Module) -> None:
-        config, geometry, part = self._config, Geometry(self._config), self.part
-        task, cell, fraction = self.i.task, self.i.cell, config.fraction
-        left, top = self.origin + geometry.margin + part.x * GRAIN, part.y * GRAIN
-        if self._number:
-            left, top = (
-                left + Mux(part.folded, 0, FOLD),
-                top + Mux(part.folded, part.rows * GRAIN, 0),
-            )
-        left = register(m, left)
-        if config.shaped:
-            top = register(m, top)
-
-        # Between two rows the lanes read the lower one; the upper is the lane's before.
-        down = (task.place.y + ((1 << fraction) - 1)) >> fraction
-        down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, down + config.range)
-        corner = Signal.like(self.corner, reset_less=True)
-        m.d.sync += corner.row.eq(top + cell.index * config.lanes + down)
-        m.d.sync += corner.column.eq(left + cell.group * BLOCK + (task.place.x >> fraction))
-        m.d.comb += self.corner.eq(corner)

@@ -21,7 +21,7 @@ def _planes(config: Config, row: int, columns: int) -> list[int]:
 
 
 def _weighted(config: Config, plane: int, sample: Value) -> Value:
-    """A sample as the matcher takes it: unsigned, and with its band's weight."""
+    """A sample as the SAD array takes it: unsigned, and with its band's weight."""
     if config.domain == "pixel":
         return sample
     return Cat(sample[:-1], ~sample[-1]).shift_left(bands.shifts(config.band_bits)[plane])
@@ -67,5 +67,5 @@ class Lane(wiring.Component):
         for column, sample in enumerate(self.o):
             sources = [row[column] for row in self._rows]
             choices = [_weighted(self._config, at, copies[at][column]) for at in sources]
-            m.d.comb += sample.eq(select(m, self.index, choices, len(sample)))
+            m.d.comb += sample.eq(select(m, self.index, choices, len(sample), f"sample{column}"))
         return m

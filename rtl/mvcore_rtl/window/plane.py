@@ -4,7 +4,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
@@ -62,7 +62,8 @@ class Plane(wiring.Component):
         # four is rotated. That takes fewer multiplexers than moving whole words.
         for start in range(0, len(self.o), WORD):
             group = [
-                register(m, self._gather(words, start // WORD, place)) for place in range(WORD)
+                register(m, self._gather(words, start // WORD, place), f"gathered{start + place}")
+                for place in range(WORD)
             ]
             for bit, turn in zip(self.read.offset, (1, 2), strict=True):
                 group = [Mux(bit, group[(at + turn) % WORD], group[at]) for at in range(WORD)]
@@ -83,9 +84,7 @@ class Plane(wiring.Component):
             read.addr.eq(Cat(self.read.lines[bank], self.row)),
         ]
         # A block RAM's output is too slow for anything but a register.
-        word = Signal(shape, reset_less=True)
-        m.d.sync += word.eq(read.data)
-        return word
+        return register(m, read.data, f"word{bank}")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         chosen = self.read.firsts[place]

@@ -1,79 +1,104 @@
 """Who owns which columns of the window."""
 
+from typing import Any
+
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, flow, pulse, register
+from mvcore_rtl.pipeline import carry, delay, flow, pulse, register
 
 
 class Ring(wiring.Component):
-    """The window's columns form a ring. Fetch reserves a strip and fills it; each tile releases
+    """The window's columns form a ring. Fetch reserves a strip and fills it, and each tile releases
     the columns that the next one no longer needs. One row of tiles follows the last without a gap.
 
-    `column` is where the piece on `pieces` belongs, and `origin` where the tile's columns start.
+    Each of the `pieces` is `placed` at its column on the same clock. A block passes from `i` to `o`
+    once its tile is filled, and gains its `origin`, the column of its left edge.
+
+    Everything moves in whole pieces, so the counters count those.
     """
 
     def __init__(self, config: Config) -> None:
-        self._geometry = geometry = Geometry(config)
-        shapes = layouts(config)
+        self._geometry, shapes = Geometry(config), layouts(config)
+        self._size = self._geometry.ring // self._geometry.piece
         super().__init__(
             {
                 "reserve": In(stream.Signature(shapes.piece["columns"].shape)),
                 "pieces": In(flow(shapes.piece)),
-                "column": Out(range(geometry.ring)),
-                "release": In(1),
-                "ends_row": In(1),
-                "filled": Out(1),
-                "origin": Out(range(geometry.ring)),
+                "placed": Out(flow(shapes.placed)),
+                "i": In(stream.Signature(shapes.block)),
+                "o": Out(stream.Signature(shapes.block)),
+                "release": In(flow(shapes.position)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        geometry, piece = self._geometry, self.pieces.p
-        # Everything moves in whole pieces, so counting those saves the low bits.
-        unit = geometry.piece
-        ring, span = geometry.ring // unit, geometry.span // unit
-        stride = Mux(self.ends_row, span, geometry.config.tile[0] // unit)
+        self._grant(m)
+        self._place(m)
+        self._pass(m)
+        return m
 
-        def count(columns: Signal, change: Value, freed: Value) -> None:
-            # `release` comes late in its clock, so it only picks one of two sums.
-            released = columns + change + register(m, freed)
-            m.d.sync += columns.eq(Mux(self.release, released, columns + change))
+    def _strides(self) -> tuple[int, int]:
+        """From a row's last tile to the next row's first, and from any other tile to the next."""
+        geometry = self._geometry
+        return geometry.span // geometry.piece, geometry.config.tile[0] // geometry.piece
 
-        free = Signal(range(ring + 1), init=ring)
-        wanted = self.reserve.p // unit
+    def _stride(self, position: Any) -> Value:
+        return Mux(position.edges.right, *self._strides())
+
+    def _grant(self, m: Module) -> None:
+        free, wanted = Signal(range(self._size + 1), init=self._size), self.reserve.p
+        wanted //= self._geometry.piece
         m.d.comb += self.reserve.ready.eq(free >= wanted)
         # The claim is booked a clock late, long before the next strip asks.
-        claim = register(m, Mux(self.reserve.valid & self.reserve.ready, wanted, 0), reset=True)
-        count(free, -claim, stride)
+        granted = self.reserve.valid & self.reserve.ready
+        claimed = register(m, Mux(granted, wanted, 0), "claimed", reset=True)
+        _count(m, free, -claimed, self.release.valid, self._stride(self.release.p))
 
-        # A piece's box sums come later than the piece, but before a load can read them.
-        spare = Signal(range(-span, ring), init=-span)
-        complete = pulse(m, self.pieces.valid & piece.ends_strip, Latency.write - 1)
-        added = register(
-            m, Mux(complete, delay(m, piece.columns // unit, Latency.write - 1), 0), reset=True
-        )
-        count(spare, added, -stride)
-        m.d.comb += self.filled.eq(spare >= 0)
-
-        origin, strip, column = (Signal(range(ring), name=n) for n in ("origin", "strip", "column"))
-        following = register(m, _wrap(origin + stride, ring))
-        with m.If(self.release):
-            m.d.sync += origin.eq(following)
+    def _place(self, m: Module) -> None:
+        piece, column, strip = self.pieces.p, Signal(range(self._size)), Signal(range(self._size))
         with m.If(self.pieces.valid):
-            after = Mux(column == ring - 1, 0, column + 1)
+            after = Mux(column == self._size - 1, 0, column + 1)
             m.d.sync += column.eq(Mux(piece.ends_row & ~piece.ends_strip, strip, after))
             with m.If(piece.ends_strip):
                 m.d.sync += strip.eq(after)
-        m.d.comb += [self.origin.eq(origin * unit), self.column.eq(column * unit)]
-        return m
+        m.d.comb += [self.placed.valid.eq(self.pieces.valid), *carry(self.placed.p, piece)]
+        m.d.comb += self.placed.p.column.eq(column * self._geometry.piece)
+
+    def _pass(self, m: Module) -> None:
+        geometry, piece, block = self._geometry, self.pieces.p, self.i.p
+        span, margin = geometry.span // geometry.piece, geometry.margin // geometry.piece
+        leaves = self.o.valid & self.o.ready & block.position.ends_tile
+
+        # What is filled beyond the next tile's need. A piece's box sums come later than the piece,
+        # but before a load can read them.
+        spare, late = Signal(range(-span, self._size), init=-span), Latency.write - 1
+        complete = pulse(m, self.pieces.valid & piece.ends_strip, "complete", late)
+        pieces = delay(m, piece.columns // geometry.piece, late, "pieces")
+        added = register(m, Mux(complete, pieces, 0), "added", reset=True)
+        _count(m, spare, added, leaves, -self._stride(block.position))
+
+        origin = Signal(range(self._size + margin), init=margin)
+        steps = (
+            Mux(origin >= self._size + margin - stride, stride - self._size, stride)
+            for stride in self._strides()
+        )
+        with m.If(leaves):
+            m.d.sync += origin.eq(origin + Mux(block.position.edges.right, *steps))
+        m.d.comb += [
+            self.o.valid.eq(self.i.valid & (spare >= 0)),
+            self.i.ready.eq(self.o.ready & (spare >= 0)),
+            self.o.p.eq(block),
+            self.o.p.origin.eq(origin * geometry.piece + block.slot * BLOCK),
+        ]
 
 
-def _wrap(value: Value, size: int) -> Value:
-    return Mux(value >= size, value - size, value)
+def _count(m: Module, counter: Signal, change: Value, event: Value, more: Value) -> None:
+    """A handshake comes late in its clock, so it only picks one of two sums."""
+    m.d.sync += counter.eq(Mux(event, counter + change + more, counter + change))

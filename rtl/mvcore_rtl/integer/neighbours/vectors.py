@@ -34,7 +34,9 @@ class Vectors(Store):
 
     def elaborate(self, platform: object) -> Module:
         m, slots, shape = Module(), self._config.overlap, layouts(self._config).integer
-        latest = Signal(ArrayLayout(shape, slots), reset_less=True)  # the tile at work, or just done
+        latest = Signal(
+            ArrayLayout(shape, slots), reset_less=True
+        )  # the tile at work, or just done
         for slot, vector in enumerate(latest):
             with m.If(self.outcomes.valid & (self.outcomes.p.slot == slot)):
                 m.d.sync += vector.eq(self.outcomes.p.integer)

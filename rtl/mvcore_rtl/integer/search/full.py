@@ -13,10 +13,10 @@ class Full(Search):
         with m.Switch(self.state):
             with m.Case(IDLE):
                 if self._config.hinted:
-                    self.ask(m, self.go, State.HINT, 0, self.predictor, report=0)
+                    self.ask(m, self.i.valid, State.HINT, 0, self.i.p.predictor, report=0)
                 else:
-                    self.ask(m, self.go, State.AREA, area, 0)
-            with m.Case(State.HINT):
+                    self.ask(m, self.i.valid, State.AREA, area, 0)
+            with m.Case(State.HINT):  # the area does not wait for its cost
                 self.ask(m, 1, State.AREA, area, 0)
-            with m.Case(State.AREA):
+            with m.Case(State.AREA):  # until the winner stands
                 self.finish(m, self.await_winner(m, 0))

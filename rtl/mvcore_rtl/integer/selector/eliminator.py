@@ -36,7 +36,10 @@ class Eliminator(Scheduler):
         with m.FSM():
             with m.State("FEED"):  # the members, for their bound or their first beat
                 self._feed(m)
-                m.d.sync += [member.eq(self.i.p), beat.eq(0 if config.eliminate == "sums" else second)]
+                m.d.sync += [
+                    member.eq(self.i.p),
+                    beat.eq(0 if config.eliminate == "sums" else second),
+                ]
                 with m.If(self.i.valid & self.i.ready & self.i.p.note.last):
                     m.next = "DRAIN"
             with m.State("DRAIN"):  # until the pass's last cost is listed

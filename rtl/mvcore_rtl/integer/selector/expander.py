@@ -8,8 +8,8 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
-from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, select
+from mvcore_rtl.layouts import layouts, limits_of
+from mvcore_rtl.pipeline import carry, fill, select
 
 
 def area_pattern(config: Config) -> int:
@@ -19,13 +19,12 @@ def area_pattern(config: Config) -> int:
 
 class Expander(wiring.Component):
     """Takes a round when it has none, and from the next clock offers one member a clock to the
-    register `o`. A `fine` round is the half-pixel square, whatever its pattern."""
+    register `o`. A `fractional` round is the half-pixel square, whatever its pattern."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
         super().__init__(
             {
-                "limits": In(shapes.limits),
                 "i": In(stream.Signature(shapes.round)),
                 "o": Out(stream.Signature(shapes.member)),
             }
@@ -35,27 +34,26 @@ class Expander(wiring.Component):
         m = Module()
         fraction = self._config.fraction
         active, round_ = Signal(), Signal.like(self.i.p, reset_less=True)
+        member = Signal.like(self.o.p, reset_less=True)
         moving = ~self.o.valid | self.o.ready
         entry = self._entry(m, moving)
 
-        m.d.comb += self.i.ready.eq(~active)
+        m.d.comb += [self.i.ready.eq(~active), self.o.p.eq(member)]
         with m.If(~active):
             m.d.sync += [active.eq(self.i.valid), round_.eq(self.i.p)]
         if self._config.plan.engine == "full":
             entry = self._or_area(m, round_, entry, active, moving)
 
-        last = entry.last | (entry.radius > self.limits.radius)
+        last = entry.last | (entry.radius > limits_of(self._config, round_).radius)
         with m.If(moving):
             x, y = ((round_.centre[axis] << fraction) + entry[axis] for axis in "xy")
-            m.d.sync += [self.o.valid.eq(active), self.o.p.fine.eq(round_.fine)]
-            m.d.sync += fill(self.o.p.vector, x=x, y=y)
-            m.d.sync += fill(
-                self.o.p.note,
-                tag=round_.tag,
-                label=entry.label,
-                last=last,
-                report=round_.report,
-            )
+            m.d.sync += [
+                self.o.valid.eq(active),
+                *carry(member, round_),
+                *carry(member.note, round_),
+            ]
+            m.d.sync += fill(member.vector, x=x, y=y)
+            m.d.sync += fill(member.note, label=entry.label, last=last)
             with m.If(active & last):
                 m.d.sync += active.eq(0)
         return m
@@ -63,7 +61,7 @@ class Expander(wiring.Component):
     def _entry(self, m: Module, moving: Any) -> Any:
         """From a table: the next member's offset and label, and the radius of the one after."""
         config, shapes = self._config, layouts(self._config)
-        patterns, wholes = config.plan.scaled(config.fraction), len(config.plan.patterns)
+        patterns, integers = config.plan.scaled(config.fraction), len(config.plan.patterns)
         starts = [sum(map(len, patterns[:at])) for at in range(len(patterns))]
         radius = shapes.limits["radius"].shape
         shape = StructLayout(
@@ -82,27 +80,28 @@ class Expander(wiring.Component):
             for at, (x, y, label, _) in enumerate(members)
         ]
         pointer = Signal(range(len(table)), reset_less=True)
-        start = select(m, self.i.p.pattern, starts[:wholes], len(pointer))
-        start = select(m, self.i.p.fine, [start, *starts[wholes:]], len(pointer))
+        start = select(m, self.i.p.pattern, starts[:integers], len(pointer), "pattern_start")
+        start = select(m, self.i.p.fractional, [start, *starts[integers:]], len(pointer), "start")
         with m.If(self.i.ready):
             m.d.sync += pointer.eq(start)
         with m.Elif(moving):
             m.d.sync += pointer.eq(pointer + 1)
-        return select(m, pointer, table, shape)
+        return select(m, pointer, table, shape, "entry")
 
     def _or_area(self, m: Module, round_: Any, entry: Any, active: Any, moving: Any) -> Any:
         """The same, but for the area: every legal vector in raster order."""
-        low, high = self.limits.low, self.limits.high
+        limits = limits_of(self._config, round_)
+        low, high = limits.low, limits.high
         at = Signal.like(low, reset_less=True)
         with m.If(~active):
-            m.d.sync += at.eq(low)
+            m.d.sync += at.eq(limits_of(self._config, self.i.p).low)
         with m.Elif(moving & (at.x == high.x)):
             m.d.sync += fill(at, x=low.x, y=at.y + 1)
         with m.Elif(moving):
             m.d.sync += at.x.eq(at.x + 1)
 
         either, fraction = Signal.like(entry), self._config.fraction
-        with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fine.any()):
+        with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fractional.any()):
             m.d.comb += fill(either, x=at.x << fraction, y=at.y << fraction, last=at == high)
         with m.Else():
             m.d.comb += either.eq(entry)

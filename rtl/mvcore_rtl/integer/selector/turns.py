@@ -30,7 +30,12 @@ class Turns(wiring.Component):
             connect(m, flipped(self.i[0]), flipped(self.o))
             return m
 
-        turn, waiting, ended, last = Signal(range(slots)), Signal(slots), Signal(slots), Signal(slots)
+        turn, waiting, ended, last = (
+            Signal(range(slots)),
+            Signal(slots),
+            Signal(slots),
+            Signal(slots),
+        )
         held = []
         for slot, rounds in enumerate(self.i):
             m.d.comb += rounds.ready.eq(~waiting[slot])

@@ -12,7 +12,7 @@ from mvcore_rtl.pipeline import carry, flow, follow, register
 
 
 class Variance(wiring.Component):
-    """Passes each job on after `Latency.variance` clocks, with 256 times its variance as its cost."""
+    """Passes each job on after `Latency.variance` clocks. Its cost is then 256 × its variance."""
 
     @staticmethod
     def flow(config: Config) -> stream.Signature:

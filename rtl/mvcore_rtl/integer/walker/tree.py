@@ -92,7 +92,9 @@ class Tree(Walker):
             winners = Array(Signal(shape, name=f"winner{at}") for at in range(depths(config)))
             latest, median = Signal(shape), block.predictor
             with m.If(self.outcomes.valid & (unit.cut == 0)):
-                m.d.sync += [one.eq(self.outcomes.p.integer) for one in (winners[unit.depth], latest)]
+                m.d.sync += [
+                    one.eq(self.outcomes.p.integer) for one in (winners[unit.depth], latest)
+                ]
             x, y = ((median[a] >= tile.low[a]) & (median[a] <= tile.high[a]) for a in "xy")
             root = Mux(register(m, x & y, "median_is_legal"), median, 0)
             parent = select(m, unit.depth, [root, *winners][:-1], shape, "parent")
