@@ -82,7 +82,11 @@ def schedule(
                 asked = max(asked, rounds[entry.after].settled + entry.fractional * clocks.centre)
             if entry.first == entry.end:
                 entry.asked, entry.settled = asked, asked + max(clocks.conclude, 1)
-                search.done, slot.free, passes = entry.settled + clocks.turn, asked + 2, False
+                search.done, slot.free, passes = (
+                    entry.settled + clocks.turn,
+                    asked + 1 + clocks.turn,
+                    False,
+                )
             else:
                 taken = max(asked + clocks.turn, selector.free, since)
                 entry.asked = asked if clocks.turn else taken
