@@ -13,13 +13,13 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
-from mvcore.estimation import pairs
 from mvcore_model.engine import Model
 from mvcore_model.fast.block import Block, place_of
 from mvcore_model.fast.interpolator import PIXEL
 from mvcore_model.fast.prediction import predict, psnr
 from mvcore_model.fast.walker import run_tiles
 from mvcore_model.spec.config import BLOCK, Config, frame_blocks
+from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part, parts

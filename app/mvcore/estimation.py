@@ -1,22 +1,18 @@
 """Frames in, vector fields out."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
-import numpy as np
-
 from mvcore.field import Field, cell_of
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config, check_whole
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.frames import check_sizes, luma, pairs
 from mvcore_model.spec.results import Engine, Frame
 from mvcore_model.spec.settings import Settings
 
 EngineName = Literal["model", "rtl"]
-
-MAX_DISTANCE = 64
 
 
 class Estimator:
@@ -56,13 +52,9 @@ class Estimator:
         from mvcore_model.fast.prediction import predict, psnr
 
         self._frame = self._frame + 1 if frame is None else frame
-        current, reference = _luma(current), _luma(reference)
-        (height, width), other = current.shape, reference.shape
-        if current.shape != other:
-            raise InputError(
-                f"frame {self._frame} is {width}x{height}, "
-                f"but its reference is {other[1]}x{other[0]}"
-            )
+        current, reference = luma(current), luma(reference)
+        check_sizes(self._frame, current, reference)
+        height, width = current.shape
         self.config.check_size(width, height)
         self.settings.check(self.config)
         settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
@@ -100,34 +92,6 @@ def estimate(
     with Estimator(config, settings, engine, memory=memory) as estimator:
         for number, current, reference in pairs(frames, start, distance):
             yield estimator.pair(current, reference, frame=number)
-
-
-def pairs(frames: Iterable[Frame], start: int, distance: int) -> Iterator[tuple[int, Frame, Frame]]:
-    """Each frame's number, the frame, and the one `distance` before it."""
-    check_whole("distance", distance, 1, MAX_DISTANCE)
-    held: deque[Frame] = deque(maxlen=distance + 1)
-    for number, frame in enumerate(frames, start):
-        held.append(_luma(frame).copy())  # a camera may fill the same array again
-        if len(held) > distance:
-            yield number, held[-1], held[0]
-    check_count(len(held), distance)
-
-
-def check_count(count: int, distance: int) -> None:
-    if count <= distance:
-        needed = "two" if distance == 1 else f"{distance + 1}"
-        found = {0: "is none", 1: "is only one"}.get(count, f"are only {count}")
-        raise InputError(f"motion needs {needed} frames, and there {found}")
-
-
-def _luma(frame: Frame) -> Frame:
-    array = np.asarray(frame)
-    if array.ndim != 2 or array.dtype != np.uint8:
-        raise InputError(
-            "a frame must be luma, as a uint8 array of shape (height, width), "
-            f"not {array.dtype} of shape {array.shape}"
-        )
-    return np.require(array, requirements=("C", "W"))
 
 
 def _start(

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mvcore.design import Design
-from mvcore.estimation import EngineName, Estimator, check_count, pairs
+from mvcore.estimation import EngineName, Estimator
 from mvcore.field import Field
 from mvcore.summary import Summary
 from mvcore.video import Clip
 from mvcore_model.errors import InputError
+from mvcore_model.spec.frames import check_count, pairs
 from mvcore_model.spec.results import Frame
 
 

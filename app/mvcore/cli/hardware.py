@@ -50,9 +50,9 @@ def cosim(
     """Compare the Verilog with the model on every clock, under cocotb."""
     from mvcore import running
     from mvcore.cli.compiling import announced
-    from mvcore.estimation import pairs
     from mvcore_cosim import lockstep
     from mvcore_model.memory import Stalls
+    from mvcore_model.spec.frames import pairs
 
     design, pattern = core.design(), Stalls(stalls, seed)
     span = None if waves is None else _span(waves)
