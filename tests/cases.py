@@ -42,11 +42,6 @@ def cases(**fixed):
     return st.integers(0, 2**32).map(lambda seed: any_case(seed, fixed))
 
 
-def values(config, rows):
-    """Rows as the reference gives them."""
-    return [(*row[:7], config.plan.modes[row[7]], row[8]) for row in rows[VALUES].tolist()]
-
-
 def match(frames, settings=Settings(), **options):
     """The rows of a current frame and its reference, from a new core."""
     return Model(Config(**options)).match(*frames, settings)

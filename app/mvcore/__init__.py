@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from mvcore import reference
     from mvcore.estimation import Estimator, estimate
     from mvcore.field import Field
     from mvcore.vectors.reading import load_vectors
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from mvcore_model.errors import InputError, ToolError
     from mvcore_model.memory import Memory
     from mvcore_model.spec.config import Config
+    from mvcore_model.spec.presets import preset
     from mvcore_model.spec.settings import Settings
 else:
     _HOMES = {
@@ -28,9 +30,12 @@ else:
         "estimate": "mvcore.estimation",
         "load_vectors": "mvcore.vectors.reading",
         "open_clip": "mvcore.video",
+        "preset": "mvcore_model.spec.presets",
     }
 
     def __getattr__(name: str) -> object:
+        if name == "reference":
+            return importlib.import_module("mvcore.reference")
         if name not in _HOMES:
             raise AttributeError(f"module 'mvcore' has no attribute {name!r}")
         return getattr(importlib.import_module(_HOMES[name]), name)
@@ -50,4 +55,6 @@ __all__ = [
     "estimate",
     "load_vectors",
     "open_clip",
+    "preset",
+    "reference",
 ]

@@ -139,7 +139,7 @@ def test_the_scene_has_a_flash_and_a_fade():
 
 
 def test_every_public_name_exists():
-    assert all(getattr(mvcore, name).__name__ == name for name in mvcore.__all__)
+    assert all(getattr(mvcore, name).__name__.endswith(name) for name in mvcore.__all__)
 
 
 def test_help_loads_nothing_heavy():
@@ -153,5 +153,8 @@ def test_the_manuals_examples_find_the_scenes_motion(capsys):
     manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
     for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(example, {})
-    assert capsys.readouterr().out.splitlines() == ["1 [-3.  2.]", "2 [-3.  2.]", "1 [-3.  2.]"]
+    assert capsys.readouterr().out.splitlines() == [
+        *("1 [-3.  2.]", "2 [-3.  2.]", "1 [-3.  2.]"),
+        *("(32, 32, -3.0, 2.0)", "(4, 4) True"),
+    ]
     assert all(f"`{name}" in manual for name in mvcore.__all__)

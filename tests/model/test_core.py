@@ -1,4 +1,4 @@
-"""The whole model: against the plain reference, and on video whose motion is known."""
+"""The whole model: against the reference, and on video whose motion is known."""
 
 from itertools import product
 
@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases import cases, match, values, vectors
+from cases import cases, match, vectors
 from mvcore_model.engine import Model
 from mvcore_model.fast.prediction import predict
+from mvcore_model.reference.core import COLUMNS, Core
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
-from reference.frames import Reference
 from verification.cores import EXAMPLE
 from verification.scenes import moved, noise, texture
 
@@ -24,6 +24,8 @@ FIXED = [
     {"range": 7, "budgeted": True},
     {"metric": "variance", "subpel": "half"},
     {"domain": "wavelet"},
+    {"eliminate": "sums"},
+    {"search": "zonal", "partitions": "all", "block": 32, "eliminate": "staged"},
     {"search": "zonal", "partitions": "none", "range": 64},
     {"search": "zonal", "partitions": "all", "adaptive_range": True, "block": 16},
     {"search": "full", "partitions": "all", "adaptive_range": True, "block": 16, "range": 6},
@@ -49,11 +51,9 @@ def flat(value, side=48):
 @given(drawn=st.data())
 def test_the_model_gives_the_references_results(fixed, drawn):
     config, pairs = drawn.draw(cases(**fixed))
-    model, reference = Model(config), Reference(config)
+    model, reference = Model(config), Core(config)
     for pair in pairs:
-        rows = model.match(*pair)
-        assert values(config, rows) == reference.match(*pair)
-        assert rows["points"].sum() == reference.points
+        assert model.match(*pair)[COLUMNS].tolist() == reference.match(*pair).tolist()
 
 
 def test_texture_that_moves_3_right_and_2_up_gives_minus_3_and_2():
@@ -87,7 +87,7 @@ def test_any_size_has_all_its_blocks_under_a_range_larger_than_itself(config, si
     rows = Model(config).match(*pair)
     corners = product(range(0, size[1], 16), range(0, size[0], 16))
     assert rows[["y", "x"]].tolist() == list(corners)
-    assert values(config, rows) == Reference(config).match(*pair)
+    assert rows[COLUMNS].tolist() == Core(config).match(*pair).tolist()
 
 
 @pytest.mark.parametrize("vector", [(7, 0), (-7, 0), (0, 7), (0, -7), (7, -7), (-7, 7)])

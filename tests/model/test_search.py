@@ -12,16 +12,20 @@ from mvcore import estimate
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.patterns import CENTRE, PLUS
+from mvcore_model.spec.search.patterns import CENTRE, CROSS, FIFTH, PLUS
 from mvcore_model.spec.search.plan import number
 from mvcore_model.spec.search.table import ORIGIN, Step, Table, descend, from_origin
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.trace import ANY
-from reference import searches
 from verification.edges import HISTORIES, stepped
 from verification.scenes import moved, noise, texture
 
 MODES = Config().plan.modes
+
+
+def around(centre, pattern):
+    return [(centre[0] + x, centre[1] + y) for x, y in pattern]
+
 
 # Figure 7 of "Motion Vector Estimation using an Adaptive Threshold". Of the steps between, it gives
 # no cost, so those of (2, 0) and (3, -6) are ours.
@@ -29,12 +33,12 @@ WORKED = {(5, 0): 6892, (3, -1): 6534, (2, 0): 6200, (1, 0): 5981}
 WORKED |= {(5, -5): 5652, (3, -6): 5200, (3, -7): 4787}
 # The rounds that its two searches lose to their winners.
 ROUNDS = {
-    (3, -1): searches.around((5, 0), searches.FIFTH),
-    (2, 0): searches.around((3, -1), searches.CROSS),
-    (1, 0): searches.around((2, 0), searches.PLUS),
+    (3, -1): around((5, 0), FIFTH),
+    (2, 0): around((3, -1), CROSS),
+    (1, 0): around((2, 0), PLUS),
     (5, -5): [(x, y) for x in (-5, 0, 5) for y in (-5, 0, 5)],
-    (3, -6): searches.around((5, -5), searches.FIFTH) + searches.around((3, -6), searches.CROSS),
-    (3, -7): searches.around((3, -6), searches.PLUS),
+    (3, -6): around((5, -5), FIFTH) + around((3, -6), CROSS),
+    (3, -7): around((3, -6), PLUS),
 }
 
 

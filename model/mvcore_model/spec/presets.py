@@ -68,6 +68,7 @@ PRESETS = {
 
 
 def preset(name: str) -> Preset:
+    """The preset of this name, with its `config` and `settings`."""
     if name not in PRESETS:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, not {name!r}")
     return PRESETS[name]

@@ -1,0 +1,1 @@
+from mvcore_model.reference.blocks import *  # noqa: F403

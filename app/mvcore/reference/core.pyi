@@ -1,0 +1,1 @@
+from mvcore_model.reference.core import *  # noqa: F403

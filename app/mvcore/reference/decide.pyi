@@ -1,0 +1,1 @@
+from mvcore_model.reference.decide import *  # noqa: F403

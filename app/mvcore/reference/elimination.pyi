@@ -1,0 +1,1 @@
+from mvcore_model.reference.elimination import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.interpolator import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.lifting import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.mode_select import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.neighbours import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.sad_array import *  # noqa: F403

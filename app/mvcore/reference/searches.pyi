@@ -1,0 +1,1 @@
+from mvcore_model.reference.searches import *  # noqa: F403

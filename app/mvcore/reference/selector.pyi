@@ -1,0 +1,1 @@
+from mvcore_model.reference.selector import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.walker import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.window import *  # noqa: F403

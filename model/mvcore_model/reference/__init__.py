@@ -1,0 +1,17 @@
+"""The reference model: what the core computes, in plain Python and NumPy, with no clocks.
+
+It is for reading, for stepping in a debugger, and for checking the fast model and the RTL. Start
+at `core.py`, which connects the stages. Each stage is a file:
+
+    lifting       wavelet bands from pixels
+    window        the samples of a block or a candidate, with the frame's edges repeated
+    interpolator  the samples between pixels
+    sad_array     the sum of absolute differences, lane by lane and beat by beat
+    selector      a round of candidates in, its winner out
+    elimination   the same winner for less work
+    searches      which rounds to ask for
+    mode_select   the adaptive search, as a state machine
+    neighbours    the vectors and thresholds that blocks leave to later ones
+    walker        the blocks of a frame, and the parts of a tree block
+    decide        the SAD or the variance vector, intra or inter, and the tiling
+"""

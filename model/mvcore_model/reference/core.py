@@ -1,0 +1,129 @@
+"""The whole core: frames in, a row of results for each block or part out."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from mvcore_model.reference import (
+    decide,
+    interpolator,
+    mode_select,
+    sad_array,
+    searches,
+    walker,
+    window,
+)
+from mvcore_model.reference.blocks import Samples, Vector
+from mvcore_model.reference.decide import Result
+from mvcore_model.reference.neighbours import Neighbours, predictor
+from mvcore_model.reference.selector import Selector, vector_cost
+from mvcore_model.reference.walker import Part, Walk
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.frames import check_sizes, pairs
+from mvcore_model.spec.results import ROW, Frame, Rows, arrange, check_pair
+from mvcore_model.spec.search.plan import CUT
+from mvcore_model.spec.settings import Settings
+
+# Those of `Field.rows`, but for the clocks.
+COLUMNS = ["x", "y", "w", "h", "mvx", "mvy", "sad", "points", "mode", "intra", "work"]
+
+
+def estimate(
+    frames: Iterable[Frame], config: Config = Config(), settings: Settings = Settings()
+) -> Iterator[Rows]:
+    """Match each frame against the one before it, and yield its rows in raster order.
+
+    Frames are uint8 arrays of shape (height, width). A row's `mode` indexes `config.plan.modes`.
+    """
+    settings.check(config)
+    core = Core(config)
+    for number, current, reference in pairs(frames):
+        check_sizes(number, current, reference)
+        yield core.match(current, reference, settings)
+
+
+class Core:
+    """Like the hardware, it carries vectors and thresholds from each pair of frames to the next."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._size = (0, 0)
+
+    def match(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Rows:
+        """Run one frame. A new size starts a new sequence."""
+        check_pair(current, reference)
+        config, size = self.config, (current.shape[1], current.shape[0])
+        config.check_size(*size)
+        settings.check(config)
+        if settings.new_sequence or size != self._size:
+            self._size, self._store = size, Neighbours(settings.first_threshold)
+        planes = window.planes(config, current), window.planes(config, reference)
+
+        store, walks = self._store, []
+        for tile in walker.tiles(config, size):
+            # Blocks that are searched together read their neighbours before any of them is done.
+            known = [(block, store.around(block), store.threshold(block)) for block in tile]
+            for block, neighbours, threshold in known:
+                search = partial(search_part, config, settings, *planes, neighbours, threshold)
+                walk = walker.walk(config, settings, size, search, block, predictor(neighbours))
+                whole = walk.searches[0]
+                threshold = mode_select.next_threshold(threshold, whole.integer_cost, settings)
+                store.store(block, whole.integer_vector, threshold)
+                walks.append(walk)
+        return _rows(config, walks)
+
+
+def search_part(
+    config: Config,
+    settings: Settings,
+    current: Samples,
+    reference: Samples,
+    neighbours: Mapping[str, Vector],
+    threshold: int,
+    part: Part,
+) -> Result:
+    """Take one block or part through the stages: integer search, half pixels, and decisions."""
+    block = window.read(current, part.box)
+    read = partial(interpolator.candidate, reference, part.box)
+    selector = Selector(config, settings, block, read, part.limits, part.predictor)
+
+    def choice() -> Vector:
+        if config.metric == "sad":
+            return selector.best.vector
+        variances = {vector: decide.variance(block - read(vector)) for vector in selector.scored}
+        return decide.variance_vector(variances, selector.best.vector, settings.spread_threshold)
+
+    mode = searches.search(config, settings, selector, neighbours, threshold, part.radius)
+    integer = selector.best
+    if config.subpel == "half":
+        selector.refine(choice())
+    vector = choice()
+    sad = sad_array.sad(block, read(vector), config.lanes)
+    return Result(
+        box=part.box,
+        vector=vector,
+        sad=sad,
+        cost=sad + vector_cost(settings.lambda_, vector, part.predictor),
+        mode=CUT if selector.cut_short else mode,
+        intra=decide.is_intra(config.decision, block, read(vector), settings.intra_bias),
+        integer_vector=integer.vector,
+        integer_cost=selector.scaled(integer),
+        points=len(selector.scored),
+        work=selector.work,
+    )
+
+
+def _rows(config: Config, walks: list[Walk]) -> Rows:
+    """The results in raster order. A tile's rows share the points and work of all its searches."""
+    lines = []
+    for tiling, searched in walks:
+        points, work = sum(one.points for one in searched), sum(one.work for one in searched)
+        for part in tiling.parts:
+            mode = config.plan.modes.index(part.mode)
+            lines.append((*part.box, *part.vector, part.sad, points, mode, part.intra, work))
+            points = work = 0
+    row = np.dtype([(name, ROW[name]) for name in COLUMNS])
+    rows = np.zeros(len(lines), ROW)
+    rows[COLUMNS] = np.array(lines, row)
+    return arrange(config, rows)[COLUMNS].astype(row)

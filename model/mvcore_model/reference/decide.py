@@ -1,0 +1,74 @@
+"""The decisions after a search: which vector, intra or inter, and which tiling.
+
+The variance vector and its decision come from "A Motion Estimation for Fade Image Coding". A fade
+adds about the same to every pixel of a block. That misleads the SAD, but it leaves the variance of
+the difference alone, and an encoder codes it in a single coefficient.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from mvcore_model.reference.blocks import Box, Samples, Vector
+from mvcore_model.reference.selector import key_of
+from mvcore_model.spec.config import INTER_FLOOR
+
+
+def variance(values: Samples) -> int:
+    """The variance times the number of values, 256 for a block, which keeps it an integer."""
+    return int((values**2).sum() - values.sum() ** 2 // values.size)
+
+
+def variance_vector(variances: Mapping[Vector, int], sad_vector: Vector, threshold: int) -> Vector:
+    """The candidate whose difference has the lowest variance, unless even that is too high."""
+    lowest = min(key_of(value, vector) for vector, value in variances.items())
+    return lowest.vector if lowest.cost <= threshold else sad_vector
+
+
+def is_intra(decision: str, block: Samples, match: Samples, bias: int = 0) -> bool:
+    """Whether a block is cheaper to code on its own than as a difference from its match.
+
+    `tm5`, the rule of MPEG-2's test model, judges the difference by its energy, and `variance` by
+    its variance.
+    """
+    if decision == "none":
+        return False
+    difference = block - match
+    error = int((difference**2).sum()) if decision == "tm5" else variance(difference)
+    return error + bias > variance(block) and error >= INTER_FLOOR
+
+
+class Result(NamedTuple):
+    """What is decided for a block or a part."""
+
+    box: Box
+    vector: Vector
+    sad: int
+    cost: int  # the SAD and the vector's cost
+    mode: str
+    intra: bool
+    integer_vector: Vector  # the cost winner before half pixels, which later searches start from
+    integer_cost: int  # its cost, on the scale of thresholds
+    points: int  # distinct candidates scored
+    work: int  # differences computed
+
+
+class Tiling(NamedTuple):
+    """Parts that cover a unit, and their cost with the charge for each cut."""
+
+    cost: int
+    parts: list[Result]
+
+
+def uncut(result: Result) -> Tiling:
+    return Tiling(result.cost, [result])
+
+
+def joined(pieces: list[Tiling], split_cost: int) -> Tiling:
+    """The tiling of a unit that is cut into pieces."""
+    parts = [part for piece in pieces for part in piece.parts]
+    return Tiling(split_cost + sum(piece.cost for piece in pieces), parts)
+
+
+def cheapest(tilings: Iterable[Tiling]) -> Tiling:
+    """A tie goes to fewer parts, and then to the earlier tiling."""
+    return min(tilings, key=lambda tiling: (tiling.cost, len(tiling.parts)))

@@ -1,0 +1,99 @@
+"""The walker: the blocks of a frame, and the parts of a tree block.
+
+A tree block, a unit and a part are HEVC's CTU, CU and PU. A unit is searched whole, then in two
+parts for each cut, and then as four smaller units. Adaptive range is from "Fast Motion Estimation
+Using Adaptive Search Range for HEVC": if the whole unit's vector lies near its predictor, those of
+its parts will too, so they search only there.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from mvcore_model.reference import decide
+from mvcore_model.reference.blocks import ZERO, Box, Vector
+from mvcore_model.reference.decide import Result, Tiling
+from mvcore_model.reference.selector import Limits, limits_of, square
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.parts import SMALLEST_UNIT, Cut, cuts
+from mvcore_model.spec.settings import Settings
+
+
+class Part(NamedTuple):
+    """One search to run: on a whole block, or on a part of one."""
+
+    box: Box
+    predictor: Vector
+    limits: Limits
+    radius: int  # the range, or less under adaptive range
+
+
+class Walk(NamedTuple):
+    """A unit's cheapest tiling, and every search that led to it. The whole unit's is the first."""
+
+    tiling: Tiling
+    searches: list[Result]
+
+
+def tiles(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
+    """A frame's blocks in raster order, in the groups that are searched together."""
+    (width, height), side = size, config.block
+    for y in range(0, height, side):
+        row = [Box(x, y, side, side) for x in range(0, width, side)]
+        for first in range(0, len(row), config.overlap):
+            yield row[first : first + config.overlap]
+
+
+def walk(
+    config: Config,
+    settings: Settings,
+    size: tuple[int, int],
+    search: Callable[[Part], Result],
+    unit: Box,
+    predictor: Vector,
+) -> Walk:
+    """Search a unit in every way that it may be cut. With no partitions, that is one search."""
+    limits = limits_of(config, size, unit)
+    if config.shaped and not limits.allow(predictor):
+        predictor = ZERO
+    whole = search(Part(unit, predictor, limits, config.range))
+    tilings, searches = [decide.uncut(whole)], [whole]
+    if config.partitions == "none" or unit.w == SMALLEST_UNIT:
+        return Walk(tilings[0], searches)
+
+    def part_of(cut: Cut) -> Part:
+        box = _box(unit, cut)
+        part = Part(box, predictor, limits_of(config, size, box), config.range)
+        adapts = config.adaptive_range and settings.range_adapts
+        return narrowed(part, whole.integer_vector, cut.margin) if adapts else part
+
+    _, *pieces = cuts(config)
+    for pair in zip(pieces[::2], pieces[1::2], strict=True):
+        results = [search(part_of(cut)) for cut in pair]
+        tilings.append(decide.joined(list(map(decide.uncut, results)), settings.split_cost))
+        searches += results
+
+    # A smaller unit is predicted by its parent.
+    quarters = [
+        walk(config, settings, size, search, box, whole.integer_vector) for box in _quarters(unit)
+    ]
+    tilings.append(decide.joined([quarter.tiling for quarter in quarters], settings.split_cost))
+    searches += [result for quarter in quarters for result in quarter.searches]
+    return Walk(decide.cheapest(tilings), searches)
+
+
+def narrowed(part: Part, unit_vector: Vector, margin: int) -> Part:
+    """Adaptive range: only a margin farther from the predictor than the whole unit's vector is."""
+    predictor = part.predictor
+    radius = int(max(abs(unit_vector.x - predictor.x), abs(unit_vector.y - predictor.y))) + margin
+    limits = part.limits.within(square(predictor, radius))
+    return Part(part.box, predictor, limits, min(radius, part.radius))
+
+
+def _box(unit: Box, cut: Cut) -> Box:
+    quarter = unit.w // 4
+    return Box(unit.x + cut.x * quarter, unit.y + cut.y * quarter, cut.w * quarter, cut.h * quarter)
+
+
+def _quarters(unit: Box) -> list[Box]:
+    half = unit.w // 2
+    return [Box(unit.x + x, unit.y + y, half, half) for y in (0, half) for x in (0, half)]
