@@ -1,6 +1,6 @@
 """The whole core: frames in, a row of results for each block or part out."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -48,6 +48,7 @@ class Core:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self._table = searches.table_of(config)
         self._size = (0, 0)
 
     def match(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Rows:
@@ -60,13 +61,14 @@ class Core:
             self._size, self._store = size, Neighbours(settings.first_threshold)
         planes = window.planes(config, current), window.planes(config, reference)
 
-        store, walks = self._store, []
+        store, table, walks = self._store, self._table, []
         for tile in walker.tiles(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
             known = [(block, store.around(block), store.threshold(block)) for block in tile]
             for block, neighbours, threshold in known:
-                search = partial(search_part, config, settings, *planes, neighbours, threshold)
-                walk = walker.walk(config, settings, size, search, block, predictor(neighbours))
+                search = partial(searches.search, config, settings, table, neighbours, threshold)
+                stages = partial(search_part, config, settings, *planes, search)
+                walk = walker.walk(config, settings, size, stages, block, predictor(neighbours))
                 whole = walk.searches[0]
                 threshold = mode_select.next_threshold(threshold, whole.integer_cost, settings)
                 store.store(block, whole.integer_vector, threshold)
@@ -79,8 +81,7 @@ def search_part(
     settings: Settings,
     current: Samples,
     reference: Samples,
-    neighbours: Mapping[str, Vector],
-    threshold: int,
+    search: Callable[[Selector, int], str],
     part: Part,
 ) -> Result:
     """Take one block or part through the stages: integer search, half pixels, and decisions."""
@@ -94,7 +95,7 @@ def search_part(
         variances = {vector: decide.variance(block - read(vector)) for vector in selector.scored}
         return decide.variance_vector(variances, selector.best.vector, settings.spread_threshold)
 
-    mode = searches.search(config, settings, selector, neighbours, threshold, part.radius)
+    mode = search(selector, part.radius)
     integer = selector.best
     if config.subpel == "half":
         selector.refine(choice())

@@ -6,7 +6,6 @@ they are defined, which checks those tables. `follow` runs a search that only it
 
 import runpy
 from collections.abc import Mapping
-from functools import cache
 
 from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
@@ -32,9 +31,10 @@ from mvcore_model.spec.settings import Settings
 def search(
     config: Config,
     settings: Settings,
-    selector: Selector,
+    table: Table | None,
     neighbours: Mapping[str, Vector],
     threshold: int,
+    selector: Selector,
     radius: int,
 ) -> str:
     """Run the configured search, and give its mode. Adaptive range narrows the `radius`."""
@@ -57,8 +57,8 @@ def search(
             hexagon(selector)
         case "zonal":
             zonal(selector, radius)
-        case _:
-            follow(selector, table_of(config.search, config.range), neighbours)
+        case _ if table:
+            follow(selector, table, neighbours)
     return config.plan.modes[0]
 
 
@@ -159,10 +159,11 @@ def follow(selector: Selector, table: Table, neighbours: Mapping[str, Vector]) -
             step = step.stay
 
 
-@cache
-def table_of(search: str, reach: int) -> Table:
-    """The table of a built-in search, or of a user's file."""
-    return (TABLES.get(search) or runpy.run_path(search)["search"])(reach)
+def table_of(config: Config) -> Table | None:
+    """The table of a built-in search or of a user's file. `full` and `adaptive` have none."""
+    if config.plan.engine != "table":
+        return None
+    return (TABLES.get(config.search) or runpy.run_path(config.search)["search"])(config.range)
 
 
 def _moves(selector: Selector, offsets: Pattern) -> bool:
