@@ -48,9 +48,9 @@ class Core(wiring.Component):
         m.submodules.ring = ring = Ring(config)
         m.submodules.window = window = Window(config)
         m.submodules.tiles = tiles = self._tiles
-        m.submodules.integer = integer = self._integer
-        m.submodules.decide = decide = decide_for(config)
-        m.submodules.output = output = Output(config)
+        m.submodules.integer_stage = integer = self._integer
+        m.submodules.decide_stage = decide = decide_for(config)
+        m.submodules.output_stage = output = Output(config)
 
         connect(m, flipped(self.start), frames.i)
         share(m, "settings", frames.settings, fetch, tiles, integer, decide)

@@ -131,7 +131,7 @@ class Selector:
 
     def scaled(self, key: Key) -> int:
         """A cost as thresholds see it: wavelet costs are scaled down to the size of pixel costs."""
-        return key.cost >> self.config.level_shift
+        return key.cost >> self.config.threshold_shift
 
     def _admit(self, vector: Vector) -> bool:
         """Whether a candidate reaches the array. An illegal one is skipped, never clamped."""

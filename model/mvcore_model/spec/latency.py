@@ -21,7 +21,7 @@ class Latency:
     first_request = first_burst + address
     # From fetch's taking the last piece of a strip until a block may start on it.
     filled = unpack + write + 1
-    # In a tree block: from an outcome to the next part's start, and from there to its limits.
+    # In a tree block: from its coming or an outcome to a part's start, and on to its limits.
     walk = 3
     narrow = 2
     # In the decide stage: from a part's outcome until it is weighed, and for closing each unit.
@@ -45,11 +45,6 @@ class Latency:
     def neighbours(self) -> int:
         """For a block to be told of its neighbours, if it needs any."""
         return 2 if self.config.neighbours else 0
-
-    @property
-    def enter(self) -> int:
-        """From the integer stage's taking a tile until its first search starts."""
-        return self.neighbours + 1 if self.config.shaped else 0
 
     @property
     def predict(self) -> int:

@@ -50,8 +50,7 @@ class Ring(Struct):
 
 class Stages(Struct):
     serial: bool  # whether each search is a batch of its own
-    enter: int
-    walk: int = Latency.walk
+    walk: int  # before each batch
     # The first clock on which the integer stage, the one after it, and the output can take more.
     integer: int = 1
     after: int = 0
@@ -70,7 +69,7 @@ def timeline(config: Config, world: World, width: int, work: Work) -> Timeline:
         *start_fetch(config, world, row[:0]),
         row,
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
-        Stages(serial=config.shaped, enter=latency.enter),
+        Stages(serial=config.shaped, walk=latency.walk * config.shaped),
         np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
         work,
         line,
@@ -115,7 +114,7 @@ def _pass(
     stages: Stages, decide: np.ndarray, stalls: np.ndarray, work: Work, line: Timeline, tile: int
 ) -> None:
     """Take a tile that has opened through the stages. `decide` has that stage's clocks by part."""
-    start, last = line.opens[tile] + stages.enter, work.searches[tile] - 1
+    start, last = line.opens[tile] + stages.walk, work.searches[tile] - 1
     for search in range(stages.searches, last + 1):
         handed = max(start + work.done[search], stages.after)
         line.starts[search], line.handed[search] = start, handed

@@ -15,8 +15,8 @@ from mvcore_rtl.pipeline import carry, fill, pulse, register, select
 
 
 class Tree(Walker):
-    """Starts the first part a clock after the block is hinted, and each other `Latency.walk` clocks
-    after the outcome of the one before: the time that its description takes."""
+    """Starts a part `Latency.walk` clocks after the block comes, or after the outcome of the part
+    before: the time that its description takes."""
 
     def elaborate(self, platform: object) -> Module:
         m, part = Module(), self.o.p
@@ -24,8 +24,7 @@ class Tree(Walker):
             block = register(m, self.hinted.p, "block")
         unit, x, y = self._count(m)
         last = (unit.depth == depths(self._config) - 1) & (unit.top == 0)
-        follows = pulse(m, self.outcomes.valid & ~last, "follows", Latency.walk - 1)
-        starts = pulse(m, self.hinted.valid | follows, "starts")
+        starts = pulse(m, self.i.valid | self.outcomes.valid & ~last, "starts", Latency.walk)
 
         site, margin = self._locate(m, unit, x, y)
         m.d.comb += [*carry(part, block), *fill(part, unit=unit, site=site)]
