@@ -28,7 +28,8 @@ class Frames(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        running, new, old = Signal(), self.i.p, self.settings
+        new, old = self.i.p, self.settings
+        running = Signal()
         taken = self.i.valid & ~running
         m.d.comb += self.i.ready.eq(~running)
         m.d.sync += [self.begin.eq(taken), running.eq(taken | running & ~self.end)]

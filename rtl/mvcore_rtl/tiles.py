@@ -35,8 +35,10 @@ class Tiles(wiring.Component):
         last_row = register(m, last_step(self.settings.height, size), "last_row")
 
         # The block after the one on offer.
-        column, row = Signal.like(block.position.column), Signal.like(block.position.row)
-        more, slot = Signal(), column[: len(block.slot)]
+        column = Signal.like(block.position.column)
+        row = Signal.like(block.position.row)
+        slot = column[: len(block.slot)]
+        more = Signal()
         right, bottom = column == last_column, row == last_row
 
         with m.If(~self.o.valid | self.o.ready):

@@ -126,7 +126,8 @@ class Bank(wiring.Component):
 
     def _events(self, m: Module, happened: Value) -> dict[Register, Value]:
         word = self.access.write.p.word
-        events, enabled = Signal(len(happened)), Signal(len(happened))
+        events = Signal(len(happened))
+        enabled = Signal(len(happened))
         m.d.sync += events.eq(events & ~Mux(self._written(EVENTS), word, 0) | happened)
         with m.If(self._written(IRQ_ENABLE)):
             m.d.sync += enabled.eq(word)

@@ -92,7 +92,8 @@ class Extent(wiring.Component):
         )
 
         # Only the carries are kept. After the last place, any that is left is an overflow.
-        others_carry, carry = Signal(range(most), reset_less=True), Signal.like(rows)
+        others_carry = Signal(range(most), reset_less=True)
+        carry = Signal.like(rows)
         others_sum = others_carry + others
         m.d.sync += others_carry.eq(others_sum >> 1)
         m.d.sync += carry.eq((carry + rows + others_sum[0]) >> 1)

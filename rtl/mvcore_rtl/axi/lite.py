@@ -42,7 +42,8 @@ class Lite(wiring.Component):
 
     def _writes(self, m: Module) -> None:
         bus, write = self.bus, self.access.write
-        taking, answering = Signal(), Signal()
+        taking = Signal()
+        answering = Signal()
         offered = bus.awvalid & bus.wvalid & ~taking & ~answering & ~self.access.busy
         m.d.comb += [bus.awready.eq(taking), bus.wready.eq(taking)]
         m.d.comb += bus.bvalid.eq(answering & ~ResetSignal())

@@ -40,7 +40,8 @@ class Reader(wiring.Component):
         m = Module()
         bus = self.bus
         in_flight = Signal(FLIGHT_BITS + 1)
-        asked, answered = Signal(), Signal()
+        asked = Signal()
+        answered = Signal()
         offering = self._requests(m, may_take=~self.drain & ~in_flight[-1])
         m.d.comb += [
             bus.arsize.eq(self._size),
@@ -62,7 +63,8 @@ class Reader(wiring.Component):
 
     def _requests(self, m: Module, may_take: Signal) -> Signal:
         bus, read = self.bus, self.read
-        offering, split = Signal(), Signal()
+        offering = Signal()
+        split = Signal()
         page = Signal(32 - PAGE_BITS, reset_less=True)
         word = Signal(PAGE_BITS - self._size, reset_less=True)
         length = Signal(BEAT_BITS, reset_less=True)

@@ -39,7 +39,8 @@ class VideoIn(wiring.Component):
             m.d.sync += [held.eq(self.bus.tvalid), self.pixel.p.luma.eq(self.bus.tdata)]
             m.d.sync += [first.eq(self.bus.tuser), row_end.eq(self.bus.tlast)]
 
-        columns_left, rows_left = Signal.like(size.width), Signal.like(size.height)
+        columns_left = Signal.like(size.width)
+        rows_left = Signal.like(size.height)
         sides = zip((self.width, self.height), self._max_size, strict=True)
         fits = Signal()
         m.d.sync += self.error.eq(0)

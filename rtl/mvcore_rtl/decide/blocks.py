@@ -24,7 +24,8 @@ class ByMoments(Decide):
     """Picks the vector on the first clock, and the error that intra must beat on the second."""
 
     def elaborate(self, platform: object) -> Module:
-        m, config, full = Module(), self._config, Signal()
+        m, config = Module(), self._config
+        full = Signal()
         m.d.comb += self.i.ready.eq(~full)
         with m.If(~full):
             m.d.sync += full.eq(self.i.valid)
@@ -34,7 +35,8 @@ class ByMoments(Decide):
         with m.If(self.o.valid & self.o.ready):
             m.d.sync += [self.o.valid.eq(0), full.eq(0)]
 
-        leaders, chosen = outcome.leaders, Signal(layouts(config).varied, reset_less=True)
+        leaders = outcome.leaders
+        chosen = Signal(layouts(config).varied, reset_less=True)
         winner = leaders.by_cost
         m.d.sync += fill(chosen, vector=winner.vector, sums=winner.sums, cost=leaders.variance)
         if config.metric == "variance":

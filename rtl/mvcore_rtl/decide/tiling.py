@@ -37,7 +37,8 @@ class Tiling(Decide):
         weighed = pulse(m, taken, "weighed", Latency.weigh - 1)
         leaf = weighed & register(m, latest.unit.depth == sizes - 1, "smallest")
 
-        close, depth = Signal(), Signal.like(latest.unit.depth)
+        close = Signal()
+        depth = Signal.like(latest.unit.depth)
         closed = pulse(m, close, "closed", Latency.close - 1)
         m.d.sync += close.eq(leaf | closed & (depth != latest.unit.top))
         with m.If(leaf | closed):
@@ -109,9 +110,11 @@ class Tiling(Decide):
 
     def _give(self, m: Module, count: Signal, complete: Value, chosen: Any) -> Value:
         """Give out the list, an entry in two clocks at most. Tells when the last is taken."""
-        index, read = Signal.like(count), Signal(init=1)
+        index = Signal.like(count)
+        read = Signal(init=1)
         last = register(m, index + 1 == count, "last_entry")
-        giving, taken = Signal(), self.o.valid & self.o.ready
+        taken = self.o.valid & self.o.ready
+        giving = Signal()
         m.d.comb += [chosen.addr.eq(index), self.o.p.verdict.eq(chosen.data)]
         m.d.comb += [self.o.valid.eq(giving & read), self.o.p.position.ends_tile.eq(last)]
         m.d.sync += [read.eq(~taken), giving.eq(complete | giving & ~(taken & last))]

@@ -100,7 +100,8 @@ class Requester(wiring.Component):
         m.submodules.addresses = EnableInserter(self.i.ready)(addresses)
         parts = addresses.o
 
-        granted, last_row = Signal(), last_sample(self._config, self.settings.height)
+        last_row = last_sample(self._config, self.settings.height)
+        granted = Signal()
         waiting = parts.valid & parts.p.opens & ~granted
         free = ~self.o.valid | self.o.ready
         m.d.comb += [

@@ -74,7 +74,8 @@ class Strips(wiring.Component):
         last_row = register(m, last_step(self.settings.height, self._config.block), "last_row")
 
         # The strip after the one on offer.
-        strip, tile_row = Signal.like(o.p.strip), Signal.like(o.p.tile_row)
+        strip = Signal.like(o.p.strip)
+        tile_row = Signal.like(o.p.tile_row)
         pending = Signal()
         last = strip == last_column[tail_bits:]
 

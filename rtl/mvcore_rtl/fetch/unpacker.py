@@ -42,7 +42,9 @@ class Unpacker(wiring.Component):
         held = burst.tail // geometry.piece
         tiles_end = strip_end(self._config, burst) // geometry.piece
         left, at_tail = piece < 0, piece == held
-        right, ends = Signal(), Signal()  # neither holds for a row's first piece
+        # neither holds for a row's first piece
+        right = Signal()
+        ends = Signal()
         part = piece[: (per_beat - 1).bit_length()]
         before_end = Mux(burst.last, tiles_end + (margin - 1), geometry.strip // geometry.piece - 2)
         step = self.i.valid & (right | self.data.valid)

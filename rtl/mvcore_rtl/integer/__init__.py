@@ -74,7 +74,8 @@ class Integer(wiring.Component):
 
     def _admit(self, m: Module, blocks: stream.Interface) -> None:
         """Let one tile in at a time."""
-        full, position = Signal(), self.o.p.position
+        position = self.o.p.position
+        full = Signal()
         m.d.comb += [
             blocks.valid.eq(self.i.valid & ~full),
             blocks.p.eq(self.i.p),

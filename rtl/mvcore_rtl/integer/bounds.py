@@ -12,9 +12,9 @@ from mvcore_model.spec.config import BLOCK, DEPTH, WHITE, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
+from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, pulse, register, select
-from mvcore_rtl.window.addressing import corner_of
 
 BOX = BLOCK // 2
 _ROW_SUM, _BOX_SUM = (range(WHITE * pixels + 1) for pixels in (BOX, BOX * BOX))

@@ -33,7 +33,8 @@ class Slot(wiring.Component):
         self.search = search_for(config)
 
     def elaborate(self, platform: object) -> Module:
-        m, config, busy = Module(), self._config, Signal()
+        m, config = Module(), self._config
+        busy = Signal()
         m.submodules.search = search = self.search
         with m.If(~busy):
             m.d.sync += busy.eq(self.i.valid & (self.i.p.slot == self._number))
@@ -75,7 +76,8 @@ class Slot(wiring.Component):
     def _refine(self, m: Module, searched: Value) -> tuple[Value, Any]:
         """Ask for the half-pixel step. Gives whether that has been done, and the cost winner from
         before it."""
-        config, leaders, refining = self._config, self.leaders.p, Signal()
+        config, leaders = self._config, self.leaders.p
+        refining = Signal()
         centre, clocks = leaders.by_cost.vector, Latency(config).centre
         if config.metric == "variance":
             within_threshold = leaders.by_variance.cost <= self.settings.spread_threshold

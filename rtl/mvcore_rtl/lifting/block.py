@@ -35,8 +35,11 @@ class Lifting(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        corner, clear, go = Signal(layouts.corner(self._config)), Signal(), Signal()
-        finished, crowded = Signal(), Signal(LEVELS)
+        corner = Signal(layouts.corner(self._config))
+        clear = Signal()
+        go = Signal()
+        finished = Signal()
+        crowded = Signal(LEVELS)
         self._sequence(m, corner, clear, go, finished, crowded.any())
 
         m.submodules.padder = padder = ResetInserter(clear)(Padder(self._config))

@@ -34,7 +34,8 @@ class Padder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.raster = raster = Raster(self._config)
-        beside, below = Signal(), Signal()
+        beside = Signal()
+        below = Signal()
         luma = Signal(8, reset_less=True)
 
         m.d.comb += [

@@ -25,7 +25,8 @@ class Step(wiring.Component):
         m = Module()
         before, centre, after = self.i.p.before, self.i.p.centre, self.i.p.after
 
-        heads, primed = Signal(self._stride), Signal()
+        heads = Signal(self._stride)
+        primed = Signal()
         centre_head = heads[-1]
         with m.If(self.i.valid & after.wrap):
             m.d.sync += [heads.eq(Cat(after.head, heads)), primed.eq(primed | centre_head)]

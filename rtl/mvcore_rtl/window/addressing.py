@@ -1,32 +1,16 @@
 """From columns and rows of the window to the RAMs and words that hold them."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.jobs import Kind
+from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
 from mvcore_rtl.window.plane import read_layout, write_layout
-
-
-def corner_of(m: Module, config: Config, beat: Any, number: int = 0) -> Any:
-    """Where a beat starts in the window, for one slice of the lanes, after one clock."""
-    geometry, task, fraction = Geometry(config), beat.task, config.fraction
-    # Between two rows the lanes read the lower one; the upper is the lane's before.
-    down = (task.vector.y + ((1 << fraction) - 1)) >> fraction
-    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, down + config.range)
-    across, part = task.vector.x >> fraction, task.site.corners[number]
-    shape = StructLayout({"row": range(geometry.rows), "column": layouts(config).column})
-    corner = Signal(shape, reset_less=True)
-    m.d.sync += corner.row.eq(part.row + beat.cell.index * config.lanes + down)
-    m.d.sync += corner.column.eq(part.column + beat.cell.group * BLOCK + across)
-    return corner
 
 
 def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:

@@ -53,7 +53,8 @@ class Ring(wiring.Component):
         return Mux(position.edges.right, *self._strides())
 
     def _grant(self, m: Module) -> None:
-        free, wanted = Signal(range(self._size + 1), init=self._size), self.reserve.p
+        wanted = self.reserve.p
+        free = Signal(range(self._size + 1), init=self._size)
         wanted //= self._geometry.piece
         m.d.comb += self.reserve.ready.eq(free >= wanted)
         # The claim is booked a clock late, long before the next strip asks.
@@ -62,7 +63,9 @@ class Ring(wiring.Component):
         _count(m, free, -claimed, self.release.valid, self._stride(self.release.p))
 
     def _place(self, m: Module) -> None:
-        piece, column, strip = self.pieces.p, Signal(range(self._size)), Signal(range(self._size))
+        piece = self.pieces.p
+        column = Signal(range(self._size))
+        strip = Signal(range(self._size))
         with m.If(self.pieces.valid):
             after = Mux(column == self._size - 1, 0, column + 1)
             m.d.sync += column.eq(Mux(piece.ends_row & ~piece.ends_strip, strip, after))
@@ -78,7 +81,8 @@ class Ring(wiring.Component):
 
         # What is filled beyond the next tile's need. A piece's box sums come later than the piece,
         # but before a load can read them.
-        spare, late = Signal(range(-span, self._size), init=-span), Latency.write - 1
+        late = Latency.write - 1
+        spare = Signal(range(-span, self._size), init=-span)
         complete = pulse(m, self.pieces.valid & piece.ends_strip, "complete", late)
         pieces = delay(m, piece.columns // geometry.piece, late, "pieces")
         added = register(m, Mux(complete, pieces, 0), "added", reset=True)

@@ -82,7 +82,8 @@ class Neighbours(wiring.Component):
     def _predict_area(self, m: Module, vectors: Any, limits: Any) -> None:
         """`adaptive` starts in the area whose centre is nearest to the mean of four neighbours, or
         in the middle one if that centre is illegal."""
-        areas, legal = {}, Signal()
+        areas = {}
+        legal = Signal()
         illegal: list[Value] = []
         for axis in "xy":
             four = sum(vectors[name][axis] for name in self._config.plan.neighbours)

@@ -50,7 +50,8 @@ class Vectors(Store):
         offsets = sorted({tile for tiles in sources.values() for tile in tiles} - {_LEFT})
         words = {_LEFT: latest, **self._read_ahead(m, offsets, latest)}
 
-        found, slot = Signal.like(self.o, reset_less=True), self.i.p.slot
+        slot = self.i.p.slot
+        found = Signal.like(self.o, reset_less=True)
         for name, tiles in sources.items():
             right = NEIGHBOURS[name][0]
             vectors = [words[tile][(at + right) % slots] for at, tile in enumerate(tiles)]

@@ -80,11 +80,8 @@ class ModeSelect(Search):
 
     def _primary_area(self, m: Module) -> tuple[Any, Any]:
         """The centre of the predicted area and, a clock later, the pattern of the other eight."""
-        area, centre, areas = (
-            self.i.p.hints.area,
-            Signal.like(self.asks.p.centre),
-            len(AREA_CENTRES),
-        )
+        area, areas = self.i.p.hints.area, len(AREA_CENTRES)
+        centre = Signal.like(self.asks.p.centre)
         for axis in "xy":
             at = select(m, area[axis], AREA_CENTRES, centre[axis].shape(), f"centre_{axis}")
             m.d.comb += centre[axis].eq(at)

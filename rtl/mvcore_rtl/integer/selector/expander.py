@@ -33,7 +33,8 @@ class Expander(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         fraction = self._config.fraction
-        active, round_ = Signal(), Signal.like(self.i.p, reset_less=True)
+        active = Signal()
+        round_ = Signal.like(self.i.p, reset_less=True)
         member = Signal.like(self.o.p, reset_less=True)
         moving = ~self.o.valid | self.o.ready
         entry = self._entry(m, moving)
@@ -100,7 +101,8 @@ class Expander(wiring.Component):
         with m.Elif(moving):
             m.d.sync += at.x.eq(at.x + 1)
 
-        either, fraction = Signal.like(entry), self._config.fraction
+        fraction = self._config.fraction
+        either = Signal.like(entry)
         with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fractional.any()):
             m.d.comb += fill(either, x=at.x << fraction, y=at.y << fraction, last=at == high)
         with m.Else():

@@ -27,7 +27,8 @@ class Issuer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, config, job, load = Module(), self._config, self.i.p, self.loads.p
-        free, beat = Signal(init=1), Signal.like(self.o.p, reset_less=True)
+        free = Signal(init=1)
+        beat = Signal.like(self.o.p, reset_less=True)
         # With one slot, no job can be waiting when a load comes.
         yields = self.loads.valid if config.overlap > 1 else 0
         m.d.comb += [self.loads.ready.eq(free), self.i.ready.eq(free & ~yields), self.o.p.eq(beat)]

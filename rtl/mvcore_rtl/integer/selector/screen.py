@@ -79,7 +79,8 @@ class Screen(wiring.Component):
 
     def _charge(self, m: Module, i: Any) -> None:
         left = Signal.like(self.settings.budget)
-        empty, spent = Signal(), Signal()
+        empty = Signal()
+        spent = Signal()
         counts = i.p.scored & ~i.p.fractional.any()
         cut = counts & empty
         m.d.comb += [self.o.p.scored.eq(i.p.scored & ~cut), self.o.p.note.spent.eq(spent | cut)]

@@ -73,7 +73,8 @@ class Standings(wiring.Component):
 
     def _report(self, m: Module, tag: int, minimum: Minimum) -> None:
         winner, asked, closed = self.winners[tag], self.asked.p, self.closed.p
-        settled, spent = Signal(init=1, name=f"settled{tag}"), Signal.like(winner.p.spent)
+        settled = Signal(init=1, name=f"settled{tag}")
+        spent = Signal.like(winner.p.spent)
         label = Signal.like(winner.p.label)
         with m.If(minimum.wins):
             m.d.sync += label.eq(self.costs.p.note.label)

@@ -30,12 +30,10 @@ class Turns(wiring.Component):
             connect(m, flipped(self.i[0]), flipped(self.o))
             return m
 
-        turn, waiting, ended, last = (
-            Signal(range(slots)),
-            Signal(slots),
-            Signal(slots),
-            Signal(slots),
-        )
+        turn = Signal(range(slots))
+        waiting = Signal(slots)
+        ended = Signal(slots)
+        last = Signal(slots)
         held = []
         for slot, rounds in enumerate(self.i):
             m.d.comb += rounds.ready.eq(~waiting[slot])

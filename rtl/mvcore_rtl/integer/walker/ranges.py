@@ -19,7 +19,8 @@ def _smaller(a: Any, b: Any) -> Value:
 
 def within_border(m: Module, config: Config, block: Any, part: Any) -> Any:
     """After two clocks: a part has its block's room, and the rest of the block."""
-    border, reach = Signal.like(block, reset_less=True), config.range
+    reach = config.range
+    border = Signal.like(block, reset_less=True)
     for axis, side in (("x", part.w), ("y", part.h)):
         before, after = part[axis] * GRAIN, config.block - (part[axis] + side) * GRAIN
         low = register(m, block.low[axis] - before, f"room_low_{axis}")

@@ -89,7 +89,8 @@ class Tree(Walker):
 
         if config.predicts:
             winners = Array(Signal(shape, name=f"winner{at}") for at in range(depths(config)))
-            latest, median = Signal(shape), block.predictor
+            median = block.predictor
+            latest = Signal(shape)
             with m.If(self.outcomes.valid & (unit.cut == 0)):
                 m.d.sync += [
                     one.eq(self.outcomes.p.integer) for one in (winners[unit.depth], latest)
