@@ -43,6 +43,16 @@ def _compensate(
 
 def psnr(current: Frame, predicted: Frame) -> float:
     """In dB, over the picture's own pixels."""
-    error = np.subtract(current, predicted, dtype=np.int32)
-    squares = int(np.square(error, out=error).sum(dtype=np.int64))
-    return min(10 * math.log10(WHITE**2 * error.size / squares), MAX_PSNR) if squares else MAX_PSNR
+    if current.shape != predicted.shape:
+        raise InputError(f"a frame of shape {current.shape} has a prediction of {predicted.shape}")
+    squares = _squared_error(current.ravel(), predicted.ravel())
+    return min(10 * math.log10(WHITE**2 * current.size / squares), MAX_PSNR) if squares else MAX_PSNR
+
+
+@compiled
+def _squared_error(current: np.ndarray, predicted: np.ndarray) -> int:
+    squares = 0
+    for at in range(len(current)):
+        error = np.int32(current[at]) - np.int32(predicted[at])
+        squares += int(np.int32(error * error))
+    return squares

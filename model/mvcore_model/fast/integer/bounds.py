@@ -1,8 +1,7 @@
 """The lower bound of a candidate's SAD, from the sums of its four quadrants."""
 
-from mvcore_model.fast.integer.interpolator import corners
 from mvcore_model.fast.integer.simd import column_sums
-from mvcore_model.fast.window import Window
+from mvcore_model.fast.window import Window, displacement
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.config import BLOCK
 
@@ -15,7 +14,7 @@ def lower_bound(window: Window, corner: int, x: int, y: int) -> int:
     stride, bound = window.stride, 0
     for quadrant in range(4):
         here = corner + HALF * ((quadrant >> 1) * stride + (quadrant & 1))
-        there = corners(stride, here, x, y)
+        there = (here + displacement(stride, x, y),)
         sums = column_sums(stride, window.current, here, window.reference, there, HALF, HALF)
         bound += abs(sums[1])
     return bound

@@ -6,7 +6,7 @@ import numpy as np
 
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.integer.interpolator import corners, is_fractional
-from mvcore_model.fast.integer.simd import block_sad, column_sad, column_sums, hold
+from mvcore_model.fast.integer.simd import block_sad, column_sums, hold
 from mvcore_model.fast.window import Window, displacement
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import BLOCK
@@ -33,7 +33,7 @@ class Sums(NamedTuple):
     squares: int
 
 
-@inner
+@inline
 def match(array: SadArray, jobs: Array[Job]) -> int:
     """Add the SAD of its beats to the cost of each job that matches. Gives the number of
     differences that this took."""
@@ -77,7 +77,7 @@ def _match_beats(array: SadArray, job: Job) -> int:
     return work
 
 
-@inner
+@inline
 def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
     """The SAD of some rows of the group of 16 columns that starts at `left`."""
     window, stride, w = array.window, array.window.stride, array.shape.w - left
@@ -92,14 +92,17 @@ def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
     if is_fractional(job.x | job.y):
         there = corners(stride, here, job.x, job.y)
         return column_sums(stride, window.current, here, window.reference, there, w, h)[0]
-    return column_sad(stride, window.current, here, window.reference, here + moved, w, h)
+    return column_sums(stride, window.current, here, window.reference, (here + moved,), w, h)[0]
 
 
 @inner
 def sums(window: Window, corner: int, x: int, y: int) -> Sums:
     """Of the differences between the block at `corner` and the candidate at a vector."""
-    stride, there = window.stride, corners(window.stride, corner, x, y)
-    return Sums(*column_sums(stride, window.current, corner, window.reference, there, BLOCK, BLOCK))
+    stride, ours, theirs = window.stride, window.current, window.reference
+    there = corners(stride, corner, x, y)
+    if is_fractional(x | y):
+        return Sums(*column_sums(stride, ours, corner, theirs, there, BLOCK, BLOCK))
+    return Sums(*column_sums(stride, ours, corner, theirs, there[:1], BLOCK, BLOCK))
 
 
 @inline

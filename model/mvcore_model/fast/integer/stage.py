@@ -17,7 +17,7 @@ from mvcore_model.fast.integer.slot import Engine, Program, Slot, search
 from mvcore_model.fast.integer.walker import Grid, Walker, context, parts_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window
-from mvcore_model.host.jit import compiled
+from mvcore_model.host.jit import compiled, inner
 from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.settings import Settings
@@ -140,36 +140,45 @@ def _run_all(stage: Stage, recorder: Recorder, first: int, end: int) -> Recorder
 
 
 @compiled
-def _run(connected: Stage, room: Recorder, first: int, end: int) -> int:
+def _run(stage: Stage, recorder: Recorder, first: int, end: int) -> int:
     """Run batches until one overflows the recorder. Gives its number, or `end`."""
-    stage, recorder = address_of(connected), address_of(room)
-    walker, scheduler, used = stage.walker, stage.scheduler, recorder.used
-    columns, slots, parts = walker.grid.columns, len(scheduler.slots), len(walker.parts)
-    across = -(-columns // slots)
-    for batch in range(first, end):
-        tile, number = divmod(batch, parts)
-        row, left, part = tile // across, tile % across * slots, walker.parts[number]
-        outcomes = stage.outcomes[(row * columns + left) * parts :]
-        used.searches, used.rounds, used.jobs = min(slots, columns - left), 0, 0
-        searches = recorder.searches[: used.searches]
-        for slot, entry in enumerate(searches):
-            own, entry.first = outcomes[slot * parts :], used.rounds
-            block = address_of(context(walker, left + slot, row, part, own))
-            search(stage.slot, stage.window, block, recorder, own[number])
-            entry.end = used.rounds
-        if used.overflowed:
-            return batch
-        schedule.schedule(
-            scheduler.clocks,
-            part.beats,
-            searches,
-            recorder.rounds,
-            recorder.jobs,
-            scheduler.selector,
-            scheduler.slots,
-        )
-        for slot, entry in enumerate(searches):
-            outcomes[slot * parts + number].done = entry.done
-            if number == parts - 1:
-                remember(walker.store, left + slot, row, outcomes[slot * parts])
-    return end
+    stage_at, recorder_at = address_of(stage), address_of(recorder)
+    while first < end and _run_batch(stage_at, recorder_at, first):
+        first += 1
+    return first
+
+
+@inner
+def _run_batch(stage: Stage, recorder: Recorder, batch: int) -> bool:
+    """Search a batch's blocks one by one, and time them together. They become neighbours only
+    when their tile is done. Tells whether the recorder had room; if not, nothing has changed."""
+    walker, used = stage.walker, recorder.used
+    columns, slots, parts = walker.grid.columns, len(stage.scheduler.slots), len(walker.parts)
+    tile, number = divmod(batch, parts)
+    row, across = divmod(tile, -(-columns // slots))
+    left, part = across * slots, walker.parts[number]
+    outcomes = stage.outcomes[(row * columns + left) * parts :]
+    used.searches, used.rounds, used.jobs = min(slots, columns - left), 0, 0
+    searches = recorder.searches[: used.searches]
+    for slot, entry in enumerate(searches):
+        own, entry.first = outcomes[slot * parts :], used.rounds
+        block = address_of(context(walker, left + slot, row, part, own))
+        search(stage.slot, stage.window, block, recorder, own[number])
+        entry.end = used.rounds
+    if used.overflowed:
+        return False
+    scheduler = stage.scheduler
+    schedule.schedule(
+        scheduler.clocks,
+        part.beats,
+        searches,
+        recorder.rounds,
+        recorder.jobs,
+        scheduler.selector,
+        scheduler.slots,
+    )
+    for slot, entry in enumerate(searches):
+        outcomes[slot * parts + number].done = entry.done
+        if number == parts - 1:
+            remember(walker.store, left + slot, row, outcomes[slot * parts])
+    return True

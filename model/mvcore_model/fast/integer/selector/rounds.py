@@ -39,7 +39,7 @@ class Selector(NamedTuple):
     recorder: Recorder
 
 
-@inner
+@inline
 def winner(selector: Selector, tag: int) -> Key:
     """The best so far under a tag."""
     standing, progress = selector.standings[tag], selector.progress

@@ -7,6 +7,7 @@ import numpy as np
 from mvcore_model.fast.integer.block import Limits, Shape, legal
 from mvcore_model.fast.integer.interpolator import is_fractional
 from mvcore_model.fast.integer.selector.scoring import describe
+from mvcore_model.fast.integer.simd import assign
 from mvcore_model.fast.order import Vector
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
@@ -92,18 +93,20 @@ def restart(screen: Screen) -> None:
 def post_area(screen: Screen, shape: Shape, limits: Limits, jobs: Array[Job]) -> int:
     """Write a job for every legal vector, and give their number. They need no screening, and
     include all that came before."""
-    kind, end = screen.rules.kind, 1 if screen.rules.eliminates else shape.beats
-    left, across, count = limits.left, (limits.right - limits.left) // QUARTERS + 1, 0
+    rules, first, count = screen.rules, jobs[0], 0
+    first.x, first.y, first.label, first.cost = limits.left, limits.top, 0, 0
+    describe(first, rules.kind, Wait.PATTERN.value, 0, 1 if rules.eliminates else shape.beats)
+    left, across = limits.left, (limits.right - limits.left) // QUARTERS + 1
     for y in range(limits.top, limits.bottom + 1, QUARTERS):
         for index, job in enumerate(jobs[count : count + across]):
-            job.x, job.y, job.label, job.cost = left + QUARTERS * index, y, 0, 0
-            describe(job, kind, Wait.PATTERN.value, 0, end)
+            assign(job, first)
+            job.x, job.y = left + QUARTERS * index, y
         count += across
     screen.tally.points = count
     return count
 
 
-@inner
+@inline
 def post_pattern(
     screen: Screen, shape: Shape, limits: Limits, pattern: int, centre: Vector, jobs: Array[Job]
 ) -> int:

@@ -22,7 +22,7 @@ def clear(standings: Array[Standing]) -> None:
         standing.best = standing.lowest_variance = NO_KEY
 
 
-@inner
+@inline
 def challenge(standing: Standing, jobs: Array[Job], beats: int) -> int:
     """Let the candidates that these jobs complete, at so many beats, challenge the best. Gives the
     beats for which the jobs kept the SAD array busy."""
