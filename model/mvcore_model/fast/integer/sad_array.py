@@ -34,10 +34,10 @@ class Sums(NamedTuple):
 
 
 @inline
-def match(array: SadArray, jobs: Array[Job]) -> int:
+def match(array: SadArray, jobs: Array[Job]) -> tuple[int, int]:
     """Add the SAD of its beats to the cost of each job that matches. Gives the number of
-    differences that this took."""
-    window, shape, work, done = array.window, array.shape, 0, 0
+    differences, and of beats, that this took."""
+    window, shape, matched, done = array.window, array.shape, 0, 0
     if shape.w == shape.h == BLOCK and len(window.current):
         # By far the most common jobs, whole blocks at integer vectors, go first and fast.
         stride, reference, corner, beats = (
@@ -53,12 +53,13 @@ def match(array: SadArray, jobs: Array[Job]) -> int:
                     break
                 there = corner + displacement(stride, job.x, job.y)
                 job.cost += block_sad(stride, held, reference, there)
-                work += BLOCK * BLOCK
+                matched += 1
             done += 1
+    work, busy = matched * BLOCK * BLOCK, matched * shape.beats
     for job in jobs[done:]:
         if job.kind == Kind.MATCH.value:
-            work += _match_beats(array, job)
-    return work
+            work, busy = work + _match_beats(array, job), busy + job.beats
+    return work, busy
 
 
 @inner

@@ -17,11 +17,10 @@ from mvcore_model.spec.config import BLOCK
 
 _WHOLE, _WORD, _SAMPLE = types.int64, ir.IntType(32), ir.IntType(8 * SAMPLE.itemsize)
 _ROW, _WIDE = ir.VectorType(_SAMPLE, BLOCK), ir.VectorType(_WORD, BLOCK)
-_TWO_ROWS = ir.VectorType(_SAMPLE, 2 * BLOCK)
 
 
 class _Held(types.Type):
-    """A block's rows, in pairs, as values that can stay in registers."""
+    """A block's rows, as values that can stay in registers."""
 
 
 _HELD = _Held("held block")
@@ -30,7 +29,7 @@ _HELD = _Held("held block")
 @register_model(_Held)
 class _HeldModel(models.PrimitiveModel):
     def __init__(self, manager: Any, held: _Held) -> None:
-        super().__init__(manager, held, ir.ArrayType(_TWO_ROWS, BLOCK // 2))
+        super().__init__(manager, held, ir.ArrayType(_ROW, BLOCK))
 
 
 class _Code:
@@ -54,11 +53,8 @@ class _Code:
     def row(self, picture: Any, start: Any, down: Any) -> Any:
         return self.builder.load(self.address(picture, start, down), align=1)
 
-    def pairs(self, picture: Any, start: Any) -> list[Any]:
-        """The rows of a 16x16 block, two in each vector."""
-        rows = [self.row(picture, start, self.stride.type(down)) for down in range(BLOCK)]
-        both = ir.VectorType(_WORD, 2 * BLOCK)(list(range(2 * BLOCK)))
-        return [self.builder.shuffle_vector(*rows[at : at + 2], both) for at in range(0, BLOCK, 2)]
+    def block(self, picture: Any, start: Any) -> list[Any]:
+        return [self.row(picture, start, self.stride.type(down)) for down in range(BLOCK)]
 
     def mean(self, picture: Any, corners: Any, down: Any) -> Any:
         starts = cgutils.unpack_tuple(self.builder, corners)
@@ -68,27 +64,26 @@ class _Code:
         return self.builder.trunc(self.builder.udiv(total, _WIDE([len(starts)] * BLOCK)), _ROW)
 
     def columns(self, w: Any) -> Any:
-        """Which of a row's samples are among its first `w`."""
-        width = self.builder.insert_element(_WIDE(None), self.builder.trunc(w, _WORD), _WORD(0))
+        """Which of a row's samples are among its first `w`, which is at most 64."""
+        width = self.builder.insert_element(_ROW(None), self.builder.trunc(w, _SAMPLE), _WORD(0))
         widths = self.builder.shuffle_vector(width, width, _WIDE(None))
-        return self.builder.icmp_signed("<", _WIDE(list(range(BLOCK))), widths)
+        return self.builder.icmp_unsigned("<", _ROW(list(range(BLOCK))), widths)
 
     def widen(self, samples: Any) -> Any:
-        return self.builder.zext(samples, ir.VectorType(_WORD, samples.type.count))
+        return self.builder.zext(samples, _WIDE)
 
     def differences(self, ours: Any, theirs: Any) -> Any:
         return self.builder.sub(self.widen(ours), self.widen(theirs))
 
     def sizes(self, differences: Any) -> Any:
-        return self._call("abs", differences.type, differences, cgutils.false_bit)
+        return self._call("abs", _WIDE, differences, cgutils.false_bit)
 
     def total(self, terms: Any) -> Any:
         return self.builder.sext(self._call("vector.reduce.add", _WORD, terms), self.stride.type)
 
     def _call(self, name: str, result: Any, *values: Any) -> Any:
         shape = ir.FunctionType(result, [value.type for value in values])
-        name = f"llvm.{name}.v{values[0].type.count}i32"
-        function = cgutils.get_or_insert_function(self.builder.module, shape, name)
+        function = cgutils.get_or_insert_function(self.builder.module, shape, f"llvm.{name}.v16i32")
         return self.builder.call(function, values)
 
 
@@ -98,7 +93,7 @@ def hold(typing: Any, stride: Any, ours: Any, here: Any) -> Any:
 
     def generate(*call: Any) -> Any:
         code = _Code(*call)
-        return cgutils.pack_array(code.builder, code.pairs(*code.arguments))
+        return cgutils.pack_array(code.builder, code.block(*code.arguments))
 
     return _HELD(_WHOLE, ours, _WHOLE), generate
 
@@ -108,10 +103,9 @@ def block_sad(typing: Any, stride: Any, held: Any, theirs: Any, there: Any) -> A
     def generate(*call: Any) -> Any:
         code = _Code(*call)
         builder, (held, theirs, there) = code.builder, code.arguments
-        pairs = zip(cgutils.unpack_tuple(builder, held), code.pairs(theirs, there), strict=True)
-        totals, *others = (code.sizes(code.differences(*pair)) for pair in pairs)
-        for sizes in others:
-            totals = builder.add(totals, sizes)
+        totals = _WIDE(None)
+        for rows in zip(cgutils.unpack_tuple(builder, held), code.block(theirs, there), strict=True):
+            totals = builder.add(totals, code.sizes(code.differences(*rows)))
         return code.total(totals)
 
     return _WHOLE(_WHOLE, _HELD, theirs, _WHOLE), generate

@@ -58,5 +58,6 @@ def score(scorer: Scorer, standing: Standing, jobs: Array[Job]) -> None:
                 job.variance = variance(sums(array.window, array.corner, job.x, job.y))
                 key = key_of(job.variance, job.x, job.y)
                 standing.lowest_variance = min(standing.lowest_variance, key)
-    effort.work += match(array, jobs)
-    effort.busy += challenge(standing, jobs, array.shape.beats)
+    work, busy = match(array, jobs)
+    effort.work, effort.busy = effort.work + work, effort.busy + busy
+    challenge(standing, jobs, array.shape.beats)

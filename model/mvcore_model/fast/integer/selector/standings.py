@@ -23,17 +23,14 @@ def clear(standings: Array[Standing]) -> None:
 
 
 @inline
-def challenge(standing: Standing, jobs: Array[Job], beats: int) -> int:
-    """Let the candidates that these jobs complete, at so many beats, challenge the best. Gives the
-    beats for which the jobs kept the SAD array busy."""
-    best, label, busy = standing.best, standing.label, 0
+def challenge(standing: Standing, jobs: Array[Job], beats: int) -> None:
+    """Let the candidates that these jobs complete, at so many beats, challenge the best."""
+    to_beat = cost_of(standing.best)
     for job in jobs:
-        if job.kind == Kind.MATCH.value:
-            busy += job.beats
-            if job.cost <= cost_of(best) and job.end == beats and key(job) < best:
-                best, label = key(job), job.label
-    standing.best, standing.label = best, label
-    return busy
+        if job.cost > to_beat:
+            continue
+        if job.kind == Kind.MATCH.value and job.end == beats and key(job) < standing.best:
+            standing.best, standing.label, to_beat = key(job), job.label, job.cost
 
 
 @inner
