@@ -10,7 +10,7 @@ from mvcore_model.fast.integer.sad_array import SadArray
 from mvcore_model.fast.integer.search.full import full
 from mvcore_model.fast.integer.search.mode_select import Thresholds, adapt, mode_select
 from mvcore_model.fast.integer.search.table import Table, follow
-from mvcore_model.fast.integer.selector.rounds import Progress, Selector, ask, finish
+from mvcore_model.fast.integer.selector.rounds import HALF_PIXELS, Progress, Selector, ask, finish
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures, Scorer
 from mvcore_model.fast.integer.selector.screen import Screen, restart
 from mvcore_model.fast.integer.selector.standings import Standing, clear, winners
@@ -40,7 +40,6 @@ class Program(Struct):
     cut: int  # the mode of a search that ran out of budget
     lanes: int
     refines: bool  # whether it takes a half-pixel step
-    square: int  # the pattern of that step
     variance_threshold: int
 
 
@@ -79,7 +78,7 @@ def search(slot: Slot, window: Window, block: Block, recorder: Recorder, outcome
     outcome.integer, lowest_variance = winners(standings)
     if program.refines:
         centre = vector_of(preferred(outcome.integer, lowest_variance, program.variance_threshold))
-        ask(selector, program.done, 0, program.square, centre, True)
+        ask(selector, program.done, 0, HALF_PIXELS, centre, True)
     _conclude(slot, block, mode, outcome)
 
 
@@ -88,7 +87,7 @@ def _start(slot: Slot) -> None:
     restart(slot.screen)
     clear(slot.standings)
     slot.effort.work = slot.effort.busy = 0
-    slot.progress.after, slot.progress.ended, slot.progress.fractional = NO_ROUND, False, False
+    slot.progress.after, slot.progress.ended = NO_ROUND, False
 
 
 @inner

@@ -111,7 +111,6 @@ class IntegerStage:
             cut=len(plan.modes) - 1,
             lanes=config.lanes,
             refines=config.subpel == "half",
-            square=len(plan.patterns),
             variance_threshold=settings.spread_threshold,
         )
         levels = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}

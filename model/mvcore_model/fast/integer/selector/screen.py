@@ -5,7 +5,6 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from mvcore_model.fast.integer.block import Limits, Shape, legal
-from mvcore_model.fast.integer.interpolator import is_fractional
 from mvcore_model.fast.integer.selector.scoring import describe
 from mvcore_model.fast.integer.simd import assign
 from mvcore_model.fast.order import Vector
@@ -13,9 +12,12 @@ from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.search.plan import Plan
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Job, Wait
+
+_HALF = QUARTERS // 2
 
 
 class Member(Struct):
@@ -28,8 +30,6 @@ class Member(Struct):
 
 
 class Patterns(NamedTuple):
-    """A plan's patterns, and after them the half-pixel square."""
-
     members: Array[Member]  # of all, in a row
     starts: np.ndarray  # where each pattern starts, and the last one ends
 
@@ -60,8 +60,12 @@ class Screen(NamedTuple):
 
 
 def patterns_of(plan: Plan) -> Patterns:
-    patterns = plan.scaled(QUARTER_BITS)
-    members = [(x, y, label, QUARTERS * r) for pattern in patterns for x, y, label, r in pattern]
+    patterns = plan.patterns
+    members = [
+        (QUARTERS * x, QUARTERS * y, label, QUARTERS * radius)
+        for pattern in patterns
+        for x, y, label, radius in pattern
+    ]
     return Patterns(
         cast(Array[Member], np.array(members, Member.dtype)),
         np.cumsum([0, *map(len, patterns)], dtype=np.int64),
@@ -110,40 +114,50 @@ def post_area(screen: Screen, shape: Shape, limits: Limits, jobs: Array[Job]) ->
 def post_pattern(
     screen: Screen, shape: Shape, limits: Limits, pattern: int, centre: Vector, jobs: Array[Job]
 ) -> int:
-    """Write a job for each member of a pattern around a centre, and give their number. Those that
-    are illegal, repeated or beyond the budget are skipped. Half pixels are never repeats, use no
-    budget, and are not eliminated."""
-    rules, patterns, count = screen.rules, screen.patterns, 0
+    """Write a job for each member of a pattern around an integer vector, and give their number.
+    Those that are illegal, repeated or beyond the budget are skipped."""
+    rules, tally, seen, patterns = screen.rules, screen.tally, screen.seen, screen.patterns
+    kind, end, count = rules.kind, 1 if rules.eliminates else shape.beats, 0
     for member in patterns.members[patterns.starts[pattern] : patterns.starts[pattern + 1]]:
         if member.radius > limits.radius:
             break
         job, x, y = jobs[count], centre[0] + member.x, centre[1] + member.y
+        scored, count = legal(limits, x, y) and _admit(rules, tally, seen, x, y), count + 1
         job.x, job.y, job.label, job.cost = x, y, member.label, 0
-        scored, count = legal(limits, x, y), count + 1
-        if is_fractional(x | y):
-            kind, end = Kind.MATCH.value, shape.beats
-            screen.tally.points += scored
-        else:
-            kind, end = rules.kind, 1 if rules.eliminates else shape.beats
-            scored = scored and _admit(screen, x, y)
         describe(job, kind if scored else Kind.SKIP.value, Wait.PATTERN.value, 0, end)
-        if scored and is_fractional(y):  # each group of columns first reads the rows above
-            job.beats += rules.apron * (shape.beats // shape.per_group)
     return count
 
 
+@inner
+def post_half_pixels(
+    screen: Screen, shape: Shape, limits: Limits, centre: Vector, jobs: Array[Job]
+) -> int:
+    """Write a job for each of the half pixels around an integer vector, and give their number.
+    They are never repeats, use no budget, and are not eliminated."""
+    for count, (right, down) in enumerate(SQUARE):
+        job, x, y = jobs[count], centre[0] + _HALF * right, centre[1] + _HALF * down
+        job.x, job.y, job.label, job.cost = x, y, 0, 0
+        kind = Kind.MATCH.value if legal(limits, x, y) else Kind.SKIP.value
+        describe(job, kind, Wait.PATTERN.value, 0, shape.beats)
+        if kind == Kind.MATCH.value:
+            screen.tally.points += 1
+            if down:  # each group of columns first reads the rows above
+                job.beats += screen.rules.apron * (shape.beats // shape.per_group)
+    return len(SQUARE)
+
+
 @inline
-def _admit(screen: Screen, x: int, y: int) -> bool:
-    """Whether a legal integer vector is scored. If so, it is counted."""
-    tally, reach = screen.tally, len(screen.seen) // 2
-    at = (y >> QUARTER_BITS) + reach, (x >> QUARTER_BITS) + reach
-    new = screen.seen[at] != tally.number
-    if screen.rules.budgeted:
-        if screen.rules.skips_repeats and not new:
+def _admit(rules: Rules, tally: Tally, seen: np.ndarray, x: int, y: int) -> bool:
+    """Whether a legal vector is scored. If so, it is counted."""
+    reach = len(seen) >> 1
+    at = np.uint64((y >> QUARTER_BITS) + reach), np.uint64((x >> QUARTER_BITS) + reach)
+    new = seen[at] != tally.number
+    if rules.budgeted:
+        if rules.skips_repeats and not new:
             return False
         if tally.budget == 0:
             tally.spent = True
             return False
         tally.budget -= 1
-    screen.seen[at], tally.points = tally.number, tally.points + new
+    seen[at], tally.points = tally.number, tally.points + new
     return True
