@@ -1,9 +1,12 @@
-"""The default core's clocks, and the model's speed and memory: for docs/performance.md."""
+"""The default core's clocks, and the model's speed, first run and memory: for docs/performance.md."""
 
+import os
 import subprocess
 import sys
 import time
 from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import av
 import numpy as np
@@ -18,6 +21,9 @@ from mvcore_model.timing.bound import bound
 HD = (1920, 1080)
 SPEED_RANGE = 16
 SPEED_RUNS = 7
+COMPILE_RUNS = 3
+RELEASE = "871395f"
+PACKAGES = ("app", "cosim", "synth", "rtl", "model")
 
 
 def _rows(frames: list[Frame], config: Config, engine: EngineName) -> Rows:
@@ -91,6 +97,42 @@ def speed() -> Targets:
     return {"the model is at least 5 times as fast as mestimate": ours >= 5 * theirs}
 
 
+def _first_run_seconds(checkout: Path) -> float:
+    """The processor time of `mvcore estimate --frames 2`, with nothing compiled yet."""
+    packages = os.pathsep.join(str(checkout / name) for name in PACKAGES)
+    program = "from mvcore.cli import main; main()"
+    with TemporaryDirectory() as cache:
+        before = os.times()
+        subprocess.run(
+            [sys.executable, "-c", program, "estimate", "--frames", "2"],
+            env=os.environ | {"PYTHONPATH": packages, "MVCORE_CACHE": cache},
+            check=True,
+            capture_output=True,
+        )
+        after = os.times()
+    return (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
+
+
+def compiling() -> Targets:
+    """The first run, beside that of the first release, which git must know. They take turns, and
+    each keeps its best."""
+    root = Path(__file__).parents[1]
+    archive = subprocess.run(["git", "archive", RELEASE, *PACKAGES], cwd=root, capture_output=True)
+    if archive.returncode:
+        print(f"skipped compiling: git has no commit {RELEASE}\n")
+        return {}
+    with TemporaryDirectory() as release:
+        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
+        turns = [
+            [_first_run_seconds(at) for at in (root, Path(release))] for _ in range(COMPILE_RUNS)
+        ]
+    ours, theirs = map(float, np.min(turns, axis=0))
+    table(("Version", "First run, s"), [("this one", ours), (RELEASE, theirs)])
+    return {"the first run takes no longer than the release's": ours <= theirs}
+
+
 def _peak_megabytes(engine: str, frames: int) -> float:
     """Of `mvcore estimate` on the generated scene at 1080p, with its simulator."""
     program = (
@@ -122,4 +164,4 @@ def memory() -> Targets:
 
 
 if __name__ == "__main__":
-    run([clocks, speed, memory])
+    run([clocks, speed, compiling, memory])

@@ -7,26 +7,29 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
 from mvcore.estimation import pairs
-from mvcore_model.engine import Model
-from mvcore_model.fast.block import Block, place_of
-from mvcore_model.fast.interpolator import PIXEL
+from mvcore_model.fast.core import Core
+from mvcore_model.fast.decide.tiling import cheapest_tilings
+from mvcore_model.fast.order import vector_of
+from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.prediction import predict, psnr
-from mvcore_model.fast.walker import run_tiles
-from mvcore_model.spec.config import BLOCK, Config, frame_blocks
-from mvcore_model.spec.jobs import Kind
+from mvcore_model.memory import Memory
+from mvcore_model.spec.config import BLOCK, QUARTERS, Config, frame_blocks
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.presets import PRESETS
-from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.structs import Array
 from mvcore_model.timing.bound import bound
+from mvcore_model.timing.fetch import World
+from mvcore_model.timing.timeline import timeline
 
 CLIPS = ("football", "foreman", "bus", "mobile")
 FRAMES = 12
@@ -54,36 +57,16 @@ def unfolded(part: Part, lanes: int) -> Part:
     return part._replace(rows=part.h, per_group=per_group, beats=per_group * -(-part.w // BLOCK))
 
 
-class Watched(Model):
-    """Keeps what the results leave out: the cost of the tilings, and every part's search."""
-
-    def __init__(self, config: Config, folds: bool) -> None:
-        super().__init__(config)
-        self.cost = 0
-        self.searches: list[np.ndarray] = []
-        if not folds:
-            self._parts[:] = [unfolded(part, config.lanes) for part in parts(config)]
-
-    def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        block, settings, rows, work = self._begin(current, reference, settings)
-        block.tally["keep"] = 1
-        for tile in range(len(work.ends)):
-            run_tiles(block, tile, tile + 1, rows, work)
-            self.cost += min(block.units[0]["cost"], block.units[0]["quarters"])
-            self.searches.append(self._searches(block))
-        return self._time(settings, rows, work, transfers=False)[0]
-
-    def _searches(self, block: Block) -> np.ndarray:
-        jobs, firsts = block.jobs[: block.tally["jobs"]], block.rounds["first"]
-        starts = firsts[block.launches["first"]]
-        predictors = jobs[starts + 1]  # the second candidate of `zonal`
-        x, y = place_of(block.found["key"])  # type: ignore[arg-type]
-        searches = np.empty(len(starts), SEARCH)
-        searches["clocks"] = block.launches["duration"] + Latency.walk
-        searches["scored"] = np.add.reduceat(jobs["kind"] == Kind.MATCH, starts, dtype=np.int64)
-        across, down = abs(x - predictors["x"]), abs(y - predictors["y"])
-        searches["distance"] = np.maximum(across, down) // PIXEL
-        return searches
+def searches_of(outcomes: Array[Outcome]) -> np.ndarray:
+    """Without elimination, each candidate that is scored costs the part's area in work."""
+    searches = np.empty(len(outcomes), SEARCH)
+    searches["clocks"] = outcomes["done"] + Latency.walk
+    searches["scored"] = outcomes["work"] // (outcomes["w"] * outcomes["h"])
+    winners: Any = outcomes["winner"]
+    x, y = vector_of(winners)
+    across, down = abs(x - outcomes["predictor_x"]), abs(y - outcomes["predictor_y"])
+    searches["distance"] = np.maximum(across, down) // QUARTERS
+    return searches
 
 
 class Figures(NamedTuple):
@@ -107,15 +90,18 @@ def frames_of(clip: str) -> list[Frame]:
 def measure(
     clip: str, config: Config, settings: Settings, distance: int = 1, folds: bool = True
 ) -> Figures:
-    model, totals, psnrs = Watched(config, folds), np.zeros(3), []
+    listed = [part if folds else unfolded(part, config.lanes) for part in parts(config)]
+    core, totals, psnrs, searches = Core(config, listed), np.zeros(4), [], []
     for _, current, reference in pairs(frames_of(clip), 0, distance):
-        rows = model.match(current, reference, settings)
-        totals += rows["cycles"].sum(), rows["work"].sum(), len(rows)
-        psnrs.append(psnr(current, predict(config, reference, rows)))
-    blocks = len(psnrs) * frame_blocks((current.shape[1], current.shape[0]))
-    clocks, work, results = totals / blocks
-    searches = np.array(model.searches)
-    return Figures(clocks, work, model.cost / blocks, results, fmean(psnrs), searches)
+        height, width = current.shape
+        done = core.run(current, reference, replace(settings, width=width, height=height))
+        clocks = timeline(config, World(Memory()), width, done.work).results[-1, 1] + 1
+        cost = cheapest_tilings(config, settings.split_cost, done.outcomes).costs.sum()
+        totals += clocks, done.rows["work"].sum(), cost, len(done.rows)
+        psnrs.append(psnr(current, predict(config, reference, done.rows)))
+        searches.append(searches_of(done.outcomes).reshape(-1, len(listed)))
+    clocks, work, cost, results = totals / (len(psnrs) * frame_blocks((width, height)))
+    return Figures(clocks, work, cost, results, fmean(psnrs), np.concatenate(searches))
 
 
 def on_clips(config: Config, settings: Settings) -> list[Figures]:

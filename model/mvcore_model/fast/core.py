@@ -1,16 +1,20 @@
 """The stages, connected. Each takes a whole frame, and hands it to the next."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.integer.stage import IntegerStage
+from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output import output
 from mvcore_model.fast.window import window_of
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.parts import parts
+from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_model.structs import Array
 from mvcore_model.timing.record import Batch, Work
 
 
@@ -20,18 +24,27 @@ class Run(NamedTuple):
     rows: Rows  # in the order of the result port
     work: Work
     batches: Callable[[], Iterator[Batch]]  # searches the frame again, whenever it is called
+    outcomes: Array[Outcome]  # of every search, whether or not it gave a row
 
 
 class Core:
     """Like the hardware, it remembers the vectors and thresholds of the frame before."""
 
-    def __init__(self, config: Config) -> None:
-        self.config = config
-        self._integer = IntegerStage(config, parts(config))
+    def __init__(self, config: Config, covered: Sequence[Part] | None = None) -> None:
+        """`covered` has the configuration's parts, if the SAD array is to cover them another way."""
+        self.config, self._parts = config, covered or parts(config)
+        self._integer = IntegerStage(config, self._parts)
 
     def run(self, current: Frame, reference: Frame, settings: Settings) -> Run:
         """The frames and the settings must have been checked, and the size filled in."""
         window = window_of(self.config, current, reference)
         outcomes, batches = self._integer.run(window, settings)
         chosen = decide(self.config, settings, window, outcomes)
-        return Run(*output(self.config, outcomes, chosen), batches)
+        return Run(*output(outcomes, chosen, self._tile_starts(settings)), batches, outcomes)
+
+    def _tile_starts(self, settings: Settings) -> np.ndarray:
+        """Where each tile's outcomes begin."""
+        width, height = self.config.covered((settings.width, settings.height))
+        rows, columns = height // self.config.block, width // self.config.block
+        blocks = np.arange(rows * columns).reshape(rows, columns)
+        return blocks[:, :: self.config.overlap].ravel() * len(self._parts)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import types
 
 from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
@@ -22,7 +23,7 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
         return lifting.predict(reference, rows, config.band_bits)
     vectors = [QUARTERS * rows["mvx"], QUARTERS * rows["mvy"]]
     blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
-    (height, width), wider = reference.shape, surround(config, reference)
+    (height, width), wider = reference.shape, surround(config, [reference])[0]
     if abs(blocks[:, 4:]).max() > QUARTERS * config.range:
         raise InputError(f"a vector lies beyond the range, {config.range}")
     predicted = np.zeros_like(wider)
@@ -46,13 +47,15 @@ def psnr(current: Frame, predicted: Frame) -> float:
     if current.shape != predicted.shape:
         raise InputError(f"a frame of shape {current.shape} has a prediction of {predicted.shape}")
     squares = _squared_error(current.ravel(), predicted.ravel())
-    return min(10 * math.log10(WHITE**2 * current.size / squares), MAX_PSNR) if squares else MAX_PSNR
+    return (
+        min(10 * math.log10(WHITE**2 * current.size / squares), MAX_PSNR) if squares else MAX_PSNR
+    )
 
 
 @compiled
 def _squared_error(current: np.ndarray, predicted: np.ndarray) -> int:
     squares = 0
     for at in range(len(current)):
-        error = np.int32(current[at]) - np.int32(predicted[at])
-        squares += int(np.int32(error * error))
+        error = types.int32(current[at]) - types.int32(predicted[at])
+        squares += types.int32(error * error)
     return squares

@@ -1,9 +1,11 @@
 """The window's values: both frames with their edges repeated. The hardware holds a tile's share of
 them at a time, and the model all."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from mvcore_model.fast import lifting
 from mvcore_model.host.jit import inline
@@ -12,6 +14,9 @@ from mvcore_model.spec.config import BLOCK, QUARTER_BITS, WHITE, Config
 from mvcore_model.spec.results import Frame
 
 SAMPLE = np.min_scalar_type(WHITE)
+
+# Rows lie an odd number of these apart, so that a block's rows do not evict each other.
+_CACHE_LINE = 64
 
 
 class Window(NamedTuple):
@@ -29,12 +34,13 @@ class Window(NamedTuple):
 def window_of(config: Config, current: Frame, reference: Frame) -> Window:
     no_pixels, no_bands = np.empty(0, SAMPLE), np.empty(0, np.int32)
     if config.domain == "pixel":
-        ours, theirs = surround(config, current), surround(config, reference)
-        pictures = ours.ravel(), theirs.ravel(), no_bands, no_bands, no_bands
+        ours, theirs = surround(config, [current, reference])
+        pictures = ours.ravel(), theirs.ravel(), no_bands, no_bands, np.empty(0, np.uint32)
     else:
         ours, theirs = _weighted_bands(config, current), _weighted_bands(config, reference)
         offsets = np.ravel_multi_index((lifting.TILE, *np.indices((BLOCK, BLOCK))), ours.shape)
-        pictures = no_pixels, no_pixels, ours.ravel(), theirs.ravel(), offsets.astype("i4").ravel()
+        offsets = offsets.astype(np.uint32).ravel()
+        pictures = no_pixels, no_pixels, ours.ravel(), theirs.ravel(), offsets
     stride = ours.shape[-1]
     return Window(*pictures, stride, config.range * (stride + 1))
 
@@ -51,21 +57,22 @@ def displacement(stride: int, x: int, y: int) -> int:
     return (y >> QUARTER_BITS) * stride + (x >> QUARTER_BITS)
 
 
-def surround(config: Config, planes: np.ndarray) -> np.ndarray:
-    """Repeat the edges of the last two axes up to whole blocks, and then by the range. One more row
-    lets the SAD array read 16 columns of a narrower part in the last corner."""
-    (height, width), reach = planes.shape[-2:], config.range
+def surround(config: Config, planes: Sequence[np.ndarray], dtype: DTypeLike = SAMPLE) -> np.ndarray:
+    """The planes in one array, with their edges repeated up to whole blocks, and then by the range.
+    One more row lets the SAD array read 16 columns of a narrower part in the last corner."""
+    (height, width), reach = planes[0].shape, config.range
     across, down = config.covered((width, height))
     bottom, right = reach + height, reach + width
-    wider = np.empty((*planes.shape[:-2], down + 2 * reach + 1, across + 2 * reach), planes.dtype)
-    rows = wider[..., reach:bottom, :]
-    rows[..., :reach], rows[..., reach:right] = planes[..., :1], planes
-    rows[..., right:] = planes[..., -1:]
-    wider[..., :reach, :], wider[..., bottom:, :] = rows[..., :1, :], rows[..., -1:, :]
+    stride = _CACHE_LINE * (-(-(across + 2 * reach) // _CACHE_LINE) | 1)
+    wider = np.empty((len(planes), down + 2 * reach + 1, stride), dtype)
+    rows = wider[:, reach:bottom]
+    np.stack(planes, out=rows[..., reach:right])
+    rows[..., :reach], rows[..., right:] = rows[..., reach, None], rows[..., right - 1, None]
+    wider[:, :reach], wider[:, bottom:] = rows[:, :1], rows[:, -1:]
     return wider
 
 
 def _weighted_bands(config: Config, frame: Frame) -> np.ndarray:
-    planes = surround(config, lifting.lift(frame, config.band_bits)).astype(np.int32)
+    planes = surround(config, list(lifting.lift(frame, config.band_bits)), np.int32)
     planes <<= np.array(bands.shifts(config.band_bits), np.int32)[:, None, None]
     return planes

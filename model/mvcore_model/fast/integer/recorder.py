@@ -9,8 +9,8 @@ from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Batch, Job, Round, Search
 
-# The rounds for each slot that a new recorder has room for. A descent can take any number.
-_ROUNDS = 4
+# A new recorder has room for so many small rounds in each slot. A descent can take any number.
+_ROUNDS = 16
 
 
 class Used(Struct):
@@ -34,8 +34,11 @@ class Recorder(NamedTuple):
     def batch(self) -> Batch:
         """A copy of what was recorded."""
         used = self.used
-        kept = self.searches[: used.searches], self.rounds[: used.rounds], self.jobs[: used.jobs]
-        return Batch(copy(kept[0]), copy(kept[1]), copy(kept[2]))
+        return Batch(
+            copy(self.searches[: used.searches]),
+            copy(self.rounds[: used.rounds]),
+            copy(self.jobs[: used.jobs]),
+        )
 
 
 def new_recorder(config: Config, beats: int) -> Recorder:
@@ -44,8 +47,8 @@ def new_recorder(config: Config, beats: int) -> Recorder:
     candidates = max(config.widest_round, len(SQUARE))
     longest = candidates if config.eliminate == "none" else (candidates + 1) * (beats + 1)
     rounds = _ROUNDS * config.overlap
-    room = Search.zeros(config.overlap), Round.zeros(rounds), Job.zeros(rounds * longest)
-    return Recorder(Used(), *room, longest)
+    jobs = Job.zeros((config.overlap + 1) * longest + rounds * len(SQUARE))
+    return Recorder(Used(), Search.zeros(config.overlap), Round.zeros(rounds), jobs, longest)
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
+from numba import types
 
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.integer.interpolator import corners, is_fractional
@@ -84,11 +84,7 @@ def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
     window, stride, w = array.window, array.window.stride, array.shape.w - left
     moved = displacement(stride, job.x, job.y)
     if len(window.band_offsets):
-        total = 0
-        for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
-            here = array.corner + offset
-            total += abs(window.current_bands[here] - window.reference_bands[here + moved])
-        return total
+        return _bands_sad(window, array.corner, moved, top, h)
     here = array.corner + top * stride + left
     if is_fractional(job.x | job.y):
         there = corners(stride, here, job.x, job.y)
@@ -97,6 +93,15 @@ def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
 
 
 @inner
+def _bands_sad(window: Window, corner: int, moved: int, top: int, h: int) -> int:
+    """In the wavelet domain, where each sample comes from its own band."""
+    ours, theirs, total = window.current_bands[corner:], window.reference_bands[corner + moved :], 0
+    for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
+        total += abs(ours[offset] - theirs[offset])
+    return total
+
+
+@inline
 def sums(window: Window, corner: int, x: int, y: int) -> Sums:
     """Of the differences between the block at `corner` and the candidate at a vector."""
     stride, ours, theirs = window.stride, window.current, window.reference
@@ -119,6 +124,6 @@ def own_variance(window: Window, corner: int) -> int:
     for row in range(BLOCK):
         start = corner + row * window.stride
         for pixel in window.current[start : start + BLOCK]:
-            sample = int(np.int64(pixel))
+            sample = types.int64(pixel)
             total, squares = total + sample, squares + sample * sample
     return variance(Sums(total, total, squares))

@@ -104,7 +104,9 @@ def block_sad(typing: Any, stride: Any, held: Any, theirs: Any, there: Any) -> A
         code = _Code(*call)
         builder, (held, theirs, there) = code.builder, code.arguments
         totals = _WIDE(None)
-        for rows in zip(cgutils.unpack_tuple(builder, held), code.block(theirs, there), strict=True):
+        for rows in zip(
+            cgutils.unpack_tuple(builder, held), code.block(theirs, there), strict=True
+        ):
             totals = builder.add(totals, code.sizes(code.differences(*rows)))
         return code.total(totals)
 

@@ -1,11 +1,10 @@
-"""The integer stage's parts, connected, and run over a frame batch by batch."""
+"""The integer stage's parts, built from a configuration and a frame's settings."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
-from mvcore_model.fast.address import address_of
-from mvcore_model.fast.integer.neighbours import Store, new_store, remember
+from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
+from mvcore_model.fast.integer.neighbours import Store, new_store
 from mvcore_model.fast.integer.recorder import Recorder, new_recorder
 from mvcore_model.fast.integer.search.mode_select import Thresholds
 from mvcore_model.fast.integer.search.table import table_of
@@ -13,35 +12,16 @@ from mvcore_model.fast.integer.selector.rounds import Progress
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures
 from mvcore_model.fast.integer.selector.screen import new_screen, patterns_of
 from mvcore_model.fast.integer.selector.standings import Standing
-from mvcore_model.fast.integer.slot import Engine, Program, Slot, search
-from mvcore_model.fast.integer.walker import Grid, Walker, context, parts_of
+from mvcore_model.fast.integer.slot import Engine, Program, Slot
+from mvcore_model.fast.integer.walker import Grid, Walker, parts_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window
-from mvcore_model.host.jit import compiled, inner
 from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.timing import schedule
 from mvcore_model.timing.record import Batch
-
-
-class Scheduler(NamedTuple):
-    """What `timing.schedule` needs beside a batch."""
-
-    clocks: schedule.Clocks
-    selector: schedule.Selector
-    slots: Array[schedule.Slot]
-
-
-class Stage(NamedTuple):
-    """The stage's parts, for one frame."""
-
-    window: Window
-    walker: Walker
-    slot: Slot
-    scheduler: Scheduler
-    outcomes: Array[Outcome]
 
 
 class IntegerStage:
@@ -63,13 +43,13 @@ class IntegerStage:
             self._store = new_store(grid.columns, grid.rows, settings.first_threshold)
         replay = partial(self._replay, window, settings, self._store.copy())
         stage = self._connect(window, settings, self._store)
-        self._recorder = _run_all(stage, self._recorder, 0, self._batches(settings))
+        self._recorder = run_batches(stage, self._recorder, 0, self._batches(settings))
         return stage.outcomes, replay
 
     def _replay(self, window: Window, settings: Settings, store: Store) -> Iterator[Batch]:
         stage, recorder = self._connect(window, settings, store.copy()), self._new_recorder()
         for batch in range(self._batches(settings)):
-            recorder = _run_all(stage, recorder, batch, batch + 1)
+            recorder = run_batches(stage, recorder, batch, batch + 1)
             yield recorder.batch()
 
     def _batches(self, settings: Settings) -> int:
@@ -113,7 +93,7 @@ class IntegerStage:
             refines=config.subpel == "half",
             variance_threshold=settings.spread_threshold,
         )
-        levels = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
+        limits = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
         measures = Measures(
             weight=settings.lambda_,
             bounds=config.eliminate == "sums",
@@ -121,7 +101,7 @@ class IntegerStage:
         )
         return Slot(
             program,
-            Thresholds(**levels, shift=config.threshold_shift),
+            Thresholds(**limits, shift=config.threshold_shift),
             self._table,
             new_screen(config, self._patterns, settings.budget),
             measures,
@@ -129,55 +109,3 @@ class IntegerStage:
             Standing.zeros(plan.tags),
             Progress(),
         )
-
-
-def _run_all(stage: Stage, recorder: Recorder, first: int, end: int) -> Recorder:
-    """Run some batches. Gives the recorder that holds the last, which may have had to grow."""
-    while (first := _run(stage, recorder, first, end)) < end:
-        recorder = recorder.grown()
-    return recorder
-
-
-@compiled
-def _run(stage: Stage, recorder: Recorder, first: int, end: int) -> int:
-    """Run batches until one overflows the recorder. Gives its number, or `end`."""
-    stage_at, recorder_at = address_of(stage), address_of(recorder)
-    while first < end and _run_batch(stage_at, recorder_at, first):
-        first += 1
-    return first
-
-
-@inner
-def _run_batch(stage: Stage, recorder: Recorder, batch: int) -> bool:
-    """Search a batch's blocks one by one, and time them together. They become neighbours only
-    when their tile is done. Tells whether the recorder had room; if not, nothing has changed."""
-    walker, used = stage.walker, recorder.used
-    columns, slots, parts = walker.grid.columns, len(stage.scheduler.slots), len(walker.parts)
-    tile, number = divmod(batch, parts)
-    row, across = divmod(tile, -(-columns // slots))
-    left, part = across * slots, walker.parts[number]
-    outcomes = stage.outcomes[(row * columns + left) * parts :]
-    used.searches, used.rounds, used.jobs = min(slots, columns - left), 0, 0
-    searches = recorder.searches[: used.searches]
-    for slot, entry in enumerate(searches):
-        own, entry.first = outcomes[slot * parts :], used.rounds
-        block = address_of(context(walker, left + slot, row, part, own))
-        search(stage.slot, stage.window, block, recorder, own[number])
-        entry.end = used.rounds
-    if used.overflowed:
-        return False
-    scheduler = stage.scheduler
-    schedule.schedule(
-        scheduler.clocks,
-        part.beats,
-        searches,
-        recorder.rounds,
-        recorder.jobs,
-        scheduler.selector,
-        scheduler.slots,
-    )
-    for slot, entry in enumerate(searches):
-        outcomes[slot * parts + number].done = entry.done
-        if number == parts - 1:
-            remember(walker.store, left + slot, row, outcomes[slot * parts])
-    return True

@@ -9,7 +9,12 @@ from mvcore_model.fast.integer.block import Limits
 from mvcore_model.fast.integer.recorder import Recorder, reserve
 from mvcore_model.fast.integer.selector.eliminator import eliminate
 from mvcore_model.fast.integer.selector.scoring import Scorer, score
-from mvcore_model.fast.integer.selector.screen import Screen, post_area, post_half_pixels, post_pattern
+from mvcore_model.fast.integer.selector.screen import (
+    Screen,
+    post_area,
+    post_half_pixels,
+    post_pattern,
+)
 from mvcore_model.fast.integer.selector.standings import Standing
 from mvcore_model.fast.order import NO_KEY, Key, Vector, cost_of, vector_of
 from mvcore_model.host.jit import inline, inner
@@ -83,7 +88,9 @@ def finish(selector: Selector, state: int) -> None:
 
 
 @inline
-def _note(selector: Selector, state: int, tag: int, jobs: int, report: bool, fractional: bool) -> None:
+def _note(
+    selector: Selector, state: int, tag: int, jobs: int, report: bool, fractional: bool
+) -> None:
     """Record a round, whose jobs have been written."""
     used, standing, progress = selector.recorder.used, selector.standings[tag], selector.progress
     entry = selector.recorder.rounds[used.rounds]
