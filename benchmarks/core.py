@@ -1,4 +1,4 @@
-"""The default core's clocks, and the model's speed, first run and memory: for docs/performance.md."""
+"""The default core's clocks, and the model's time and memory: for docs/performance.md."""
 
 import os
 import subprocess

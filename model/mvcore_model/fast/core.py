@@ -31,7 +31,7 @@ class Core:
     """Like the hardware, it remembers the vectors and thresholds of the frame before."""
 
     def __init__(self, config: Config, covered: Sequence[Part] | None = None) -> None:
-        """`covered` has the configuration's parts, if the SAD array is to cover them another way."""
+        """`covered` replaces the parts, to try another way for the SAD array to cover them."""
         self.config, self._parts = config, covered or parts(config)
         self._integer = IntegerStage(config, self._parts)
 

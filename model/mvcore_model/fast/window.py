@@ -32,17 +32,18 @@ class Window(NamedTuple):
 
 
 def window_of(config: Config, current: Frame, reference: Frame) -> Window:
-    no_pixels, no_bands = np.empty(0, SAMPLE), np.empty(0, np.int32)
+    pixels = np.empty(0, SAMPLE), np.empty(0, SAMPLE)
+    weighted, offsets = (np.empty(0, np.int32), np.empty(0, np.int32)), np.empty(0, np.uint32)
     if config.domain == "pixel":
         ours, theirs = surround(config, [current, reference])
-        pictures = ours.ravel(), theirs.ravel(), no_bands, no_bands, np.empty(0, np.uint32)
+        pixels = ours.ravel(), theirs.ravel()
     else:
         ours, theirs = _weighted_bands(config, current), _weighted_bands(config, reference)
-        offsets = np.ravel_multi_index((lifting.TILE, *np.indices((BLOCK, BLOCK))), ours.shape)
-        offsets = offsets.astype(np.uint32).ravel()
-        pictures = no_pixels, no_pixels, ours.ravel(), theirs.ravel(), offsets
+        weighted = ours.ravel(), theirs.ravel()
+        block = lifting.TILE, *np.indices((BLOCK, BLOCK))
+        offsets = np.ravel(np.ravel_multi_index(block, ours.shape)).astype(np.uint32)
     stride = ours.shape[-1]
-    return Window(*pictures, stride, config.range * (stride + 1))
+    return Window(*pixels, *weighted, offsets, stride, config.range * (stride + 1))
 
 
 @inline
