@@ -1,12 +1,14 @@
 """Intra or inter."""
 
+from numba import types
+
 from mvcore_model.fast.address import address_of
-from mvcore_model.fast.integer.sad_array import own_variance, sums, variance
+from mvcore_model.fast.integer.sad_array import sums, variance
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window, position
-from mvcore_model.host.jit import compiled
-from mvcore_model.spec.config import INTER_FLOOR
+from mvcore_model.host.jit import compiled, inner
+from mvcore_model.spec.config import BLOCK, INTER_FLOOR
 from mvcore_model.structs import Array
 
 
@@ -17,6 +19,17 @@ def mark_intra(window: Window, by_variance: bool, bias: int, outcomes: Array[Out
     samples = address_of(window)
     for outcome in outcomes:
         corner, (x, y) = position(samples, outcome.x, outcome.y), vector_of(outcome.winner)
-        differences = sums(samples, corner, x, y)
-        error = variance(differences) if by_variance else differences.squares
-        outcome.intra = error >= INTER_FLOOR and error + bias > own_variance(samples, corner)
+        _, total, squares = sums(samples, corner, x, y)
+        error = variance(total, squares) if by_variance else squares
+        outcome.intra = error >= INTER_FLOOR and error + bias > _own_variance(samples, corner)
+
+
+@inner
+def _own_variance(window: Window, corner: int) -> int:
+    total = squares = 0
+    for row in range(BLOCK):
+        start = corner + row * window.stride
+        for pixel in window.current[start : start + BLOCK]:
+            sample = types.int64(pixel)
+            total, squares = total + sample, squares + sample * sample
+    return variance(total, squares)

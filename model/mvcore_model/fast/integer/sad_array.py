@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from numba import types
-
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.integer.interpolator import corners, is_fractional
 from mvcore_model.fast.integer.simd import block_sad, column_sums, hold
@@ -26,7 +24,7 @@ class SadArray(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Over the samples, or the differences, of a 16x16 block."""
+    """Over the differences of a 16x16 block."""
 
     sizes: int
     total: int
@@ -112,18 +110,6 @@ def sums(window: Window, corner: int, x: int, y: int) -> Sums:
 
 
 @inline
-def variance(of: Sums) -> int:
-    """256 times the variance."""
-    return of.squares - of.total * of.total // (BLOCK * BLOCK)
-
-
-@inner
-def own_variance(window: Window, corner: int) -> int:
-    """Of the samples of the block at `corner`."""
-    total = squares = 0
-    for row in range(BLOCK):
-        start = corner + row * window.stride
-        for pixel in window.current[start : start + BLOCK]:
-            sample = types.int64(pixel)
-            total, squares = total + sample, squares + sample * sample
-    return variance(Sums(total, total, squares))
+def variance(total: int, squares: int) -> int:
+    """256 times the variance of a block's values, from their sum and that of their squares."""
+    return squares - total * total // (BLOCK * BLOCK)

@@ -1,7 +1,8 @@
 """The integer stage's parts, built from a configuration and a frame's settings."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
 from mvcore_model.fast.integer.neighbours import Store, new_store
@@ -10,7 +11,7 @@ from mvcore_model.fast.integer.search.mode_select import Thresholds
 from mvcore_model.fast.integer.search.table import table_of
 from mvcore_model.fast.integer.selector.rounds import Progress
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures
-from mvcore_model.fast.integer.selector.screen import new_screen, patterns_of
+from mvcore_model.fast.integer.selector.screen import new_screen
 from mvcore_model.fast.integer.selector.standings import Standing
 from mvcore_model.fast.integer.slot import Engine, Program, Slot
 from mvcore_model.fast.integer.walker import Grid, Walker, parts_of
@@ -24,30 +25,40 @@ from mvcore_model.timing import schedule
 from mvcore_model.timing.record import Batch
 
 
+class _Built(NamedTuple):
+    """The parts that depend only on the configuration and the settings."""
+
+    grid: Grid
+    slot: Slot
+    scheduler: Scheduler
+
+
 class IntegerStage:
     """Searches the `parts` of each block. It keeps the neighbour store from frame to frame."""
 
     def __init__(self, config: Config, parts: Sequence[Part]) -> None:
         self._config, self._parts = config, parts_of(parts)
-        self._table, self._patterns = table_of(config), patterns_of(config.plan)
-        self._clocks = schedule.clocks_of(config)
-        self._recorder = self._new_recorder()
         self._size, self._store = (0, 0), new_store(0, 0, 0)
+        self._recorder = self._new_recorder()
+        self._kept = lru_cache(maxsize=1)(partial(_build, config))  # settings seldom change
 
     def run(
         self, window: Window, settings: Settings
     ) -> tuple[Array[Outcome], Callable[[], Iterator[Batch]]]:
         """A frame's outcomes, and a function that searches it again for its record."""
-        if settings.new_sequence or self._size != (settings.width, settings.height):
-            self._size, grid = (settings.width, settings.height), self._grid(settings)
-            self._store = new_store(grid.columns, grid.rows, settings.first_threshold)
+        built, size = self._kept(settings), (settings.width, settings.height)
+        if settings.new_sequence or self._size != size:
+            self._size = size
+            self._store = new_store(built.grid.columns, built.grid.rows, settings.first_threshold)
         replay = partial(self._replay, window, settings, self._store.copy())
-        stage = self._connect(window, settings, self._store)
+        stage = self._connect(built, window, self._store)
         self._recorder = run_batches(stage, self._recorder, 0, self._batches(settings))
         return stage.outcomes, replay
 
     def _replay(self, window: Window, settings: Settings, store: Store) -> Iterator[Batch]:
-        stage, recorder = self._connect(window, settings, store.copy()), self._new_recorder()
+        """It shares nothing that changes with a run, or with another replay."""
+        stage = self._connect(_build(self._config, settings), window, store.copy())
+        recorder = self._new_recorder()
         for batch in range(self._batches(settings)):
             recorder = run_batches(stage, recorder, batch, batch + 1)
             yield recorder.batch()
@@ -59,53 +70,55 @@ class IntegerStage:
     def _new_recorder(self) -> Recorder:
         return new_recorder(self._config, int(self._parts["beats"].max()))
 
-    def _connect(self, window: Window, settings: Settings, store: Store) -> Stage:
-        grid, slots = self._grid(settings), schedule.Slot.zeros(self._config.overlap)
-        return Stage(
-            window,
-            Walker(grid, self._parts, store),
-            self._slot(settings),
-            Scheduler(self._clocks, schedule.Selector(), slots),
-            Outcome.zeros(grid.columns * grid.rows * len(self._parts)),
-        )
+    def _connect(self, built: _Built, window: Window, store: Store) -> Stage:
+        grid, slot, scheduler = built
+        outcomes = Outcome.zeros(grid.columns * grid.rows * len(self._parts))
+        return Stage(window, Walker(grid, self._parts, store), slot, scheduler, outcomes)
 
-    def _grid(self, settings: Settings) -> Grid:
-        config = self._config
-        width, height = config.covered((settings.width, settings.height))
-        return Grid(
-            columns=width // config.block,
-            rows=height // config.block,
-            side=config.block,
-            reach=QUARTERS * config.range,
-            inside=config.border == "inside",
-            shaped=config.shaped,
-            narrows=config.adaptive_range and bool(settings.range_adapts),
-        )
 
-    def _slot(self, settings: Settings) -> Slot:
-        config, plan = self._config, self._config.plan
-        program = Program(
-            engine=Engine[plan.engine.upper()],
-            hinted=config.hinted,
-            done=plan.done,
-            cut=len(plan.modes) - 1,
-            lanes=config.lanes,
-            refines=config.subpel == "half",
-            variance_threshold=settings.spread_threshold,
-        )
-        limits = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
-        measures = Measures(
-            weight=settings.lambda_,
-            bounds=config.eliminate == "sums",
-            variance=config.metric == "variance",
-        )
-        return Slot(
-            program,
-            Thresholds(**limits, shift=config.threshold_shift),
-            self._table,
-            new_screen(config, self._patterns, settings.budget),
-            measures,
-            Effort(),
-            Standing.zeros(plan.tags),
-            Progress(),
-        )
+def _build(config: Config, settings: Settings) -> _Built:
+    slots = schedule.Slot.zeros(config.overlap)
+    scheduler = Scheduler(schedule.clocks_of(config), schedule.Selector(), slots)
+    return _Built(_grid(config, settings), _slot(config, settings), scheduler)
+
+
+def _grid(config: Config, settings: Settings) -> Grid:
+    width, height = config.covered((settings.width, settings.height))
+    return Grid(
+        columns=width // config.block,
+        rows=height // config.block,
+        side=config.block,
+        reach=QUARTERS * config.range,
+        inside=config.border == "inside",
+        shaped=config.shaped,
+        narrows=config.adaptive_range and bool(settings.range_adapts),
+    )
+
+
+def _slot(config: Config, settings: Settings) -> Slot:
+    plan = config.plan
+    program = Program(
+        engine=Engine[plan.engine.upper()],
+        hinted=config.hinted,
+        done=plan.done,
+        cut=len(plan.modes) - 1,
+        lanes=config.lanes,
+        refines=config.subpel == "half",
+        variance_threshold=settings.spread_threshold,
+    )
+    limits = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
+    measures = Measures(
+        weight=settings.lambda_,
+        bounds=config.eliminate == "sums",
+        variance=config.metric == "variance",
+    )
+    return Slot(
+        program,
+        Thresholds(**limits, shift=config.threshold_shift),
+        table_of(config),
+        new_screen(config, settings.budget),
+        measures,
+        Effort(),
+        Standing.zeros(plan.tags),
+        Progress(),
+    )

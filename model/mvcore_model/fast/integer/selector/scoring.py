@@ -55,7 +55,8 @@ def score(scorer: Scorer, standing: Standing, jobs: Array[Job]) -> None:
                 job.cost += lower_bound(array.window, array.corner, job.x, job.y)
                 effort.work += BOUND_WORK
             elif job.kind == Kind.MATCH.value and measures.variance:
-                job.variance = variance(sums(array.window, array.corner, job.x, job.y))
+                _, total, squares = sums(array.window, array.corner, job.x, job.y)
+                job.variance = variance(total, squares)
                 key = key_of(job.variance, job.x, job.y)
                 standing.lowest_variance = min(standing.lowest_variance, key)
     work, busy = match(array, jobs)

@@ -46,7 +46,7 @@ class Rules(Struct):
 class Tally(Struct):
     """Of one search."""
 
-    number: int = 0  # of the search in its frame, so that `seen` is never cleared
+    number: int = 0  # of the search, so that `seen` is never cleared
     points: int = 0
     budget: int = 0  # that is left
     spent: bool = False  # whether the budget has cut a round
@@ -59,7 +59,7 @@ class Screen(NamedTuple):
     seen: np.ndarray  # for each integer vector, the number of the last search that scored it
 
 
-def patterns_of(plan: Plan) -> Patterns:
+def _patterns(plan: Plan) -> Patterns:
     patterns = plan.patterns
     members = [
         (QUARTERS * x, QUARTERS * y, label, QUARTERS * radius)
@@ -72,7 +72,7 @@ def patterns_of(plan: Plan) -> Patterns:
     )
 
 
-def new_screen(config: Config, patterns: Patterns, budget: int) -> Screen:
+def new_screen(config: Config, budget: int) -> Screen:
     rules = Rules(
         budgeted=config.budgeted,
         budget=budget,
@@ -82,7 +82,7 @@ def new_screen(config: Config, patterns: Patterns, budget: int) -> Screen:
         apron=Geometry(config).apron,
     )
     side = 2 * config.range + 1
-    return Screen(rules, Tally(), patterns, np.zeros((side, side), np.int32))
+    return Screen(rules, Tally(), _patterns(config.plan), np.zeros((side, side), np.int64))
 
 
 @inline
