@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import types
 
 from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
@@ -22,7 +23,7 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
         return lifting.predict(reference, rows, config.band_bits)
     vectors = [QUARTERS * rows["mvx"], QUARTERS * rows["mvy"]]
     blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
-    (height, width), wider = reference.shape, surround(config, reference)
+    (height, width), wider = reference.shape, surround(config, [reference])[0]
     if abs(blocks[:, 4:]).max() > QUARTERS * config.range:
         raise InputError(f"a vector lies beyond the range, {config.range}")
     predicted = np.zeros_like(wider)
@@ -43,6 +44,18 @@ def _compensate(
 
 def psnr(current: Frame, predicted: Frame) -> float:
     """In dB, over the picture's own pixels."""
-    error = np.subtract(current, predicted, dtype=np.int32)
-    squares = int(np.square(error, out=error).sum(dtype=np.int64))
-    return min(10 * math.log10(WHITE**2 * error.size / squares), MAX_PSNR) if squares else MAX_PSNR
+    if current.shape != predicted.shape:
+        raise InputError(f"a frame of shape {current.shape} has a prediction of {predicted.shape}")
+    squares = _squared_error(current.ravel(), predicted.ravel())
+    return (
+        min(10 * math.log10(WHITE**2 * current.size / squares), MAX_PSNR) if squares else MAX_PSNR
+    )
+
+
+@compiled
+def _squared_error(current: np.ndarray, predicted: np.ndarray) -> int:
+    squares = 0
+    for at in range(len(current)):
+        error = types.int32(current[at]) - types.int32(predicted[at])
+        squares += types.int32(error * error)
+    return squares

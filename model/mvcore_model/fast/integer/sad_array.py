@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.integer.interpolator import corners, is_fractional
-from mvcore_model.fast.integer.simd import block_sad, column_sad, column_sums, hold
+from mvcore_model.fast.integer.simd import block_sad, column_sums, hold
 from mvcore_model.fast.window import Window, displacement
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import BLOCK
@@ -26,18 +24,18 @@ class SadArray(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Over the samples, or the differences, of a 16x16 block."""
+    """Over the differences of a 16x16 block."""
 
     sizes: int
     total: int
     squares: int
 
 
-@inner
-def match(array: SadArray, jobs: Array[Job]) -> int:
+@inline
+def match(array: SadArray, jobs: Array[Job]) -> tuple[int, int]:
     """Add the SAD of its beats to the cost of each job that matches. Gives the number of
-    differences that this took."""
-    window, shape, work, done = array.window, array.shape, 0, 0
+    differences, and of beats, that this took."""
+    window, shape, matched, done = array.window, array.shape, 0, 0
     if shape.w == shape.h == BLOCK and len(window.current):
         # By far the most common jobs, whole blocks at integer vectors, go first and fast.
         stride, reference, corner, beats = (
@@ -53,12 +51,13 @@ def match(array: SadArray, jobs: Array[Job]) -> int:
                     break
                 there = corner + displacement(stride, job.x, job.y)
                 job.cost += block_sad(stride, held, reference, there)
-                work += BLOCK * BLOCK
+                matched += 1
             done += 1
+    work, busy = matched * BLOCK * BLOCK, matched * shape.beats
     for job in jobs[done:]:
         if job.kind == Kind.MATCH.value:
-            work += _match_beats(array, job)
-    return work
+            work, busy = work + _match_beats(array, job), busy + job.beats
+    return work, busy
 
 
 @inner
@@ -77,44 +76,40 @@ def _match_beats(array: SadArray, job: Job) -> int:
     return work
 
 
-@inner
+@inline
 def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
     """The SAD of some rows of the group of 16 columns that starts at `left`."""
     window, stride, w = array.window, array.window.stride, array.shape.w - left
     moved = displacement(stride, job.x, job.y)
     if len(window.band_offsets):
-        total = 0
-        for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
-            here = array.corner + offset
-            total += abs(window.current_bands[here] - window.reference_bands[here + moved])
-        return total
+        return _bands_sad(window, array.corner, moved, top, h)
     here = array.corner + top * stride + left
     if is_fractional(job.x | job.y):
         there = corners(stride, here, job.x, job.y)
         return column_sums(stride, window.current, here, window.reference, there, w, h)[0]
-    return column_sad(stride, window.current, here, window.reference, here + moved, w, h)
+    return column_sums(stride, window.current, here, window.reference, (here + moved,), w, h)[0]
 
 
 @inner
-def sums(window: Window, corner: int, x: int, y: int) -> Sums:
-    """Of the differences between the block at `corner` and the candidate at a vector."""
-    stride, there = window.stride, corners(window.stride, corner, x, y)
-    return Sums(*column_sums(stride, window.current, corner, window.reference, there, BLOCK, BLOCK))
+def _bands_sad(window: Window, corner: int, moved: int, top: int, h: int) -> int:
+    """In the wavelet domain, where each sample comes from its own band."""
+    ours, theirs, total = window.current_bands[corner:], window.reference_bands[corner + moved :], 0
+    for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
+        total += abs(ours[offset] - theirs[offset])
+    return total
 
 
 @inline
-def variance(of: Sums) -> int:
-    """256 times the variance."""
-    return of.squares - of.total * of.total // (BLOCK * BLOCK)
+def sums(window: Window, corner: int, x: int, y: int) -> Sums:
+    """Of the differences between the block at `corner` and the candidate at a vector."""
+    stride, ours, theirs = window.stride, window.current, window.reference
+    there = corners(stride, corner, x, y)
+    if is_fractional(x | y):
+        return Sums(*column_sums(stride, ours, corner, theirs, there, BLOCK, BLOCK))
+    return Sums(*column_sums(stride, ours, corner, theirs, there[:1], BLOCK, BLOCK))
 
 
-@inner
-def own_variance(window: Window, corner: int) -> int:
-    """Of the samples of the block at `corner`."""
-    total = squares = 0
-    for row in range(BLOCK):
-        start = corner + row * window.stride
-        for pixel in window.current[start : start + BLOCK]:
-            sample = int(np.int64(pixel))
-            total, squares = total + sample, squares + sample * sample
-    return variance(Sums(total, total, squares))
+@inline
+def variance(total: int, squares: int) -> int:
+    """256 times the variance of a block's values, from their sum and that of their squares."""
+    return squares - total * total // (BLOCK * BLOCK)

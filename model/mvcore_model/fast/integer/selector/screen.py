@@ -5,16 +5,19 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from mvcore_model.fast.integer.block import Limits, Shape, legal
-from mvcore_model.fast.integer.interpolator import is_fractional
 from mvcore_model.fast.integer.selector.scoring import describe
+from mvcore_model.fast.integer.simd import assign
 from mvcore_model.fast.order import Vector
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.search.plan import Plan
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Job, Wait
+
+_HALF = QUARTERS // 2
 
 
 class Member(Struct):
@@ -27,8 +30,6 @@ class Member(Struct):
 
 
 class Patterns(NamedTuple):
-    """A plan's patterns, and after them the half-pixel square."""
-
     members: Array[Member]  # of all, in a row
     starts: np.ndarray  # where each pattern starts, and the last one ends
 
@@ -45,7 +46,7 @@ class Rules(Struct):
 class Tally(Struct):
     """Of one search."""
 
-    number: int = 0  # of the search in its frame, so that `seen` is never cleared
+    number: int = 0  # of the search, so that `seen` is never cleared
     points: int = 0
     budget: int = 0  # that is left
     spent: bool = False  # whether the budget has cut a round
@@ -58,16 +59,20 @@ class Screen(NamedTuple):
     seen: np.ndarray  # for each integer vector, the number of the last search that scored it
 
 
-def patterns_of(plan: Plan) -> Patterns:
-    patterns = plan.scaled(QUARTER_BITS)
-    members = [(x, y, label, QUARTERS * r) for pattern in patterns for x, y, label, r in pattern]
+def _patterns(plan: Plan) -> Patterns:
+    patterns = plan.patterns
+    members = [
+        (QUARTERS * x, QUARTERS * y, label, QUARTERS * radius)
+        for pattern in patterns
+        for x, y, label, radius in pattern
+    ]
     return Patterns(
         cast(Array[Member], np.array(members, Member.dtype)),
         np.cumsum([0, *map(len, patterns)], dtype=np.int64),
     )
 
 
-def new_screen(config: Config, patterns: Patterns, budget: int) -> Screen:
+def new_screen(config: Config, budget: int) -> Screen:
     rules = Rules(
         budgeted=config.budgeted,
         budget=budget,
@@ -77,7 +82,7 @@ def new_screen(config: Config, patterns: Patterns, budget: int) -> Screen:
         apron=Geometry(config).apron,
     )
     side = 2 * config.range + 1
-    return Screen(rules, Tally(), patterns, np.zeros((side, side), np.int32))
+    return Screen(rules, Tally(), _patterns(config.plan), np.zeros((side, side), np.int64))
 
 
 @inline
@@ -92,55 +97,67 @@ def restart(screen: Screen) -> None:
 def post_area(screen: Screen, shape: Shape, limits: Limits, jobs: Array[Job]) -> int:
     """Write a job for every legal vector, and give their number. They need no screening, and
     include all that came before."""
-    kind, end = screen.rules.kind, 1 if screen.rules.eliminates else shape.beats
-    left, across, count = limits.left, (limits.right - limits.left) // QUARTERS + 1, 0
+    rules, first, count = screen.rules, jobs[0], 0
+    first.x, first.y, first.label, first.cost = limits.left, limits.top, 0, 0
+    describe(first, rules.kind, Wait.PATTERN.value, 0, 1 if rules.eliminates else shape.beats)
+    left, across = limits.left, (limits.right - limits.left) // QUARTERS + 1
     for y in range(limits.top, limits.bottom + 1, QUARTERS):
         for index, job in enumerate(jobs[count : count + across]):
-            job.x, job.y, job.label, job.cost = left + QUARTERS * index, y, 0, 0
-            describe(job, kind, Wait.PATTERN.value, 0, end)
+            assign(job, first)
+            job.x, job.y = left + QUARTERS * index, y
         count += across
     screen.tally.points = count
     return count
 
 
-@inner
+@inline
 def post_pattern(
     screen: Screen, shape: Shape, limits: Limits, pattern: int, centre: Vector, jobs: Array[Job]
 ) -> int:
-    """Write a job for each member of a pattern around a centre, and give their number. Those that
-    are illegal, repeated or beyond the budget are skipped. Half pixels are never repeats, use no
-    budget, and are not eliminated."""
-    rules, patterns, count = screen.rules, screen.patterns, 0
+    """Write a job for each member of a pattern around an integer vector, and give their number.
+    Those that are illegal, repeated or beyond the budget are skipped."""
+    rules, tally, seen, patterns = screen.rules, screen.tally, screen.seen, screen.patterns
+    kind, end, count = rules.kind, 1 if rules.eliminates else shape.beats, 0
     for member in patterns.members[patterns.starts[pattern] : patterns.starts[pattern + 1]]:
         if member.radius > limits.radius:
             break
         job, x, y = jobs[count], centre[0] + member.x, centre[1] + member.y
+        scored, count = legal(limits, x, y) and _admit(rules, tally, seen, x, y), count + 1
         job.x, job.y, job.label, job.cost = x, y, member.label, 0
-        scored, count = legal(limits, x, y), count + 1
-        if is_fractional(x | y):
-            kind, end = Kind.MATCH.value, shape.beats
-            screen.tally.points += scored
-        else:
-            kind, end = rules.kind, 1 if rules.eliminates else shape.beats
-            scored = scored and _admit(screen, x, y)
         describe(job, kind if scored else Kind.SKIP.value, Wait.PATTERN.value, 0, end)
-        if scored and is_fractional(y):  # each group of columns first reads the rows above
-            job.beats += rules.apron * (shape.beats // shape.per_group)
     return count
 
 
+@inner
+def post_half_pixels(
+    screen: Screen, shape: Shape, limits: Limits, centre: Vector, jobs: Array[Job]
+) -> int:
+    """Write a job for each of the half pixels around an integer vector, and give their number.
+    They are never repeats, use no budget, and are not eliminated."""
+    for count, (right, down) in enumerate(SQUARE):
+        job, x, y = jobs[count], centre[0] + _HALF * right, centre[1] + _HALF * down
+        job.x, job.y, job.label, job.cost = x, y, 0, 0
+        kind = Kind.MATCH.value if legal(limits, x, y) else Kind.SKIP.value
+        describe(job, kind, Wait.PATTERN.value, 0, shape.beats)
+        if kind == Kind.MATCH.value:
+            screen.tally.points += 1
+            if down:  # each group of columns first reads the rows above
+                job.beats += screen.rules.apron * (shape.beats // shape.per_group)
+    return len(SQUARE)
+
+
 @inline
-def _admit(screen: Screen, x: int, y: int) -> bool:
-    """Whether a legal integer vector is scored. If so, it is counted."""
-    tally, reach = screen.tally, len(screen.seen) // 2
-    at = (y >> QUARTER_BITS) + reach, (x >> QUARTER_BITS) + reach
-    new = screen.seen[at] != tally.number
-    if screen.rules.budgeted:
-        if screen.rules.skips_repeats and not new:
+def _admit(rules: Rules, tally: Tally, seen: np.ndarray, x: int, y: int) -> bool:
+    """Whether a legal vector is scored. If so, it is counted."""
+    reach = len(seen) >> 1
+    at = np.uint64((y >> QUARTER_BITS) + reach), np.uint64((x >> QUARTER_BITS) + reach)
+    new = seen[at] != tally.number
+    if rules.budgeted:
+        if rules.skips_repeats and not new:
             return False
         if tally.budget == 0:
             tally.spent = True
             return False
         tally.budget -= 1
-    screen.seen[at], tally.points = tally.number, tally.points + new
+    seen[at], tally.points = tally.number, tally.points + new
     return True
