@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mvcore_model.fast.lifting import Bands
 from mvcore_model.memory import DATA, RESULT, Stalls
 from mvcore_model.spec.bands import BANDS, LEVELS, bands_of
 from mvcore_model.spec.lifting import COEFFICIENTS, HIGH_WATER, reach
@@ -43,7 +42,7 @@ def hold_ups(stalls: Stalls) -> list[list[bool]]:
 class _Outlet:
     """One level's way from the padder to its port, as the clocks at which positions arrive."""
 
-    def __init__(self, level: int, planes: Bands) -> None:
+    def __init__(self, level: int, planes: np.ndarray) -> None:
         self._bands = [planes[BANDS.index(band)].ravel() for band in bands_of(level)]
         self._positions = planes[0].size
         self._lag = reach(level) * (planes.shape[2] + 1)
@@ -86,7 +85,7 @@ class Timing:
         self._hold_ups = hold_ups(stalls)
         self._clock = 0
 
-    def frame(self, size: tuple[int, int], planes: Bands) -> Iterator[list[int | None]]:
+    def frame(self, size: tuple[int, int], planes: np.ndarray) -> Iterator[list[int | None]]:
         """The values of `OUTPUTS` on each clock, None where one does not matter, for a frame of
         `size` = (width, height) whose bands are `planes`."""
         outlets = [_Outlet(level, planes) for level in range(LEVELS)]
