@@ -19,10 +19,10 @@ from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
 
-# The harness's reply: each result's fields and clocks, and what it counted of each tile.
+# The harness's reply: each result's fields and clocks, and what it counted of each batch.
 FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
 RESULT = np.dtype([(name, np.int64) for name in (*FIELDS, "cycles")])
-TILE = np.dtype([(name, np.int64) for name in ("points", "work", "busy", "starved")])
+BATCH = np.dtype([(name, np.int64) for name in ("points", "work", "busy", "starved")])
 
 
 class Rtl:
@@ -46,16 +46,16 @@ class Rtl:
         self._simulator.send(np.uint64(len(pattern)).tobytes(), pattern.data)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        results, tiles = self._run(current, reference, settings, reset_after=0)
+        results, batches = self._run(current, reference, settings, reset_after=0)
         rows = np.zeros(len(results), ROW)
         rows[[*FIELDS, "cycles"]] = results
         for axis in ("mvx", "mvy"):
             rows[axis] /= 1 << self._config.fraction
         (height, width), firsts = current.shape, first_rows(self._config, rows)
-        if len(firsts) != len(tiles) or not _tile(rows, *self._config.covered((width, height))):
+        if len(firsts) != len(batches) or not _tile(rows, *self._config.covered((width, height))):
             raise ToolError("the core did not give one result for each block of the frame")
-        for name in TILE.names or ():
-            rows[name][firsts] = tiles[name]
+        for name in BATCH.names or ():
+            rows[name][firsts] = batches[name]
         return arrange(self._config, rows)
 
     def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
@@ -70,11 +70,11 @@ class Rtl:
         self, current: Frame, reference: Frame, settings: Settings, reset_after: int
     ) -> tuple[Rows, Rows]:
         start, image = self._planes.lay_out(current, reference, settings)
-        across, down = self._config.tiles(*reversed(current.shape))
+        across, down = self._config.batches(*reversed(current.shape))
         most = across * down * most_results(self._config)
         head = [self._patience, most, reset_after, *start.values(), len(image)]
         self._simulator.send(np.array(head, np.uint64).data, image.data)
-        return self._table(RESULT), self._table(TILE)
+        return self._table(RESULT), self._table(BATCH)
 
     def _table(self, row: np.dtype) -> Rows:
         (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
@@ -116,7 +116,7 @@ def _patience(config: Config, memory: Memory) -> int:
     """Clocks without a result that mean a hang: several times the slowest search, and the slowest
     filling of a whole window."""
     geometry = Geometry(config)
-    candidates = (2 * config.range + 1) ** 2
+    candidates = config.area
     searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
     bursts = geometry.planes * geometry.rows * (geometry.ring // geometry.strip + 1)
     return 4 * ((candidates + 64) * searches + bursts * (memory.latency + 64))

@@ -4,7 +4,7 @@
 // way is 64 bits, and bytes follow their count. The pattern of stalls comes first. Then a request is
 // the watchdog's patience, the most results that there can be, the clock of a reset (0 for none),
 // the settings, and the memory's bytes. The reply is two tables, each after its count of numbers:
-// a row of engine.RESULT for each result, and one of engine.TILE for each tile.
+// a row of engine.RESULT for each result, and one of engine.BATCH for each batch.
 
 #include <algorithm>
 #include <cstring>
@@ -75,14 +75,14 @@ class Memory {
     bool idle() const { return bursts.empty(); }
 };
 
-// What the probes show of each tile. The stages work at once, so that is counted apart from results.
+// What the probes show of each batch. The stages work at once, so that is counted apart from results.
 class Tally {
     Number work = 0, busy = 0, starved = 0, waited = 0;
     std::vector<Number> candidates;
     bool open = false;
 
   public:
-    std::vector<Number> tiles;
+    std::vector<Number> batches;
 
     void add(const Vtop& top) {
         if (PROBE(opens)) close(), open = true, starved = std::exchange(waited, 0);
@@ -97,7 +97,7 @@ class Tally {
     }
 
     void close() {
-        if (open) tiles.insert(tiles.end(), {distinct(), work, busy, starved});
+        if (open) batches.insert(batches.end(), {distinct(), work, busy, starved});
         candidates.clear(), work = busy = 0;
     }
 
@@ -167,7 +167,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
     if (!memory.idle()) fail("the core gave the `last` flag with reads outstanding");
     tally.close();
     reply(rows, replies);
-    reply(tally.tiles, replies);
+    reply(tally.batches, replies);
     fflush(replies);
 }
 

@@ -34,7 +34,7 @@ class Model:
         settings = place(config, settings, width, height)
         run = self._core.run(current, reference, settings)
         world = World(self.memory, stalls=self._stalls)
-        line = timeline(config, world, width, run.work)
+        line = timeline(config, world, (width, height), run.work)
         run.rows["cycles"] = np.diff(line.results[:, 1], prepend=-1)
         run.rows["starved"][np.r_[0, run.work.results[:-1]]] = line.opens - line.free
         trace = Trace(config, settings, world, run.rows, line, run.batches)

@@ -3,9 +3,11 @@
 from mvcore_model.spec.search.table import (
     BEST,
     KEPT,
+    LINE,
     NEIGHBOURS,
     ORIGIN,
     PREDICTOR,
+    SEEDS,
     Step,
     Table,
     descend,
@@ -16,9 +18,11 @@ from mvcore_model.spec.search.table import (
 __all__ = [
     "BEST",
     "KEPT",
+    "LINE",
     "NEIGHBOURS",
     "ORIGIN",
     "PREDICTOR",
+    "SEEDS",
     "Step",
     "Table",
     "descend",

@@ -9,7 +9,8 @@ from mvcore_model.spec.search.plan import Plan
 from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
 
 BLOCK = 16
-MAX_RANGE = 64
+MAX_RANGE = 128
+MAX_RANGE_Y = 64
 MAX_SIDE = 8192
 
 # The depth of a sample, and its highest value.
@@ -39,6 +40,8 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "partitions": ("none", "symmetric", "all"),
     "adaptive_range": (False, True),
     "overlap": (1, 2, 4),
+    "tile_rows": (1, 2, 4),
+    "coarse": (False, True),
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "bus_width": (64, 128, 256),
@@ -61,16 +64,23 @@ def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
 
 
+class FromRange(int):
+    """A vertical range that nobody chose. It follows the range into a copy that has another."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Config:
     """The options of one core. An option that is off costs no logic.
 
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
+    `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns `coarse`
+    on, with tiles of two rows at least.
     """
 
     search: str = "adaptive"
     range: int = 7
+    range_y: int = FromRange(7)
     lanes: int = 4
     border: str = "edge"
     eliminate: str = "none"
@@ -83,6 +93,8 @@ class Config:
     partitions: str = "none"
     adaptive_range: bool = False
     overlap: int = 1
+    tile_rows: int = 1
+    coarse: bool = False
     rate_cost: bool = False
     budgeted: bool = False
     bus_width: int = 64
@@ -90,6 +102,10 @@ class Config:
 
     def __post_init__(self) -> None:
         check_whole("range", self.range, 1, MAX_RANGE)
+        if isinstance(self.range_y, FromRange):
+            object.__setattr__(self, "range_y", FromRange(min(self.range, MAX_RANGE_Y)))
+        else:
+            check_whole("range_y", self.range_y, 1, MAX_RANGE_Y)
         for name, choices in CHOICES.items():
             value = getattr(self, name)
             if type(value) is not type(choices[0]) or value not in choices:
@@ -102,6 +118,9 @@ class Config:
         object.__setattr__(self, "max_size", tuple(self.max_size))
         if self.plan.needs_budget:
             object.__setattr__(self, "budgeted", True)
+        if self.plan.seeds and not self.coarse:
+            object.__setattr__(self, "coarse", True)
+            object.__setattr__(self, "tile_rows", max(self.tile_rows, 2))
         self._refuse_conflicts()
 
     def _refuse_conflicts(self) -> None:
@@ -145,6 +164,13 @@ class Config:
             "and each of its parts waits for the vector of another": (overlapped and self.shaped),
             "overlap cannot be combined with half pixels, whose step takes longer through the "
             "SAD array than the rounds around it": (overlapped and self.subpel != "none"),
+            "tiles of several rows need 16x16 blocks without partitions: a tree block is a tile "
+            "of its own": (self.tile_rows > 1 and self.shaped),
+            "the coarse stage needs tile_rows of 2 or 4: it works a tile ahead of the search, and "
+            "a tile of one row is too short for that": (self.coarse and self.tile_rows == 1),
+            "the coarse stage needs the pixel domain: it compares the means of pixels": (
+                self.coarse and wavelet
+            ),
             "band_bits applies only to the wavelet domain": (
                 not wavelet and self.band_bits != Config.band_bits
             ),
@@ -197,19 +223,34 @@ class Config:
 
     @property
     def tile(self) -> tuple[int, int]:
-        """The width and height by which the window steps: a tree block, or overlapped blocks."""
-        return self.block * self.overlap, self.block
+        """The width and height by which the window steps: some blocks, or one tree block."""
+        return self.block * max(self.overlap, self.tile_rows), self.block * self.tile_rows
+
+    @property
+    def reach(self) -> tuple[int, int]:
+        """The range along x and along y."""
+        return self.range, int(self.range_y)
+
+    @property
+    def area(self) -> int:
+        """How many integer vectors lie within the range."""
+        return (2 * self.range + 1) * (2 * self.range_y + 1)
 
     @property
     def widest_round(self) -> int:
         """The most candidates that the search asks for at once."""
         if self.plan.engine == "full":
-            return (2 * self.range + 1) ** 2
+            return self.area
         return max(map(len, self.plan.patterns))
 
     def tiles(self, width: int, height: int) -> tuple[int, int]:
         """How many tiles cover a frame, across and down."""
         return -(-width // self.tile[0]), -(-height // self.tile[1])
+
+    def batches(self, width: int, height: int) -> tuple[int, int]:
+        """How many batches cover a frame, across and down. A batch is the blocks that are searched
+        together, one in each slot."""
+        return -(-width // (self.block * self.overlap)), -(-height // self.block)
 
     def covered(self, size: tuple[int, int]) -> tuple[int, int]:
         """The width and height that a frame's results cover: whole blocks, or tree blocks."""

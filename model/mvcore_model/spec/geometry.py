@@ -11,8 +11,8 @@ STRIP_BYTES = 64
 # Samples in a word of the window's RAMs.
 WORD = 4
 
-# The most words in a RAM for which each lane has a copy of the whole window.
-_COPIED_DEPTH = 1024
+# The most words that block RAMs hold side by side, with no multiplexer behind them.
+_RAM_DEPTH = 1024
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,10 @@ class Geometry:
 
     @cached_property
     def margin(self) -> int:
-        """Columns kept on each side of a tile: the range, in whole pieces."""
-        return -(-self.config.range // self.piece) * self.piece
+        """Columns kept on each side of a tile: the range, in whole pieces. The coarse stage reads
+        whole blocks' columns."""
+        unit = BLOCK if self.config.coarse else self.piece
+        return -(-self.config.range // unit) * unit
 
     @cached_property
     def span(self) -> int:
@@ -84,20 +86,26 @@ class Geometry:
 
     @cached_property
     def reference_rows(self) -> int:
-        return self.config.block + 2 * self.config.range
+        return self.config.tile[1] + 2 * self.config.range_y
 
     @cached_property
     def rows(self) -> int:
         """Rows of the window: the reference frame's, then the current frame's."""
-        return self.reference_rows + self.config.block
+        return self.reference_rows + self.config.tile[1]
 
     @cached_property
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
         double_buffered = 2 * self.strip + self.span - BLOCK
         never_stuck = self.span + self.widest_strip + self.margin
-        lines = -(-max(double_buffered, never_stuck) // (WORD * self.banks))
-        return 1 << (lines - 1).bit_length()
+        least = max(double_buffered, never_stuck)
+        # The coarse stage works a tile ahead. That gets room of its own if the RAMs are deep enough.
+        roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)
+        fits = roomy * -(-self.rows // self.config.lanes) <= _RAM_DEPTH
+        return roomy if fits else self._lines_for(least)
+
+    def _lines_for(self, columns: int) -> int:
+        return 1 << (-(-columns // (WORD * self.banks)) - 1).bit_length()
 
     @cached_property
     def ring(self) -> int:
@@ -108,7 +116,7 @@ class Geometry:
     def interleaved(self) -> int:
         """Over how many lanes' RAMs the rows are interleaved. Block RAMs are deep and narrow, so a
         small window is simply copied for each lane (1), which saves a rotator and a clock."""
-        large = self.rows * self.lines > _COPIED_DEPTH and self.planes == 1
+        large = self.rows * self.lines > _RAM_DEPTH and self.planes == 1
         return self.config.lanes if large else 1
 
     @cached_property

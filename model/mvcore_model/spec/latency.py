@@ -3,6 +3,7 @@ tests hold the RTL to them."""
 
 from dataclasses import dataclass
 
+from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 
@@ -21,6 +22,11 @@ class Latency:
     first_request = first_burst + address
     # From fetch's taking the last piece of a strip until a block may start on it.
     filled = unpack + write + 1
+    # In the coarse stage: from a beat to its means, on to its sums, and from a run's best to the
+    # register that offers the block.
+    small_window = 5
+    coarse_array = 4
+    queue = 4
     # In a tree block: from its coming or an outcome to a part's start, and on to its limits.
     walk = 3
     narrow = 2
@@ -40,6 +46,16 @@ class Latency:
     sweep = 5
     # From a cost until its variance.
     variance = 2
+
+    @property
+    def minimum(self) -> int:
+        """In the coarse stage, for the best of each class of a run: a clock for each halving."""
+        return (Scan(self.config).run // 2).bit_length()
+
+    @property
+    def seeds(self) -> int:
+        """From the coarse stage's last beat for a block until the block is offered."""
+        return self.small_window + self.coarse_array + self.minimum + self.queue
 
     @property
     def neighbours(self) -> int:

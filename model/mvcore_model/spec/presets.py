@@ -64,6 +64,33 @@ PRESETS = {
         ),
         device="ecp5-85f-8",
     ),
+    "hd-far": Preset(
+        "1080p60, at range 64 across and 32 down",
+        Config(
+            search="hierarchical",
+            range=64,
+            range_y=32,
+            overlap=4,
+            tile_rows=4,
+            coarse=True,
+            bus_width=128,
+        ),
+        device="ecp5-45f-6",
+    ),
+    "uhd-far": Preset(
+        "2160p60, at range 64",
+        Config(
+            search="hierarchical",
+            range=64,
+            lanes=8,
+            overlap=4,
+            tile_rows=4,
+            coarse=True,
+            bus_width=128,
+            max_size=(3840, 2160),
+        ),
+        device="ecp5-85f-8",
+    ),
 }
 
 

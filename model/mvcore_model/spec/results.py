@@ -37,27 +37,26 @@ COUNTS = ("points", "cycles", "work", "busy", "starved")
 
 
 def first_rows(config: Config, rows: Rows) -> np.ndarray:
-    """Where each tile begins among results that come tile by tile."""
-    across, down = (
-        np.diff(rows[axis] // side) for axis, side in zip("xy", config.tile, strict=True)
-    )
+    """Where each batch of blocks, or each tree block, begins among the results of the port."""
+    sides = config.block * config.overlap, config.block
+    across, down = (np.diff(rows[axis] // side) for axis, side in zip("xy", sides, strict=True))
     return np.flatnonzero(np.r_[1, across | down])
 
 
 def arrange(config: Config, rows: Rows) -> Rows:
-    """Put results, which come tile by tile, in raster order. The searches of a tile run together
-    or choose among each other, so its rows share its `COUNTS` by area."""
-    if most_results(config) == 1:
+    """Put results, which come tile by tile, in raster order. The searches of a batch run
+    together, and those of a tree block choose among each other, so their rows share `COUNTS` by area."""
+    if most_results(config) == config.tile_rows == 1:
         return rows
     firsts = first_rows(config, rows)
-    tile = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(rows)))
+    batch = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(rows)))
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas
-    before -= before[firsts][tile]
-    whole = np.add.reduceat(areas, firsts)[tile]
+    before -= before[firsts][batch]
+    whole = np.add.reduceat(areas, firsts)[batch]
     shared = rows.copy()
     for name in COUNTS:
-        total = np.add.reduceat(rows[name].astype(np.int64), firsts)[tile]
+        total = np.add.reduceat(rows[name].astype(np.int64), firsts)[batch]
         shared[name] = total * (before + areas) // whole - total * before // whole
     return shared[np.lexsort((shared["x"], shared["y"]))]
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from mvcore_model.memory import Memory
 from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.settings import Settings
@@ -31,27 +32,25 @@ def bound(
 ) -> float:
     """The slowest frame of a size, with a consumer that is always ready, in clocks for each of its
     16x16 blocks. `registered` is as in `World`."""
-    (_, down), across = config.tiles(*size), config.covered(size)[0] // config.block
-    blocks = [min(across - first, config.overlap) for first in range(0, across, config.overlap)]
-    row = [slowest_tile(config, settings.budget, count) for count in blocks]
-    results = [count * most_results(config) // config.overlap for count in blocks]
+    blocks = order(config, size).blocks
+    slowest = {n: slowest_batch(config, settings.budget, n) for n in np.unique(blocks).tolist()}
     work = Work(
-        np.tile(np.concatenate(row), down),
-        np.cumsum([len(tile) for tile in row] * down),
-        np.cumsum(results * down),
+        np.concatenate([slowest[count] for count in blocks.tolist()]),
+        np.cumsum(blocks * len(parts(config))),
+        np.cumsum(blocks * most_results(config) // config.overlap),
     )
-    line = timeline(config, World(memory, registered), size[0], work)
+    line = timeline(config, World(memory, registered), size, work)
     return float(line.results[-1, 1] + 1) / frame_blocks(size)
 
 
 @cache
-def slowest_tile(config: Config, budget: int, blocks: int) -> tuple[int, ...]:
-    """For each search of a tile of so many blocks, the latest that it can be done in its batch."""
+def slowest_batch(config: Config, budget: int, blocks: int) -> np.ndarray:
+    """For each search of so many blocks, or of a tree block, the latest that it can be done."""
     if config.overlap > 1:
-        return tuple(durations(config, parts(config)[0], _widest_turns(config), blocks))
+        return np.array(durations(config, parts(config)[0], _widest_turns(config), blocks))
     shapes = {(part.per_group, part.beats): part for part in parts(config)}
     searches = {shape: _slowest_search(config, part, budget) for shape, part in shapes.items()}
-    return tuple(searches[part.per_group, part.beats] for part in parts(config))
+    return np.array([searches[part.per_group, part.beats] for part in parts(config)])
 
 
 def _slowest_search(config: Config, part: Part, budget: int) -> int:
@@ -77,11 +76,7 @@ def _widest_turns(config: Config) -> list[Ask]:
     elif plan.engine == "adaptive":
         turns = [[max(rounds)[0]] for rounds in zip_longest(*ADAPTIVE_PATHS, fillvalue=(0, 0))]
     else:
-        turns = []
-        for states in plan.turns or []:
-            chains = ([len(plan.patterns[row.pattern]) for row in plan.chain(s)] for s in states)
-            from_the_end = zip_longest(*map(reversed, chains), fillvalue=0)
-            turns.append([max(sizes) for sizes in from_the_end][::-1])
+        turns = plan.widest_turns
     return [
         Ask(members, members, back=int(at == 0), report=at == len(turn) - 1)
         for turn in turns

@@ -44,8 +44,8 @@ def bursts(config: Config, settings: Settings, top: int) -> tuple[np.ndarray, np
     """The address and length of each burst for the row of tiles at `top`: by strip, row, plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    reference = np.clip(top + np.arange(geometry.reference_rows) - config.range, 0, height - 1)
-    current = np.clip(top + np.arange(config.block), 0, height - 1)
+    reference = np.clip(top + np.arange(geometry.reference_rows) - config.range_y, 0, height - 1)
+    current = np.clip(top + np.arange(config.tile[1]), 0, height - 1)
     rows = np.r_[
         settings.reference_address + reference * settings.reference_stride,
         settings.current_address + current * settings.current_stride,

@@ -41,19 +41,21 @@ def _fewest(config: Config, row: Row) -> int:
     """How many members of a step are legal, in the worst place for its centre."""
     if config.border == "inside" or config.plan.skips_repeats:
         return 0
-    members, reach = config.plan.patterns[row.pattern], config.range
+    members, reach = config.plan.patterns[row.pattern], config.reach
     if config.adaptive_range:
         # At worst the radius is the least margin, and the centre lies in a corner of the range.
         radius = min(cut.margin for cut in cuts(config)[1:])
         members, reach = (
             tuple(one for one in members if one.radius <= radius),
-            min(reach, radius // 2),
+            (min(reach[0], radius // 2), min(reach[1], radius // 2)),
         )
         if row.around == ORIGIN or not members:
             return 0
-    centres = np.zeros(1, int) if row.around == ORIGIN else np.arange(-reach, reach + 1)
-    across = np.array([abs(centres + member.x) <= reach for member in members], int)
-    down = np.array([abs(centres + member.y) <= reach for member in members], int)
+    legal = []
+    for axis, far in enumerate(reach):
+        centres = np.zeros(1, int) if row.around == ORIGIN else np.arange(-far, far + 1)
+        legal.append(np.array([abs(centres + member[axis]) <= far for member in members], int))
+    across, down = legal
     return int((down.T @ across).min())
 
 
@@ -85,7 +87,7 @@ def longest_walk(config: Config, part: Part, graph: Sequence[Node], budget: int)
             for following in node.stays + (node.moves if scored else ())
         )
 
-    most = budget if config.budgeted else (2 * config.range + 1) ** 2
+    most = budget if config.budgeted else config.area
     # What one more move adds never grows, so the last step worked out bounds all later ones.
     known = most if config.budgeted else min(most, 4 * len(graph))
     table = [[onward(at, left) for at in range(len(graph))] for left in range(known + 1)]

@@ -67,8 +67,8 @@ class Search(Struct):
 
 
 class Batch(NamedTuple):
-    """Searches that run together, one in each slot: a tile's blocks, or one part of a tree block.
-    Each has rounds and jobs of its own, in a row."""
+    """Searches that run together, one in each slot: neighbouring blocks, or a part of a tree
+    block. Each has rounds and jobs of its own, in a row."""
 
     searches: Array[Search]
     rounds: Array[Round]
@@ -79,5 +79,6 @@ class Work(NamedTuple):
     """All that the timeline needs to know of a frame."""
 
     done: np.ndarray  # of each search
-    searches: np.ndarray  # for each tile, the number of searches up to and including its own
+    # For each batch of `spec.order`, where a tree block is one:
+    searches: np.ndarray  # the number of searches up to and including its own
     results: np.ndarray  # and the number of results

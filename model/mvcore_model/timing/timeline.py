@@ -13,8 +13,10 @@ from mvcore_model.memory import RESULT
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.order import Order, order
 from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Array, Struct
+from mvcore_model.timing.coarse import Coarse, hand_over, scan, start_coarse
 from mvcore_model.timing.fetch import (
     Bus,
     Fetcher,
@@ -32,7 +34,7 @@ class Timeline(NamedTuple):
     """Clocks from the frame's start."""
 
     rooms: np.ndarray  # for each strip, from when the window had room for it
-    free: np.ndarray  # for each tile, from when the integer stage could take it,
+    free: np.ndarray  # for each batch of blocks, from when the integer stage could take it,
     opens: np.ndarray  # and when it did
     starts: np.ndarray  # for each search, when its batch started,
     handed: np.ndarray  # and when its outcome left the integer stage
@@ -60,15 +62,17 @@ class Stages(Struct):
     results: int = 0
 
 
-def timeline(config: Config, world: World, width: int, work: Work) -> Timeline:
-    geometry, latency, row = Geometry(config), Latency(config), strips(config, width)
-    (across, _), tiles, searches = config.tiles(width, 1), len(work.results), len(work.done)
-    counts = (tiles // across * len(row), tiles, tiles, searches, searches, (work.results[-1], 2))
+def timeline(config: Config, world: World, size: tuple[int, int], work: Work) -> Timeline:
+    geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
+    (across, down), batches, searches = config.tiles(*size), len(work.results), len(work.done)
+    counts = (down * len(row), batches, batches, searches, searches, (work.results[-1], 2))
     line = Timeline(*(np.zeros(count, np.int64) for count in counts))
     _run(
         *start_fetch(config, world, row[:0]),
         row,
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
+        order(config, size),
+        *start_coarse(config),
         Stages(serial=config.shaped, walk=latency.walk * config.shaped),
         np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
         work,
@@ -83,24 +87,30 @@ def _run(
     bus: Bus,
     row: Array[Strip],
     ring: Ring,
+    batches: Order,
+    coarse: Coarse,
+    places: np.ndarray,
     stages: Stages,
     decide: np.ndarray,
     work: Work,
     line: Timeline,
 ) -> None:
-    fetched = tile = released = room = 0
+    fetched = tile = batch = released = room = 0
     for number in range(len(line.rooms)):
         strip = row[number % len(row)]
         fetched += strip.columns
         while fetched - _origin(ring, released) > ring.columns:
-            room = line.handed[work.searches[released] - 1] + 1
+            room = line.handed[work.searches[batches.tiles[released] - 1] - 1] + 1
             released += 1
         line.rooms[number] = room
         filled = fetch(fetcher, bus, strip, room)
-        while tile < len(line.opens) and _origin(ring, tile) + ring.span <= fetched:
-            line.free[tile], line.opens[tile] = stages.integer, max(stages.integer, filled)
-            _pass(stages, decide, bus.stalls, work, line, tile)
-            tile += 1
+        while tile < len(batches.tiles) and _origin(ring, tile) + ring.span <= fetched:
+            seeded = scan(coarse, places, batches.blocks[batch], filled)
+            line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
+            hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
+            _pass(stages, decide, bus.stalls, work, line, batch)
+            batch += 1
+            tile += batch == batches.tiles[tile]
 
 
 @inline
@@ -111,16 +121,16 @@ def _origin(ring: Ring, tile: int) -> int:
 
 @inner
 def _pass(
-    stages: Stages, decide: np.ndarray, stalls: np.ndarray, work: Work, line: Timeline, tile: int
+    stages: Stages, decide: np.ndarray, stalls: np.ndarray, work: Work, line: Timeline, batch: int
 ) -> None:
-    """Take a tile that has opened through the stages. `decide` has that stage's clocks by part."""
-    start, last = line.opens[tile] + stages.walk, work.searches[tile] - 1
+    """Take a batch through the integer, decide and output stages. `decide` is by part."""
+    start, last = line.opens[batch] + stages.walk, work.searches[batch] - 1
     for search in range(stages.searches, last + 1):
         handed = max(start + work.done[search], stages.after)
         line.starts[search], line.handed[search] = start, handed
         stages.after = decided = handed + decide[search % len(decide)]
         # A block gives its own result, and a tree block gives all after its last part.
-        due = work.results[tile] if search == last else stages.results + (not stages.serial)
+        due = work.results[batch] if search == last else stages.results + (not stages.serial)
         for result in range(stages.results, due):
             offered = max(decided, stages.output) + 1
             taken = unstalled(stalls, RESULT, offered)

@@ -98,7 +98,7 @@ class Trace:
 
     def _requests(self) -> Iterator[Event]:
         for number, bus in enumerate(self._rows_fetched()):
-            reads = bursts(self.config, self.settings, number * self.config.block)
+            reads = bursts(self.config, self.settings, number * self.config.tile[1])
             yield bus.requests[-1, 1] + 1, partial(_show_requests, bus.requests, *reads)
 
     def _answers(self) -> Iterator[Event]:

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from mvcore_model.errors import InputError
-from mvcore_model.spec.search import classic, fixed, predictive, wide, zonal
+from mvcore_model.spec.search import classic, fixed, hierarchical, predictive, wide, zonal
 from mvcore_model.spec.search.plan import Plan, number
 from mvcore_model.spec.search.table import Table
 
@@ -20,6 +20,7 @@ TABLES: dict[str, Callable[[int], Table]] = {
     "predictive": predictive.predictive,
     "predictive-wide": wide.predictive_wide,
     "zonal": zonal.zonal,
+    "hierarchical": hierarchical.hierarchical,
 }
 FIXED = {"adaptive": fixed.ADAPTIVE, "full": fixed.FULL}
 SEARCHES = (*FIXED, *TABLES)

@@ -1,14 +1,27 @@
 """A search as the other stages see it: its patterns, tags, states and modes, all numbered."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 from mvcore_model.errors import InputError
 from mvcore_model.spec.search.patterns import SQUARE
-from mvcore_model.spec.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR, Step, Table
+from mvcore_model.spec.search.table import (
+    BEST,
+    KEPT,
+    LINE,
+    LINES,
+    NEIGHBOURS,
+    ORIGIN,
+    PREDICTOR,
+    SEEDS,
+    Step,
+    Table,
+)
 
 MAX_OFFSET = 128
 MAX_LIMIT = 2**16 - 1
+_USUAL_CANDIDATES = 32
 
 # The mode of a block whose search ran out of budget. It is the last of every plan's modes.
 CUT = "budget"
@@ -31,7 +44,8 @@ class Row(NamedTuple):
     wait: bool
     limit: int
     cheap: int
-    following: tuple[int, ...]  # by the winner's label
+    following: tuple[int, ...]  # by the label of the best so far
+    tag: int  # its line
 
 
 @dataclass(frozen=True)
@@ -56,6 +70,11 @@ class Plan:
     def needs_budget(self) -> bool:
         return self.skips_repeats
 
+    @property
+    def seeds(self) -> list[str]:
+        """The seeds that the search is centred on."""
+        return [name for name in SEEDS if self.centres_on(name)]
+
     def scaled(self, fraction: int) -> list[list[Member]]:
         """The patterns with so many bits below the point, and then a square for each bit."""
         patterns = [
@@ -79,6 +98,21 @@ class Plan:
             rows = [self.chain(state)[-1] for state in states]
             states = {state for row in rows for state in (*row.following, row.cheap)} - {self.done}
         return None if states else turns
+
+    @property
+    def widest_turns(self) -> list[list[int]]:
+        """For each turn of a table with no loop, the widest rounds that it can ask for there."""
+        widest = []
+        for states in self.turns or []:
+            chains = ([len(self.patterns[row.pattern]) for row in self.chain(s)] for s in states)
+            from_the_end = zip_longest(*map(reversed, chains), fillvalue=0)
+            widest.append([max(sizes) for sizes in from_the_end][::-1])
+        return widest
+
+    @property
+    def candidates(self) -> int:
+        """The most that a table with no loop asks for; of any other search, a usual number."""
+        return sum(map(sum, self.widest_turns)) or _USUAL_CANDIDATES
 
     def chain(self, state: int) -> list[Row]:
         """The steps from a state on, up to the first that waits."""
@@ -107,13 +141,22 @@ def number(name: str, table: Table, reach: int) -> Plan:
         following_states = tuple(state[outcome] for outcome in outcomes)
         index = patterns.setdefault(members, len(patterns))
         rows.append(
-            Row(index, step.around, step.wait, step.limit, state[step.cheap], following_states)
+            Row(
+                index,
+                step.around,
+                step.wait,
+                step.limit,
+                state[step.cheap],
+                following_states,
+                step.line,
+            )
         )
     return Plan(
         engine="table",
         patterns=tuple(patterns),
         states=tuple(f"step {index + 1}" for index in range(len(steps))),
         modes=(name, CUT),
+        tags=1 + max(step.line for step in steps),
         neighbours=tuple(name for name in NEIGHBOURS if any(s.around == name for s in steps)),
         skips_repeats=table.skips_repeats,
         rows=tuple(rows),
@@ -137,8 +180,10 @@ def _check(name: str, step: Step, reach: int) -> None:
         raise InputError(f"search {name}: a pattern must have offsets, and each only once")
     if any(type(n) is not int or abs(n) > MAX_OFFSET for offset in step.pattern for n in offset):
         raise InputError(f"search {name}: offsets must be whole numbers within ±{MAX_OFFSET}")
-    if step.around not in (BEST, ORIGIN, KEPT, PREDICTOR, *NEIGHBOURS):
+    if step.around not in (BEST, LINE, ORIGIN, KEPT, PREDICTOR, *NEIGHBOURS, *SEEDS):
         raise InputError(f"search {name}: a step is centred on {step.around!r}, which is unknown")
+    if type(step.line) is not int or not 0 <= step.line < LINES:
+        raise InputError(f"search {name}: a step's line must be 0 or 1, not {step.line!r}")
     if not -1 <= step.limit <= MAX_LIMIT:
         raise InputError(f"search {name}: a limit must be at most {MAX_LIMIT}")
     if any(not 0 <= radius <= reach for radius in step.radii.values()):
@@ -159,3 +204,9 @@ def _check_order(name: str, steps: list[Step]) -> None:
         unsettled -= settled
     if unsettled:
         raise InputError(f"search {name}: it can loop for ever without finding a better vector")
+    for step in steps:
+        later = step
+        while not later.wait and later.stay:
+            later = later.stay
+            if later.around == LINE and later.line == step.line:
+                raise InputError(f"search {name}: a line's best is needed before it is waited for")

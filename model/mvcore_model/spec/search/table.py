@@ -7,6 +7,7 @@ from mvcore_model.spec.search.patterns import CENTRE, Offset, Pattern
 
 # Where a step may be centred.
 BEST = "best"  # the best vector so far
+LINE = "line"  # the best of the step's own line of search; while that has none, the best so far
 ORIGIN = "origin"  # (0, 0)
 KEPT = "kept"  # the centre of the step before
 PREDICTOR = "predictor"  # the vector that the rate cost counts from
@@ -23,6 +24,11 @@ NEIGHBOURS: dict[str, Offset] = {
     "below_left": (-1, 1),
 }
 MEDIAN = ("left", "top", "top_right")  # of these is the predictor
+# The coarse stage's best vectors for the block, one for each class of (x, y) modulo 8.
+SEEDS = ("seed_0_0", "seed_4_0", "seed_0_4", "seed_4_4")
+
+# How many lines of search a table can keep apart.
+LINES = 2
 
 
 @dataclass(eq=False)
@@ -33,6 +39,7 @@ class Step:
     has not changed; else `moves[offset]` for the offset that won; else `move`.
     A step that does not `wait` goes straight on to `stay`, and shares that step's verdict.
     Under adaptive range, the round ends before the first offset whose radius is beyond it.
+    Its candidates belong to a `line`, 0 or 1, whose best a later step can be centred on.
     """
 
     pattern: Pattern
@@ -44,6 +51,7 @@ class Step:
     limit: int = -1
     cheap: "Step | None" = None
     radii: Mapping[Offset, int] = field(default_factory=dict)
+    line: int = 0
 
 
 @dataclass(frozen=True)

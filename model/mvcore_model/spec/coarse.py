@@ -1,0 +1,78 @@
+"""What the coarse stage compares, and the size of its array.
+
+It shrinks the window to means of 4x4 pixels, so a block is 4x4 means. Its vectors count in means.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mvcore_model.spec.config import BLOCK, DEPTH, Config
+from mvcore_model.spec.geometry import Geometry
+
+SHRINK = 4
+SIDE = BLOCK // SHRINK  # of a block, in means. So many of a row are a word
+
+# A mean is the top bits of the sum of its pixels.
+MEAN_BITS = 5
+MEAN_SHIFT = (SHRINK * SHRINK).bit_length() - 1 + DEPTH - MEAN_BITS
+
+# What a search spends on loading its block and on latency, in candidates.
+_OVERHEAD = 3
+
+
+@dataclass(frozen=True)
+class Scan:
+    """On each clock the array scores a run of vectors that lie side by side: all that `banks` words
+    of a row allow. A row of vectors takes `runs` clocks, and each run ends where the next begins."""
+
+    config: Config
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        return self.config.range // SHRINK, self.config.range_y // SHRINK
+
+    @cached_property
+    def margin(self) -> int:
+        """Words on each side of a block."""
+        return Geometry(self.config).margin // BLOCK
+
+    @cached_property
+    def words(self) -> int:
+        """In a row of the window's ring."""
+        return Geometry(self.config).ring // BLOCK
+
+    @cached_property
+    def banks(self) -> int:
+        """The fewest that keep pace with the search, or else that take a whole row in a clock."""
+        pace = (self.config.plan.candidates + _OVERHEAD) * self.config.beats
+        for banks in range(2, self.words):
+            runs = self._runs(banks)
+            if self.words % banks == 0 and (self._clocks(runs) <= pace or runs == 1):
+                return banks
+        return self.words
+
+    @cached_property
+    def run(self) -> int:
+        """Vectors in a run."""
+        return SIDE * (self.banks - 1) + 1
+
+    @cached_property
+    def runs(self) -> int:
+        return self._runs(self.banks)
+
+    @cached_property
+    def clocks(self) -> int:
+        """For each block."""
+        return self._clocks(self.runs)
+
+    @cached_property
+    def ahead(self) -> int:
+        """How many blocks the stage can hold: a tile's."""
+        return self.config.tile[0] * self.config.tile[1] // BLOCK**2
+
+    def _runs(self, banks: int) -> int:
+        return -(-2 * self.margin // (banks - 1))
+
+    def _clocks(self, runs: int) -> int:
+        """One loads the block."""
+        return 1 + runs * (2 * self.reach[1] + 1)
