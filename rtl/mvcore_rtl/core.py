@@ -5,6 +5,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.spec.config import Config
+from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.frames import Frames
@@ -22,7 +23,7 @@ class Core(wiring.Component):
     """Takes a frame's settings on `start`, reads both frames through `read` and `data`, and gives a
     `result` for each block or part. Any of the four streams may stall for any time.
 
-    A core that is `counted` also has the port `starved`, high while the search waits for memory.
+    A core that is `counted` also has the port `starved`, high while the search waits for a block.
     `probes` names the inner signals that simulations watch.
     """
 
@@ -37,9 +38,8 @@ class Core(wiring.Component):
             }
             | ({"starved": Out(1)} if counted else {})
         )
-        self._tiles, self._integer = Tiles(config), Integer(config)
-        self._starved = self._tiles.pending & self._integer.i.ready & ~self._integer.i.valid
-        self.probes = {"starved": self._starved, **integer_probes(config, self._integer)}
+        self._integer = Integer(config)
+        self.probes = integer_probes(config, self._integer)
 
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
@@ -47,7 +47,7 @@ class Core(wiring.Component):
         m.submodules.fetch = fetch = Fetch(config)
         m.submodules.ring = ring = Ring(config)
         m.submodules.window = window = Window(config)
-        m.submodules.tiles = tiles = self._tiles
+        m.submodules.tiles = tiles = Tiles(config)
         m.submodules.integer_stage = integer = self._integer
         m.submodules.decide_stage = decide = decide_for(config)
         m.submodules.output_stage = output = Output(config)
@@ -68,11 +68,15 @@ class Core(wiring.Component):
         connect(m, window.o, integer.rows)
         connect(m, integer.release, ring.release)
 
-        # Blocks. A stage that gives them seeds belongs before `integer`, and one that refines
-        # their vectors after it.
-        chain(m, tiles, ring, integer, decide, output)
+        # Blocks. A stage that is off is left out; one that refines vectors belongs after `integer`.
+        stages = [tiles, ring, integer, decide, output]
+        if config.coarse:
+            m.submodules.coarse_stage = coarse = Coarse(config)
+            feed(m, ring.placed, coarse.pieces)
+            stages.insert(stages.index(integer), coarse)
+        chain(m, *stages)
         connect(m, output.o, flipped(self.result))
 
         if self._counted:
-            m.d.comb += self.starved.eq(self._starved)
+            m.d.comb += self.starved.eq(integer.starved)
         return m

@@ -15,6 +15,7 @@ from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.parts import GRAIN, cuts, depths
 from mvcore_model.spec.search.fixed import AREA_CENTRES
+from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 
 PIXELS = BLOCK * BLOCK
@@ -22,12 +23,9 @@ ADDRESS_BITS = 32
 NOTHING = StructLayout({})
 
 
-def _pair(values: range) -> StructLayout:
-    return StructLayout({"x": values, "y": values})
-
-
-def _within(reach: int) -> StructLayout:
-    return _pair(range(-reach, reach + 1))
+def within(x: int, y: int) -> StructLayout:
+    """A vector that reaches so far each way."""
+    return StructLayout({"x": range(-x, x + 1), "y": range(-y, y + 1)})
 
 
 def _only(present: object, layout: StructLayout) -> StructLayout:
@@ -42,6 +40,7 @@ class Layouts:
         self._numbers(config, geometry)
         self._fetch(config, geometry)
         self._tiles(config, geometry)
+        self._coarse(config)
         self._parts(config, geometry)
         self._rounds(config)
         self._jobs(config, geometry)
@@ -50,11 +49,11 @@ class Layouts:
 
     def _numbers(self, config: Config, geometry: Geometry) -> None:
         # Searches and neighbours count in whole pixels; the rest has `config.fraction` more bits.
-        fraction, reach = config.fraction, config.range
-        self.integer = _within(reach)
-        self.vector = _within(reach << fraction)
+        fraction, reach = config.fraction, max(config.reach)
+        self.integer = within(*config.reach)
+        self.vector = within(*(far << fraction for far in config.reach))
         # A vector with |x| + |y|, which breaks ties.
-        distance = range((2 * reach << fraction) + 1)
+        distance = range((sum(config.reach) << fraction) + 1)
         self.ranked = StructLayout({**self.vector.members, "distance": distance})
         # The legal vectors of a part, inclusive, and the widest ring of a pattern that it scores.
         widest = 2 * reach + max(cut.margin for cut in cuts(config))
@@ -91,15 +90,16 @@ class Layouts:
         self.placed = StructLayout({**self.piece.members, "column": range(geometry.ring)})
 
     def _tiles(self, config: Config, geometry: Geometry) -> None:
-        across, down = config.tiles(*config.max_size)
+        across, down = config.batches(*config.max_size)
         self.slot = Shape.cast(range(config.overlap))
-        self.tile_index = Shape.cast(range(across * down))
+        self.index = Shape.cast(range(across * down))  # of a batch
         # Where a block lies in the frame, and which of the frame's edges it touches.
         self.position = StructLayout(
             {
                 "column": range(across * config.overlap),
                 "row": range(down),
                 "edges": StructLayout(dict.fromkeys(("left", "top", "right", "bottom"), 1)),
+                "ends_batch": 1,
                 "ends_tile": 1,
             }
         )
@@ -114,12 +114,23 @@ class Layouts:
             }
         )
 
+    def _coarse(self, config: Config) -> None:
+        self.seeds = StructLayout(dict.fromkeys(SEEDS if config.coarse else (), self.integer))
+        self.seeded = StructLayout(
+            self.block.members | ({"seeds": self.seeds} if config.coarse else {})
+        )
+
     def _parts(self, config: Config, geometry: Geometry) -> None:
-        # What a search is told of the neighbours: their vectors, or `adaptive`'s primary area.
+        # What a search is told: its seeds and its neighbours' vectors, or `adaptive`'s primary area.
         plan, grains = config.plan, config.block // GRAIN
         self.hints = StructLayout(
-            dict.fromkeys(plan.neighbours if plan.engine == "table" else (), self.integer)
-            | {"area": _only(plan.engine == "adaptive", _pair(range(len(AREA_CENTRES))))}
+            dict.fromkeys((*plan.neighbours, *plan.seeds) if plan.rows else (), self.integer)
+            | {
+                "area": _only(
+                    plan.engine == "adaptive",
+                    StructLayout(dict.fromkeys("xy", range(len(AREA_CENTRES)))),
+                )
+            }
             | {"threshold": self.threshold}
         )
         predictor = _only(config.predicts, self.integer)
@@ -144,7 +155,10 @@ class Layouts:
             }
         )
         # Where a part's samples lie: in the window, for each slice of the lanes, and in the array.
-        corner = {"row": range(config.block * config.shaped), "column": self.column}
+        corner = {
+            "row": range(config.tile[1] if config.shaped or config.tile_rows > 1 else 0),
+            "column": self.column,
+        }
         self.site = StructLayout(
             {
                 "corners": ArrayLayout(StructLayout(corner), geometry.slices),
@@ -153,7 +167,7 @@ class Layouts:
             }
         )
         # Copies a part into the SAD array, which starts its search.
-        self.load = StructLayout({"slot": self.slot, "site": self.site, "ends_tile": 1})
+        self.load = StructLayout({"slot": self.slot, "site": self.site, "ends_batch": 1})
 
         # A part's unit in the quadtree, its cut, and the depth up to which it closes units.
         depth = range(depths(config))
@@ -203,8 +217,10 @@ class Layouts:
                 "partial": int(config.eliminate != "none"),  # rows are still missing
             }
         )
-        offsets = (abs(n) for members in plan.patterns for member in members for n in member[:2])
-        self.reach = _within((config.range + max(1, *offsets)) << config.fraction)
+        farthest = max(
+            1, *(abs(n) for members in plan.patterns for one in members for n in one[:2])
+        )
+        self.reach = within(*(far + farthest << config.fraction for far in config.reach))
         common = {"fractional": self._fractional, "note": self.note}
         self.member = StructLayout({"vector": self.reach, **common, **self._limited})
         self.candidate = StructLayout(
@@ -269,12 +285,12 @@ class Layouts:
         )
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
-        tiles, vector = config.tiles(*config.max_size), self.vector["x"].shape
+        tiles, mvx, mvy = config.tiles(*config.max_size), *self.vector.members.values()
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         self.result = StructLayout(
             {"x": x, "y": y}
             | (dict.fromkeys("wh", range(config.block + 1)) if config.shaped else {})
-            | {"mvx": vector, "mvy": vector, "sad": self.sad, "mode": self.mode}
+            | {"mvx": mvx, "mvy": mvy, "sad": self.sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}
         )
@@ -291,7 +307,7 @@ def carried_or(carried: Any, layout: StructLayout, **constant: Any) -> Any:
 
 
 def limits_of(config: Config, payload: Any) -> Any:
-    low, high = (dict.fromkeys("xy", sign * config.range) for sign in (-1, 1))
+    low, high = ({"x": sign * config.range, "y": sign * config.range_y} for sign in (-1, 1))
     return carried_or(payload.limits, layouts(config).limits, low=low, high=high)
 
 

@@ -38,7 +38,7 @@ class Output(wiring.Component):
             "sad": verdict.sad,
             "mode": verdict.mode,
             "intra": verdict.intra,
-            "last": at.ends_tile & at.edges.right & at.edges.bottom,
+            "last": at.ends_batch & at.edges.right & at.edges.bottom,
         }
         m.d.comb += self.i.ready.eq(~self.o.valid)
         m.d.comb += self.ends.eq(self.i.valid & self.i.ready & fields["last"])

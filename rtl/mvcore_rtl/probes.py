@@ -14,6 +14,7 @@ from mvcore_rtl.layouts import rectangle_of
 def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
     blocks, selector = integer.i, integer.selector
     probes = {"opens": blocks.valid & blocks.ready & (blocks.p.slot == 0)}
+    probes["starved"] = integer.starved
     for number, slot in enumerate(integer.slots):
         probes[f"state{number or ''}"] = slot.search.state
     probes |= _job_probes(config, selector.beats) | _sum_probes(selector.costs)

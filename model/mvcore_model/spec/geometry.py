@@ -80,6 +80,11 @@ class Geometry:
         return -(-self.config.range // unit) * unit
 
     @cached_property
+    def strip_pieces(self) -> int:
+        """The most pieces in a row of a strip: it may have both margins."""
+        return (self.widest_strip + 2 * self.margin) // self.piece
+
+    @cached_property
     def span(self) -> int:
         """Columns that a tile needs."""
         return self.config.tile[0] + 2 * self.margin

@@ -24,7 +24,7 @@ class Latency:
     filled = unpack + write + 1
     # In the coarse stage: from a beat to its means, on to its sums, and from a run's best to the
     # register that offers the block.
-    small_window = 5
+    small_window = 4
     coarse_array = 4
     queue = 4
     # In a tree block: from its coming or an outcome to a part's start, and on to its limits.

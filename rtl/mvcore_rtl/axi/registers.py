@@ -14,7 +14,6 @@ from mvcore_model.spec.settings import Settings, widths
 MAGIC = int.from_bytes(b"MVCO")
 FORMAT = 1
 ADDRESS_BITS = 8
-SETTINGS_BASE = 0x40
 OWN_SEARCH = 255
 
 # The `mode` of the word that closes the packet of an aborted frame.
@@ -129,7 +128,7 @@ BUILD = Register(
             ", ".join(f"{code} {name}" for code, name in enumerate(SEARCHES))
             + f", {OWN_SEARCH} a search from a file",
         ),
-        ("range", 8, "the search range"),
+        ("range", 8, "the horizontal search range"),
         ("lanes", 8, "rows matched on each clock"),
         ("bus_bytes", 8, "bytes in a beat of `m_axi`"),
     ),
@@ -218,11 +217,45 @@ MEMORY_STALLS = Register(
 RESULT_STALLS = Register(
     "result_stalls", 0x30, "read", "of those, the ones on which a result waited for `tready`"
 )
+OPTIONS2 = Register(
+    "options2",
+    0x34,
+    "read",
+    "more options that are built",
+    _packed(
+        ("range_y", 8, "the vertical search range"),
+        ("tile_rows", 3, "rows of blocks in a tile; results come tile by tile"),
+        ("coarse", 1, "the coarse stage"),
+    ),
+)
 
 FIXED = (
     *(ID, VERSION, BUILD, OPTIONS, MAX_SIZE, CONTROL, STATUS, EVENTS, IRQ_ENABLE),
-    *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS),
+    *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS, OPTIONS2),
 )
+
+# The register of each field of `Settings`.
+SETTING_OFFSETS = {
+    "width": 0x40,
+    "height": 0x44,
+    "current_address": 0x48,
+    "current_stride": 0x4C,
+    "reference_address": 0x50,
+    "reference_stride": 0x54,
+    "band_stride": 0x58,
+    "l1": 0x5C,
+    "l2": 0x60,
+    "l3": 0x64,
+    "l4": 0x68,
+    "delta": 0x6C,
+    "first_threshold": 0x70,
+    "lambda_": 0x74,
+    "budget": 0x78,
+    "split_cost": 0x7C,
+    "range_adapts": 0x80,
+    "spread_threshold": 0x84,
+    "intra_bias": 0x88,
+}
 
 
 def all_settings(config: Config) -> list[Setting]:
@@ -230,13 +263,13 @@ def all_settings(config: Config) -> list[Setting]:
     largest = dict(zip(("width", "height"), config.max_size, strict=True))
     stored = [setting for setting in fields(Settings) if setting.name != "new_sequence"]
     registers = []
-    for index, setting in enumerate(stored):
+    for setting in stored:
         about = setting.metadata
         is_size, is_address = setting.name in largest, setting.name.endswith(("address", "stride"))
         registers.append(
             Setting(
                 setting.name.rstrip("_"),
-                SETTINGS_BASE + 4 * index,
+                SETTING_OFFSETS[setting.name],
                 "read, write",
                 about["doc"],
                 port=setting.name,
@@ -285,6 +318,12 @@ def constants(config: Config) -> dict[Register, int]:
             adaptive_range=config.adaptive_range,
             overlap=config.overlap,
             block=config.block,
+        ),
+        OPTIONS2: pack(
+            OPTIONS2.fields,
+            range_y=config.range_y,
+            tile_rows=config.tile_rows,
+            coarse=config.coarse,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

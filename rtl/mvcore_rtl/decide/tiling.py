@@ -116,7 +116,7 @@ class Tiling(Decide):
         taken = self.o.valid & self.o.ready
         giving = Signal()
         m.d.comb += [chosen.addr.eq(index), self.o.p.verdict.eq(chosen.data)]
-        m.d.comb += [self.o.valid.eq(giving & read), self.o.p.position.ends_tile.eq(last)]
+        m.d.comb += [self.o.valid.eq(giving & read), self.o.p.position.ends_batch.eq(last)]
         m.d.sync += [read.eq(~taken), giving.eq(complete | giving & ~(taken & last))]
         with m.If(taken):
             m.d.sync += index.eq(Mux(last, 0, index + 1))

@@ -44,8 +44,8 @@ class Addresses(wiring.Component):
         geometry = Geometry(config)
 
         is_current = burst.row >= geometry.reference_rows
-        above = Mux(is_current, geometry.reference_rows, config.range)
-        y = register(m, burst.tile_row * config.block + (burst.row - above), "y")
+        above = Mux(is_current, geometry.reference_rows, config.range_y)
+        y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
         current = register(m, is_current, "current")
 
         clamped = Signal.like(settings.height, reset_less=True)

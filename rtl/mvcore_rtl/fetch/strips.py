@@ -71,7 +71,7 @@ class Strips(wiring.Component):
         geometry, o = Geometry(self._config), self.o
         tail_bits = len(o.p.tail)
         last_column = register(m, last_sample(self._config, self.settings.width), "last_column")
-        last_row = register(m, last_step(self.settings.height, self._config.block), "last_row")
+        last_row = register(m, last_step(self.settings.height, self._config.tile[1]), "last_row")
 
         # The strip after the one on offer.
         strip = Signal.like(o.p.strip)

@@ -18,9 +18,9 @@ from mvcore_rtl.pipeline import feed, flow, new_flow, share, transfers
 
 
 class Integer(wiring.Component):
-    """Takes a tile's blocks, each into its slot, and gives an outcome for each block or part, in
-    order. It takes the next tile from the clock after the last outcome, since that tile's
-    neighbours are this one's winners.
+    """Takes a batch of blocks, each into its slot, and gives an outcome for each block or part, in
+    order. It takes the next batch from the clock after the last outcome, since that batch's
+    neighbours are this one's winners. It is `starved` while it waits for a block of the frame.
 
     It reads the window through `beats`, `ahead` and `rows`, and `release`s each tile that it is
     done with. `pieces` are the samples on their way into the window.
@@ -32,8 +32,9 @@ class Integer(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
-                "i": In(stream.Signature(shapes.block)),
+                "i": In(stream.Signature(shapes.seeded)),
                 "o": Out(stream.Signature(shapes.outcome)),
+                "starved": Out(1),
                 "pieces": In(flow(shapes.placed)),
                 "beats": Out(flow(shapes.beat)),
                 "ahead": In(flow(shapes.beat)),
@@ -73,18 +74,20 @@ class Integer(wiring.Component):
         return m
 
     def _admit(self, m: Module, blocks: stream.Interface) -> None:
-        """Let one tile in at a time."""
-        position = self.o.p.position
+        """Let one batch in at a time."""
         full = Signal()
-        m.d.comb += [
-            blocks.valid.eq(self.i.valid & ~full),
-            blocks.p.eq(self.i.p),
-            self.i.ready.eq(blocks.ready & ~full),
-            self.release.valid.eq(self.o.valid & self.o.ready & position.ends_tile),
-            self.release.p.eq(position),
-        ]
-        fills = blocks.valid & blocks.ready & blocks.p.position.ends_tile
-        m.d.sync += full.eq(fills | full & ~self.release.valid)
+        m.d.comb += [blocks.valid.eq(self.i.valid & ~full), blocks.p.eq(self.i.p)]
+        m.d.comb += self.i.ready.eq(blocks.ready & ~full)
+        coming, going = self.i.p.position, self.o.p.position
+        fills = self.i.valid & self.i.ready & coming.ends_batch
+        handed = self.o.valid & self.o.ready
+        m.d.sync += full.eq(fills | full & ~(handed & going.ends_batch))
+        m.d.comb += [self.release.valid.eq(handed & going.ends_tile), self.release.p.eq(going)]
+
+        expects = Signal()
+        with m.If(self.begin | fills):
+            m.d.sync += expects.eq(self.begin | ~(coming.edges.right & coming.edges.bottom))
+        m.d.comb += self.starved.eq((self.begin | expects) & ~full & ~self.i.valid)
 
     def _connect_array(self, m: Module) -> None:
         """From the selector's beats, through the window, back to its sums."""

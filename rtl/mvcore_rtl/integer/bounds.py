@@ -15,6 +15,7 @@ from mvcore_model.spec.latency import Latency
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, pulse, register, select
+from mvcore_rtl.strip import piece_number, replaced
 
 BOX = BLOCK // 2
 _ROW_SUM, _BOX_SUM = (range(WHITE * pixels + 1) for pixels in (BOX, BOX * BOX))
@@ -23,14 +24,6 @@ _ROW_SUM, _BOX_SUM = (range(WHITE * pixels + 1) for pixels in (BOX, BOX * BOX))
 def _boxes_layout(geometry: Geometry) -> StructLayout:
     sums = ArrayLayout(_BOX_SUM, geometry.piece)
     return StructLayout({"sums": sums, "row": range(geometry.rows), "column": range(geometry.ring)})
-
-
-def _exchange(m: Module, name: str, depth: int, address: Value, valid: Value, shape: Any) -> Any:
-    """The ports of a small RAM that gives a word and replaces it in the same clock."""
-    m.submodules[name] = memory = Memory(shape=shape, depth=depth, init=[])
-    write, read = memory.write_port(), memory.read_port(domain="comb")
-    m.d.comb += [write.en.eq(valid), write.addr.eq(address), read.addr.eq(address)]
-    return read.data, write.data
 
 
 class BoxSums(wiring.Component):
@@ -48,10 +41,7 @@ class BoxSums(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         geometry = self._geometry
-        pieces = (geometry.strip + 2 * geometry.margin) // geometry.piece
-        number = Signal(range(pieces))  # of the piece in its strip's row
-        with m.If(self.i.valid):
-            m.d.sync += number.eq(Mux(self.i.p.ends_row, 0, number + 1))
+        pieces, number = geometry.strip_pieces, piece_number(m, geometry, self.i)
 
         # Down each column, a box gains one row's sum and loses that of the row eight above.
         across, shape = self._row_sums(m), ArrayLayout(_ROW_SUM, geometry.piece)
@@ -75,7 +65,7 @@ class BoxSums(wiring.Component):
 
         fourth, top = follow(m, third, "fourth"), register(m, third.p.row == 0, "top")
         boxes = self.o.p.sums.shape()
-        before, after = _exchange(m, "boxes", pieces, numbers[3], fourth.valid, boxes)
+        before, after = replaced(m, "boxes", pieces, numbers[3], fourth.valid, boxes)
         for at, change in enumerate(changes):
             m.d.comb += after[at].eq(Mux(top, 0, before[at]) + change)
         m.d.comb += self.o.valid.eq(pulse(m, fourth.valid, "summed"))
@@ -85,7 +75,7 @@ class BoxSums(wiring.Component):
     def _row_sums(self, m: Module) -> list[Value]:
         """For each sample, after two clocks, the sum of the eight that end at it."""
         piece, shape = self.i.p, ArrayLayout(DEPTH, BOX - 1)
-        before, after = _exchange(m, "tails", self._geometry.rows, piece.row, self.i.valid, shape)
+        before, after = replaced(m, "tails", self._geometry.rows, piece.row, self.i.valid, shape)
         m.d.comb += after.eq(Cat(piece.samples[-(BOX - 1) :]))
         sums = [*before, *piece.samples]
         for gap in (1, 2, 4):

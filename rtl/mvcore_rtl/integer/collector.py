@@ -10,7 +10,7 @@ from mvcore_rtl.pipeline import register, select
 
 
 class Collector(wiring.Component):
-    """Takes a tile's outcomes in the order of their slots, whichever is done first, through a
+    """Takes a batch's outcomes in the order of their slots, whichever is done first, through a
     register that holds one. For one slot it is a wire."""
 
     def __init__(self, config: Config) -> None:
@@ -32,6 +32,6 @@ class Collector(wiring.Component):
             m.d.sync += self.o.valid.eq(due)
             held = register(m, outcome, "outcome")
         with m.Elif(self.o.ready):
-            m.d.sync += [self.o.valid.eq(0), turn.eq(Mux(held.position.ends_tile, 0, turn + 1))]
+            m.d.sync += [self.o.valid.eq(0), turn.eq(Mux(held.position.ends_batch, 0, turn + 1))]
         m.d.comb += self.o.p.eq(held)
         return m

@@ -44,6 +44,7 @@ class Slot(wiring.Component):
 
         for ours, theirs in zip(self.winners, search.winners, strict=True):
             feed(m, ours, theirs)
+        feed(m, self.leaders, search.leaders)
         m.d.comb += [
             search.settings.eq(self.settings),
             search.i.valid.eq(busy),

@@ -11,6 +11,7 @@ from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, flow, pulse, register
+from mvcore_rtl.walk import in_tile
 
 
 class Ring(wiring.Component):
@@ -99,7 +100,9 @@ class Ring(wiring.Component):
             self.o.valid.eq(self.i.valid & (spare >= 0)),
             self.i.ready.eq(self.o.ready & (spare >= 0)),
             self.o.p.eq(block),
-            self.o.p.origin.eq(origin * geometry.piece + block.slot * BLOCK),
+            self.o.p.origin.eq(
+                origin * geometry.piece + in_tile(geometry.config, block.position)[0] * BLOCK
+            ),
         ]
 
 

@@ -10,18 +10,19 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.search.fixed import SPACING
 from mvcore_model.spec.search.table import MEDIAN
-from mvcore_rtl.integer.neighbours.store import Store, tile_layout
+from mvcore_rtl.integer.neighbours.store import Store, batch_layout
 from mvcore_rtl.integer.neighbours.thresholds import Thresholds
 from mvcore_rtl.integer.neighbours.vectors import Vectors
 from mvcore_rtl.layouts import layouts, limits_of
 from mvcore_rtl.pipeline import carry, feed, fill, flow, follow, pulse, register
+from mvcore_rtl.walk import Walk
 
 
 class Neighbours(wiring.Component):
     """Adds its hints and its predictor to each block, in `Latency.neighbours` clocks, and learns
     from the outcomes. For a core that uses no neighbour it is a wire.
 
-    The neighbours of a tile are read while the one before it is searched.
+    The neighbours of a batch are read while the one before it is searched.
     """
 
     def __init__(self, config: Config) -> None:
@@ -30,7 +31,7 @@ class Neighbours(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
-                "i": In(flow(shapes.block)),
+                "i": In(flow(shapes.seeded)),
                 "o": Out(flow(shapes.hinted)),
                 "outcomes": In(flow(shapes.outcome)),
             }
@@ -40,37 +41,41 @@ class Neighbours(wiring.Component):
         m, config, hinted = Module(), self._config, self.o.p
         block = follow(m, self.i, "block", Latency(config).neighbours)
         m.d.comb += [self.o.valid.eq(block.valid), *carry(hinted, block.p)]
+        if config.coarse:
+            m.d.comb += carry(hinted.hints, block.p.seeds)
         if not config.neighbours:
             return m
 
-        tiles = self._count_tiles(m)
-        vectors = self._attach(m, "vectors", Vectors(config), tiles)
+        batches = self._walk_ahead(m)
+        vectors = self._attach(m, "vectors", Vectors(config), batches)
         m.d.comb += carry(hinted.hints, late := register(m, vectors, "neighbour"))
         for axis in "xy" if config.predicts else ():
             three = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
             m.d.comb += hinted.predictor[axis].eq(_median(m, *three, axis))
         if config.plan.engine == "adaptive":
-            threshold = self._attach(m, "thresholds", Thresholds(config), tiles)
+            threshold = self._attach(m, "thresholds", Thresholds(config), batches)
             m.d.comb += hinted.hints.threshold.eq(register(m, threshold, "threshold"))
             self._predict_area(m, vectors, limits_of(config, block.p))
         return m
 
-    def _count_tiles(self, m: Module) -> Any:
-        """A flow that is valid as the next tile's turn to be read comes."""
-        tiles = flow(tile_layout(self._config)).create()
-        entered = pulse(m, self.i.valid & self.i.p.position.ends_tile, "entered")
-        m.d.sync += tiles.valid.eq(self.begin | entered)
-        with m.If(self.begin):
-            m.d.sync += tiles.p.upcoming.eq(0)
-        with m.Elif(entered):
-            m.d.sync += fill(tiles.p, upcoming=tiles.p.upcoming + 1, at_work=tiles.p.upcoming)
-        return tiles
+    def _walk_ahead(self, m: Module) -> Any:
+        """A flow that is valid as the next batch's turn to be read comes. Its indices are right
+        from a clock later."""
+        m.submodules.walk = walk = Walk(self._config, self._config.overlap)
+        batches = flow(batch_layout(self._config)).create()
+        entered = pulse(m, self.i.valid & self.i.p.position.ends_batch, "entered")
+        m.d.comb += [walk.settings.eq(self.settings), walk.begin.eq(self.begin)]
+        m.d.comb += walk.o.ready.eq(entered)
+        m.d.sync += [batches.valid.eq(self.begin | entered), batches.p.upcoming.eq(walk.o.p.index)]
+        with m.If(entered):
+            m.d.sync += batches.p.at_work.eq(batches.p.upcoming)
+        return batches
 
-    def _attach(self, m: Module, name: str, store: Store, tiles: Any) -> Any:
+    def _attach(self, m: Module, name: str, store: Store, batches: Any) -> Any:
         """Of a tree block, only the search of the whole is learned."""
         m.submodules[name] = store
         unit = self.outcomes.p.unit
-        feed(m, tiles, store.tiles)
+        feed(m, batches, store.batches)
         feed(m, self.i, store.i)
         m.d.comb += [
             store.settings.eq(self.settings),

@@ -11,15 +11,15 @@ from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import flow
 
 
-def tile_layout(config: Config) -> StructLayout:
-    """The numbers of the tile that comes next, and of the one that outcomes belong to."""
-    return StructLayout(dict.fromkeys(("upcoming", "at_work"), layouts(config).tile_index))
+def batch_layout(config: Config) -> StructLayout:
+    """The indices of the batch that comes next, and of the one that outcomes belong to."""
+    return StructLayout(dict.fromkeys(("upcoming", "at_work"), layouts(config).index))
 
 
 class Store(wiring.Component):
-    """Keeps a word for each tile. What it knows of a block is on `o` a clock after that is on `i`.
+    """Keeps a word for each batch. What it knows of a block is on `o` a clock after that is on `i`.
 
-    The payload of `tiles` holds until the next.
+    The payload of `batches` holds until the next.
     """
 
     def __init__(self, config: Config, known: Any) -> None:
@@ -27,8 +27,8 @@ class Store(wiring.Component):
         super().__init__(
             {
                 "settings": In(shapes.settings),
-                "tiles": In(flow(tile_layout(config))),
-                "i": In(flow(shapes.block)),
+                "batches": In(flow(batch_layout(config))),
+                "i": In(flow(shapes.seeded)),
                 "o": Out(known),
                 "outcomes": In(flow(shapes.outcome)),
             }

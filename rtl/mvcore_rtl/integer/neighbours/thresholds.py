@@ -19,7 +19,7 @@ class Thresholds(Store):
 
     def elaborate(self, platform: object) -> Module:
         m, config, settings = Module(), self._config, self.settings
-        across, down = config.tiles(*config.max_size)
+        across, down = config.batches(*config.max_size)
         word = ArrayLayout(self.o.shape(), config.overlap)
         m.submodules.store = store = Memory(shape=word, depth=across * down, init=[])
         write, read = store.write_port(granularity=1), store.read_port()
@@ -28,10 +28,10 @@ class Thresholds(Store):
         threshold = Mux(settings.new_sequence, settings.first_threshold, kept)
         slots = Mux(self.outcomes.valid, 1 << self.outcomes.p.slot, 0)
         m.d.comb += [
-            read.addr.eq(self.tiles.p.upcoming),
+            read.addr.eq(self.batches.p.upcoming),
             self.o.eq(register(m, threshold, "threshold")),
             write.en.eq(pulse(m, slots, "learning", 2)),
-            write.addr.eq(self.tiles.p.at_work),
+            write.addr.eq(self.batches.p.at_work),
             write.data.eq(self._adapt(m).replicate(config.overlap)),
         ]
         return m

@@ -29,6 +29,7 @@ class Search(wiring.Component):
                 "i": In(flow(shapes.part)),
                 "asks": Out(stream.Signature(shapes.ask)),
                 "winners": In(flow(shapes.winner)).array(config.plan.tags),
+                "leaders": In(flow(shapes.leaders)),
                 "o": Out(stream.Signature(shapes.mode)),
             }
         )

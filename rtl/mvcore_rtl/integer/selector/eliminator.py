@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 
 from mvcore_model.spec.jobs import Kind
 from mvcore_rtl.integer import cells
-from mvcore_rtl.integer.minimum import precedes
 from mvcore_rtl.integer.selector.scheduler import Scheduler
 from mvcore_rtl.integer.selector.survivors import Survivors
 from mvcore_rtl.layouts import layouts
+from mvcore_rtl.minimum import precedes
 from mvcore_rtl.pipeline import delay, feed, fill, pulse, register, select
 
 

@@ -33,7 +33,7 @@ class Screen(wiring.Component):
         member, fraction = self.i.p, self._config.fraction
         limits = limits_of(self._config, member)
         legal = stream.Signature(self.o.p.shape()).create()
-        x, y = (member.vector[axis][: len(legal.p.vector.x)].as_signed() for axis in "xy")
+        x, y = (member.vector[axis][: len(legal.p.vector[axis])].as_signed() for axis in "xy")
         within = [
             (member.vector[axis] >= limits.low[axis] << fraction)
             & (member.vector[axis] <= limits.high[axis] << fraction)
@@ -52,14 +52,15 @@ class Screen(wiring.Component):
     def _skip_repeats(self, m: Module, i: Any) -> Any:
         """Keep a bit for each integer vector. A flag for each row makes clearing instant."""
         fraction = self._config.fraction
-        side = 2 * self._config.range + 1
-        x, y = (Signal(range(side), name=axis) for axis in "xy")
-        for at, value in ((x, i.p.vector.x), (y, i.p.vector.y)):
-            m.d.comb += at.eq((value >> fraction) + self._config.range)
+        (across, down), vector = (2 * far + 1 for far in self._config.reach), i.p.vector
+        x = Signal(range(across))
+        y = Signal(range(down))
+        for at, value, far in zip((x, y), (vector.x, vector.y), self._config.reach, strict=True):
+            m.d.comb += at.eq((value >> fraction) + far)
 
-        m.submodules.seen = seen = Memory(shape=side, depth=side, init=[])
+        m.submodules.seen = seen = Memory(shape=across, depth=down, init=[])
         write, read = seen.write_port(), seen.read_port(domain="comb")
-        used = Signal(side)
+        used = Signal(down)
         row: Value = Mux(used.bit_select(y, 1), read.data, 0)
         integer = i.p.scored & ~i.p.fractional.any()
         m.d.comb += [

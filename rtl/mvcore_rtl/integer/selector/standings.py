@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.integer.minimum import Minimum
 from mvcore_rtl.integer.selector.variance import Variance
 from mvcore_rtl.layouts import integer_of, layouts
+from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import carry, feed, fill, flow, pulse, register
 
 
@@ -48,6 +48,7 @@ class Standings(wiring.Component):
         if config.plan.tags > 1:
             minimum = self._keep(m, "by_cost", shapes.best, self.costs)
         m.d.comb += self.leaders.p.by_cost.eq(minimum.o.p)
+        self._label(m, minimum.wins)
         if config.moments:
             self._keep_variances(m, minimum.wins)
 
@@ -75,19 +76,26 @@ class Standings(wiring.Component):
         winner, asked, closed = self.winners[tag], self.asked.p, self.closed.p
         settled = Signal(init=1, name=f"settled{tag}")
         spent = Signal.like(winner.p.spent)
-        label = Signal.like(winner.p.label)
-        with m.If(minimum.wins):
-            m.d.sync += label.eq(self.costs.p.note.label)
         with m.If(self.asked.valid & ~asked.ends.any() & (asked.tag == tag)):
-            m.d.sync += [settled.eq(~asked.report), label.eq(0)]
+            m.d.sync += settled.eq(~asked.report)
         with m.If(self._is_ours(self.closed.valid, closed.slot) & (closed.tag == tag)):
             m.d.sync += [settled.eq(1), spent.eq(closed.spent)]
         with m.If(minimum.clear):
             m.d.sync += spent.eq(0)
         best = minimum.o.p
         m.d.comb += winner.valid.eq(settled)
-        m.d.comb += fill(winner.p, found=minimum.o.valid, cost=best.cost, label=label, spent=spent)
+        m.d.comb += fill(winner.p, found=minimum.o.valid, cost=best.cost, spent=spent)
         m.d.comb += winner.p.vector.eq(integer_of(self._config, best.vector))
+
+    def _label(self, m: Module, wins: Value) -> None:
+        """The label of the last candidate to beat all others, or 0 if none has since a round was
+        asked for."""
+        label = Signal.like(self.costs.p.note.label)
+        with m.If(self.asked.valid):
+            m.d.sync += label.eq(0)
+        with m.Elif(wins):
+            m.d.sync += label.eq(self.costs.p.note.label)
+        m.d.comb += [winner.p.label.eq(label) for winner in self.winners]
 
     def _keep_variances(self, m: Module, wins: Value) -> None:
         """The variances of the block, of the cost winner, and the lowest."""

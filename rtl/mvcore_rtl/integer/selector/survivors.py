@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
-from mvcore_rtl.integer.minimum import Minimum, precedes
 from mvcore_rtl.layouts import layouts
+from mvcore_rtl.minimum import Minimum, precedes
 from mvcore_rtl.pipeline import fill, flow, register
 
 

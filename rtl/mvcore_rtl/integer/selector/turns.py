@@ -50,7 +50,7 @@ class Turns(wiring.Component):
             m.d.sync += turn.eq(Mux(last.bit_select(turn, 1), 0, turn + 1))
 
         with m.If(self.loads.valid):
-            m.d.sync += last.bit_select(self.loads.p.slot, 1).eq(self.loads.p.ends_tile)
+            m.d.sync += last.bit_select(self.loads.p.slot, 1).eq(self.loads.p.ends_batch)
             with m.If(self.loads.p.slot == 0):
                 m.d.sync += [turn.eq(0), ended.eq(0)]
         return m

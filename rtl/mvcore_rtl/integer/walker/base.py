@@ -20,7 +20,7 @@ class Walker(wiring.Component):
         super().__init__(
             {
                 "settings": In(shapes.settings),
-                "i": In(stream.Signature(shapes.block)),
+                "i": In(stream.Signature(shapes.seeded)),
                 "hinted": In(flow(shapes.hinted)),
                 "loads": Out(stream.Signature(shapes.load)),
                 "o": Out(flow(shapes.part)),

@@ -19,9 +19,8 @@ def _smaller(a: Any, b: Any) -> Value:
 
 def within_border(m: Module, config: Config, block: Any, part: Any) -> Any:
     """After two clocks: a part has its block's room, and the rest of the block."""
-    reach = config.range
     border = Signal.like(block, reset_less=True)
-    for axis, side in (("x", part.w), ("y", part.h)):
+    for axis, side, reach in zip("xy", (part.w, part.h), config.reach, strict=True):
         before, after = part[axis] * GRAIN, config.block - (part[axis] + side) * GRAIN
         low = register(m, block.low[axis] - before, f"room_low_{axis}")
         high = register(m, block.high[axis] + after, f"room_high_{axis}")

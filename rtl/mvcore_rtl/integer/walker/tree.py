@@ -36,7 +36,7 @@ class Tree(Walker):
             self.loads.valid.eq(starts),
             self.loads.p.site.eq(part.site),
             self.o.valid.eq(pulse(m, starts, "started", Latency.narrow)),
-            part.position.ends_tile.eq(last),
+            *fill(part.position, ends_batch=last, ends_tile=last),
         ]
         return m
 
@@ -83,9 +83,9 @@ class Tree(Walker):
     def _predict(self, m: Module, block: Any, unit: Any, rectangle: Any, margin: Value) -> None:
         """A unit's predictor is its parent's vector; the root's is the median, where legal."""
         config, shape, part = self._config, layouts(self._config).integer, self.o.p
-        limits = tile = limits_of(config, block)
+        limits = room = limits_of(config, block)
         if config.border == "inside":
-            limits = within_border(m, config, tile, rectangle)
+            limits = within_border(m, config, room, rectangle)
 
         if config.predicts:
             winners = Array(Signal(shape, name=f"winner{at}") for at in range(depths(config)))
@@ -95,7 +95,7 @@ class Tree(Walker):
                 m.d.sync += [
                     one.eq(self.outcomes.p.integer) for one in (winners[unit.depth], latest)
                 ]
-            x, y = ((median[a] >= tile.low[a]) & (median[a] <= tile.high[a]) for a in "xy")
+            x, y = ((median[a] >= room.low[a]) & (median[a] <= room.high[a]) for a in "xy")
             root = Mux(register(m, x & y, "median_is_legal"), median, 0)
             parent = select(m, unit.depth, [root, *winners][:-1], shape, "parent")
             m.d.comb += part.predictor.eq(predictor := register(m, parent, "predictor"))

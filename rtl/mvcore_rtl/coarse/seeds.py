@@ -1,0 +1,81 @@
+"""From the costs of a scan to the best vector of each class."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.spec.coarse import SIDE, Scan
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.search.table import SEEDS
+from mvcore_rtl.coarse.layouts import Layouts
+from mvcore_rtl.minimum import Minimum
+from mvcore_rtl.pipeline import fill, flow, follow, look_up, new_flow, pulse, register
+
+
+class Seeds(wiring.Component):
+    """Takes a run's costs on every clock, and gives a block's seeds `Latency.minimum` + 2 clocks
+    after its last. A class is the vectors that are alike in being odd or even, in x and in y."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, self._shapes = config, Layouts(config)
+        # Within a row of vectors, the one order is that of these fields, the last first.
+        self._place = StructLayout({"positive": 1, "size": range(Scan(config).reach[0] + 1)})
+        self._key = StructLayout({"place": self._place, "cost": self._shapes.cost, "beyond": 1})
+        super().__init__({"i": In(flow(self._shapes.sums)), "o": Out(flow(self._shapes.found))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, shapes = Module(), self._shapes
+        taken = new_flow(m, self.i.valid, self.i.p.beat, "taken")
+        halved = follow(m, taken, "halved", Latency(self._config).minimum)
+        ranked = follow(m, halved, "ranked")
+        distance = range(sum(Scan(self._config).reach) + 1)
+        vector = StructLayout({**shapes.vector.members, "distance": distance})
+        entry = StructLayout({"vector": vector, "cost": shapes.cost})
+
+        for odd_x in (0, 1):
+            key = self._lowest(m, odd_x)
+            best = Signal(entry, reset_less=True, name=f"best{odd_x}")
+            size, y = key.place.size, halved.p.y
+            x = Mux(key.place.positive, size, -size)
+            m.d.sync += [
+                *fill(best.vector, x=x, y=y, distance=size + abs(y)),
+                best.cost.eq(key.cost),
+            ]
+            scored = pulse(m, halved.valid & ~halved.p.loads & ~key.beyond, f"scored{odd_x}")
+            for odd_y in (0, 1):
+                name = SEEDS[odd_x + 2 * odd_y]
+                m.submodules[name] = minimum = Minimum(entry)
+                m.d.comb += [minimum.clear.eq(ranked.p.loads), minimum.i.p.eq(best)]
+                m.d.comb += minimum.i.valid.eq(scored & (ranked.p.y % 2 == odd_y))
+                with m.If(minimum.o.valid):  # a class can be empty, at a range below 4
+                    found = minimum.o.p.vector
+                    m.d.comb += fill(self.o.p.seeds[name], x=found.x, y=found.y)
+
+        m.d.comb += self.o.valid.eq(pulse(m, ranked.valid & ranked.p.ends_block, "complete"))
+        m.d.comb += self.o.p.ends_batch.eq(register(m, ranked.p.ends_batch, "ends_batch"))
+        return m
+
+    def _lowest(self, m: Module, odd: int) -> Any:
+        """The lowest key among a run's even or odd vectors, halving their number on each clock."""
+        keys = [self._key_of(m, at) for at in range(odd, Scan(self._config).run, 2)]
+        for step in range(Latency(self._config).minimum):
+            lower = [Mux(b < a, b, a) for a, b in zip(keys[::2], keys[1::2], strict=False)]
+            left = lower + keys[2 * len(lower) :]
+            keys = [register(m, key, f"key{odd}_{step}_{at}") for at, key in enumerate(left)]
+        return self._key(keys[0])
+
+    def _key_of(self, m: Module, at: int) -> Any:
+        scan, run = Scan(self._config), self.i.p.beat.run
+        xs = [number * (scan.run - 1) + at - SIDE * scan.margin for number in range(scan.runs)]
+        reach = scan.reach[0]
+        places = [self._place.const({"positive": x > 0, "size": min(abs(x), reach)}) for x in xs]
+        beyond = look_up(m, run, [abs(x) > reach for x in xs], 1, f"beyond{at}")
+        key = Signal(self._key, name=f"key{at}")
+        # What lies beyond the range may never have been written.
+        m.d.comb += fill(key, cost=Mux(beyond, 0, self.i.p.costs[at]), beyond=beyond)
+        m.d.comb += key.place.eq(look_up(m, run, places, self._place, f"place{at}"))
+        return key.as_value()
