@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output import output
 from mvcore_model.fast.window import window_of
 from mvcore_model.spec.config import Config
+from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
@@ -37,14 +39,14 @@ class Core:
 
     def run(self, current: Frame, reference: Frame, settings: Settings) -> Run:
         """The frames and the settings must have been checked, and the size filled in."""
+        size = settings.width, settings.height
         window = window_of(self.config, current, reference)
-        outcomes, batches = self._integer.run(window, settings)
+        seeds = seeds_of(self.config, window, size)
+        outcomes, batches = self._integer.run(window, seeds, settings)
         chosen = decide(self.config, settings, window, outcomes)
-        return Run(*output(outcomes, chosen, self._tile_starts(settings)), batches, outcomes)
+        return Run(*output(outcomes, chosen, self._batch_starts(size)), batches, outcomes)
 
-    def _tile_starts(self, settings: Settings) -> np.ndarray:
-        """Where each tile's outcomes begin."""
-        width, height = self.config.covered((settings.width, settings.height))
-        rows, columns = height // self.config.block, width // self.config.block
-        blocks = np.arange(rows * columns).reshape(rows, columns)
-        return blocks[:, :: self.config.overlap].ravel() * len(self._parts)
+    def _batch_starts(self, size: tuple[int, int]) -> np.ndarray:
+        """Where the outcomes of each batch of blocks begin."""
+        blocks = order(self.config, size).blocks
+        return (np.cumsum(blocks) - blocks) * len(self._parts)

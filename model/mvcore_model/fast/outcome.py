@@ -5,7 +5,7 @@ from mvcore_model.structs import Int8, Int16, Int32, Struct
 
 
 class Outcome(Struct):
-    """A frame's outcomes lie block by block in raster order, and in each block part by part."""
+    """A frame's outcomes lie block by block as in `spec.order`, and in each part by part."""
 
     x: Int16  # in pixels
     y: Int16

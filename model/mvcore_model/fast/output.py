@@ -13,8 +13,8 @@ from mvcore_model.timing.record import Work
 
 
 def output(outcomes: Array[Outcome], chosen: np.ndarray, firsts: np.ndarray) -> tuple[Rows, Work]:
-    """A row for each outcome that is `chosen`. Each tile's outcomes begin at one of `firsts`, and
-    its first row has the counts of all of them."""
+    """A row for each outcome that is `chosen`. Each batch's outcomes begin at one of `firsts`,
+    and its first row has the counts of all of them."""
     rows = _rows(outcomes if chosen.all() else outcomes[chosen])
     results = np.add.reduceat(chosen, firsts, dtype=np.int64)
     ends = np.cumsum(results)

@@ -24,21 +24,23 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
     vectors = [QUARTERS * rows["mvx"], QUARTERS * rows["mvy"]]
     blocks = np.column_stack([*(rows[name] for name in "xywh"), *vectors]).astype(np.int64)
     (height, width), wider = reference.shape, surround(config, [reference])[0]
-    if abs(blocks[:, 4:]).max() > QUARTERS * config.range:
-        raise InputError(f"a vector lies beyond the range, {config.range}")
-    predicted = np.zeros_like(wider)
-    _compensate(wider.ravel(), wider.shape[1], config.range, blocks, predicted.ravel())
+    for farthest, reach in zip(abs(blocks[:, 4:]).max(axis=0), config.reach, strict=True):
+        if farthest > QUARTERS * reach:
+            raise InputError(f"a vector lies beyond the range, {reach}")
+    predicted, stride = np.zeros_like(wider), wider.shape[1]
+    origin = config.range_y * stride + config.range
+    _compensate(wider.ravel(), stride, origin, blocks, predicted.ravel())
     return predicted[:height, :width].copy()
 
 
 @compiled
 def _compensate(
-    reference: np.ndarray, stride: int, margin: int, blocks: np.ndarray, predicted: np.ndarray
+    reference: np.ndarray, stride: int, origin: int, blocks: np.ndarray, predicted: np.ndarray
 ) -> None:
     for x, y, w, h, mvx, mvy in blocks:
         for left in range(0, w, BLOCK):
             here = y * stride + x + left
-            there = corners(stride, here + margin * (stride + 1), mvx, mvy)
+            there = corners(stride, origin + here, mvx, mvy)
             fill_column(stride, predicted, here, reference, there, w - left, h)
 
 

@@ -43,7 +43,7 @@ def window_of(config: Config, current: Frame, reference: Frame) -> Window:
         block = lifting.TILE, *np.indices((BLOCK, BLOCK))
         offsets = np.ravel(np.ravel_multi_index(block, ours.shape)).astype(np.uint32)
     stride = ours.shape[-1]
-    return Window(*pixels, *weighted, offsets, stride, config.range * (stride + 1))
+    return Window(*pixels, *weighted, offsets, stride, config.range_y * stride + config.range)
 
 
 @inline
@@ -61,15 +61,15 @@ def displacement(stride: int, x: int, y: int) -> int:
 def surround(config: Config, planes: Sequence[np.ndarray], dtype: DTypeLike = SAMPLE) -> np.ndarray:
     """The planes in one array, with their edges repeated up to whole blocks, and then by the range.
     One more row lets the SAD array read 16 columns of a narrower part in the last corner."""
-    (height, width), reach = planes[0].shape, config.range
+    (height, width), (left, top) = planes[0].shape, config.reach
     across, down = config.covered((width, height))
-    bottom, right = reach + height, reach + width
-    stride = _CACHE_LINE * (-(-(across + 2 * reach) // _CACHE_LINE) | 1)
-    wider = np.empty((len(planes), down + 2 * reach + 1, stride), dtype)
-    rows = wider[:, reach:bottom]
-    np.stack(planes, out=rows[..., reach:right])
-    rows[..., :reach], rows[..., right:] = rows[..., reach, None], rows[..., right - 1, None]
-    wider[:, :reach], wider[:, bottom:] = rows[:, :1], rows[:, -1:]
+    bottom, right = top + height, left + width
+    stride = _CACHE_LINE * (-(-(across + 2 * left) // _CACHE_LINE) | 1)
+    wider = np.empty((len(planes), down + 2 * top + 1, stride), dtype)
+    rows = wider[:, top:bottom]
+    np.stack(planes, out=rows[..., left:right])
+    rows[..., :left], rows[..., right:] = rows[..., left, None], rows[..., right - 1, None]
+    wider[:, :top], wider[:, bottom:] = rows[:, :1], rows[:, -1:]
     return wider
 
 

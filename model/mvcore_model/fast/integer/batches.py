@@ -51,14 +51,13 @@ def _run(stage: Stage, recorder: Recorder, first: int, end: int) -> int:
 @inner
 def _run_batch(stage: Stage, recorder: Recorder, batch: int) -> bool:
     """Search a batch's blocks one by one, and time them together. They become neighbours only
-    when their tile is done. Tells whether the recorder had room; if not, nothing has changed."""
+    when all are done. Tells whether the recorder had room; if not, nothing has changed."""
     walker, used = stage.walker, recorder.used
-    columns, slots, parts = walker.grid.columns, len(stage.scheduler.slots), len(walker.parts)
-    tile, number = divmod(batch, parts)
-    row, across = divmod(tile, -(-columns // slots))
-    left, part = across * slots, walker.parts[number]
-    outcomes = stage.outcomes[(row * columns + left) * parts :]
-    used.searches, used.rounds, used.jobs = min(slots, columns - left), 0, 0
+    parts = len(walker.parts)
+    span, number = walker.spans[batch // parts], batch % parts
+    left, row, part = span.column, span.row, walker.parts[number]
+    outcomes = stage.outcomes[span.before * parts :]
+    used.searches, used.rounds, used.jobs = span.blocks, 0, 0
     searches = recorder.searches[: used.searches]
     for slot, entry in enumerate(searches):
         own, entry.first = outcomes[slot * parts :], used.rounds

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.order import Vector
 from mvcore_model.host.jit import inline
+from mvcore_model.structs import Array
 
 
 class Shape(NamedTuple):
@@ -36,6 +38,7 @@ class Hints(NamedTuple):
     """What a search can start from."""
 
     neighbours: Neighbours
+    seeds: Array[Seed]
     predictor: Vector  # from which the vector cost counts
     threshold: int  # the mode-select FSM's, for this position
 

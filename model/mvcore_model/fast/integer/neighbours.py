@@ -1,4 +1,4 @@
-"""The neighbour store: one vector and one threshold for each block, overwritten tile by tile."""
+"""The neighbour store: one vector and one threshold for each block, overwritten batch by batch."""
 
 from copy import copy
 from typing import NamedTuple

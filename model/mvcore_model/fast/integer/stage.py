@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
 from mvcore_model.fast.integer.neighbours import Store, new_store
 from mvcore_model.fast.integer.recorder import Recorder, new_recorder
@@ -14,7 +15,7 @@ from mvcore_model.fast.integer.selector.scoring import Effort, Measures
 from mvcore_model.fast.integer.selector.screen import new_screen
 from mvcore_model.fast.integer.selector.standings import Standing
 from mvcore_model.fast.integer.slot import Engine, Program, Slot
-from mvcore_model.fast.integer.walker import Grid, Walker, parts_of
+from mvcore_model.fast.integer.walker import Grid, Span, Walker, parts_of, spans_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window
 from mvcore_model.spec.config import QUARTERS, Config
@@ -29,6 +30,7 @@ class _Built(NamedTuple):
     """The parts that depend only on the configuration and the settings."""
 
     grid: Grid
+    spans: Array[Span]
     slot: Slot
     scheduler: Scheduler
 
@@ -43,43 +45,43 @@ class IntegerStage:
         self._kept = lru_cache(maxsize=1)(partial(_build, config))  # settings seldom change
 
     def run(
-        self, window: Window, settings: Settings
+        self, window: Window, seeds: Array[Seed], settings: Settings
     ) -> tuple[Array[Outcome], Callable[[], Iterator[Batch]]]:
         """A frame's outcomes, and a function that searches it again for its record."""
         built, size = self._kept(settings), (settings.width, settings.height)
         if settings.new_sequence or self._size != size:
             self._size = size
             self._store = new_store(built.grid.columns, built.grid.rows, settings.first_threshold)
-        replay = partial(self._replay, window, settings, self._store.copy())
-        stage = self._connect(built, window, self._store)
-        self._recorder = run_batches(stage, self._recorder, 0, self._batches(settings))
+        replay = partial(self._replay, window, seeds, settings, self._store.copy())
+        stage = self._connect(built, window, seeds, self._store)
+        self._recorder = run_batches(stage, self._recorder, 0, len(built.spans) * len(self._parts))
         return stage.outcomes, replay
 
-    def _replay(self, window: Window, settings: Settings, store: Store) -> Iterator[Batch]:
+    def _replay(
+        self, window: Window, seeds: Array[Seed], settings: Settings, store: Store
+    ) -> Iterator[Batch]:
         """It shares nothing that changes with a run, or with another replay."""
-        stage = self._connect(_build(self._config, settings), window, store.copy())
+        stage = self._connect(_build(self._config, settings), window, seeds, store.copy())
         recorder = self._new_recorder()
-        for batch in range(self._batches(settings)):
+        for batch in range(len(stage.walker.spans) * len(self._parts)):
             recorder = run_batches(stage, recorder, batch, batch + 1)
             yield recorder.batch()
-
-    def _batches(self, settings: Settings) -> int:
-        across, down = self._config.tiles(settings.width, settings.height)
-        return across * down * len(self._parts)
 
     def _new_recorder(self) -> Recorder:
         return new_recorder(self._config, int(self._parts["beats"].max()))
 
-    def _connect(self, built: _Built, window: Window, store: Store) -> Stage:
-        grid, slot, scheduler = built
+    def _connect(self, built: _Built, window: Window, seeds: Array[Seed], store: Store) -> Stage:
+        grid, spans, slot, scheduler = built
         outcomes = Outcome.zeros(grid.columns * grid.rows * len(self._parts))
-        return Stage(window, Walker(grid, self._parts, store), slot, scheduler, outcomes)
+        walker = Walker(grid, spans, self._parts, store, seeds)
+        return Stage(window, walker, slot, scheduler, outcomes)
 
 
 def _build(config: Config, settings: Settings) -> _Built:
     slots = schedule.Slot.zeros(config.overlap)
     scheduler = Scheduler(schedule.clocks_of(config), schedule.Selector(), slots)
-    return _Built(_grid(config, settings), _slot(config, settings), scheduler)
+    spans = spans_of(config, (settings.width, settings.height))
+    return _Built(_grid(config, settings), spans, _slot(config, settings), scheduler)
 
 
 def _grid(config: Config, settings: Settings) -> Grid:
@@ -88,7 +90,8 @@ def _grid(config: Config, settings: Settings) -> Grid:
         columns=width // config.block,
         rows=height // config.block,
         side=config.block,
-        reach=QUARTERS * config.range,
+        reach_x=QUARTERS * config.range,
+        reach_y=QUARTERS * config.range_y,
         inside=config.border == "inside",
         shaped=config.shaped,
         narrows=config.adaptive_range and bool(settings.range_adapts),

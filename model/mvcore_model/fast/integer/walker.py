@@ -1,6 +1,7 @@
 """The walker: the order of a frame's searches, and the context of each.
 
-A tile is a few blocks of a row, or a tree block. A batch is the same part of each of its blocks.
+A span is the few blocks of a row that are searched together, or a tree block. A batch is the same
+part of each of its blocks.
 """
 
 from collections.abc import Sequence
@@ -9,17 +10,22 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from mvcore_model.fast.address import address_of
+from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.integer.block import Block, Hints, Limits, Shape, legal
 from mvcore_model.fast.integer.neighbours import Store, median, recall
 from mvcore_model.fast.order import Vector, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec import parts
-from mvcore_model.spec.config import QUARTERS
+from mvcore_model.spec.config import QUARTERS, Config
+from mvcore_model.spec.order import order
+from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.structs import Array, Struct
 
 # In place of a part's number.
 NO_PART = -1
+
+_SEEDS = len(SEEDS)
 
 
 class Part(Struct):
@@ -37,11 +43,19 @@ class Part(Struct):
     guide: int  # the earlier part that it follows: a cut's whole unit, or a unit's parent
 
 
+class Span(Struct):
+    column: int  # of its first block
+    row: int
+    blocks: int
+    before: int  # how many blocks are searched before them
+
+
 class Grid(Struct):
     columns: int  # of blocks, or tree blocks
     rows: int
     side: int  # of each, in pixels
-    reach: int  # the range, in quarter pixels
+    reach_x: int  # the range, in quarter pixels
+    reach_y: int
     inside: bool  # whether a candidate must lie inside the grid
     shaped: bool  # then a predictor must be legal
     narrows: bool  # whether the range adapts
@@ -49,8 +63,18 @@ class Grid(Struct):
 
 class Walker(NamedTuple):
     grid: Grid
+    spans: Array[Span]
     parts: Array[Part]
     store: Store
+    seeds: Array[Seed]
+
+
+def spans_of(config: Config, size: tuple[int, int]) -> Array[Span]:
+    x, y, blocks, _ = order(config, size)
+    spans = Span.zeros(len(blocks))
+    spans["column"][:], spans["row"][:] = x // config.block, y // config.block
+    spans["blocks"][:], spans["before"][:] = blocks, np.cumsum(blocks) - blocks
+    return spans
 
 
 def parts_of(listed: Sequence[parts.Part]) -> Array[Part]:
@@ -85,21 +109,22 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
         if grid.shaped and not legal(address_of(limits), predictor[0], predictor[1]):
             predictor = 0, 0
     shape = Shape(part.w, part.h, part.rows, part.per_group, part.beats)
-    return Block(x, y, shape, limits, Hints(neighbours, predictor, threshold))
+    seeds = walker.seeds[_SEEDS * (row * grid.columns + column) :]
+    return Block(x, y, shape, limits, Hints(neighbours, seeds[:_SEEDS], predictor, threshold))
 
 
 @inline
 def _limits(grid: Grid, x: int, y: int, part: Part) -> Limits:
-    reach = grid.reach
+    across, down = grid.reach_x, grid.reach_y
     if not grid.inside:
-        return Limits(-reach, reach, -reach, reach, reach)
+        return Limits(-across, across, -down, down, across)
     right, below = grid.side * grid.columns - part.w - x, grid.side * grid.rows - part.h - y
     return Limits(
-        max(-reach, -QUARTERS * x),
-        min(reach, QUARTERS * right),
-        max(-reach, -QUARTERS * y),
-        min(reach, QUARTERS * below),
-        reach,
+        max(-across, -QUARTERS * x),
+        min(across, QUARTERS * right),
+        max(-down, -QUARTERS * y),
+        min(down, QUARTERS * below),
+        across,
     )
 
 

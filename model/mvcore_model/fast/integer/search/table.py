@@ -7,10 +7,10 @@ import numpy as np
 
 from mvcore_model.fast.integer.block import Hints
 from mvcore_model.fast.integer.selector.rounds import Selector, ask, winner
-from mvcore_model.fast.order import cost_of, vector_of
+from mvcore_model.fast.order import NO_KEY, cost_of, vector_of
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.config import QUARTERS, Config
-from mvcore_model.spec.search.table import NEIGHBOURS
+from mvcore_model.spec.search.table import NEIGHBOURS, SEEDS
 from mvcore_model.structs import Array, Struct
 
 
@@ -22,6 +22,8 @@ class Source(IntEnum):
     KEPT = 2
     PREDICTOR = 3
     NEIGHBOUR = 4
+    SEED = 5
+    LINE = 6
 
 
 class Step(Struct):
@@ -32,6 +34,8 @@ class Step(Struct):
     source: int
     right: int  # from the block to the neighbour
     down: int
+    seed: int
+    line: int
     wait: bool
     limit: int
     cheap: int
@@ -50,33 +54,49 @@ def table_of(config: Config) -> Table:
     following = np.zeros((len(plan.rows), plan.labels), np.int64)
     for row, states in zip(plan.rows, following, strict=True):
         radius = QUARTERS * plan.patterns[row.pattern][0].radius
-        source = Source.NEIGHBOUR if row.around in NEIGHBOURS else Source[row.around.upper()]
-        offset = NEIGHBOURS.get(row.around, (0, 0))
-        steps.append((row.pattern, radius, source, *offset, row.wait, row.limit, row.cheap))
+        centre = _centre(row.around)
+        steps.append((row.pattern, radius, *centre, row.tag, row.wait, row.limit, row.cheap))
         states[: len(row.following)] = row.following
     return Table(cast(Array[Step], np.array(steps, Step.dtype)), following, config.threshold_shift)
+
+
+def _centre(around: str) -> tuple[Source, int, int, int]:
+    """The fields of a step from `source` to `seed`."""
+    if around in NEIGHBOURS:
+        return Source.NEIGHBOUR, *NEIGHBOURS[around], 0
+    if around in SEEDS:
+        return Source.SEED, 0, 0, SEEDS.index(around)
+    return Source[around.upper()], 0, 0, 0
 
 
 @inner
 def follow(selector: Selector, hints: Hints, table: Table) -> None:
     """Take a table's steps, from the first to the end."""
-    state, centre, standing = 1, (0, 0), selector.standings[0]
+    state, centre = 1, (0, 0)
+    best, awaited = NO_KEY, (0, 0)  # of both lines: now, and after the latest step that waited
     while state <= len(table.steps) and not selector.progress.ended:
         step, label = table.steps[state - 1], 0
+        standing = selector.standings[step.line]
         # A step wholly beyond the adaptive range cannot move the best, and is passed over.
         if step.radius <= selector.limits.radius:
             if step.source == Source.BEST.value:
-                centre = vector_of(standing.best)
+                centre = vector_of(best)
+            elif step.source == Source.LINE.value:
+                centre = awaited if standing.best == NO_KEY else vector_of(standing.best)
             elif step.source == Source.ORIGIN.value:
                 centre = 0, 0
             elif step.source == Source.PREDICTOR.value:
                 centre = hints.predictor
             elif step.source == Source.NEIGHBOUR.value:
                 centre = hints.neighbours[1 + step.down][1 + step.right]
-            ask(selector, state, 0, step.pattern, centre, step.wait)
+            elif step.source == Source.SEED.value:
+                centre = hints.seeds[step.seed].x, hints.seeds[step.seed].y
+            ask(selector, state, step.line, step.pattern, centre, step.wait)
+            if standing.best < best:
+                best, label = standing.best, standing.label
             if step.wait:
-                if cost_of(winner(selector, 0)) >> table.shift <= step.limit:
+                awaited = vector_of(min(best, winner(selector, step.line)))
+                if cost_of(best) >> table.shift <= step.limit:
                     state = step.cheap
                     continue
-                label = standing.label
         state = table.following[state - 1, label]

@@ -81,8 +81,8 @@ def new_screen(config: Config, budget: int) -> Screen:
         eliminates=config.eliminate != "none",
         apron=Geometry(config).apron,
     )
-    side = 2 * config.range + 1
-    return Screen(rules, Tally(), _patterns(config.plan), np.zeros((side, side), np.int64))
+    seen = np.zeros((2 * config.range_y + 1, 2 * config.range + 1), np.int64)
+    return Screen(rules, Tally(), _patterns(config.plan), seen)
 
 
 @inline
@@ -149,8 +149,8 @@ def post_half_pixels(
 @inline
 def _admit(rules: Rules, tally: Tally, seen: np.ndarray, x: int, y: int) -> bool:
     """Whether a legal vector is scored. If so, it is counted."""
-    reach = len(seen) >> 1
-    at = np.uint64((y >> QUARTER_BITS) + reach), np.uint64((x >> QUARTER_BITS) + reach)
+    top, left = seen.shape[0] >> 1, seen.shape[1] >> 1
+    at = np.uint64((y >> QUARTER_BITS) + top), np.uint64((x >> QUARTER_BITS) + left)
     new = seen[at] != tally.number
     if rules.budgeted:
         if rules.skips_repeats and not new:
