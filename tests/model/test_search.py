@@ -68,10 +68,11 @@ def test_the_papers_worked_example():
         5,
         2,
     ]
-    areas = []
+    signals, areas = trace.signals(), []
+    during = trace.block_on(np.arange(trace.clocks)) == block
     for tag in (0, 1):
         names = (f"probe_winner{tag}_{name}" for name in ("x", "y", "cost"))
-        winners = np.column_stack([trace.signals[name][trace.block == block] for name in names])
+        winners = np.column_stack([signals[name][during] for name in names])
         areas += [((x, y), cost) for x, y, cost in winners.tolist() if cost != ANY]
     assert list(dict.fromkeys(areas)) == list(WORKED.items())
     assert trace.rows[["mvx", "mvy", "sad", "mode"]][block].tolist() == (3, -7, 4787, 4)
@@ -192,7 +193,7 @@ def test_a_table_that_might_have_no_legal_vector_is_refused(first):
 
 
 def test_a_loop_that_needs_a_better_vector_each_time_is_accepted():
-    assert number("mine", from_origin(circling("move")), 7).waves is None
+    assert number("mine", from_origin(circling("move")), 7).turns is None
 
 
 @pytest.mark.parametrize(
