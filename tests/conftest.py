@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from mvcore_model.host.cache import cache_dir
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +17,12 @@ def data():
     if not folder or not Path(folder, "clips").is_dir():
         pytest.skip("set MVCORE_DATA to a folder with the standard sequences in clips/")
     return Path(folder).absolute()
+
+
+@pytest.fixture
+def cache_with_tools(tmp_path):
+    """A cache that has only the tools' compiled code, which is slow to make."""
+    (tools := cache_dir() / "tools").mkdir(parents=True, exist_ok=True)
+    (tmp_path / "warm").mkdir()
+    (tmp_path / "warm" / "tools").symlink_to(tools)
+    return tmp_path / "warm"

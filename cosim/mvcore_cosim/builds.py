@@ -15,10 +15,9 @@ from dataclasses import dataclass
 from importlib import metadata, resources
 from pathlib import Path
 
-from mvcore_cosim import cache
 from mvcore_cosim.verilator import Notify, Verilator, find
 from mvcore_model.errors import ToolError
-from mvcore_model.host.cache import cache_dir
+from mvcore_model.host import cache
 
 _VERILATE = (
     *("--cc", "--prefix", "Vtop", "--Mdir", ".", "--no-timing", "--timescale", "1ns/1ps"),
@@ -27,6 +26,10 @@ _VERILATE = (
     *("--output-split", "0", "--output-split-cfuncs", "300"),
 )
 _COMPILE = ("-std=c++17", "-w", "-pipe", "-pthread", "-DVERILATOR=1")
+
+# Verilator's runtime refers to this, and the linker of macOS accepts no missing symbol. cocotb's
+# main program has its own.
+_NO_TIME = "double sc_time_stamp() { return 0; }\n"
 
 _DECLARATION = re.compile(
     r"\b(?:input|output)\b(?:\s+(?:wire|reg|logic|signed)\b)*\s*(\[.*?])?"
@@ -83,7 +86,7 @@ def for_harness(verilog: str, top: str, harness: str, *, notify: Notify = None) 
 
     The design is the class `Vtop`, and a probe is its `rootp->TOP__DOT__probe_NAME`.
     """
-    return _build(_Recipe(verilog, top, "", harness, ("-O3",), ("-O1",)), notify)
+    return _build(_Recipe(verilog, top, "", _NO_TIME + harness, ("-O3",), ("-O1",)), notify)
 
 
 def source(name: str) -> str:
@@ -109,7 +112,7 @@ def ports(verilog: str, module: str) -> dict[str, int]:
 
 
 def _build(recipe: _Recipe, notify: Notify) -> Path:
-    tool = find()
+    tool = find(notify)
 
     def fill(folder: Path) -> None:
         if notify:
@@ -121,14 +124,13 @@ def _build(recipe: _Recipe, notify: Notify) -> Path:
         (work / "simulator").rename(folder / "simulator")
         shutil.rmtree(work)
 
-    name = cache.key(tool, recipe, _VERILATE, _COMPILE)
-    return cache.once(cache_dir() / "builds" / name, fill) / "simulator"
+    return cache.once(cache.entry("builds", tool, recipe, _VERILATE, _COMPILE), fill) / "simulator"
 
 
 def _verilate(tool: Verilator, recipe: _Recipe, work: Path) -> None:
     probes = 'public_flat_rd -module "*" -var "probe_*"\n'
     (work / "visible.vlt").write_text(f"`verilator_config\n{probes}{recipe.control}")
-    (work / "design.v").write_text(recipe.verilog)
+    (work / "design.v").write_text(recipe.verilog, encoding="utf-8")
     options = (*_VERILATE, *recipe.verilate, "--top-module", recipe.top)
     _run(tool, work, "the Verilog", tool.program, *options, "visible.vlt", "design.v")
 
@@ -166,7 +168,7 @@ def _runtime(tool: Verilator, name: str) -> Path:
     def fill(folder: Path) -> None:
         _object(tool, folder, tool.root / "include" / f"{name}.cpp", "-O1")
 
-    return cache.once(cache_dir() / "runtime" / cache.key(tool, name, _COMPILE), fill) / f"{name}.o"
+    return cache.once(cache.entry("runtime", tool, name, _COMPILE), fill) / f"{name}.o"
 
 
 def _object(tool: Verilator, folder: Path, file: Path, *flags: str) -> Path:

@@ -1,10 +1,15 @@
 """The model's end of a bench that runs inside the simulator and takes its orders as pickles."""
 
+import os
 import pickle
 from pathlib import Path
 from typing import Any
 
 from mvcore_cosim.simulator import Cocotb
+
+# The variables that cocotb reads start with these, or have one of its older names.
+_COCOTB_PREFIXES = ("COCOTB_", "GPI_", "PYGPI_")
+_COCOTB_NAMES = ("COVERAGE", "GUI", "RANDOM_SEED")
 
 
 class BenchClient(Cocotb):
@@ -17,6 +22,14 @@ class BenchClient(Cocotb):
         environment = {"COCOTB_REWRITE_ASSERTION_FILES": ""}
         super().__init__(program, top, module, *arguments, seed=seed, environment=environment)
         self.send(pickle.dumps(opening))
+
+    def _inherited(self) -> dict[str, str]:
+        """What the user has set for their own cocotb tests is not meant for this bench."""
+        return {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(_COCOTB_PREFIXES) and name not in _COCOTB_NAMES
+        }
 
     def ask(self, *request: object) -> Any:
         """Send a request, and wait for its answer. A simulator that stops is a `ToolError`."""

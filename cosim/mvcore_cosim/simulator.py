@@ -39,7 +39,7 @@ class Process:
                 self._process = subprocess.Popen(
                     [program, *arguments, *randomise],
                     cwd=self.folder,
-                    env={**os.environ, **(environment or {}), "MVCORE_REPLIES": str(theirs)},
+                    env={**self._inherited(), **(environment or {}), "MVCORE_REPLIES": str(theirs)},
                     stdin=subprocess.PIPE,
                     stdout=log,
                     stderr=log,
@@ -50,6 +50,9 @@ class Process:
         finally:
             os.close(theirs)
         self.requests = cast(BinaryIO, self._process.stdin)
+
+    def _inherited(self) -> dict[str, str]:
+        return dict(os.environ)
 
     def send(self, *parts: bytes | memoryview) -> None:
         """Write one request."""

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from functools import cache as remembered
 from pathlib import Path
 
-from mvcore_cosim import cache
 from mvcore_model.errors import ToolError
-from mvcore_model.host.cache import cache_dir
+from mvcore_model.host import cache
 
 NEEDED = "5.036"
+
+# The file that says that an installation once came to its end.
+_INSTALLED = "finished"
 
 Notify = Callable[[str], None] | None
 
@@ -36,14 +38,18 @@ class Verilator:
         return {**_without_root(), "PATH": path}
 
 
-def find() -> Verilator:
-    """The Verilator on PATH if it is good enough, else the one that `setup` installed."""
+def find(notify: Notify = None) -> Verilator:
+    """The Verilator on PATH if it is good enough, else the one that `setup` installed.
+
+    That one has a gigabyte of files, so only their sizes are checked here. If they show damage,
+    it is installed again.
+    """
     try:
         return _on_path()
     except ToolError as lack:
-        if cache.finished(_prefix()):
-            return _installed()
-        raise ToolError(f"{lack}: run `mvcore setup` to install one") from None
+        if not (_prefix() / _INSTALLED).exists():
+            raise ToolError(f"{lack}: run `mvcore setup` to install one") from None
+    return _installed() if _looks_intact(_prefix()) else setup(notify)
 
 
 def setup(notify: Notify = None) -> Verilator:
@@ -57,13 +63,22 @@ def setup(notify: Notify = None) -> Verilator:
         if notify:
             notify(f"{lack}: installing conda-forge's, with a compiler (about 1 GB), in {prefix}")
         _install(prefix)
+        (prefix / _INSTALLED).touch()
 
+    # An installation by mvcore 0.1.0 has no seal yet.
+    if (_prefix() / _INSTALLED).exists() and not (_prefix() / cache.SEAL).exists():
+        cache.seal(_prefix())
     cache.once(_prefix(), install)
     return _installed()
 
 
+@remembered
+def _looks_intact(prefix: Path) -> bool:
+    return cache.intact(prefix, quick=True)
+
+
 def _prefix() -> Path:
-    return (cache_dir() / "verilator").resolve()
+    return (cache.cache_dir() / "verilator").resolve()
 
 
 def _on_path() -> Verilator:
@@ -81,7 +96,7 @@ def _installed() -> Verilator:
         # Not the `verilator` script, which needs Perl and cannot live in a path with spaces.
         return _examine(str(programs / "verilator_bin"), str(compilers[0]) if compilers else None)
     except ToolError as lack:
-        raise ToolError(f"{lack}: delete {_prefix()} and run `mvcore setup`") from None
+        raise ToolError(f"{lack}: run `mvcore setup`, or else delete {_prefix()}") from None
 
 
 @remembered

@@ -9,6 +9,7 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.config import BLOCK, Config, blocks_in, check_whole
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.values import make_plain
 
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4
@@ -26,6 +27,7 @@ class Memory:
     bursts: int = 8
 
     def __post_init__(self) -> None:
+        make_plain(self)
         check_whole("the memory's latency", self.latency, 1, 1024)
         check_whole("the memory's bursts", self.bursts, 1, 64)
 
@@ -39,7 +41,8 @@ class Stalls:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not 0 <= self.probability <= 0.99:
+        make_plain(self)
+        if not (isinstance(self.probability, int | float) and 0 <= self.probability <= 0.99):
             raise InputError(f"stalls must be a probability from 0 to 0.99, not {self.probability}")
         check_whole("the seed", self.seed, 0, 2**63 - 1)
 

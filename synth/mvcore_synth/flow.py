@@ -9,10 +9,10 @@ from typing import Any
 
 from amaranth.lib import wiring
 
+from mvcore_model.host import cache
 from mvcore_model.spec.config import Config, check_whole
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import tools
-from mvcore_synth.cache import cached
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
 from mvcore_synth.export import to_verilog, top_verilog
 from mvcore_synth.netlist import Netlist
@@ -92,7 +92,7 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
             tell = progress or (lambda step: None)
             return json.dumps(asdict(_run(Path(folder), device, target, placing, tell)))
 
-    return Built.of(json.loads(cached("synthesis", inputs, run_tools)))
+    return Built.of(json.loads(cache.text(cache.entry("synthesis", inputs), run_tools)))
 
 
 def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Progress) -> Built:

@@ -2,10 +2,12 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.spec.config import Config
@@ -34,12 +36,14 @@ def write(
     bus: str = "stream",
 ) -> list[Path]:
     """Write every file into `directory`, which is made if need be. The Verilog comes first."""
-    texts = _texts(config, settings, name, bus)
+    search = _search_file(config)
+    files = {file: text.encode() for file, text in _texts(config, settings, name, bus).items()}
+    files |= search
     make_folder(directory)
     with ExitStack() as all_or_none:
-        for file, text in texts.items():
-            all_or_none.enter_context(whole(Path(directory, file))).write_bytes(text.encode())
-    return [Path(directory, file) for file in texts]
+        for file, data in files.items():
+            all_or_none.enter_context(whole(Path(directory, file))).write_bytes(data)
+    return [Path(directory, file) for file in files]
 
 
 def header(config: Config, settings: Settings, name: str = "mvcore") -> str:
@@ -64,20 +68,16 @@ def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
     }.items():
         texts[name + suffix] = render(template, **facts, modules=modules, vectors=vectors)
     texts[f"{name}_memory.hex"], texts[f"{name}_results.hex"] = vectors.memory, vectors.results
-    return texts | _configuration(config, settings, name)
+    return texts | {f"{name}.toml": tomlfile.dumps(config, settings, beside=True)}
 
 
-def _configuration(config: Config, settings: Settings, name: str) -> dict[str, str]:
-    """A search of the user's own goes beside the TOML file, which then names no folder."""
-    text = tomlfile.dumps(config, settings)
+def _search_file(config: Config) -> dict[str, bytes]:
+    """A search of the user's own goes beside the TOML file."""
     if not config.search.endswith(".py"):
-        return {f"{name}.toml": text}
-    source = Path(config.search)
-    lines = [
-        f'search = "{source.name}"' if line.startswith("search = ") else line
-        for line in text.split("\n")
-    ]
-    return {f"{name}.toml": "\n".join(lines), source.name: source.read_text(encoding="utf-8")}
+        return {}
+    if replace(config) != config:
+        raise InputError(f"{config.search} has changed since this Config was made")
+    return {Path(config.search).name: Path(config.search).read_bytes()}
 
 
 def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str, Any]:

@@ -17,6 +17,8 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.globals["registers"] = registers
 _TEMPLATES.filters["identifier"] = lambda text: re.sub(r"\W", "_", text, flags=re.ASCII)
+# A user's text in a cell of a Markdown table.
+_TEMPLATES.filters["cell"] = lambda text: re.sub(r"[][\\|<>&*`]", r"\\\g<0>", text)
 
 
 def render(template: str, **facts: Any) -> str:

@@ -1,6 +1,7 @@
 """Runs Yosys and nextpnr, as the `fpga` extra installs them."""
 
 import math
+import os
 import re
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from mvcore_model.errors import ToolError
+from mvcore_model.host import cache
 
 # Steps of the router that may pass without fewer connections being left.
 ROUTER_PATIENCE = 300_000
@@ -24,13 +26,31 @@ def tool_version(tool: str) -> str:
         ) from None
 
 
+def environment(package: str, command: list[str]) -> dict[str, str]:
+    """The tools are WebAssembly, which each compiles on its first run. In this environment the
+    one that `command` starts finds that code in mvcore's cache, and needs no home folder."""
+
+    def using(folder: Path) -> dict[str, str]:
+        return os.environ | dict.fromkeys(("XDG_CACHE_HOME", "YOWASP_CACHE_DIR"), str(folder))
+
+    def first_run(folder: Path) -> None:
+        subprocess.run([*command, "--version"], cwd=folder, env=using(folder), capture_output=True)
+        for counter in list(folder.rglob("*.stats")):  # Wasmtime changes these on every run
+            counter.unlink()
+
+    kept = cache.entry("tools", package, version(package), version("wasmtime"))
+    return using(cache.once(kept, first_run))
+
+
 def run(tool: str, arguments: list[str], folder: Path) -> None:
     """Run a tool on files in `folder`, which it must be given by their bare names."""
     module = tool.replace("-", "_")
     program = f"import sys, yowasp_{module} as tool; sys.exit(tool.run_{module}(sys.argv[1:]))"
+    command = [sys.executable, "-c", program]
     with subprocess.Popen(
-        [sys.executable, "-c", program, *arguments],
+        [*command, *arguments],
         cwd=folder,
+        env=environment(f"yowasp-{tool}", command),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",

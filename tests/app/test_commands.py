@@ -141,7 +141,7 @@ def test_a_presets_switch_can_be_turned_off(mvcore, clip):
     assert not mvcore("estimate", *options, "--no-adaptive-range").json["config"]["adaptive_range"]
 
 
-@pytest.mark.parametrize("table", ["Table(CENTRE)", "Table(Step([[0, 0]], around='origin'))"])
+@pytest.mark.parametrize("table", ["Table(CENTRE)", "Table(Step([0, 1], around='origin'))"])
 def test_a_search_file_whose_table_is_not_of_steps_gets_one_line(mvcore, folder, table):
     imports = "from mvcore_model.spec.search.table import CENTRE, Step, Table"
     (folder / "mine.py").write_text(f"{imports}\nsearch = lambda reach: {table}")
@@ -248,7 +248,9 @@ def test_the_rtl_engine_writes_the_models_rows(mvcore, clip):
     assert (rtl.status, rtl.out) == (0, model.out)
 
 
-def test_cosim_gives_its_verdict_and_waves(mvcore, clip):
+def test_cosim_gives_its_verdict_and_waves_whatever_cocotb_is_set_to(mvcore, clip, monkeypatch):
+    for name in ("COCOTB_TEST_FILTER", "COCOTB_TESTCASE", "COCOTB_LIST_TESTS", "GPI_EXTRA"):
+        monkeypatch.setenv(name, "1")
     options = ("--stalls", 0.3, "--junit", "junit.xml", "--waves", "2:3", "--json")
     figures = mvcore("cosim", clip, "--distance", 2, *options).json
     assert (figures["blocks"], figures["mismatches"]) == (24, 0)

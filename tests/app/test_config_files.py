@@ -26,7 +26,6 @@ SAVED = {
     "legacy code page": TEXT.encode("cp1252"),
     "CRLF": TEXT.replace("\n", "\r\n").encode(),
     "upper case": TEXT.upper().encode(),
-    "no-break spaces": TEXT.replace(" ", "\xa0").encode(),
     "quoted numbers": TEXT.replace("= 4", '= "4"').replace("= 1", '= "1"').encode(),
     "as on the command line": b'search = "diamond"\nmax-size = "640x480"\nlambda = 4',
 }
@@ -58,6 +57,7 @@ def test_what_is_written_reads_back(folder, name):
         ("range = 4\nsearch = diamond", "not valid TOML.*line 2"),
         ("lanes = 3", "lanes must be one of"),
         ("rate_cost = false\nlambda = 4", "lambda needs"),
+        ("range\xa0= 4", r"not valid TOML.*xa0.*line 1"),
         ("", "empty"),
         pytest.param("#" * 70_000, "not a configuration file", id="huge"),
     ],

@@ -77,6 +77,16 @@ def test_a_build_is_kept_until_its_verilog_or_harness_changes(empty):
         assert (reply(program)[0], len(said)) == (total, count)
 
 
+def test_a_simulator_that_is_lost_is_built_again(empty):
+    builds.for_harness(DESIGN % 4, "adder", HARNESS).unlink()
+    assert reply(builds.for_harness(DESIGN % 4, "adder", HARNESS))[0] == 5
+
+
+def test_a_simulator_defines_the_clock_that_the_linker_of_macos_asks_for():
+    harness = HARNESS.replace("top.a = 1", "top.a = &sc_time_stamp != nullptr")
+    assert reply(builds.for_harness(DESIGN % 4, "adder", harness))[0] == 5
+
+
 def test_two_processes_at_once_make_one_build(empty):
     both = [builder(4), builder(4)]
     said = "".join(process.communicate()[0] for process in both)

@@ -6,17 +6,16 @@ import shutil
 
 import pytest
 
-from mvcore_cosim import cache
-from mvcore_model.host.cache import cache_dir
+from mvcore_model.host import cache
 
-PREFIX = cache_dir() / "icarus"
+PREFIX = cache.cache_dir() / "icarus"
 
 
 def with_icarus(environment):
     """`environment` with `iverilog` on its PATH. Where there is none, the test is skipped."""
     if shutil.which("iverilog"):
         return dict(environment)
-    if not cache.finished(PREFIX):
+    if not cache.intact(PREFIX, quick=True):
         pytest.skip("needs Icarus Verilog, which `make test` installs")
     return {**environment, "PATH": f"{environment['PATH']}{os.pathsep}{PREFIX / 'bin'}"}
 

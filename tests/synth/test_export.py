@@ -60,7 +60,7 @@ def test_a_name_that_verilog_cannot_take_is_refused(name):
         configured_verilog(lambda config: Counter(), Config(), name)
 
 
-def test_the_bytes_depend_on_no_folder_hash_seed_or_system_yosys(tmp_path):
+def test_the_bytes_depend_on_no_folder_hash_seed_or_system_yosys(tmp_path, cache_with_tools):
     (tmp_path / "yosys").write_text("#!/bin/sh\necho Yosys 0.99\n")
     (tmp_path / "yosys").chmod(0o755)
     program = (
@@ -70,7 +70,7 @@ def test_the_bytes_depend_on_no_folder_hash_seed_or_system_yosys(tmp_path):
         "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
         "AMARANTH_USE_YOSYS": "system",
         "PYTHONHASHSEED": "7",
-        "MVCORE_CACHE": str(tmp_path / "cache"),
+        "MVCORE_CACHE": str(cache_with_tools),
     }
     verilog = subprocess.check_output(
         [sys.executable, "-c", program], cwd=tmp_path, env=os.environ | elsewhere, text=True

@@ -1,10 +1,12 @@
 """The command that sets configurations side by side."""
 
+import importlib
+import os
 import shutil
 import sys
 import tempfile
 from contextlib import ExitStack
-from functools import cache
+from functools import cache as remembered
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -86,7 +88,9 @@ def compare(
     with ExitStack() as stack:
         partials = {path: stack.enter_context(whole(path)) for path in writers}
         footage = _footage(clips or [], video, stack)
-        comparison.check(footage, designs, note := cache(say))
+        if plot or html or coded:
+            _house_matplotlib()
+        comparison.check(footage, designs, note := remembered(say))
         if not scheduler:
             compile_model()
         pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)
@@ -111,6 +115,17 @@ def compare(
         for index, (clip, table) in enumerate(report.tables(result).items()):
             print(f"\n{clip}" if index else clip)
             print_table(table[0], table[1:])
+
+
+def _house_matplotlib() -> None:
+    """Its list of fonts goes into mvcore's cache, where it needs no home folder."""
+    from importlib.metadata import version
+
+    from mvcore_model.host import cache
+
+    folder = cache.entry("tools", "matplotlib", version("matplotlib"))
+    os.environ["MPLCONFIGDIR"] = str(folder)
+    cache.once(folder, lambda _: importlib.import_module("matplotlib.font_manager"))
 
 
 def _footage(clips: list[str], video: Video, stack: ExitStack) -> list["Footage"]:

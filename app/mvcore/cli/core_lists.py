@@ -63,7 +63,7 @@ def _buildable(wanted: list[dict[str, Any]], spare: bool) -> list["Design"]:
 
 
 def _words(name: str, text: str) -> list[str]:
-    return [text] if name == "config" and Path(text).exists() else text.split(",")
+    return [text] if name in ("config", "search") and Path(text).exists() else text.split(",")
 
 
 def _typed(name: str, word: str) -> Any:

@@ -109,7 +109,8 @@ def verilog(
 
     design, record = core.design(), folder / f"{name}.toml"
     # Exporting again from the folder's own record is harmless, as long as it stays as it is.
-    if record.is_file() and record.read_bytes() != dumps(design.config, design.settings).encode():
+    text = dumps(design.config, design.settings, beside=True)
+    if record.is_file() and record.read_bytes() != text.encode():
         protect(design.inputs, [record])
     paths = write(design.config, design.settings, folder, name, bus)
     if as_json:

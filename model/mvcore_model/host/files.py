@@ -1,16 +1,24 @@
-"""Output files are written whole or not at all."""
+"""Output files are written whole or not at all, and text is read as it was saved."""
 
 import errno
+import json
 import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mvcore_model.errors import InputError, ToolError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_unfinished: set[Path] = set()
+
+
+def encoding_of(data: bytes) -> str:
+    """UTF-8 or UTF-16, with or without a byte-order mark, by a text's first four bytes."""
+    return json.detect_encoding(data)
 
 
 @contextmanager
@@ -27,11 +35,9 @@ def whole(path: str | Path) -> Iterator[Path]:
     target = path if special else path.resolve()
     folder = Path(tempfile.gettempdir()) if special else target.parent
     partial = folder / f".partial-{secrets.token_hex(4)}{path.suffix}"
+    _unfinished.add(partial)
     try:
-        partial.touch(exist_ok=False)
-    except OSError as error:
-        raise _refusal(path, error) from error
-    try:
+        _create(partial, path)
         yield partial
         _deliver(partial, target, special)
     except OSError as error:
@@ -39,7 +45,13 @@ def whole(path: str | Path) -> Iterator[Path]:
             raise _refusal(path, error) from error
         raise
     finally:
-        partial.unlink(missing_ok=True)
+        _remove(partial)
+
+
+def abandon() -> None:
+    """Remove every file that `whole` has open, for a process that may get no further."""
+    for partial in list(_unfinished):
+        _remove(partial)
 
 
 def make_folder(folder: str | Path) -> None:
@@ -48,6 +60,19 @@ def make_folder(folder: str | Path) -> None:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error
+
+
+def _create(partial: Path, path: Path) -> None:
+    try:
+        partial.touch(exist_ok=False)
+    except OSError as error:
+        raise _refusal(path, error) from error
+
+
+def _remove(partial: Path) -> None:
+    with suppress(OSError):
+        partial.unlink()
+    _unfinished.discard(partial)
 
 
 def _deliver(partial: Path, target: Path, special: bool) -> None:

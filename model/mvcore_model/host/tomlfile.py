@@ -1,23 +1,23 @@
-"""A configuration and its settings as a TOML file, read as people save it."""
+"""A configuration and its settings as a TOML file."""
 
-import codecs
 import difflib
-import json
 import re
-import tomllib
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
 from mvcore_model.errors import InputError
+from mvcore_model.host.files import encoding_of
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings, widths
 
 FORMAT = 1
 MAX_BYTES = 1 << 16
-MAX_DOTS = 100
 
 _SETTINGS = [setting.name for setting in fields(Settings)]
 # The settings that a user chooses. The engines fill in the others for each frame.
@@ -37,14 +37,13 @@ def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
     }
 
 
-def dumps(config: Config, settings: Settings) -> str:
-    """The text of a file that `load` reads back."""
-    lines = [f"format = {FORMAT}"]
-    for title, table in tables(config, settings).items():
-        lines += ["", f"[{title}]"]
-        # TOML spells these strings, numbers, booleans and lists as JSON does.
-        lines += [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in table.items()]
-    return "\n".join(lines) + "\n"
+def dumps(config: Config, settings: Settings, *, beside: bool = False) -> str:
+    """The text of a file that `load` reads back. With `beside`, a search's file is taken to lie in
+    the same folder."""
+    document = tables(config, settings)
+    if beside:
+        document["config"]["search"] = Path(config.search).name
+    return tomlkit.dumps({"format": FORMAT, **document})
 
 
 def load(path: str | Path) -> tuple[Config, Settings]:
@@ -108,29 +107,16 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
+        if len(data) > MAX_BYTES:
+            raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
+        document = tomlkit.parse(data.decode(encoding_of(data), "replace")).unwrap()
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from error
-    if len(data) > MAX_BYTES:
-        raise InputError(f"it is over {MAX_BYTES} bytes, so it is not a configuration file")
-    try:
-        # Text copied from a web page has no-break spaces, which look like any other.
-        text = re.sub("\r\n?", "\n", _decode(data)).replace("\xa0", " ")
-        # The parser's memory grows with the square of the parts of a dotted key.
-        if re.search(rf"(?m)^(?:[^.#\n]*\.){{{MAX_DOTS}}}", text):
-            raise ValueError(f"a line has {MAX_DOTS} dots or more")
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except TOMLKitError as error:
         raise InputError(f"it is not valid TOML: {error}") from error
     if not document:
         raise InputError("it is empty")
     return document
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    # A comment saved in a legacy code page does no harm; in a key or a value it is refused later.
-    return data.decode("utf-8-sig", errors="replace")
 
 
 def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:

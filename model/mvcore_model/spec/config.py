@@ -7,6 +7,7 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.search.catalogue import plan_of
 from mvcore_model.spec.search.plan import Plan
 from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
+from mvcore_model.spec.values import make_plain, plain
 
 BLOCK = 16
 MAX_RANGE = 64
@@ -57,6 +58,7 @@ def frame_blocks(size: tuple[int, int]) -> int:
 
 def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
     """Refuse anything but a whole number within limits."""
+    value = plain(value)
     if type(value) is not int or not lowest <= value <= highest:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
 
@@ -89,20 +91,25 @@ class Config:
     max_size: tuple[int, int] = (1920, 1088)
 
     def __post_init__(self) -> None:
+        make_plain(self)
         check_whole("range", self.range, 1, MAX_RANGE)
         for name, choices in CHOICES.items():
             value = getattr(self, name)
             if type(value) is not type(choices[0]) or value not in choices:
                 listed = ", ".join(map(str, choices))
                 raise InputError(f"{name} must be one of {listed}, not {value!r}")
-        if not isinstance(self.max_size, tuple | list) or len(self.max_size) != 2:
+        if not isinstance(self.max_size, tuple) or len(self.max_size) != 2:
             raise InputError(f"max_size must be a width and a height, not {self.max_size!r}")
         for side in self.max_size:
             check_whole("each side of max_size", side, 1, MAX_SIDE)
-        object.__setattr__(self, "max_size", tuple(self.max_size))
+        object.__setattr__(self, "_plan", plan_of(self.search, self.range))
         if self.plan.needs_budget:
             object.__setattr__(self, "budgeted", True)
         self._refuse_conflicts()
+
+    def __eq__(self, other: object) -> bool:
+        """The plans count too: a search's file may have changed between two configurations."""
+        return vars(self) == vars(other) if isinstance(other, Config) else NotImplemented
 
     def _refuse_conflicts(self) -> None:
         wavelet = self.domain == "wavelet"
@@ -161,8 +168,8 @@ class Config:
 
     @property
     def plan(self) -> Plan:
-        """What the search asks of the other stages."""
-        return plan_of(self.search, self.range)
+        """What the search asks of the other stages. A search's file is read as a Config is made."""
+        return vars(self)["_plan"]
 
     @property
     def moments(self) -> bool:

@@ -40,7 +40,7 @@ PRESETS = {
         device="ecp5-45f-8",
     ),
     "hevc": Preset(
-        "HEVC's tree blocks of 64, with every partition",
+        "HEVC's tree blocks of 64, cut in halves and quarters down to 8x8",
         Config(
             search="zonal",
             range=64,

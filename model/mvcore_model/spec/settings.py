@@ -6,6 +6,7 @@ from typing import Any
 
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import MAX_SIDE, Config, check_whole
+from mvcore_model.spec.values import make_plain
 
 MAX_THRESHOLD = 4000
 
@@ -53,6 +54,7 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
+        make_plain(self)
         for setting in fields(self):
             limits = setting.metadata
             value = getattr(self, setting.name)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 from mvcore_model.errors import InputError
 from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR, Step, Table
+from mvcore_model.spec.values import plain
 
+MAX_STEPS = 200
 MAX_OFFSET = 128
 MAX_LIMIT = 2**16 - 1
 
@@ -99,6 +101,9 @@ def number(name: str, table: Table, reach: int) -> Plan:
     """Check a table, and number its steps, patterns and outcomes."""
     steps = [table.first]
     for step in steps:
+        if len(steps) > MAX_STEPS:
+            raise InputError(f"search {name}: a table may have at most {MAX_STEPS} steps")
+        step.pattern = plain(step.pattern)
         _check(name, step, reach)
         for following in (step.stay, step.move, step.cheap, *step.moves.values()):
             if following is not None and following not in steps:
@@ -111,16 +116,15 @@ def number(name: str, table: Table, reach: int) -> Plan:
         members, outcomes = _label(step)
         following_states = tuple(state[outcome] for outcome in outcomes)
         index = patterns.setdefault(members, len(patterns))
-        rows.append(
-            Row(index, step.around, step.wait, step.limit, state[step.cheap], following_states)
-        )
+        wait, limit = bool(step.wait), int(step.limit)
+        rows.append(Row(index, step.around, wait, limit, state[step.cheap], following_states))
     return Plan(
         engine="table",
         patterns=tuple(patterns),
         states=tuple(f"step {index + 1}" for index in range(len(steps))),
         modes=(name, CUT),
         neighbours=tuple(name for name in NEIGHBOURS if any(s.around == name for s in steps)),
-        skips_repeats=table.skips_repeats,
+        skips_repeats=bool(table.skips_repeats),
         rows=tuple(rows),
     )
 
@@ -131,7 +135,7 @@ def _label(step: Step) -> tuple[tuple[Member, ...], list[Step | None]]:
     targets = [step.moves.get(offset, step.move) for offset in step.pattern]
     outcomes = list(dict.fromkeys(targets))
     members = tuple(
-        Member(x, y, 1 + outcomes.index(target), step.radii.get((x, y), 0))
+        Member(x, y, 1 + outcomes.index(target), int(step.radii.get((x, y), 0)))
         for (x, y), target in zip(step.pattern, targets, strict=True)
     )
     return members, [step.stay, *outcomes]
@@ -140,6 +144,8 @@ def _label(step: Step) -> tuple[tuple[Member, ...], list[Step | None]]:
 def _check(name: str, step: Step, reach: int) -> None:
     if not step.pattern or len(set(step.pattern)) != len(step.pattern):
         raise InputError(f"search {name}: a pattern must have offsets, and each only once")
+    if any(len(offset) != 2 for offset in step.pattern):
+        raise InputError(f"search {name}: an offset must be two numbers, (x, y)")
     if any(type(n) is not int or abs(n) > MAX_OFFSET for offset in step.pattern for n in offset):
         raise InputError(f"search {name}: offsets must be whole numbers within ±{MAX_OFFSET}")
     if step.around not in (BEST, ORIGIN, KEPT, PREDICTOR, *NEIGHBOURS):
