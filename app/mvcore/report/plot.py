@@ -38,7 +38,8 @@ def draw(groups: dict[str, list[Row]], target: Path | BinaryIO, kind: str) -> No
         figure = Figure((4 + 5.5 * across, 3.8 * down), layout="constrained")
         for index, (title, rows) in enumerate(groups.items()):
             _panel(axes := figure.add_subplot(down, across, index + 1), title, rows)
-        handles, labels = axes.get_legend_handles_labels()
+        # Matplotlib's own list would leave out a name that starts with _.
+        handles, labels = axes.lines[1::2], [row["design"] for row in rows]
         columns = math.ceil(len(labels) / (18 * down))
         figure.legend(handles, labels, loc="outside right upper", ncols=columns)
         figure.savefig(target, format=kind, dpi=150)
@@ -49,7 +50,7 @@ def _panel(axes: Axes, title: str, rows: list[Row]) -> None:
     for row, (colour, marker) in zip(rows, styles, strict=False):
         mean, bound, psnr = row["cycles_mean"], row["cycles_bound"], row["psnr"]
         axes.plot([mean, bound], [psnr, psnr], "-|", color=colour, alpha=0.45, linewidth=1)
-        axes.plot(mean, psnr, marker, color=colour, markersize=7, label=row["design"], zorder=3)
+        axes.plot(mean, psnr, marker, color=colour, markersize=7, zorder=3)
     axes.set_title(title.encode(errors="replace").decode(), loc="left")
     axes.set_xscale("log")
     axes.set_xlabel("clocks a block: the mean, and a line towards the bound")

@@ -1,11 +1,13 @@
 """Loads a vector file back."""
 
 import csv
+import itertools
 import json
 import math
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,14 +15,22 @@ from typing import Any
 import numpy as np
 
 from mvcore.field import Field, cell_of
+from mvcore.spreadsheets import from_text
 from mvcore.vectors import COLUMNS, FORMAT, kind_of
+from mvcore.vectors.checks import place, rows_of, tiled
 from mvcore_model.errors import InputError
-from mvcore_model.spec.results import ROW, Rows
+from mvcore_model.host.files import encoding_of
+from mvcore_model.spec.config import CHOICES, MAX_SIDE, check_whole
+from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.results import Rows
+
+# Lines of CSV that are held as text at one time.
+_BATCH = 256
 
 # What the readers of text, zip archives and arrays raise. RuntimeError is for nesting that is too
 # deep, and for an archive that claims a password or an unknown compression.
 _DAMAGE = (
-    *(ValueError, TypeError, ArithmeticError, RuntimeError, EOFError),
+    *(ValueError, TypeError, ArithmeticError, RuntimeError, EOFError, IndexError, AttributeError),
     *(csv.Error, zipfile.BadZipFile, zlib.error),
 )
 
@@ -52,25 +62,81 @@ def load_vectors(path: str | Path) -> VectorFile:
 
 
 def _csv(path: Path) -> VectorFile:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        names, *lines = filter(None, csv.reader(file))
-    columns = _columns(names, lines)
-    modes = tuple(dict.fromkeys(columns["mode"]))
-    rows = _rows(columns, modes)
-    size = int((rows["x"] + rows["w"]).max()), int((rows["y"] + rows["h"]).max())
-    frames = _split(np.array(columns["frame"], int), rows)
-    cell = int(np.gcd.reduce(np.concatenate([rows[name] for name in "xywh"])))
-    return VectorFile([Field(n, size, math.nan, part, modes, cell) for n, part in frames], {}, {})
+    modes: dict[str, int] = {}
+    pieces = defaultdict(list)
+    for texts in _batches(path):
+        columns = {name: _numbers(texts, name) for name in ("frame", *COLUMNS) if name != "mode"}
+        columns["mode"] = [modes.setdefault(mode.strip(), len(modes)) for mode in texts["mode"]]
+        for number, rows in _split(columns["frame"], rows_of(columns, len(modes))):
+            pieces[number].append(rows)
+    if not pieces:
+        raise ValueError("it has no rows")
+    frames = {number: np.concatenate(pieces.pop(number)) for number in sorted(pieces)}
+    width, height = (
+        max(int((rows[start] + rows[side]).max()) for rows in frames.values())
+        for start, side in ("xw", "yh")
+    )
+    sides = (np.gcd.reduce(rows[name]) for rows in frames.values() for name in "xywh")
+    cell, names = math.lcm(math.gcd(*sides), GRAIN), tuple(map(from_text, modes))
+    fields = [_field(n, (width, height), math.nan, frames.pop(n), names, cell) for n in [*frames]]
+    return VectorFile(fields, {}, {})
+
+
+def _batches(path: Path) -> Iterator[dict[str, tuple[str, ...]]]:
+    """The columns of some lines at a time, under their headings in lower case."""
+    with path.open("rb") as file:
+        encoding = encoding_of(file.read(4))
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        heading = next((line for line in file if "mvx" in line.lower()), None)
+        if heading is None:
+            raise KeyError("mvx")
+        delimiter = csv.Sniffer().sniff(heading, ",;\t|").delimiter
+        table = csv.reader(itertools.chain([heading], file), delimiter=delimiter)
+        names = [name.strip().lower() for name in next(table)]
+        lines: Iterator[list[str]] = filter(any, table)
+        if heading.isupper():  # and so are the modes
+            lines = ([cell.lower() for cell in line] for line in lines)
+        while batch := list(itertools.islice(lines, _BATCH)):
+            if short := [line for line in batch if len(line) != len(names)]:
+                start = delimiter.join(short[0][:3])
+                raise ValueError(f"the row that starts {start!r} does not have {len(names)} values")
+            yield dict(zip(names, zip(*batch, strict=True), strict=True))
+
+
+def _numbers(texts: dict[str, tuple[str, ...]], name: str) -> list[Any]:
+    numbers = []
+    for at, text in enumerate(texts[name]):
+        try:
+            numbers.append(float(text.replace(",", ".")))
+        except ValueError:
+            raise InputError(f"{place(texts, at)}: {name} cannot be {text!r}") from None
+    return numbers
 
 
 def _json(path: Path) -> VectorFile:
-    document = json.loads(path.read_bytes())
+    document = json.loads(path.read_bytes(), parse_float=_whole_if_so, object_hook=_compact)
     size, modes = _header(document)
     cell, fields = _cell(document["config"]), []
     for record in document["fields"]:
-        rows = _rows(_columns(document["columns"], record["rows"]), modes)
-        fields.append(Field(record["frame"], size, record["psnr"], rows, modes, cell))
+        columns = dict(zip(document["columns"], record.pop("rows"), strict=True))
+        columns["frame"] = np.full(len(columns["mode"]), record["frame"])
+        columns["mode"] = list(map(modes.index, columns["mode"]))
+        rows = rows_of(columns, len(modes))
+        fields.append(_field(record["frame"], size, record["psnr"], rows, modes, cell))
     return VectorFile(fields, document["config"], document["settings"])
+
+
+def _whole_if_so(text: str) -> float:
+    """Many programs write 16 as 16.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
+def _compact(table: dict[str, Any]) -> dict[str, Any]:
+    """A frame's rows become columns as soon as they are read: lists take far more memory."""
+    if "rows" in table:
+        table["rows"] = [np.array(column) for column in zip(*table["rows"], strict=True)]
+    return table
 
 
 def _npz(path: Path) -> VectorFile:
@@ -78,16 +144,11 @@ def _npz(path: Path) -> VectorFile:
         for member in zipped.infolist():
             _check_length(zipped, member)
     with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-        arrays = dict(archive)
-    size, modes = _header(arrays)
-    rows = np.zeros(len(arrays["frame"]), ROW)
-    for name in COLUMNS:
-        rows[name] = arrays[name]
-    frames = zip(_split(arrays["frame"], rows), arrays["psnr"].tolist(), strict=True)
-    config, settings = (json.loads(str(arrays[table])) for table in ("config", "settings"))
-    fields = [
-        Field(number, size, psnr, part, modes, _cell(config)) for (number, part), psnr in frames
-    ]
+        size, modes = _header(archive)
+        parts = _split(archive["frame"], rows_of(archive, len(modes)))
+        frames = zip(parts, archive["psnr"].tolist(), strict=True)
+        config, settings = (json.loads(str(archive[table])) for table in ("config", "settings"))
+    fields = [_field(n, size, psnr, rows, modes, _cell(config)) for (n, rows), psnr in frames]
     return VectorFile(fields, config, settings)
 
 
@@ -101,30 +162,29 @@ def _check_length(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
 
 
 def _cell(config: dict[str, Any]) -> int:
-    return cell_of(config["block"], config["partitions"])
+    if config["block"] not in CHOICES["block"]:
+        raise ValueError(f"a block cannot have a side of {config['block']!r}")
+    return cell_of(int(config["block"]), config["partitions"])
 
 
 def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:
     if file["format"] != FORMAT:
         raise InputError(f"it has format {file['format']}, and this mvcore reads format {FORMAT}")
-    return (int(file["width"]), int(file["height"])), tuple(map(str, file["modes"]))
+    width, height = int(file["width"]), int(file["height"])
+    for side in (width, height):
+        check_whole("each side of a frame", side, 1, MAX_SIDE)
+    return (width, height), tuple(map(str, file["modes"]))
 
 
-def _columns(names: list[str], lines: list[list[Any]]) -> dict[str, Sequence[Any]]:
-    if not lines or any(len(line) != len(names) for line in lines):
-        raise ValueError(f"it needs rows of {len(names)} values each")
-    return dict(zip(names, zip(*lines, strict=True), strict=True))
+def _field(
+    frame: int, size: tuple[int, int], psnr: float, rows: Rows, modes: tuple[str, ...], cell: int
+) -> Field:
+    return Field(int(frame), size, float(psnr), tiled(frame, rows, size, cell), modes, cell)
 
 
-def _rows(columns: dict[str, Sequence[Any]], modes: tuple[str, ...]) -> Rows:
-    rows = np.zeros(len(columns["mode"]), ROW)
-    for name in COLUMNS:
-        values = columns[name]
-        rows[name] = list(map(modes.index if name == "mode" else float, values))
-    return rows
-
-
-def _split(numbers: np.ndarray, rows: Rows) -> list[tuple[int, Rows]]:
-    order = np.argsort(numbers, kind="stable")
-    frames, starts = np.unique(numbers[order], return_index=True)
-    return list(zip(frames.tolist(), np.split(rows[order], starts[1:]), strict=True))
+def _split(frames: Any, rows: Rows) -> Iterator[tuple[int, Rows]]:
+    """The rows of each frame, by rising number."""
+    order = np.argsort(frames, kind="stable")
+    numbers, starts = np.unique(np.asarray(frames, int)[order], return_index=True)
+    for number, chosen in zip(numbers.tolist(), np.split(order, starts[1:]), strict=True):
+        yield number, rows[chosen]

@@ -7,6 +7,7 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -16,6 +17,7 @@ from numpy.lib import format as npy
 from mvcore.design import Design
 from mvcore.field import Field
 from mvcore.running import Pair, Sink
+from mvcore.spreadsheets import as_text
 from mvcore.vectors import COLUMNS, FORMAT, kind_of
 from mvcore_model.host.files import whole
 from mvcore_model.spec.results import ROW
@@ -38,7 +40,12 @@ def to_text(file: TextIO) -> Sink:
     """CSV on an open file."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(("frame", *COLUMNS))
-    return lambda pair: writer.writerows((pair.field.frame, *row) for row in _plain(pair.field))
+
+    def write(pair: Pair) -> None:
+        field = replace(pair.field, modes=tuple(map(as_text, pair.field.modes)))
+        writer.writerows((field.frame, *row) for row in _plain(field))
+
+    return write
 
 
 def _plain(field: Field) -> Iterator[tuple[Any, ...]]:

@@ -1,0 +1,120 @@
+"""Vector files after other programs, and people, have been at them."""
+
+import json
+import re
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mvcore import InputError, load_vectors
+
+HALF = ("--subpel", "half", "--size", "100x70", "--start", 15, "--frames", 3)
+
+
+@pytest.fixture
+def written(mvcore):
+    def write(kind, options=HALF):
+        assert mvcore("estimate", *options, "-o", f"v.{kind}").status == 0
+        return Path(f"v.{kind}")
+
+    return write
+
+
+def contents(path):
+    return [
+        (
+            (field.frame, field.size, field.cell, field.vectors.tolist()),
+            field.rows[["x", "y", "sad", "work"]].tolist(),
+            [field.modes[mode] for mode in field.rows["mode"]],
+        )
+        for field in load_vectors(path).fields
+    ]
+
+
+def refusal(path):
+    with pytest.raises(InputError) as raised:
+        load_vectors(path)
+    return str(raised.value)
+
+
+def reordered(text):
+    heading, *lines = text.splitlines()
+    return "\n".join([heading, *sorted(lines, key=lambda line: line.split(",")[7])])
+
+
+SAVED = {
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "capitals": lambda text: text.upper().encode(),
+    "tabs in UTF-16": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "quotes": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).replace(".", ",").encode(),
+    "a title and empty rows": lambda text: f"Vectors\n\n{text}{',' * 14}\n".encode("utf-8-sig"),
+    "sorted by SAD": lambda text: reordered(text).encode(),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_csv_that_a_spreadsheet_saved_gives_the_same_fields(written, way):
+    clean = contents(path := written("csv"))
+    assert ".5" in path.read_text()
+    path.write_bytes(SAVED[way](path.read_text()))
+    assert contents(path) == clean
+
+
+def test_json_with_every_number_as_a_float_gives_the_same_fields(written):
+    clean, config = contents(path := written("json")), load_vectors(path).config
+    path.write_text(json.dumps(json.loads(path.read_text(), parse_int=float), sort_keys=True))
+    assert contents(path) == clean
+    assert sorted(map(repr, load_vectors(path).config.items())) == sorted(map(repr, config.items()))
+
+
+def with_mvx(line, text):
+    return re.sub(r"^((?:[^,]*,){5})[^,]*", rf"\g<1>{text}", line)
+
+
+# There are seven blocks in a row, and 35 in a frame.
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda rows: rows[:8] + rows[9:], "frame 16: no row covers the block at (16, 16)"),
+        (lambda rows: rows[1:], "frame 16: no row covers the block at (0, 0)"),
+        (lambda rows: rows[:-1], "frame 17: no row covers the block at (96, 64)"),
+        (lambda rows: rows[:-7], "frame 17: no row covers the block at (0, 64)"),
+        (lambda rows: rows + rows[8:9], "frame 16: 2 rows cover the block at (16, 16)"),
+        *(
+            (
+                lambda rows, text=text: [*rows[:8], with_mvx(rows[8], text), *rows[9:]],
+                "frame 16, the block at (16, 16): mvx cannot be",
+            )
+            for text in ("NaN", "inf", "", "#VALUE!")
+        ),
+    ],
+)
+def test_csv_with_a_row_lost_or_spoilt_is_refused_with_the_place(written, edit, cause):
+    heading, *rows = (path := written("csv")).read_text().splitlines()
+    path.write_text("\n".join([heading, *edit(rows)]))
+    assert cause in refusal(path)
+
+
+def test_json_and_npz_are_held_to_the_same(written):
+    document = json.loads((path := written("json")).read_text())
+    del document["fields"][0]["rows"][28:]
+    path.write_text(json.dumps(document))
+    assert "frame 16: no row covers the block at (0, 64)" in refusal(path)
+    with np.load(path := written("npz")) as archive:
+        arrays = dict(archive)
+    for name, value in (("mvy", np.nan), ("mode", 99), ("sad", 0.5)):
+        np.savez(path, **arrays | {name: np.r_[arrays[name][:-1], value]})
+        assert f"frame 17, the block at (96, 64): {name} cannot be" in refusal(path)
+
+
+@pytest.mark.parametrize("kind", ["csv", "json"])
+def test_loading_takes_a_few_times_the_files_size(written, kind):
+    path = written(kind, ("--frames", 30))
+    tracemalloc.start()
+    try:
+        assert len(load_vectors(path).fields) == 29
+        assert tracemalloc.get_traced_memory()[1] < 7 * path.stat().st_size
+    finally:
+        tracemalloc.stop()
