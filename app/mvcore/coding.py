@@ -1,7 +1,7 @@
 """Judges a core in real bits: its vectors in an MPEG-2 stream, and the distance between curves."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -57,16 +57,25 @@ def encode(
     engine: EngineName = "model",
     *,
     frame_rate: Fraction = Encoder.frame_rate,
+    aspect: Fraction = Encoder.aspect,
     qscale: int | None = None,
     bitrate: int | None = None,
     reference: str = Encoder.reference,
+    notify: Callable[[str], None] = Encoder.notify,
 ) -> Coded:
     """Write an MPEG-2 stream from a core's vectors and decisions, with the border `inside`."""
     if config.shaped:
         raise InputError("MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks")
     if config.overlap > 1:
         raise InputError("MPEG-2 needs the inside border, which overlapped blocks do not have")
-    encoder = Encoder(frame_rate=frame_rate, qscale=qscale, bitrate=bitrate, reference=reference)
+    encoder = Encoder(
+        frame_rate=frame_rate,
+        aspect=aspect,
+        qscale=qscale,
+        bitrate=bitrate,
+        reference=reference,
+        notify=notify,
+    )
     with (
         whole(path) as partial,
         partial.open("wb") as file,

@@ -92,7 +92,7 @@ def compare(
     if len(clips) > 1:
         groups.append([_mean(rows) for rows in zip(*groups, strict=True)])
     rows = [
-        row | results.get(_Job("build", named[row["design"]]), {})
+        _with_build(row, results.get(_Job("build", named[row["design"]]), {}))
         for each in groups
         for row in each
     ]
@@ -120,7 +120,10 @@ def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:
     notes: list[str] = []
     with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
         design = running.fit(design, clip)
-        figures = running.run(clip, design, engine).figures()
+        summary = running.run(clip, design, engine)
+    figures = summary.figures()
+    if design == yardstick(design):  # a quicker search may stop short of the limit
+        notes += [f"{footage.name}: {note}" for note in summary.notes()]
     figures["cycles"]["bound"] = design.bound(clip.size)
     return figures, notes
 
@@ -130,7 +133,7 @@ def _code(design: Design, footage: Footage, engine: EngineName) -> Outcome:
 
     notes: list[str] = []
     with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
-        config, pictures = running.fit(design, clip).config, list(clip.pictures())
+        config, pictures = running.fit(design, clip).config, list(clip.limited_pictures())
     return curve(pictures, config, design.settings, engine, frame_rate=clip.rate), notes
 
 
@@ -172,7 +175,13 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design
 
         gain = delta(results[_Job("code", anchor, clip)], curve)
         row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
-    return row
+    return row | {"at_limit": figures["at_limit"]}
+
+
+def _with_build(row: Row, built: Row) -> Row:
+    """Columns keep their released places, so `at_limit` stays last."""
+    *released, last = row.items()
+    return dict([*released, *built.items(), last])
 
 
 def _mean(rows: Sequence[Row]) -> Row:

@@ -1,9 +1,11 @@
 """Results to look at: vectors drawn on the video, the predicted frames, and dense flow."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -11,34 +13,63 @@ from PIL import Image, ImageDraw
 
 from mvcore.running import Pair, Sink
 from mvcore.video import Clip
+from mvcore.video.source import MAX_RATE, Size
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.spec.config import Config
 
-# For each suffix, the first codec that this build of FFmpeg has is taken.
-_H264 = ("libx264", "mpeg4")
-_CODECS = {".mp4": _H264, ".mkv": _H264, ".mov": _H264, ".avi": _H264, ".y4m": ("rawvideo",)}
-_OPTIONS = {"libx264": {"crf": "18", "preset": "veryfast"}, "mpeg4": {"qmax": "3"}}
+_CONTAINERS = (".mp4", ".mkv", ".mov", ".avi")
+# The first that this build of FFmpeg has is taken.
+_CODECS = {"libx264": {"crf": "18", "preset": "veryfast"}, "mpeg4": {"qmax": "3"}}
 _INTER, _INTRA = (255, 220, 0), (255, 70, 70)
 
 
 @contextmanager
 def overlay(path: Path, clip: Clip) -> Iterator[Sink]:
     """A video of the predicted frames' luma, with a line from each block to its match."""
-    if path.suffix.lower() not in _CODECS:
-        raise InputError(f"{path}: an overlay's name must end in {', '.join(_CODECS)}")
-    codec = next(name for name in _CODECS[path.suffix.lower()] if name in av.codecs_available)
+    width, height = (side + side % 2 for side in clip.size)
+    if path.suffix.lower() == ".y4m":
+        with _y4m(path, (width, height), clip, "C420jpeg") as write:
+            yield lambda pair: write(_draw(pair).to_ndarray(format="yuv420p"))
+    elif path.suffix.lower() in _CONTAINERS:
+        with _coded(path, (width, height), clip) as encode:
+            yield lambda pair: encode(_draw(pair))
+    else:
+        raise InputError(f"{path}: an overlay's name must end in {', '.join(_CONTAINERS)} or .y4m")
+
+
+@contextmanager
+def _coded(path: Path, size: Size, clip: Clip) -> Iterator[Callable[[av.VideoFrame], None]]:
+    codec = next(name for name in _CODECS if name in av.codecs_available)
     with whole(path) as partial, av.open(f"file:{partial}", "w") as container:
-        rate = clip.rate.limit_denominator(1001)
-        stream = container.add_stream(codec, rate, _OPTIONS.get(codec))
+        stream = container.add_stream(codec, _simple(clip.rate), _CODECS[codec])
         assert isinstance(stream, av.VideoStream)
-        stream.width, stream.height = (side + side % 2 for side in clip.size)
+        stream.width, stream.height = size
         stream.pix_fmt = "yuv420p"
-        yield lambda pair: container.mux(stream.encode(av.VideoFrame.from_image(_draw(pair))))
+        stream.codec_context.sample_aspect_ratio = _simple(clip.aspect)
+        try:
+            container.start_encoding()
+        except av.FFmpegError as error:
+            what = "{}x{} at {:.5g} frames a second".format(*size, float(clip.rate))
+            raise InputError(f"{path}: {codec} cannot hold {what}: try .y4m") from error
+        yield lambda frame: container.mux(stream.encode(frame))
         container.mux(stream.encode())
 
 
-def _draw(pair: Pair) -> Image.Image:
+@contextmanager
+def _y4m(path: Path, size: Size, clip: Clip, colour: str) -> Iterator[Callable[[np.ndarray], Any]]:
+    with whole(path) as partial, partial.open("wb") as file:
+        rate, aspect = ("{}:{}".format(*r.as_integer_ratio()) for r in (clip.rate, clip.aspect))
+        file.write(f"YUV4MPEG2 W{size[0]} H{size[1]} F{rate} Ip A{aspect} {colour}\n".encode())
+        yield lambda samples: file.write(b"FRAME\n" + samples.tobytes())
+
+
+def _simple(ratio: Fraction) -> Fraction:
+    """A ratio with terms that every container can hold."""
+    return min(max(ratio.limit_denominator(1001), Fraction(1, 1001)), Fraction(MAX_RATE))
+
+
+def _draw(pair: Pair) -> av.VideoFrame:
     even = np.pad(pair.current, [(0, side % 2) for side in pair.current.shape], "edge")
     image = Image.fromarray(even).convert("RGB")
     pen = ImageDraw.Draw(image)
@@ -46,7 +77,7 @@ def _draw(pair: Pair) -> Image.Image:
         x, y, colour = x + w // 2, y + h // 2, _INTRA if intra else _INTER
         pen.line((x, y, round(x + mvx), round(y + mvy)), colour)
         pen.rectangle((x - 1, y - 1, x, y), colour)
-    return image
+    return av.VideoFrame.from_image(image)
 
 
 @contextmanager
@@ -54,19 +85,13 @@ def predicted(path: Path, config: Config, clip: Clip) -> Iterator[Sink]:
     """The predicted luma, as grey Y4M."""
     from mvcore_model.fast.prediction import predict
 
-    with whole(path) as partial, partial.open("wb") as file:
-        (width, height), rate = clip.size, clip.rate
-        tags = f"W{width} H{height} F{rate.numerator}:{rate.denominator} Ip Cmono"
-        file.write(f"YUV4MPEG2 {tags}\n".encode())
-
-        def write(pair: Pair) -> None:
-            file.write(b"FRAME\n" + predict(config, pair.reference, pair.field.rows).tobytes())
-
-        yield write
+    stated = f" XCOLORRANGE={clip.color_range.upper()}" if clip.color_range else ""
+    with _y4m(path, clip.size, clip, f"Cmono{stated}") as write:
+        yield lambda pair: write(predict(config, pair.reference, pair.field.rows))
 
 
 def flow(folder: Path) -> Sink:
-    """A Middlebury `.flo` file for each frame, named by its number."""
+    """A Middlebury `.flo` file for each frame, named by its number. It points back in time."""
     make_folder(folder)
 
     def write(pair: Pair) -> None:

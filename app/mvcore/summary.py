@@ -6,6 +6,7 @@ they compare with the bound, and from one size of block to another.
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ from mvcore.field import Field
 from mvcore_model.spec.config import BLOCK, Config, blocks_in, frame_blocks
 
 _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
+
+# With more of the vectors than this at the limit, the range is likely to be too small.
+MANY_AT_LIMIT = 0.1
 
 
 @dataclass
@@ -33,6 +37,7 @@ class Summary:
     def add(self, result: Field) -> None:
         rows, blocks = result.rows, frame_blocks(result.size)
         areas = rows["w"].astype(np.int64) * rows["h"]
+        longest = np.maximum(abs(rows["mvx"]), abs(rows["mvy"]))
         self.frames += 1
         self.psnr_sum += result.psnr
         self.totals.update({name: int(rows[name].sum(dtype=np.int64)) for name in _ADDED})
@@ -41,6 +46,7 @@ class Summary:
             blocks=blocks,
             pixels=int(areas.sum()),
             intra=int(areas[rows["intra"]].sum()),
+            at_limit=int(areas[longest >= self.config.range].sum()),
             full_work=_full_work(self.config, result.size),
         )
         clocks = rows["cycles"] * areas.sum() // (areas * blocks)
@@ -53,7 +59,7 @@ class Summary:
             self.shapes.update({(width, height): pixels for height, pixels in heights.items()})
 
     def figures(self) -> dict[str, Any]:
-        """`blocks` counts rows; `work` and `intra` are shares from 0 to 1."""
+        """`blocks` counts rows; `work`, `intra` and `at_limit` are shares from 0 to 1."""
         totals = self.totals
         return {
             "frames": self.frames,
@@ -64,7 +70,18 @@ class Summary:
             "work": totals["work"] / totals["full_work"],
             "intra": totals["intra"] / totals["pixels"],
             "cycles": self.cycles(*self.modes),
+            "at_limit": totals["at_limit"] / totals["pixels"],
         }
+
+    def notes(self) -> list[str]:
+        """What would make the figures mislead."""
+        share = self.totals["at_limit"] / self.totals["pixels"]
+        if share <= MANY_AT_LIMIT:
+            return []
+        return [
+            f"{share:.0%} of the vectors of {Path(self.config.search).name} are at the limit of "
+            f"--range {self.config.range}: the motion may be larger than that"
+        ]
 
     def cycles(self, *modes: str) -> dict[str, float]:
         """The clocks a block in these modes. 99 % of their area takes no more than `p99`."""

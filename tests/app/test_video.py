@@ -1,6 +1,4 @@
-import os
 import sys
-import threading
 import tracemalloc
 import wave
 from fractions import Fraction
@@ -11,40 +9,15 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from PIL import Image
 
+from app.reading import FRAMES, assert_reads, feed, read, refusal, saved
 from app.videos import coded, half, i420, noise, y4m
 from mvcore import InputError, open_clip
 from mvcore.video.coded import planes_of
 
 pytestmark = pytest.mark.usefixtures("folder")
 
-FRAMES = noise()
 CLEAN = y4m(FRAMES)
-
-
-def saved(data, name="clip.y4m"):
-    Path(name).write_bytes(data)
-    return name
-
-
-def read(source, **options):
-    notes = []
-    with open_clip(source, notify=notes.append, **options) as clip:
-        return list(clip), notes
-
-
-def assert_reads(source, expected=FRAMES, note=None, **options):
-    frames, notes = read(source, **options)
-    np.testing.assert_array_equal(frames, expected)
-    assert [note in text for text in notes] == ([True] if note else []), notes
-
-
-def refusal(source, **options):
-    with pytest.raises(InputError) as raised:
-        read(source, **options)
-    (line,) = str(raised.value).splitlines()
-    return line
 
 
 Y4M_SPELLINGS = {
@@ -81,83 +54,10 @@ def test_every_subsampling_of_an_odd_size_gives_the_same_luma(colour, chroma):
         assert picture.cb.shape == picture.cr.shape == (10, 10)
 
 
-def deep(shift):
-    low = np.random.default_rng(0).integers(0, 1 << shift, FRAMES[0].shape)
-    return [(frame.astype("<u2") << shift | low).astype("<u2") for frame in FRAMES]
-
-
-def test_deep_samples_give_their_top_bits_and_one_note():
-    chroma = bytes(32 * 24)
-    assert_reads(saved(y4m(deep(2), "C420p10", len(chroma))), note="top 8")
-    assert_reads(saved(y4m(deep(8), "Cmono16", 0)), note="16 bits")
-    for pix_fmt, shift in (("yuv420p10le", 2), ("P010", 8)):
-        name = saved(b"".join(frame.tobytes() + chroma for frame in deep(shift)), "clip.yuv")
-        assert_reads(name, note="10 bits", size=(32, 24), pix_fmt=pix_fmt)
-
-
-@pytest.mark.parametrize("pix_fmt", ["I420", "yv12", "nv12", "nv21", "yuyv422", "UYVY", "grey"])
-def test_raw_formats_give_the_same_luma_and_their_own_chroma(pix_fmt):
-    cb, cr = noise(16, 12, 2, seed=5)
-    tall = [plane.repeat(2, axis=0) for plane in (cb, cr)]
-    pack = {
-        "I420": lambda y: [y, cb, cr],
-        "yv12": lambda y: [y, cr, cb],
-        "nv12": lambda y: [y, np.dstack([cb, cr])],
-        "nv21": lambda y: [y, np.dstack([cr, cb])],
-        "yuyv422": lambda y: [np.dstack([y[:, ::2], tall[0], y[:, 1::2], tall[1]])],
-        "UYVY": lambda y: [np.dstack([tall[0], y[:, ::2], tall[1], y[:, 1::2]])],
-        "grey": lambda y: [y],
-    }[pix_fmt]
-    name = saved(b"".join(plane.tobytes() for y in FRAMES for plane in pack(y)), "samples")
-    assert_reads(name, size=(32, 24), pix_fmt=pix_fmt)
-    *_, last = open_clip(name, size=(32, 24), pix_fmt=pix_fmt).pictures()
-    np.testing.assert_array_equal(last[1:], 128 if pix_fmt == "grey" else [cb, cr])
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "clip_352x288_30.yuv",
-        "clip_cif.yuv",
-        "CLIP_352X288.YUV",
-        "a b 352x288.yuv",
-        "축구_cif.yuv",
-        "a.cif",
-    ],
-)
-def test_a_raw_size_is_understood_from_the_name(name):
-    frames = noise(352, 288, 2)
-    assert_reads(saved(i420(frames), name), frames)
-
-
-def test_a_raw_format_and_rate_are_understood_from_the_name():
-    assert_reads(saved(np.array(FRAMES).tobytes(), "clip_32x24.gray"))
-    data = b"".join(frame.tobytes() + bytes(32 * 24) for frame in deep(2))
-    assert_reads(saved(data, "Market_32x24_60fps_10bit_420.yuv"), note="10 bits")
-    with open_clip(saved(i420(FRAMES), "clip_32x24_50.yuv")) as clip:
-        assert clip.rate == 50
-
-
-def test_raw_video_that_cannot_be_understood_names_the_cause():
-    data = i420(FRAMES)
-    assert "--size" in refusal(saved(data, "specific.yuv"))
-    assert "more than one" in refusal(saved(data, "from_64x48_to_32x24.yuv"))
-    assert "3456 bytes, does not fit the size" in refusal(saved(data, "clip_cif.yuv"))
-    assert "'yuv421' is unknown" in refusal("clip_cif.yuv", pix_fmt="yuv421")
-    _, (note,) = read("specific.yuv", size=(30, 24), frames=2)
-    assert "size or pixel format" in note
-
-
 def test_a_size_that_contradicts_the_file_is_refused():
     for name in (saved(CLEAN), coded("clip.mp4", FRAMES)):
         assert "are 32x24, not 16x16" in refusal(name, size=(16, 16))
         assert_reads(name, size=(32, 24))
-
-
-def feed(path, data):
-    os.mkfifo(path)
-    threading.Thread(target=Path(path).write_bytes, args=[data], daemon=True).start()
-    return path
 
 
 @pytest.mark.parametrize("kind", ["y4m", "yuv", "mp4", "mkv", "h264"])
@@ -165,7 +65,7 @@ def test_a_pipe_gives_what_the_file_gives(kind, monkeypatch):
     frames = noise(256, 192, 4)  # more than FFmpeg or a pipe holds at once
     plain = {"y4m": y4m, "yuv": i420}.get(kind)
     data = plain(frames) if plain else Path(coded(f"clip.{kind}", frames)).read_bytes()
-    options = {"size": (256, 192)} if kind == "yuv" else {}
+    options = {"size": (256, 192), "pix_fmt": "yuv420p"} if kind == "yuv" else {}
     assert_reads(feed("named", data), frames, **options)
     for source in (feed("piped", data), saved(data, "redirected")):
         with Path(source).open() as stdin:
@@ -177,8 +77,8 @@ def test_a_cut_frame_is_left_out_with_a_warning():
     note = "frame 2 is cut short"
     assert_reads(saved(CLEAN[:-500]), FRAMES[:2], note)
     assert_reads(saved(CLEAN[: -32 * 36 - 3]), FRAMES[:2], note)
-    assert_reads(saved(i420(FRAMES)[:-576], "clip_32x24.yuv"), FRAMES[:2], note)
-    assert_reads(feed("pipe_32x24.yuv", i420(FRAMES)[:-576]), FRAMES[:2], note)
+    assert_reads(saved(i420(FRAMES)[:-576], "clip_32x24.yuv"), FRAMES[:2], [note, "name"])
+    assert_reads(feed("pipe_32x24.yuv", i420(FRAMES)[:-576]), FRAMES[:2], ["name", note])
     frames = noise(64, 64)
     data = Path(coded("clip.h264", frames)).read_bytes()
     assert_reads(saved(data[:-2000], "cut.h264"), frames[:2], note)
@@ -281,24 +181,6 @@ def test_a_change_of_size_names_the_frame_and_both_sizes():
 
 def test_joined_y4m_files_of_one_size_are_one_clip():
     assert_reads(saved(CLEAN + y4m(FRAMES, "Cmono", 0)), FRAMES + FRAMES)
-
-
-def test_a_folder_is_read_in_numeric_order():
-    frames = noise(frames=12)
-    for number, frame in enumerate(frames, 1):
-        mode = ("L", "RGB", "RGBA", "P", "LA")[number % 5]
-        Image.fromarray(frame).convert(mode).save(f"{number}.png")
-    saved(b"junk", "._1.png")
-    saved(b"junk", "notes.txt")
-    assert_reads(".", frames)
-    saved(b"junk", "13.png")
-    assert "13.png is not an image" in refusal(".")
-
-
-def test_colour_becomes_luma_by_bt601():
-    colours = np.array([[[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255]]], np.uint8)
-    Image.fromarray(colours).save("1.png")
-    assert_reads(".", [[[77, 149, 29, 255]]])
 
 
 def test_start_and_frames_choose_a_span():

@@ -1,5 +1,7 @@
 """Small videos, written without any of the code that reads them."""
 
+from fractions import Fraction
+
 import av
 import numpy as np
 
@@ -42,5 +44,18 @@ def coded(path, frames, codec="libx264", options=None, prepare=None):
         for luma in frames:
             planes = np.vstack([luma, np.full((len(luma) // 2, luma.shape[1]), 90, np.uint8)])
             container.mux(stream.encode(av.VideoFrame.from_ndarray(planes, "yuv420p")))
+        container.mux(stream.encode())
+    return path
+
+
+def timed(path, milliseconds, codec="libvpx"):
+    """Frames at these times, in a stream that states no rate of its own."""
+    with av.open(f"file:{path}", "w") as container:
+        stream = container.add_stream(codec, 1000)
+        stream.width, stream.height = 32, 24
+        for time in milliseconds:
+            frame = av.VideoFrame.from_ndarray(np.full((36, 32), 90, np.uint8), "yuv420p")
+            frame.pts, frame.time_base = round(time), Fraction(1, 1000)
+            container.mux(stream.encode(frame))
         container.mux(stream.encode())
     return path

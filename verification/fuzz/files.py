@@ -10,7 +10,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mvcore.vectors import COLUMNS, FORMAT
-from mvcore.video.raw import NAMED_SIZES
+from mvcore.video.names import NAMED_SIZES
 from mvcore.video.y4m import MAGIC
 from mvcore_model.host import tomlfile
 from mvcore_model.spec.config import CHOICES, Config

@@ -37,7 +37,7 @@ def estimate(
     ] = None,
     overlay: Annotated[Path | None, _file("A video with the vectors drawn on it.")] = None,
     predicted: Annotated[Path | None, _file("The predicted frames, as Y4M.")] = None,
-    flo: Annotated[Path | None, _file("A Middlebury .flo file a frame.", metavar="DIR")] = None,
+    flo: Annotated[Path | None, _file("A .flo file a frame, pointing back.", metavar="DIR")] = None,
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
@@ -133,7 +133,12 @@ def encode(
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
     design, rate = core.design(), None if bitrate is None else _bits(bitrate)
     protect([clip, *design.inputs], [output])
-    with video.open(clip) as frames, announced(), Progress("frames", frames.count) as progress:
+    notes: list[str] = []  # a refusal is one line, so they wait for the stream
+    with (
+        video.open(clip, notes.append) as frames,
+        announced(),
+        Progress("frames", frames.count) as progress,
+    ):
         design = design.fitted(frames.size)
         coded = coding.encode(
             _counted(frames, progress),
@@ -142,10 +147,14 @@ def encode(
             design.settings,
             engine,
             frame_rate=frames.rate,
+            aspect=frames.aspect,
             qscale=qscale,
             bitrate=rate,
             reference=reference,
+            notify=notes.append,
         )
+    for note in notes:
+        say(note)
     if coded.stuffing > _MUCH_STUFFING * coded.bytes:
         say(f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding")
     if as_json:
@@ -166,7 +175,10 @@ def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) ->
     from mvcore.cli.compiling import announced
 
     with announced(), Progress("frames", clip.count and clip.count - design.distance) as progress:
-        return running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
+        summary = running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
+    for note in summary.notes():
+        say(f"{clip.name}: {note}")
+    return summary
 
 
 def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:
@@ -180,6 +192,7 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         "core": f"{design} ({engine})",
         "PSNR": f"{figures['psnr']:.2f} dB, with a total SAD of {figures['sad']}",
         "points": f"{figures['points']:.1f} a block; {figures['work']:.1%} of full search's work",
+        "at the limit": f"{figures['at_limit']:.1%} of the vectors reach the range",
         "clocks a block": clocks + (f", bound {cycles['bound']:.1f}" if "bound" in cycles else ""),
     }
     if "utilisation" in figures:
@@ -197,6 +210,6 @@ def _bits(text: str) -> int:
 
 
 def _counted(clip: "Clip", progress: Progress) -> Iterator["Picture"]:
-    for picture in clip.pictures():
+    for picture in clip.limited_pictures():
         yield picture
         progress.advance()

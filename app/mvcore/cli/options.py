@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -55,6 +55,12 @@ class Video(Group):
     pix_fmt: Annotated[
         str | None, _clip("Format of raw video, such as yuv420p, nv12 or gray.", metavar="NAME")
     ] = None
+    frame_rate: Annotated[
+        str | None, _clip("Frames a second, such as 25 or 30000/1001.", metavar="N")
+    ] = None
+    color_range: Annotated[
+        Literal["limited", "full"] | None, _clip("Whether luma spans 16 to 235, or 0 to 255.")
+    ] = None
     fade: Annotated[bool, _clip("Fade to black over 15 frames.", "--fade")] = False
     fade_frames: Annotated[int | None, _clip("Fade over N frames instead.", metavar="N")] = None
     flash: Annotated[int | None, _clip("Brighten frame N of the file.", metavar="N")] = None
@@ -70,12 +76,14 @@ class Video(Group):
             "pix_fmt": self.pix_fmt,
             "fade": FADE_FRAMES if self.fade and self.fade_frames is None else self.fade_frames,
             "flash": self.flash,
+            "frame_rate": self.frame_rate,
+            "color_range": self.color_range,
         }
 
-    def open(self, path: str | None) -> "Clip":
+    def open(self, path: str | None, notify: Callable[[str], None] = say) -> "Clip":
         from mvcore.video import open_clip
 
-        return open_clip(path, **self.arguments(), notify=say)
+        return open_clip(path, **self.arguments(), notify=notify)
 
 
 def protect(inputs: Iterable[str | Path | None], outputs: Iterable[Path | None]) -> None:

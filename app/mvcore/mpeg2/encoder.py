@@ -18,6 +18,7 @@ from mvcore.mpeg2.transform import MAX_QSCALE, Residual
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.values import make_plain
 
 DEFAULT_QSCALE = 8
 MAX_BITRATE = 10**9
@@ -43,15 +44,19 @@ class CodedPicture:
 class Encoder:
     """Codes at a fixed `qscale`, or at a `bitrate` in bits a second.
 
-    `reference` says which form of the picture before is searched for vectors.
+    `reference` says which form of the picture before is searched for vectors. `aspect` is a
+    pixel's width over its height. `notify` is told of what the stream cannot state.
     """
 
     frame_rate: Fraction = Fraction(25)
+    aspect: Fraction = Fraction(1)
     qscale: int | None = None
     bitrate: int | None = None
     reference: str = REFERENCES[0]
+    notify: Callable[[str], None] = lambda _: None
 
     def __post_init__(self) -> None:
+        make_plain(self)
         if self.qscale is not None and self.bitrate is not None:
             raise InputError("give a qscale or a bit rate, not both")
         if self.qscale is not None:
@@ -118,7 +123,9 @@ class _Sequence:
         height, width = luma.shape[:2]
         bitrate = encoder.bitrate or 0
         self._encoder, self._match = encoder, match
-        self._format = Format(width, height, encoder.frame_rate, bitrate)
+        self._format = Format(width, height, encoder.frame_rate, bitrate, encoder.aspect)
+        for note in self._format.notes():
+            encoder.notify(note)
         self._rate = RateControl(bitrate, self._format.frame_rate) if bitrate else None
         self._number = 0
 

@@ -1,5 +1,6 @@
 """Everything in a stream above its slices. Fields have their names in ISO/IEC 13818-2."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -20,6 +21,11 @@ _MAIN_PROFILE = 4
 _NTSC = Fraction(1000, 1001)
 # By frame_rate_code, from 1.
 _RATES: tuple[Fraction | int, ...] = (24 * _NTSC, 24, 25, 30 * _NTSC, 30, 50, 60 * _NTSC, 60)
+
+# By aspect_ratio_information, from 2: the shapes of a picture whose samples are not square.
+_SHAPES = (Fraction(4, 3), Fraction(16, 9), Fraction(221, 100))
+# So far off are the shapes of standard definition, whose pictures have a margin.
+_SHAPE_TOLERANCE = 0.03
 
 
 class Level(NamedTuple):
@@ -60,6 +66,7 @@ class Format:
     height: int
     wanted_rate: Fraction
     bitrate: int
+    aspect: Fraction = Fraction(1)  # of a sample
 
     def __post_init__(self) -> None:
         # The low 12 bits of a side may not be zero, lest they look like a start code.
@@ -80,6 +87,25 @@ class Format:
     @property
     def frame_rate(self) -> Fraction:
         return _rate(*self._rate_fields)
+
+    @cached_property
+    def _aspects(self) -> dict[int, Fraction]:
+        """The aspects of a sample that can be declared, by their code."""
+        ratios = [Fraction(1), *(shape * self.height / self.width for shape in _SHAPES)]
+        return dict(enumerate(ratios, 1))
+
+    @property
+    def _aspect_code(self) -> int:
+        return min(self._aspects, key=lambda code: abs(self._aspects[code] - self.aspect))
+
+    def notes(self) -> Iterator[str]:
+        """Where the stream is noticeably not what was wanted."""
+        if abs(self.frame_rate / self.wanted_rate - 1) > 0.001:
+            wanted, nearest = float(self.wanted_rate), float(self.frame_rate)
+            yield f"MPEG-2 cannot state {wanted:.5g} frames a second: the stream has {nearest:.5g}"
+        aspect = self._aspects[self._aspect_code]
+        if abs(aspect / self.aspect - 1) > _SHAPE_TOLERANCE:
+            yield f"MPEG-2 cannot state a pixel aspect of {self.aspect}: the stream has {aspect}"
 
     @property
     def level(self) -> Level:
@@ -105,7 +131,7 @@ class Format:
             _SEQUENCE,
             (self.width, 12),
             (self.height, 12),
-            (1, 4),  # aspect_ratio_information: square samples
+            (self._aspect_code, 4),  # aspect_ratio_information
             (rate_code, 4),
             (bit_rate, 18),
             _MARKER,

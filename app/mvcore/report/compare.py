@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 from mvcore.comparison import MEAN, Comparison, Row
 from mvcore.report import render
+from mvcore.spreadsheets import as_text
 from mvcore_model.errors import InputError
 
 FORMAT = 1
@@ -20,6 +21,7 @@ _COLUMNS = {
     "loss": ("loss", "z.2f"),
     "points": ("points", ".1f"),
     "work": ("work", ".1%"),
+    "at_limit": ("at limit", ".1%"),
     "cycles_mean": ("clocks", ".1f"),
     "cycles_max": ("worst", "d"),
     "cycles_bound": ("bound", ".1f"),
@@ -75,7 +77,8 @@ def record(comparison: Comparison) -> dict[str, Any]:
 def print_csv(comparison: Comparison, file: TextIO) -> None:
     table = csv.DictWriter(file, list(comparison.rows[0]), lineterminator="\n")
     table.writeheader()
-    table.writerows(comparison.rows)
+    for row in comparison.rows:
+        table.writerow(row | {name: as_text(row[name]) for name in ("clip", "design")})
 
 
 def _by_clip(comparison: Comparison) -> dict[str, list[Row]]:

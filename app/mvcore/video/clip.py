@@ -5,20 +5,23 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 
-from mvcore.video import raw, scene, y4m
+from mvcore.video import names, raw, scene, y4m
 from mvcore.video.lighting import faded, flashed
-from mvcore.video.source import Notify, Picture, Planes, Size, Source
+from mvcore.video.playback import Playback
+from mvcore.video.source import ColorRange, Notify, Picture, Planes, Size, Source, parse_rate
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.values import make_plain, plain
 
 STDIN = "-"
 
@@ -36,6 +39,7 @@ class _Cut:
     flash: int | None
 
     def __post_init__(self) -> None:
+        make_plain(self)
         for name, lowest in (("start", 0), ("frames", 1), ("fade", 1), ("flash", self.start)):
             if (value := getattr(self, name)) is not None:
                 check_whole(name, value, lowest, _MOST_FRAMES)
@@ -62,19 +66,30 @@ class _Cut:
 class Clip:
     """One pass over a video. Iterating gives the luma of each frame, as stored.
 
-    `size` is (width, height), `rate` the frames a second, `start` the first frame's number in the
-    file, and `count` the frames expected, where that is known.
+    `size` is (width, height), `start` the first frame's number in the file, and `count` the frames
+    expected, where that is known. `aspect` is a pixel's width over its height, and `color_range`
+    is None where the video does not state it.
     """
 
-    def __init__(self, name: str, source: Source, cut: _Cut, stack: ExitStack) -> None:
+    def __init__(
+        self, name: str, source: Source, cut: _Cut, stack: ExitStack, notify: Notify
+    ) -> None:
         self._frames = cut.apply(source.frames)
         self._ahead = list(itertools.islice(self._frames, 2))
+        self._playback = Playback(source, len(self._ahead[0]) == 1, notify)
         self._stack = stack.pop_all()
+        self.aspect, self.color_range = source.aspect, source.color_range
         height, width = self._ahead[0][0].shape
-        self.name, self.size, self.rate, self.start = name, (width, height), source.rate, cut.start
+        self.name, self.size, self.start = name, (width, height), cut.start
         limits = (cut.frames, source.count and source.count - cut.start)
         known = min((limit for limit in limits if limit and limit > 1), default=None)
         self.count = known if len(self._ahead) > 1 else 1
+
+    @property
+    def rate(self) -> Fraction:
+        """Frames a second."""
+        with _naming(self.name):
+            return self._playback.rate
 
     def __iter__(self) -> Iterator[Frame]:
         return (np.require(planes[0], requirements=("C", "W")) for planes in self._planes())
@@ -86,6 +101,10 @@ class Clip:
             cb, cr = chroma or np.full((2, *shape), 128, np.uint8)
             y = np.require(luma, requirements=("C", "W"))
             yield Picture(y, _resample(cb, shape), _resample(cr, shape))
+
+    def limited_pictures(self) -> Iterator[Picture]:
+        """The same in limited range, which is all that MPEG-2 has."""
+        return map(self._playback.limited, self.pictures())
 
     def close(self) -> None:
         self._ahead, self._frames = [], iter(())
@@ -115,13 +134,15 @@ def open_clip(
     pix_fmt: str | None = None,
     fade: int | None = None,
     flash: int | None = None,
+    frame_rate: Fraction | float | str | None = None,
+    color_range: ColorRange | None = None,
     notify: Notify | None = None,
 ) -> Clip:
     """Open a file, a folder of images, standard input (`-`), or with None the generated scene.
 
     `size` and `pix_fmt` describe raw video. `fade` is the length of a fade to black from the first
-    frame read, and `flash` the number of a frame to brighten. `notify` gets each note once; without
-    it they are Python warnings.
+    frame read, and `flash` the number of a frame to brighten. `frame_rate` and `color_range` go
+    over what the video says. `notify` gets each note once; without it they are Python warnings.
     """
     if source == "":
         raise InputError("the clip's name is empty")
@@ -131,12 +152,32 @@ def open_clip(
     if source is None and frames is None:
         frames = scene.FRAMES
     cut = _Cut(start, frames, fade, flash)
+    size, rate = _size(size), None if frame_rate is None else parse_rate(frame_rate)
+    if color_range not in (None, *get_args(ColorRange)):
+        raise InputError(f"the colour range must be limited or full, not {color_range!r}")
     with _naming(name), ExitStack() as stack:
-        clip = Clip(name, _read(source, size, pix_fmt, stack, note), cut, stack)
-        if size and tuple(size) != clip.size:
+        video = _overridden(_read(source, size, pix_fmt, stack, note), rate, color_range)
+        clip = Clip(name, video, cut, stack, note)
+        if size and size != clip.size:
             clip.close()
             raise InputError("its frames are {}x{}, not {}x{}".format(*clip.size, *size))
     return clip
+
+
+def _size(given: Size | None) -> Size | None:
+    match plain(given):
+        case None:
+            return None
+        case (int(width), int(height)):
+            return width, height
+    raise InputError(f"size must be a width and a height, not {given!r}")
+
+
+def _overridden(source: Source, rate: Fraction | None, color_range: ColorRange | None) -> Source:
+    if rate:
+        guesses = {name: text for name, text in source.guesses.items() if name != "--frame-rate"}
+        source = replace(source, rate=rate, measure=lambda: None, guesses=guesses)
+    return replace(source, color_range=color_range or source.color_range)
 
 
 def _read(
@@ -158,7 +199,7 @@ def _read(
             raise InputError("it is empty")
         if stream.head.startswith(y4m.MAGIC):
             return y4m.read(stream, notify)
-        if raw.has_raw_suffix(path.name) or ((size or pix_fmt) and not _is_coded(path, stream)):
+        if names.has_raw_suffix(path.name) or ((size or pix_fmt) and not _is_coded(path, stream)):
             return raw.read(stream, path.name, size, pix_fmt, notify)
 
     from mvcore.video import coded  # FFmpeg takes a while to load

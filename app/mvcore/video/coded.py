@@ -1,9 +1,12 @@
 """Whatever FFmpeg decodes, through PyAV: containers, bare streams, and folders of images."""
 
 import ctypes
+import itertools
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import av
@@ -11,9 +14,11 @@ import numpy as np
 from av.container import InputContainer
 from av.video.plane import VideoPlane
 
+from mvcore.video import stamps, tiff
 from mvcore.video.folder import images_in
 from mvcore.video.layout import layout_of
-from mvcore.video.source import DEFAULT_RATE, Notify, Planes, Source, check_size
+from mvcore.video.packets import NOT_VIDEO, Demuxed, ahead, decode, demux, stamps_of
+from mvcore.video.source import ColorRange, Notify, Planes, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import MAX_SIDE
@@ -23,41 +28,60 @@ from mvcore_model.spec.results import Frame
 _TEXT = {"ansi", "bintext", "idf", "xbin"}
 # A playlist may not reach beyond local files, and a header may not claim gigabytes.
 _OPTIONS = {"protocol_whitelist": "file", "max_pixels": str((MAX_SIDE + 64) ** 2)}
-_NOT_VIDEO = "it is not video that FFmpeg can read (raw samples need --size WxH)"
+_RANGES: dict[int, ColorRange] = {1: "limited", 2: "full"}
 
 
 def read_file(path: Path, stack: ExitStack, notify: Notify) -> Source:
-    return _source(stack.enter_context(_open(path)), notify)
+    if tiff.is_stack(path):
+        return Source(tiff.pages(path, notify), color_range="full")
+
+    def measure() -> Fraction | None:
+        with _open(path) as again:
+            video = _video(again)
+            return stamps.other_rate(video, stamps_of(demux(video)))
+
+    video = _video(stack.enter_context(_open(path)))
+    return replace(_source(video, demux(video), notify), measure=measure)
 
 
 def read_pipe(stream: Stream, stack: ExitStack, notify: Notify) -> Source:
-    if not stream.is_mp4:
+    if not (stream.is_mp4 or stream.is_tiff):
         pipe = _Pipe(stream)
         stack.callback(pipe.check)
-        source = _source(stack.enter_context(_open(pipe)), notify)
-        return Source(pipe.watch(source.frames), source.rate)
-    # MP4 may keep its index at the end, so it needs a file to seek in.
-    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "clip.mp4")
+        video = _video(stack.enter_context(_open(pipe)))
+        first, times = ahead(packets := demux(video))
+        mean = stamps.other_rate(video, times)
+        source = _source(video, itertools.chain(first, packets), notify)
+        return replace(source, frames=pipe.watch(source.frames), count=None, measure=lambda: mean)
+    # These may keep their index at the end, so they need a file to seek in.
+    path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "clip")
     with path.open("wb") as copy:
         copy.writelines(iter(lambda: stream.read(1 << 20), b""))
     return read_file(path, stack, notify)
 
 
 def read_folder(folder: Path, notify: Notify) -> Source:
-    paths = images_in(folder)
+    paths = images_in(folder, notify)
     if not paths:
         raise InputError("it is a folder with no images in it")
 
     def frames() -> Iterator[Planes]:
         for path in paths:
-            try:
-                with path.open("rb") as file, av.open(file, "r", options=_OPTIONS) as image:
-                    frame = next(image.decode(video=0))
-            except (av.FFmpegError, StopIteration, IndexError) as error:
-                raise InputError(f"{path.name} is not an image that FFmpeg can read") from error
-            yield planes_of(frame, notify)
+            if tiff.is_stack(path):
+                yield from tiff.pages(path, notify)
+            else:
+                yield planes_of(_image(path), notify)
 
-    return Source(frames(), count=len(paths))
+    color_range = None if tiff.is_stack(paths[0]) else _range_of(_image(paths[0]))
+    return Source(frames(), len(paths), color_range=color_range or "full")
+
+
+def _image(path: Path) -> av.VideoFrame:
+    try:
+        with path.open("rb") as file, av.open(file, "r", options=_OPTIONS) as image:
+            return next(image.decode(video=0))
+    except (av.FFmpegError, StopIteration, IndexError) as error:
+        raise InputError(f"{path.name} is not an image that FFmpeg can read") from error
 
 
 def planes_of(frame: av.VideoFrame, notify: Notify) -> Planes:
@@ -66,14 +90,27 @@ def planes_of(frame: av.VideoFrame, notify: Notify) -> Planes:
     check_size(*size)
     if frame.rotation:
         notify(f"it is shown rotated by {frame.rotation}°; vectors follow the axes as coded")
+    depth = frame.format.components[0].bits
     if layout_of(frame.format.name) is None:
-        colour = frame.format.is_rgb or len(frame.format.components) < 3
-        frame = frame.reformat(format="rgb24" if colour else "yuv444p")
+        choices = ("rgb24", "rgb48le") if _is_rgb(frame) else ("yuv444p", "yuv444p16le")
+        frame = frame.reformat(format=choices[depth > 8])
     layout = layout_of(frame.format.name)
     assert layout is not None
-    layout.announce(notify)
+    replace(layout, depth=depth).announce(notify)
     shapes = zip(frame.planes, layout.shapes(size), strict=True)
-    return layout.separate([_copy(plane, *shape) for plane, shape in shapes], size)
+    stored = [_copy(plane, *shape) for plane, shape in shapes]
+    return layout.separate(stored, size, notify)
+
+
+def _is_rgb(frame: av.VideoFrame) -> bool:
+    """Whether a frame is read as RGB, as one with a palette, or grey with alpha, is too."""
+    odd = len(frame.format.components) < 3 and layout_of(frame.format.name) is None
+    return frame.format.is_rgb or odd
+
+
+def _range_of(frame: av.VideoFrame) -> ColorRange | None:
+    full = _is_rgb(frame) or frame.format.name.startswith("yuvj")
+    return "full" if full else _RANGES.get(frame.color_range)
 
 
 def _copy(plane: VideoPlane, rows: int, length: int) -> Frame:
@@ -119,7 +156,7 @@ def _open(file: Path | _Pipe) -> InputContainer:
     except av.FFmpegError as error:
         if isinstance(file, Path) and _begins_as_mp4(file):
             raise InputError("it is an MP4 file that is cut short or damaged") from error
-        raise InputError(_NOT_VIDEO) from error
+        raise InputError(NOT_VIDEO) from error
 
 
 def _begins_as_mp4(path: Path) -> bool:
@@ -127,58 +164,26 @@ def _begins_as_mp4(path: Path) -> bool:
         return Stream(file).is_mp4
 
 
-def _source(container: InputContainer, notify: Notify) -> Source:
+def _video(container: InputContainer) -> av.VideoStream:
     cover = av.stream.Disposition.attached_pic
     videos = [stream for stream in container.streams.video if not stream.disposition & cover]
     if not videos:
-        raise InputError("it has audio but no video" if container.streams.audio else _NOT_VIDEO)
+        raise InputError("it has audio but no video" if container.streams.audio else NOT_VIDEO)
     video = videos[0]
     if video.codec_context is None or video.codec_context.name in _TEXT:
-        raise InputError(_NOT_VIDEO)
+        raise InputError(NOT_VIDEO)
     if video.width or video.height:
         check_size(video.width, video.height)
-    frames = (planes_of(frame, notify) for frame in _decode(container, video, notify))
-    return Source(frames, video.guessed_rate or DEFAULT_RATE, video.frames or None)
+    return video
 
 
-def _decode(
-    container: InputContainer, video: av.VideoStream, notify: Notify
-) -> Iterator[av.VideoFrame]:
-    """Damage at the very end is a file cut short; anywhere else it would shift frame numbers."""
-    number, broken, suspect = 0, False, None
-    for frame in _attempts(container, video):
-        if frame is None:
-            broken = True
-            continue
-        if suspect:
-            notify(f"frame {number} is damaged, and is used as the decoder concealed it")
-            yield suspect
-            number, suspect = number + 1, None
-        if frame.is_corrupt:
-            suspect = frame
-            continue
-        yield frame
-        number += 1
-    if broken or suspect:
-        if not number:
-            raise InputError(_NOT_VIDEO)
-        notify(f"frame {number} is cut short and is left out")
-
-
-def _attempts(container: InputContainer, video: av.VideoStream) -> Iterator[av.VideoFrame | None]:
-    """The frames, and None for a packet that does not decode."""
-    failed, given = False, 0
-    try:
-        for packet in container.demux(video):
-            if failed and packet.size:
-                raise InputError(f"it is damaged after {given} frames, and does not decode")
-            try:
-                frames = packet.decode()
-            except av.FFmpegError:
-                failed = True
-                yield None
-            else:
-                given += len(frames)
-                yield from frames
-    except av.FFmpegError as error:
-        raise InputError(f"it cannot be read after {given} frames: {error.strerror}") from error
+def _source(video: av.VideoStream, packets: Iterator[Demuxed], notify: Notify) -> Source:
+    decoded = decode(packets, notify)
+    first = list(itertools.islice(decoded, 1))
+    return Source(
+        (planes_of(frame, notify) for frame in itertools.chain(first, decoded)),
+        count=video.frames or None,
+        rate=stamps.stated_rate(video),
+        color_range=_range_of(first[0]) if first else None,
+        aspect=video.sample_aspect_ratio or Fraction(1),
+    )

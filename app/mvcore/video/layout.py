@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mvcore.video.source import Notify, Planes, Size
+from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
 
 # How many luma samples share one of chroma, across and down.
@@ -29,6 +30,10 @@ class Layout:
     high_bits: bool = False
     big_endian: bool = False
 
+    @property
+    def is_rgb(self) -> bool:
+        return "r" in "".join(self.planes)
+
     def shapes(self, size: Size) -> list[tuple[int, int]]:
         """The rows of each plane, and the bytes in a row."""
         width, height = size
@@ -45,21 +50,24 @@ class Layout:
     def frame_bytes(self, size: Size) -> int:
         return sum(rows * length for rows, length in self.shapes(size))
 
-    def unpack(self, data: bytes, size: Size) -> Planes:
+    def unpack(self, data: bytes, size: Size, notify: Notify) -> Planes:
         """Read a frame whose rows and planes follow each other with no gap."""
         shapes = self.shapes(size)
         ends = np.cumsum([rows * length for rows, length in shapes])
         pieces = np.split(np.frombuffer(data, np.uint8), ends[:-1])
-        return self.separate([p.reshape(s) for p, s in zip(pieces, shapes, strict=True)], size)
+        stored = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
+        return self.separate(stored, size, notify)
 
-    def separate(self, stored: list[Frame], size: Size) -> Planes:
+    def separate(self, stored: list[Frame], size: Size, notify: Notify) -> Planes:
         """Pick the components out of arrays of bytes that have `shapes`."""
+        if self.depth > 8:
+            self._check_depth(self._words(stored[0]), notify)
         found = {}
         for samples, plane in zip(self.planes, stored, strict=True):
             values = self._top_bits(plane)
             for name in set(samples):
                 found[name] = values[:, samples.index(name) :: len(samples) // samples.count(name)]
-        if "r" in found:
+        if self.is_rgb:
             return _from_rgb(found["r"], found["g"], found["b"])
         luma = found["y"][:, : size[0]]
         return (luma, found["u"], found["v"]) if "u" in found else (luma,)
@@ -68,11 +76,32 @@ class Layout:
         if self.depth > 8:
             notify(f"its samples have {self.depth} bits, of which the top 8 are used")
 
+    def _check_depth(self, words: np.ndarray, notify: Notify) -> None:
+        """Samples of another depth, or at the other end of their words, would be all white or
+        all black."""
+        used = int(np.bitwise_or.reduce(words, axis=None))
+        needed, spare = used.bit_length(), 16 - self.depth
+        if not self.high_bits and needed > self.depth:
+            raise InputError(
+                f"its samples exceed the depth of {self.depth} bits, so its format is another, "
+                "such as yuv420p or p010le"
+            )
+        if self.high_bits and needed <= self.depth and used % (1 << spare):
+            raise InputError(
+                f"its samples lie in the low {self.depth} bits of their words, and not in the "
+                f"high ones, so its format is another, such as yuv420p{self.depth}le"
+            )
+        if self.depth == 16 and 0 < needed <= 12:
+            notify("a frame uses at most 12 of its 16 bits, so the top 8 are nearly black")
+
+    def _words(self, plane: Frame) -> np.ndarray:
+        return np.ascontiguousarray(plane).view(">u2" if self.big_endian else "<u2")
+
     def _top_bits(self, plane: Frame) -> Frame:
         if self.depth == 8:
             return plane
-        words = np.ascontiguousarray(plane).view(">u2" if self.big_endian else "<u2")
-        return np.minimum(words >> (8 if self.high_bits else self.depth - 8), 255).astype(np.uint8)
+        shift = 8 if self.high_bits else self.depth - 8
+        return np.minimum(self._words(plane) >> shift, 255).astype(np.uint8)
 
 
 def _from_rgb(*colours: Frame) -> Planes:
@@ -92,21 +121,26 @@ _NAMED = {
     "nv21": Layout(("y", "vu"), (2, 2)),
     "nv16": Layout(("y", "uv"), (2, 1)),
     "nv24": Layout(("y", "uv")),
-    "p010le": Layout(("y", "uv"), (2, 2), depth=10, high_bits=True),
-    "p016le": Layout(("y", "uv"), (2, 2), depth=16),
     "yuyv422": Layout(("yuyv",), (2, 1)),
     "yvyu422": Layout(("yvyu",), (2, 1)),
     "uyvy422": Layout(("uyvy",), (2, 1)),
     "rgb24": Layout(("rgb",)),
     "bgr24": Layout(("bgr",)),
+    "rgb48le": Layout(("rgb",), depth=16),
+    **{order: Layout((order,)) for order in ("rgba", "bgra", "argb", "abgr")},
+    **{
+        f"p{digit}{depth}le": Layout(("y", "uv"), SUBSAMPLING[chroma], depth, high_bits=True)
+        for digit, chroma in ((0, "420"), (2, "422"), (4, "444"))
+        for depth in (10, 12, 16)
+    },
 }
 _ALIASES = {
     "i420": "yuv420p",
     "iyuv": "yuv420p",
     "i422": "yuv422p",
     "i444": "yuv444p",
-    "p010": "p010le",
-    "p016": "p016le",
+    "rgb": "rgb24",
+    "bgr": "bgr24",
     "yuyv": "yuyv422",
     "yuy2": "yuyv422",
     "uyvy": "uyvy422",
@@ -116,7 +150,7 @@ _ALIASES = {
     "y8": "gray",
     "y800": "gray",
 }
-_PLANAR = re.compile(rf"(?:gray|yuv(j|a)?({'|'.join(SUBSAMPLING)})p)(9|10|12|14|16)?(le|be)?")
+_PLANAR = re.compile(rf"(?:gray|gbrp|yuv(j|a)?({'|'.join(SUBSAMPLING)})p)(9|10|12|14|16)?(le|be)?")
 
 
 def layout_of(name: str) -> Layout | None:
@@ -124,8 +158,8 @@ def layout_of(name: str) -> Layout | None:
     name = _ALIASES.get(name.lower(), name.lower())
     match = _PLANAR.fullmatch(name)
     if not match:
-        return _NAMED.get(name)
+        return _NAMED.get(name) or _NAMED.get(f"{name}le")
     variant, chroma, depth, order = match.groups()
-    planes = ("yuva" if variant == "a" else "yuv") if chroma else "y"
+    planes = ("yuva" if variant == "a" else "yuv") if chroma else "gbr" if "gbr" in name else "y"
     subsampling = SUBSAMPLING.get(chroma, (1, 1))
     return Layout(tuple(planes), subsampling, int(depth or 8), big_endian=order == "be")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore.video.lighting import FADE_FRAMES, faded, flashed
-from mvcore.video.source import Planes, Size, Source, check_size
+from mvcore.video.source import DEFAULT_RATE, Planes, Size, Source, check_size
 from mvcore_model.spec.results import Frame
 
 SIZE = (352, 288)
@@ -27,7 +27,8 @@ def generate(size: Size) -> Source:
     """Frames without end."""
     check_size(*size)
     background, card = _texture(1, 30, 170), _texture(2, 110, 235)
-    return Source(_light(_frame(background, card, size, n), n % FRAMES) for n in itertools.count())
+    frames = (_light(_frame(background, card, size, n), n % FRAMES) for n in itertools.count())
+    return Source(frames, rate=DEFAULT_RATE, color_range="limited")
 
 
 def _frame(background: Frame, card: Frame, size: Size, number: int) -> Frame:

@@ -1,9 +1,10 @@
 """What every reader of video gives."""
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import MAX_SIDE
@@ -11,11 +12,13 @@ from mvcore_model.spec.results import Frame
 
 Notify = Callable[[str], None]
 Size = tuple[int, int]
+ColorRange = Literal["limited", "full"]
 
 # Luma, then Cb and Cr at whatever size they are stored in. Grey video has luma alone.
 Planes = tuple[Frame, ...]
 
 DEFAULT_RATE = Fraction(25)
+MAX_RATE = 100_000
 
 
 class Picture(NamedTuple):
@@ -28,11 +31,34 @@ class Picture(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """`count` is an estimate, good only for showing progress."""
+    """`rate` and `color_range` are None where the video does not state them.
+
+    `count` is an estimate, good only for showing progress. `aspect` is a pixel's width over its
+    height. `measure` gives the mean rate, where time stamps contradict `rate`. `guesses` has a
+    sentence on each thing that the reader had to guess, under the option that overrides it.
+    """
 
     frames: Iterator[Planes]
-    rate: Fraction = DEFAULT_RATE
     count: int | None = None
+    rate: Fraction | None = None
+    color_range: ColorRange | None = None
+    aspect: Fraction = Fraction(1)
+    measure: Callable[[], Fraction | None] = lambda: None
+    guesses: dict[str, str] = field(default_factory=dict)
+
+
+def parse_rate(rate: object) -> Fraction:
+    """Read `25`, `30000/1001` or `29.97`, which is short for it."""
+    text = str(rate).strip().replace(":", "/")
+    number = re.fullmatch(r"[0-9]{1,9}(\.[0-9]{0,20}|/[1-9][0-9]{0,8})?", text)
+    if not number or not 0 < (exact := Fraction(text)) <= MAX_RATE:
+        raise InputError(
+            f"a frame rate is above 0 and at most {MAX_RATE}, as in 25, 29.97 or 30000/1001, "
+            f"not {rate!r}"
+        )
+    ntsc = Fraction(round(exact) * 1000, 1001)
+    rounded = exact % 1 and exact in (round(ntsc, 2), round(ntsc, 3))
+    return ntsc if rounded else exact
 
 
 def check_size(width: int, height: int) -> None:

@@ -20,6 +20,10 @@ class Stream:
     def is_mp4(self) -> bool:
         return self.head[4:8] == b"ftyp"
 
+    @property
+    def is_tiff(self) -> bool:
+        return self.head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
+
     def read(self, count: int) -> bytes:
         """Fewer than `count` bytes only at the end."""
         if self.length is not None:  # a damaged header must not cost a huge frame's memory

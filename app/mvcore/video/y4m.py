@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from mvcore.video.layout import Layout, layout_of
-from mvcore.video.source import DEFAULT_RATE, Notify, Planes, Size, Source, check_size
+from mvcore.video.source import ColorRange, Notify, Planes, Size, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 
@@ -14,25 +14,31 @@ MAX_HEADER = 4096
 
 _MARK = b"FRAME"
 _COLOUR = re.compile(r"(mono|4\d\d)(?:jpeg|mpeg2|paldv|(alpha)|p?(\d*))")
+_RANGES: dict[str, ColorRange] = {"FULL": "full", "LIMITED": "limited"}
 
 
 def read(stream: Stream, notify: Notify) -> Source:
     header = stream.line(MAX_HEADER)
-    layout, size, rate = _parse(header)
-    count = stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6)
-    return Source(_frames(stream, layout, size, notify), rate, count)
+    layout, size, tags = _parse(header)
+    return Source(
+        _frames(stream, layout, size, notify),
+        count=stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6),
+        rate=_ratio(tags.get("F", "")),
+        color_range=_RANGES.get(tags.get("XCOLORRANGE", "").upper()),
+        aspect=_ratio(tags.get("A", "")) or Fraction(1),
+    )
 
 
-def _parse(header: bytes) -> tuple[Layout, Size, Fraction]:
+def _parse(header: bytes) -> tuple[Layout, Size, dict[str, str]]:
     if not header.endswith(b"\n"):
         raise InputError(f"its Y4M header is cut short, or longer than {MAX_HEADER} bytes")
     words = header.decode("latin-1").split()[1:]
     tags = {word[0]: word[1:] for word in words}
+    tags |= dict(word.split("=", 1) for word in words if word[0] == "X" and "=" in word)
     size = _side(tags, "W"), _side(tags, "H")
     check_size(*size)
-    # Older programs name the subsampling only in this extension.
-    extension = next((word[7:] for word in words if word.startswith("XYSCSS=")), "420")
-    return _layout(tags.get("C", extension)), size, _rate(tags.get("F", ""))
+    # Older programs name the subsampling only in an extension.
+    return _layout(tags.get("C", tags.get("XYSCSS", "420"))), size, tags
 
 
 def _side(tags: dict[str, str], tag: str) -> int:
@@ -41,9 +47,9 @@ def _side(tags: dict[str, str], tag: str) -> int:
     return int(tags[tag])
 
 
-def _rate(tag: str) -> Fraction:
+def _ratio(tag: str) -> Fraction | None:
     match = re.fullmatch(r"([1-9][0-9]{0,8}):([1-9][0-9]{0,8})", tag)
-    return Fraction(int(match[1]), int(match[2])) if match else DEFAULT_RATE
+    return Fraction(int(match[1]), int(match[2])) if match else None
 
 
 def _layout(tag: str) -> Layout:
@@ -64,14 +70,15 @@ def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Itera
             layout, size, _ = _parse(mark)
         elif mark.strip():
             _check(mark, number)
-            layout.announce(notify)
             data = stream.read(needed := layout.frame_bytes(size))
             if len(data) < needed:
                 notify(
                     f"frame {number} is cut short ({len(data)} of {needed} bytes) and is left out"
                 )
                 return
-            yield layout.unpack(data, size)
+            planes = layout.unpack(data, size, notify)
+            layout.announce(notify)
+            yield planes
             number += 1
 
 
