@@ -1,5 +1,6 @@
 """Frames in, vector fields out."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, Self
@@ -11,6 +12,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.frames import check_sizes, luma, pairs
 from mvcore_model.spec.results import Engine, Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.values import plain
 
 EngineName = Literal["model", "rtl"]
 
@@ -20,6 +22,7 @@ class Estimator:
 
     `engine` is "model", or "rtl" for the Verilog under Verilator; both give the same rows.
     `settings` may be replaced between pairs. `notify` is told of slow steps, such as a build.
+    Calls from several threads take turns.
     """
 
     def __init__(
@@ -35,6 +38,7 @@ class Estimator:
         self.config, self.settings = config, settings
         self._engine = _start(engine, config, memory, notify)
         self._frame = 0
+        self._turn = threading.Lock()
 
     def pair(
         self,
@@ -49,6 +53,12 @@ class Estimator:
         `frame` numbers the result; without it pairs count on from 1. `new_sequence` forgets the
         pairs before, as after a cut.
         """
+        with self._turn:
+            return self._pair(current, reference, plain(frame), new_sequence)
+
+    def _pair(
+        self, current: Frame, reference: Frame, frame: int | None, new_sequence: bool
+    ) -> Field:
         from mvcore_model.fast.prediction import predict, psnr
 
         self._frame = self._frame + 1 if frame is None else frame
@@ -65,7 +75,8 @@ class Estimator:
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""
-        self._engine.close()
+        with self._turn:
+            self._engine.close()
 
     def __enter__(self) -> Self:
         return self

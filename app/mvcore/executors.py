@@ -11,6 +11,7 @@ from typing import Any
 from mvcore_model.errors import InputError, ToolError
 
 CONNECT_SECONDS = 10
+MOST_WORKERS = 61 if os.name == "nt" else 1024
 
 
 class _Pool(ProcessPoolExecutor):
@@ -22,11 +23,11 @@ class _Pool(ProcessPoolExecutor):
         # handler keeps that from leaving a worker half started.
         received = []
         handler = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        _hold_ctrl_c(True)
         try:
             return super().submit(function, *values, **named)
         finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            _hold_ctrl_c(False)
             signal.signal(signal.SIGINT, handler)
             if received:
                 signal.raise_signal(signal.SIGINT)
@@ -35,15 +36,21 @@ class _Pool(ProcessPoolExecutor):
 def _start_worker() -> None:
     # Unlike SIG_IGN, a handler is not inherited, so Ctrl-C still ends the tools that a job runs.
     signal.signal(signal.SIGINT, lambda *_: None)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    _hold_ctrl_c(False)
+
+
+def _hold_ctrl_c(held: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):  # Windows has none
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 @contextmanager
 def local(jobs: int | None = None) -> Iterator[Executor]:
     """`jobs` processes, or one for each core. After an error, work under way is not waited for."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     others = set(multiprocessing.active_children())
-    pool = _Pool(jobs or cores, multiprocessing.get_context("spawn"), _start_worker)
+    workers = min(jobs or cores or 1, MOST_WORKERS)
+    pool = _Pool(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
     except BaseException as error:

@@ -2,12 +2,14 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 from app.videos import moving, y4m
+from mvcore import executors
 from mvcore.cli import main
 from mvcore.cli.compiling import compile_model
 
@@ -58,6 +60,13 @@ def mvcore(folder, compiled, capsys):
         return Ran(main([str(argument) for argument in arguments]), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def compare(mvcore, monkeypatch):
+    """Any executor will do, and a thread needs no time to start."""
+    monkeypatch.setattr(executors, "local", lambda jobs: ThreadPoolExecutor(1))
+    return lambda *arguments: mvcore("compare", *arguments)
 
 
 @pytest.fixture

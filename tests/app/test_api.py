@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tracemalloc
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,31 @@ def test_a_new_sequence_forgets_the_pairs_before():
         )
     assert (carried["points"] != first["points"]).any()
     np.testing.assert_array_equal(fresh, first)
+
+
+def test_threads_take_turns_on_one_estimator():
+    reference, current = open_clip(frames=2)
+    pairs = [(current, reference), (reference, current), (current[:99], reference[:99])] * 8
+    with Estimator(FULL) as core, ThreadPoolExecutor(4) as pool:
+        fields = list(pool.map(lambda pair: core.pair(*pair), pairs))
+    assert sorted(field.frame for field in fields) == list(range(1, 25))
+    for field, pair in zip(fields, pairs, strict=True):
+        np.testing.assert_array_equal(field.rows, Estimator(FULL).pair(*pair).rows)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int64])
+def test_numpy_integers_serve_wherever_pythons_do(kind):
+    def made(number):
+        size = np.array([96, 64], kind) if number is kind else (96, 64)
+        config = Config(range=number(64), lanes=number(2), max_size=size, rate_cost=number(1) > 0)
+        settings, memory = Settings(lambda_=number(127)), mvcore.Memory(number(127))
+        clip = open_clip(size=size, start=number(127), frames=number(3))
+        (field,) = estimate(
+            clip, config, settings, memory=memory, start=number(127), distance=number(2)
+        )
+        return repr((config, settings, memory, field)), field.rows.tolist()
+
+    assert made(kind) == made(int)
 
 
 def test_a_source_may_fill_one_array_again_and_again():

@@ -1,7 +1,7 @@
 import csv
 import json
+import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,15 +10,8 @@ import pytest
 from PIL import Image
 
 from app.videos import noise, y4m
-from mvcore import ToolError, executors
+from mvcore import ToolError, executors, open_clip
 from mvcore_model.spec.search.catalogue import SEARCHES
-
-
-@pytest.fixture
-def compare(mvcore, monkeypatch):
-    """Any executor will do, and a thread needs no time to start."""
-    monkeypatch.setattr(executors, "local", lambda jobs: ThreadPoolExecutor(1))
-    return lambda *arguments: mvcore("compare", *arguments)
 
 
 def designs(ran):
@@ -134,3 +127,24 @@ def test_a_dask_cluster_gives_the_same_rows(compare, clip):
 def test_a_scheduler_needs_its_extra(compare, clip, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "[cluster]" in compare(clip, "--scheduler", "unused").refusal(status=1)
+
+
+def test_a_pool_needs_no_signal_mask_which_windows_lacks(monkeypatch):
+    for name in ("pthread_sigmask", "SIG_BLOCK", "SIG_UNBLOCK"):
+        monkeypatch.delattr(signal, name)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    executors._start_worker()
+    with executors.local(10**20) as pool:
+        assert pool.submit(abs, -2).result() == 2
+
+
+@pytest.mark.parametrize(("reach", "noted"), [(7, True), (16, False)])
+def test_a_pan_beyond_the_range_is_counted_and_noted(mvcore, compare, reach, noted):
+    (wide,) = open_clip(size=(364, 288), frames=1)
+    Path("pan.y4m").write_bytes(y4m([wide[:, :-12], wide[:, 12:]]))
+    options = ("pan.y4m", "--range", reach, "--search")
+    alone, both = mvcore("estimate", *options, "full", "--json"), compare(*options, "diamond")
+    assert (alone.json["at_limit"] > 0.5, alone.json["at_limit"] < 0.05) == (noted, not noted)
+    assert "at limit" in both.out and "at the limit" in mvcore("estimate", *options, "full").out
+    for ran in (alone, both):
+        assert ran.err.count(f"at the limit of --range {reach}") == noted

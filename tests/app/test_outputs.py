@@ -2,10 +2,8 @@ import csv
 import json
 import os
 import resource
-import signal
 import sys
 import threading
-import time
 from pathlib import Path
 
 import av
@@ -13,15 +11,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from app.videos import coded, moving, noise, y4m
+from app.reading import names
+from app.videos import moving, noise, y4m
 from mvcore import Config, InputError, estimate, load_vectors, open_clip
 from mvcore_model.host.files import whole
 
 HALF = ("--subpel", "half", "--decision", "tm5", "--size", "100x70", "--start", 15, "--frames", 3)
-
-
-def names(folder):
-    return sorted(path.name for path in folder.iterdir())
 
 
 @pytest.mark.parametrize("kind", ["csv", "json", "NPZ"])
@@ -202,39 +197,3 @@ def test_a_closed_pipe_ends_the_run_quietly(spawn, arguments):
     process.stdout.close()
     assert b"Error" not in process.stderr.read()
     assert process.wait() in (1, 141)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_nothing(spawn, folder, ending):
-    process = spawn("estimate", "--frames", "999999", "-o", "v.json", "--overlay", "o.mp4")
-    wait_for(lambda: any(path.stat().st_size > 100_000 for path in folder.iterdir()))
-    os.killpg(process.pid, ending)
-    assert b"Traceback" not in process.communicate()[1]
-    assert (process.returncode, names(folder)) == (128 + ending, [])
-
-
-def test_ctrl_c_reaches_a_decoder_that_waits_on_a_pipe(spawn, tmp_path):
-    data = Path(coded(tmp_path / "clip.h264", noise(256, 192, 4))).read_bytes()
-    process = spawn("estimate", "-", "--json")
-    process.stdin.write(data)  # more than a pipe holds, so FFmpeg is reading when this returns
-    process.stdin.flush()
-    os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate() == (b"", b"mvcore: error: interrupted\n")
-
-
-def test_ctrl_c_stops_the_workers_of_a_comparison(spawn, folder):
-    process = spawn("compare", "--frames", "999999", "--jobs", "2", "-o", "table.csv")
-    wait_for(lambda: names(folder))
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
-    wait_for(lambda: not children.exists() or len(children.read_text().split()) > 2)
-    os.killpg(process.pid, signal.SIGINT)
-    # The workers hold the pipe too, so its end shows that they are gone.
-    assert b"Traceback" not in process.communicate(timeout=60)[1]
-    assert (process.returncode, names(folder)) == (130, [])

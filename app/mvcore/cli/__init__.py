@@ -1,10 +1,9 @@
 """The command line. A command imports its machinery only as it runs, so that help is quick."""
 
+import io
 import os
-import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -12,11 +11,11 @@ import typer
 from mvcore.cli import compare, hardware, motion
 from mvcore.cli.console import say
 from mvcore.cli.groups import expanded
+from mvcore.cli.interrupts import Interrupts
 from mvcore_model.errors import InputError, MvcoreError
 
 FAILED, BAD_INPUT = 1, 2
-# A shell reports a program that a signal ended as 128 plus the signal's number.
-SIGNALLED, PIPE_CLOSED = 128, 141
+PIPE_CLOSED = 141  # as if by SIGPIPE
 
 app = typer.Typer(
     add_completion=False,
@@ -54,15 +53,17 @@ def _overview(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. Every failure is one line on standard error."""
-    with _interruptible() as signals:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name may be in any encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with Interrupts() as interrupts:
         try:
             status = _invoke(list(sys.argv[1:] if arguments is None else arguments))
             sys.stdout.flush()
         except (Exception, KeyboardInterrupt) as error:
             _release_output()
             # Compiled code may turn an interrupt into an error of any kind.
-            status = _fail("interrupted", SIGNALLED + signals[0]) if signals else _report(error)
-    return status
+            status = FAILED if interrupts.received else _report(error)
+        return interrupts.report() if interrupts.received else status
 
 
 def _invoke(arguments: list[str]) -> int:
@@ -73,25 +74,6 @@ def _invoke(arguments: list[str]) -> int:
     except typer.Exit as done:
         return done.exit_code
     return 0
-
-
-@contextmanager
-def _interruptible() -> Iterator[list[int]]:
-    """Yields the signals received. As exceptions, they remove unfinished files on their way out."""
-    received = []
-
-    def interrupt(number: int, _: object) -> None:
-        received.append(number)
-        raise KeyboardInterrupt
-
-    before = {
-        number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield received
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _report(error: BaseException) -> int:

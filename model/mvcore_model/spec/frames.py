@@ -8,6 +8,7 @@ import numpy as np
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.values import plain
 
 MAX_DISTANCE = 64
 
@@ -17,6 +18,7 @@ def pairs(
 ) -> Iterator[tuple[int, Frame, Frame]]:
     """Each frame's number, the frame, and the one `distance` before it."""
     check_whole("distance", distance, 1, MAX_DISTANCE)
+    distance = plain(distance)
     held: deque[Frame] = deque(maxlen=distance + 1)
     for number, frame in enumerate(frames, start):
         held.append(luma(frame).copy())  # a camera may fill the same array again

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from mvcore_model.errors import InputError
 from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.search.table import BEST, KEPT, NEIGHBOURS, ORIGIN, PREDICTOR, Step, Table
-from mvcore_model.spec.values import plain
 
 MAX_STEPS = 200
 MAX_OFFSET = 128
@@ -103,7 +102,6 @@ def number(name: str, table: Table, reach: int) -> Plan:
     for step in steps:
         if len(steps) > MAX_STEPS:
             raise InputError(f"search {name}: a table may have at most {MAX_STEPS} steps")
-        step.pattern = plain(step.pattern)
         _check(name, step, reach)
         for following in (step.stay, step.move, step.cheap, *step.moves.values()):
             if following is not None and following not in steps:

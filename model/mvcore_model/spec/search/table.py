@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mvcore_model.spec.search.patterns import CENTRE, Offset, Pattern
+from mvcore_model.spec.values import plain
 
 # Where a step may be centred.
 BEST = "best"  # the best vector so far
@@ -44,6 +45,9 @@ class Step:
     limit: int = -1
     cheap: "Step | None" = None
     radii: Mapping[Offset, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.pattern = plain(self.pattern)
 
 
 @dataclass(frozen=True)
