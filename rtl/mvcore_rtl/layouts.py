@@ -121,7 +121,7 @@ class Layouts:
         )
 
     def _parts(self, config: Config, geometry: Geometry) -> None:
-        # What a search is told: its seeds and its neighbours' vectors, or `adaptive`'s primary area.
+        # What a search is told: seeds and neighbours' vectors, or `adaptive`'s primary area.
         plan, grains = config.plan, config.block // GRAIN
         self.hints = StructLayout(
             dict.fromkeys((*plan.neighbours, *plan.seeds) if plan.rows else (), self.integer)

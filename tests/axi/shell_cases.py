@@ -140,8 +140,10 @@ async def accesses_back_to_back_each_get_their_own_answer(dut):
     bench = await begin(dut)
     bench.stall(0.4, seed=3)
     values = [16, 24, 0xABCDEF00, 0x1240, 0x12345680, 0x4380]
-    await bench.processor.write_dwords(registers.SETTINGS_BASE, values)
-    assert await bench.processor.read_dwords(registers.SETTINGS_BASE, len(values)) == values
+    await bench.processor.write_dwords(registers.SETTING_OFFSETS["width"], values)
+    assert (
+        await bench.processor.read_dwords(registers.SETTING_OFFSETS["width"], len(values)) == values
+    )
 
 
 @case

@@ -14,7 +14,7 @@ from mvcore_rtl.integer.neighbours.store import Store, batch_layout
 from mvcore_rtl.integer.neighbours.thresholds import Thresholds
 from mvcore_rtl.integer.neighbours.vectors import Vectors
 from mvcore_rtl.layouts import layouts, limits_of
-from mvcore_rtl.pipeline import carry, feed, fill, flow, follow, pulse, register
+from mvcore_rtl.pipeline import carry, feed, flow, follow, pulse, register
 from mvcore_rtl.walk import Walk
 
 
