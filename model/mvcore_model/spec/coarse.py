@@ -23,7 +23,7 @@ _OVERHEAD = 3
 @dataclass(frozen=True)
 class Scan:
     """On each clock the array scores a run of vectors that lie side by side: all that `banks` words
-    of a row allow. A row of vectors takes `runs` clocks, and each run ends where the next begins."""
+    of a row allow. A row of vectors takes `runs` clocks. Each run ends where the next begins."""
 
     config: Config
 

@@ -76,8 +76,8 @@ class Config:
 
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
-    `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns `coarse`
-    on, with tiles of two rows at least.
+    `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
+    `coarse` on, with tiles of two rows at least.
     """
 
     search: str = "adaptive"

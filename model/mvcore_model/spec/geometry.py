@@ -104,7 +104,7 @@ class Geometry:
         double_buffered = 2 * self.strip + self.span - BLOCK
         never_stuck = self.span + self.widest_strip + self.margin
         least = max(double_buffered, never_stuck)
-        # The coarse stage works a tile ahead. That gets room of its own if the RAMs are deep enough.
+        # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.
         roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)
         fits = roomy * -(-self.rows // self.config.lanes) <= _RAM_DEPTH
         return roomy if fits else self._lines_for(least)

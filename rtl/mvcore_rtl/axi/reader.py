@@ -19,8 +19,8 @@ MODIFIABLE_BUFFERABLE = 0b0011
 class Reader(wiring.Component):
     """Offers each request a clock later, as two bursts if it crosses a page.
 
-    Data passes straight through. While `drain` is high no request is taken and data is thrown
-    away; `idle` then says that every burst has been answered.
+    Data passes straight through. While `drain` is high, requests and data are thrown away;
+    `idle` then says that every burst has been answered.
     """
 
     def __init__(self, read: stream.Signature, data: stream.Signature, width: int) -> None:
@@ -42,7 +42,7 @@ class Reader(wiring.Component):
         in_flight = Signal(FLIGHT_BITS + 1)
         asked = Signal()
         answered = Signal()
-        offering = self._requests(m, may_take=~self.drain & ~in_flight[-1])
+        offering = self._requests(m, may_take=~in_flight[-1])
         m.d.comb += [
             bus.arsize.eq(self._size),
             bus.arburst.eq(INCR),
@@ -75,6 +75,8 @@ class Reader(wiring.Component):
         last = first[:BEAT_BITS] + whole
         crosses = first[BEAT_BITS:].all() & last[BEAT_BITS]
         free = ~offering | bus.arready
+        # `drain` also resets the core, so it comes too late in its clock to be part of `ready`.
+        wanted = read.valid & may_take & ~self.drain
 
         m.d.comb += [
             read.ready.eq(free & ~split & may_take),
@@ -86,8 +88,8 @@ class Reader(wiring.Component):
             m.d.sync += [split.eq(0), page.eq(page + 1), word.eq(0), length.eq(rest)]
         with m.Elif(free):
             m.d.sync += [
-                offering.eq(read.valid & may_take),
-                split.eq(read.valid & may_take & crosses),
+                offering.eq(wanted),
+                split.eq(wanted & crosses),
                 page.eq(read.p.address[PAGE_BITS:]),
                 word.eq(first),
                 length.eq(Mux(crosses, ~first[:BEAT_BITS], whole)),

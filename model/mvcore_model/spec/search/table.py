@@ -8,7 +8,7 @@ from mvcore_model.spec.values import plain
 
 # Where a step may be centred.
 BEST = "best"  # the best vector so far
-LINE = "line"  # the best of the step's own line of search; while that has none, the best so far
+LINE = "line"  # the best of the step's own line of search; (0, 0) while that has none
 ORIGIN = "origin"  # (0, 0)
 KEPT = "kept"  # the centre of the step before
 PREDICTOR = "predictor"  # the vector that the rate cost counts from

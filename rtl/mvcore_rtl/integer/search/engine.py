@@ -46,7 +46,7 @@ class TableEngine(Search):
         if row.around != LINE:
             return self._centres[row.around]
         line = self.winners[row.tag].p
-        return Mux(line.found, line.vector, self._centres[BEST])
+        return Mux(line.found, line.vector, 0)
 
     def _enter(self, m: Module, when: Any, state: int) -> None:
         plan = self._config.plan
