@@ -49,6 +49,14 @@ class Delta:
     psnr: float | None
 
 
+def check(config: Config) -> None:
+    """Refuse a core whose results MPEG-2 cannot hold."""
+    if config.shaped:
+        raise InputError("MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks")
+    if config.overlap > 1:
+        raise InputError("MPEG-2 needs the inside border, which overlapped blocks do not have")
+
+
 def encode(
     pictures: Iterable[Planes],
     path: Path,
@@ -64,10 +72,7 @@ def encode(
     notify: Callable[[str], None] = Encoder.notify,
 ) -> Coded:
     """Write an MPEG-2 stream from a core's vectors and decisions, with the border `inside`."""
-    if config.shaped:
-        raise InputError("MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks")
-    if config.overlap > 1:
-        raise InputError("MPEG-2 needs the inside border, which overlapped blocks do not have")
+    check(config)
     encoder = Encoder(
         frame_rate=frame_rate,
         aspect=aspect,

@@ -50,13 +50,23 @@ class _Job:
 
 
 def check(
-    clips: Sequence[Footage], designs: Sequence[Design], notify: Callable[[str], None]
+    clips: Sequence[Footage], designs: Sequence[Design], notify: Callable[[str], None], coded: bool
 ) -> None:
     """Refuse a clip at once, and not after all the jobs before its own."""
     for footage in clips:
         with open_clip(footage.path, **footage.options, notify=notify) as clip:
             for design in designs:
                 running.fit(design, clip)
+                if coded:
+                    _check_coded(design, clip.size)
+
+
+def _check_coded(design: Design, size: tuple[int, int]) -> None:
+    from mvcore import coding
+    from mvcore.mpeg2 import headers
+
+    coding.check(design.config)
+    headers.check_size(*size)
 
 
 def compare(

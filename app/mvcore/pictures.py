@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 
 from mvcore.running import Pair, Sink
 from mvcore.video import Clip
-from mvcore.video.source import MAX_RATE, Size
+from mvcore.video.source import MAX_RATE, MIN_RATE, Size
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.spec.config import Config
@@ -66,7 +66,7 @@ def _y4m(path: Path, size: Size, clip: Clip, colour: str) -> Iterator[Callable[[
 
 def _simple(ratio: Fraction) -> Fraction:
     """A ratio with terms that every container can hold."""
-    return min(max(ratio.limit_denominator(1001), Fraction(1, 1001)), Fraction(MAX_RATE))
+    return min(max(ratio.limit_denominator(1001), MIN_RATE), MAX_RATE)
 
 
 def _draw(pair: Pair) -> av.VideoFrame:

@@ -50,6 +50,7 @@ def synthesize(
 ) -> Report:
     """Build a core for a device. `progress` is told of each step as it starts."""
     device_named(device)
+    _check_seed(seed)
     if progress:
         progress("Writing Verilog")
     built = _build(top_verilog(config, settings, bus, NAME), device, seed, progress)
@@ -63,6 +64,7 @@ def synthesize(
 
 def route(component: wiring.Component, device: str = DEFAULT_DEVICE, seed: int = 1) -> Built:
     """Build any component for a device."""
+    _check_seed(seed)
     return _build(to_verilog(component, NAME), device, seed, None)
 
 
@@ -71,12 +73,15 @@ def count(component: wiring.Component, device: str = DEFAULT_DEVICE) -> Built:
     return _build(to_verilog(component, NAME), device, None, None)
 
 
+def _check_seed(seed: int) -> None:
+    check_whole("the seed", seed, 0, 2**31 - 1)
+
+
 def _build(verilog: str, device: str, seed: int | None, progress: Progress | None) -> Built:
     """With no seed, or no nextpnr for the device, stop after synthesis."""
     target = device_named(device)
     placing = []
     if seed is not None and target.family.placer:
-        check_whole("the seed", seed, 0, 2**31 - 1)
         placing = [f"nextpnr-{target.family.placer}", *target.options, *PLACER_OPTIONS]
         placing += ["--seed", str(seed)]
     design = wrap(verilog, NAME)

@@ -151,6 +151,12 @@ def test_a_run_that_fails_half_way_keeps_the_old_file(mvcore, folder):
     assert (names(folder), Path("v.csv").read_text()) == (["clip.y4m", "v.csv"], "old")
 
 
+def test_a_link_to_itself_is_written_over(mvcore, clip):
+    Path("v.csv").symlink_to("v.csv")
+    assert mvcore("estimate", clip, "-o", "v.csv").status == 0
+    assert len(load_vectors("v.csv").fields) == 2
+
+
 def test_links_pipes_and_permissions_outlive_a_write(folder):
     Path("real").touch(mode=0o640)
     Path("link").symlink_to("real")

@@ -1,5 +1,6 @@
 """The command line. A command imports its machinery only as it runs, so that help is quick."""
 
+import errno
 import io
 import os
 import sys
@@ -90,7 +91,8 @@ def _report(error: BaseException) -> int:
             return PIPE_CLOSED
         case OSError():
             place = f"{error.filename}: " if error.filename else ""
-            return _fail(f"{place}{error.strerror or error}", FAILED)
+            status = BAD_INPUT if error.errno == errno.ENAMETOOLONG else FAILED
+            return _fail(f"{place}{error.strerror or error}", status)
     raise error
 
 

@@ -90,7 +90,7 @@ def compare(
         footage = _footage(clips or [], video, stack)
         if plot or html or coded:
             _house_matplotlib()
-        comparison.check(footage, designs, note := remembered(say))
+        comparison.check(footage, designs, note := remembered(say), coded)
         if not scheduler:
             compile_model()
         pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)

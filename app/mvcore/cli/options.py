@@ -95,7 +95,7 @@ def protect(inputs: Iterable[str | Path | None], outputs: Iterable[Path | None])
             raise InputError("only the CSV of -o can go to standard output: name a file, not -")
         if path.is_file() and any(os.path.samestat(path.stat(), status) for status in read):
             raise InputError(f"cannot write {path}: it is an input of this run")
-        if path.resolve() in (earlier.resolve() for earlier in paths[:index]):
+        if os.path.realpath(path) in map(os.path.realpath, paths[:index]):
             raise InputError(f"cannot write {path}: it is named for two outputs")
 
 

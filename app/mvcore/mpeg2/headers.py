@@ -58,6 +58,15 @@ def _rate(code: int, n: int, d: int) -> Fraction:
     return _RATES[code - 1] * Fraction(n + 1, d + 1)
 
 
+def check_size(width: int, height: int) -> None:
+    """The low 12 bits of a side may not be zero, lest they look like a start code."""
+    if any(side % 4096 == 0 or side >= 1 << 14 for side in (width, height)):
+        raise InputError(
+            f"MPEG-2 cannot hold a frame of {width}x{height}: "
+            "a side must be below 16384, and no multiple of 4096"
+        )
+
+
 @dataclass(frozen=True)
 class Format:
     """What a stream declares. A `bitrate` of 0 is not known in advance."""
@@ -69,12 +78,7 @@ class Format:
     aspect: Fraction = Fraction(1)  # of a sample
 
     def __post_init__(self) -> None:
-        # The low 12 bits of a side may not be zero, lest they look like a start code.
-        if any(side % 4096 == 0 or side >= 1 << 14 for side in (self.width, self.height)):
-            raise InputError(
-                f"MPEG-2 cannot hold a frame of {self.width}x{self.height}: "
-                "a side must be below 16384, and no multiple of 4096"
-            )
+        check_size(self.width, self.height)
         if not self.wanted_rate > 0:
             raise InputError(f"the frame rate must be above 0, not {self.wanted_rate}")
 

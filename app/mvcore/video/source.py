@@ -18,7 +18,7 @@ ColorRange = Literal["limited", "full"]
 Planes = tuple[Frame, ...]
 
 DEFAULT_RATE = Fraction(25)
-MAX_RATE = 100_000
+MIN_RATE, MAX_RATE = Fraction(1, 1000), Fraction(100_000)
 
 
 class Picture(NamedTuple):
@@ -51,14 +51,14 @@ def parse_rate(rate: object) -> Fraction:
     """Read `25`, `30000/1001` or `29.97`, which is short for it."""
     text = str(rate).strip().replace(":", "/")
     number = re.fullmatch(r"[0-9]{1,9}(\.[0-9]{0,20}|/[1-9][0-9]{0,8})?", text)
-    if not number or not 0 < (exact := Fraction(text)) <= MAX_RATE:
+    if not number or not MIN_RATE <= (exact := Fraction(text)) <= MAX_RATE:
         raise InputError(
-            f"a frame rate is above 0 and at most {MAX_RATE}, as in 25, 29.97 or 30000/1001, "
+            f"a frame rate is from {MIN_RATE} to {MAX_RATE}, as in 25, 29.97 or 30000/1001, "
             f"not {rate!r}"
         )
     ntsc = Fraction(round(exact) * 1000, 1001)
     rounded = exact % 1 and exact in (round(ntsc, 2), round(ntsc, 3))
-    return ntsc if rounded else exact
+    return ntsc if rounded else exact.limit_denominator(10_000)
 
 
 def check_size(width: int, height: int) -> None:

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import secrets
 import shutil
 import tempfile
@@ -32,7 +33,7 @@ def whole(path: str | Path) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: it is a folder")
     # A pipe or a device is filled, never replaced; a link keeps pointing at its file.
     special = path.exists() and not path.is_file()
-    target = path if special else path.resolve()
+    target = path if special else Path(os.path.realpath(path))
     folder = Path(tempfile.gettempdir()) if special else target.parent
     partial = folder / f".partial-{secrets.token_hex(4)}{path.suffix}"
     _unfinished.add(partial)
