@@ -18,7 +18,7 @@ from mvcore_model.spec.config import BLOCK, Config, blocks_in, frame_blocks
 _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
 
 # With more of the vectors than this at the limit, the range is likely to be too small.
-MANY_AT_LIMIT = 0.1
+MANY_AT_LIMIT = 0.15
 
 
 @dataclass

@@ -58,7 +58,7 @@ def test_a_path_names_a_search_and_numpy_may_make_its_offsets():
     ("make", "cause"),
     [
         (lambda: search("((1, 2, 3),)"), "an offset must be two numbers"),
-        (lambda: search("((1, 1),)", before="'café'\n", encoding="cp1252"), "not Python in UTF-8"),
+        (lambda: search("((1, 1),)", before="'café'\n", encoding="cp1252"), "'utf-8' codec"),
         (lambda: search("((1, 1),)", encoding="utf-16"), "mine.py: "),
         (lambda: search("((1, 1),)", before="raise SystemExit(0)\n"), "SystemExit"),
         (lambda: search("((1, 1),)", name="caf\udce9.py"), "not printable"),

@@ -49,7 +49,7 @@ SAVED = {
     "capitals": lambda text: text.upper().encode(),
     "tabs in UTF-16": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "quotes": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).replace(".", ",").encode(),
-    "a title and empty rows": lambda text: f"Vectors\n\n{text}{',' * 14}\n".encode("utf-8-sig"),
+    "a title and empty rows": lambda text: f"Vectors\n\n{text}{',' * 14}\n ".encode("utf-8-sig"),
     "sorted by SAD": lambda text: reordered(text).encode(),
 }
 
@@ -102,6 +102,10 @@ def test_json_and_npz_are_held_to_the_same(written):
     del document["fields"][0]["rows"][28:]
     path.write_text(json.dumps(document))
     assert "frame 16: no row covers the block at (0, 64)" in refusal(path)
+    for column, value, cause in ((4, None, "mvx cannot be nan"), (9, "any", "mode cannot be")):
+        document["fields"][0]["rows"][0][column] = value
+        path.write_text(json.dumps(document))
+        assert cause in refusal(path)
     with np.load(path := written("npz")) as archive:
         arrays = dict(archive)
     for name, value in (("mvy", np.nan), ("mode", 99), ("sad", 0.5)):

@@ -23,6 +23,7 @@ from mvcore_model.host.files import encoding_of
 from mvcore_model.spec.config import CHOICES, MAX_SIDE, check_whole
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
+from mvcore_model.spec.values import plain
 
 # Lines of CSV that are held as text at one time.
 _BATCH = 256
@@ -93,7 +94,7 @@ def _batches(path: Path) -> Iterator[dict[str, tuple[str, ...]]]:
         delimiter = csv.Sniffer().sniff(heading, ",;\t|").delimiter
         table = csv.reader(itertools.chain([heading], file), delimiter=delimiter)
         names = [name.strip().lower() for name in next(table)]
-        lines: Iterator[list[str]] = filter(any, table)
+        lines: Iterator[list[str]] = (line for line in table if "".join(line).strip())
         if heading.isupper():  # and so are the modes
             lines = ([cell.lower() for cell in line] for line in lines)
         while batch := list(itertools.islice(lines, _BATCH)):
@@ -120,6 +121,8 @@ def _json(path: Path) -> VectorFile:
     for record in document["fields"]:
         columns = dict(zip(document["columns"], record.pop("rows"), strict=True))
         columns["frame"] = np.full(len(columns["mode"]), record["frame"])
+        if unknown := set(columns["mode"].tolist()) - set(modes):
+            raise InputError(f"frame {record['frame']}: mode cannot be {unknown.pop()!r}")
         columns["mode"] = list(map(modes.index, columns["mode"]))
         rows = rows_of(columns, len(modes))
         fields.append(_field(record["frame"], size, record["psnr"], rows, modes, cell))
@@ -169,7 +172,9 @@ def _cell(config: dict[str, Any]) -> int:
 
 def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:
     if file["format"] != FORMAT:
-        raise InputError(f"it has format {file['format']}, and this mvcore reads format {FORMAT}")
+        raise InputError(
+            f"it has format {plain(file['format'])!r}, and this mvcore reads format {FORMAT}"
+        )
     width, height = int(file["width"]), int(file["height"])
     for side in (width, height):
         check_whole("each side of a frame", side, 1, MAX_SIDE)

@@ -47,7 +47,7 @@ def _from_file(search: str, reach: int) -> Plan:
     try:
         table = runpy.run_path(search)["search"](reach)
     except SyntaxError as error:
-        raise InputError(f"{search}: it is not Python in UTF-8: SyntaxError: {error}") from error
+        raise InputError(f"{search}: Python cannot read it: SyntaxError: {error}") from error
     except (Exception, SystemExit) as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())
         raise InputError(f"{search}: cannot call search(reach) in it: {cause}") from error
