@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from mvcore import open_clip
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import CHOICES, Config
+from mvcore_model.spec.config import CHOICES, MAX_RANGE_Y, Config
 from mvcore_model.spec.settings import Settings
 from verification import scenes
 
@@ -25,12 +25,18 @@ def any_case(seed, fixed):
             config = replace(config, **{name: CHOICES[name][random.integers(len(CHOICES[name]))]})
     parted = config.partitions != "none"
     if "range" not in fixed:
-        ranges = [1, 2, 3, 7, 7, 8, 13, 16, 33, 64]
+        ranges = [1, 2, 3, 7, 7, 8, 13, 16, 33, 64, 128]
         if config.search == "full":
             ranges = [1, 2] if parted and config.block > 16 else [1, 2, 5, 6]
         config = replace(config, range=int(random.choice(ranges)))
+    if not {"range", "range_y"} & set(fixed) and random.random() < 0.4:
+        config = replace(config, range_y=min(int(random.choice(ranges)), MAX_RANGE_Y))
     # Each part is a search, so a tree block takes as long as many plain ones.
-    most = (max(config.block + 4, 40), max(config.block, 24)) if parted else (100, 60)
+    most = (
+        (max(config.block + 4, 40), max(config.block, 24))
+        if parted
+        else (100, 60 + 8 * config.tile_rows)
+    )
     size = tuple(int(random.integers(1, side + 1)) for side in most)
     return config, [
         (*scenes.any_pair(random, size, config.range), scenes.any_settings(random, config))

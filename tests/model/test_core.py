@@ -31,6 +31,12 @@ FIXED = [
     {"search": "full", "partitions": "all", "adaptive_range": True, "block": 16, "range": 6},
     {"search": "predictive-wide", "overlap": 4},
     {"search": "new-three-step", "overlap": 2},
+    {"search": "hierarchical", "overlap": 4, "tile_rows": 4},
+    {"search": "hierarchical", "border": "inside", "eliminate": "staged"},
+    {"search": "hierarchical", "range": 128, "range_y": 9},
+    {"search": "hierarchical", "range": 5, "range_y": 43},
+    {"search": "predictive-wide", "tile_rows": 4, "overlap": 2, "rate_cost": True},
+    {"search": "adaptive", "tile_rows": 2},
 ]
 
 

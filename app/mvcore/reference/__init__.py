@@ -9,6 +9,7 @@ import sys
 
 from mvcore_model.reference import (
     blocks,
+    coarse,
     core,
     decide,
     elimination,
@@ -26,6 +27,7 @@ from mvcore_model.reference.core import estimate
 
 __all__ = [
     "blocks",
+    "coarse",
     "core",
     "decide",
     "elimination",

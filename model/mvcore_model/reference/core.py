@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from mvcore_model.reference import (
+    coarse,
     decide,
     interpolator,
     mode_select,
@@ -62,11 +63,13 @@ class Core:
         planes = window.planes(config, current), window.planes(config, reference)
 
         store, table, walks = self._store, self._table, []
-        for tile in walker.tiles(config, size):
+        for batch in walker.batches(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
-            known = [(block, store.around(block), store.threshold(block)) for block in tile]
+            known = [(block, store.around(block), store.threshold(block)) for block in batch]
             for block, neighbours, threshold in known:
-                search = partial(searches.search, config, settings, table, neighbours, threshold)
+                seeds = coarse.seeds(*planes, block, config.reach) if config.coarse else {}
+                hints = neighbours | seeds
+                search = partial(searches.search, config, settings, table, hints, threshold)
                 stages = partial(search_part, config, settings, *planes, search)
                 walk = walker.walk(config, settings, size, stages, block, predictor(neighbours))
                 whole = walk.searches[0]
@@ -116,7 +119,7 @@ def search_part(
 
 
 def _rows(config: Config, walks: list[Walk]) -> Rows:
-    """The results in raster order. A tile's rows share the points and work of all its searches."""
+    """The results in raster order. A batch's rows share the points and work of its searches."""
     lines = []
     for tiling, searched in walks:
         points, work = sum(one.points for one in searched), sum(one.work for one in searched)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
-from mvcore_model.reference.selector import Selector
+from mvcore_model.reference.selector import NO_WINNER, Selector
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.search.catalogue import TABLES
 from mvcore_model.spec.search.patterns import (
@@ -23,7 +23,7 @@ from mvcore_model.spec.search.patterns import (
     pattern,
     scaled,
 )
-from mvcore_model.spec.search.table import BEST, KEPT, ORIGIN, PREDICTOR, Step, Table
+from mvcore_model.spec.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR, Step, Table
 from mvcore_model.spec.search.zonal import PATIENCE
 from mvcore_model.spec.settings import Settings
 
@@ -32,17 +32,18 @@ def search(
     config: Config,
     settings: Settings,
     table: Table | None,
-    neighbours: Mapping[str, Vector],
+    hints: Mapping[str, Vector],
     threshold: int,
     selector: Selector,
     radius: int,
 ) -> str:
-    """Run the configured search, and give its mode. Adaptive range narrows the `radius`."""
+    """Run the configured search, and give its mode. The `hints` are the neighbours' vectors and the
+    seeds, by name. Adaptive range narrows the `radius`."""
     match config.search:
         case "adaptive":
-            return mode_select.search(selector, neighbours, threshold, settings).value
+            return mode_select.search(selector, hints, threshold, settings).value
         case "full":
-            full(selector, config.range, config.hinted)
+            full(selector, config.reach, config.hinted)
         case "three-step":
             three_step(selector, config.range)
         case "new-three-step":
@@ -58,16 +59,16 @@ def search(
         case "zonal":
             zonal(selector, radius)
         case _ if table:
-            follow(selector, table, neighbours)
+            follow(selector, table, hints)
     return config.plan.modes[0]
 
 
-def full(selector: Selector, reach: int, hinted: bool) -> None:
+def full(selector: Selector, reach: tuple[int, int], hinted: bool) -> None:
     """Every legal vector. A hint gives elimination by sums a cost to beat from the start."""
     if hinted:
         selector.play(selector.predictor, CENTRE)
-    span = range(-reach, reach + 1)
-    selector.play(ZERO, [(x, y) for y in span for x in span])
+    across, down = (range(-far, far + 1) for far in reach)
+    selector.play(ZERO, [(x, y) for y in down for x in across])
 
 
 def three_step(selector: Selector, reach: int) -> None:
@@ -142,15 +143,19 @@ def zonal(selector: Selector, radius: int) -> None:
             done += len(due)
 
 
-def follow(selector: Selector, table: Table, neighbours: Mapping[str, Vector]) -> None:
-    """Run a table, step by step as `Step` describes it."""
+def follow(selector: Selector, table: Table, hints: Mapping[str, Vector]) -> None:
+    """Run a table, step by step as `Step` describes it. Each line of search is a tag."""
     step: Step | None = table.first
-    centre = ZERO
+    centre, awaited = ZERO, NO_WINNER  # the best after the latest step that waited
     while step:
-        before = selector.best
+        before, of_line = selector.best, selector.winners[step.line]
         own = {ORIGIN: ZERO, BEST: before.vector, KEPT: centre, PREDICTOR: selector.predictor}
-        centre = {**neighbours, **own}[step.around]
-        winner = selector.play(centre, step.pattern)
+        own[LINE] = (awaited if of_line == NO_WINNER else of_line).vector
+        centre = {**hints, **own}[step.around]
+        selector.play(centre, step.pattern, step.line)
+        winner = selector.best
+        if step.wait:
+            awaited = winner
         if step.wait and selector.scaled(winner) <= step.limit:
             step = step.cheap
         elif step.wait and winner != before:

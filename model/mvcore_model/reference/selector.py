@@ -63,7 +63,7 @@ def square(centre: Vector, radius: int) -> Limits:
 
 def limits_of(config: Config, size: tuple[int, int], box: Box) -> Limits:
     """The range, and with the inside border the frame of this size, rounded up to whole blocks."""
-    in_range = square(ZERO, config.range)
+    in_range = Limits(-config.range, config.range, -config.range_y, config.range_y)
     if config.border == "edge":
         return in_range
     width, height = config.covered(size)

@@ -7,6 +7,7 @@ its parts will too, so they search only there.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 from mvcore_model.reference import decide
@@ -34,13 +35,15 @@ class Walk(NamedTuple):
     searches: list[Result]
 
 
-def tiles(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
-    """A frame's blocks in raster order, in the groups that are searched together."""
-    (width, height), side = size, config.block
-    for y in range(0, height, side):
-        row = [Box(x, y, side, side) for x in range(0, width, side)]
-        for first in range(0, len(row), config.overlap):
-            yield row[first : first + config.overlap]
+def batches(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
+    """A frame's blocks, in the groups that are searched together. Tiles come in raster order, and
+    so do the blocks in each."""
+    (width, height), (across, down), side = size, config.tile, config.block
+    for top, left in product(range(0, height, down), range(0, width, across)):
+        for y in range(top, min(top + down, height), side):
+            row = [Box(x, y, side, side) for x in range(left, min(left + across, width), side)]
+            for first in range(0, len(row), config.overlap):
+                yield row[first : first + config.overlap]
 
 
 def walk(

@@ -7,7 +7,7 @@ from mvcore_model.spec.search.patterns import CENTRE, Offset, Pattern
 
 # Where a step may be centred.
 BEST = "best"  # the best vector so far
-LINE = "line"  # the best of the step's own line of search; while that has none, the best so far
+LINE = "line"  # the best of the step's own line; if it has none, that of both at the last wait
 ORIGIN = "origin"  # (0, 0)
 KEPT = "kept"  # the centre of the step before
 PREDICTOR = "predictor"  # the vector that the rate cost counts from

@@ -1,0 +1,1 @@
+from mvcore_model.reference.coarse import *  # noqa: F403
