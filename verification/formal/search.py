@@ -5,6 +5,11 @@ from typing import Any
 from amaranth import Mux, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import connect
+from mvcore_rtl.results import Results
+from mvcore_rtl.selector import Selector
+from mvcore_rtl.selector.eliminator import Survivors
+from mvcore_rtl.selector.expander import area_pattern
+from mvcore_rtl.walker.tree import Tree
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
@@ -12,11 +17,6 @@ from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, SMALLEST_UNIT, most_results
 from mvcore_rtl import cells
 from mvcore_rtl.pipeline import fill, follow, pulse
-from mvcore_rtl.results import Results
-from mvcore_rtl.selector import Selector
-from mvcore_rtl.selector.eliminator import Survivors
-from mvcore_rtl.selector.expander import area_pattern
-from mvcore_rtl.walker.tree import Tree
 from verification.formal.claim import Claim
 from verification.formal.engine import ALL_STATES
 
