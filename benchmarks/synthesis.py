@@ -12,11 +12,11 @@ from _report import Targets, run, table
 
 from mvcore.video import open_clip
 from mvcore_cosim.axi.host import drive
-from mvcore_model.memory import Memory, place
+from mvcore_model.memory import Memory
 from mvcore_model.spec.config import MAX_RANGE, MAX_SIDE, Config, frame_blocks
 from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.settings import Settings
-from mvcore_model.timing.fetch import bursts
+from mvcore_model.timing.fetch import bytes_read
 from mvcore_rtl.axi.shell import Shell
 from mvcore_synth.export import to_verilog
 from mvcore_synth.flow import synthesize
@@ -85,13 +85,12 @@ def _row(name: str, preset: Preset) -> tuple[object, ...]:
     config, size = preset.config, preset.config.max_size
     print(f"routing {name} ({preset.purpose})", file=sys.stderr)
     built = synthesize(config, preset.settings, preset.device, bus="axi")
-    _, beats = bursts(config, place(config, preset.settings, *size))
     blocks_per_second = (built.fmax_mhz or 0) * 1e6 / built.bound
     return (
         *(f"`{name}`", preset.device, built.lut4, built.ff, built.bram, built.dsp),
         *(f"{built.fmax_mhz:.1f}", f"{built.bound:.0f}", "×".join(map(str, size))),
         f"{blocks_per_second / frame_blocks(size):.1f}",
-        round(beats.sum() * config.bus_width / 8 / frame_blocks(size)),
+        round(bytes_read(config, size) / frame_blocks(size)),
         round(1000 * blocks_per_second / built.lut4),
     )
 

@@ -6,10 +6,9 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, estimate, open_clip
-from mvcore_model.memory import place
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
-from mvcore_model.timing.fetch import bursts
+from mvcore_model.timing.fetch import bytes_read
 from mvcore_synth.flow import synthesize
 
 UHD = PRESETS["uhd"]
@@ -41,8 +40,8 @@ def noise() -> Targets:
     )
     clocks, most = rtl["cycles"].mean(), bound(UHD.config, UHD.settings, SIZE)
     busy = 100 * rtl["busy"].sum() / rtl["cycles"].sum()
-    _, beats = bursts(UHD.config, place(UHD.config, UHD.settings, *SIZE))
-    bus = 100 * beats.sum() * (len(frames) - 1) / rtl["cycles"].sum()
+    beats = bytes_read(UHD.config, SIZE) // (UHD.config.bus_width // 8)
+    bus = 100 * beats * (len(frames) - 1) / rtl["cycles"].sum()
     table(("Clocks a block", "Bound", "Array busy, %", "Bus busy, %"), [(clocks, most, busy, bus)])
     return {
         "both engines give the same rows on 2160p noise": np.array_equal(model, rtl),

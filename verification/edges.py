@@ -85,8 +85,8 @@ def required(config: Config) -> Iterator[str]:
         yield from (f"a variance {more} over its threshold" for more in (0, 1))
     yield from (f"{edge}: {case[2]}" for edge, case in DECISIONS[config.decision].items())
     if _plain(config):
-        for limit, less in product(("l1", "l2"), (0, 1)):
-            yield f"a first cost {less} under {limit}"
+        for setting, less in product(("l1", "l2"), (0, 1)):
+            yield f"a first cost {less} under {setting}"
         for history, more in product(HISTORIES, (0, 1)):
             yield f"a gap {more} over a threshold {history}"
 

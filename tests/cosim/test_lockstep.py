@@ -28,16 +28,18 @@ def cases(stalls=Stalls()):
 
 def result_clocks(case):
     """The clocks on which a consumer that is always ready takes each result."""
-    return np.flatnonzero(case.expected["result_valid"])
+    return np.flatnonzero(case.trace.signals()["result_valid"])
 
 
 def tamper(monkeypatch, change):
-    """Let `change(number, case)` alter what the model expects of each pair."""
+    """Let `change(number, case, expected)` alter each pair, and the signals expected of it."""
     pair, numbers = Stimulus.pair, iter(range(len(FRAMES)))
 
     def tampered(*arguments):
         case = pair(*arguments)
-        change(next(numbers), case)
+        expected = case.trace.signals()
+        change(next(numbers), case, expected)
+        vars(case.trace).update(spans=lambda: iter([expected]))
         return case
 
     monkeypatch.setattr(Stimulus, "pair", tampered)
@@ -50,7 +52,7 @@ def times(waveform):
 def test_every_output_and_probe_is_compared():
     top = re.search(r"^module mvcore\(.*?^endmodule", core_verilog(CONFIG), re.M | re.S)[0]
     outputs = set(re.findall(r"^ *output .*?(\w+);", top, re.M))
-    expected = cases()[0].expected
+    expected = cases()[0].trace.signals()
     assert set(expected) == outputs | set(re.findall(r"^ *wire .*?\b(probe_\w+);", top, re.M))
     assert [name for name, values in expected.items() if not values.count()] == []
 
@@ -74,15 +76,15 @@ def test_one_wrong_expected_value_is_named_and_leaves_a_waveform(tmp_path, monke
     first, second = cases()
     clock, sad = result_clocks(second)[4], second.rows["sad"][4]
 
-    def spoil(number, case):
-        case.expected["result_sad"][clock] += error * number
+    def spoil(number, case, expected):
+        expected["result_sad"][clock] += error * number
 
     tamper(monkeypatch, spoil)
     junit = tmp_path / "junit.xml"
     result = runs.run(FRAMES, CONFIG, start=10, command="again", folder=tmp_path, junit=junit)
-    block = second.block[clock]
+    block = second.trace.block_on(clock)
     assert str(result.mismatch).splitlines() == [
-        f"mismatch on clock {len(first.block) + clock}, frame 12, block {6 + block} at "
+        f"mismatch on clock {first.trace.clocks + clock}, frame 12, block {6 + block} at "
         f"({block % 3 * 16}, {block // 3 * 16}): "
         f"result_sad is {sad} in the RTL and {sad + error} in the model",
         f"waveform: {tmp_path / 'mismatch.vcd'}",
@@ -98,7 +100,7 @@ def test_one_wrong_expected_value_is_named_and_leaves_a_waveform(tmp_path, monke
 def test_a_waveform_that_cannot_be_written_does_not_hide_the_mismatch(tmp_path, monkeypatch):
     (tmp_path / "mismatch.vcd").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    tamper(monkeypatch, lambda _, case: case.expected["start_ready"].fill(0))
+    tamper(monkeypatch, lambda _, case, expected: expected["start_ready"].fill(0))
     mismatch = runs.run(FRAMES, CONFIG, folder=tmp_path).mismatch
     assert (mismatch.clock, mismatch.signal, mismatch.waveform.is_file()) == (
         0,
@@ -108,7 +110,7 @@ def test_a_waveform_that_cannot_be_written_does_not_hide_the_mismatch(tmp_path, 
 
 
 def test_a_read_outside_the_memory_is_an_error(monkeypatch):
-    tamper(monkeypatch, lambda _, case: vars(case).update(image=case.image[:100]))
+    tamper(monkeypatch, lambda _, case, expected: vars(case).update(image=case.image[:100]))
     with pytest.raises(ToolError, match="not words of the memory of 100 bytes"):
         runs.run(FRAMES, CONFIG)
 
@@ -120,8 +122,8 @@ def test_one_frame_compares_nothing_and_the_junit_file_says_so(tmp_path):
 
 
 def test_a_trace_with_no_value_that_matters_compares_nothing(monkeypatch):
-    def blank(_, case):
-        for values in case.expected.values():
+    def blank(_, case, expected):
+        for values in expected.values():
             values[:] = np.ma.masked
 
     tamper(monkeypatch, blank)
@@ -131,7 +133,7 @@ def test_a_trace_with_no_value_that_matters_compares_nothing(monkeypatch):
 
 def test_a_signal_that_the_verilog_lacks_is_an_error(monkeypatch):
     tamper(
-        monkeypatch, lambda _, case: case.expected.update(probe_none=case.expected["read_valid"])
+        monkeypatch, lambda _, case, expected: expected.update(probe_none=expected["read_valid"])
     )
     with pytest.raises(ToolError, match="probe_none"):
         runs.run(FRAMES, CONFIG)
@@ -166,8 +168,8 @@ def test_a_reset_in_mid_frame_leaves_no_trace():
 
 
 def test_waves_hold_inner_signals_for_the_chosen_blocks_only(tmp_path):
-    first, second = cases()
-    clocks = np.flatnonzero(np.isin(np.concatenate([first.block, second.block + 6]), [5, 6]))
+    first, second = (case.trace.block_on(np.arange(case.trace.clocks)) for case in cases())
+    clocks = np.flatnonzero(np.isin(np.concatenate([first, second + 6]), [5, 6]))
     result = runs.run(FRAMES, CONFIG, waves=range(5, 7), folder=tmp_path / "new")
     recorded = times(result.waves)
     picoseconds = 1000 * PERIOD_NS

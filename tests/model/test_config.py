@@ -30,12 +30,12 @@ NOT_SHAPED = [
     (WAVELET, "a wavelet block is 16x16"),
 ]
 NO_RANGE = ["three-step", "new-three-step", "four-step", "diamond", "cross-diamond", "hexagon"]
-NO_TURNS = ["adaptive", "full", "diamond", "cross-diamond", "hexagon", "predictive", "zonal"]
+LOOPS = ["diamond", "cross-diamond", "hexagon", "predictive", "zonal"]
 NO_OVERLAP = [
-    {name: value}
-    for name, values in CHOICES.items()
-    if name not in ("lanes", "bus_width", "overlap", "band_bits", "adaptive_range")
-    for value in values[1:]
+    *(({"search": search}, "overlap needs a search with no loop") for search in LOOPS),
+    (TABLE | {"budgeted": True}, "overlap needs a search with no loop and no budget"),
+    *((TABLE | shape, "overlap needs 16x16 blocks without partitions") for shape in SHAPED),
+    ({"subpel": "half"}, "overlap cannot be combined with half pixels"),
 ]
 CONFLICTS = [
     ({"search": "full", "budgeted": True}, "full search takes no budget"),
@@ -53,11 +53,7 @@ CONFLICTS = [
         )
         for search in (*NO_RANGE, "predictive", "predictive-wide")
     ),
-    *(({"search": search, "overlap": 2}, "overlap needs a table search") for search in NO_TURNS),
-    *(
-        (TABLE | options | {"overlap": 4}, f"overlap cannot be combined with {next(iter(options))}")
-        for options in NO_OVERLAP
-    ),
+    *((options | {"overlap": slots}, why) for options, why in NO_OVERLAP for slots in (2, 4)),
     ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
 ]
 
@@ -69,8 +65,8 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 
 
 def test_no_other_two_options_are_refused():
-    # These three are refused with whatever the options that they need are refused with.
-    dependent = {("overlap", 2), ("overlap", 4), ("band_bits", 8), ("adaptive_range", True)}
+    # These two are refused with whatever the options that they need are refused with.
+    dependent = {("band_bits", 8), ("adaptive_range", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
     _, refused = survey()
     assert refused

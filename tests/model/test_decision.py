@@ -7,7 +7,7 @@ from cases import match, vectors
 from mvcore_model.fast.prediction import predict
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
-from verification.edges import DECISIONS, brightened, spread
+from verification.edges import DECISIONS, brightened, variance
 from verification.scenes import moved, pixels, texture
 
 
@@ -24,7 +24,7 @@ def test_half_pixels_are_those_of_mpeg2(x, y):
 
 def test_the_variance_vector_sees_through_a_change_of_light_up_to_its_threshold():
     current, reference = frames = brightened()
-    by_sad, least = vectors(match(frames, search="full")), spread(current - reference)
+    by_sad, least = vectors(match(frames, search="full")), variance(current - reference)
     assert by_sad != {(0, 0)}
     for threshold, expected in ((least, {(0, 0)}), (least - 1, by_sad)):
         rows = match(frames, Settings(spread_threshold=threshold), search="full", metric="variance")

@@ -16,7 +16,7 @@ from mvcore_model.spec.search.patterns import CENTRE, CROSS, FIFTH, PLUS
 from mvcore_model.spec.search.plan import number
 from mvcore_model.spec.search.table import ORIGIN, Step, Table, descend, from_origin
 from mvcore_model.spec.settings import Settings
-from mvcore_model.timing.trace import ANY
+from mvcore_model.timing.span import ANY
 from verification.edges import HISTORIES, stepped
 from verification.scenes import moved, noise, texture
 
@@ -68,10 +68,11 @@ def test_the_papers_worked_example():
         5,
         2,
     ]
-    areas = []
+    areas, signals = [], trace.signals()
+    ours = trace.block_on(np.arange(trace.clocks)) == block
     for tag in (0, 1):
         names = (f"probe_winner{tag}_{name}" for name in ("x", "y", "cost"))
-        winners = np.column_stack([trace.signals[name][trace.block == block] for name in names])
+        winners = np.column_stack([signals[name].data[ours] for name in names])
         areas += [((x, y), cost) for x, y, cost in winners.tolist() if cost != ANY]
     assert list(dict.fromkeys(areas)) == list(WORKED.items())
     assert trace.rows[["mvx", "mvy", "sad", "mode"]][block].tolist() == (3, -7, 4787, 4)

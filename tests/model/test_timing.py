@@ -105,5 +105,5 @@ def test_stalls_cost_clocks_and_change_nothing_else(search, drawn, memory, proba
 def test_a_trace_has_the_same_signals_whatever_the_video():
     # A bench chooses what to compare from its first frame.
     flat, model = np.zeros((16, 16), np.uint8), Model(Config())
-    stopped, deep = (model.trace(flat + light, flat, Settings()).signals for light in (0, 99))
+    stopped, deep = (model.trace(flat + light, flat, Settings()).signals() for light in (0, 99))
     assert list(stopped) == list(deep)

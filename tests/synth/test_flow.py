@@ -58,7 +58,7 @@ def test_a_design_that_does_not_fit_says_what_it_lacks():
         flow.route(Stores(4096), "ice40-hx8k")
 
 
-def test_ice40_routes_the_matchers_adder():
+def test_ice40_routes_the_sad_arrays_adder():
     built = flow.route(CarryIn(), "ice40-hx8k")
     assert (built.ff, built.critical_path.sink) in ((9, "total"), (9, "a port"))
     assert 9 <= built.lut4 <= 14

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_rtl import matcher
+from mvcore_rtl.arithmetic import add
 
 
 class Counter(wiring.Component):
@@ -49,7 +49,7 @@ class CarryIn(wiring.Component):
 
     def elaborate(self, platform):
         m = Module()
-        m.d.sync += self.total.eq(matcher.add(self.a, self.b, self.carry))
+        m.d.sync += self.total.eq(add(self.a, self.b, self.carry))
         return m
 
 

@@ -12,7 +12,7 @@ from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.reader import BEAT_BITS, FLIGHT_BITS, Reader
 from mvcore_rtl.axi.shell import Shell
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import register
+from mvcore_rtl.pipeline import pulse
 from verification.formal.claim import Claim
 from verification.formal.engine import ALL_STATES
 
@@ -112,7 +112,7 @@ def lite_answers(claim: Claim) -> None:
         claim.loosen(ready)
         for name in asking:
             offered, taken, *_ = _channel(bus, name)
-            waiting, owed = register(m, offered & ~taken, reset=True), Signal(2)
+            waiting, owed = pulse(m, offered & ~taken, "waiting"), Signal(2)
             m.d.comb += offered.eq(claim.free() | waiting)
             m.d.sync += owed.eq(owed + (offered & taken) - (valid & ready))
             claim.rule(owed == valid)

@@ -67,7 +67,7 @@ class Claim:
     def fixed(self, shape: Any) -> Any:
         """Any value, the same from one reset to the next."""
         with self.m.If(self.domain.rst):
-            return register(self.m, self.free(shape))
+            return register(self.m, self.free(shape), "fixed")
 
     def loosen(self, *ports: Any, hint: Any = None) -> None:
         """Drive some inputs with anything at all."""
@@ -96,8 +96,8 @@ class Claim:
 
     def waits(self, valid: Value, ready: Value, *payload: Any) -> None:
         """The handshake: what is on offer stays, unchanged, until it is taken."""
-        word, stalled = Cat(payload), register(self.m, valid & ~ready, reset=True)
-        self.rule(valid & (word == register(self.m, word)), when=stalled, depth=2)
+        word, stalled = Cat(payload), register(self.m, valid & ~ready, "stalled", reset=True)
+        self.rule(valid & (word == register(self.m, word, "offered")), when=stalled, depth=2)
 
     def fits(self, memory: Memory) -> None:
         """No write to a RAM lies past its end."""

@@ -34,7 +34,7 @@ def streams(claim: Claim) -> None:
 
 
 def within_range(claim: Claim) -> None:
-    """No candidate that reaches the matcher lies outside the range, at half pixels either."""
+    """No candidate that reaches the SAD array lies outside the range, at half pixels either."""
     config = Config(search="diamond", range=2, subpel="half", **SMALL)
     probes, reach = _core(claim, config).probes, 2 * config.range
     x, y = probes["job_x"], probes["job_y"]

@@ -45,14 +45,22 @@ def ring_columns(claim: Claim) -> None:
     with m.If(granted):
         m.d.sync += ahead.eq(wanted + 1)
 
-    # A tile works for two clocks at least.
-    working = Signal()
-    closes = working & pulse(m, working) & claim.free()
-    m.d.sync += working.eq(Mux(working, ~closes, ring.filled))
-    with m.If(~working):
-        ends_row = register(m, claim.free())
-    m.d.comb += [ring.release.eq(closes), ring.ends_row.eq(ends_row)]
-    _watch_a_column(claim, ring, working)
+    # A tile of any number of blocks works from its first one on. Once its last one is in, it is
+    # released at any time, and only then can the next come.
+    working, full, block = Signal(), Signal(), ring.o.p
+    enters = ring.o.valid & ring.o.ready
+    claim.loosen(ring.i.valid, ring.i.p.position.ends_tile, ring.i.p.position.edges.right)
+    m.d.comb += [ring.o.ready.eq(~full & claim.free()), ring.release.valid.eq(full & claim.free())]
+    with m.If(enters):
+        m.d.sync += [working.eq(1), full.eq(block.position.ends_tile)]
+        m.d.sync += ring.release.p.eq(block.position)
+    with m.If(enters & ~working):
+        origin = register(m, block.origin - geometry.margin, "origin")
+    with m.If(ring.release.valid):
+        m.d.sync += [working.eq(0), full.eq(0)]
+    claim.rule(block.origin - geometry.margin == origin, when=enters & working)
+    claim.rule((origin >= 0) & (origin < geometry.ring), when=working)
+    _watch_a_column(claim, ring, working, origin)
 
 
 def fetch_strips(claim: Claim) -> None:
@@ -62,8 +70,8 @@ def fetch_strips(claim: Claim) -> None:
     with patch.multiple(Geometry, reference_rows=4, rows=8):
         fetch = claim.add("fetch", Fetch(replace(CONFIG, max_size=(80, 32))))
     claim.engine = ALL_STATES
-    started = pulse(m, C(1))
-    m.d.comb += fetch.begin.eq(started & ~pulse(m, started))
+    started = pulse(m, C(1), "started")
+    m.d.comb += fetch.begin.eq(started & ~pulse(m, started, "begun"))
     m.d.comb += fill(fetch.settings, width=geometry.strip + 1, height=BLOCK + 1)
     claim.loosen(fetch.reserve.ready, hint=1)
 
@@ -72,7 +80,7 @@ def fetch_strips(claim: Claim) -> None:
     m.d.comb += [
         fetch.read.ready.eq(claim.free(hint=1) & (owed < MOST_OWED)),
         fetch.data.valid.eq(
-            (owed != 0) & (claim.free(hint=1) | pulse(m, fetch.data.valid & ~answered))
+            (owed != 0) & (claim.free(hint=1) | pulse(m, fetch.data.valid & ~answered, "offered"))
         ),
     ]
     m.d.sync += owed.eq(owed + Mux(asked, fetch.read.p.beats, 0) - answered)
@@ -92,23 +100,24 @@ def fetch_strips(claim: Claim) -> None:
     claim.goal(fetch.o.valid & piece.ends_strip & (ahead != 0))
 
 
-def _watch_a_column(claim: Claim, ring: Any, working: Any) -> None:
+def _watch_a_column(claim: Claim, ring: Any, working: Any, origin: Any) -> None:
     """Any one column is needed from its strip's last piece until a tile steps past it."""
     m, geometry = claim.m, Geometry(CONFIG)
     claim.engine = ALL_STATES
     column = claim.fixed(range(geometry.ring // geometry.piece)) * geometry.piece
     exists = column < geometry.ring
-    offset = Mux(column < ring.origin, column + geometry.ring, column) - ring.origin
-    written = ring.pieces.valid & (ring.column == column)
+    offset = Mux(column < origin, column + geometry.ring, column) - origin
+    written = ring.placed.valid & (ring.placed.p.column == column)
     begun, needed = Signal(), Signal()
     m.d.sync += begun.eq(begun | written)
-    with m.If(ring.release & (offset < Mux(ring.ends_row, geometry.span, CONFIG.tile[0]))):
+    stride = Mux(ring.release.p.edges.right, geometry.span, CONFIG.tile[0])
+    with m.If(ring.release.valid & (offset < stride)):
         m.d.sync += needed.eq(0)
     with m.If(ring.pieces.valid & ring.pieces.p.ends_strip & (begun | written)):
         m.d.sync += [needed.eq(1), begun.eq(0)]
     claim.rule(~needed, when=written)
     claim.rule(needed, when=exists & working & (offset < geometry.span))
-    claim.rule(ring.column < geometry.ring)
+    claim.rule(ring.placed.p.column < geometry.ring)
 
     served = Signal()
     m.d.sync += served.eq(served | needed)

@@ -93,8 +93,8 @@ def _winners(span: Span, config: Config, start: int, slot: int, rounds: Array[Ro
     for tag in range(config.plan.tags):
         number = slot * config.plan.tags + tag
         ours = rounds[(rounds["tag"] == tag) & rounds["report"]]
-        under_way = start + ours["asked"] + 1, start + ours["settled"]
-        span.hold(*under_way, **{f"probe_settled{number}": 0})
+        asked, settled = start + ours["asked"], start + ours["settled"]
+        span.hold(asked + 1, settled, **{f"probe_settled{number}": 0})
         ours = ours[ours["found"]]
         winner = {axis: ours[axis] >> QUARTER_BITS for axis in "xy"} | {"cost": ours["cost"]}
         probes = {f"probe_winner{number}_{name}": value for name, value in winner.items()}

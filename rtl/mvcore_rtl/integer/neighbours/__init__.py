@@ -47,8 +47,8 @@ class Neighbours(wiring.Component):
         vectors = self._attach(m, "vectors", Vectors(config), tiles)
         m.d.comb += carry(hinted.hints, late := register(m, vectors, "neighbour"))
         for axis in "xy" if config.predicts else ():
-            three = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
-            m.d.comb += hinted.predictor[axis].eq(_median(m, *three, axis))
+            compared, picked = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
+            m.d.comb += hinted.predictor[axis].eq(_median(m, compared, picked, axis))
         if config.plan.engine == "adaptive":
             threshold = self._attach(m, "thresholds", Thresholds(config), tiles)
             m.d.comb += hinted.hints.threshold.eq(register(m, threshold, "threshold"))
