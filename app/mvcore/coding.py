@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from mvcore.estimation import EngineName, Estimator
 from mvcore.mpeg2 import CodedPicture, Encoder, Planes
+from mvcore.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.video import open_clip
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
@@ -53,8 +54,8 @@ def check(config: Config) -> None:
     """Refuse a core whose results MPEG-2 cannot hold."""
     if config.shaped:
         raise InputError("MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks")
-    if config.overlap > 1:
-        raise InputError("MPEG-2 needs the inside border, which overlapped blocks do not have")
+    if config.range > LONGEST_VECTOR:
+        raise InputError(f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most")
 
 
 def encode(

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import BLOCK, Config, blocks_in
+from mvcore_model.spec.config import BLOCK, Config, blocks_in, frame_blocks
 from mvcore_model.spec.settings import Settings
 
 
@@ -49,6 +49,12 @@ class Design:
         config = replace(self, grows=True).fitted(size).config
         return bound(config, self.settings, size, self.memory)
 
+    def bytes_per_block(self, size: tuple[int, int]) -> float:
+        """What the core reads from memory, whatever the video."""
+        from mvcore_model.timing.fetch import bytes_read
+
+        return bytes_read(self.config, size) / frame_blocks(size)
+
     def tables(self) -> dict[str, Any]:
         others = {"memory": asdict(self.memory), "distance": self.distance}
         return {**tomlfile.tables(self.config, self.settings), **others}
@@ -59,6 +65,7 @@ class Design:
         usual = asdict(Config()) | asdict(Settings()) | asdict(Memory()) | {"distance": 1}
         # The settings lambda and budget are in the tables exactly when their logic is built.
         usual |= dict.fromkeys(("range", "lanes", "budget"))
+        usual["range_y"] = Config(range=self.config.range).range_y
         values = asdict(self.config) | tables["settings"] | tables["memory"]
         values["distance"] = self.distance
         return {

@@ -5,20 +5,22 @@ from typing import Any
 
 from mvcore.design import Design
 from mvcore.summary import Summary
+from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, frame_blocks
 from mvcore_model.spec.parts import parts
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
 
 STAGES = {
-    "fetch": "waiting for the window to fill",
-    "matcher": "the array at work",
+    "fetch": "waiting for the window, or for seeds",
+    "matcher": "the SAD array at work",
     "rounds": "round latency in selector and search",
 }
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
-    """The summary's figures, with the clocks a block by mode and by stage."""
+    """The summary's figures, with the clocks a block by mode and by stage. `stages` divide the
+    integer stage's time; `coarse` is what the coarse stage takes for a block meanwhile."""
     figures, totals = summary.figures(), summary.totals
     figures["cycles"]["bound"] = design.bound(size)
     starved, busy = totals["starved"], totals["busy"]
@@ -31,6 +33,8 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
             if mode in summary.modes
         },
         "stages": {stage: clocks / totals["blocks"] for stage, clocks in stages},
+        "coarse": Scan(design.config).clocks if design.config.coarse else None,
+        "bytes_per_block": design.bytes_per_block(size),
         "parts": _parts(summary),
         "fps": fps,
         "clock_mhz": {name: _clock(summary, design, frame, fps) for name, frame in FORMATS.items()},

@@ -37,7 +37,9 @@ class Summary:
     def add(self, result: Field) -> None:
         rows, blocks = result.rows, frame_blocks(result.size)
         areas = rows["w"].astype(np.int64) * rows["h"]
-        longest = np.maximum(abs(rows["mvx"]), abs(rows["mvy"]))
+        at_limit = (abs(rows["mvx"]) >= self.config.range) | (
+            abs(rows["mvy"]) >= self.config.range_y
+        )
         self.frames += 1
         self.psnr_sum += result.psnr
         self.totals.update({name: int(rows[name].sum(dtype=np.int64)) for name in _ADDED})
@@ -46,7 +48,7 @@ class Summary:
             blocks=blocks,
             pixels=int(areas.sum()),
             intra=int(areas[rows["intra"]].sum()),
-            at_limit=int(areas[longest >= self.config.range].sum()),
+            at_limit=int(areas[at_limit].sum()),
             full_work=_full_work(self.config, result.size),
         )
         clocks = rows["cycles"] * areas.sum() // (areas * blocks)
@@ -78,9 +80,11 @@ class Summary:
         share = self.totals["at_limit"] / self.totals["pixels"]
         if share <= MANY_AT_LIMIT:
             return []
+        across, down = self.config.reach
+        limits = f"--range {across}" + (f" or --range-y {down}" if down != across else "")
         return [
             f"{share:.0%} of the vectors of {Path(self.config.search).name} are at the limit of "
-            f"--range {self.config.range}: the motion may be larger than that"
+            f"{limits}: the motion may be larger than that"
         ]
 
     def cycles(self, *modes: str) -> dict[str, float]:
@@ -101,9 +105,9 @@ def _tally(keys: NDArray[Any], areas: NDArray[np.int64]) -> dict[int, int]:
 def _full_work(config: Config, size: tuple[int, int]) -> int:
     """The differences that full search of 16x16 blocks computes for a frame."""
     differences = BLOCK * BLOCK
-    for side in size:
+    for side, reach in zip(size, config.reach, strict=True):
         # How far each block may move one way; the other way is its mirror image.
-        room = np.full(blocks_in(side), config.range)
+        room = np.full(blocks_in(side), reach)
         if config.border == "inside":
             room = np.minimum(room, BLOCK * np.arange(len(room)))
         differences *= int((2 * room + 1).sum())

@@ -137,14 +137,16 @@ def synth(
     if device is None:
         device = preset(core.given["preset"]).device if "preset" in core.given else DEFAULT_DEVICE
     report = synthesize(design.config, design.settings, device, seed, say, bus)
+    traffic = design.bytes_per_block(design.config.max_size)
     if as_json:
-        print_json(asdict(report) | design.tables())
+        print_json(asdict(report) | {"bytes_per_block": traffic} | design.tables())
         return
     facts = {
         "core": f"{design} on {report.device}",
         "area": f"{report.lut4} LUT4, {report.ff} FF, {report.bram} block RAM, {report.dsp} DSP",
         "wrapper": f"{report.wrapper.lut4} LUT4 and {report.wrapper.ff} FF more, to reach the pins",
         "bound": f"{report.bound:.1f} clocks a block",
+        "memory": f"{traffic:.0f} bytes are read for each block",
     }
     if report.fmax_mhz:
         facts["Fmax"] = f"{report.fmax_mhz:.1f} MHz, routed"

@@ -197,6 +197,9 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
     }
     if "utilisation" in figures:
         facts["utilisation"] = f"the array is at work on {figures['utilisation']:.1%} of the clocks"
+        facts["memory"] = f"{figures['bytes_per_block']:.0f} bytes are read for each block"
+    if figures.get("coarse"):
+        facts["coarse stage"] = f"{figures['coarse']} clocks a block, beside the search"
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
     return facts

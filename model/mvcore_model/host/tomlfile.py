@@ -13,7 +13,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import encoding_of
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import Config, FromRange
 from mvcore_model.spec.settings import Settings, widths
 
 FORMAT = 1
@@ -32,7 +32,8 @@ def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
     """Every option, and the settings that this core has, under the names that files use."""
     built = widths(config)
     return {
-        "config": asdict(config) | {"max_size": list(config.max_size)},
+        "config": asdict(config)
+        | {"max_size": list(config.max_size), "range_y": int(config.range_y)},
         "settings": {n.rstrip("_"): getattr(settings, n) for n in TUNABLE if n in built},
     }
 
@@ -41,6 +42,8 @@ def dumps(config: Config, settings: Settings, *, beside: bool = False) -> str:
     """The text of a file that `load` reads back. With `beside`, a search's file is taken to lie in
     the same folder."""
     document = tables(config, settings)
+    if isinstance(config.range_y, FromRange):
+        del document["config"]["range_y"]  # it must follow a range given over the file
     if beside:
         document["config"]["search"] = Path(config.search).name
     return tomlkit.dumps({"format": FORMAT, **document})

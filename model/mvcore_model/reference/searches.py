@@ -146,16 +146,14 @@ def zonal(selector: Selector, radius: int) -> None:
 def follow(selector: Selector, table: Table, hints: Mapping[str, Vector]) -> None:
     """Run a table, step by step as `Step` describes it. Each line of search is a tag."""
     step: Step | None = table.first
-    centre, awaited = ZERO, NO_WINNER  # the best after the latest step that waited
+    centre = ZERO
     while step:
         before, of_line = selector.best, selector.winners[step.line]
         own = {ORIGIN: ZERO, BEST: before.vector, KEPT: centre, PREDICTOR: selector.predictor}
-        own[LINE] = (awaited if of_line == NO_WINNER else of_line).vector
+        own[LINE] = ZERO if of_line == NO_WINNER else of_line.vector
         centre = {**hints, **own}[step.around]
         selector.play(centre, step.pattern, step.line)
         winner = selector.best
-        if step.wait:
-            awaited = winner
         if step.wait and selector.scaled(winner) <= step.limit:
             step = step.cheap
         elif step.wait and winner != before:
