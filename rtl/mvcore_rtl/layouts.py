@@ -285,7 +285,7 @@ class Layouts:
         )
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
-        tiles, mvx, mvy = config.tiles(*config.max_size), *self.vector.members.values()
+        tiles, (mvx, mvy) = config.tiles(*config.max_size), self.vector.members.values()
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         self.result = StructLayout(
             {"x": x, "y": y}

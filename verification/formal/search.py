@@ -92,7 +92,7 @@ def tiling(claim: Claim) -> None:
     handed = transfers(m, outcomes, "handed")
     m.d.comb += tree.i.valid.eq(~full & claim.free(hint=1))
     m.d.comb += tree.hinted.valid.eq(pulse(m, tree.i.valid, "hinted", Latency(config).neighbours))
-    m.d.sync += full.eq(tree.i.valid | full & ~(handed.valid & handed.p.position.ends_tile))
+    m.d.sync += full.eq(tree.i.valid | full & ~(handed.valid & handed.p.position.ends_batch))
     m.d.sync += searching.eq(Mux(searching, ~handed.valid, tree.o.valid))
     with m.If(~searching):
         part = register(m, tree.o.p, "part")
@@ -105,7 +105,7 @@ def tiling(claim: Claim) -> None:
 
     most = most_results(config)
     given = Signal(range(most + 1))
-    taken, last = decide.o.valid & decide.o.ready, decide.o.p.position.ends_tile
+    taken, last = decide.o.valid & decide.o.ready, decide.o.p.position.ends_batch
     with m.If(taken):
         m.d.sync += given.eq(Mux(last, 0, given + 1))
     claim.rule(given < most)

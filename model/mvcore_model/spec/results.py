@@ -44,8 +44,8 @@ def first_rows(config: Config, rows: Rows) -> np.ndarray:
 
 
 def arrange(config: Config, rows: Rows) -> Rows:
-    """Put results, which come tile by tile, in raster order. The searches of a batch run
-    together, and those of a tree block choose among each other, so their rows share `COUNTS` by area."""
+    """Put results, which come tile by tile, in raster order. A batch's searches run together, and a
+    tree block's choose among each other, so their rows share `COUNTS` by area."""
     if most_results(config) == config.tile_rows == 1:
         return rows
     firsts = first_rows(config, rows)
