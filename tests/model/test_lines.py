@@ -49,12 +49,8 @@ def test_the_best_is_that_of_both_lines(engine, tmp_path):
 
 
 @either_model
-@pytest.mark.parametrize(("wait", "result"), [(True, 4 + 8), (False, 2 + 8)])
-def test_a_line_with_no_best_starts_from_the_best_that_was_waited_for(
-    engine, tmp_path, wait, result
-):
-    steps = f"at(2, 0, at(4, 0, at(8, 1, around=LINE), wait={wait}))"
-    assert found(engine, tmp_path, steps) == result
+def test_a_line_with_no_best_starts_from_the_origin(engine, tmp_path):
+    assert found(engine, tmp_path, "at(2, 0, at(8, 1, around=LINE))") == 8
 
 
 @either_model

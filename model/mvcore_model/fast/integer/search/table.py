@@ -72,8 +72,7 @@ def _centre(around: str) -> tuple[Source, int, int, int]:
 @inner
 def follow(selector: Selector, hints: Hints, table: Table) -> None:
     """Take a table's steps, from the first to the end."""
-    state, centre = 1, (0, 0)
-    best, awaited = NO_KEY, (0, 0)  # of both lines: now, and after the latest step that waited
+    state, centre, best = 1, (0, 0), NO_KEY  # the best of both lines
     while state <= len(table.steps) and not selector.progress.ended:
         step, label = table.steps[state - 1], 0
         standing = selector.standings[step.line]
@@ -82,7 +81,7 @@ def follow(selector: Selector, hints: Hints, table: Table) -> None:
             if step.source == Source.BEST.value:
                 centre = vector_of(best)
             elif step.source == Source.LINE.value:
-                centre = awaited if standing.best == NO_KEY else vector_of(standing.best)
+                centre = (0, 0) if standing.best == NO_KEY else vector_of(standing.best)
             elif step.source == Source.ORIGIN.value:
                 centre = 0, 0
             elif step.source == Source.PREDICTOR.value:
@@ -95,8 +94,7 @@ def follow(selector: Selector, hints: Hints, table: Table) -> None:
             if standing.best < best:
                 best, label = standing.best, standing.label
             if step.wait:
-                awaited = vector_of(min(best, winner(selector, step.line)))
-                if cost_of(best) >> table.shift <= step.limit:
+                if cost_of(min(best, winner(selector, step.line))) >> table.shift <= step.limit:
                     state = step.cheap
                     continue
         state = table.following[state - 1, label]
