@@ -14,16 +14,19 @@ from mvcore_model.spec.config import BLOCK, QUARTER_BITS, WHITE, Config
 from mvcore_model.spec.results import Frame
 
 SAMPLE = np.min_scalar_type(WHITE)
+_PAIR = np.dtype(f"u{2 * SAMPLE.itemsize}")
 
 # Rows lie an odd number of these apart, so that a block's rows do not evict each other.
 _CACHE_LINE = 64
 
 
 class Window(NamedTuple):
-    """Flattened pictures, in which a position is one index. The other domain's are empty."""
+    """Flattened pictures, in which a position is one index. Those that are not used are empty."""
 
     current: np.ndarray
     reference: np.ndarray
+    current_pairs: np.ndarray  # each pixel with the one below, so that one load gives two rows
+    reference_pairs: np.ndarray
     current_bands: np.ndarray  # with their weights, band after band
     reference_bands: np.ndarray
     band_offsets: np.ndarray  # from a block's corner to each of its samples, in its own band
@@ -33,17 +36,20 @@ class Window(NamedTuple):
 
 def window_of(config: Config, current: Frame, reference: Frame) -> Window:
     pixels = np.empty(0, SAMPLE), np.empty(0, SAMPLE)
+    pairs = np.empty(0, _PAIR), np.empty(0, _PAIR)
     weighted, offsets = (np.empty(0, np.int32), np.empty(0, np.int32)), np.empty(0, np.uint32)
     if config.domain == "pixel":
         ours, theirs = surround(config, [current, reference])
         pixels = ours.ravel(), theirs.ravel()
+        if config.plan.engine == "full":  # the others score too few candidates to repay it
+            pairs = _paired(ours), _paired(theirs)
     else:
         ours, theirs = _weighted_bands(config, current), _weighted_bands(config, reference)
         weighted = ours.ravel(), theirs.ravel()
         block = lifting.TILE, *np.indices((BLOCK, BLOCK))
         offsets = np.ravel(np.ravel_multi_index(block, ours.shape)).astype(np.uint32)
     stride = ours.shape[-1]
-    return Window(*pixels, *weighted, offsets, stride, config.range * (stride + 1))
+    return Window(*pixels, *pairs, *weighted, offsets, stride, config.range * (stride + 1))
 
 
 @inline
@@ -71,6 +77,13 @@ def surround(config: Config, planes: Sequence[np.ndarray], dtype: DTypeLike = SA
     rows[..., :reach], rows[..., right:] = rows[..., reach, None], rows[..., right - 1, None]
     wider[:, :reach], wider[:, bottom:] = rows[:, :1], rows[:, -1:]
     return wider
+
+
+def _paired(plane: np.ndarray) -> np.ndarray:
+    pairs = plane[1:].astype(_PAIR)
+    pairs <<= 8 * SAMPLE.itemsize
+    pairs |= plane[:-1]
+    return pairs.ravel()
 
 
 def _weighted_bands(config: Config, frame: Frame) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.integer.interpolator import corners, is_fractional
 from mvcore_model.fast.integer.simd import block_sad, column_sums, hold
@@ -36,28 +38,40 @@ def match(array: SadArray, jobs: Array[Job]) -> tuple[int, int]:
     """Add the SAD of its beats to the cost of each job that matches. Gives the number of
     differences, and of beats, that this took."""
     window, shape, matched, done = array.window, array.shape, 0, 0
-    if shape.w == shape.h == BLOCK and len(window.current):
-        # By far the most common jobs, whole blocks at integer vectors, go first and fast.
-        stride, reference, corner, beats = (
-            window.stride,
-            window.reference,
-            array.corner,
-            shape.beats,
-        )
-        held = hold(stride, window.current, corner)
-        for job in jobs:
-            if job.kind == Kind.MATCH.value:
-                if job.beats != beats or is_fractional(job.x | job.y):
-                    break
-                there = corner + displacement(stride, job.x, job.y)
-                job.cost += block_sad(stride, held, reference, there)
-                matched += 1
-            done += 1
+    if shape.w == shape.h == BLOCK:
+        if len(window.current_pairs):
+            matched, done = _match_whole(array, window.current_pairs, window.reference_pairs, jobs)
+        elif len(window.current):
+            matched, done = _match_whole(array, window.current, window.reference, jobs)
     work, busy = matched * BLOCK * BLOCK, matched * shape.beats
     for job in jobs[done:]:
         if job.kind == Kind.MATCH.value:
             work, busy = work + _match_beats(array, job), busy + job.beats
     return work, busy
+
+
+@inline
+def _match_whole(
+    array: SadArray, ours: np.ndarray, theirs: np.ndarray, jobs: Array[Job]
+) -> tuple[int, int]:
+    """A fast way for by far the most common jobs, whole blocks at integer vectors. Gives how many
+    it matched, and how many jobs it passed before it met another kind."""
+    stride, corner, beats, matched, done = (
+        array.window.stride,
+        array.corner,
+        array.shape.beats,
+        0,
+        0,
+    )
+    held = hold(stride, ours, corner)
+    for job in jobs:
+        if job.kind == Kind.MATCH.value:
+            if job.beats != beats or is_fractional(job.x | job.y):
+                break
+            job.cost += block_sad(stride, held, theirs, corner + displacement(stride, job.x, job.y))
+            matched += 1
+        done += 1
+    return matched, done
 
 
 @inner

@@ -5,6 +5,7 @@ Pictures are flattened and share a stride, and a row is the 16 samples from some
 reference, a row is the rounded mean of those at one position or at four: its `corners`.
 """
 
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -20,16 +21,18 @@ _ROW, _WIDE = ir.VectorType(_SAMPLE, BLOCK), ir.VectorType(_WORD, BLOCK)
 
 
 class _Held(types.Type):
-    """A block's rows, as values that can stay in registers."""
+    """A block, as vectors that can stay in registers. Each has `rows` of its rows."""
 
-
-_HELD = _Held("held block")
+    def __init__(self, rows: int) -> None:
+        self.rows = rows
+        super().__init__(f"block held in rows of {rows}")
 
 
 @register_model(_Held)
 class _HeldModel(models.PrimitiveModel):
     def __init__(self, manager: Any, held: _Held) -> None:
-        super().__init__(manager, held, ir.ArrayType(_ROW, BLOCK))
+        vector = ir.VectorType(_SAMPLE, BLOCK * held.rows)
+        super().__init__(manager, held, ir.ArrayType(vector, BLOCK // held.rows))
 
 
 class _Code:
@@ -44,17 +47,19 @@ class _Code:
             for kind, value in zip(signature.args, arguments, strict=True)
         )
 
-    def address(self, picture: Any, start: Any, down: Any) -> Any:
+    def address(self, picture: Any, start: Any, down: Any, vector: Any = _ROW) -> Any:
         """Of the row that lies `down` below a position."""
         builder = self.builder
         row = builder.gep(builder.gep(picture, [start]), [builder.mul(down, self.stride)])
-        return builder.bitcast(row, _ROW.as_pointer())
+        return builder.bitcast(row, vector.as_pointer())
 
-    def row(self, picture: Any, start: Any, down: Any) -> Any:
-        return self.builder.load(self.address(picture, start, down), align=1)
+    def row(self, picture: Any, start: Any, down: Any, vector: Any = _ROW) -> Any:
+        return self.builder.load(self.address(picture, start, down, vector), align=1)
 
-    def block(self, picture: Any, start: Any) -> list[Any]:
-        return [self.row(picture, start, self.stride.type(down)) for down in range(BLOCK)]
+    def block(self, picture: Any, start: Any, rows: int) -> list[Any]:
+        """A 16x16 block of a picture that has so many rows' samples at each position."""
+        vector, downs = ir.VectorType(_SAMPLE, BLOCK * rows), range(0, BLOCK, rows)
+        return [self.row(picture, start, self.stride.type(down), vector) for down in downs]
 
     def mean(self, picture: Any, corners: Any, down: Any) -> Any:
         starts = cgutils.unpack_tuple(self.builder, corners)
@@ -70,47 +75,47 @@ class _Code:
         return self.builder.icmp_unsigned("<", _ROW(list(range(BLOCK))), widths)
 
     def widen(self, samples: Any) -> Any:
-        return self.builder.zext(samples, _WIDE)
+        return self.builder.zext(samples, ir.VectorType(_WORD, samples.type.count))
 
     def differences(self, ours: Any, theirs: Any) -> Any:
         return self.builder.sub(self.widen(ours), self.widen(theirs))
 
     def sizes(self, differences: Any) -> Any:
-        return self._call("abs", _WIDE, differences, cgutils.false_bit)
+        return self._call("abs", differences.type, differences, cgutils.false_bit)
 
     def total(self, terms: Any) -> Any:
         return self.builder.sext(self._call("vector.reduce.add", _WORD, terms), self.stride.type)
 
     def _call(self, name: str, result: Any, *values: Any) -> Any:
         shape = ir.FunctionType(result, [value.type for value in values])
-        function = cgutils.get_or_insert_function(self.builder.module, shape, f"llvm.{name}.v16i32")
+        name = f"llvm.{name}.v{values[0].type.count}i32"
+        function = cgutils.get_or_insert_function(self.builder.module, shape, name)
         return self.builder.call(function, values)
 
 
 @intrinsic
 def hold(typing: Any, stride: Any, ours: Any, here: Any) -> Any:
-    """Load a 16x16 block, for `block_sad`."""
+    """Load a 16x16 block, for `block_sad`. The pictures of both may be plain or paired."""
+    held = _Held(ours.dtype.bitwidth // _SAMPLE.width)
 
     def generate(*call: Any) -> Any:
         code = _Code(*call)
-        return cgutils.pack_array(code.builder, code.block(*code.arguments))
+        ours, here = code.arguments
+        return cgutils.pack_array(code.builder, code.block(ours, here, held.rows))
 
-    return _HELD(_WHOLE, ours, _WHOLE), generate
+    return held(_WHOLE, ours, _WHOLE), generate
 
 
 @intrinsic
 def block_sad(typing: Any, stride: Any, held: Any, theirs: Any, there: Any) -> Any:
     def generate(*call: Any) -> Any:
         code = _Code(*call)
-        builder, (held, theirs, there) = code.builder, code.arguments
-        totals = _WIDE(None)
-        for rows in zip(
-            cgutils.unpack_tuple(builder, held), code.block(theirs, there), strict=True
-        ):
-            totals = builder.add(totals, code.sizes(code.differences(*rows)))
-        return code.total(totals)
+        builder, (ours, theirs, there) = code.builder, code.arguments
+        blocks = cgutils.unpack_tuple(builder, ours), code.block(theirs, there, held.rows)
+        sizes = (code.sizes(code.differences(*rows)) for rows in zip(*blocks, strict=True))
+        return code.total(reduce(builder.add, sizes))
 
-    return _WHOLE(_WHOLE, _HELD, theirs, _WHOLE), generate
+    return _WHOLE(_WHOLE, held, theirs, _WHOLE), generate
 
 
 @intrinsic
