@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
-from mvcore_model.reference.selector import NO_WINNER, Selector
+from mvcore_model.reference.selector import Selector
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.search.catalogue import TABLES
 from mvcore_model.spec.search.patterns import (
@@ -148,9 +148,9 @@ def follow(selector: Selector, table: Table, hints: Mapping[str, Vector]) -> Non
     step: Step | None = table.first
     centre = ZERO
     while step:
-        before, of_line = selector.best, selector.winners[step.line]
+        before = selector.best
         own = {ORIGIN: ZERO, BEST: before.vector, KEPT: centre, PREDICTOR: selector.predictor}
-        own[LINE] = ZERO if of_line == NO_WINNER else of_line.vector
+        own[LINE] = selector.winners[step.line].vector  # (0, 0) while it has none
         centre = {**hints, **own}[step.around]
         selector.play(centre, step.pattern, step.line)
         winner = selector.best
