@@ -50,10 +50,10 @@ class Settings:
     split_cost: int = _setting(32, 2**16 - 1, "charge for cutting a unit", needs="partitions")
     range_adapts: int = _setting(1, 1, "whether parts' ranges are narrowed", needs="adaptive_range")
     spread_threshold: int = _setting(
-        256 * 256, 2**24 - 1, "take the spread winner up to this spread", needs="variance metric"
+        256 * 256, 2**24 - 1, "take the variance vector up to this variance × 256", needs="variance metric"
     )
     intra_bias: int = _setting(
-        0, 2**24 - 1, "added to the error's spread, towards intra", needs="variance decision"
+        0, 2**24 - 1, "added to the error's variance × 256, towards intra", needs="variance decision"
     )
 
     def __post_init__(self) -> None:
