@@ -12,8 +12,21 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.config import CHOICES, Config
 from mvcore_model.spec.settings import Settings
 from verification import scenes
+from verification.cores import EXAMPLE
 
 VALUES = ["x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra"]
+
+# Several slots, with each kind of search and each option that keeps something for a block.
+OVERLAPPED = [
+    {"search": "predictive-wide", "overlap": 4},
+    {"search": "new-three-step", "overlap": 2},
+    {"search": "predictive-wide", "range": 16, "overlap": 2, "rate_cost": True, "border": "inside"},
+    {"search": "adaptive", "overlap": 4, "range": 7},
+    {"search": "adaptive", "overlap": 2, "domain": "wavelet", "eliminate": "staged"},
+    {"search": "full", "overlap": 2, "eliminate": "sums", "rate_cost": True},
+    {"search": "three-step", "overlap": 4, "metric": "variance", "decision": "variance"},
+    {"search": "four-step", "overlap": 2, "decision": "tm5"},
+]
 
 
 def any_case(seed, fixed):
@@ -40,6 +53,10 @@ def any_case(seed, fixed):
 
 def cases(**fixed):
     return st.integers(0, 2**32).map(lambda seed: any_case(seed, fixed))
+
+
+def named(fixed):
+    return ",".join(f"{name}={value}" for name, value in fixed.items()).replace(EXAMPLE, "example")
 
 
 def match(frames, settings=Settings(), **options):

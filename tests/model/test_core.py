@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases import cases, match, vectors
+from cases import OVERLAPPED, cases, match, named, vectors
 from mvcore_model.engine import Model
 from mvcore_model.fast.prediction import predict
 from mvcore_model.reference.core import COLUMNS, Core
@@ -29,13 +29,8 @@ FIXED = [
     {"search": "zonal", "partitions": "none", "range": 64},
     {"search": "zonal", "partitions": "all", "adaptive_range": True, "block": 16},
     {"search": "full", "partitions": "all", "adaptive_range": True, "block": 16, "range": 6},
-    {"search": "predictive-wide", "overlap": 4},
-    {"search": "new-three-step", "overlap": 2},
+    *OVERLAPPED,
 ]
-
-
-def named(fixed):
-    return ",".join(f"{name}={value}" for name, value in fixed.items()).replace(EXAMPLE, "example")
 
 
 def hills(width, height):

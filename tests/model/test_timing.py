@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases import VALUES, cases, clip
+from cases import OVERLAPPED, VALUES, cases, clip, named
 from mvcore import estimate
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
@@ -42,11 +42,11 @@ def hostile(size, reach):
     yield moved(bowl, reach, reach), bowl
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("fixed", [*({"search": one} for one in SEARCHES), *OVERLAPPED], ids=named)
 @settings(max_examples=12)
 @given(drawn=st.data(), memory=memories)
-def test_no_frame_exceeds_the_bound(search, drawn, memory):
-    config, pairs = drawn.draw(cases(search=search))
+def test_no_frame_exceeds_the_bound(fixed, drawn, memory):
+    config, pairs = drawn.draw(cases(**fixed))
     config = replace(config, range=min(config.range, 16))
     model, (current, _, chosen) = Model(config, memory), pairs[0]
     # The default thresholds let no hostile block stop early.
@@ -70,6 +70,13 @@ def test_noise_comes_close_to_the_bound(config):
     chosen = Settings(first_threshold=4000) if config.search == "adaptive" else Settings()
     frames = noise(np.random.default_rng(0), (640, 480), 0)
     assert 0.9 < share_of_bound(Model(config), *frames, chosen) <= 1
+
+
+@pytest.mark.parametrize("budget", [1, 2, 3])
+def test_a_budget_that_ends_in_a_round_nobody_waits_for_keeps_within_the_bound(budget):
+    model = Model(Config(search="predictive-wide", budgeted=True), Memory(latency=1))
+    frames = noise(np.random.default_rng(0), (48, 16), 0)
+    assert 0.9 < share_of_bound(model, *frames, Settings(budget=budget)) <= 1
 
 
 def test_the_bounds_meet_their_targets():

@@ -55,8 +55,9 @@ def _jobs(config: Config, part: Part, ask: Ask) -> np.ndarray:
         above = Geometry(config).apron * (part.beats // part.per_group)
         runs = [(1, Wait.PATTERN, part.beats + above * abs(y)) for _, y in SQUARE]
     elif config.eliminate == "none":
-        runs = [(ask.members - ask.scored, Wait.PATTERN, 1)]
-        runs += [(ask.scored, Wait.PATTERN, part.beats)]
+        # The skipped ones come last, where they hide least of the next round's start.
+        runs = [(ask.scored, Wait.PATTERN, part.beats)]
+        runs += [(ask.members - ask.scored, Wait.PATTERN, 1)]
     else:
         runs = [(ask.members, Wait.PATTERN, 1)]
         beats = range(0 if config.eliminate == "sums" else 1, part.beats)
