@@ -9,10 +9,12 @@ from mvcore_cosim import verilator
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_rtl.lifting import Lifting
 from mvcore_synth.export import configured_verilog, core_verilog, to_verilog, top_verilog
 from mvcore_synth.ports import declared
 from synth.icarus import with_icarus
-from synth.toys import Counter, Stores
+from synth.toys import Counter, Stores, Unnamed
+from verification.cores import CORES
 
 
 def test_streams_become_plain_ports_in_the_signatures_order():
@@ -45,6 +47,33 @@ def test_names_are_plain_and_no_block_waits_for_an_event(bus):
     assert code.lstrip().startswith("`timescale")
     assert "always @*" not in code
     assert not re.search(r"case[zx]? \(.*\)\s*endcase", code)
+
+
+def unnamed_registers(verilog):
+    """Those with a name that Amaranth or Yosys made up. A RAM's own output register has none, but
+    its wire has."""
+    made_up = r"(signal|like|elaborate|signature|port|unnamed|cast|n|_)(_?\d+)*(_\w*)?"
+    for module in re.findall(r"^module .*?^endmodule", verilog, re.M | re.S):
+        rams = re.findall(r"^ *reg \S* ?(\w+) \[", module, re.M)
+        outputs = [name for name, ram in re.findall(r"(\w+) <= (\w+)\[", module) if ram in rams]
+        for name in re.findall(r"^ *reg (?:signed )?(?:\[\S+] )?(\w+)", module, re.M):
+            if re.fullmatch(made_up, name) and name not in outputs:
+                yield name
+
+
+def test_a_register_that_nobody_named_is_found():
+    assert len(list(unnamed_registers(to_verilog(Unnamed(), "toy")))) == 2
+
+
+@pytest.mark.parametrize("name", [*CORES, "shell", "lifting"])
+def test_no_register_has_an_accidental_name(name):
+    if name == "shell":
+        verilog = top_verilog(Config(), Settings(), "axi")
+    elif name == "lifting":
+        verilog = configured_verilog(Lifting, Config(domain="wavelet"), "mvcore_lifting")
+    else:
+        verilog = core_verilog(CORES[name])
+    assert list(unnamed_registers(verilog)) == []
 
 
 def test_a_rom_keeps_its_contents_and_a_ram_has_none():

@@ -43,6 +43,19 @@ class Adder(wiring.Component):
         return m
 
 
+class Unnamed(wiring.Component):
+    """Two registers that are made where Amaranth finds no variable to name them after."""
+
+    i: In(4)
+    o: Out(4)
+
+    def elaborate(self, platform):
+        m = Module()
+        first, second = [Signal(4) for _ in "a"] + [Signal.like(self.i) for _ in "b"]
+        m.d.sync += [first.eq(self.i + 1), second.eq(first + 1), self.o.eq(second + 1)]
+        return m
+
+
 class CarryIn(wiring.Component):
     def __init__(self):
         super().__init__({"a": In(8), "b": In(8), "carry": In(1), "total": Out(9)})

@@ -84,7 +84,8 @@ class SadArray(wiring.Component):
         indices, groups = config.block // config.lanes, config.block // BLOCK
         memory = Memory(shape=row, depth=indices * groups * config.overlap, init=[])
         m.submodules[f"block{lane}"] = memory
-        write, read = memory.write_port(), memory.read_port()
+        write = memory.write_port()  # on a line of its own, or its signals get no name
+        read = memory.read_port()
         loading = taken.p.task.kind == Kind.LOAD
         # A large block is in block RAM, whose output is too slow for anything but a register.
         large = config.block > BLOCK
