@@ -13,7 +13,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
-from verification import edges
+from verification import edges, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -50,6 +50,7 @@ def of_searching(config: Config) -> set[str]:
         del states[1]  # the hint
     return {
         *(f"state {number}" for number in states),
+        *slots.required(config, states),
         *(f"mode {mode}" for mode in plan.modes[: None if config.budgeted else -1]),
         *(_border(x, y) for x, y in product(SIDES, SIDES)),
         *(f"a candidate at the {side} of the range" for side in (*SIDES[-1], *SIDES[1])),
@@ -70,6 +71,7 @@ def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set
 def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
     return {
         *(f"state {number}" for number in np.unique(seen["probe_state"])),
+        *slots.hit(config, seen),
         *_results(config, seen),
         *_borders(config, pair[0].shape, seen),
         # The costs of overlapped blocks cannot be told apart.

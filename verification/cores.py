@@ -14,16 +14,19 @@ CORES = {
         lanes=16, subpel="half", metric="variance", decision="variance", rate_cost=True,
         bus_width=256,
     ),
-    "wavelet": Config(domain="wavelet", eliminate="staged", bus_width=256),
+    "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
     "wavelet-8": Config(
         search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
         bus_width=128,
     ),
-    "sums": Config(search="full", range=3, lanes=1, eliminate="sums", rate_cost=True),
+    "sums": Config(search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", decision="tm5", max_size=(50, 70),
     ),
-    "three-step": Config(search="three-step", lanes=1, max_size=(640, 480)),
+    "three-step": Config(
+        search="three-step", lanes=1, metric="variance", decision="variance", overlap=4,
+        max_size=(640, 480),
+    ),
     "new-three-step": Config(search="new-three-step", lanes=2, overlap=2),
     "diamond": Config(
         search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
@@ -34,6 +37,8 @@ CORES = {
     ),
     "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=256),
     "predictive": Config(search="predictive", range=16, rate_cost=True),
+    "wide": Config(search="predictive-wide", range=16, overlap=2, rate_cost=True, border="inside"),
+    "slots": Config(lanes=2, overlap=2, decision="tm5"),
     "uhd": Config(
         search="predictive-wide", range=16, lanes=8, overlap=4, bus_width=128,
         max_size=(3840, 2160),

@@ -25,7 +25,7 @@ def runs(config: Config) -> list[Run]:
     """Each of the first three ends in a reset in mid-frame, which the next must not notice."""
     random, side = np.random.default_rng(1), config.block
     # Five candidates find the motions of `cut_up`, and a tree block has hundreds of parts.
-    usual = Settings(lambda_=3 * config.rate_cost, budget=5 if side == 64 else Settings.budget)
+    usual = Settings(lambda_=4 * config.rate_cost, budget=5 if side == 64 else Settings.budget)
     lowest, highest = (
         Settings(**{name: both[end] for name, both in scenes.limits(config).items()})
         for end in (0, 1)
@@ -63,9 +63,10 @@ def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     model, missing = Model(config), bins.of_searching(config)
     offered: list[tuple[Pair, set[str], int]] = []
     sides = [config.block] if config.partitions != "none" else [16, 16, 32, 48]
+    widths = sides + [config.tile[0]] * (config.tile[0] > max(sides))
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):
-            size = int(random.choice(sides)), int(random.choice(sides))
+            size = int(random.choice(widths)), int(random.choice(sides))
             settings = replace(scenes.any_settings(random, config), new_sequence=1)
             pair = *scene(random, size, config.range), settings
             trace = model.trace(*pair)

@@ -16,6 +16,8 @@ from mvcore_synth.pace import bound_on
 
 CONFIG = Config(lanes=1, subpel="half", decision="tm5", bus_width=128, max_size=(128, 64))
 SETTINGS = Settings(l2=700)
+# Every block of this search takes the same clocks, which are fewer than its fetch.
+STARVED = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(192, 48))
 
 
 @pytest.fixture(scope="module")
@@ -44,17 +46,24 @@ def test_the_driver_gets_the_models_results_and_clocks(frames):
         for name in ("x", "y", "w", "h", "sad", "mode", "intra"):
             assert np.array_equal(results[name], rows[name])
         assert outcome.clocks == rows["cycles"].sum()
+        assert outcome.memory_stalls == rows["starved"].sum() > 0
     seen = np.concatenate([outcome.results for outcome in outcomes])
     assert seen["intra"].any()
     assert min(seen["mvx"].min(), seen["mvy"].min()) < 0
 
 
 def test_a_core_that_waits_for_memory_takes_exactly_the_bound_on_axi():
-    """Every block of this search takes the same clocks, which are fewer than its fetch."""
-    config = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(192, 48))
-    (outcome,) = drive(config, Settings(), list(np.zeros((2, 48, 192), np.uint8)))
-    clocks = bound_on("axi", config, Settings()) * len(outcome.results)
+    (outcome,) = drive(STARVED, Settings(), list(np.zeros((2, 48, 192), np.uint8)))
+    clocks = bound_on("axi", STARVED, Settings()) * len(outcome.results)
     assert outcome.clocks + Sequencer.gap == round(clocks)
+
+
+def test_memory_stalls_counts_the_models_waits_between_tiles():
+    frames = list(open_clip(None, size=STARVED.max_size, frames=2))
+    rows = Model(STARVED, Memory(latency=33, bursts=64)).match(frames[1], frames[0], Settings())
+    (outcome,) = drive(STARVED, Settings(), frames, Memory(latency=32, bursts=64))
+    assert outcome.memory_stalls == rows["starved"].sum()
+    assert np.count_nonzero(rows["starved"]) > 6
 
 
 def test_noise_keeps_within_the_bound_on_axi():

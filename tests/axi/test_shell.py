@@ -7,6 +7,7 @@ from mvcore_model.host import tomlfile
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog
+from verification.cores import CORES
 
 WIDE = Config(
     search="hexagon",
@@ -48,6 +49,10 @@ def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
         scene,
         "burst|limits|describe|waits",
     )
+
+
+def test_two_slots_with_a_rate_cost_and_the_inside_border_under_stalls(tmp_path, scene):
+    check(tmp_path, CORES["wide"], Settings(lambda_=4), scene, "random_stalls|late_memory")
 
 
 def test_real_frames_under_random_stalls(tmp_path, data):

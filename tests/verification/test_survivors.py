@@ -20,7 +20,7 @@ from verification.cores import CORES
 from verification.watch import Run, watch
 
 
-@pytest.mark.parametrize("name", ["default", "mpeg2"])
+@pytest.mark.parametrize("name", ["default", "mpeg2", "slots"])
 def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame(name):
     """Inner blocks and those at each border, with costs on both sides of every threshold."""
     config, random = CORES[name], np.random.default_rng(2)
@@ -60,8 +60,8 @@ def test_either_area_is_refined_alone_from_one_over_the_threshold_on():
     assert (set(modes[::2]), set(modes[1::2])) == ({Mode.PRIMARY, Mode.SECONDARY}, {Mode.BOTH})
 
 
-def test_an_odd_spread_is_decided_by_its_lowest_bit():
-    """Against a flat reference the error's spread is the block's own, here 255 * 16 + 25."""
+def test_an_odd_variance_is_decided_by_its_lowest_bit():
+    """Against a flat reference the error's variance is the block's own, here 255 * 16 + 25."""
     frames = edges.against_flat((127, 4), (128, -4), (1, 5))
     pairs = [(*frames, Settings(intra_bias=bias)) for bias in (0, 1)]
     assert [seen["result_intra"][-1] for seen in watch(CORES["diamond"], [Run(pairs)])] == [0, 1]

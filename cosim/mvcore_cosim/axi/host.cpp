@@ -77,8 +77,8 @@ void reset() {
     top->aresetn = 1;
 }
 
-void reply(FILE* replies, uint32_t clocks, const Packet& packet) {
-    uint32_t head[] = {clocks, packet.bytes_read, uint32_t(packet.results.size())};
+void reply(FILE* replies, uint32_t clocks, uint32_t memory_stalls, const Packet& packet) {
+    uint32_t head[] = {clocks, memory_stalls, packet.bytes_read, uint32_t(packet.results.size())};
     fwrite(head, sizeof head, 1, replies);
     for (const mvcore_result& r : packet.results) {
         int64_t fields[] = {r.x, r.y, r.w, r.h, r.mvx, r.mvy, r.sad, r.mode, r.intra};
@@ -129,7 +129,7 @@ int main(int argc, char** argv) {
         if (next == 0) continue;
         uint32_t clocks;
         if (uint32_t events = mvcore_finish(&clocks)) fail("a read failed", events);
-        reply(replies, clocks, packets.front());
+        reply(replies, clocks, bus_read(MVCORE_REG_MEMORY_STALLS), packets.front());
         packets.pop_front();
     }
     return fclose(replies);

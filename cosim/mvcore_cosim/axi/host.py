@@ -24,9 +24,10 @@ ROW_ALIGNMENT = 64
 
 @dataclass(frozen=True)
 class Outcome:
-    """One pair: the `clocks` register, the bytes that the memory gave, and the results."""
+    """One pair: two of the counters, the bytes that the memory gave, and the results."""
 
     clocks: int
+    memory_stalls: int
     bytes_read: int
     results: np.ndarray
 
@@ -55,7 +56,6 @@ def drive(
 
 
 def _outcome(host: simulator.Process) -> Outcome:
-    clocks, bytes_read, count = np.frombuffer(host.receive(12), np.uint32).tolist()
-    return Outcome(
-        clocks, bytes_read, np.frombuffer(host.receive(count * UNPACKED.itemsize), UNPACKED)
-    )
+    clocks, stalls, bytes_read, count = np.frombuffer(host.receive(16), np.uint32).tolist()
+    results = np.frombuffer(host.receive(count * UNPACKED.itemsize), UNPACKED)
+    return Outcome(clocks, stalls, bytes_read, results)
