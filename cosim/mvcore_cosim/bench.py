@@ -65,8 +65,8 @@ class Bench:
             await self.follow(expected)
 
     async def begin(self, start: Mapping[str, int], image: np.ndarray) -> None:
-        """Fill the memory, and offer a frame's settings on the next clock."""
-        self._image, self._start = image.tobytes(), start
+        """Take the memory's bytes, which are not copied, and offer a frame's settings."""
+        self._image, self._start = image.data, start
         for name, value in {**start, "start_valid": 1}.items():
             self._drive(name, value)
 

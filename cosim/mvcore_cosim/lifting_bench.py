@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+from array import array
 from collections.abc import Iterator
 from io import BufferedReader
 from typing import Any, cast
@@ -43,7 +44,7 @@ class LiftingBench:
         """Run one frame, and return the bits of the RTL's planes."""
         height, width = frame.shape
         pixels, offered = iter(frame.tobytes()), False
-        taken: dict[str, list[int]] = {band: [] for band in BANDS}
+        taken = {band: array("H") for band in BANDS}
         self._drive(start_valid=1, start_width=width, start_height=height)
         for values in self._timing.frame((width, height), expected):
             late, *stalled = self._hold_ups[self.clock % len(self._hold_ups)]
@@ -65,7 +66,7 @@ class LiftingBench:
         self._drive(pixel_valid=valid, pixel_luma=self.clock % 251 if luma is None else luma)
         return valid
 
-    def _take(self, taken: dict[str, list[int]]) -> None:
+    def _take(self, taken: dict[str, "array[int]"]) -> None:
         for level, stream in enumerate(STREAMS):
             if self._driven[f"{stream}_ready"] and self._read[f"{stream}_valid"]() == "1":
                 for band in bands_of(level):

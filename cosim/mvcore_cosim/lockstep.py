@@ -1,18 +1,19 @@
 """The lockstep run: the exported Verilog under cocotb, compared with the model on every clock."""
 
+import pickle
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mvcore_cosim import builds, verilator
+from mvcore_cosim import builds, footprint, verilator
 from mvcore_cosim.checker import SLICE, Difference
 from mvcore_cosim.client import BenchClient
 from mvcore_cosim.stimulus import Case, Stimulus
@@ -22,7 +23,7 @@ from mvcore_model.errors import InputError, MvcoreError, ToolError
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.results import Frame
+from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.span import Signals
 from mvcore_model.timing.trace import Trace
@@ -39,6 +40,7 @@ class Options:
 
     memory: Memory = Memory()
     start: int = 0  # the number of the first frame in its file
+    distance: int = 1  # how far back a reference lies: the frames between take memory too
     command: str = ""  # what a mismatch names as the way to repeat the run
     folder: Path = Path()  # where waveforms go
     junit: Path | None = None
@@ -72,21 +74,27 @@ def run_pairs(
     with _reported(chosen.junit, result), ExitStack() as stack:
         verilator.find()
         make_folder(chosen.folder)
-        pairs = iter(pairs)
-        if (first := next(pairs, None)) is None:
+        pairs = _within_the_limit(pairs, config, chosen.distance)
+        if (pair := next(pairs, None)) is None:
             raise ToolError("nothing was compared: a run needs at least two frames")
         stimulus = Stimulus(config, chosen.memory, stalls, chosen.notify, chosen.folder)
         stack.callback(stimulus.close)
         simulation = stack.enter_context(closing(_Run(config, stalls, chosen, result)))
-        for pair in chain([first], pairs):
+        while pair is not None:
             try:
                 simulation.compare(stimulus.pair(*pair))
             except LiftingMismatch as lifting:
                 simulation.report(lifting.difference, None, lifting.waveform)
-            if result.mismatch:
-                break
+            pair = None if result.mismatch else next(pairs, None)
         simulation.finish()
     return result
+
+
+def _within_the_limit(pairs: Iterable[Pair], config: Config, distance: int) -> Iterator[Pair]:
+    for current, reference, settings in pairs:
+        check_pair(current, reference)
+        footprint.check(config, (current.shape[1], current.shape[0]), distance)
+        yield current, reference, settings
 
 
 @contextmanager
@@ -130,7 +138,7 @@ class _Run:
         try:
             if not result.frames:
                 self._prepare(case)
-            self._ask("begin", case.start, case.image)
+            self._begin(case)
             for expected, end, recorded in self._slices(case.trace):
                 self._record(recorded)
                 blocks = self._ask("follow", expected)
@@ -179,12 +187,16 @@ class _Run:
         self._record(False)
         self._ask("reset")
         if self._options.reset_after:
-            self._ask("begin", case.start, case.image)
+            self._begin(case)
             for expected, end, _ in self._slices(case.trace, self._options.reset_after):
                 self._ask("follow", expected)
                 if end == self._options.reset_after:
                     break
             self._ask("reset")
+
+    def _begin(self, case: Case) -> None:
+        self._simulator.send(pickle.dumps(("fill", (len(case.image),))), case.image.data)
+        self._ask("begin", case.start)
 
     def _slices(self, trace: Trace, *cuts: int) -> Iterator[tuple[Signals, int, bool]]:
         """The frame's clocks, a few at a time: their values, the clock after them, and whether

@@ -10,6 +10,7 @@ import sys
 from typing import Any
 
 import cocotb
+import numpy as np
 
 from mvcore_cosim.bench import Bench
 from mvcore_cosim.checker import Difference
@@ -18,10 +19,17 @@ from mvcore_cosim.checker import Difference
 @cocotb.test()
 async def lockstep(dut: Any) -> None:
     requests = os.fdopen(sys.stdin.fileno(), "rb", closefd=False)
-    bench = Bench(dut, *pickle.load(requests))
+    bench, image = Bench(dut, *pickle.load(requests)), np.zeros(0, np.uint8)
     with os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb") as replies:
         while requests.peek(1):
             step, arguments = pickle.load(requests)
+            if step == "fill":  # the memory's bytes follow, and may be too many to copy
+                if len(image) != arguments[0]:
+                    image = np.empty(arguments[0], np.uint8)
+                requests.readinto(image.data)
+                continue
+            if step == "begin":
+                arguments = (*arguments, image)
             difference = None
             try:
                 await (record if step == "record" else getattr(bench, step))(*arguments)

@@ -72,6 +72,7 @@ def cosim(
                 pattern,
                 memory=design.memory,
                 start=frames.start + design.distance - 1,
+                distance=design.distance,
                 command=shlex.join(["mvcore", *context.obj]),
                 folder=folder,
                 junit=junit,

@@ -1,0 +1,54 @@
+"""How much memory a lockstep run takes, in all its processes, and the limit to that.
+
+The trace is made a span at a time, so clocks cost none. Frames do, and so does the record of one
+search.
+"""
+
+from math import prod
+
+from mvcore_model.errors import InputError
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import most_results, parts
+from mvcore_model.spec.results import ROW
+from mvcore_model.timing.fetch import bytes_read
+
+LIMIT = 10**9
+
+# Python with the compiled model, and each simulator with its own Python.
+_MODEL, _SIMULATOR = 300 * 10**6, 90 * 10**6
+# Bytes for each search of a frame: its outcome, again as it is replayed, and its clocks.
+_SEARCH = 180
+# For each job of a tile's record, and each beat of memory in a row of tiles, with their copies.
+_JOB, _BEAT = 112, 64
+# For each pixel in the wavelet domain, beside the memory's image: the model's bands of 32 bits for
+# both frames, the lifting's intermediate planes, and the bands that its simulator gave.
+_BANDS = 160
+
+
+def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
+    """The bytes that grow with the frames and the search. A reference is `distance` frames back."""
+    geometry, (across, down) = Geometry(config), config.tiles(*size)
+    pixels = prod(side + 2 * config.range for side in config.covered(size))
+    # The frames that wait, two as they are read, two in the model, and both copies of the image.
+    image = 2 * geometry.planes * geometry.sample_bytes
+    per_pixel = (distance + 1) + 2 + (_BANDS if config.domain == "wavelet" else 2) + 2 * image
+    searches = config.overlap * len(parts(config))
+    per_tile = searches * _SEARCH + 3 * most_results(config) * ROW.itemsize
+    passes = 1 if config.eliminate == "none" else parts(config)[0].beats + 1
+    jobs = config.overlap * config.widest_round * passes
+    beats = bytes_read(config, size) // geometry.bus_bytes // down
+    return pixels * per_pixel + across * down * per_tile + jobs * _JOB + beats * _BEAT
+
+
+def check(config: Config, size: tuple[int, int], distance: int = 1) -> None:
+    """Refuse a run that could pass the limit."""
+    config.check_size(*size)
+    simulators = 2 if config.domain == "wavelet" else 1
+    needed = _MODEL + simulators * _SIMULATOR + for_frames(config, size, distance)
+    if needed > LIMIT:
+        raise InputError(
+            f"a lockstep run of this core on {size[0]}x{size[1]} could take "
+            f"{-(-needed // 10**8) / 10} GB, and the limit is {LIMIT / 1e9:g} GB: "
+            "use smaller frames or a smaller search, or --engine rtl"
+        )
