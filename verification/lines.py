@@ -36,6 +36,11 @@ def points(config: Config) -> list[tuple[dict[str, str], int]]:
     return [(dict(FIELD.findall(fields)), int(count)) for fields, count in found]
 
 
+def _stage(module: str) -> str:
+    """The integer stage is most of a core, so each of its components counts as one."""
+    return re.sub(r"^integer_stage_(?=[a-z])|_stage", "", module).split("_")[0]
+
+
 def report(name: str, listed: bool) -> None:
     source = core_verilog(CORES[name], TOP).splitlines()
     total, reached, missed = Counter[str](), Counter[str](), []
@@ -46,7 +51,7 @@ def report(name: str, listed: bool) -> None:
         if not count:
             missed.append((module.removeprefix(f"{TOP}_inner_"), int(point["l"]), point["o"]))
     shares = (f"{kind} {reached[kind]} of {total[kind]}" for kind in ("line", "branch"))
-    stages = Counter(module.split("_")[0] for module, _, _ in missed)
+    stages = Counter(_stage(module) for module, _, _ in missed)
     print(f"{name}: {', '.join(shares)}; unreached: {dict(stages.most_common())}", flush=True)
     for module, line, arm in sorted(missed) if listed else ():
         print(f"  {module}:{line} {arm}: {source[line - 1].strip()[:120]}")

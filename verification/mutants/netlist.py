@@ -18,7 +18,7 @@ DEPTH = 4
 
 @dataclass(frozen=True)
 class Operator:
-    """One `assign`. `path` names its instance, as in `selector_screen`."""
+    """One `assign`. `path` names its instance, as in `window_writer`."""
 
     module: str
     path: str

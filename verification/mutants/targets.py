@@ -8,7 +8,7 @@ _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_f
 _RING = _ADDED + "a_row_of_many_strips_fills_the_ring[{}]"
 _SUM = _ADDED + "the_sum_of_a_rough_block_decides_to_its_last_unit"
 _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
-_ODD = _ADDED + "an_odd_spread_is_decided_by_its_lowest_bit"
+_ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
 _BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
@@ -32,7 +32,10 @@ def _core(name: str, tests: tuple[str, ...], **stages: str) -> Target:
 
 TARGETS = {
     "default": _core(
-        "default", (_BINS, _SEQUENCE, _GAP), adaptive="search.*", neighbours="neighbours.*"
+        "default",
+        (_BINS, _SEQUENCE, _GAP),
+        mode_select="integer_stage_slot0_search.*",
+        neighbours="integer_stage_neighbours.*",
     ),
     "mpeg2": _core(
         "mpeg2",
@@ -40,24 +43,31 @@ TARGETS = {
         fetch="fetch.*",
         window="window.*",
         ring="ring",
-        interpolator="interpolator.*",
-        matcher="matcher.*",
-        selector="selector.*",
-        control="frames|finisher|results|position|limits",
+        interpolator="integer_stage_interpolator.*",
+        sad_array="integer_stage_sad_array.*",
+        selector="integer_stage_selector.*",
+        slot="integer_stage|integer_stage_slot0",
+        control="frames|tiles|output_stage",
+    ),
+    "slots": _core(
+        "slots",
+        (_BINS, _SEQUENCE),
+        turns="integer_stage_selector_turns",
+        collector="integer_stage_collector",
     ),
     "diamond": _core(
         "diamond",
         (_BINS, _ODD, _RING),
-        bounds="bounds.*",
-        eliminator="selector_scheduler.*",
-        decision="decision.*",
+        bounds="integer_stage_bounds.*",
+        eliminator="integer_stage_selector_scheduler.*",
+        decide="decide_stage.*",
     ),
     "inside-parts": _core(
         "inside-parts",
         (_BINS, _TIE, _BORDERS),
-        table="search.*",
-        walker="walker|walker_ranges",
-        tiling="walker_tiling.*",
+        table="integer_stage_slot0_search.*",
+        walker="integer_stage_walker.*",
+        tiling="decide_stage.*",
     ),
     "lifting": Target((_LIFTING.format(0), _LIFTING.format(0.8)), {"lifting": ".*"}),
     "axi": Target(
