@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mvcore import Config, estimate, load_vectors, open_clip, preset
+from mvcore import Config, Settings, estimate, load_vectors, open_clip, preset
 from mvcore.video.scene import BACKGROUND, CARD
+from mvcore_model.host import tomlfile
 
 
 @pytest.mark.parametrize(("across", "down"), [(7, 7), (64, 64), (65, 64), (128, 64)])
@@ -19,11 +20,9 @@ def test_a_chosen_vertical_range_stays():
     assert replace(Config(range_y=7), range=32).reach == (32, 7)
 
 
-@pytest.mark.parametrize(("exported", "down"), [((), 20), (("--range-y", 3), 3)])
-def test_a_file_keeps_only_a_vertical_range_that_was_chosen(mvcore, clip, exported, down):
-    assert mvcore("profile", clip, *exported, "--html", "page.html").status == 0
-    page = Path("page.html").read_text().replace("&#34;", '"')
-    Path("core.toml").write_text(page[page.index("format = 1") :].partition("<")[0])
+@pytest.mark.parametrize(("saved", "down"), [(Config(), 20), (Config(range_y=7), 7)])
+def test_a_file_keeps_only_a_vertical_range_that_was_chosen(mvcore, clip, saved, down):
+    Path("core.toml").write_text(tomlfile.dumps(saved, Settings()))
     figures = mvcore("estimate", clip, "--config", "core.toml", "--range", 20, "--json").json
     assert (figures["config"]["range"], figures["config"]["range_y"]) == (20, down)
 

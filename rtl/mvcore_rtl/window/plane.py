@@ -1,7 +1,5 @@
 """One lane's copy of one plane of the window."""
 
-from functools import reduce
-from operator import or_
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Value
@@ -12,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_rtl.pipeline import register
+from mvcore_rtl.pipeline import pick, register
 
 
 def write_layout(config: Config) -> StructLayout:
@@ -87,8 +85,5 @@ class Plane(wiring.Component):
         return register(m, read.data, f"word{bank}")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
-        chosen = self.read.firsts[place]
-        samples = (words[(first + number) % len(words)][place] for first in range(len(words)))
-        return reduce(
-            or_, (Mux(bit, sample, 0) for bit, sample in zip(chosen, samples, strict=True))
-        )
+        samples = [words[(first + number) % len(words)][place] for first in range(len(words))]
+        return pick(self.read.firsts[place], samples)
