@@ -11,6 +11,7 @@ import numpy as np
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from verification import edges, slots
@@ -121,17 +122,20 @@ def _areas(config: Config, seen: Signals) -> Iterator[str]:
 def _borders(config: Config, shape: tuple[int, ...], seen: Signals) -> Iterator[str]:
     """A candidate is on a border if it crosses it, or touches one that it may not cross."""
     scoring, touch = seen["probe_scoring"] == 1, config.border == "inside"
-    tile = np.cumsum(seen["probe_opens"])[scoring] - 1
-    places = np.divmod(tile, config.tiles(shape[1], shape[0])[0])[::-1]
+    batch, batches = (
+        np.cumsum(seen["probe_opens"])[scoring] - 1,
+        order(config, (shape[1], shape[0])),
+    )
+    corners = batches.x[batch], batches.y[batch]
     part, sides = seen["probe_job_part"][scoring], []
     for axis, name in enumerate(("probe_job_x", "probe_job_y")):
         vector = seen[name][scoring] / (1 << config.fraction)
-        first = places[axis] * config.tile[axis] + (part >> 8 * axis & 255) + vector
+        first = corners[axis] + (part >> 8 * axis & 255) + vector
         end, size = first + (part >> 16 + 8 * axis & 255), shape[1 - axis]
         size += -size % config.block * touch
         sides.append(((end + touch > size) * 1 - (first < touch)).tolist())
         for sign in (-1, 1):
-            if (vector == sign * config.range).any():
+            if (vector == sign * config.reach[axis]).any():
                 yield f"a candidate at the {SIDES[sign][axis]} of the range"
     yield from (_border(x, y) for x, y in set(zip(*sides, strict=True)))
 

@@ -17,9 +17,9 @@ Pair = tuple[tuple[str, Any], tuple[str, Any]]
 
 # What some options need beside them.
 _COMPANY = [
-    {"search": search, "partitions": partitions, "domain": domain}
-    for search, partitions, domain in product(
-        ("full", "zonal", "three-step"), ("none", "all"), CHOICES["domain"]
+    {"search": search, "partitions": partitions, "domain": domain, "tile_rows": rows}
+    for search, partitions, domain, rows in product(
+        ("full", "zonal", "three-step"), ("none", "all"), CHOICES["domain"], (1, 2)
     )
 ]
 
@@ -30,9 +30,11 @@ def pairs_in(choice: Choice) -> set[Pair]:
 
 def refusal(choice: Choice) -> str | None:
     try:
-        Config(**choice)
+        config = Config(**choice)
     except InputError as reason:
         return str(reason)
+    if (config.coarse, config.tile_rows) != (choice["coarse"], choice["tile_rows"]):
+        return "a search that uses seeds turns the coarse stage on"
     return None
 
 

@@ -20,7 +20,7 @@ def required(config: Config, states: Iterable[int]) -> Iterator[str]:
     slots = range(config.overlap)
     yield TOGETHER
     yield from (f"state {state} in slot {slot}" for state, slot in product(states, slots))
-    yield from (f"a tile that ends in slot {slot}" for slot in slots)
+    yield from (f"a batch that ends in slot {slot}" for slot in slots)
     if config.decision != "none":
         yield from (f"intra {flag} in slot {slot}" for flag, slot in product((0, 1), slots))
     if config.plan.engine != "full":  # which has one turn
@@ -50,13 +50,13 @@ def hit(config: Config, seen: Signals) -> Iterator[str]:
         yield OVERTAKES
 
     scoring = np.asarray(seen["probe_scoring"] == 1)
-    tile, slot = np.cumsum(seen["probe_opens"])[scoring], seen["probe_job_part"][scoring] % 256
-    if ((np.diff(slot) < 0) & (np.diff(tile) == 0)).any():
+    batch, slot = np.cumsum(seen["probe_opens"])[scoring], seen["probe_job_part"][scoring] % 256
+    if ((np.diff(slot) < 0) & (np.diff(batch) == 0)).any():
         yield FOLLOWS
 
     offered = seen["result_valid"] == 1
     slots = seen["result_x"][offered] // BLOCK % config.overlap
-    yield from (f"a tile that ends in slot {n}" for n in slots[seen["result_last"][offered] == 1])
+    yield from (f"a batch that ends in slot {n}" for n in slots[seen["result_last"][offered] == 1])
     if config.decision != "none":
         flags = seen["result_intra"][offered]
         yield from (f"intra {flag} in slot {n}" for flag, n in zip(flags, slots, strict=True))

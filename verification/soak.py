@@ -26,7 +26,7 @@ from mvcore_model.spec.settings import Settings
 from verification.pairwise import Choice, covering, survey
 from verification.scenes import Size, any_pair, any_settings, noise
 
-RANGES = (1, 2, 3, 4, 5, 7, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64)
+RANGES = (1, 2, 3, 4, 5, 7, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64, 65, 128)
 MAX_SIZES = ((1920, 1088), (1920, 1088), (256, 128), (131, 77), (64, 400))
 
 # The range is cut until a tile takes no more clocks, or little more than at range 1. Otherwise
@@ -47,9 +47,12 @@ def any_config(random: Generator, choice: Choice) -> Config:
     if choice["domain"] == "wavelet":  # one size, so that the lifting block is built once
         max_size = Config.max_size
     config = Config(**choice, range=int(random.choice(RANGES)), max_size=max_size)
-    slowest = max(SLOWEST_TILE, 1.6 * tile_clocks(replace(config, range=1)))
+    if random.random() < 0.5:
+        config = replace(config, range_y=int(random.integers(1, config.range_y + 1)))
+    slowest = max(SLOWEST_TILE, 1.6 * tile_clocks(replace(config, range=1, range_y=1)))
     while tile_clocks(config) > slowest:
-        config = replace(config, range=config.range * 2 // 3)
+        across, down = (max(far * 2 // 3, 1) for far in config.reach)
+        config = replace(config, range=across, range_y=down)
     return config
 
 

@@ -52,13 +52,13 @@ class Settings:
     spread_threshold: int = _setting(
         256 * 256,
         2**24 - 1,
-        "take the variance vector up to this variance × 256",
+        "most variance × 256 of a variance vector",
         needs="variance metric",
     )
     intra_bias: int = _setting(
         0,
         2**24 - 1,
-        "added to the error's variance × 256, towards intra",
+        "added to the error, towards intra",
         needs="variance decision",
     )
 
