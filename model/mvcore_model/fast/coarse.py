@@ -41,7 +41,8 @@ def seeds_of(config: Config, window: Window, size: tuple[int, int]) -> Array[See
     seeds = np.zeros((rows, columns, len(SEEDS), 2), np.int16)
     for number, vectors in enumerate(_classes(right, down)):
         if len(vectors):
-            winners = _scan(ours, theirs, shape[1], vectors + (right, down), rows * shape[1])
+            shifts = np.add(vectors, (right, down))  # from the corner of the margin
+            winners = _scan(ours, theirs, shape[1], shifts, rows * shape[1])
             seeds[:, :, number] = vectors[winners.reshape(rows, -1)[:, :columns]]
     seeds *= SHRINK * QUARTERS
     return cast(Array[Seed], seeds.ravel().view(Seed.dtype))

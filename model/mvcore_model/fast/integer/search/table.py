@@ -94,7 +94,8 @@ def follow(selector: Selector, hints: Hints, table: Table) -> None:
             if standing.best < best:
                 best, label = standing.best, standing.label
             if step.wait:
-                if cost_of(min(best, winner(selector, step.line))) >> table.shift <= step.limit:
+                best = min(best, winner(selector, step.line))
+                if cost_of(best) >> table.shift <= step.limit:
                     state = step.cheap
                     continue
         state = table.following[state - 1, label]
