@@ -4,10 +4,12 @@ Each register is given a name for what it holds, which waveforms and timing repo
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import pairwise
+from operator import or_
 from typing import Any
 
-from amaranth import Cat, Const, Module, Shape, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib import stream, wiring
 
 
@@ -107,3 +109,8 @@ def select(m: Module, index: Value, values: Sequence[Any], shape: Any, name: str
         with m.Default():
             m.d.comb += chosen.eq(values[-1])
     return chosen
+
+
+def pick(one_hot: Value, values: Sequence[Any]) -> Value:
+    """The value whose bit is set."""
+    return reduce(or_, (Mux(bit, value, 0) for bit, value in zip(one_hot, values, strict=True)))

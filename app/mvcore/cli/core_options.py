@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mvcore.cli.groups import Group, option
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.config import CHOICES, MAX_RANGE, Config
+from mvcore_model.spec.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
 from mvcore_model.spec.presets import PRESETS, preset
 from mvcore_model.spec.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _HELP = {
     "search": f"{', '.join(SEARCHES)}, or a .py file of your own.",
     "range": f"Largest vector along each axis, up to {MAX_RANGE} pixels.",
+    "range_y": f"Largest vertical vector, up to {MAX_RANGE_Y}. Unless given, the range or that.",
     "lanes": "Rows of 16 differences a clock.",
     "border": "Repeat the edge pixels, or keep matches inside the frame.",
     "eliminate": "Drop losing candidates early; the vectors stay the same.",
@@ -30,12 +31,14 @@ _HELP = {
     "partitions": "Cut blocks down to 8x8: in halves, or in 1/4 + 3/4 too.",
     "adaptive_range": "Narrow the search of a unit's parts.",
     "overlap": "Blocks of a row searched together, to keep the array busy.",
+    "tile_rows": "Rows of blocks that share what is read above and below them.",
+    "coarse": "Scan the whole range on a small copy, for the seeds of hierarchical.",
     "rate_cost": "Build the rate cost; --lambda does so too.",
     "budgeted": "Build the budget; --budget does so too.",
     "bus_width": "Bits of the memory bus.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
 }
-_UNSHOWN = ("max_size", "lambda_", "budget")
+_UNSHOWN = ("range_y", "max_size", "lambda_", "budget")
 _MEMORY = {
     "latency": "Clocks before the memory answers; 32 unless given.",
     "bursts": "Bursts that the memory takes at once; 8 unless given.",
@@ -56,7 +59,7 @@ def _options() -> dict[str, _Option]:
         "config": _Option(Path, "Start from a TOML file. Other options override it.", "Core"),
     }
     for each in fields(Config):
-        kind = str if each.name == "max_size" else type(each.default)
+        kind = each.type if each.type in (int, bool) else str
         text = _HELP.get(each.name, "")
         if each.name in CHOICES and kind is not bool:
             text += f" One of {', '.join(map(str, CHOICES[each.name]))}."

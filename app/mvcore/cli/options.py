@@ -64,6 +64,7 @@ class Video(Group):
     fade: Annotated[bool, _clip("Fade to black over 15 frames.", "--fade")] = False
     fade_frames: Annotated[int | None, _clip("Fade over N frames instead.", metavar="N")] = None
     flash: Annotated[int | None, _clip("Brighten frame N of the file.", metavar="N")] = None
+    speed: Annotated[int, _clip("Make the scene move N times as fast.", metavar="N")] = 1
 
     def arguments(self) -> dict[str, Any]:
         """Those of `open_clip`."""
@@ -76,6 +77,7 @@ class Video(Group):
             "pix_fmt": self.pix_fmt,
             "fade": FADE_FRAMES if self.fade and self.fade_frames is None else self.fade_frames,
             "flash": self.flash,
+            "speed": self.speed,
             "frame_rate": self.frame_rate,
             "color_range": self.color_range,
         }

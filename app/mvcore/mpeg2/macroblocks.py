@@ -5,8 +5,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import BLOCK, MAX_RANGE, blocks_in
+from mvcore_model.spec.config import BLOCK, blocks_in
 from mvcore_model.spec.results import Frame, Rows
+
+# In pixels. Both axes share an f_code, and the Main profile allows a vertical one of 5 at most.
+LONGEST_VECTOR = 127
 
 Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr, in 4:2:0
 Blocks = NDArray[np.int16]
@@ -68,8 +71,8 @@ def motion(rows: Rows, grid: tuple[int, ...]) -> tuple[Vectors, Flags]:
     targets = 2 * corners + vectors
     if (targets < 0).any() or (targets > 2 * corners[-1, -1]).any():
         raise InputError("MPEG-2 allows no vector that leaves the frame: use the border `inside`")
-    if np.abs(vectors).max() > 2 * MAX_RANGE:
-        raise InputError(f"a vector is longer than {MAX_RANGE} pixels")
+    if np.abs(vectors).max() > 2 * LONGEST_VECTOR:
+        raise InputError(f"a vector is longer than {LONGEST_VECTOR} pixels")
     return vectors, intra
 
 

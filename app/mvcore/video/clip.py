@@ -136,19 +136,23 @@ def open_clip(
     flash: int | None = None,
     frame_rate: Fraction | float | str | None = None,
     color_range: ColorRange | None = None,
+    speed: int = 1,
     notify: Notify | None = None,
 ) -> Clip:
     """Open a file, a folder of images, standard input (`-`), or with None the generated scene.
 
     `size` and `pix_fmt` describe raw video. `fade` is the length of a fade to black from the first
     frame read, and `flash` the number of a frame to brighten. `frame_rate` and `color_range` go
-    over what the video says. `notify` gets each note once; without it they are Python warnings.
+    over what the video says. `speed` multiplies the scene's motion. `notify` gets each note once;
+    without it they are Python warnings.
     """
     if source == "":
         raise InputError("the clip's name is empty")
     name = "the generated scene" if source is None else str(source)
     name = "standard input" if name == STDIN else name
     note = cache(lambda text: (notify or warnings.warn)(f"{name}: {text}"))
+    if source is not None and speed != 1:
+        raise InputError("speed is for the generated scene; for a clip, take a larger distance")
     if source is None and frames is None:
         frames = scene.FRAMES
     cut = _Cut(start, frames, fade, flash)
@@ -156,7 +160,11 @@ def open_clip(
     if color_range not in (None, *get_args(ColorRange)):
         raise InputError(f"the colour range must be limited or full, not {color_range!r}")
     with _naming(name), ExitStack() as stack:
-        video = _overridden(_read(source, size, pix_fmt, stack, note), rate, color_range)
+        if source is None:
+            video = scene.generate(size or scene.SIZE, plain(speed))
+        else:
+            video = _read(source, size, pix_fmt, stack, note)
+        video = _overridden(video, rate, color_range)
         clip = Clip(name, video, cut, stack, note)
         if size and size != clip.size:
             clip.close()
@@ -181,14 +189,12 @@ def _overridden(source: Source, rate: Fraction | None, color_range: ColorRange |
 
 
 def _read(
-    source: str | Path | None,
+    source: str | Path,
     size: Size | None,
     pix_fmt: str | None,
     stack: ExitStack,
     notify: Notify,
 ) -> Source:
-    if source is None:
-        return scene.generate(size or scene.SIZE)
     path, piped = Path(source), str(source) == STDIN
     if piped and sys.stdin.isatty():
         raise InputError("it is a terminal; pipe a video into it")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mvcore.video.lighting import FADE_FRAMES, faded, flashed
 from mvcore.video.source import DEFAULT_RATE, Planes, Size, Source, check_size
+from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame
 
 SIZE = (352, 288)
@@ -20,14 +21,20 @@ FRAMES, FLASH, FADE = 24, 16, 18
 BACKGROUND = (-3, 2)
 CARD = (5, -1)
 
+# The card then moves almost as far as any core can follow.
+MAX_SPEED = 25
+
 _TILE = 512
 
 
-def generate(size: Size) -> Source:
-    """Frames without end."""
+def generate(size: Size, speed: int = 1) -> Source:
+    """Frames without end, whose motion is `speed` times as large."""
     check_size(*size)
+    check_whole("speed", speed, 1, MAX_SPEED)
     background, card = _texture(1, 30, 170), _texture(2, 110, 235)
-    frames = (_light(_frame(background, card, size, n), n % FRAMES) for n in itertools.count())
+    frames = (
+        _light(_frame(background, card, size, n * speed), n % FRAMES) for n in itertools.count()
+    )
     return Source(frames, rate=DEFAULT_RATE, color_range="limited")
 
 

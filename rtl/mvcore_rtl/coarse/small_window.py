@@ -1,10 +1,6 @@
 """The window, shrunk."""
 
-from functools import reduce
-from operator import or_
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Cat, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -13,7 +9,7 @@ from mvcore_model.spec.coarse import SIDE, Scan
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.coarse.layouts import WORD, Layouts
-from mvcore_rtl.pipeline import delay, flow, follow, look_up, register
+from mvcore_rtl.pipeline import delay, flow, follow, look_up, pick, register
 
 
 class SmallWindow(wiring.Component):
@@ -60,7 +56,7 @@ class SmallWindow(wiring.Component):
                     read.addr.eq(Cat(line, row)),
                 ]
                 words.append(register(m, read.data.as_value(), f"lane{lane}_word{bank}"))
-            in_order = Cat(_pick(first, words[at:] + words[:at]) for at in range(banks))
+            in_order = Cat(pick(first, words[at:] + words[:at]) for at in range(banks))
             m.d.comb += means.as_value().eq(register(m, in_order, f"lane{lane}"))
 
         late = follow(m, self.i, "beat", Latency.small_window)
@@ -78,7 +74,3 @@ class SmallWindow(wiring.Component):
             (at + further) // self._scan.banks % len(self._lines) for at in self._shapes.starts
         ]
         return register(m, look_up(m, word, table, self._lines, "next_line"), "line")
-
-
-def _pick(one_hot: Value, words: list[Any]) -> Value:
-    return reduce(or_, (Mux(bit, word, 0) for bit, word in zip(one_hot, words, strict=True)))
