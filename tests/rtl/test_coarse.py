@@ -19,7 +19,7 @@ from verification import scenes
 STAGES = {
     "several runs": (Config(search="hierarchical", range=22, range_y=9, overlap=2), 5, 4),
     "one run": (
-        Config(search="hierarchical", range=16, range_y=35, lanes=16, bus_width=128),
+        Config(search="hierarchical", range=16, range_y=39, lanes=16, bus_width=128),
         13,
         1,
     ),
