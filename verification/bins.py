@@ -9,8 +9,9 @@ from itertools import product
 import numpy as np
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from verification import edges, slots
@@ -74,8 +75,7 @@ def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
         *slots.hit(config, seen),
         *_results(config, seen),
         *_borders(config, pair[0].shape, seen),
-        # The costs of overlapped blocks cannot be told apart.
-        *(_ties(seen) if config.overlap == 1 or pair[0].shape[1] <= config.block else ()),
+        *_ties(config, seen),
     }
 
 
@@ -136,10 +136,13 @@ def _borders(config: Config, shape: tuple[int, ...], seen: Signals) -> Iterator[
     yield from (_border(x, y) for x, y in set(zip(*sides, strict=True)))
 
 
-def _ties(seen: Signals) -> Iterator[str]:
+def _ties(config: Config, seen: Signals) -> Iterator[str]:
     """A cost comes back that equals the lowest so far in its search."""
     costed = seen["probe_sum_valid"] == 1
     search = np.cumsum((seen["probe_job_valid"] == 1) & (seen["probe_job_kind"] == Kind.LOAD))
+    if config.overlap > 1:  # a cost is of the slot whose beat went in a fixed time before
+        slot = np.asarray(seen["probe_job_part"]) % 256 // BLOCK
+        search = np.asarray(search) * config.overlap + np.roll(slot, Latency(config).cost)
     cost, x, y = (seen[f"probe_sum_{name}"][costed] for name in ("cost", "x", "y"))
     lowest: dict[int, list[int]] = {}
     for number, *key in np.column_stack([search[costed], cost, abs(x) + abs(y), y, x]).tolist():
