@@ -7,11 +7,12 @@ they are defined, which checks those tables. `follow` runs a search that only it
 import runpy
 from collections.abc import Mapping
 
+from mvcore_model.errors import InputError
 from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
 from mvcore_model.reference.selector import Selector
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.catalogue import TABLES
+from mvcore_model.spec.search.catalogue import TABLES, plan_of
 from mvcore_model.spec.search.patterns import (
     CENTRE,
     CROSS,
@@ -166,6 +167,8 @@ def table_of(config: Config) -> Table | None:
     """The table of a built-in search or of a user's file. `full` and `adaptive` have none."""
     if config.plan.engine != "table":
         return None
+    if plan_of(config.search, config.range) != config.plan:
+        raise InputError(f"{config.search} has changed since this Config was made: make a new one")
     return (TABLES.get(config.search) or runpy.run_path(config.search)["search"])(config.range)
 
 

@@ -24,7 +24,7 @@ class Latency:
     filled = unpack + write + 1
     # In the coarse stage: from a beat to its means, on to its sums, and from a run's best to the
     # register that offers the block.
-    small_window = 4
+    small_window = 5
     coarse_array = 4
     queue = 4
     # In a tree block: from its coming or an outcome to a part's start, and on to its limits.
@@ -78,9 +78,15 @@ class Latency:
         return int(self.config.overlap > 1)
 
     @property
+    def ram(self) -> int:
+        """Registers behind the window's block RAMs, whose output is slow. The RAMs of a large window
+        lie far from the logic. Where other slots fill the wait, a second register spans that."""
+        return 2 if Geometry(self.config).interleaved > 1 and self.config.overlap > 1 else 1
+
+    @property
     def window(self) -> int:
         """From a beat until its rows leave the window."""
-        return 5 + (Geometry(self.config).interleaved > 1)
+        return 4 + self.ram + (Geometry(self.config).interleaved > 1)
 
     @property
     def square(self) -> int:

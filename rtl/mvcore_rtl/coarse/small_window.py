@@ -55,7 +55,7 @@ class SmallWindow(wiring.Component):
                     write.data.eq(written.p.means),
                     read.addr.eq(Cat(line, row)),
                 ]
-                words.append(register(m, read.data.as_value(), f"lane{lane}_word{bank}"))
+                words.append(delay(m, read.data.as_value(), 2, f"lane{lane}_word{bank}"))
             in_order = Cat(pick(first, words[at:] + words[:at]) for at in range(banks))
             m.d.comb += means.as_value().eq(register(m, in_order, f"lane{lane}"))
 

@@ -10,7 +10,8 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_rtl.pipeline import pick, register
+from mvcore_model.spec.latency import Latency
+from mvcore_rtl.pipeline import delay, pick, register
 
 
 def write_layout(config: Config) -> StructLayout:
@@ -26,9 +27,9 @@ def read_layout(config: Config) -> StructLayout:
     return StructLayout(
         {
             "lines": ArrayLayout(range(geometry.lines), geometry.banks),
-            # Two clocks later: for each place in a word, the first bank that is needed (one-hot).
+            # With the RAMs' words: for each place in a word, the first bank that is needed (one-hot).
             "firsts": ArrayLayout(geometry.banks, WORD),
-            # Three clocks later: the first column's place in its word.
+            # A clock after them: the first column's place in its word.
             "offset": range(WORD),
         }
     )
@@ -37,7 +38,7 @@ def read_layout(config: Config) -> StructLayout:
 class Plane(wiring.Component):
     """Banks of words, so many that one read of each covers a row at any column.
 
-    `o` is the row three clocks after its address, straight from a multiplexer.
+    `o` is the row `Latency.ram` + 2 clocks after its address, straight from a multiplexer.
     """
 
     def __init__(self, config: Config, columns: int) -> None:
@@ -82,7 +83,7 @@ class Plane(wiring.Component):
             read.addr.eq(Cat(self.read.lines[bank], self.row)),
         ]
         # A block RAM's output is too slow for anything but a register.
-        return register(m, read.data, f"word{bank}")
+        return delay(m, read.data, Latency(geometry.config).ram, f"word{bank}")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         samples = [words[(first + number) % len(words)][place] for first in range(len(words))]

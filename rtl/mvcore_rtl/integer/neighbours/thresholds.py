@@ -24,7 +24,7 @@ class Thresholds(Store):
         m.submodules.store = store = Memory(shape=word, depth=across * down, init=[])
         write, read = store.write_port(granularity=1), store.read_port()
 
-        kept = register(m, read.data, "kept")[self.i.p.slot]
+        kept = delay(m, read.data, 2, "kept")[self.i.p.slot]
         threshold = Mux(settings.new_sequence, settings.first_threshold, kept)
         slots = Mux(self.outcomes.valid, 1 << self.outcomes.p.slot, 0)
         m.d.comb += [

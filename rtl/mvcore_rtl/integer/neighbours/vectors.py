@@ -75,9 +75,9 @@ class Vectors(Store):
         steps = [right + down * across for right, down in offsets]
         step = select(m, turn, steps, range(-across - 1, across + 2), "step")
         address = register(m, (upcoming + step)[: len(upcoming)], "address")
-        # A word is in a register two clocks after its address.
-        word, arrived = self._store(m, offsets, latest, address), delay(m, turn, 3, "turn")
-        is_latest = delay(m, address == at_work, 2, "is_at_work")
+        # A word is here three clocks after its address: its RAMs may lie all over the device.
+        word, arrived = self._store(m, offsets, latest, address), delay(m, turn, 4, "turn")
+        is_latest = delay(m, address == at_work, 3, "is_at_work")
 
         words = {}
         may_be_latest = [(-1, 0), (0, -1), (1, -1)] + [(-1, 1)] * (self._config.tile_rows > 1)
@@ -102,4 +102,4 @@ class Vectors(Store):
             write.data.eq(latest),
             read.addr.eq(address),
         ]
-        return register(m, read.data, "word")
+        return delay(m, read.data, 2, "word")
