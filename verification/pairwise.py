@@ -16,12 +16,13 @@ Choice = dict[str, Any]
 Pair = tuple[tuple[str, Any], tuple[str, Any]]
 
 # What some options need beside them.
-_COMPANY = [
-    {"search": search, "partitions": partitions, "domain": domain, "tile_rows": rows}
-    for search, partitions, domain, rows in product(
-        ("full", "zonal", "three-step"), ("none", "all"), CHOICES["domain"], (1, 2)
+_COMPANY: list[Choice] = [
+    {"search": search, "partitions": partitions, "domain": domain}
+    for search, partitions, domain in product(
+        ("full", "zonal", "three-step"), ("none", "all"), CHOICES["domain"]
     )
 ]
+_COMPANY += [{"search": "three-step", "coarse": True, "tile_rows": 2}]
 
 
 def pairs_in(choice: Choice) -> set[Pair]:

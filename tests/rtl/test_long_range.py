@@ -21,7 +21,8 @@ from mvcore_model.search.patterns import CENTRE, PLUS, SQUARE
 from mvcore_model.search.table import LINE, NEIGHBOURS, ORIGIN, Step, Table, step
 
 def search(reach):
-    first = Step(SQUARE, around=LINE, limit=900, stay=step(PLUS), move=Step(PLUS, around=LINE, line=1))
+    other = Step(PLUS, around=LINE, line=1)
+    first = Step(SQUARE, around=LINE, limit=900, stay=step(PLUS), move=other)
     first = Step(CENTRE, around="seed_4_0", line=1, stay=first, move=first)
     for number, name in enumerate(NEIGHBOURS):
         first = Step(CENTRE, around=name, line=number % 2, wait=False, stay=first)

@@ -79,7 +79,7 @@ class Latency:
 
     @property
     def ram(self) -> int:
-        """Registers behind the window's block RAMs, whose output is slow. The RAMs of a large window
+        """Registers behind the window's block RAMs, whose output is slow. A large window's RAMs
         lie far from the logic. Where other slots fill the wait, a second register spans that."""
         return 2 if Geometry(self.config).interleaved > 1 and self.config.overlap > 1 else 1
 

@@ -27,7 +27,7 @@ def read_layout(config: Config) -> StructLayout:
     return StructLayout(
         {
             "lines": ArrayLayout(range(geometry.lines), geometry.banks),
-            # With the RAMs' words: for each place in a word, the first bank that is needed (one-hot).
+            # With the RAMs' words: for each place in a word, the first bank needed (one-hot).
             "firsts": ArrayLayout(geometry.banks, WORD),
             # A clock after them: the first column's place in its word.
             "offset": range(WORD),
