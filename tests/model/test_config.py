@@ -13,6 +13,7 @@ from mvcore_model.spec.settings import Settings
 from verification.pairwise import survey
 
 WAVELET, TABLE = {"domain": "wavelet"}, {"search": "three-step"}
+COARSE, SEEDED = {"coarse": True, "tile_rows": 2}, {"search": "hierarchical"}
 NOT_WAVELET = [
     ({"eliminate": "sums"}, "sums elimination needs the pixel domain"),
     ({"subpel": "half"}, "half pixels need the pixel domain"),
@@ -51,9 +52,16 @@ CONFLICTS = [
             {"search": search, "adaptive_range": True, "partitions": "all"},
             "needs the zonal or the full",
         )
-        for search in (*NO_RANGE, "predictive", "predictive-wide")
+        for search in (*NO_RANGE, "predictive", "predictive-wide", "hierarchical")
     ),
     *((options | {"overlap": slots}, why) for options, why in NO_OVERLAP for slots in (2, 4)),
+    *(
+        (tall | shape, "tiles of several rows need 16x16 blocks without partitions")
+        for tall in (*(TABLE | {"tile_rows": rows} for rows in (2, 4)), SEEDED)
+        for shape in SHAPED
+    ),
+    ({"coarse": True, "tile_rows": 1}, "the coarse stage needs tile_rows of 2 or 4"),
+    *((WAVELET | on, "the coarse stage needs the pixel domain") for on in (COARSE, SEEDED)),
     ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
 ]
 
@@ -65,9 +73,11 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 
 
 def test_no_other_two_options_are_refused():
-    # These two are refused with whatever the options that they need are refused with.
-    dependent = {("band_bits", 8), ("adaptive_range", True)}
+    # These are refused with whatever the options that they need are refused with.
+    dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
+    # A search that uses seeds overrides these.
+    listed += [set((SEEDED | off).items()) for off in ({"coarse": False}, {"tile_rows": 1})]
     _, refused = survey()
     assert refused
     for pair in refused:
@@ -84,7 +94,8 @@ def test_a_value_that_is_no_choice_is_refused_with_the_choices(name, value):
 @pytest.mark.parametrize(
     ("kind", "options", "reason"),
     [
-        *((Config, {"range": bad}, "range must be .* from 1 to 64") for bad in (0, 65, 7.0, True)),
+        *((Config, {"range": bad}, "range must be .* 1 to 128") for bad in (0, 129, 7.0, True)),
+        *((Config, {"range_y": bad}, "range_y must be .* 1 to 64") for bad in (0, 65, 7.0, True)),
         *((Config, {"search": bad}, "search must be one of adaptive") for bad in ("fast", 1)),
         (Config, {"lanes": True}, "lanes must be one of"),
         *((Config, {"max_size": bad}, "a width and a height") for bad in (64, (1, 2, 3), "hd")),
