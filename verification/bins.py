@@ -11,8 +11,8 @@ import numpy as np
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.order import order
 from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from verification import edges, slots
