@@ -95,7 +95,7 @@ def measure(
     for _, current, reference in pairs(frames_of(clip), 0, distance):
         height, width = current.shape
         done = core.run(current, reference, replace(settings, width=width, height=height))
-        clocks = timeline(config, World(Memory()), width, done.work).results[-1, 1] + 1
+        clocks = timeline(config, World(Memory()), (width, height), done.work).results[-1, 1] + 1
         cost = cheapest_tilings(config, settings.split_cost, done.outcomes).costs.sum()
         totals += clocks, done.rows["work"].sum(), cost, len(done.rows)
         psnrs.append(psnr(current, predict(config, reference, done.rows)))
