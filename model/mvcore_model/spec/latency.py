@@ -79,9 +79,9 @@ class Latency:
 
     @property
     def ram(self) -> int:
-        """Registers behind the window's block RAMs, whose output is slow. A large window's RAMs
-        lie far from the logic. Where other slots fill the wait, a second register spans that."""
-        return 2 if Geometry(self.config).interleaved > 1 and self.config.overlap > 1 else 1
+        """Registers behind the window's block RAMs, whose output is slow. Where the RAMs lie far
+        from the logic, and other slots fill the wait, a second register spans the distance."""
+        return 2 if Geometry(self.config).sprawls and self.config.overlap > 1 else 1
 
     @property
     def window(self) -> int:
