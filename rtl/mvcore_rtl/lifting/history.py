@@ -52,7 +52,8 @@ class AlongY(_History):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.lines = lines = memory.Memory(shape=self._values, depth=self._columns, init=[])
-        read, write = lines.read_port(), lines.write_port()
+        read = lines.read_port()
+        write = lines.write_port()
 
         column = Signal(range(self._columns))
         with m.If(self.i.valid):

@@ -52,7 +52,8 @@ class Padder(wiring.Component):
 
         columns = BLOCK * blocks_in(self._config.max_size[0])
         m.submodules.row = row = memory.Memory(shape=DEPTH, depth=columns, init=[])
-        read, write = row.read_port(), row.write_port()
+        read = row.read_port()
+        write = row.write_port()
         valid, repeat = pulse(m, raster.advance, "advanced"), register(m, below, "repeat")
         centred = register(m, Mux(repeat, read.data, luma) ^ GREY, "centred")
         m.d.comb += [

@@ -26,7 +26,8 @@ class Queue(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.words = words = memory.Memory(shape=self.i.p.shape(), depth=DEPTH, init=[])
-        read, write = words.read_port(), words.write_port()
+        read = words.read_port()
+        write = words.write_port()
         # One less than the words in the RAM, so that its sign says that there are none.
         spare = Signal(range(-1, DEPTH), init=-1)
 
