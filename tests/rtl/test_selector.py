@@ -80,9 +80,18 @@ def _vector(payload, fraction=0):
     return Vector(payload.x / (1 << fraction), payload.y / (1 << fraction))
 
 
+def checkered(random, size, reach):
+    """Light and dark change places, so all vectors of an odd length tie."""
+    light = np.indices(size).sum(axis=0) % 2
+    return pixels(9 * light), pixels(9 - 9 * light)
+
+
 def any_search(config, settings, random):
     """The reference selector of a random block, and the context that its rounds carry."""
-    reach, scene = config.range, random.choice([patchwork, repeating])
+    reach, scene = (
+        config.range,
+        random.choice([patchwork, patchwork, checkered, checkered, repeating]),
+    )
     current, reference = (window.planes(config, one) for one in scene(random, (48, 48), reach))
     x, y = random.integers(-reach, reach + 1, 2).tolist()
     context = {"predictor": {"x": x, "y": y}} if config.predicts else {}
@@ -101,7 +110,7 @@ def any_turn(config, random, search, opening):
     plan, tag = config.plan, int(random.integers(config.plan.tags))
     for report in [0] * random.choice([0, 0, 1, 2]) + [1]:
         pattern = 0 if opening else int(random.integers(len(plan.patterns)))
-        reach = 0 if opening else random.choice([1, config.range])
+        reach = 0 if opening else random.choice([0, 1, config.range])
         x, y = random.integers(-reach, reach + 1, 2).tolist()
         search.play(Vector(x, y), [member[:2] for member in plan.patterns[pattern]], tag)
         yield {"centre": {"x": x, "y": y}, "pattern": pattern, "tag": tag, "report": report}
