@@ -15,30 +15,34 @@ from mvcore_model.timing.fetch import bytes_read
 
 LIMIT = 10**9
 
-# Python with the compiled model, and each simulator with its own Python.
-_MODEL, _SIMULATOR = 300 * 10**6, 90 * 10**6
+# Python with the model that it has just compiled, and each simulator with its own Python.
+_MODEL, _SIMULATOR = 330 * 10**6, 70 * 10**6
 # Bytes for each search of a frame: its outcome, again as it is replayed, and its clocks.
 _SEARCH = 180
 # For each job of a tile's record, and each beat of memory in a row of tiles, with their copies.
-_JOB, _BEAT = 112, 64
-# For each pixel in the wavelet domain, beside the memory's image: the model's bands of 32 bits for
-# both frames, the lifting's intermediate planes, and the bands that its simulator gave.
-_BANDS = 160
+_JOB, _BEAT = 192, 64
+# The candidates that are allowed for a search of many rounds: more than any budget.
+_DESCENT = 1024
+# For each pixel in the wavelet domain: the lifting's own planes, and the bands of its simulator.
+_LIFTING = 70
 
 
 def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
     """The bytes that grow with the frames and the search. A reference is `distance` frames back."""
     geometry, (across, down) = Geometry(config), config.tiles(*size)
-    pixels = prod(side + 2 * config.range for side in config.covered(size))
-    # The frames that wait, two as they are read, two in the model, and both copies of the image.
+    covered, wavelet = config.covered(size), config.domain == "wavelet"
+    # The model's two frames, with the range around them. A band's sample takes four bytes there.
+    window = 2 * prod(side + 2 * config.range for side in covered) * geometry.planes * 4**wavelet
+    # The frames that wait, two as they are read, and the memory's image on both sides of the pipe.
     image = 2 * geometry.planes * geometry.sample_bytes
-    per_pixel = (distance + 1) + 2 + (_BANDS if config.domain == "wavelet" else 2) + 2 * image
+    per_pixel = (distance + 1) + 2 + 2 * image + _LIFTING * wavelet
     searches = config.overlap * len(parts(config))
     per_tile = searches * _SEARCH + 3 * most_results(config) * ROW.itemsize
     passes = 1 if config.eliminate == "none" else parts(config)[0].beats + 1
-    jobs = config.overlap * config.widest_round * passes
+    jobs = config.overlap * max(config.widest_round, _DESCENT) * passes
     beats = bytes_read(config, size) // geometry.bus_bytes // down
-    return pixels * per_pixel + across * down * per_tile + jobs * _JOB + beats * _BEAT
+    frames = window + prod(covered) * per_pixel
+    return frames + across * down * per_tile + jobs * _JOB + beats * _BEAT
 
 
 def check(config: Config, size: tuple[int, int], distance: int = 1) -> None:
