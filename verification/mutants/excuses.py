@@ -15,8 +15,8 @@ from verification.mutants.faults import Fault
 @dataclass(frozen=True)
 class Excuse:
     """For the faults whose line matches `faults`. They may act while the Verilog `during` holds,
-    and may change an output that is in `moduli` by multiples of its number. `during` may use
-    the groups that the pattern `names` finds in the faulty operator."""
+    and may change a value whose expression matches one of `moduli` by multiples of its number.
+    `during` may use the groups that the pattern `names` finds in the faulty operator."""
 
     faults: str
     reason: str
@@ -31,46 +31,42 @@ class Excuse:
         return replace(fault, expression=f"({during}) ? {{good}} : ({fault.expression})")
 
     def blurred(self, verilog: str) -> str:
-        for port, modulus in self.moduli:
-            verilog = re.sub(rf"(assign {port} = )(.*);", rf"\1(\2) % {modulus};", verilog)
+        for value, modulus in self.moduli:
+            verilog = re.sub(rf"(assign \w+ = )({value});", rf"\1(\2) % {modulus};", verilog)
         return verilog
 
 
+# Of two keys that are compared, the bits below the distance are equal.
+_SAME_VECTOR = r"\1[\2 - 1:0] == \3[\2 - 1:0]", r"\{ (\w+)\[\d+:(\d+)].* < \{ (\w+)\["
+
 EXCUSES = (
     Excuse(
-        r"wrong tie in ring: \(origin",
+        r"wrong tie in ring: origin",
         "the origin is off by whole rings, and the window's table of addresses repeats",
-        moduli=(("origin", Geometry(CORES["mpeg2"]).ring),),
+        moduli=((r"origin \* \S+", Geometry(CORES["mpeg2"]).ring),),
     ),
     Excuse(
-        rf"dropped condition in search: \(state == {Adaptive.OTHERS:x}\) \? \(standings",
+        rf"dropped condition in \w+_search: \(state == {Adaptive.OTHERS:x}\) \? \(winners",
         "the sum is used only as that state ends, and it lasts more than a clock",
         during=f"state != {Adaptive.OTHERS:d}",
     ),
     Excuse(
-        r"dropped condition in search: standings \?",
-        "it changes a round only while none is on offer",
-        during="!rounds_valid",
-    ),
-    Excuse(
-        r"wrong tie in selector_scheduler_survivors_leader:",
+        r"wrong tie in \w+_scheduler_survivors_leader:",
         "only a vector ties with itself, and no round of `diamond` has one twice",
-        during=r"\1[\2 - 1:0] == \3[\2 - 1:0]",
-        names=r"\{ (\w+)\[\d+:(\d+)].* < \{ (\w+)\[",
+        *_SAME_VECTOR,
     ),
     Excuse(
-        r"wrong tie in selector_scheduler: \{ o,",
+        r"wrong tie in \w+_scheduler: \{ o,",
         "only a vector ties with itself, and the best one has left the list",
-        during=r"\1_place == \2_place",
-        names=r"\{ (\w+)\[.* < \{ (\w+)\[",
+        *_SAME_VECTOR,
     ),
     Excuse(
-        r"dropped condition in selector_scheduler: \(fsm_state == 1\) \? \(\(ended .* \? lead :",
+        r"dropped condition in \w+_scheduler: \(fsm_state == 1\) \? \(\(ended_q2 .* \? lead :",
         "a pass ends in no other state, as the formal claim `survivors` proves for a small core",
-        during="ended && fsm_state != 1",
+        during="ended_q2 && fsm_state != 1",
     ),
     Excuse(
-        r"lost low bit in walker_ranges: \(\w+\) - \(\{ 0, \(part",
+        r"lost low bit in \w+_walker: \(block\) - \(\{ 0, \(site",
         "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
         during=r"\1[\2]",
         names=r"(\w+)\[\d+:(\d+)]",
