@@ -19,7 +19,7 @@ LIMIT = 10**9
 _MODEL, _SIMULATOR = 330 * 10**6, 70 * 10**6
 # Bytes for each search of a frame: its outcome, again as it is replayed, and its clocks.
 _SEARCH = 180
-# For each job of a tile's record, and each beat of memory in a row of tiles, with their copies.
+# For each job of a batch's record, and each beat of memory in a row of tiles, with their copies.
 _JOB, _BEAT = 192, 64
 # The candidates that are allowed for a search of many rounds: more than any budget.
 _DESCENT = 1024
@@ -29,7 +29,7 @@ _LIFTING = 70
 
 def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
     """The bytes that grow with the frames and the search. A reference is `distance` frames back."""
-    geometry, (across, down) = Geometry(config), config.tiles(*size)
+    geometry, (_, down) = Geometry(config), config.tiles(*size)
     covered, wavelet = config.covered(size), config.domain == "wavelet"
     # The model's two frames, with the range around them. A band's sample takes four bytes there.
     window = 2 * prod(side + 2 * config.range for side in covered) * geometry.planes * 4**wavelet
@@ -37,12 +37,12 @@ def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
     image = 2 * geometry.planes * geometry.sample_bytes
     per_pixel = (distance + 1) + 2 + 2 * image + _LIFTING * wavelet
     searches = config.overlap * len(parts(config))
-    per_tile = searches * _SEARCH + 3 * most_results(config) * ROW.itemsize
+    per_batch = searches * _SEARCH + 3 * most_results(config) * ROW.itemsize
     passes = 1 if config.eliminate == "none" else parts(config)[0].beats + 1
     jobs = config.overlap * max(config.widest_round, _DESCENT) * passes
     beats = bytes_read(config, size) // geometry.bus_bytes // down
     frames = window + prod(covered) * per_pixel
-    return frames + across * down * per_tile + jobs * _JOB + beats * _BEAT
+    return frames + prod(config.batches(*size)) * per_batch + jobs * _JOB + beats * _BEAT
 
 
 def check(config: Config, size: tuple[int, int], distance: int = 1) -> None:
