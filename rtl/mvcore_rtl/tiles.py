@@ -30,11 +30,14 @@ class Tiles(wiring.Component):
         m, config = Module(), self._config
         m.submodules.walk = walk = Walk(config)
         block = Signal.like(self.o.p, reset_less=True)
-        at, beyond = walk.o.p.position, walk.o.p.beyond
+        at, beyond = walk.o.position, walk.o.beyond
         m.d.comb += [walk.settings.eq(self.settings), walk.begin.eq(self.begin)]
-        m.d.comb += [walk.o.ready.eq(~self.o.valid | self.o.ready), self.o.p.eq(block)]
-        with m.If(walk.o.ready):
-            m.d.sync += self.o.valid.eq(walk.o.valid)
+        m.d.comb += [walk.advance.eq(~self.o.valid | self.o.ready), self.o.p.eq(block)]
+        more, edges = Signal(name="more"), block.position.edges
+        offers_last = self.o.valid & edges.right & edges.bottom
+        m.d.sync += more.eq(self.begin | more & ~offers_last)
+        with m.If(walk.advance):
+            m.d.sync += self.o.valid.eq(more & ~offers_last)
             m.d.sync += fill(block, position=at, slot=at.column % config.overlap)
             if config.border == "inside":
                 self._keep_inside(m, block.limits, "x", config.range, at.column, beyond.x)

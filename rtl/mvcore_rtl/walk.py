@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth import Module, Signal, Value
+from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
@@ -19,7 +19,8 @@ def in_tile(config: Config, position: Any) -> tuple[Value, Value]:
 
 
 class Walk(wiring.Component):
-    """From the clock after `begin`, offers every `step`th block's position, straight from logic.
+    """From the clock after `begin`, `o` is the position of every `step`th block in turn, straight
+    from logic. It moves on with `advance`, and does not stop at the frame's end.
 
     With it come the columns and rows that lie `beyond` it, and its batch's `index` in a frame of
     the largest size.
@@ -32,11 +33,11 @@ class Walk(wiring.Component):
         )
         place = StructLayout({"position": shapes.position, "beyond": beyond, "index": shapes.index})
         super().__init__(
-            {"settings": In(shapes.settings), "begin": In(1), "o": Out(stream.Signature(place))}
+            {"settings": In(shapes.settings), "begin": In(1), "advance": In(1), "o": Out(place)}
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, config, at, step = Module(), self._config, self.o.p.position, self._step
+        m, config, at, step = Module(), self._config, self.o.position, self._step
         last_column = register(
             m, last_step(self.settings.width, config.block * step), "last_column"
         )
@@ -45,7 +46,7 @@ class Walk(wiring.Component):
         # The column counts steps. Each index is that of a row's first batch.
         column = Signal(len(at.column) - (step - 1).bit_length())
         row = Signal.like(at.row)
-        row_index = Signal.like(self.o.p.index)
+        row_index = Signal.like(self.o.index)
         tile_index = Signal.like(row_index) if high > 1 else row_index
 
         right, bottom = column == last_column, row == last_row
@@ -58,15 +59,14 @@ class Walk(wiring.Component):
             *fill(at, column=column * step, row=row, ends_batch=ends_batch),
             at.ends_tile.eq(ends_line & last_line),
             *fill(at.edges, left=column == 0, top=row == 0, right=right, bottom=bottom),
-            *fill(self.o.p.beyond, x=last_column - column, y=last_row - row),
-            self.o.p.index.eq(row_index + at.column // config.overlap),
+            *fill(self.o.beyond, x=last_column - column, y=last_row - row),
+            self.o.index.eq(row_index + at.column // config.overlap),
         ]
 
         below = row_index + config.batches(*config.max_size)[0]
         with m.If(self.begin):
             m.d.sync += [one.eq(0) for one in (column, row, row_index, tile_index)]
-            m.d.sync += self.o.valid.eq(1)
-        with m.Elif(self.o.ready):
+        with m.Elif(self.advance):
             with m.If(~ends_line):
                 m.d.sync += column.eq(column + 1)
             with m.Elif(~last_line):  # down, within the tile
@@ -80,5 +80,4 @@ class Walk(wiring.Component):
                     row_index.eq(below),
                     tile_index.eq(below),
                 ]
-                m.d.sync += self.o.valid.eq(Mux(bottom, 0, self.o.valid))
         return m

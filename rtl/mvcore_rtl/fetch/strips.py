@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, last_step, register
+from mvcore_rtl.pipeline import fill, last_step, pulse, register
 
 
 def last_sample(config: Config, side: Value) -> Value:
@@ -94,8 +94,6 @@ class Strips(wiring.Component):
                 ends_strip=0,
             )
             m.d.sync += [strip.eq(Mux(last, 0, strip + 1)), tile_row.eq(tile_row + last)]
-            with m.If(last & (tile_row == last_row)):
-                m.d.sync += pending.eq(0)
         with m.Elif(o.ready):
             row, plane = o.p.row + o.p.ends_row, Mux(o.p.ends_row, 0, o.p.plane + 1)
             ends_row = plane == geometry.planes - 1 if geometry.planes > 1 else 1
@@ -103,6 +101,9 @@ class Strips(wiring.Component):
             m.d.sync += fill(
                 o.p, row=row, plane=plane, ends_row=ends_row, ends_strip=ends_row & on_last_row
             )
+        # A strip lasts many clocks, so the frame's last can be told a clock late.
+        with m.If(pulse(m, o.valid & o.p.last & (o.p.tile_row == last_row), "ends_frame")):
+            m.d.sync += pending.eq(0)
         with m.If(self.begin):
             m.d.sync += [pending.eq(1), strip.eq(0), tile_row.eq(0)]
         return m

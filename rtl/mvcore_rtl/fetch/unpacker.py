@@ -42,7 +42,7 @@ class Unpacker(wiring.Component):
         held = burst.tail // geometry.piece
         tiles_end = strip_end(self._config, burst) // geometry.piece
         left, at_tail = piece < 0, piece == held
-        # neither holds for a row's first piece
+        # Neither of these holds for a row's first piece.
         right = Signal()
         ends = Signal()
         part = piece[: (per_beat - 1).bit_length()]

@@ -85,8 +85,8 @@ class Integer(wiring.Component):
         m.d.comb += [self.release.valid.eq(handed & going.ends_tile), self.release.p.eq(going)]
 
         expects = Signal()
-        with m.If(self.begin | fills):
-            m.d.sync += expects.eq(self.begin | ~(coming.edges.right & coming.edges.bottom))
+        ends_frame = self.o.valid & going.ends_batch & going.edges.right & going.edges.bottom
+        m.d.sync += expects.eq(self.begin | expects & ~ends_frame)
         m.d.comb += self.starved.eq((self.begin | expects) & ~full & ~self.i.valid)
 
     def _connect_array(self, m: Module) -> None:

@@ -65,8 +65,8 @@ class Neighbours(wiring.Component):
         batches = flow(batch_layout(self._config)).create()
         entered = pulse(m, self.i.valid & self.i.p.position.ends_batch, "entered")
         m.d.comb += [walk.settings.eq(self.settings), walk.begin.eq(self.begin)]
-        m.d.comb += walk.o.ready.eq(entered)
-        m.d.sync += [batches.valid.eq(self.begin | entered), batches.p.upcoming.eq(walk.o.p.index)]
+        m.d.comb += walk.advance.eq(entered)
+        m.d.sync += [batches.valid.eq(self.begin | entered), batches.p.upcoming.eq(walk.o.index)]
         with m.If(entered):
             m.d.sync += batches.p.at_work.eq(batches.p.upcoming)
         return batches

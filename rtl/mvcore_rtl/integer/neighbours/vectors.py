@@ -77,7 +77,7 @@ class Vectors(Store):
         address = register(m, (upcoming + step)[: len(upcoming)], "address")
         # A word is here three clocks after its address: its RAMs may lie all over the device.
         word, arrived = self._store(m, offsets, latest, address), delay(m, turn, 4, "turn")
-        is_latest = delay(m, address == at_work, 3, "is_at_work")
+        is_latest = delay(m, register(m, address ^ at_work, "differs") == 0, 2, "is_at_work")
 
         words = {}
         may_be_latest = [(-1, 0), (0, -1), (1, -1)] + [(-1, 1)] * (self._config.tile_rows > 1)
