@@ -169,7 +169,7 @@ def test_a_fade_is_fifteen_frames_unless_given(mvcore, clip):
         ("estimat", "estimate"),
         ("estimate --lane 2", "--lanes"),
         ("estimate --range seven", "--range"),
-        ("estimate --range 65", "from 1 to 64"),
+        ("estimate --range 129", "from 1 to 128"),
         ("estimate --search diamnod", "diamond"),
         ("estimate --engine fpga", "fpga"),
         ("estimate --preset tiny", "small"),

@@ -87,7 +87,7 @@ def test_variance_loses_next_to_nothing_without_a_fade(data):
 
 @pytest.mark.parametrize(
     "options, reason",
-    [({"partitions": "symmetric"}, "only 16x16"), ({"overlap": 2}, "the inside border")],
+    [({"partitions": "symmetric"}, "only 16x16"), ({"range": 128}, "127 at most")],
 )
 def test_a_core_whose_vectors_mpeg2_cannot_carry_is_refused(tmp_path, options, reason):
     with pytest.raises(InputError, match=reason):

@@ -51,7 +51,7 @@ def scanned(config, frames, stalls):
     planes, first_column = [window.planes(config, frame) for frame in frames], geometry.ring - 32
     written = dict(enumerate(pieces(config, planes, first_column)))
     corners = list(product(*(range(0, side, 16) for side in config.tile[::-1])))
-    bench, filled = Bench(stage, stalls), len(written) + Latency.write
+    bench, filled = Bench(stage, stalls), len(written) + 1
 
     async def blocks(context):
         await context.tick().repeat(filled)

@@ -20,8 +20,9 @@ class Latency:
     write = 2
     # From a frame's start until fetch has its first request ready to be granted room.
     first_request = first_burst + address
-    # From fetch's taking the last piece of a strip until a block may start on it.
-    filled = unpack + write + 1
+    # From fetch's taking the last piece of a strip until a block may start on it. The ring counts
+    # for two clocks, and the piece is written before that block's first beat reaches the RAMs.
+    filled = unpack + 2
     # In the coarse stage: from a beat to its means, on to its sums, and from a run's best to the
     # register that offers the block.
     small_window = 5

@@ -8,9 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, delay, flow, pulse, register
+from mvcore_rtl.pipeline import carry, flow, register
 from mvcore_rtl.walk import in_tile
 
 
@@ -82,11 +81,9 @@ class Ring(wiring.Component):
 
         # What is filled beyond the next tile's need. A piece's box sums come later than the piece,
         # but before a load can read them.
-        late = Latency.write - 1
         spare = Signal(range(-span, self._size), init=-span)
-        complete = pulse(m, self.pieces.valid & piece.ends_strip, "complete", late)
-        pieces = delay(m, piece.columns // geometry.piece, late, "pieces")
-        added = register(m, Mux(complete, pieces, 0), "added", reset=True)
+        pieces = Mux(self.pieces.valid & piece.ends_strip, piece.columns // geometry.piece, 0)
+        added = register(m, pieces, "added", reset=True)
         _count(m, spare, added, leaves, -self._stride(block.position))
 
         origin = Signal(range(self._size + margin), init=margin)
