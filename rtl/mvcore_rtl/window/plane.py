@@ -76,14 +76,16 @@ class Plane(wiring.Component):
         memory = Memory(shape=shape, depth=geometry.stored_rows * geometry.lines, init=[])
         m.submodules[f"bank{bank}"] = memory
         write, read = memory.write_port(), memory.read_port()
+        # A RAM that has a second register behind it has one before it too.
+        ram = Latency(geometry.config).ram
         m.d.comb += [
-            write.en.eq(self.written & source.enable),
-            write.addr.eq(Cat(source.line, self.write.row)),
-            write.data.eq(source.word),
+            write.en.eq(delay(m, self.written & source.enable, ram - 1, f"writing{bank}")),
+            write.addr.eq(delay(m, Cat(source.line, self.write.row), ram - 1, f"place{bank}")),
+            write.data.eq(delay(m, source.word, ram - 1, f"written{bank}")),
             read.addr.eq(Cat(self.read.lines[bank], self.row)),
         ]
         # A block RAM's output is too slow for anything but a register.
-        return delay(m, read.data, Latency(geometry.config).ram, f"word{bank}")
+        return delay(m, read.data, ram, f"word{bank}")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         samples = [words[(first + number) % len(words)][place] for first in range(len(words))]
