@@ -133,7 +133,7 @@ def test_a_tree_block_gets_the_references_tiling(block, partitions, trees):
     def described(one):
         box = (one.verdict.rectangle[name] * GRAIN for name in "xywh")
         vector = one.verdict.vector
-        return *box, vector.x, vector.y, one.verdict.sad, one.position.ends_tile
+        return *box, vector.x, vector.y, one.verdict.sad, one.position.ends_batch
 
     assert list(map(described, verdicts(config, groups, 0.5))) == expected
     assert len({one[2:4] for one in expected}) >= 4

@@ -160,7 +160,7 @@ def test_any_rounds_give_the_references_winners_for_the_same_work(name):
         searches, carried = zip(*(any_search(config, settings, random) for _ in slots), strict=True)
         array.searches, array.work = searches, [0] * len(slots)
         for slot in slots:
-            await bench.send(context, stage.loads, {"slot": slot, "ends_tile": slot == slots[-1]})
+            await bench.send(context, stage.loads, {"slot": slot, "ends_batch": slot == slots[-1]})
         for turn in range(4):
             turns = [list(any_turn(config, random, search, turn == 0)) for search in searches]
             await play(context, turns, carried)

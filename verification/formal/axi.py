@@ -82,7 +82,8 @@ def read_counter(claim: Claim) -> None:
 
 
 def read_split(claim: Claim) -> None:
-    """The bursts on AXI ask for exactly the words of the core's reads, in their order."""
+    """The bursts on AXI ask for exactly the words of the core's reads, in their order. A read is
+    dropped only by an abort, which resets the core."""
     m, config = claim.m, Config()
     reader, size = _reader(claim, config), config.bus_width // 8
     bus, read = reader.bus, reader.read
@@ -91,7 +92,7 @@ def read_split(claim: Claim) -> None:
     m.d.comb += read.p.beats.eq(claim.free(BEAT_BITS) + 1)
 
     address, left = Signal.like(read.p.address), Signal.like(read.p.beats)
-    asked, taken = bus.arvalid & bus.arready, read.valid & read.ready
+    asked, taken = bus.arvalid & bus.arready, read.valid & read.ready & ~reader.drain
     rest = left - Mux(asked, bus.arlen + 1, 0)
     m.d.sync += left.eq(Mux(taken, read.p.beats, rest))
     with m.If(taken):
