@@ -47,7 +47,7 @@ class Walk(wiring.Component):
         column = Signal(len(at.column) - (step - 1).bit_length())
         row = Signal.like(at.row)
         row_index = Signal.like(self.o.index)
-        tile_index = Signal.like(row_index) if high > 1 else row_index
+        tile_index = Signal.like(row_index, name="tile_index") if high > 1 else row_index
 
         right, bottom = column == last_column, row == last_row
         ends_line, last_line = (
