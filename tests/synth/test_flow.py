@@ -1,6 +1,6 @@
 import json
 from dataclasses import asdict
-from importlib.metadata import PackageNotFoundError
+from importlib.metadata import PackageNotFoundError, version
 
 import pytest
 
@@ -76,7 +76,9 @@ def test_a_router_that_circles_is_stopped_and_a_slow_one_is_not():
 
 def test_a_missing_tool_names_the_extra(monkeypatch):
     def absent(package):
-        raise PackageNotFoundError(package)
+        if package.startswith("yowasp"):
+            raise PackageNotFoundError(package)
+        return version(package)
 
     monkeypatch.setattr(tools, "version", absent)
     with pytest.raises(ToolError, match=r"yosys is not installed.*\.\[fpga\]"):
