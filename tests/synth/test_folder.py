@@ -182,6 +182,7 @@ def test_every_option_shows_in_the_registers_that_describe_the_build():
     for name, choices in CHOICES.items():
         needs = {
             "band_bits": {"domain": "wavelet"},
+            "coarse": {"tile_rows": 2},
             "adaptive_range": {"search": "full", "partitions": "all"},
         }
         base = {"search": "three-step"} | needs.get(name, {})
