@@ -128,8 +128,3 @@ class Geometry:
     def stored_rows(self) -> int:
         """Rows in each lane's RAM."""
         return -(-self.rows // self.interleaved)
-
-    @cached_property
-    def sprawls(self) -> bool:
-        """Whether the lanes' RAMs are so many that they spread over a whole device."""
-        return self.config.lanes * self.stored_rows * self.lines >= 8 * _RAM_DEPTH

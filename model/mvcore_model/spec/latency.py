@@ -79,15 +79,9 @@ class Latency:
         return int(self.config.overlap > 1)
 
     @property
-    def ram(self) -> int:
-        """Registers behind the window's block RAMs, whose output is slow. Where the RAMs lie far
-        from the logic, and other slots fill the wait, a second register spans the distance."""
-        return 2 if Geometry(self.config).sprawls and self.config.overlap > 1 else 1
-
-    @property
     def window(self) -> int:
         """From a beat until its rows leave the window."""
-        return 4 + self.ram + (Geometry(self.config).interleaved > 1)
+        return 5 + (Geometry(self.config).interleaved > 1)
 
     @property
     def square(self) -> int:

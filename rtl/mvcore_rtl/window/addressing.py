@@ -7,7 +7,6 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.latency import Latency
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
@@ -101,10 +100,9 @@ class Reader(wiring.Component):
             below = (corner.row + (lane if rams == 1 else rams - 1 - lane))[: len(corner.row)]
             m.d.comb += row.eq(register(m, below // rams, f"row{lane}"))
 
-        wait = 1 + Latency(self._config).ram
         banks = [start % geometry.banks for start in starts]
-        first = delay(m, look_up(m, word, banks, range(geometry.banks), "bank"), wait, "bank")
-        offset = delay(m, corner.column % WORD, wait, "offset")
+        first = delay(m, look_up(m, word, banks, range(geometry.banks), "bank"), 2, "bank")
+        offset = delay(m, corner.column % WORD, 2, "offset")
         hot = Cat(first == bank for bank in range(geometry.banks))
         for place, firsts in enumerate(self.o.firsts):
             # The places before the offset begin in the second word.

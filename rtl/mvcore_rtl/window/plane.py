@@ -10,7 +10,6 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.latency import Latency
 from mvcore_rtl.pipeline import delay, pick, register
 
 
@@ -38,7 +37,7 @@ def read_layout(config: Config) -> StructLayout:
 class Plane(wiring.Component):
     """Banks of words, so many that one read of each covers a row at any column.
 
-    `o` is the row `Latency.ram` + 2 clocks after its address, straight from a multiplexer.
+    `o` is the row three clocks after its address, straight from a multiplexer.
     """
 
     def __init__(self, config: Config, columns: int) -> None:
@@ -76,16 +75,14 @@ class Plane(wiring.Component):
         memory = Memory(shape=shape, depth=geometry.stored_rows * geometry.lines, init=[])
         m.submodules[f"bank{bank}"] = memory
         write, read = memory.write_port(), memory.read_port()
-        # A RAM that has a second register behind it has one before it too.
-        ram = Latency(geometry.config).ram
         m.d.comb += [
-            write.en.eq(delay(m, self.written & source.enable, ram - 1, f"writing{bank}")),
-            write.addr.eq(delay(m, Cat(source.line, self.write.row), ram - 1, f"place{bank}")),
-            write.data.eq(delay(m, source.word, ram - 1, f"written{bank}")),
+            write.en.eq(self.written & source.enable),
+            write.addr.eq(Cat(source.line, self.write.row)),
+            write.data.eq(source.word),
             read.addr.eq(Cat(self.read.lines[bank], self.row)),
         ]
         # A block RAM's output is too slow for anything but a register.
-        return delay(m, read.data, ram, f"word{bank}")
+        return delay(m, read.data, 1, f"word{bank}")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         samples = [words[(first + number) % len(words)][place] for first in range(len(words))]
