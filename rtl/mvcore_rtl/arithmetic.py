@@ -1,17 +1,56 @@
 """Adders and squarers, shaped for FPGAs' carry chains."""
 
-from amaranth import Cat, Module, Mux, Value
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import C, Cat, Module, Mux, Signal, Value
 
 from mvcore_rtl.pipeline import register
 
 # A number, and a bit that is still to be added to it (or None).
 Term = tuple[Value, Value | None]
+Addition = tuple[Value, Value, Value]
 
 
 def add(a: Value, b: Value, carry: Value | None) -> Value:
     """One carry chain, whose lowest place makes the carry. It has the carry on one input only:
     nextpnr cannot always route one net to both inputs of an iCE40's carry cell."""
     return a + b if carry is None else (Cat(1, a) + Cat(carry, b))[1:]
+
+
+def adders(m: Module, additions: Sequence[Addition], per_chain: int, name: str) -> list[Value]:
+    """Sums of two unsigned numbers of one width and a carry, several to a carry chain.
+
+    The place between two adders has the upper one's carry on both inputs. So it gives the lower
+    one's top bit, and passes nothing of it on.
+    """
+    sums = []
+    for first in range(0, len(additions), per_chain):
+        group = additions[first : first + per_chain]
+        ones = [C(1), *(carry for _, _, carry in group[1:])]
+        lefts = Cat(Cat(one, a) for one, (a, _, _) in zip(ones, group, strict=True))
+        chain = Signal(len(lefts), name=f"{name}_chain{first // per_chain}")
+        m.d.comb += chain.eq((lefts + Cat(Cat(carry, b) for _, b, carry in group))[1:])
+        sums += [chain.word_select(at, len(chain) // len(group)) for at in range(len(group))]
+    return sums
+
+
+def per_chain(differences: int) -> int:
+    """How many adders of an array share a chain. On an ECP5 each chain costs four more LUTs, to
+    enter and to leave it. An array that an iCE40 could hold shares none: see `add`."""
+    return 4 if differences >= 64 else 1
+
+
+def distances(m: Module, values: Sequence[Value], inverted: Sequence[Value]) -> list[Term]:
+    """The size of each value minus another, whose bits are given inverted. The lowest place is left
+    to logic, which makes the carry that `adders` need."""
+    pairs = list(zip(values, inverted, strict=True))
+    additions = [(a[1:], b[1:], a[0] | b[0]) for a, b in pairs]
+    uppers = adders(m, additions, per_chain(len(pairs)), "differences")
+    return [
+        magnitude(Cat(a[0] == b[0], upper[:-1], ~upper[-1]))
+        for (a, b), upper in zip(pairs, uppers, strict=True)
+    ]
 
 
 def magnitude(value: Value) -> Term:
@@ -25,18 +64,25 @@ def held(m: Module, term: Term, name: str) -> Term:
     return register(m, value, name), None if carry is None else register(m, carry, f"{name}_carry")
 
 
-def tree(m: Module, terms: list[Term], name: str) -> Term:
-    """Sum terms, two layers of adders a clock. Each takes one of the pending bits as its carry."""
-    layer = 0
-    while len(terms) > 1:
-        terms = [
-            (add(a, b, carry), left)
-            for (a, carry), (b, left) in zip(terms[::2], terms[1::2], strict=True)
-        ]
-        layer += 1
-        if layer % 2 == 0 or len(terms) == 1:
+def trees(m: Module, terms: list[Term], size: int, name: str) -> list[Term]:
+    """Sum each run of `size` terms, two layers of adders a clock. Each adder takes one of the
+    pending bits as its carry."""
+    shared, layers = per_chain(len(terms)), size.bit_length() - 1
+    for layer in range(1, layers + 1):
+        lefts, rights = terms[::2], terms[1::2]
+        additions: Any = [(a, b, carry) for (a, carry), (b, _) in zip(lefts, rights, strict=True)]
+        if lefts[0][1] is None:
+            sums = [add(*addition) for addition in additions]
+        else:
+            sums = adders(m, additions, shared, f"{name}_of{1 << layer}")
+        terms = [(total, carry) for total, (_, carry) in zip(sums, rights, strict=True)]
+        if layer % 2 == 0 or layer == layers:
             terms = [held(m, term, f"{name}_of{1 << layer}_{at}") for at, term in enumerate(terms)]
-    return terms[0]
+    return terms
+
+
+def tree(m: Module, terms: list[Term], name: str) -> Term:
+    return trees(m, terms, len(terms), name)[0]
 
 
 def square(m: Module, value: Value, name: str) -> Value:

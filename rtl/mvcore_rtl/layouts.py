@@ -20,6 +20,7 @@ from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 
 PIXELS = BLOCK * BLOCK
 ADDRESS_BITS = 32
+BEATS_BITS = 4  # the fewest that the port `read_beats` has
 NOTHING = StructLayout({})
 
 
@@ -74,7 +75,8 @@ class Layouts:
 
     def _fetch(self, config: Config, geometry: Geometry) -> None:
         self.settings = StructLayout(widths(config))
-        self.read = StructLayout({"address": ADDRESS_BITS, "beats": 4})
+        beats = max((geometry.strip // geometry.beat).bit_length(), BEATS_BITS)
+        self.read = StructLayout({"address": ADDRESS_BITS, "beats": beats})
         self.data = StructLayout({"word": config.bus_width})
         # Some columns of one row of the window, and how far they complete their strip.
         self.piece = StructLayout(

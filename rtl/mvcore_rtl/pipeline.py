@@ -83,6 +83,11 @@ def carry(target: Any, source: Any) -> list[Any]:
     return [target[name].eq(source[name]) for name in shared]
 
 
+def scaled(value: Value, power_of_two: int) -> Value:
+    """A product that is only wires."""
+    return value.shift_left(power_of_two.bit_length() - 1)
+
+
 def last_step(side: Value, size: int) -> Value:
     """The number of the last step of a size along a side of the frame."""
     return (side - 1)[: len(side)][size.bit_length() - 1 :]

@@ -36,6 +36,7 @@ _HELP = {
     "rate_cost": "Build the rate cost; --lambda does so too.",
     "budgeted": "Build the budget; --budget does so too.",
     "bus_width": "Bits of the memory bus.",
+    "burst_bytes": "Bytes in a burst. Longer ones hide more latency, and need a wider window.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
 }
 _UNSHOWN = ("range_y", "max_size", "lambda_", "budget")

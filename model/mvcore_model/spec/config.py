@@ -46,6 +46,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "bus_width": (64, 128, 256),
+    "burst_bytes": (64, 128, 256),
 }
 
 
@@ -100,6 +101,7 @@ class Config:
     rate_cost: bool = False
     budgeted: bool = False
     bus_width: int = 64
+    burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)
 
     def __post_init__(self) -> None:

@@ -6,8 +6,6 @@ from functools import cached_property
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.config import BLOCK, DEPTH, TAPS, Config
 
-STRIP_BYTES = 64
-
 # Samples in a word of the window's RAMs.
 WORD = 4
 
@@ -65,7 +63,7 @@ class Geometry:
     @cached_property
     def strip(self) -> int:
         """Columns in a burst."""
-        return STRIP_BYTES // self.sample_bytes
+        return self.config.burst_bytes // self.sample_bytes
 
     @cached_property
     def widest_strip(self) -> int:

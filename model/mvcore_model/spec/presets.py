@@ -87,6 +87,7 @@ PRESETS = {
             tile_rows=4,
             coarse=True,
             bus_width=128,
+            burst_bytes=128,
             max_size=(3840, 2160),
         ),
         device="ecp5-85f-8",

@@ -8,8 +8,6 @@ from mvcore_rtl.axi.buses import INCR, read_bus
 
 # No burst may cross a page of 4 KB.
 PAGE_BITS = 12
-# The core's bursts have at most 2 ** BEAT_BITS beats.
-BEAT_BITS = 3
 # No more requests are taken with 2 ** FLIGHT_BITS of them in flight.
 FLIGHT_BITS = 6
 
@@ -63,17 +61,18 @@ class Reader(wiring.Component):
 
     def _requests(self, m: Module, may_take: Signal) -> Signal:
         bus, read = self.bus, self.read
+        bits = len(read.p.beats) - 1  # a burst has at most 2 ** bits beats
         offering = Signal()
         split = Signal()
         page = Signal(32 - PAGE_BITS, reset_less=True)
         word = Signal(PAGE_BITS - self._size, reset_less=True)
-        length = Signal(BEAT_BITS, reset_less=True)
-        rest = Signal(BEAT_BITS, reset_less=True)
+        length = Signal(bits, reset_less=True)
+        rest = Signal(bits, reset_less=True)
 
         first = read.p.address[self._size : PAGE_BITS]
-        whole = (read.p.beats - 1)[:BEAT_BITS]
-        last = first[:BEAT_BITS] + whole
-        crosses = first[BEAT_BITS:].all() & last[BEAT_BITS]
+        whole = (read.p.beats - 1)[:bits]
+        last = first[:bits] + whole
+        crosses = first[bits:].all() & last[bits]
         free = ~offering | bus.arready
         # `drain` also resets the core, so it comes too late in its clock to be part of `ready`.
         wanted = read.valid & may_take & ~self.drain
@@ -92,7 +91,7 @@ class Reader(wiring.Component):
                 split.eq(wanted & crosses),
                 page.eq(read.p.address[PAGE_BITS:]),
                 word.eq(first),
-                length.eq(Mux(crosses, ~first[:BEAT_BITS], whole)),
+                length.eq(Mux(crosses, ~first[:bits], whole)),
                 rest.eq(last),
             ]
         return offering

@@ -226,6 +226,7 @@ OPTIONS2 = Register(
         ("range_y", 8, "the vertical search range"),
         ("tile_rows", 3, "rows of blocks in a tile; results come tile by tile"),
         ("coarse", 1, "the coarse stage"),
+        ("burst_bytes", 9, "the most bytes in a burst"),
     ),
 )
 
@@ -324,6 +325,7 @@ def constants(config: Config) -> dict[Register, int]:
             range_y=config.range_y,
             tile_rows=config.tile_rows,
             coarse=config.coarse,
+            burst_bytes=config.burst_bytes,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

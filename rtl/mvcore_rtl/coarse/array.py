@@ -1,5 +1,7 @@
 """The coarse stage's array: the SAD of a block's 4x4 means, for a run of vectors at once."""
 
+from itertools import product
+
 from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
@@ -8,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.coarse import SIDE
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.arithmetic import held, magnitude, tree
+from mvcore_rtl.arithmetic import distances, held, trees
 from mvcore_rtl.coarse.layouts import WORD, Layouts
 from mvcore_rtl.pipeline import flow, follow, new_flow, register
 
@@ -26,20 +28,19 @@ class CoarseArray(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, beat, lanes = Module(), self.i.p.beat, self.i.p.lanes
-        block = Signal(ArrayLayout(WORD, SIDE), reset_less=True)
-        for lane, row in enumerate(block):
+        inverted = Signal(ArrayLayout(WORD, SIDE), reset_less=True)  # the block's means
+        for lane, row in enumerate(inverted):
             with m.If(beat.loads):
-                m.d.sync += row.as_value().eq(lanes[lane][:SIDE])
+                m.d.sync += row.as_value().eq(~lanes[lane][:SIDE].as_value())
             with m.Elif(beat.ends_row):
-                m.d.sync += row.eq(block[lane - 1])
+                m.d.sync += row.eq(inverted[lane - 1])
 
-        for at, cost in enumerate(self.o.p.costs):
-            sizes = [
-                held(m, magnitude(lanes[lane][at + x] - block[lane][x]), f"size{at}_{lane}_{x}")
-                for lane in range(SIDE)
-                for x in range(SIDE)
-            ]
-            total, carry = tree(m, sizes, f"sad{at}")
+        places = list(product(range(len(self.o.p.costs)), range(SIDE), range(SIDE)))
+        theirs = [lanes[lane][at + x] for at, lane, x in places]
+        sizes = distances(m, theirs, [inverted[lane][x] for _, lane, x in places])
+        sizes = [held(m, size, f"size{at}") for at, size in enumerate(sizes)]
+        for at, (total, carry) in enumerate(trees(m, sizes, SIDE * SIDE, "sad")):
+            cost = self.o.p.costs[at]
             m.d.comb += cost.eq(register(m, (total + carry)[: len(cost)], f"cost{at}"))
 
         late = follow(m, new_flow(m, self.i.valid, beat, "taken"), "beat", Latency.coarse_array)

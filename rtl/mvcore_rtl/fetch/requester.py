@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import BLOCK, Config
-from mvcore_model.spec.geometry import STRIP_BYTES, Geometry
+from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.fetch.strips import burst_layout, last_sample, strip_columns
 from mvcore_rtl.layouts import ADDRESS_BITS, layouts
@@ -70,7 +70,7 @@ class Addresses(wiring.Component):
 
     def _offset(self, m: Module, burst: Any) -> Any:
         """The bytes up to a burst's plane and strip, after two clocks."""
-        across = register(m, burst.strip, "strip") * STRIP_BYTES
+        across = register(m, burst.strip, "strip") * self._config.burst_bytes
         if Geometry(self._config).planes == 1:
             return register(m, across, "offset")
         plane = Signal(ADDRESS_BITS, reset_less=True)

@@ -1,8 +1,8 @@
 """The SAD array: `lanes` rows of 16 differences on every clock, summed over a job's beats."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import C, Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
@@ -12,10 +12,18 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
-from mvcore_rtl.arithmetic import Term, add, held, magnitude, square, tree
+from mvcore_rtl.arithmetic import Term, add, distances, held, magnitude, square, tree
 from mvcore_rtl.integer import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, new_flow, pulse, register
+
+
+class Pair(NamedTuple):
+    """What one subtractor takes."""
+
+    theirs: Value
+    inverted: Value  # the block's own sample, with its bits inverted
+    used: Value  # whether the part has a pixel here
 
 
 class SadArray(wiring.Component):
@@ -40,8 +48,8 @@ class SadArray(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
         taken = follow(m, new_flow(m, self.i.valid, self.i.p.beat, "beat"), "taken")
-        differences = [d for lane in range(config.lanes) for d in self._subtract(m, lane, taken)]
-        totals = {name: tree(m, terms, name) for name, terms in self._terms(m, differences).items()}
+        pairs = [pair for lane in range(config.lanes) for pair in self._lane(m, lane, taken)]
+        totals = {name: tree(m, terms, name) for name, terms in self._terms(m, pairs).items()}
         summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
 
         def accumulate(target: Value, start: Any, term: Term) -> None:
@@ -62,11 +70,17 @@ class SadArray(wiring.Component):
         m.d.comb += fill(self.o.p, sums=sums, cost=cost if config.rate_cost else sums.sad)
         return m
 
-    def _terms(self, m: Module, differences: list[Value]) -> dict[str, list[Term]]:
+    def _terms(self, m: Module, pairs: list[Pair]) -> dict[str, list[Term]]:
         """What each difference adds to each sum."""
-        sizes = [held(m, magnitude(d), f"size{at}") for at, d in enumerate(differences)]
         if not self._config.moments:
-            return {"sad": sizes}
+            sizes = distances(m, [one.theirs for one in pairs], [one.inverted for one in pairs])
+            sizes = [
+                (Mux(pair.used, bits, 0), pair.used & sign)
+                for pair, (bits, sign) in zip(pairs, sizes, strict=True)
+            ]
+            return {"sad": [held(m, size, f"size{at}") for at, size in enumerate(sizes)]}
+        differences = [pair.theirs - ~pair.inverted for pair in pairs]
+        sizes = [held(m, magnitude(d), f"size{at}") for at, d in enumerate(differences)]
         terms: dict[str, list[Term]] = {"sad": [], "total": [], "squares": []}
         late = Latency(self._config).square
         for at, (difference, (bits, sign)) in enumerate(zip(differences, sizes, strict=True)):
@@ -76,8 +90,8 @@ class SadArray(wiring.Component):
             terms["squares"].append((square(m, size, f"square{at}"), None))
         return terms
 
-    def _subtract(self, m: Module, lane: int, taken: Any) -> list[Value]:
-        """A lane's differences, one clock after its row comes."""
+    def _lane(self, m: Module, lane: int, taken: Any) -> list[Pair]:
+        """What a lane compares, one clock after its row comes."""
         config, beat = self._config, self.i.p.beat
         row = ArrayLayout(layouts(config).sample, BLOCK)
         theirs = register(m, row(self.i.p.lanes[lane].as_value()), f"reference{lane}")
@@ -92,13 +106,12 @@ class SadArray(wiring.Component):
         for port, at in ((write, taken.p), (read, self.ahead.p if large else beat)):
             index = at.cell.index[: (indices - 1).bit_length()]
             m.d.comb += port.addr.eq(Cat(index, at.cell.group, at.task.note.slot))
-        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(theirs)]
+        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(~theirs.as_value())]
 
-        ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
-        ours = register(m, ours, f"current{lane}") if large else ours
-        differences = [a - b for a, b in zip(theirs, ours, strict=True)]
-        if not config.shaped:
-            return differences
-        cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
-        used = register(m, Cat(cells.used(cover, beat.cell, lane, at) for at in quads), "used")
-        return [Mux(used[at // GRAIN], d, 0) for at, d in enumerate(differences)]
+        inverted = row(Mux(loading, ~C(0, row.size), read.data)) if config.moments else read.data
+        inverted = register(m, inverted, f"current{lane}") if large else inverted
+        used: Value = C(-1, BLOCK // GRAIN)
+        if config.shaped:
+            cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
+            used = register(m, Cat(cells.used(cover, beat.cell, lane, at) for at in quads), "used")
+        return [Pair(theirs[at], inverted[at], used[at // GRAIN]) for at in range(BLOCK)]

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, flow, register
+from mvcore_rtl.pipeline import carry, flow, register, scaled
 from mvcore_rtl.walk import in_tile
 
 
@@ -72,7 +72,7 @@ class Ring(wiring.Component):
             with m.If(piece.ends_strip):
                 m.d.sync += strip.eq(after)
         m.d.comb += [self.placed.valid.eq(self.pieces.valid), *carry(self.placed.p, piece)]
-        m.d.comb += self.placed.p.column.eq(column * self._geometry.piece)
+        m.d.comb += self.placed.p.column.eq(scaled(column, self._geometry.piece))
 
     def _pass(self, m: Module) -> None:
         geometry, piece, block = self._geometry, self.pieces.p, self.i.p
@@ -98,7 +98,8 @@ class Ring(wiring.Component):
             self.i.ready.eq(self.o.ready & (spare >= 0)),
             self.o.p.eq(block),
             self.o.p.origin.eq(
-                origin * geometry.piece + in_tile(geometry.config, block.position)[0] * BLOCK
+                scaled(origin, geometry.piece)
+                + scaled(in_tile(geometry.config, block.position)[0], BLOCK)
             ),
         ]
 
