@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
+from mvcore_model.spec.shares import CELL
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,4 +49,4 @@ class Field:
 
 
 def cell_of(block: int, partitions: str) -> int:
-    return block if partitions == "none" else GRAIN
+    return {"none": block, "shared": CELL}.get(partitions, GRAIN)

@@ -5,7 +5,7 @@ import numpy as np
 from mvcore_model.fast.core import Core
 from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.results import Frame, Rows, arrange, check_pair
+from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.timeline import timeline
@@ -36,8 +36,8 @@ class Model:
         world = World(self.memory, stalls=self._stalls)
         line = timeline(config, world, (width, height), run.work)
         run.rows["cycles"] = np.diff(line.results[:, 1], prepend=-1)
-        run.rows["starved"][np.r_[0, run.work.results[:-1]]] = line.opens - line.free
-        trace = Trace(config, settings, world, run.rows, line, run.batches)
+        run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free
+        trace = Trace(config, settings, world, run.rows, line, run.work, run.batches, run.passes)
         self._stalls = np.roll(self._stalls, -trace.clocks)
         return trace
 

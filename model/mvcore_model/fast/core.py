@@ -7,6 +7,7 @@ import numpy as np
 
 from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.decide.stage import decide
+from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output import output
@@ -17,7 +18,7 @@ from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
-from mvcore_model.timing.record import Batch, Work
+from mvcore_model.timing.record import Batch, Refined, Work
 
 
 class Run(NamedTuple):
@@ -26,6 +27,7 @@ class Run(NamedTuple):
     rows: Rows  # in the order of the result port
     work: Work
     batches: Callable[[], Iterator[Batch]]  # searches the frame again, whenever it is called
+    passes: Callable[[], Iterator[Refined]]  # and refines it again
     outcomes: Array[Outcome]  # of every search, whether or not it gave a row
 
 
@@ -42,9 +44,13 @@ class Core:
         size = settings.width, settings.height
         window = window_of(self.config, current, reference)
         seeds = seeds_of(self.config, window, size)
-        outcomes, batches = self._integer.run(window, seeds, settings)
-        chosen = decide(self.config, settings, window, outcomes)
-        return Run(*output(outcomes, chosen, self._batch_starts(size)), batches, outcomes)
+        outcomes, splits, batches = self._integer.run(window, seeds, settings)
+        programs, passes = refine(self.config, settings, window, outcomes, splits)
+        decided = decide(self.config, settings, window, outcomes, splits)
+        firsts = self._batch_starts(size)
+        searches = np.append(firsts[1:], len(outcomes))
+        work = Work(outcomes["done"].copy(), programs, decided.ends, searches)
+        return Run(output(outcomes, decided, firsts), work, batches, passes, outcomes)
 
     def _batch_starts(self, size: tuple[int, int]) -> np.ndarray:
         """Where the outcomes of each batch of blocks begin."""

@@ -1,7 +1,11 @@
 """What travels from stage to stage: a block or part that has been searched."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from mvcore_model.fast.order import Key
-from mvcore_model.structs import Int8, Int16, Int32, Struct
+from mvcore_model.structs import Array, Int8, Int16, Int32, Struct
 
 
 class Outcome(Struct):
@@ -13,10 +17,14 @@ class Outcome(Struct):
     h: Int16
     predictor_x: Int16
     predictor_y: Int16
-    sad: Int32  # of `winner`
+    left: Int16  # its legal vectors
+    right: Int16
+    top: Int16
+    bottom: Int16
+    sad: Int32  # of `winner`, or its SATD
     winner: Key  # by cost, until the decide stage has chosen
     lowest_variance: Key
-    integer: Key  # the winner by cost before the half-pixel step
+    integer: Key  # the winner by cost in whole pixels
     mode: Int8
     intra: bool
     threshold: Int16  # the mode-select FSM's, for this position in the next frame
@@ -24,3 +32,11 @@ class Outcome(Struct):
     work: Int32
     busy: Int32
     done: int  # as in `timing.record.Search`
+
+
+class Splits(NamedTuple):
+    """The best shared split of each outcome. Without shared partitions all three are empty."""
+
+    kinds: np.ndarray  # by their numbers in `spec.shares.SPLITS`
+    charges: np.ndarray
+    parts: Array[Outcome]  # four for each block; those that a split lacks have no width

@@ -4,23 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from mvcore_model.fast.decide.stage import Decided
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.spec.config import QUARTERS
 from mvcore_model.spec.results import ROW, Rows
 from mvcore_model.structs import Array
-from mvcore_model.timing.record import Work
 
 
-def output(outcomes: Array[Outcome], chosen: np.ndarray, firsts: np.ndarray) -> tuple[Rows, Work]:
-    """A row for each outcome that is `chosen`. Each batch's outcomes begin at one of `firsts`,
-    and its first row has the counts of all of them."""
-    rows = _rows(outcomes if chosen.all() else outcomes[chosen])
-    results = np.add.reduceat(chosen, firsts, dtype=np.int64)
-    ends = np.cumsum(results)
+def output(outcomes: Array[Outcome], decided: Decided, firsts: np.ndarray) -> Rows:
+    """A row for each result. Each batch's outcomes begin at one of `firsts`, and its first row has
+    the counts of all of them."""
+    rows, first_rows = _rows(decided.results), np.r_[0, decided.ends][firsts]
     for name in ("points", "work", "busy"):
-        rows[name][ends - results] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
-    return rows, Work(outcomes["done"].copy(), np.append(firsts[1:], len(outcomes)), ends)
+        rows[name][first_rows] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
+    return rows
 
 
 def _rows(outcomes: Array[Outcome]) -> Rows:

@@ -7,9 +7,9 @@ from numba import types
 
 from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
-from mvcore_model.fast.integer.interpolator import corners
-from mvcore_model.fast.integer.simd import fill_column
-from mvcore_model.fast.window import surround
+from mvcore_model.fast.interpolator import sources, with_half_pixels
+from mvcore_model.fast.simd import fill_column
+from mvcore_model.fast.window import origin_of, surround
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.config import BLOCK, QUARTERS, WHITE, Config
 from mvcore_model.spec.results import Frame, Rows
@@ -28,19 +28,24 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
         if farthest > QUARTERS * reach:
             raise InputError(f"a vector lies beyond the range, {reach}")
     predicted, stride = np.zeros_like(wider), wider.shape[1]
-    origin = config.range_y * stride + config.range
-    _compensate(wider.ravel(), stride, origin, blocks, predicted.ravel())
+    samples, plane = with_half_pixels(config, wider), wider.size * bool(config.fraction)
+    _compensate(samples, stride, plane, origin_of(config, stride), blocks, predicted.ravel())
     return predicted[:height, :width].copy()
 
 
 @compiled
 def _compensate(
-    reference: np.ndarray, stride: int, origin: int, blocks: np.ndarray, predicted: np.ndarray
+    reference: np.ndarray,
+    stride: int,
+    plane: int,
+    origin: int,
+    blocks: np.ndarray,
+    predicted: np.ndarray,
 ) -> None:
     for x, y, w, h, mvx, mvy in blocks:
         for left in range(0, w, BLOCK):
             here = y * stride + x + left
-            there = corners(stride, origin + here, mvx, mvy)
+            there = sources(stride, plane, origin + here, mvx, mvy)
             fill_column(stride, predicted, here, reference, there, w - left, h)
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mvcore_model.fast import lifting
+from mvcore_model.fast.interpolator import SAMPLE, with_half_pixels
 from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, QUARTER_BITS, WHITE, Config
+from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.results import Frame
 
-SAMPLE = np.min_scalar_type(WHITE)
 _PAIR = np.dtype(f"u{2 * SAMPLE.itemsize}")
 
 # Rows lie an odd number of these apart, so that a block's rows do not evict each other.
@@ -32,6 +33,7 @@ class Window(NamedTuple):
     band_offsets: np.ndarray  # from a block's corner to each of its samples, in its own band
     stride: int
     origin: int  # the frame's top-left pixel
+    plane: int  # from a pixel of the reference to the half pixel on its right, as in `interpolator`
 
 
 def window_of(config: Config, current: Frame, reference: Frame) -> Window:
@@ -40,7 +42,7 @@ def window_of(config: Config, current: Frame, reference: Frame) -> Window:
     weighted, offsets = (np.empty(0, np.int32), np.empty(0, np.int32)), np.empty(0, np.uint32)
     if config.domain == "pixel":
         ours, theirs = surround(config, [current, reference])
-        pixels = ours.ravel(), theirs.ravel()
+        pixels = ours.ravel(), with_half_pixels(config, theirs)
         if config.plan.engine == "full":  # the others score too few candidates to repay it
             pairs = _paired(ours), _paired(theirs)
     else:
@@ -49,8 +51,20 @@ def window_of(config: Config, current: Frame, reference: Frame) -> Window:
         block = lifting.TILE, *np.indices((BLOCK, BLOCK))
         offsets = np.ravel(np.ravel_multi_index(block, ours.shape)).astype(np.uint32)
     stride = ours.shape[-1]
-    origin = config.range_y * stride + config.range
-    return Window(*pixels, *pairs, *weighted, offsets, stride, origin)
+    plane = len(pixels[0]) * bool(config.fraction)
+    return Window(*pixels, *pairs, *weighted, offsets, stride, origin_of(config, stride), plane)
+
+
+def origin_of(config: Config, stride: int) -> int:
+    """Where `surround` puts the frame's top-left pixel."""
+    left, top = _margins(config)
+    return top * stride + left
+
+
+def _margins(config: Config) -> tuple[int, int]:
+    """The range, and what the filter reads beyond it."""
+    beyond = refinement(config).taps // 2 * bool(config.fraction)
+    return config.range + beyond, config.range_y + beyond
 
 
 @inline
@@ -66,9 +80,9 @@ def displacement(stride: int, x: int, y: int) -> int:
 
 
 def surround(config: Config, planes: Sequence[np.ndarray], dtype: DTypeLike = SAMPLE) -> np.ndarray:
-    """The planes in one array, with their edges repeated up to whole blocks, and then by the range.
+    """The planes in one array, with their edges repeated up to whole blocks, and then by a margin.
     One more row lets the SAD array read 16 columns of a narrower part in the last corner."""
-    (height, width), (left, top) = planes[0].shape, config.reach
+    (height, width), (left, top) = planes[0].shape, _margins(config)
     across, down = config.covered((width, height))
     bottom, right = top + height, left + width
     stride = _CACHE_LINE * (-(-(across + 2 * left) // _CACHE_LINE) | 1)

@@ -6,7 +6,6 @@ at `core.py`, which connects the stages. Each stage is a file:
     lifting       wavelet bands from pixels
     window        the samples of a block or a candidate, with the frame's edges repeated
     coarse        seeds, from a search of the whole range on small copies of the frames
-    interpolator  the samples between pixels
     sad_array     the sum of absolute differences, lane by lane and beat by beat
     selector      a round of candidates in, its winner out
     elimination   the same winner for less work
@@ -14,5 +13,10 @@ at `core.py`, which connects the stages. Each stage is a file:
     mode_select   the adaptive search, as a state machine
     neighbours    the vectors and thresholds that blocks leave to later ones
     walker        the blocks of a frame, and the parts of a tree block
+    shares        the parts that a block's one search serves as well
+    interpolator  the samples between pixels
+    fractional    half and quarter pixels, by SAD or SATD
+    cells         H.264's predictor, from the final vectors of the cells around a part
+    matching      one block or part, from its search to its results
     decide        the SAD or the variance vector, intra or inter, and the tiling
 """

@@ -1,29 +1,17 @@
 """The whole core: frames in, a row of results for each block or part out."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
 
-from mvcore_model.reference import (
-    coarse,
-    decide,
-    interpolator,
-    mode_select,
-    sad_array,
-    searches,
-    walker,
-    window,
-)
-from mvcore_model.reference.blocks import Samples, Vector
-from mvcore_model.reference.decide import Result
+from mvcore_model.reference import coarse, mode_select, searches, walker, window
+from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
-from mvcore_model.reference.selector import Selector, vector_cost
-from mvcore_model.reference.walker import Part, Walk
+from mvcore_model.reference.walker import Walk
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.results import ROW, Frame, Rows, arrange, check_pair
-from mvcore_model.spec.search.plan import CUT
 from mvcore_model.spec.settings import Settings
 
 # Those of `Field.rows`, but for the clocks.
@@ -63,6 +51,7 @@ class Core:
         planes = window.planes(config, current), window.planes(config, reference)
 
         store, table, walks = self._store, self._table, []
+        matcher = Matcher(config, settings, *planes)
         for batch in walker.batches(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
             known = [(block, store.around(block), store.threshold(block)) for block in batch]
@@ -70,52 +59,13 @@ class Core:
                 seeds = coarse.seeds(*planes, block, config.reach) if config.coarse else {}
                 hints = neighbours | seeds
                 search = partial(searches.search, config, settings, table, hints, threshold)
-                stages = partial(search_part, config, settings, *planes, search)
+                stages = partial(matcher.match, search)
                 walk = walker.walk(config, settings, size, stages, block, predictor(neighbours))
                 whole = walk.searches[0]
                 threshold = mode_select.next_threshold(threshold, whole.integer_cost, settings)
                 store.store(block, whole.integer_vector, threshold)
                 walks.append(walk)
         return _rows(config, walks)
-
-
-def search_part(
-    config: Config,
-    settings: Settings,
-    current: Samples,
-    reference: Samples,
-    search: Callable[[Selector, int], str],
-    part: Part,
-) -> Result:
-    """Take one block or part through the stages: integer search, half pixels, and decisions."""
-    block = window.read(current, part.box)
-    read = partial(interpolator.candidate, reference, part.box)
-    selector = Selector(config, settings, block, read, part.limits, part.predictor)
-
-    def choice() -> Vector:
-        if config.metric == "sad":
-            return selector.best.vector
-        variances = {vector: decide.variance(block - read(vector)) for vector in selector.scored}
-        return decide.variance_vector(variances, selector.best.vector, settings.spread_threshold)
-
-    mode = search(selector, part.radius)
-    integer = selector.best
-    if config.subpel == "half":
-        selector.refine(choice())
-    vector = choice()
-    sad = sad_array.sad(block, read(vector), config.lanes)
-    return Result(
-        box=part.box,
-        vector=vector,
-        sad=sad,
-        cost=sad + vector_cost(settings.lambda_, vector, part.predictor),
-        mode=CUT if selector.cut_short else mode,
-        intra=decide.is_intra(config.decision, block, read(vector), settings.intra_bias),
-        integer_vector=integer.vector,
-        integer_cost=selector.scaled(integer),
-        points=len(selector.scored),
-        work=selector.work,
-    )
 
 
 def _rows(config: Config, walks: list[Walk]) -> Rows:

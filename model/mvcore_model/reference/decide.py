@@ -42,14 +42,9 @@ class Result(NamedTuple):
 
     box: Box
     vector: Vector
-    sad: int
-    cost: int  # the SAD and the vector's cost
+    sad: int  # or the SATD
     mode: str
-    intra: bool
-    integer_vector: Vector  # the cost winner before half pixels, which later searches start from
-    integer_cost: int  # its cost, on the scale of thresholds
-    points: int  # distinct candidates scored
-    work: int  # differences computed
+    intra: bool = False
 
 
 class Tiling(NamedTuple):
@@ -57,10 +52,6 @@ class Tiling(NamedTuple):
 
     cost: int
     parts: list[Result]
-
-
-def uncut(result: Result) -> Tiling:
-    return Tiling(result.cost, [result])
 
 
 def joined(pieces: list[Tiling], split_cost: int) -> Tiling:

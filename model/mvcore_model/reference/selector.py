@@ -12,7 +12,6 @@ from typing import NamedTuple
 from mvcore_model.reference import elimination, sad_array
 from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
 from mvcore_model.spec.config import QUARTERS, Config
-from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.settings import Settings
 
 
@@ -108,7 +107,7 @@ class Selector:
 
     def play(self, centre: Vector, pattern: Iterable[tuple[float, float]], tag: int = 0) -> Key:
         """Score a pattern of offsets around a centre, and give the tag's winner."""
-        candidates = [vector for vector in _around(centre, pattern) if self._admit(vector)]
+        candidates = [vector for vector in around(centre, pattern) if self._admit(vector)]
         score = self._complete if self.config.eliminate == "none" else self._eliminate
         self.winners[tag] = score(candidates, self.winners[tag])
         return self.winners[tag]
@@ -116,13 +115,6 @@ class Selector:
     def step(self, pattern: Iterable[tuple[float, float]], tag: int = 0) -> Key:
         """Score a pattern around the tag's winner."""
         return self.play(self.winners[tag].vector, pattern, tag)
-
-    def refine(self, centre: Vector) -> None:
-        """Score the eight half pixels around a vector. They use no budget, and none is dropped."""
-        halves = [(x / 2, y / 2) for x, y in SQUARE]
-        candidates = list(filter(self.limits.allow, _around(centre, halves)))
-        self.scored.update(candidates)
-        self.winners[0] = self._complete(candidates, self.winners[0])
 
     @property
     def best(self) -> Key:
@@ -169,5 +161,5 @@ class Selector:
         return key_of(sad + vector_cost(self.settings.lambda_, vector, self.predictor), vector)
 
 
-def _around(centre: Vector, pattern: Iterable[tuple[float, float]]) -> list[Vector]:
+def around(centre: Vector, pattern: Iterable[tuple[float, float]]) -> list[Vector]:
     return [Vector(centre.x + x, centre.y + y) for x, y in pattern]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mvcore_model.reference import decide
 from mvcore_model.reference.blocks import ZERO, Box, Vector
-from mvcore_model.reference.decide import Result, Tiling
+from mvcore_model.reference.decide import Tiling
 from mvcore_model.reference.selector import Limits, limits_of, square
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import SMALLEST_UNIT, Cut, cuts
@@ -28,11 +28,21 @@ class Part(NamedTuple):
     radius: int  # the range, or less under adaptive range
 
 
+class Searched(NamedTuple):
+    """What one search leads to."""
+
+    tiling: Tiling  # the part itself, or its shared split
+    integer_vector: Vector  # the winner in whole pixels, which later searches start from
+    integer_cost: int  # its cost, on the scale of thresholds
+    points: int  # distinct candidates scored
+    work: int  # differences computed
+
+
 class Walk(NamedTuple):
     """A unit's cheapest tiling, and every search that led to it. The whole unit's is the first."""
 
     tiling: Tiling
-    searches: list[Result]
+    searches: list[Searched]
 
 
 def batches(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
@@ -50,17 +60,17 @@ def walk(
     config: Config,
     settings: Settings,
     size: tuple[int, int],
-    search: Callable[[Part], Result],
+    search: Callable[[Part], Searched],
     unit: Box,
     predictor: Vector,
 ) -> Walk:
-    """Search a unit in every way that it may be cut. With no partitions, that is one search."""
+    """Search a unit in each way that it may be cut. Without the serial walk, that is one search."""
     limits = limits_of(config, size, unit)
     if config.shaped and not limits.allow(predictor):
         predictor = ZERO
     whole = search(Part(unit, predictor, limits, config.range))
-    tilings, searches = [decide.uncut(whole)], [whole]
-    if config.partitions == "none" or unit.w == SMALLEST_UNIT:
+    tilings, searches = [whole.tiling], [whole]
+    if not config.cuts_units or unit.w == SMALLEST_UNIT:
         return Walk(tilings[0], searches)
 
     def part_of(cut: Cut) -> Part:
@@ -72,7 +82,7 @@ def walk(
     _, *pieces = cuts(config)
     for pair in zip(pieces[::2], pieces[1::2], strict=True):
         results = [search(part_of(cut)) for cut in pair]
-        tilings.append(decide.joined(list(map(decide.uncut, results)), settings.split_cost))
+        tilings.append(decide.joined([one.tiling for one in results], settings.split_cost))
         searches += results
 
     # A smaller unit is predicted by its parent.

@@ -34,7 +34,7 @@ class Scan:
     @cached_property
     def margin(self) -> int:
         """Words on each side of a block."""
-        return Geometry(self.config).margin // BLOCK
+        return -(-self.config.range // BLOCK)
 
     @cached_property
     def words(self) -> int:

@@ -22,9 +22,6 @@ WHITE = (1 << DEPTH) - 1
 QUARTER_BITS = 2
 QUARTERS = 1 << QUARTER_BITS
 
-# Of the interpolation filter, along each axis.
-TAPS = 2
-
 # A block whose error is below this is never intra.
 INTER_FLOOR = 9 * BLOCK * BLOCK
 
@@ -36,9 +33,10 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "band_bits": (14, 8),
     "metric": ("sad", "variance"),
     "decision": ("none", "tm5", "variance"),
-    "subpel": ("none", "half"),
+    "subpel": ("none", "half", "quarter"),
+    "satd": (False, True),
     "block": (16, 32, 64),
-    "partitions": ("none", "symmetric", "all"),
+    "partitions": ("none", "symmetric", "all", "shared"),
     "adaptive_range": (False, True),
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
@@ -92,6 +90,7 @@ class Config:
     metric: str = "sad"
     decision: str = "none"
     subpel: str = "none"
+    satd: bool = False
     block: int = 16
     partitions: str = "none"
     adaptive_range: bool = False
@@ -144,24 +143,35 @@ class Config:
             "sums elimination needs the pixel domain: its bound does not hold for mixed bands": (
                 wavelet and self.eliminate == "sums"
             ),
-            "half pixels need the pixel domain: the bands are not interpolated": (
+            f"{self.subpel} pixels need the pixel domain: the bands are not interpolated": (
                 wavelet and self.subpel != "none"
+            ),
+            "SATD needs half or quarter pixels: it is the fractional stage's measure": (
+                self.satd and self.subpel == "none"
+            ),
+            "the variance metric cannot run with quarter pixels or SATD: its two winners come from "
+            "the same candidates, by one measure": (
+                self.metric == "variance" and (self.satd or self.subpel == "quarter")
+            ),
+            "elimination cannot run with shared partitions: a candidate that loses for the block "
+            "may still win for a part": (self.shared and self.eliminate != "none"),
+            "shared partitions need blocks of 16: they are those of a macroblock": (
+                self.shared and self.block > BLOCK
             ),
             "the variance metric and decisions need the pixel domain: they measure pixels": (
                 wavelet and self.moments
             ),
             "partitions and blocks above 16 cannot use the adaptive search, whose thresholds are "
-            "for 16x16 blocks": (self.shaped and self.search == "adaptive"),
+            "for 16x16 blocks; shared partitions can": (self.shaped and self.search == "adaptive"),
             "partitions and blocks above 16 cannot use sums elimination, whose quadrants are "
             "those of a 16x16 block": (self.shaped and self.eliminate == "sums"),
             "partitions and blocks above 16 cannot use the variance metric or a decision, which "
-            "are defined for 16x16 blocks": (self.shaped and self.moments),
+            "are defined for 16x16 blocks": (self.sized and self.moments),
             "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
-                self.shaped and wavelet
+                self.sized and wavelet
             ),
-            "adaptive range needs partitions: it narrows the search of a unit's parts": (
-                self.adaptive_range and self.partitions == "none"
-            ),
+            "adaptive range needs partitions, symmetric or all: it narrows the search of each of a "
+            "unit's parts": (self.adaptive_range and not self.cuts_units),
             "adaptive range needs the zonal or the full search, which have a range to narrow": (
                 self.adaptive_range and self.search not in ("zonal", "full")
             ),
@@ -169,12 +179,10 @@ class Config:
             "adaptive: the blocks take turns, so each waits for the longest search": (
                 overlapped and (self.budgeted or self.plan.turns is None)
             ),
-            "overlap needs 16x16 blocks without partitions: a tree block is a tile of its own, "
-            "and each of its parts waits for the vector of another": (overlapped and self.shaped),
-            "overlap cannot be combined with half pixels, whose step takes longer through the "
-            "SAD array than the rounds around it": (overlapped and self.subpel != "none"),
-            "tiles of several rows need 16x16 blocks without partitions: a tree block is a tile "
-            "of its own": (self.tile_rows > 1 and self.shaped),
+            "overlap needs 16x16 blocks without partitions, or with shared ones: each part of a "
+            "tree block waits for the vector of another": (overlapped and self.shaped),
+            "tiles of several rows need 16x16 blocks without partitions, or with shared ones: a "
+            "tree block is a tile of its own": (self.tile_rows > 1 and self.shaped),
             "the coarse stage needs tile_rows of 2 or 4: it works a tile ahead of the search, and "
             "a tile of one row is too short for that": (self.coarse and self.tile_rows == 1),
             "the coarse stage needs the pixel domain: it compares the means of pixels": (
@@ -209,9 +217,24 @@ class Config:
         return CHOICES["subpel"].index(self.subpel)
 
     @property
+    def shared(self) -> bool:
+        """Whether a block's one search also serves its parts."""
+        return self.partitions == "shared"
+
+    @property
+    def cuts_units(self) -> bool:
+        """Whether a tree block's parts are searched one after another: the serial walk."""
+        return self.partitions in ("symmetric", "all")
+
+    @property
     def shaped(self) -> bool:
         """Whether the SAD array takes rectangles other than 16x16."""
-        return self.block > BLOCK or self.partitions != "none"
+        return self.block > BLOCK or self.cuts_units
+
+    @property
+    def sized(self) -> bool:
+        """Whether a result can be of another size than 16x16."""
+        return self.shaped or self.shared
 
     @property
     def hinted(self) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mvcore_model.spec.bands import BANDS
-from mvcore_model.spec.config import BLOCK, DEPTH, TAPS, Config
+from mvcore_model.spec.config import BLOCK, DEPTH, Config
 
 # Samples in a word of the window's RAMs.
 WORD = 4
@@ -43,17 +43,17 @@ class Geometry:
     @cached_property
     def slices(self) -> int:
         """Parts of a lane that read the window on their own. Two let a narrow part be folded."""
-        return 1 if self.config.partitions == "none" else 2
+        return 2 if self.config.cuts_units else 1
 
     @cached_property
     def apron(self) -> int:
-        """The columns, and the rows, that interpolation needs beyond a candidate's own."""
-        return TAPS - 1 if self.config.fraction else 0
+        """The columns, and the rows, that H.264's filter needs beyond the range."""
+        return 2 if self.config.subpel == "quarter" else 0
 
     @cached_property
     def banks(self) -> int:
-        """Words that a slice reads at once: they cover its columns and apron at any offset."""
-        return -(-(BLOCK // self.slices + self.apron + WORD - 1) // WORD)
+        """Words that a slice reads at once: they cover its columns at any offset."""
+        return -(-(BLOCK // self.slices + WORD - 1) // WORD)
 
     @cached_property
     def piece(self) -> int:
@@ -72,10 +72,13 @@ class Geometry:
 
     @cached_property
     def margin(self) -> int:
-        """Columns kept on each side of a tile: the range, in whole pieces. The coarse stage reads
-        whole blocks' columns."""
+        """Columns kept on each side of a tile."""
+        return self._in_pieces(self.config.range + self.apron)
+
+    def _in_pieces(self, columns: int) -> int:
+        """Rounded up to whole pieces, or to the whole blocks that the coarse stage reads."""
         unit = BLOCK if self.config.coarse else self.piece
-        return -(-self.config.range // unit) * unit
+        return -(-columns // unit) * unit
 
     @cached_property
     def strip_pieces(self) -> int:
@@ -97,10 +100,17 @@ class Geometry:
         return self.reference_rows + self.config.tile[1]
 
     @cached_property
+    def fetched_rows(self) -> int:
+        """Rows of a strip: the window's, with the apron above and below the reference frame's."""
+        return self.rows + 2 * self.apron
+
+    @cached_property
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
         double_buffered = 2 * self.strip + self.span - BLOCK
-        never_stuck = self.span + self.widest_strip + self.margin
+        # A tile may need only the first piece of a strip that has a margin. So the piece that an
+        # apron can add to that margin needs no room of its own.
+        never_stuck = self.span + self.widest_strip + self._in_pieces(self.config.range)
         least = max(double_buffered, never_stuck)
         # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.
         roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)

@@ -38,8 +38,8 @@ class Latency:
     # Both then wait for the SAD array's sums.
     quadrants = 6
     rate = 6
-    # What interpolation adds to a beat.
-    interpolate = 2
+    # From an outcome's leaving its slot until its best shared split is known.
+    shares = 6
     # Under elimination, from a pass's last cost: until the round is settled, until the leader's
     # next beat, and (after the leader's cost) until the next pass's first beat.
     verdict = 3
@@ -96,7 +96,7 @@ class Latency:
 
     @property
     def sums(self) -> int:
-        """From a integer job's last beat to its sums."""
+        """From an integer job's last beat to its sums."""
         return self.window + self.sad_array
 
     @property
@@ -106,7 +106,7 @@ class Latency:
 
     @property
     def cost(self) -> int:
-        """From a integer job's last beat to its cost."""
+        """From an integer job's last beat to its cost."""
         return self.sums + self.bound
 
     @property
@@ -125,13 +125,84 @@ class Latency:
         return self.variance if self.config.by_variance else 0
 
     @property
-    def centre(self) -> int:
-        """For the half-pixel step to pick its centre, where there are two."""
-        return int(self.config.metric == "variance")
+    def queued(self) -> int:
+        """How many outcomes can wait between the slots and the next stage: a batch, where that
+        stage takes long over each. With none, the queue is a wire."""
+        config = self.config
+        waits = config.shared or (config.fraction and config.overlap > 1)
+        return max(config.overlap, 2) if waits else 0
+
+    @property
+    def outcome(self) -> int:
+        """From an outcome's leaving its slot until the next stage can take it."""
+        return self.shares * self.config.shared + bool(self.queued)
 
     def decide(self, closes: int = 0) -> int:
         """From an outcome until the decide stage is done with it; 0 where that stage is a wire.
         `closes` is the number of units that a part completes."""
-        if self.config.partitions != "none":
+        if self.config.cuts_units:
             return self.weigh + self.close * closes
-        return 2 if self.config.moments else 0
+        return 2 if self.config.moments or self.config.shared else 0
+
+
+@dataclass(frozen=True)
+class FractionalLatency:
+    """For an array of so many columns, and squares of so many candidates."""
+
+    config: Config
+    width: int
+    candidates: int
+
+    # From a row's turn until its centre is known, and on until its samples leave the patch.
+    locate = 1
+    patch = 6
+    # Through the two vertical layers of the Hadamard transform, and then the two horizontal ones.
+    transform = 8
+    # From a piece's number to its H.264 predictor.
+    predict = 4
+
+    @property
+    def filter(self) -> int:
+        """From pixels to half pixels."""
+        return 7 if self.config.subpel == "quarter" else 2
+
+    @property
+    def square(self) -> int:
+        """From half pixels to the samples of each candidate."""
+        return 4 if self.config.subpel == "quarter" else 0
+
+    @property
+    def measure(self) -> int:
+        """From a row's differences to what each adds to a sum."""
+        return 1 + max(self.transform * self.config.satd, Latency(self.config).square)
+
+    @property
+    def array(self) -> int:
+        """From samples to the first candidate's sums: subtract, measure, two tree levels a clock,
+        accumulate, and line up."""
+        return 1 + self.measure + self.width.bit_length() // 2 + 2
+
+    @property
+    def sums(self) -> int:
+        """From a pass's last row to its first candidate's sums. The others follow, one a clock."""
+        return self.locate + self.patch + self.filter + self.square + self.array
+
+    @property
+    def verdict(self) -> int:
+        """From those first sums until the pass's winner is stored."""
+        return self.candidates + Latency(self.config).conclude + 2
+
+    @property
+    def decided(self) -> int:
+        """From a pass's last row until its winner is stored."""
+        return self.sums + self.verdict
+
+    @property
+    def spacing(self) -> int:
+        """The least from one pass's end to the next one's."""
+        return self.verdict + 1
+
+    @property
+    def predicted(self) -> int:
+        """The same, if the later pass's predictor depends on the earlier one's winner."""
+        return self.verdict + self.predict + Latency.rate

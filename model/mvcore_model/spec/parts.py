@@ -27,7 +27,7 @@ class Cut(NamedTuple):
 
 def cuts(config: Config) -> tuple[Cut, ...]:
     """The whole unit, and then the two parts of each cut. On a tie the earlier cut wins."""
-    places = {"none": (), "symmetric": (2,), "all": (2, 1, 3)}[config.partitions]
+    places = {"symmetric": (2,), "all": (2, 1, 3)}.get(config.partitions, ())
     horizontal = [
         Cut(0, y, 4, h, 4 if at == 2 else 8) for at in places for y, h in ((0, at), (at, 4 - at))
     ]
@@ -37,12 +37,12 @@ def cuts(config: Config) -> tuple[Cut, ...]:
 
 def depths(config: Config) -> int:
     """How many sizes of unit there are."""
-    return 1 if config.partitions == "none" else (config.block // SMALLEST_UNIT).bit_length()
+    return (config.block // SMALLEST_UNIT).bit_length() if config.cuts_units else 1
 
 
 def most_results(config: Config) -> int:
     """How many results a batch of blocks, or a tree block, can give."""
-    return config.overlap * 4 ** (depths(config) - 1)
+    return config.overlap * 4 ** (depths(config) - 1 + config.shared)
 
 
 class Part(NamedTuple):

@@ -92,6 +92,24 @@ PRESETS = {
         ),
         device="ecp5-85f-8",
     ),
+    "h264": Preset(
+        "an H.264 encoder's search at 1080p60: all partitions down to 8x8, in quarter pixels",
+        Config(
+            search="hierarchical",
+            range=64,
+            range_y=32,
+            subpel="quarter",
+            satd=True,
+            partitions="shared",
+            overlap=2,
+            tile_rows=2,
+            coarse=True,
+            rate_cost=True,
+            bus_width=128,
+        ),
+        Settings(lambda_=6, split_cost=0),
+        device="ecp5-45f-8",
+    ),
 }
 
 

@@ -21,13 +21,13 @@ ROW = np.dtype(
         ("h", np.int32),
         ("mvx", np.float32),  # in pixels
         ("mvy", np.float32),
-        ("sad", np.int64),  # without the rate cost
+        ("sad", np.int64),  # or the SATD; without the rate cost
         ("points", np.int32),  # distinct candidates scored
         ("cycles", np.int64),  # clocks since the result before
         ("mode", np.uint8),  # an index into `config.plan.modes`
         ("intra", np.bool_),
         ("work", np.int64),  # pixel differences computed
-        ("busy", np.int64),  # of `cycles`, those on which the array took a candidate's rows
+        ("busy", np.int64),  # of `cycles`, those on which the SAD array took a candidate's rows
         ("starved", np.int64),  # of `cycles`, those spent waiting for the window to fill
     ]
 )

@@ -17,6 +17,7 @@ from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import World
+from mvcore_model.timing.fractional import slowest_programs
 from mvcore_model.timing.longest import Node, longest_walk, nodes
 from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import timeline
@@ -34,11 +35,11 @@ def bound(
     16x16 blocks. `registered` is as in `World`."""
     blocks = order(config, size).blocks
     slowest = {n: slowest_batch(config, settings.budget, n) for n in np.unique(blocks).tolist()}
-    work = Work(
-        np.concatenate([slowest[count] for count in blocks.tolist()]),
-        np.cumsum(blocks * len(parts(config))),
-        np.cumsum(blocks * most_results(config) // config.overlap),
-    )
+    done = np.concatenate([slowest[count] for count in blocks.tolist()])
+    due = np.zeros((blocks.sum(), len(parts(config))), np.int64)
+    due[:, -1] = most_results(config) // config.overlap
+    programs = np.resize(slowest_programs(config), len(done))
+    work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
     line = timeline(config, World(memory, registered), size, work)
     return float(line.results[-1, 1] + 1) / frame_blocks(size)
 

@@ -44,7 +44,8 @@ def bursts(config: Config, settings: Settings, top: int) -> tuple[np.ndarray, np
     """The address and length of each burst for the row of tiles at `top`: by strip, row, plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    reference = np.clip(top + np.arange(geometry.reference_rows) - config.range_y, 0, height - 1)
+    above = config.range_y + geometry.apron
+    reference = np.clip(np.arange(top - above, top + config.tile[1] + above), 0, height - 1)
     current = np.clip(top + np.arange(config.tile[1]), 0, height - 1)
     rows = np.r_[
         settings.reference_address + reference * settings.reference_stride,
@@ -60,7 +61,7 @@ def bytes_read(config: Config, size: tuple[int, int]) -> int:
     """The memory traffic of a frame, which does not depend on the video."""
     geometry, (_, down) = Geometry(config), config.tiles(*size)
     beats = int(strips(config, size[0])["beats"].sum())
-    return down * geometry.rows * geometry.planes * beats * geometry.bus_bytes
+    return down * geometry.fetched_rows * geometry.planes * beats * geometry.bus_bytes
 
 
 class World(NamedTuple):
@@ -103,7 +104,7 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     """Fetch as a frame starts, with room for the transfers of some strips."""
     geometry = Geometry(config)
     fetcher = Fetcher(
-        rows=geometry.rows * geometry.planes,
+        rows=geometry.fetched_rows * geometry.planes,
         pieces=geometry.beat // geometry.piece,
         latency=world.memory.latency,
         registered=world.registered,

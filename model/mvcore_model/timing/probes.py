@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.spec.config import BLOCK, QUARTER_BITS, QUARTERS, Config
-from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part
@@ -49,41 +48,37 @@ def show(span: Span, config: Config, timed: Timed) -> None:
     for slot, search in enumerate(batch.searches):
         rounds = batch.rounds[search.first : search.end]
         _jobs(span, config, timed, slot, rounds)
-        states = rounds[~rounds["fractional"]]
-        changes = start + 1 + states["asked"]
+        changes = start + 1 + rounds["asked"]
         ends = np.r_[changes[1:], left[slot] + 1]
-        span.hold(changes, ends, **{f"probe_state{slot or ''}": states["state"]})
+        span.hold(changes, ends, **{f"probe_state{slot or ''}": rounds["state"]})
         _winners(span, config, start, slot, rounds)
 
 
 def _jobs(span: Span, config: Config, timed: Timed, slot: int, rounds: Array[Round]) -> None:
     """The beats that go to the window, and the costs that come back."""
-    latency, part, unused = Latency(config), timed.part, QUARTER_BITS - config.fraction
+    latency, part = Latency(config), timed.part
     jobs = timed.batch.jobs[rounds[0].first : rounds[-1].end]
-    longest = 2 * part.beats + latency.cost + latency.interpolate + latency.variance
+    longest = 2 * part.beats + latency.cost + latency.variance
     near = np.searchsorted(jobs["clock"], np.r_[span.first - longest, span.end] - timed.start)
-    jobs, numbers = jobs[slice(*near)], rounds[0].first + np.arange(*near)
-    fractional = rounds["fractional"][np.searchsorted(rounds["end"], numbers, side="right")]
+    jobs = jobs[slice(*near)]
     starts = timed.start + jobs["clock"]
     span.hold(starts, starts + jobs["beats"], probe_job_valid=1, probe_job_kind=jobs["kind"])
 
     scored = jobs["kind"] != Kind.SKIP
-    jobs, starts, fractional = jobs[scored], starts[scored], fractional[scored]
-    x, y, ends = jobs["x"] >> unused, jobs["y"] >> unused, starts + jobs["beats"]
+    jobs, starts = jobs[scored], starts[scored]
+    x, y, ends = jobs["x"] >> QUARTER_BITS, jobs["y"] >> QUARTER_BITS, starts + jobs["beats"]
     where = part.x + BLOCK * slot | part.y << 8 | part.w << 16 | part.h << 24
     span.hold(starts, ends, probe_scoring=1, probe_job_x=x, probe_job_y=y, probe_job_part=where)
 
     at, which = span.during(starts, ends)
-    primed = Geometry(config).apron * (jobs["y"][which] % QUARTERS != 0)
-    group, beat = np.divmod(jobs["first"][which] + at - starts[which], part.per_group + primed)
-    beat -= primed
+    group, beat = np.divmod(jobs["first"][which] + at - starts[which], part.per_group)
     columns = np.minimum(part.w - BLOCK * group, BLOCK) * (part.h // part.rows)
-    work = (beat >= 0) * columns * np.minimum(part.rows - config.lanes * beat, config.lanes)
+    work = columns * np.minimum(part.rows - config.lanes * beat, config.lanes)
     matching = jobs["kind"][which] == Kind.MATCH
     work = np.where(matching, work, BOUND_WORK)
     span.put(at, probe_busy=matching, probe_work=work, probe_job_beat=beat)
 
-    at = ends - 1 + latency.cost + fractional * latency.interpolate
+    at = ends - 1 + latency.cost
     span.put(at, probe_sum_valid=1, probe_sum_x=x, probe_sum_y=y, probe_sum_cost=jobs["cost"])
     if config.metric == "variance":
         span.put(at + latency.variance, probe_sum_variance=jobs["variance"])

@@ -33,14 +33,14 @@ class Job(Struct):
     label: Int16
     first: Int16  # its beats, by their numbers in the part
     end: Int16
-    beats: Int16  # with those that only read the row above, for interpolation
+    beats: Int16
     cost: Int32  # so far
     variance: Int32
     clock: int  # of the first beat
 
 
 class Round(Struct):
-    """The end of a search is a round too, with no jobs. Only the half-pixel step follows it."""
+    """The end of a search is a round too, with no jobs."""
 
     state: Int32  # the search's, from this round on
     tag: Int32
@@ -48,7 +48,6 @@ class Round(Struct):
     first: Int32  # its jobs
     end: Int32
     report: bool  # whether the search will wait for its winner
-    fractional: bool  # the half-pixel step
     spent: bool  # whether the budget has cut this round or an earlier one
     found: bool  # whether the tag has a winner after it, which is
     x: Int16
@@ -75,10 +74,28 @@ class Batch(NamedTuple):
     jobs: Array[Job]
 
 
+class Weighed(Struct):
+    """A candidate of the fractional stage."""
+
+    legal: bool
+    x: Int16
+    y: Int16
+    cost: Int32
+
+
+class Refined(NamedTuple):
+    """What the fractional stage scored for some searches in a row."""
+
+    first: int  # the number of the first of them
+    candidates: Array[Weighed]  # by search, piece, step and offset
+
+
 class Work(NamedTuple):
     """All that the timeline needs to know of a frame."""
 
-    done: np.ndarray  # of each search
-    # For each batch of `spec.order`, where a tree block is one:
-    searches: np.ndarray  # the number of searches up to and including its own
-    results: np.ndarray  # and the number of results
+    # For each search:
+    done: np.ndarray
+    programs: np.ndarray  # its number among those of `spec.fractional`
+    results: np.ndarray  # the number of results that are due once it is done
+    # For each batch of `spec.order`, where a tree block is one, the searches up to its end.
+    searches: np.ndarray

@@ -17,12 +17,10 @@ class Clocks(Struct):
     turn: int
     screen: int
     cost: int
-    interpolate: int
     settle: int
     leader: int
     sweep: int
     conclude: int
-    centre: int
     serial: bool
 
 
@@ -79,7 +77,7 @@ def schedule(
             running -= slot.next == search.end
             asked = slot.free
             if entry.after != NO_ROUND:
-                asked = max(asked, rounds[entry.after].settled + entry.fractional * clocks.centre)
+                asked = max(asked, rounds[entry.after].settled)
             if entry.first == entry.end:
                 entry.asked, entry.settled = asked, asked + max(clocks.conclude, 1)
                 search.done, slot.free, passes = (
@@ -100,7 +98,6 @@ def schedule(
 @inner
 def _play(clocks: Clocks, selector: Selector, taken: int, entry: Round, jobs: Array[Job]) -> None:
     """Time the jobs of a round that the selector has taken, and its winner."""
-    to_cost = clocks.cost + entry.fractional * clocks.interpolate
     last_beat = max(selector.last_beat, selector.opens, taken + 1 + clocks.screen)
     listed, left = taken, (selector.left, selector.left_before, 0)
     for job in jobs:
@@ -108,9 +105,9 @@ def _play(clocks: Clocks, selector: Selector, taken: int, entry: Round, jobs: Ar
             listed, left = listed + 1, (last_beat, left[0], left[1])
         elif job.wait != Wait.NOTHING.value:
             turnaround = clocks.leader if job.wait == Wait.PASS.value else clocks.sweep
-            last_beat += to_cost + turnaround - 1
+            last_beat += clocks.cost + turnaround - 1
         job.clock, last_beat = last_beat + 1, last_beat + job.beats
-    entry.settled = last_beat + to_cost + clocks.settle
+    entry.settled = last_beat + clocks.cost + clocks.settle
     selector.last_beat, selector.opens = last_beat, entry.settled * clocks.serial
     selector.left, selector.left_before = left[0], left[1]
     # The last member leaves the pattern when the screen's registers have room for it.

@@ -27,6 +27,8 @@ from mvcore_model.timing.fetch import (
     strips,
     unstalled,
 )
+from mvcore_model.timing.fractional import Fractional, hand_on, start_fractional, take
+from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work
 
 
@@ -37,7 +39,9 @@ class Timeline(NamedTuple):
     free: np.ndarray  # for each batch of blocks, from when the integer stage could take it,
     opens: np.ndarray  # and when it did
     starts: np.ndarray  # for each search, when its batch started,
-    handed: np.ndarray  # and when its outcome left the integer stage
+    handed: np.ndarray  # when its outcome left its slot,
+    refined: np.ndarray  # when the fractional stage took it,
+    released: np.ndarray  # and when the window was last read for it
     results: np.ndarray  # for each result, when it was offered and when it was taken
 
 
@@ -53,19 +57,29 @@ class Ring(Struct):
 class Stages(Struct):
     serial: bool  # whether each search is a batch of its own
     walk: int  # before each batch
-    # The first clock on which the integer stage, the one after it, and the output can take more.
+    # The first clock on which the integer stage, the decide stage and the output can take more.
     integer: int = 1
-    after: int = 0
+    decide: int = 0
     output: int = 0
     # How many have passed.
     searches: int = 0
     results: int = 0
 
 
+class Behind(NamedTuple):
+    """The stages that an outcome passes."""
+
+    queue: Queue
+    places: np.ndarray
+    fractional: Fractional
+    programs: np.ndarray
+    decide: np.ndarray  # its clocks, by part
+
+
 def timeline(config: Config, world: World, size: tuple[int, int], work: Work) -> Timeline:
     geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
-    (across, down), batches, searches = config.tiles(*size), len(work.results), len(work.done)
-    counts = (down * len(row), batches, batches, searches, searches, (work.results[-1], 2))
+    (across, down), batches, searches = config.tiles(*size), len(work.searches), len(work.done)
+    counts = (down * len(row), batches, batches, *[searches] * 4, (work.results[-1], 2))
     line = Timeline(*(np.zeros(count, np.int64) for count in counts))
     _run(
         *start_fetch(config, world, row[:0]),
@@ -74,7 +88,11 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
         order(config, size),
         *start_coarse(config),
         Stages(serial=config.shaped, walk=latency.walk * config.shaped),
-        np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+        Behind(
+            *start_queue(config),
+            *start_fractional(config),
+            np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+        ),
         work,
         line,
     )
@@ -91,7 +109,7 @@ def _run(
     coarse: Coarse,
     places: np.ndarray,
     stages: Stages,
-    decide: np.ndarray,
+    behind: Behind,
     work: Work,
     line: Timeline,
 ) -> None:
@@ -100,7 +118,7 @@ def _run(
         strip = row[number % len(row)]
         fetched += strip.columns
         while fetched - _origin(ring, released) > ring.columns:
-            room = line.handed[work.searches[batches.tiles[released] - 1] - 1] + 1
+            room = line.released[work.searches[batches.tiles[released] - 1] - 1] + 1
             released += 1
         line.rooms[number] = room
         filled = fetch(fetcher, bus, strip, room)
@@ -108,7 +126,7 @@ def _run(
             seeded = scan(coarse, places, batches.blocks[batch], filled)
             line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
             hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
-            _pass(stages, decide, bus.stalls, work, line, batch)
+            _pass(stages, behind, bus.stalls, work, line, batch)
             batch += 1
             tile += batch == batches.tiles[tile]
 
@@ -121,23 +139,39 @@ def _origin(ring: Ring, tile: int) -> int:
 
 @inner
 def _pass(
-    stages: Stages, decide: np.ndarray, stalls: np.ndarray, work: Work, line: Timeline, batch: int
+    stages: Stages, behind: Behind, stalls: np.ndarray, work: Work, line: Timeline, batch: int
 ) -> None:
-    """Take a batch through the integer, decide and output stages. `decide` is by part."""
-    start, last = line.opens[batch] + stages.walk, work.searches[batch] - 1
-    for search in range(stages.searches, last + 1):
-        handed = max(start + work.done[search], stages.after)
-        line.starts[search], line.handed[search] = start, handed
-        stages.after = decided = handed + decide[search % len(decide)]
-        # A block gives its own result, and a tree block gives all after its last part.
-        due = work.results[batch] if search == last else stages.results + (not stages.serial)
-        for result in range(stages.results, due):
+    """Take a batch through the integer stage and those behind it."""
+    start = line.opens[batch] + stages.walk
+    for search in range(stages.searches, work.searches[batch]):
+        line.starts[search] = start
+        left = _hand_over(behind, stages.decide, start + work.done[search], work, line, search)
+        stages.decide = decided = left + behind.decide[search % len(behind.decide)]
+        for result in range(stages.results, work.results[search]):
             offered = max(decided, stages.output) + 1
             taken = unstalled(stalls, RESULT, offered)
             line.results[result, 0], line.results[result, 1] = offered, taken
             stages.output = taken + 1
-            stages.after = stages.output if decided == handed else offered
-        stages.results, stages.integer = due, handed + 1
+            stages.decide = stages.output if decided == left else offered
+        stages.results, stages.integer = work.results[search], line.handed[search] + 1
         if stages.serial:
-            start = handed + stages.walk
-    stages.searches = last + 1
+            start = line.handed[search] + stages.walk
+    stages.searches = work.searches[batch]
+
+
+@inner
+def _hand_over(
+    behind: Behind, free: int, done: int, work: Work, line: Timeline, search: int
+) -> int:
+    """Take an outcome from its slot to the decide stage, which is `free` from a clock on. Gives the
+    clock on which that takes it."""
+    queue, fractional = behind.queue, behind.fractional
+    following = fractional.free if fractional.built else free
+    handed = max(done, room_in(queue, behind.places, following))
+    left = leave(queue, behind.places, handed, following)
+    line.handed[search], line.refined[search], released = handed, left, handed
+    if fractional.built:
+        released = take(fractional, left, behind.programs[work.programs[search]])
+        left = hand_on(fractional, released, free)
+    line.released[search] = released
+    return left

@@ -16,9 +16,10 @@ from mvcore_model.spec.parts import parts
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
+from mvcore_model.timing import fractional
 from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
 from mvcore_model.timing.probes import Timed, idle_probes, show
-from mvcore_model.timing.record import Batch
+from mvcore_model.timing.record import Batch, Refined, Work
 from mvcore_model.timing.span import ANY, Signals, Span
 from mvcore_model.timing.timeline import Timeline
 
@@ -33,7 +34,9 @@ class Trace:
     world: World
     rows: Rows  # in the order of the port
     line: Timeline
+    work: Work
     batches: Callable[[], Iterator[Batch]]
+    passes: Callable[[], Iterator[Refined]]
 
     @property
     def clocks(self) -> int:
@@ -58,8 +61,9 @@ class Trace:
         idle = dict.fromkeys(("start_ready", "read_valid", "result_valid"), 0)
         idle |= dict.fromkeys(("read_address", "read_beats", "data_ready", *result), ANY)
         idle |= {"probe_opens": 0, "probe_starved": 0} | idle_probes(self.config)
-        sources = self._requests(), self._answers(), self._searches()
-        events: list[Event | None] = [next(source) for source in sources]
+        idle |= fractional.idle_probes(self.config)
+        sources = self._requests(), self._answers(), self._searches(), self._refinements()
+        events: list[Event | None] = [next(source, None) for source in sources]
         for first in range(0, self.clocks, length):
             span = Span(first, min(first + length, self.clocks), idle)
             self._show_frame(span, result)
@@ -75,7 +79,7 @@ class Trace:
     def _result(self) -> Signals:
         """The fields of the result port."""
         config, rows = self.config, self.rows
-        names = ["x", "y", "sad", "mode"] + ["w", "h"] * config.shaped
+        names = ["x", "y", "sad", "mode"] + ["w", "h"] * config.sized
         result = {name: rows[name] for name in names + ["intra"] * (config.decision != "none")}
         result |= {n: (rows[n] * 2**config.fraction).astype(np.int64) for n in ("mvx", "mvy")}
         result["last"] = np.arange(len(rows)) == len(rows) - 1
@@ -112,6 +116,12 @@ class Trace:
             timed = Timed(batch, part, self.line.starts[first], handed)
             yield handed[-1] + 1, partial(show, config=self.config, timed=timed)
             first += len(handed)
+
+    def _refinements(self) -> Iterator[Event]:
+        for first, candidates in self.passes():
+            searches = slice(first, first + len(candidates))
+            taken, programs = self.line.refined[searches], self.work.programs[searches]
+            yield fractional.probe_event(self.config, taken, programs, candidates)
 
 
 @compiled

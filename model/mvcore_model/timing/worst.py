@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import Part
-from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.timing.record import NO_ROUND, Job, Round, Search, Wait
 from mvcore_model.timing.schedule import Selector, Slot, clocks_of, schedule
 
@@ -20,24 +18,22 @@ class Ask(NamedTuple):
     scored: int
     back: int  # it needs the winner of the round this far back; 0 for none
     report: bool = True
-    fractional: bool = False
 
 
 def duration(config: Config, part: Part, path: Sequence[Ask]) -> int:
-    """The clocks of a search that asks for these rounds, its end and half-pixel step included."""
+    """The clocks of a search that asks for these rounds, its end included."""
     return durations(config, part, path, 1)[0]
 
 
 def durations(config: Config, part: Part, path: Sequence[Ask], slots: int) -> list[int]:
     """When each search of a batch is done, if all ask for the same rounds."""
-    finer = [Ask(len(SQUARE), len(SQUARE), 1, fractional=True)] * config.fraction
-    path = [*path, Ask(0, 0, 1), *finer]
+    path = [*path, Ask(0, 0, 1)]
     posted = [_jobs(config, part, ask) for ask in path] * slots
     rounds, searches = Round.zeros(len(posted)), Search.zeros(slots)
     for number, entry in enumerate(rounds):
         ask = path[number % len(path)]
         entry.after = number - ask.back if 0 < ask.back <= number % len(path) else NO_ROUND
-        entry.report, entry.fractional = ask.report, ask.fractional
+        entry.report = ask.report
         entry.first = rounds[number - 1].end if number else 0
         entry.end = entry.first + len(posted[number])
     for slot, search in enumerate(searches):
@@ -51,10 +47,7 @@ def durations(config: Config, part: Part, path: Sequence[Ask], slots: int) -> li
 def _jobs(config: Config, part: Part, ask: Ask) -> np.ndarray:
     """What each job of a round waits for, and its beats."""
     runs: list[tuple[int, int, int]]  # of equal jobs: how many, what they wait for, their beats
-    if ask.fractional:
-        above = Geometry(config).apron * (part.beats // part.per_group)
-        runs = [(1, Wait.PATTERN, part.beats + above * abs(y)) for _, y in SQUARE]
-    elif config.eliminate == "none":
+    if config.eliminate == "none":
         # The skipped ones come last, where they hide least of the next round's start.
         runs = [(ask.scored, Wait.PATTERN, part.beats)]
         runs += [(ask.members - ask.scored, Wait.PATTERN, 1)]

@@ -3,7 +3,7 @@
 from numba import types
 
 from mvcore_model.fast.address import address_of
-from mvcore_model.fast.integer.sad_array import sums, variance
+from mvcore_model.fast.measures import sums, variance
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window, position

@@ -1,19 +1,32 @@
-"""The cheapest tiling of each tree block. All of a frame's are weighed at once."""
+"""The cheapest tiling of each block. All of a frame's are weighed at once."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mvcore_model.fast.order import cost_of
-from mvcore_model.fast.outcome import Outcome
+from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import cuts, depths
+from mvcore_model.spec.shares import CELLS
 from mvcore_model.structs import Array
 
 
 class Tilings(NamedTuple):
     costs: np.ndarray  # of each tree block, with the charges
     chosen: np.ndarray  # for each outcome, whether its part is in the tiling
+
+
+def whole_or_split(outcomes: Array[Outcome], splits: Splits) -> tuple[Array[Outcome], np.ndarray]:
+    """With shared partitions: each block, or its split's parts if those are cheaper. With them
+    comes their number up to the end of each block."""
+    pieces: Any = np.column_stack(
+        [np.asarray(outcomes), np.asarray(splits.parts).reshape(-1, CELLS)]
+    )
+    costs: Any = cost_of(pieces["winner"]) * (pieces["w"] > 0)
+    is_cut = costs[:, 1:].sum(axis=1) + splits.charges < costs[:, 0]
+    chosen = (pieces["w"] > 0) & (is_cut[:, None] == np.arange(1 + CELLS).astype(bool))
+    return pieces[chosen], np.cumsum(chosen.sum(axis=1))
 
 
 def cheapest_tilings(config: Config, charge: int, outcomes: Array[Outcome]) -> Tilings:

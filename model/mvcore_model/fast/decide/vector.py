@@ -1,7 +1,7 @@
 """The SAD or the variance vector."""
 
 from mvcore_model.fast.address import address_of
-from mvcore_model.fast.integer.sad_array import sums
+from mvcore_model.fast.measures import sums
 from mvcore_model.fast.order import preferred, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window, position

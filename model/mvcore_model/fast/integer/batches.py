@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.integer.neighbours import remember
 from mvcore_model.fast.integer.recorder import Recorder
+from mvcore_model.fast.integer.shares import share
 from mvcore_model.fast.integer.slot import Slot, search
 from mvcore_model.fast.integer.walker import Walker, context
 from mvcore_model.fast.outcome import Outcome
@@ -30,6 +33,7 @@ class Stage(NamedTuple):
     slot: Slot
     scheduler: Scheduler
     outcomes: Array[Outcome]
+    shares: np.ndarray  # for each outcome, the winner of each shared part; or empty
 
 
 def run_batches(stage: Stage, recorder: Recorder, first: int, end: int) -> Recorder:
@@ -61,9 +65,13 @@ def _run_batch(stage: Stage, recorder: Recorder, batch: int) -> bool:
     searches = recorder.searches[: used.searches]
     for slot, entry in enumerate(searches):
         own, entry.first = outcomes[slot * parts :], used.rounds
+        first_job = used.jobs
         block = address_of(context(walker, left + slot, row, part, own))
         search(stage.slot, stage.window, block, recorder, own[number])
         entry.end = used.rounds
+        if len(stage.shares):
+            jobs = recorder.jobs[first_job : used.jobs]
+            share(stage.window, own[number], jobs, stage.shares[span.before + slot])
     if used.overflowed:
         return False
     scheduler = stage.scheduler

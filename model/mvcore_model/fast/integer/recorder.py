@@ -44,7 +44,7 @@ class Recorder(NamedTuple):
 def new_recorder(config: Config, beats: int) -> Recorder:
     """For parts of at most so many beats. Elimination lists a candidate once for each, and for its
     bound, and completes a leader after each of those passes."""
-    candidates = max(config.widest_round, len(SQUARE))
+    candidates = config.widest_round
     longest = candidates if config.eliminate == "none" else (candidates + 1) * (beats + 1)
     rounds = _ROUNDS * config.overlap
     jobs = Job.zeros((config.overlap + 1) * longest + rounds * len(SQUARE))

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.fast.integer.block import Shape
-from mvcore_model.fast.integer.interpolator import corners, is_fractional
-from mvcore_model.fast.integer.simd import block_sad, column_sums, hold
+from mvcore_model.fast.simd import block_sad, column_sums, hold
 from mvcore_model.fast.window import Window, displacement
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import BLOCK
@@ -23,14 +22,6 @@ class SadArray(NamedTuple):
     lanes: int
     corner: int  # the block's position in the window
     shape: Shape
-
-
-class Sums(NamedTuple):
-    """Over the differences of a 16x16 block."""
-
-    sizes: int
-    total: int
-    squares: int
 
 
 @inline
@@ -54,7 +45,7 @@ def match(array: SadArray, jobs: Array[Job]) -> tuple[int, int]:
 def _match_whole(
     array: SadArray, ours: np.ndarray, theirs: np.ndarray, jobs: Array[Job]
 ) -> tuple[int, int]:
-    """A fast way for by far the most common jobs, whole blocks at integer vectors. Gives how many
+    """A fast way for by far the most common jobs, whole blocks. Gives how many
     it matched, and how many jobs it passed before it met another kind."""
     stride, corner, beats, matched, done = (
         array.window.stride,
@@ -66,7 +57,7 @@ def _match_whole(
     held = hold(stride, ours, corner)
     for job in jobs:
         if job.kind == Kind.MATCH.value:
-            if job.beats != beats or is_fractional(job.x | job.y):
+            if job.beats != beats:
                 break
             job.cost += block_sad(stride, held, theirs, corner + displacement(stride, job.x, job.y))
             matched += 1
@@ -98,9 +89,6 @@ def _column(array: SadArray, job: Job, left: int, top: int, h: int) -> int:
     if len(window.band_offsets):
         return _bands_sad(window, array.corner, moved, top, h)
     here = array.corner + top * stride + left
-    if is_fractional(job.x | job.y):
-        there = corners(stride, here, job.x, job.y)
-        return column_sums(stride, window.current, here, window.reference, there, w, h)[0]
     return column_sums(stride, window.current, here, window.reference, (here + moved,), w, h)[0]
 
 
@@ -111,19 +99,3 @@ def _bands_sad(window: Window, corner: int, moved: int, top: int, h: int) -> int
     for offset in window.band_offsets[BLOCK * top : BLOCK * (top + h)]:
         total += abs(ours[offset] - theirs[offset])
     return total
-
-
-@inline
-def sums(window: Window, corner: int, x: int, y: int) -> Sums:
-    """Of the differences between the block at `corner` and the candidate at a vector."""
-    stride, ours, theirs = window.stride, window.current, window.reference
-    there = corners(stride, corner, x, y)
-    if is_fractional(x | y):
-        return Sums(*column_sums(stride, ours, corner, theirs, there, BLOCK, BLOCK))
-    return Sums(*column_sums(stride, ours, corner, theirs, there[:1], BLOCK, BLOCK))
-
-
-@inline
-def variance(total: int, squares: int) -> int:
-    """256 times the variance of a block's values, from their sum and that of their squares."""
-    return squares - total * total // (BLOCK * BLOCK)

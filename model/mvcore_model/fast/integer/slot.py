@@ -10,12 +10,12 @@ from mvcore_model.fast.integer.sad_array import SadArray
 from mvcore_model.fast.integer.search.full import full
 from mvcore_model.fast.integer.search.mode_select import Thresholds, adapt, mode_select
 from mvcore_model.fast.integer.search.table import Table, follow
-from mvcore_model.fast.integer.selector.rounds import HALF_PIXELS, Progress, Selector, ask, finish
+from mvcore_model.fast.integer.selector.rounds import Progress, Selector, finish
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures, Scorer
 from mvcore_model.fast.integer.selector.screen import Screen, restart
 from mvcore_model.fast.integer.selector.standings import Standing, clear, winners
-from mvcore_model.fast.integer.selector.vector_cost import vector_cost
-from mvcore_model.fast.order import cost_of, preferred, vector_of
+from mvcore_model.fast.vector_cost import vector_cost
+from mvcore_model.fast.order import cost_of, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import inner
@@ -39,8 +39,6 @@ class Program(Struct):
     done: int  # the state at a search's end
     cut: int  # the mode of a search that ran out of budget
     lanes: int
-    refines: bool  # whether it takes a half-pixel step
-    variance_threshold: int
 
 
 class Slot(NamedTuple):
@@ -75,10 +73,6 @@ def search(slot: Slot, window: Window, block: Block, recorder: Recorder, outcome
     else:
         follow(selector, hints, slot.table)
     finish(selector, program.done)
-    outcome.integer, lowest_variance = winners(standings)
-    if program.refines:
-        centre = vector_of(preferred(outcome.integer, lowest_variance, program.variance_threshold))
-        ask(selector, program.done, 0, HALF_PIXELS, centre, True)
     _conclude(slot, block, mode, outcome)
 
 
@@ -95,7 +89,11 @@ def _conclude(slot: Slot, block: Block, mode: int, outcome: Outcome) -> None:
     hints, tally = block.hints, slot.screen.tally
     outcome.x, outcome.y, outcome.w, outcome.h = block.x, block.y, block.shape.w, block.shape.h
     outcome.predictor_x, outcome.predictor_y = hints.predictor
+    limits = block.limits
+    outcome.left, outcome.right = limits.left, limits.right
+    outcome.top, outcome.bottom = limits.top, limits.bottom
     outcome.winner, outcome.lowest_variance = winners(slot.standings)
+    outcome.integer = outcome.winner
     bits = vector_cost(slot.measures.weight, vector_of(outcome.winner), hints.predictor)
     outcome.sad = cost_of(outcome.winner) - bits
     outcome.mode = slot.program.cut if tally.spent else mode

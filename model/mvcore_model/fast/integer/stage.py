@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+import numpy as np
+
 from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
 from mvcore_model.fast.integer.neighbours import Store, new_store
@@ -14,13 +16,15 @@ from mvcore_model.fast.integer.selector.rounds import Progress
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures
 from mvcore_model.fast.integer.selector.screen import new_screen
 from mvcore_model.fast.integer.selector.standings import Standing
+from mvcore_model.fast.integer.shares import best_splits
 from mvcore_model.fast.integer.slot import Engine, Program, Slot
 from mvcore_model.fast.integer.walker import Grid, Span, Walker, parts_of, spans_of
-from mvcore_model.fast.outcome import Outcome
+from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
 from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.shares import SHARES
 from mvcore_model.structs import Array
 from mvcore_model.timing import schedule
 from mvcore_model.timing.record import Batch
@@ -46,8 +50,8 @@ class IntegerStage:
 
     def run(
         self, window: Window, seeds: Array[Seed], settings: Settings
-    ) -> tuple[Array[Outcome], Callable[[], Iterator[Batch]]]:
-        """A frame's outcomes, and a function that searches it again for its record."""
+    ) -> tuple[Array[Outcome], Splits, Callable[[], Iterator[Batch]]]:
+        """A frame's outcomes, their splits, and a function that searches it again for its record."""
         built, size = self._kept(settings), (settings.width, settings.height)
         if settings.new_sequence or self._size != size:
             self._size = size
@@ -55,7 +59,7 @@ class IntegerStage:
         replay = partial(self._replay, window, seeds, settings, self._store.copy())
         stage = self._connect(built, window, seeds, self._store)
         self._recorder = run_batches(stage, self._recorder, 0, len(built.spans) * len(self._parts))
-        return stage.outcomes, replay
+        return stage.outcomes, best_splits(settings, stage.outcomes, stage.shares), replay
 
     def _replay(
         self, window: Window, seeds: Array[Seed], settings: Settings, store: Store
@@ -74,7 +78,8 @@ class IntegerStage:
         grid, spans, slot, scheduler = built
         outcomes = Outcome.zeros(grid.columns * grid.rows * len(self._parts))
         walker = Walker(grid, spans, self._parts, store, seeds)
-        return Stage(window, walker, slot, scheduler, outcomes)
+        shares = np.zeros((len(outcomes) * self._config.shared, len(SHARES)), np.int64)
+        return Stage(window, walker, slot, scheduler, outcomes, shares)
 
 
 def _build(config: Config, settings: Settings) -> _Built:
@@ -106,8 +111,6 @@ def _slot(config: Config, settings: Settings) -> Slot:
         done=plan.done,
         cut=len(plan.modes) - 1,
         lanes=config.lanes,
-        refines=config.subpel == "half",
-        variance_threshold=settings.spread_threshold,
     )
     limits = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
     measures = Measures(

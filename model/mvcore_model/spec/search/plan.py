@@ -4,10 +4,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from mvcore_model.spec.search.patterns import SQUARE
-from mvcore_model.spec.search.table import (
-    SEEDS,
-)
+from mvcore_model.spec.search.table import SEEDS
 
 _USUAL_CANDIDATES = 32
 
@@ -62,15 +59,6 @@ class Plan:
     def seeds(self) -> list[str]:
         """The seeds that the search is centred on."""
         return [name for name in SEEDS if self.centres_on(name)]
-
-    def scaled(self, fraction: int) -> list[list[Member]]:
-        """The patterns with so many bits below the point, and then a square for each bit."""
-        patterns = [
-            [one._replace(x=one.x << fraction, y=one.y << fraction) for one in members]
-            for members in self.patterns
-        ]
-        bits = reversed(range(fraction))
-        return patterns + [[Member(x << bit, y << bit) for x, y in SQUARE] for bit in bits]
 
     def centres_on(self, source: str) -> bool:
         return any(row.around == source for row in self.rows)

@@ -9,20 +9,15 @@ from mvcore_model.fast.integer.block import Limits
 from mvcore_model.fast.integer.recorder import Recorder, reserve
 from mvcore_model.fast.integer.selector.eliminator import eliminate
 from mvcore_model.fast.integer.selector.scoring import Scorer, score
-from mvcore_model.fast.integer.selector.screen import (
-    Screen,
-    post_area,
-    post_half_pixels,
-    post_pattern,
-)
+from mvcore_model.fast.integer.selector.screen import Screen, post_area, post_pattern
 from mvcore_model.fast.integer.selector.standings import Standing
 from mvcore_model.fast.order import NO_KEY, Key, Vector, cost_of, vector_of
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import NO_ROUND
 
-# In place of a pattern's number: every legal vector, and the half pixels around the centre.
-AREA, HALF_PIXELS = -1, -2
+# In place of a pattern's number: every legal vector.
+AREA = -1
 
 
 class Progress(Struct):
@@ -66,37 +61,32 @@ def ask(
     shape, jobs = selector.scorer.array.shape, recorder.jobs[recorder.used.jobs :]
     if pattern == AREA:
         count = post_area(screen, shape, selector.limits, jobs)
-    elif pattern == HALF_PIXELS:
-        count = post_half_pixels(screen, shape, selector.limits, centre, jobs)
     else:
         count = post_pattern(screen, shape, selector.limits, pattern, centre, jobs)
     standing.label = 0
     score(selector.scorer, standing, jobs[:count])
     if screen.rules.eliminates:
         count = eliminate(selector.scorer, standing, jobs, count)
-    _note(selector, state, tag, count, report, pattern == HALF_PIXELS)
+    _note(selector, state, tag, count, report)
 
 
 @inner
 def finish(selector: Selector, state: int) -> None:
-    """End a search, once all its rounds have settled. Only the half-pixel step may follow."""
+    """End a search, once all its rounds have settled."""
     progress, used = selector.progress, selector.recorder.used
     if reserve(selector.recorder):
         progress.after = used.rounds - 1
-        _note(selector, state, 0, 0, False, False)
-        progress.after, progress.ended = used.rounds - 1, False
+        _note(selector, state, 0, 0, False)
 
 
 @inline
-def _note(
-    selector: Selector, state: int, tag: int, jobs: int, report: bool, fractional: bool
-) -> None:
+def _note(selector: Selector, state: int, tag: int, jobs: int, report: bool) -> None:
     """Record a round, whose jobs have been written."""
     used, standing, progress = selector.recorder.used, selector.standings[tag], selector.progress
     entry = selector.recorder.rounds[used.rounds]
     entry.state, entry.tag, entry.report, entry.after = state, tag, report, progress.after
     entry.first, entry.end = used.jobs, used.jobs + jobs
-    entry.fractional, entry.spent = fractional, selector.screen.tally.spent
+    entry.spent = selector.screen.tally.spent
     entry.found, entry.cost = standing.best != NO_KEY, cost_of(standing.best)
     entry.x, entry.y = vector_of(standing.best)
     standing.latest, progress.after = used.rounds, NO_ROUND

@@ -6,18 +6,14 @@ import numpy as np
 
 from mvcore_model.fast.integer.block import Limits, Shape, legal
 from mvcore_model.fast.integer.selector.scoring import describe
-from mvcore_model.fast.integer.simd import assign
+from mvcore_model.fast.simd import assign
 from mvcore_model.fast.order import Vector
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
-from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.search.patterns import SQUARE
 from mvcore_model.spec.search.plan import Plan
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Job, Wait
-
-_HALF = QUARTERS // 2
 
 
 class Member(Struct):
@@ -40,7 +36,6 @@ class Rules(Struct):
     skips_repeats: bool
     kind: int  # of a candidate's first job
     eliminates: bool  # then that job has one beat
-    apron: int  # the rows that interpolation reads above a candidate's own
 
 
 class Tally(Struct):
@@ -79,7 +74,6 @@ def new_screen(config: Config, budget: int) -> Screen:
         skips_repeats=config.plan.skips_repeats,
         kind=Kind.BOUND if config.eliminate == "sums" else Kind.MATCH,
         eliminates=config.eliminate != "none",
-        apron=Geometry(config).apron,
     )
     seen = np.zeros((2 * config.range_y + 1, 2 * config.range + 1), np.int64)
     return Screen(rules, Tally(), _patterns(config.plan), seen)
@@ -126,24 +120,6 @@ def post_pattern(
         job.x, job.y, job.label, job.cost = x, y, member.label, 0
         describe(job, kind if scored else Kind.SKIP.value, Wait.PATTERN.value, 0, end)
     return count
-
-
-@inner
-def post_half_pixels(
-    screen: Screen, shape: Shape, limits: Limits, centre: Vector, jobs: Array[Job]
-) -> int:
-    """Write a job for each of the half pixels around an integer vector, and give their number.
-    They are never repeats, use no budget, and are not eliminated."""
-    for count, (right, down) in enumerate(SQUARE):
-        job, x, y = jobs[count], centre[0] + _HALF * right, centre[1] + _HALF * down
-        job.x, job.y, job.label, job.cost = x, y, 0, 0
-        kind = Kind.MATCH.value if legal(limits, x, y) else Kind.SKIP.value
-        describe(job, kind, Wait.PATTERN.value, 0, shape.beats)
-        if kind == Kind.MATCH.value:
-            screen.tally.points += 1
-            if down:  # each group of columns first reads the rows above
-                job.beats += screen.rules.apron * (shape.beats // shape.per_group)
-    return len(SQUARE)
 
 
 @inline

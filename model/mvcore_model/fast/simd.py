@@ -2,7 +2,7 @@
 plain loops Numba makes code that is several times slower.
 
 Pictures are flattened and share a stride, and a row is the 16 samples from some position on. In a
-reference, a row is the rounded mean of those at one position or at four: its `corners`.
+reference, a row is the rounded mean of those at one position or at two: its `sources`.
 """
 
 from functools import reduce
@@ -13,11 +13,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from mvcore_model.fast.window import SAMPLE
+from mvcore_model.fast.interpolator import SAMPLE
 from mvcore_model.spec.config import BLOCK
+from mvcore_model.spec.fractional import HADAMARD
 
 _WHOLE, _WORD, _SAMPLE = types.int64, ir.IntType(32), ir.IntType(8 * SAMPLE.itemsize)
 _ROW, _WIDE = ir.VectorType(_SAMPLE, BLOCK), ir.VectorType(_WORD, BLOCK)
+_COEFFICIENTS = ir.VectorType(ir.IntType(2 * _SAMPLE.width), BLOCK)
 
 
 class _Held(types.Type):
@@ -61,8 +63,8 @@ class _Code:
         vector, downs = ir.VectorType(_SAMPLE, BLOCK * rows), range(0, BLOCK, rows)
         return [self.row(picture, start, self.stride.type(down), vector) for down in downs]
 
-    def mean(self, picture: Any, corners: Any, down: Any) -> Any:
-        starts = cgutils.unpack_tuple(self.builder, corners)
+    def mean(self, picture: Any, sources: Any, down: Any) -> Any:
+        starts = cgutils.unpack_tuple(self.builder, sources)
         total = _WIDE([len(starts) // 2] * BLOCK)
         for start in starts:
             total = self.builder.add(total, self.widen(self.row(picture, start, down)))
@@ -82,6 +84,13 @@ class _Code:
 
     def sizes(self, differences: Any) -> Any:
         return self._call("abs", differences.type, differences, cgutils.false_bit)
+
+    def butterflies(self, row: Any, distance: int) -> Any:
+        """One layer of the Hadamard transform along a row: sums, and differences in their place."""
+        builder, places = self.builder, range(BLOCK)
+        partners = builder.shuffle_vector(row, row, _WIDE([at ^ distance for at in places]))
+        signs = row.type([-1 if at & distance else 1 for at in places])
+        return builder.add(partners, builder.mul(row, signs))
 
     def total(self, terms: Any) -> Any:
         return self.builder.sext(self._call("vector.reduce.add", _WORD, terms), self.stride.type)
@@ -120,19 +129,19 @@ def block_sad(typing: Any, stride: Any, held: Any, theirs: Any, there: Any) -> A
 
 @intrinsic
 def column_sums(
-    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, corners: Any, w: Any, h: Any
+    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, sources: Any, w: Any, h: Any
 ) -> Any:
     """Over `h` rows of `w` differences, or of 16 if that is less: the sum of their sizes, their
     sum, and the sum of their squares. A sum that the caller does not read is not computed."""
 
     def generate(*call: Any) -> Any:
         code = _Code(*call)
-        builder, (ours, here, theirs, corners, w, h) = code.builder, code.arguments
+        builder, (ours, here, theirs, sources, w, h) = code.builder, code.arguments
         columns, sums = code.columns(w), [cgutils.alloca_once(builder, _WIDE) for _ in range(3)]
         for totals in sums:
             builder.store(_WIDE(None), totals)
         with cgutils.for_range(builder, h) as loop:
-            row, other = code.row(ours, here, loop.index), code.mean(theirs, corners, loop.index)
+            row, other = code.row(ours, here, loop.index), code.mean(theirs, sources, loop.index)
             each = code.differences(row, builder.select(columns, other, row))
             terms = code.sizes(each), each, builder.mul(each, each)
             for totals, term in zip(sums, terms, strict=True):
@@ -140,25 +149,53 @@ def column_sums(
         return cgutils.pack_array(builder, [code.total(builder.load(totals)) for totals in sums])
 
     result = types.UniTuple(_WHOLE, 3)
-    return result(_WHOLE, ours, _WHOLE, theirs, corners, _WHOLE, _WHOLE), generate
+    return result(_WHOLE, ours, _WHOLE, theirs, sources, _WHOLE, _WHOLE), generate
+
+
+@intrinsic
+def column_satd(
+    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, sources: Any, w: Any, h: Any
+) -> Any:
+    """Of the same differences as `column_sums`. Both sides are multiples of four."""
+
+    def generate(*call: Any) -> Any:
+        code = _Code(*call)
+        builder, (ours, here, theirs, sources, w, h) = code.builder, code.arguments
+        columns, total = code.columns(w), cgutils.alloca_once_value(builder, _WIDE(None))
+        with cgutils.for_range_slice(builder, h.type(0), h, h.type(HADAMARD)) as (top, _):
+            rows = []
+            for down in (builder.add(top, h.type(row)) for row in range(HADAMARD)):
+                row, other = code.row(ours, here, down), code.mean(theirs, sources, down)
+                each = code.differences(row, builder.select(columns, other, row))
+                rows.append(builder.trunc(each, _COEFFICIENTS))
+            for distance in (1, 2):
+                rows = [code.butterflies(row, distance) for row in rows]
+                rows = [
+                    op(*pair) for op in (builder.add, builder.sub) for pair in (rows[:2], rows[2:])
+                ]
+            sizes = (code.sizes(builder.sext(row, _WIDE)) for row in rows)
+            builder.store(reduce(builder.add, sizes, builder.load(total)), total)
+        return builder.lshr(code.total(builder.load(total)), h.type(1))
+
+    return _WHOLE(_WHOLE, ours, _WHOLE, theirs, sources, _WHOLE, _WHOLE), generate
 
 
 @intrinsic
 def fill_column(
-    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, corners: Any, w: Any, h: Any
+    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, sources: Any, w: Any, h: Any
 ) -> Any:
     """Write `h` rows of `w` samples from a reference, or of 16 if that is less."""
 
     def generate(*call: Any) -> None:
         code = _Code(*call)
-        builder, (ours, here, theirs, corners, w, h) = code.builder, code.arguments
+        builder, (ours, here, theirs, sources, w, h) = code.builder, code.arguments
         columns = code.columns(w)
         with cgutils.for_range(builder, h) as loop:
-            rows = code.mean(theirs, corners, loop.index), code.row(ours, here, loop.index)
+            rows = code.mean(theirs, sources, loop.index), code.row(ours, here, loop.index)
             address = code.address(ours, here, loop.index)
             builder.store(builder.select(columns, *rows), address, align=1)
 
-    return types.void(_WHOLE, ours, _WHOLE, theirs, corners, _WHOLE, _WHOLE), generate
+    return types.void(_WHOLE, ours, _WHOLE, theirs, sources, _WHOLE, _WHOLE), generate
 
 
 @intrinsic

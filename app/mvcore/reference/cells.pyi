@@ -1,0 +1,1 @@
+from mvcore_model.reference.cells import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.fractional import *  # noqa: F403

@@ -1,0 +1,1 @@
+from mvcore_model.reference.matching import *  # noqa: F403

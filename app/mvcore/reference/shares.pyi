@@ -1,0 +1,1 @@
+from mvcore_model.reference.shares import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""The fractional stage: half and quarter pixels around the winners of the integer stage."""

@@ -1,0 +1,97 @@
+"""One block or part, through the integer, fractional and decide stages."""
+
+from collections import ChainMap
+from collections.abc import Callable
+from functools import partial
+
+from mvcore_model.reference import decide, interpolator, window
+from mvcore_model.reference.blocks import Box, Samples, Vector
+from mvcore_model.reference.cells import Cells, cells_of, h264_predictor
+from mvcore_model.reference.decide import Result, Tiling
+from mvcore_model.reference.fractional import Refiner
+from mvcore_model.reference.selector import Key, Selector
+from mvcore_model.reference.shares import best_split
+from mvcore_model.reference.walker import Part, Searched
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.search.plan import CUT
+from mvcore_model.spec.settings import Settings
+
+
+class Matcher:
+    """Serves one pair of frames."""
+
+    def __init__(
+        self, config: Config, settings: Settings, current: Samples, reference: Samples
+    ) -> None:
+        self.config, self.settings = config, settings
+        self.current, self.reference = current, reference
+        self.cells: Cells = {}  # the final vectors so far
+
+    def match(self, search: Callable[[Selector, int], str], part: Part) -> Searched:
+        """`search` asks a selector for its rounds, within a radius, and gives its mode."""
+        config, whole = self.config, self._refiner(part, part.box)
+        selector = Selector(
+            config, self.settings, whole.block, whole.read, part.limits, part.predictor
+        )
+        mode = search(selector, part.radius)
+        mode = CUT if selector.cut_short else mode
+
+        tiling, refiners = self._whole(part, selector, whole, mode), [whole]
+        if config.shared:
+            split, more = self._split(part, selector, mode)
+            tiling, refiners = decide.cheapest([tiling, split]), refiners + more
+        for result in tiling.parts if refinement(config).predicts else ():
+            self.cells |= cells_of(result.box, result.vector)
+
+        points = len(selector.scored) + sum(len(one.scored) for one in refiners)
+        work = selector.work + sum(one.work for one in refiners)
+        return Searched(tiling, selector.best.vector, selector.scaled(selector.best), points, work)
+
+    def _whole(self, part: Part, selector: Selector, refiner: Refiner, mode: str) -> Tiling:
+        config, settings, block, read = self.config, self.settings, refiner.block, refiner.read
+
+        def choice(winner: Key) -> Vector:
+            if config.metric == "sad":
+                return winner.vector
+            scored = selector.scored | refiner.scored
+            variances = {vector: decide.variance(block - read(vector)) for vector in scored}
+            return decide.variance_vector(variances, winner.vector, settings.spread_threshold)
+
+        predictor = self._predictor(part, part.box, {})
+        winner = refiner.refine(selector.best, choice(selector.best), predictor, predictor)
+        if refinement(config).predicts:
+            winner = min(winner, refiner.try_predictor(predictor))
+        vector = choice(winner)
+        intra = decide.is_intra(config.decision, block, read(vector), settings.intra_bias)
+        return Tiling(winner.cost, [Result(part.box, vector, refiner.measure(vector), mode, intra)])
+
+    def _split(self, part: Part, selector: Selector, mode: str) -> tuple[Tiling, list[Refiner]]:
+        """The block's best shared split, with its parts refined in turn."""
+        differences = {vector: selector.block - selector.read(vector) for vector in selector.scored}
+        split = best_split(self.settings, differences, part.predictor)
+        pieces, refiners = [], []
+        rough: Cells = {}  # the earlier parts' vectors, in whole pixels
+        fine: Cells = {}  # and refined
+        for (x, y, w, h), integer in split.winners.items():
+            box = Box(part.box.x + x, part.box.y + y, w, h)
+            refiners.append(refiner := self._refiner(part, box))
+            guess, predictor = (self._predictor(part, box, own) for own in (rough, fine))
+            winner = refiner.refine(integer, integer.vector, guess, predictor)
+            rough |= cells_of(box, integer.vector)
+            fine |= cells_of(box, winner.vector)
+            result = Result(box, winner.vector, refiner.measure(winner.vector), mode)
+            pieces.append(Tiling(winner.cost, [result]))
+        return decide.joined(pieces, split.charge), refiners
+
+    def _predictor(self, part: Part, box: Box, own: Cells) -> Vector:
+        """From which the fractional stage counts a box's rate. `own` are cells of its own block."""
+        if refinement(self.config).predicts:
+            return h264_predictor(ChainMap(own, self.cells), box)
+        return part.predictor
+
+    def _refiner(self, part: Part, box: Box) -> Refiner:
+        quarters = self.config.subpel == "quarter"
+        samples = interpolator.h264_candidate if quarters else interpolator.candidate
+        block, read = window.read(self.current, box), partial(samples, self.reference, box)
+        return Refiner(self.config, self.settings.lambda_, block, read, part.limits)

@@ -1,0 +1,92 @@
+"""The fractional stage's clocks, and what its probes must show."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mvcore_model.host.jit import inline
+from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.spec.fractional import refinement
+from mvcore_model.structs import Array, Struct
+from mvcore_model.timing.record import Weighed
+from mvcore_model.timing.span import ANY, Span
+
+
+class Fractional(Struct):
+    """It scans for one outcome while it weighs the last passes of the one before, and offers a
+    third. A scan cannot stop, so it begins only once that third has left."""
+
+    built: bool
+    decided: int  # from an outcome's last row until it is complete
+    free: int = 0  # the first clock on which it can take an outcome
+    emptied: int = 0  # and on which the register that offers one is empty
+
+
+def start_fractional(config: Config) -> tuple[Fractional, np.ndarray]:
+    """The stage as a frame starts, and the clock of each program's last row."""
+    built = refinement(config)
+    stage = Fractional(built=bool(config.fraction), decided=built.latency.decided)
+    return stage, np.array([program.ends[-1] for program in built.programs], np.int64)
+
+
+@inline
+def take(stage: Fractional, taken: int, rows: int) -> int:
+    """Scan for an outcome, and give the clock of its last row."""
+    stage.free = max(taken + rows + 1, stage.emptied)
+    return taken + rows
+
+
+@inline
+def hand_on(stage: Fractional, scanned: int, following: int) -> int:
+    """When the next stage, which is free from `following` on, takes that outcome."""
+    left = max(max(scanned + stage.decided, stage.emptied) + 1, following)
+    stage.emptied = left + 1
+    return left
+
+
+def slowest_programs(config: Config) -> np.ndarray:
+    """For each search of a block or a tree block, the program that takes longest."""
+    _, clocks = start_fractional(config)
+    return clocks.argmax(keepdims=True) if config.shared else np.arange(len(clocks))
+
+
+def own_clocks(config: Config) -> float:
+    """The most that the stage takes for 16x16 pixels, if nothing holds it up."""
+    _, clocks = start_fractional(config)
+    return float((clocks[slowest_programs(config)] + 1).sum()) * (BLOCK / config.block) ** 2
+
+
+def idle_probes(config: Config) -> dict[str, int]:
+    """Each probe's value on the clocks on which nothing happens to it."""
+    idle = dict.fromkeys(("opens", "scanning", "valid", "work"), 0)
+    idle |= dict.fromkeys(("piece", "x", "y", "cost"), ANY)
+    return {f"probe_fine_{name}": value for name, value in idle.items() if config.fraction}
+
+
+def probe_event(
+    config: Config, taken: np.ndarray, programs: np.ndarray, candidates: Array[Weighed]
+) -> tuple[int, Callable[[Span], None]]:
+    """For some outcomes in a row: the clock by which the stage is done with them, and how to show
+    that on the probes."""
+    built = refinement(config)
+    over = taken[-1] + built.programs[programs[-1]].ends[-1] + built.latency.decided
+    return over, partial(_show, config, taken, programs, candidates)
+
+
+def _show(
+    config: Config, taken: np.ndarray, programs: np.ndarray, candidates: Array[Weighed], span: Span
+) -> None:
+    built, unused = refinement(config), QUARTER_BITS - config.fraction
+    span.put(taken, probe_fine_opens=1)
+    for number in np.unique(programs):
+        (passes, sizes, ends), ours = built.programs[number], programs == number
+        for (piece, step, _), end in zip(passes, ends, strict=True):
+            (w, h), last = sizes[piece], taken[ours] + end
+            span.hold(last + 1 - built.rows(w, h), last + 1, probe_fine_scanning=1)
+            square = np.asarray(candidates)[ours, piece, step]
+            clocks = last[:, None] + built.latency.sums + 1 + np.arange(square.shape[1])
+            clocks, square = clocks[square["legal"]], square[square["legal"]]
+            span.put(clocks, probe_fine_valid=1, probe_fine_piece=piece, probe_fine_work=w * h)
+            vector = {f"probe_fine_{axis}": square[axis] >> unused for axis in "xy"}
+            span.put(clocks, probe_fine_cost=square["cost"], **vector)
