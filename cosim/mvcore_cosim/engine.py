@@ -12,6 +12,7 @@ from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import GRAIN, most_results, parts
 from mvcore_model.spec.results import ROW, Frame, Rows, arrange, first_rows
 from mvcore_model.spec.settings import Settings
@@ -19,10 +20,12 @@ from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
 
-# The harness's reply: each result's fields and clocks, and what it counted of each batch.
+# The harness's reply: each result's fields and clocks, and what it counted of each batch, and
+# of each outcome in the fractional stage.
 FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
 RESULT = np.dtype([(name, np.int64) for name in (*FIELDS, "cycles")])
 BATCH = np.dtype([(name, np.int64) for name in ("points", "work", "busy", "starved")])
+REFINED = np.dtype([(name, np.int64) for name in ("points", "work")])
 
 
 class Rtl:
@@ -46,7 +49,7 @@ class Rtl:
         self._simulator.send(np.uint64(len(pattern)).tobytes(), pattern.data)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        results, batches = self._run(current, reference, settings, reset_after=0)
+        results, batches, refined = self._run(current, reference, settings, reset_after=0)
         rows = np.zeros(len(results), ROW)
         rows[[*FIELDS, "cycles"]] = results
         for axis in ("mvx", "mvy"):
@@ -56,6 +59,9 @@ class Rtl:
             raise ToolError("the core did not give one result for each block of the frame")
         for name in BATCH.names or ():
             rows[name][firsts] = batches[name]
+        for name in (REFINED.names or ()) if self._config.fraction else ():
+            searches = order(self._config, (width, height)).blocks * len(parts(self._config))
+            rows[name][firsts] += np.add.reduceat(refined[name], np.cumsum(searches) - searches)
         return arrange(self._config, rows)
 
     def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
@@ -68,13 +74,13 @@ class Rtl:
 
     def _run(
         self, current: Frame, reference: Frame, settings: Settings, reset_after: int
-    ) -> tuple[Rows, Rows]:
+    ) -> tuple[Rows, Rows, Rows]:
         start, image = self._planes.lay_out(current, reference, settings)
         across, down = self._config.batches(*reversed(current.shape))
         most = across * down * most_results(self._config)
         head = [self._patience, most, reset_after, *start.values(), len(image)]
         self._simulator.send(np.array(head, np.uint64).data, image.data)
-        return self._table(RESULT), self._table(BATCH)
+        return self._table(RESULT), self._table(BATCH), self._table(REFINED)
 
     def _table(self, row: np.dtype) -> Rows:
         (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
@@ -96,7 +102,7 @@ def _harness(config: Config, verilog: str) -> str:
         port = f"result_{field}"
         if field == "intra" and config.decision == "none":
             return "0"
-        if field in ("w", "h") and not config.shaped:
+        if field in ("w", "h") and not config.sized:
             return str(BLOCK)
         if field not in ("mvx", "mvy"):
             return f"top.{port}"
@@ -108,6 +114,7 @@ def _harness(config: Config, verilog: str) -> str:
     results = " ".join(f"each({value(name)})" for name in FIELDS)
     return (
         f"#define SETTINGS(each) {settings}\n#define RESULTS(each) {results}\n"
+        f"#define FRACTION {config.fraction}\n"
         f"#define PROBE(name) top.rootp->{TOP}__DOT__probe_##name\n{builds.source('harness.cpp')}"
     )
 
@@ -116,9 +123,9 @@ def _patience(config: Config, memory: Memory) -> int:
     """Clocks without a result that mean a hang: several times the slowest search, and the slowest
     filling of a whole window."""
     geometry = Geometry(config)
-    candidates = config.area
+    candidates = config.area + 256 * bool(config.fraction)
     searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
-    bursts = geometry.planes * geometry.rows * (geometry.ring // geometry.strip + 1)
+    bursts = geometry.planes * geometry.fetched_rows * (geometry.ring // geometry.strip + 1)
     return 4 * ((candidates + 64) * searches + bursts * (memory.latency + 64))
 
 

@@ -1,14 +1,18 @@
 // Runs whole frames through the core, between a flat memory and a consumer that may both stall.
 //
-// engine.py defines SETTINGS and RESULTS, which list ports, and PROBE. Every number sent either
+// engine.py defines SETTINGS and RESULTS, which list ports, FRACTION and PROBE.
+// Every number sent either
 // way is 64 bits, and bytes follow their count. The pattern of stalls comes first. Then a request is
 // the watchdog's patience, the most results that there can be, the clock of a reset (0 for none),
-// the settings, and the memory's bytes. The reply is two tables, each after its count of numbers:
-// a row of engine.RESULT for each result, and one of engine.BATCH for each batch.
+// the settings, and the memory's bytes. The reply is three tables, each after its count of numbers:
+// a row of engine.RESULT for each result, one of engine.BATCH for each batch, and one of
+// engine.REFINED for each outcome that is refined.
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <deque>
+#include <set>
 #include <utility>
 
 #include "pipes.h"
@@ -109,6 +113,27 @@ class Tally {
     }
 };
 
+// The same of the fractional stage. Its points are the vectors that lie between pixels.
+class FineTally {
+    Number work = 0;
+    std::set<std::array<Number, 3>> candidates;
+
+  public:
+    std::vector<Number> outcomes;
+
+    void add(const Vtop& top) {
+#if FRACTION
+        work += PROBE(fine_work);
+        if (PROBE(fine_valid) && (PROBE(fine_x) | PROBE(fine_y)) % (1 << FRACTION)) {
+            candidates.insert({PROBE(fine_piece), PROBE(fine_x), PROBE(fine_y)});
+        }
+        if (!PROBE(fine_done)) return;
+        outcomes.insert(outcomes.end(), {candidates.size(), std::exchange(work, 0)});
+        candidates.clear();
+#endif
+    }
+};
+
 void reset(Vtop& top, Memory& memory, Stalls& stalls) {
     top.start_valid = top.read_ready = top.data_valid = top.result_ready = 0;
     top.rst = 1;
@@ -141,6 +166,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
     start(top);
     memory.fill();
     Tally tally;
+    FineTally fine;
     std::vector<Number> rows;
     Number results = 0;
     bool ended = false;
@@ -159,6 +185,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
                  " clocks, at block " + std::to_string(results));
         }
         tally.add(top);
+        fine.add(top);
         const bool started = top.start_ready;
         drive(top, 1);
         if (started) top.start_valid = 0;
@@ -168,6 +195,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
     tally.close();
     reply(rows, replies);
     reply(tally.batches, replies);
+    reply(fine.outcomes, replies);
     fflush(replies);
 }
 

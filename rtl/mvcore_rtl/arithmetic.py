@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import C, Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from mvcore_rtl.pipeline import register
 
@@ -18,37 +18,43 @@ def add(a: Value, b: Value, carry: Value | None) -> Value:
     return a + b if carry is None else (Cat(1, a) + Cat(carry, b))[1:]
 
 
-def adders(m: Module, additions: Sequence[Addition], per_chain: int, name: str) -> list[Value]:
-    """Sums of two unsigned numbers of one width and a carry, several to a carry chain.
+def per_chain(terms: int) -> int:
+    """How many adders of an array share a carry chain. On an ECP5 each chain costs four more LUTs,
+    to enter and to leave it. An array that an iCE40 could hold shares none: see `add`."""
+    return 4 if terms >= 64 else 1
+
+
+def adders(
+    m: Module, additions: Sequence[Addition], shared: int, name: str, inverted: bool = False
+) -> list[Value]:
+    """Sums of two unsigned numbers of one width and a carry, so many to a carry chain.
 
     The place between two adders has the upper one's carry on both inputs. So it gives the lower
-    one's top bit, and passes nothing of it on.
+    one's top bit, and passes nothing of it on. If the second numbers are the `inverted` bits of
+    registers, the chain subtracts those, and needs no inverters.
     """
     sums = []
-    for first in range(0, len(additions), per_chain):
-        group = additions[first : first + per_chain]
-        ones = [C(1), *(carry for _, _, carry in group[1:])]
-        lefts = Cat(Cat(one, a) for one, (a, _, _) in zip(ones, group, strict=True))
-        chain = Signal(len(lefts), name=f"{name}_chain{first // per_chain}")
-        m.d.comb += chain.eq((lefts + Cat(Cat(carry, b) for _, b, carry in group))[1:])
+    for first in range(0, len(additions), shared):
+        group = additions[first : first + shared]
+        lefts = Cat(Cat(carry, a) for a, _, carry in group)[1:]
+        rights = Cat(*(Cat(carry, b) for _, b, carry in group), 0)
+        total = Cat(0, lefts) - ~rights if inverted else Cat(1, lefts) + rights
+        chain = Signal(len(lefts) + 1, name=f"{name}_chain{first // shared}")
+        m.d.comb += chain.eq(total[1:])
         sums += [chain.word_select(at, len(chain) // len(group)) for at in range(len(group))]
     return sums
 
 
-def per_chain(differences: int) -> int:
-    """How many adders of an array share a chain. On an ECP5 each chain costs four more LUTs, to
-    enter and to leave it. An array that an iCE40 could hold shares none: see `add`."""
-    return 4 if differences >= 64 else 1
+def distances(m: Module, pairs: Sequence[tuple[Value, Value]], inverted: bool) -> list[Term]:
+    """|a - b| for pairs (a, ~b), with `inverted` as in `adders`.
 
-
-def distances(m: Module, values: Sequence[Value], inverted: Sequence[Value]) -> list[Term]:
-    """The size of each value minus another, whose bits are given inverted. The lowest place is left
-    to logic, which makes the carry that `adders` need."""
-    pairs = list(zip(values, inverted, strict=True))
-    additions = [(a[1:], b[1:], a[0] | b[0]) for a, b in pairs]
-    uppers = adders(m, additions, per_chain(len(pairs)), "differences")
+    Their sum is a - b - 1, whose top bit says that a is the larger. Its lowest place is left to
+    logic, which makes the carry that `adders` need.
+    """
+    additions = [(a[1:], b[1:], a[0] & b[0]) for a, b in pairs]
+    uppers = adders(m, additions, per_chain(len(pairs)) * 2 - 1, "differences", inverted)
     return [
-        magnitude(Cat(a[0] == b[0], upper[:-1], ~upper[-1]))
+        (Cat(a[0] ^ b[0], upper[:-1]) ^ (~upper[-1]).replicate(len(a)), upper[-1])
         for (a, b), upper in zip(pairs, uppers, strict=True)
     ]
 
@@ -62,6 +68,12 @@ def held(m: Module, term: Term, name: str) -> Term:
     """A term one clock later."""
     value, carry = term
     return register(m, value, name), None if carry is None else register(m, carry, f"{name}_carry")
+
+
+def later(m: Module, term: Term, clocks: int, name: str) -> Term:
+    for stage in range(clocks):
+        term = held(m, term, f"{name}_q{stage + 1}")
+    return term
 
 
 def trees(m: Module, terms: list[Term], size: int, name: str) -> list[Term]:

@@ -8,14 +8,16 @@ from mvcore_model.spec.config import Config
 from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
+from mvcore_rtl.fractional import Fractional
 from mvcore_rtl.frames import Frames
 from mvcore_rtl.integer import Integer
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.output import Output
 from mvcore_rtl.pipeline import chain, feed, share
-from mvcore_rtl.probes import integer_probes
+from mvcore_rtl.probes import fractional_probes, integer_probes
 from mvcore_rtl.tiles import Tiles
-from mvcore_rtl.window import Window
+from mvcore_rtl.window import Window, without_apron
+from mvcore_rtl.window.patches import Patches
 from mvcore_rtl.window.ring import Ring
 
 
@@ -39,7 +41,9 @@ class Core(wiring.Component):
             | ({"starved": Out(1)} if counted else {})
         )
         self._integer = Integer(config)
+        self._fractional = Fractional(config) if config.fraction else None
         self.probes = integer_probes(config, self._integer)
+        self.probes |= fractional_probes(self._fractional) if self._fractional else {}
 
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
@@ -62,18 +66,27 @@ class Core(wiring.Component):
         connect(m, flipped(self.data), fetch.data)
         connect(m, fetch.reserve, ring.reserve)
         connect(m, fetch.o, ring.pieces)
-        feed(m, ring.placed, window.pieces, integer.pieces)
+        pieces = without_apron(m, config, ring.placed)
+        feed(m, pieces, window.pieces, integer.pieces)
         connect(m, integer.beats, window.i)
         connect(m, window.ahead, integer.ahead)
         connect(m, window.o, integer.rows)
-        connect(m, integer.release, ring.release)
 
-        # Blocks. A stage that is off is left out; one that refines vectors belongs after `integer`.
+        # Blocks. A stage that is off is left out. The last to read the window releases it.
         stages = [tiles, ring, integer, decide, output]
         if config.coarse:
             m.submodules.coarse_stage = coarse = Coarse(config)
-            feed(m, ring.placed, coarse.pieces)
+            feed(m, pieces, coarse.pieces)
             stages.insert(stages.index(integer), coarse)
+        if fractional := self._fractional:
+            m.submodules.fractional_stage = fractional
+            m.submodules.patches = patches = Patches(config)
+            share(m, "settings", frames.settings, fractional)
+            feed(m, ring.placed, patches.pieces)
+            connect(m, fractional.scans, patches.i)
+            connect(m, patches.o, fractional.rows)
+            stages.insert(stages.index(decide), fractional)
+        connect(m, (fractional or integer).release, ring.release)
         chain(m, *stages)
         connect(m, output.o, flipped(self.result))
 

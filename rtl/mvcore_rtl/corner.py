@@ -13,11 +13,9 @@ from mvcore_rtl.layouts import layouts
 
 def corner_of(m: Module, config: Config, beat: Any, number: int = 0) -> Any:
     """Where a beat starts in the window, for one slice of the lanes, after one clock."""
-    geometry, task, fraction = Geometry(config), beat.task, config.fraction
-    # Between two rows the lanes read the lower one; the upper is the lane's before.
-    down = (task.vector.y + ((1 << fraction) - 1)) >> fraction
-    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, down + config.range_y)
-    across, part = task.vector.x >> fraction, task.site.corners[number]
+    geometry, task = Geometry(config), beat.task
+    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, task.vector.y + config.range_y)
+    across, part = task.vector.x, task.site.corners[number]
     shape = StructLayout({"row": range(geometry.rows), "column": layouts(config).column})
     corner = Signal(shape, reset_less=True)
     m.d.sync += corner.row.eq(part.row + beat.cell.index * config.lanes + down)

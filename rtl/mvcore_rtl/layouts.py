@@ -10,13 +10,15 @@ from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, QUARTERS, WHITE, Config
+from mvcore_model.spec.config import BLOCK, DEPTH, QUARTERS, WHITE, Config
+from mvcore_model.spec.fractional import HADAMARD, refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.parts import GRAIN, cuts, depths
 from mvcore_model.spec.search.fixed import AREA_CENTRES
 from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
+from mvcore_model.spec.shares import CELL, CELLS, SPLITS
 
 PIXELS = BLOCK * BLOCK
 ADDRESS_BITS = 32
@@ -33,45 +35,72 @@ def _only(present: object, layout: StructLayout) -> StructLayout:
     return layout if present else NOTHING
 
 
-class Layouts:
-    """A section for each stage, in the order of the pipeline."""
+class Scores:
+    """Vectors with so many bits below the point, and what is measured of them."""
+
+    def __init__(self, config: Config, fraction: int) -> None:
+        self.vector = within(*(far << fraction for far in config.reach))
+        # A vector with |x| + |y|, which breaks ties.
+        distance = range((sum(config.reach) << fraction) + 1)
+        self.ranked = StructLayout({**self.vector.members, "distance": distance})
+
+        # Samples are compared as unsigned numbers, with their band's weight.
+        weight = max(bands.shifts(config.band_bits)) if config.domain == "wavelet" else 0
+        self.sample = Geometry(config).sample_bits + weight
+        most = config.block**2 * ((1 << self.sample) - 1)
+        worst = 2 * most if fraction and config.satd else most
+        longest_code = 2 * (2 * QUARTERS * max(config.reach)).bit_length() + 1
+        dearest = worst + 2 * longest_code * MAX_LAMBDA * config.rate_cost
+        self.sad, self.cost = Shape.cast(range(worst + 1)), Shape.cast(range(dearest + 1))
+        self.variance = Shape.cast(range(PIXELS * WHITE**2 * config.moments + 1))  # times 256
+        total = range(-most, most + 1) if config.moments else 0
+        self.sums = StructLayout({"sad": self.sad, "total": total, "squares": self.variance})
+
+        self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
+        # A candidate whose cost is its variance.
+        self.varied = StructLayout({**self.best.members, "cost": self.variance})
+        # The best of all that was scored for a part.
+        self.leaders = StructLayout(
+            {
+                "by_cost": self.best,
+                "variance": self.variance,  # of that one
+                "by_variance": _only(config.metric == "variance", self.varied),
+                "own_variance": self.variance,  # of the block itself
+            }
+        )
+        # A block's best shared split. Its cost is that of its parts, and the charge.
+        total = range(CELLS * dearest + 2**17)
+        split = {"kind": range(len(SPLITS)), "charge": total, "cost": total}
+        split_layout = StructLayout({**split, "parts": ArrayLayout(self.best, CELLS)})
+        self.split = _only(config.shared, split_layout)
+        self.outcome = NOTHING  # `Layouts` adds the rest of it
+
+
+class Layouts(Scores):
+    """A section for each stage, in the order of the pipeline. Up to the integer stage all vectors
+    are whole pixels. `fine` has the scores of the stages after it."""
 
     def __init__(self, config: Config) -> None:
+        super().__init__(config, 0)
+        self.fine = Scores(config, config.fraction)
         geometry = Geometry(config)
-        self._numbers(config, geometry)
+        self._numbers(config)
         self._fetch(config, geometry)
         self._tiles(config, geometry)
         self._coarse(config)
         self._parts(config, geometry)
         self._rounds(config)
         self._jobs(config, geometry)
-        self._winners(config)
+        self._outcomes(config)
+        self._passes(config)
         self._results(config)
 
-    def _numbers(self, config: Config, geometry: Geometry) -> None:
-        # Searches and neighbours count in whole pixels; the rest has `config.fraction` more bits.
-        fraction, reach = config.fraction, max(config.reach)
-        self.integer = within(*config.reach)
-        self.vector = within(*(far << fraction for far in config.reach))
-        # A vector with |x| + |y|, which breaks ties.
-        distance = range((sum(config.reach) << fraction) + 1)
-        self.ranked = StructLayout({**self.vector.members, "distance": distance})
+    def _numbers(self, config: Config) -> None:
         # The legal vectors of a part, inclusive, and the widest ring of a pattern that it scores.
-        widest = 2 * reach + max(cut.margin for cut in cuts(config))
+        widest = 2 * max(config.reach) + max(cut.margin for cut in cuts(config))
         radius = range(widest + 1) if config.adaptive_range else 0
-        self.limits = StructLayout({"low": self.integer, "high": self.integer, "radius": radius})
-
-        # Samples are compared as unsigned numbers, with their band's weight.
-        weight = max(bands.shifts(config.band_bits)) if config.domain == "wavelet" else 0
-        self.sample = geometry.sample_bits + weight
-        most = config.block**2 * ((1 << self.sample) - 1)
-        longest_code = 2 * (2 * QUARTERS * reach).bit_length() + 1
-        self.sad = Shape.cast(range(most + 1))
-        self.cost = Shape.cast(range(most + 2 * longest_code * MAX_LAMBDA * config.rate_cost + 1))
-        self.variance = Shape.cast(range(PIXELS * WHITE**2 * config.moments + 1))  # times 256
+        self.limits = StructLayout({"low": self.vector, "high": self.vector, "radius": radius})
         self.threshold = Shape.cast(range(MAX_THRESHOLD + 1 if config.search == "adaptive" else 0))
-        total = range(-most, most + 1) if config.moments else 0
-        self.sums = StructLayout({"sad": self.sad, "total": total, "squares": self.variance})
 
     def _fetch(self, config: Config, geometry: Geometry) -> None:
         self.settings = StructLayout(widths(config))
@@ -82,7 +111,7 @@ class Layouts:
         self.piece = StructLayout(
             {
                 "samples": ArrayLayout(geometry.sample_bits, geometry.piece),
-                "row": range(geometry.rows),
+                "row": range(geometry.fetched_rows),
                 "plane": range(geometry.planes),
                 "ends_row": 1,
                 "ends_strip": 1,
@@ -117,7 +146,7 @@ class Layouts:
         )
 
     def _coarse(self, config: Config) -> None:
-        self.seeds = StructLayout(dict.fromkeys(SEEDS if config.coarse else (), self.integer))
+        self.seeds = StructLayout(dict.fromkeys(SEEDS if config.coarse else (), self.vector))
         self.seeded = StructLayout(
             self.block.members | ({"seeds": self.seeds} if config.coarse else {})
         )
@@ -126,7 +155,7 @@ class Layouts:
         # What a search is told: seeds and neighbours' vectors, or `adaptive`'s primary area.
         plan, grains = config.plan, config.block // GRAIN
         self.hints = StructLayout(
-            dict.fromkeys((*plan.neighbours, *plan.seeds) if plan.rows else (), self.integer)
+            dict.fromkeys((*plan.neighbours, *plan.seeds) if plan.rows else (), self.vector)
             | {
                 "area": _only(
                     plan.engine == "adaptive",
@@ -135,7 +164,7 @@ class Layouts:
             }
             | {"threshold": self.threshold}
         )
-        predictor = _only(config.predicts, self.integer)
+        predictor = _only(config.predicts, self.vector)
         self.hinted = StructLayout(
             {**self.block.members, "hints": self.hints, "predictor": predictor}
         )
@@ -144,9 +173,8 @@ class Layouts:
         self.rectangle = StructLayout(
             dict.fromkeys("xy", range(grains)) | dict.fromkeys("wh", range(grains + 1))
         )
-        # A beat's place in its part. With half pixels, index -1 reads the row above a group of
-        # columns, for a candidate that lies between two rows.
-        indices = range(-geometry.apron, config.block // config.lanes)
+        # A beat's place in its part.
+        indices = range(config.block // config.lanes)
         self.cell = StructLayout({"index": indices, "group": range(config.block // BLOCK)})
         # How the array covers a part.
         self.cover = StructLayout(
@@ -157,13 +185,15 @@ class Layouts:
             }
         )
         # Where a part's samples lie: in the window, for each slice of the lanes, and in the array.
-        corner = {
-            "row": range(config.tile[1] if config.shaped or config.tile_rows > 1 else 0),
-            "column": self.column,
-        }
+        self.corner = StructLayout(
+            {
+                "row": range(config.tile[1] if config.shaped or config.tile_rows > 1 else 0),
+                "column": self.column,
+            }
+        )
         self.site = StructLayout(
             {
-                "corners": ArrayLayout(StructLayout(corner), geometry.slices),
+                "corners": ArrayLayout(self.corner, geometry.slices),
                 "rectangle": _only(config.shaped, self.rectangle),
                 "cover": _only(config.shaped, self.cover),
             }
@@ -191,15 +221,13 @@ class Layouts:
         self.label = Shape.cast(range(plan.labels))
         self.mode = Shape.cast(range(len(plan.modes)))
         self.state = Shape.cast(range(plan.done + 1))
-        self._fractional = int(config.fraction > 0)  # the half-pixel step
         # A pattern around a centre; `report` if the search will wait for the winner.
         self.ask = StructLayout(
             {
-                "centre": self.integer,
+                "centre": self.vector,
                 "pattern": range(len(plan.patterns) + 1),
                 "tag": range(plan.tags),
                 "report": 1,
-                "fractional": self._fractional,
             }
         )
         # Where slots take turns, one that `ends` is no round, but says that no more will come.
@@ -222,16 +250,14 @@ class Layouts:
         farthest = max(
             1, *(abs(n) for members in plan.patterns for one in members for n in one[:2])
         )
-        self.reach = within(*(far + farthest << config.fraction for far in config.reach))
-        common = {"fractional": self._fractional, "note": self.note}
-        self.member = StructLayout({"vector": self.reach, **common, **self._limited})
+        self.reach = within(*(far + farthest for far in config.reach))
+        self.member = StructLayout({"vector": self.reach, "note": self.note, **self._limited})
         self.candidate = StructLayout(
-            {"vector": self.ranked, "scored": 1, **common, **self._context}
+            {"vector": self.ranked, "scored": 1, "note": self.note, **self._context}
         )
 
     def _jobs(self, config: Config, geometry: Geometry) -> None:
-        task = {"kind": Kind, "vector": self.ranked, "fractional": self._fractional}
-        task["note"] = self.note
+        task = {"kind": Kind, "vector": self.ranked, "note": self.note}
         # The sums of the beats that were done before, under elimination.
         none = StructLayout(dict.fromkeys(self.sums.members, 0))
         base = none if config.eliminate == "none" else self.sums
@@ -240,59 +266,82 @@ class Layouts:
         self.job = StructLayout({"task": self.task, "first": self.cell, "single": 1})
         self.beat = StructLayout({"task": self.task, "cell": self.cell, "first": 1, "last": 1})
 
-        def rows(columns: int) -> StructLayout:
-            lane = ArrayLayout(ArrayLayout(self.sample, columns), geometry.slices)
-            return StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, config.lanes)})
+        lane = ArrayLayout(ArrayLayout(self.sample, BLOCK // geometry.slices), geometry.slices)
+        self.rows = StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, config.lanes)})
+        # With shared partitions it has the SAD of each 8x8 cell.
+        cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.shared)
+        self.scored = StructLayout({**task, "sums": self.sums, "cost": self.cost, "cells": cells})
+        self.varied_job = StructLayout({**self.scored.members, "cost": self.variance})
 
-        self.raw_rows = rows(BLOCK // geometry.slices + geometry.apron)
-        self.rows = rows(BLOCK // geometry.slices)
-        self.scored = StructLayout({**task, "sums": self.sums, "cost": self.cost})
-
-    def _winners(self, config: Config) -> None:
-        self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
+    def _outcomes(self, config: Config) -> None:
         # A tag's best, as a search sees it.
         self.winner = StructLayout(
             {
                 "found": 1,
-                "vector": self.integer,
+                "vector": self.vector,
                 "cost": self.cost,
                 "label": self.label,
                 "spent": int(config.budgeted),
             }
         )
-        # A candidate whose cost is its variance.
-        self.varied = StructLayout({**self.best.members, "cost": self.variance})
-        # The best of all that was scored for a part.
-        self.leaders = StructLayout(
+        # What leaves the integer stage, and what the fractional stage makes of it.
+        known = {"position": self.position, "unit": self.unit, "mode": self.mode}
+        known |= {"rectangle": self.site["rectangle"].shape}
+        known |= {
+            name: self.part[name].shape for name in ("predictor", "limits") if config.fraction
+        }
+        more = {"slot": self.slot, "threshold": self.threshold}
+        more |= {"corner": _only(config.fraction, self.corner)}
+        self.outcome = StructLayout({**known, "leaders": self.leaders, "split": self.split, **more})
+        refined = StructLayout({**known, "leaders": self.fine.leaders, "split": self.fine.split})
+        self.fine.outcome = refined if config.fraction else self.outcome
+
+    def _passes(self, config: Config) -> None:
+        built, sides = refinement(config), self.rectangle.members
+        # Which pass of an outcome. Its size is in grains.
+        self.pass_note = StructLayout(
             {
-                "by_cost": self.best,
-                "variance": self.variance,  # of that one
-                "by_variance": _only(config.metric == "variance", self.varied),
-                "own_variance": self.variance,  # of the block itself
+                "piece": range(1 + CELLS * config.shared),
+                "step": range(max(one.step for one in built.programs[0].passes) + 1),
+                "last": 1,
+                "w": sides["w"],
+                "h": sides["h"],
             }
         )
-        # What leaves the integer stage. `integer` is the cost winner before the half-pixel step.
-        self.outcome = StructLayout(
-            {"position": self.position, "slot": self.slot, "unit": self.unit}
-            | {"rectangle": self.site["rectangle"].shape, "threshold": self.threshold}
-            | {"leaders": self.leaders, "mode": self.mode}
-            | {"integer": self.integer, "integer_cost": self.cost}
+        # One row of a strip, as it goes through the patch, the filter and the array.
+        self.line = StructLayout(
+            {
+                "note": self.pass_note,
+                "centre": self.fine.vector,
+                "first": 1,  # of its pass
+                "last": 1,
+                "scored": 1,  # the rows before only fill the filter
+                "phase": range(HADAMARD),  # which row of a transform
+                "narrow": int(config.shaped and built.width > GRAIN),  # only a grain is used
+            }
+        )
+        # With its place in the window, but for the centre.
+        rows = range(config.tile[1] + built.taps)
+        self.scan = StructLayout({"line": self.line, "row": rows, "column": self.column})
+        samples = {"reference": built.width + built.taps, "current": built.width}
+        self.patch_row = StructLayout(
+            {"line": self.line} | {name: ArrayLayout(DEPTH, n) for name, n in samples.items()}
         )
 
     def _results(self, config: Config) -> None:
         decides = config.decision != "none"
         self.verdict = StructLayout(
-            {"rectangle": self.site["rectangle"].shape, "vector": self.vector, "sad": self.sad}
-            | {"mode": self.mode, "intra": int(decides)}
+            {"rectangle": _only(config.sized, self.rectangle), "vector": self.fine.vector}
+            | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
         )
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
-        tiles, (mvx, mvy) = config.tiles(*config.max_size), self.vector.members.values()
+        tiles, (mvx, mvy) = config.tiles(*config.max_size), self.fine.vector.members.values()
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         self.result = StructLayout(
             {"x": x, "y": y}
-            | (dict.fromkeys("wh", range(config.block + 1)) if config.shaped else {})
-            | {"mvx": mvx, "mvy": mvy, "sad": self.sad, "mode": self.mode}
+            | (dict.fromkeys("wh", range(config.block + 1)) if config.sized else {})
+            | {"mvx": mvx, "mvy": mvy, "sad": self.fine.sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}
         )
@@ -318,6 +367,6 @@ def rectangle_of(config: Config, payload: Any) -> Any:
     return carried_or(payload.rectangle, layouts(config).rectangle, w=side, h=side)
 
 
-def integer_of(config: Config, vector: Any) -> Value:
-    """A vector, rounded down to whole pixels."""
-    return Cat(vector.x[config.fraction :], vector.y[config.fraction :])
+def unranked(vector: Any) -> Value:
+    """A vector without its distance."""
+    return Cat(vector.x, vector.y)

@@ -1,13 +1,13 @@
-"""The one order, in hardware."""
+"""Comparisons: the one order, and the median."""
 
 from typing import Any
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_rtl.pipeline import flow
+from mvcore_rtl.pipeline import flow, register
 
 
 def _key(entry: Any) -> Value:
@@ -41,3 +41,10 @@ class Minimum(wiring.Component):
         with m.If(self.wins):
             m.d.sync += best.eq(self.i.p)
         return m
+
+
+def median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
+    """The middle one of three values, which are compared a clock before they are picked."""
+    (a, b, c), pairs = late, {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
+    ab, bc, ac = (register(m, early[i] < early[j], f"{axis}_{n}") for n, (i, j) in pairs.items())
+    return Mux(ab == bc, b, Mux(ab == ac, c, a))

@@ -116,6 +116,13 @@ def select(m: Module, index: Value, values: Sequence[Any], shape: Any, name: str
     return chosen
 
 
+def halve(index: Value, values: Sequence[Any]) -> Any:
+    """`select` among a power of two of values, as a tree of multiplexers. Four take two LUTs."""
+    for bit in index:
+        values = [Mux(bit, odd, even) for even, odd in zip(values[::2], values[1::2], strict=True)]
+    return values[0]
+
+
 def pick(one_hot: Value, values: Sequence[Any]) -> Value:
     """The value whose bit is set."""
     return reduce(or_, (Mux(bit, value, 0) for bit, value in zip(one_hot, values, strict=True)))

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from amaranth import C, Mux, Value, signed
+from amaranth import C, Mux, Value
 
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
+from mvcore_rtl.fractional import Fractional
 from mvcore_rtl.integer import Integer, cells
 from mvcore_rtl.layouts import rectangle_of
 
@@ -26,6 +27,23 @@ def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
     return probes
 
 
+def fractional_probes(fractional: Fractional) -> dict[str, Value]:
+    """Its rows, each legal candidate with its cost, and the end of each outcome."""
+    weighed, winners = fractional.judge.weighed, fractional.judge.o
+    note = weighed.p.note
+    return {
+        "fine_opens": fractional.i.valid & fractional.i.ready,
+        "fine_scanning": fractional.sequencer.scanning,
+        "fine_valid": weighed.valid,
+        "fine_piece": note.piece + C(0, 1),
+        "fine_x": weighed.p.vector.x,
+        "fine_y": weighed.p.vector.y,
+        "fine_cost": weighed.p.cost,
+        "fine_work": Mux(weighed.valid, note.w * note.h * GRAIN**2, 0),
+        "fine_done": winners.valid & winners.p.note.last,
+    }
+
+
 def _job_probes(config: Config, beats: Any) -> dict[str, Value]:
     """The beats on their way to the window."""
     task, cell = beats.p.task, beats.p.cell
@@ -41,7 +59,7 @@ def _job_probes(config: Config, beats: Any) -> dict[str, Value]:
         "job_part": where[:31],
         "job_x": task.vector.x,
         "job_y": task.vector.y,
-        "job_beat": cell.index + C(0, signed(1)),
+        "job_beat": cell.index + C(0, 1),
         "busy": busy,
         "scoring": busy | bounding,
         "work": Mux(busy, work, Mux(bounding, BOUND_WORK, 0)),

@@ -45,11 +45,8 @@ class Scan:
     def banks(self) -> int:
         """The fewest that keep pace with the search, or else that take a whole row in a clock."""
         pace = (self.config.plan.candidates + _OVERHEAD) * self.config.beats
-        for banks in range(2, self.words):
-            runs = self._runs(banks)
-            if self.words % banks == 0 and (self._clocks(runs) <= pace or runs == 1):
-                return banks
-        return self.words
+        most = 2 * self.margin + 1
+        return next((n for n in range(2, most) if self._clocks(self._runs(n)) <= pace), most)
 
     @cached_property
     def run(self) -> int:

@@ -59,7 +59,7 @@ def own_clocks(config: Config) -> float:
 
 def idle_probes(config: Config) -> dict[str, int]:
     """Each probe's value on the clocks on which nothing happens to it."""
-    idle = dict.fromkeys(("opens", "scanning", "valid", "work"), 0)
+    idle = dict.fromkeys(("opens", "scanning", "valid", "work", "done"), 0)
     idle |= dict.fromkeys(("piece", "x", "y", "cost"), ANY)
     return {f"probe_fine_{name}": value for name, value in idle.items() if config.fraction}
 
@@ -81,6 +81,7 @@ def _show(
     span.put(taken, probe_fine_opens=1)
     for number in np.unique(programs):
         (passes, sizes, ends), ours = built.programs[number], programs == number
+        span.put(taken[ours] + ends[-1] + built.latency.decided - 1, probe_fine_done=1)
         for (piece, step, _), end in zip(passes, ends, strict=True):
             (w, h), last = sizes[piece], taken[ours] + end
             span.hold(last + 1 - built.rows(w, h), last + 1, probe_fine_scanning=1)

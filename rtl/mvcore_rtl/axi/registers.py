@@ -89,9 +89,9 @@ class Setting(Register):
 RESULT = _packed(
     ("x", 16, "the block's left column, in pixels"),
     ("y", 16, "its top row"),
-    ("mvx", 16, "the vector, to the right: in half pixels if the core has them, else in pixels"),
+    ("mvx", 16, "the vector, to the right: in the core's unit: pixels, half or quarter pixels"),
     ("mvy", 16, "the vector, downwards"),
-    ("sad", 32, "the sum of absolute differences at the vector, without the rate cost"),
+    ("sad", 32, "the SAD at the vector, or its SATD, without the rate cost"),
     ("w", 8, "the block's width"),
     ("h", 8, "its height"),
     ("mode", 8, f"how the search ended; {ABORTED} marks the word that closes an aborted frame"),
@@ -227,6 +227,9 @@ OPTIONS2 = Register(
         ("tile_rows", 3, "rows of blocks in a tile; results come tile by tile"),
         ("coarse", 1, "the coarse stage"),
         ("burst_bytes", 9, "the most bytes in a burst"),
+        ("quarter_pixels", 1, "vectors are in quarter pixels"),
+        ("satd", 1, "the fractional stage measures by SATD"),
+        ("shared", 1, "shared partitions"),
     ),
 )
 
@@ -314,7 +317,7 @@ def constants(config: Config) -> dict[Register, int]:
             half_pixels=config.subpel == "half",
             rate_cost=config.rate_cost,
             budgeted=config.budgeted,
-            symmetric=config.partitions != "none",
+            symmetric=config.cuts_units,
             asymmetric=config.partitions == "all",
             adaptive_range=config.adaptive_range,
             overlap=config.overlap,
@@ -326,6 +329,9 @@ def constants(config: Config) -> dict[Register, int]:
             tile_rows=config.tile_rows,
             coarse=config.coarse,
             burst_bytes=config.burst_bytes,
+            quarter_pixels=config.subpel == "quarter",
+            satd=config.satd,
+            shared=config.shared,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

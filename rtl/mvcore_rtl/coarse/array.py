@@ -36,8 +36,8 @@ class CoarseArray(wiring.Component):
                 m.d.sync += row.eq(inverted[lane - 1])
 
         places = list(product(range(len(self.o.p.costs)), range(SIDE), range(SIDE)))
-        theirs = [lanes[lane][at + x] for at, lane, x in places]
-        sizes = distances(m, theirs, [inverted[lane][x] for _, lane, x in places])
+        pairs = [(lanes[lane][at + x], inverted[lane][x]) for at, lane, x in places]
+        sizes = distances(m, pairs, inverted=False)
         sizes = [held(m, size, f"size{at}") for at, size in enumerate(sizes)]
         for at, (total, carry) in enumerate(trees(m, sizes, SIDE * SIDE, "sad")):
             cost = self.o.p.costs[at]

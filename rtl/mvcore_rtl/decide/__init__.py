@@ -3,10 +3,13 @@
 from mvcore_model.spec.config import Config
 from mvcore_rtl.decide.base import Decide
 from mvcore_rtl.decide.blocks import ByCost, ByMoments
+from mvcore_rtl.decide.split import WholeOrSplit
 from mvcore_rtl.decide.tiling import Tiling
 
 
 def decide_for(config: Config) -> Decide:
-    if config.partitions != "none":
+    if config.shared:
+        return WholeOrSplit(config)
+    if config.cuts_units:
         return Tiling(config)
     return ByMoments(config) if config.moments else ByCost(config)

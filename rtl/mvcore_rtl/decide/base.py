@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill
+from mvcore_rtl.pipeline import carry, fill
 
 
 class Decide(wiring.Component):
@@ -19,7 +19,7 @@ class Decide(wiring.Component):
         super().__init__(
             {
                 "settings": In(shapes.settings),
-                "i": In(stream.Signature(shapes.outcome)),
+                "i": In(stream.Signature(shapes.fine.outcome)),
                 "o": Out(stream.Signature(shapes.decided)),
             }
         )
@@ -28,6 +28,7 @@ class Decide(wiring.Component):
 def choose(verdict: Any, outcome: Any, winner: Any) -> list[Any]:
     """Assignments that make one of an outcome's leaders the verdict."""
     return [
-        *fill(verdict, rectangle=outcome.rectangle, mode=outcome.mode, sad=winner.sums.sad),
+        *carry(verdict, outcome),
+        verdict.sad.eq(winner.sums.sad),
         *fill(verdict.vector, x=winner.vector.x, y=winner.vector.y),
     ]

@@ -36,7 +36,7 @@ class ByMoments(Decide):
             m.d.sync += [self.o.valid.eq(0), full.eq(0)]
 
         leaders = outcome.leaders
-        chosen = Signal(layouts(config).varied, reset_less=True)
+        chosen = Signal(layouts(config).fine.varied, reset_less=True)
         winner = leaders.by_cost
         m.d.sync += fill(chosen, vector=winner.vector, sums=winner.sums, cost=leaders.variance)
         if config.metric == "variance":

@@ -25,7 +25,7 @@ class Tiling(Decide):
         m, shapes = Module(), layouts(self._config)
         sizes, most = depths(self._config), most_results(self._config)
         # Four quarters have four rate costs and a charge, on top of the SAD that one part can have.
-        total = shapes.cost.width + 2
+        total = shapes.fine.cost.width + 2
         state = StructLayout({"cost": total, "pair": 1, "quarters": total, "mark": range(most + 1)})
         units = Array(Signal(state, name=f"unit{at}", reset_less=True) for at in range(sizes))
         count = Signal(state["mark"].shape)
@@ -57,7 +57,7 @@ class Tiling(Decide):
         """Keep the cheapest of a unit's own cuts. Gives the latest part."""
         shapes, charge, outcome = layouts(self._config), self.settings.split_cost, self.i.p
         part = {"position": shapes.position, "unit": shapes.unit, "verdict": shapes.verdict}
-        latest = Signal(StructLayout({**part, "cost": shapes.cost}), reset_less=True)
+        latest = Signal(StructLayout({**part, "cost": shapes.fine.cost}), reset_less=True)
         with m.If(taken):
             m.d.sync += [*carry(latest, outcome), latest.cost.eq(outcome.leaders.by_cost.cost)]
             m.d.sync += choose(latest.verdict, outcome, outcome.leaders.by_cost)

@@ -43,8 +43,9 @@ class Addresses(wiring.Component):
         config, settings, burst = self._config, self.settings, self.i.p
         geometry = Geometry(config)
 
-        is_current = burst.row >= geometry.reference_rows
-        above = Mux(is_current, geometry.reference_rows, config.range_y)
+        first_current = geometry.fetched_rows - config.tile[1]
+        is_current = burst.row >= first_current
+        above = Mux(is_current, first_current, config.range_y + geometry.apron)
         y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
         current = register(m, is_current, "current")
 

@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from mvcore_model.spec.config import Config
 from mvcore_rtl.integer.bounds import Bounds
 from mvcore_rtl.integer.collector import Collector
-from mvcore_rtl.integer.interpolator import Interpolator
 from mvcore_rtl.integer.neighbours import Neighbours
+from mvcore_rtl.integer.queue import Queue
 from mvcore_rtl.integer.sad_array import SadArray
 from mvcore_rtl.integer.selector import Selector
 from mvcore_rtl.integer.slot import Slot
@@ -19,7 +19,7 @@ from mvcore_rtl.pipeline import feed, flow, new_flow, share, transfers
 
 class Integer(wiring.Component):
     """Takes a batch of blocks, each into its slot, and gives an outcome for each block or part, in
-    order. It takes the next batch from the clock after the last outcome, since that batch's
+    order. It takes the next batch from the clock after the last has left its slot, since that batch's
     neighbours are this one's winners. It is `starved` while it waits for a block of the frame.
 
     It reads the window through `beats`, `ahead` and `rows`, and `release`s each tile that it is
@@ -38,7 +38,7 @@ class Integer(wiring.Component):
                 "pieces": In(flow(shapes.placed)),
                 "beats": Out(flow(shapes.beat)),
                 "ahead": In(flow(shapes.beat)),
-                "rows": In(flow(shapes.raw_rows)),
+                "rows": In(flow(shapes.rows)),
                 "release": Out(flow(shapes.position)),
             }
         )
@@ -51,10 +51,11 @@ class Integer(wiring.Component):
         m.submodules.walker = walker = walker_for(config)
         m.submodules.selector = selector = self.selector
         m.submodules.collector = collector = Collector(config)
-        share(m, "settings", self.settings, neighbours, walker, selector, *self.slots)
+        m.submodules.queue = queue = Queue(config)
+        share(m, "settings", self.settings, neighbours, walker, selector, queue, *self.slots)
         share(m, "begin", self.begin, neighbours)
 
-        self._admit(m, walker.i)
+        self._admit(m, walker.i, collector.o)
         feed(m, transfers(m, self.i, "admitted"), neighbours.i)
         connect(m, neighbours.o, walker.hinted)
         connect(m, walker.loads, selector.loads)
@@ -66,41 +67,38 @@ class Integer(wiring.Component):
                 connect(m, theirs, ours)
             connect(m, selector.leaders[number], slot.leaders)
             connect(m, slot.o, collector.i[number])
-        connect(m, collector.o, flipped(self.o))
+        connect(m, collector.o, queue.i)
+        connect(m, queue.o, flipped(self.o))
+        feed(m, selector.costs, queue.costs)
         # To learn an outcome twice does no harm, and the handshake comes late in its clock.
-        feed(m, new_flow(m, self.o.valid, self.o.p, "offered"), neighbours.outcomes)
-        feed(m, transfers(m, self.o, "handed"), walker.outcomes)
+        feed(m, new_flow(m, collector.o.valid, collector.o.p, "offered"), neighbours.outcomes)
+        feed(m, transfers(m, collector.o, "handed"), walker.outcomes)
         self._connect_array(m)
         return m
 
-    def _admit(self, m: Module, blocks: stream.Interface) -> None:
+    def _admit(self, m: Module, blocks: stream.Interface, outcomes: stream.Interface) -> None:
         """Let one batch in at a time."""
         full = Signal()
         m.d.comb += [blocks.valid.eq(self.i.valid & ~full), blocks.p.eq(self.i.p)]
         m.d.comb += self.i.ready.eq(blocks.ready & ~full)
-        coming, going = self.i.p.position, self.o.p.position
+        coming, going = self.i.p.position, outcomes.p.position
         fills = self.i.valid & self.i.ready & coming.ends_batch
-        handed = self.o.valid & self.o.ready
+        handed = outcomes.valid & outcomes.ready
         m.d.sync += full.eq(fills | full & ~(handed & going.ends_batch))
         m.d.comb += [self.release.valid.eq(handed & going.ends_tile), self.release.p.eq(going)]
 
         expects = Signal()
-        ends_frame = self.o.valid & going.ends_batch & going.edges.right & going.edges.bottom
+        ends_frame = outcomes.valid & going.ends_batch & going.edges.right & going.edges.bottom
         m.d.sync += expects.eq(self.begin | expects & ~ends_frame)
         m.d.comb += self.starved.eq((self.begin | expects) & ~full & ~self.i.valid)
 
     def _connect_array(self, m: Module) -> None:
         """From the selector's beats, through the window, back to its sums."""
-        config, selector, ahead, rows = self._config, self.selector, self.ahead, self.rows
+        config, selector = self._config, self.selector
         feed(m, selector.beats, self.beats)
-        if config.fraction:
-            m.submodules.interpolator = interpolator = Interpolator(config)
-            feed(m, ahead, interpolator.ahead_i)
-            feed(m, rows, interpolator.i)
-            ahead, rows = interpolator.ahead_o, interpolator.o
         m.submodules.sad_array = sad_array = SadArray(config)
-        feed(m, ahead, sad_array.ahead)
-        feed(m, rows, sad_array.i)
+        feed(m, self.ahead, sad_array.ahead)
+        feed(m, self.rows, sad_array.i)
         connect(m, selector.offsets, sad_array.offsets)
         connect(m, sad_array.o, selector.sums)
         if config.eliminate == "sums":

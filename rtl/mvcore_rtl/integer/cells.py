@@ -5,7 +5,6 @@ from typing import Any
 from amaranth import Module, Mux, Signal, Value
 
 from mvcore_model.spec.config import BLOCK, Config
-from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import carried_or, layouts
 from mvcore_rtl.pipeline import fill
@@ -39,19 +38,13 @@ def cover_of(config: Config, site: Any) -> Any:
     return carried_or(site.cover, shape, last={"index": config.beats - 1}, **everything)
 
 
-def top_index(config: Config, task: Any) -> Value:
-    """Where a candidate starts each group. Between two rows it first reads the one above."""
-    between_rows = task.fractional.any() & task.vector.y[: config.fraction].any()
-    return Mux(between_rows, -Geometry(config).apron, 0)
-
-
-def following(m: Module, cover: Any, cell: Any, top: Any = 0) -> Any:
-    """The cell after another. A new group of columns starts at the index `top`."""
+def following(m: Module, cover: Any, cell: Any) -> Any:
+    """The cell after another."""
     after = Signal(cell.shape(), name="next_cell")
     m.d.comb += fill(after, index=cell.index + 1, group=cell.group)
     if len(cell.group):
         with m.If(cell.index == cover.last.index):
-            m.d.comb += fill(after, index=top, group=cell.group + 1)
+            m.d.comb += fill(after, index=0, group=cell.group + 1)
     return after
 
 
@@ -59,4 +52,4 @@ def used(cover: Any, cell: Any, lane: int, column: int) -> Value:
     """Whether a place in the array holds a pixel of the part."""
     across = (cell.group != cover.last.group) | cover.last_columns[column // GRAIN]
     down = (cell.index != cover.last.index) | cover.last_lanes[lane // GRAIN]
-    return across & down & (cell.index >= 0)
+    return across & down

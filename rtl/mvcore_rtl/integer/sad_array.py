@@ -1,5 +1,6 @@
 """The SAD array: `lanes` rows of 16 differences on every clock, summed over a job's beats."""
 
+from itertools import product
 from typing import Any, NamedTuple
 
 from amaranth import C, Cat, Module, Mux, Signal, Value
@@ -12,7 +13,8 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
-from mvcore_rtl.arithmetic import Term, add, distances, held, magnitude, square, tree
+from mvcore_model.spec.shares import CELL, CELLS
+from mvcore_rtl.arithmetic import Term, add, distances, held, magnitude, square, tree, trees
 from mvcore_rtl.integer import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, new_flow, pulse, register
@@ -22,8 +24,14 @@ class Pair(NamedTuple):
     """What one subtractor takes."""
 
     theirs: Value
-    inverted: Value  # the block's own sample, with its bits inverted
+    ours: Value
     used: Value  # whether the part has a pixel here
+
+
+def _by_cell(lanes: list[list[Pair]]) -> list[Pair]:
+    """A beat's pairs, with those of each 8x8 cell side by side."""
+    corners = product(range(0, len(lanes), CELL), range(0, BLOCK, CELL))
+    return [pair for y, x in corners for lane in lanes[y : y + CELL] for pair in lane[x : x + CELL]]
 
 
 class SadArray(wiring.Component):
@@ -48,9 +56,12 @@ class SadArray(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
         taken = follow(m, new_flow(m, self.i.valid, self.i.p.beat, "beat"), "taken")
-        pairs = [pair for lane in range(config.lanes) for pair in self._lane(m, lane, taken)]
-        totals = {name: tree(m, terms, name) for name, terms in self._terms(m, pairs).items()}
+        lanes = [self._lane(m, lane, taken) for lane in range(config.lanes)]
+        terms = self._terms(m, _by_cell(lanes))
         summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
+        if config.shared:
+            terms["sad"] = self._sum_cells(m, terms["sad"], summed)
+        totals = {name: tree(m, some, name) for name, some in terms.items()}
 
         def accumulate(target: Value, start: Any, term: Term) -> None:
             so_far = Signal(target.shape())
@@ -70,16 +81,34 @@ class SadArray(wiring.Component):
         m.d.comb += fill(self.o.p, sums=sums, cost=cost if config.rate_cost else sums.sad)
         return m
 
+    def _sum_cells(self, m: Module, sizes: list[Term], summed: Any) -> list[Term]:
+        """The SAD of each 8x8 cell, tapped from the tree before its last clock. Gives the terms of
+        that clock."""
+        lanes, at_once = self._config.lanes, 2 * -(-self._config.lanes // CELL)
+        clocks = ((len(sizes) // at_once).bit_length() - 1) // 2
+        parts = trees(m, sizes, 4**clocks, "cell_sad")
+        row, each = summed.p.cell.index * lanes, len(parts) // at_once
+        for number, cell in enumerate(self.o.p.cells):
+            own = parts[number % at_once * each :][:each]
+            name = f"cell{number}"
+            term = tree(m, own, name) if each > 1 else held(m, own[0], name)
+            total = Signal.like(cell, reset_less=True, name=f"{name}_sum")
+            so_far = Signal.like(cell, name=f"{name}_so_far")
+            m.d.comb += [cell.eq(total), so_far.eq(Mux(row % CELL == 0, 0, total))]
+            with m.If((row // CELL == number // 2) | (at_once == CELLS)):
+                m.d.sync += total.eq(add(so_far, *term))
+        return parts
+
     def _terms(self, m: Module, pairs: list[Pair]) -> dict[str, list[Term]]:
         """What each difference adds to each sum."""
         if not self._config.moments:
-            sizes = distances(m, [one.theirs for one in pairs], [one.inverted for one in pairs])
+            sizes = distances(m, [(pair.theirs, ~pair.ours) for pair in pairs], inverted=True)
             sizes = [
                 (Mux(pair.used, bits, 0), pair.used & sign)
                 for pair, (bits, sign) in zip(pairs, sizes, strict=True)
             ]
             return {"sad": [held(m, size, f"size{at}") for at, size in enumerate(sizes)]}
-        differences = [pair.theirs - ~pair.inverted for pair in pairs]
+        differences = [pair.theirs - pair.ours for pair in pairs]
         sizes = [held(m, magnitude(d), f"size{at}") for at, d in enumerate(differences)]
         terms: dict[str, list[Term]] = {"sad": [], "total": [], "squares": []}
         late = Latency(self._config).square
@@ -106,12 +135,12 @@ class SadArray(wiring.Component):
         for port, at in ((write, taken.p), (read, self.ahead.p if large else beat)):
             index = at.cell.index[: (indices - 1).bit_length()]
             m.d.comb += port.addr.eq(Cat(index, at.cell.group, at.task.note.slot))
-        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(~theirs.as_value())]
+        m.d.comb += [write.en.eq(taken.valid & loading), write.data.eq(theirs)]
 
-        inverted = row(Mux(loading, ~C(0, row.size), read.data)) if config.moments else read.data
-        inverted = register(m, inverted, f"current{lane}") if large else inverted
+        ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
+        ours = register(m, ours, f"current{lane}") if large else ours
         used: Value = C(-1, BLOCK // GRAIN)
         if config.shaped:
             cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
             used = register(m, Cat(cells.used(cover, beat.cell, lane, at) for at in quads), "used")
-        return [Pair(theirs[at], inverted[at], used[at // GRAIN]) for at in range(BLOCK)]
+        return [Pair(theirs[at], ours[at], used[at // GRAIN]) for at in range(BLOCK)]

@@ -1,22 +1,19 @@
 """A slot: one block or part in flight, with its context and its search."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.latency import Latency
 from mvcore_rtl.integer.search import search_for
-from mvcore_rtl.layouts import integer_of, layouts
-from mvcore_rtl.pipeline import carry, delay, feed, fill, flow, pulse, register
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import carry, feed, fill, flow, register
 
 
 class Slot(wiring.Component):
     """Takes the parts that bear its number, one at a time. Its search may ask for a round from the
     next clock on, and each round leaves with the part's context. The outcome is offered once the
-    search and the half-pixel step are done, and the slot is free a clock after that is taken."""
+    search is done, and the slot is free a clock after that is taken."""
 
     def __init__(self, config: Config, number: int) -> None:
         self._config, self._number, shapes = config, number, layouts(config)
@@ -57,11 +54,8 @@ class Slot(wiring.Component):
             *fill(self.rounds.p, slot=self._number, ends=search.o.valid),
         ]
 
-        done, winner = search.o.valid, self.leaders.p.by_cost
-        if config.fraction:
-            done, winner = self._refine(m, done & self.leaders.valid)
         cut = Cat(one.p.spent for one in self.winners).any()
-        m.d.comb += [self.o.valid.eq(done & self.leaders.valid), *carry(self.o.p, part)]
+        m.d.comb += [self.o.valid.eq(search.o.valid & self.leaders.valid), *carry(self.o.p, part)]
         m.d.comb += fill(
             self.o.p,
             slot=self._number,
@@ -69,29 +63,7 @@ class Slot(wiring.Component):
             threshold=part.hints.threshold,
             leaders=self.leaders.p,
             mode=Mux(cut, len(config.plan.modes) - 1, search.o.p),
-            integer=integer_of(config, winner.vector),
-            integer_cost=winner.cost,
         )
+        if config.fraction:
+            m.d.comb += self.o.p.corner.eq(part.site.corners[0])
         return m
-
-    def _refine(self, m: Module, searched: Value) -> tuple[Value, Any]:
-        """Ask for the half-pixel step. Gives whether that has been done, and the cost winner from
-        before it."""
-        config, leaders = self._config, self.leaders.p
-        refining = Signal()
-        centre, clocks = leaders.by_cost.vector, Latency(config).centre
-        if config.metric == "variance":
-            within_threshold = leaders.by_variance.cost <= self.settings.spread_threshold
-            centre = centre.shape()(Mux(within_threshold, leaders.by_variance.vector, centre))
-        centre = delay(m, integer_of(config, centre), clocks, "centre")
-
-        with m.If(~refining):
-            winner = register(m, leaders.by_cost, "integer_winner")
-        with m.If(pulse(m, searched & ~refining, "searched", clocks) & ~refining):
-            m.d.sync += refining.eq(1)
-            m.d.comb += self.rounds.valid.eq(1)
-        with m.If(self.search.o.valid):
-            m.d.comb += fill(self.rounds.p, centre=centre, tag=0, report=1, fractional=1)
-        with m.If(self.o.valid & self.o.ready):
-            m.d.sync += refining.eq(0)
-        return refining, winner

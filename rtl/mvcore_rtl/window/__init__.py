@@ -1,6 +1,8 @@
 """The window: the part of both frames that the tiles in flight can need."""
 
-from amaranth import Module
+from typing import Any
+
+from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -8,9 +10,21 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, feed, flow, follow, register, select
+from mvcore_rtl.pipeline import delay, feed, flow, follow, new_flow, register, select
 from mvcore_rtl.window.addressing import Reader, Writer
+from mvcore_rtl.window.banks import banks_of
 from mvcore_rtl.window.lanes import Lane
+
+
+def without_apron(m: Module, config: Config, pieces: Any) -> Any:
+    """The pieces of the rows that whole pixels need. Only the patches keep the others."""
+    geometry, row = Geometry(config), pieces.p.row
+    if not (apron := geometry.apron):
+        return pieces
+    below, inner = geometry.reference_rows + apron, Signal.like(pieces.p, name="inner_piece")
+    is_current = row >= below + apron
+    m.d.comb += [inner.eq(pieces.p), inner.row.eq(row - Mux(is_current, 2 * apron, apron))]
+    return new_flow(m, pieces.valid & ((row >= apron) & (row < below) | is_current), inner, "inner")
 
 
 class Window(wiring.Component):
@@ -25,14 +39,17 @@ class Window(wiring.Component):
                 "pieces": In(flow(shapes.placed)),
                 "i": In(flow(shapes.beat)),
                 "ahead": Out(flow(shapes.beat)),
-                "o": Out(flow(shapes.raw_rows)),
+                "o": Out(flow(shapes.rows)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.writer = writer = Writer(self._config)
-        feed(m, self.pieces, writer.i)
+        m.submodules.writer = writer = Writer(banks_of(self._config))
+        m.d.comb += writer.i.valid.eq(self.pieces.valid)
+        m.d.comb += [
+            writer.i.p[name].eq(self.pieces.p[name]) for name in writer.i.p.shape().members
+        ]
         feed(m, follow(m, self.i, "reading", Latency(self._config).window - 1), self.ahead)
         beat = follow(m, self.ahead, "read")
         m.d.comb += [self.o.valid.eq(beat.valid), self.o.p.beat.eq(beat.p)]

@@ -1,6 +1,8 @@
 """From columns and rows of the window to the RAMs and words that hold them."""
 
-from amaranth import Cat, Module, Mux, Signal
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
@@ -9,62 +11,52 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, register, select
-from mvcore_rtl.window.plane import read_layout, write_layout
-
-
-def _banks(geometry: Geometry, first: int) -> list[tuple[int, int]]:
-    """For a run of words from the `first` on: which of them each bank holds, and in which line.
-
-    The number of banks is no power of two, so the hardware looks this up in a table.
-    """
-    numbers = [(bank - first) % geometry.banks for bank in range(geometry.banks)]
-    return [(at, (first + at) // geometry.banks % geometry.lines) for at in numbers]
+from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, look_up, register
+from mvcore_rtl.window.banks import Banks, banks_of
 
 
 class Writer(wiring.Component):
     """Deals a piece's words out to the banks, `Latency.write` clocks later. `planes` says which
     plane is written, for each of the RAMs that the rows are interleaved over."""
 
-    def __init__(self, config: Config) -> None:
-        self._geometry = geometry = Geometry(config)
+    def __init__(self, banks: Banks) -> None:
+        self._banks = banks
         super().__init__(
             {
-                "i": In(flow(layouts(config).placed)),
-                "o": Out(write_layout(config)),
-                "planes": Out(ArrayLayout(geometry.planes, geometry.interleaved)),
+                "i": In(flow(banks.placed)),
+                "o": Out(banks.write),
+                "planes": Out(ArrayLayout(banks.planes, banks.interleaved)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        geometry = self._geometry
-        count, bits = geometry.piece // WORD, WORD * geometry.sample_bits
-        starts = range(0, geometry.ring // WORD, count)
-        entry = StructLayout({"enable": 1, "number": range(count), "line": range(geometry.lines)})
-        shape = ArrayLayout(entry, geometry.banks)
+        m, banks = Module(), self._banks
+        count, bits = banks.piece // WORD, WORD * banks.sample_bits
+        entry = StructLayout({"enable": 1, "number": range(count), "line": range(banks.lines)})
+        shape = ArrayLayout(entry, banks.count)
         table = [
             shape.const(
                 [
                     {"enable": at < count, "number": at % count, "line": line}
-                    for at, line in _banks(geometry, first)
+                    for at, line in banks.run(first + banks.skew)
                 ]
             )
-            for first in starts
+            for first in range(0, banks.words, count)
         ]
-        places = look_up(m, self.i.p.column // geometry.piece, table, shape, "next_places")
+        number = self.i.p.column.shift_right(banks.piece.bit_length() - 1)
+        places = look_up(m, number, table, shape, "next_places")
         places = register(m, places, "places")
         late = follow(m, self.i, "piece")
 
         words = [late.p.samples.as_value().word_select(at, bits) for at in range(count)]
         write = Signal.like(self.o, reset_less=True)
         for bank, place in zip(write.banks, places, strict=True):
-            word = select(m, place.number, words, bits, "word")
+            word = halve(place.number, words)
             m.d.sync += fill(bank, enable=place.enable, line=place.line, word=word)
-        m.d.sync += write.row.eq(late.p.row // geometry.interleaved)
+        m.d.sync += write.row.eq(late.p.row // banks.interleaved)
         m.d.comb += self.o.eq(write)
         for at, planes in enumerate(self.planes):
-            ours = late.valid & (late.p.row % geometry.interleaved == at)
+            ours = late.valid & (late.p.row % banks.interleaved == at)
             m.d.sync += planes.eq(Mux(ours, 1 << late.p.plane, 0))
         return m
 
@@ -80,33 +72,39 @@ class Reader(wiring.Component):
             {
                 "i": In(shapes.beat),
                 "first_ram": Out(range(geometry.interleaved)),
-                "rows": Out(ArrayLayout(write_layout(config)["row"].shape, config.lanes)),
-                "o": Out(read_layout(config)),
+                "rows": Out(ArrayLayout(range(geometry.stored_rows), config.lanes)),
+                "o": Out(banks_of(config).read),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        geometry, corner = Geometry(self._config), corner_of(m, self._config, self.i, self._number)
-        rams, word = geometry.interleaved, corner.column // WORD
+        corner = corner_of(m, self._config, self.i, self._number)
+        rams = Geometry(self._config).interleaved
         m.d.comb += self.first_ram.eq(corner.row % rams)
-
-        starts, shape = range((geometry.ring + geometry.span) // WORD), self.o.lines.shape()
-        table = [shape.const([line for _, line in _banks(geometry, start)]) for start in starts]
-        lines = look_up(m, word, table, shape, "next_lines")
-        m.d.comb += self.o.lines.eq(register(m, lines, "lines"))
         for lane, row in enumerate(self.rows):
             # Where rows are interleaved, each RAM gives the first of its own from the corner on.
             below = (corner.row + (lane if rams == 1 else rams - 1 - lane))[: len(corner.row)]
             m.d.comb += row.eq(register(m, below // rams, f"row{lane}"))
-
-        banks = [start % geometry.banks for start in starts]
-        first = delay(m, look_up(m, word, banks, range(geometry.banks), "bank"), 2, "bank")
-        offset = delay(m, corner.column % WORD, 2, "offset")
-        hot = Cat(first == bank for bank in range(geometry.banks))
-        for place, firsts in enumerate(self.o.firsts):
-            # The places before the offset begin in the second word.
-            chosen = Mux(place < offset, hot.rotate_left(1), hot)
-            m.d.comb += firsts.eq(register(m, chosen, f"firsts{place}"))
-        m.d.comb += self.o.offset.eq(delay(m, offset, 2, "rotation"))
+        m.d.comb += self.o.eq(read_at(m, banks_of(self._config), corner.column, "read"))
         return m
+
+
+def read_at(m: Module, banks: Banks, column: Value, name: str) -> Any:
+    """What the planes need to read a row from a column on. Its lines follow by one clock."""
+    read, word, starts = Signal(banks.read, name=name), column[2:], range(banks.reach)
+    shape = read.lines.shape()
+    table = [shape.const([line for _, line in banks.run(start)]) for start in starts]
+    lines = look_up(m, word, table, shape, f"{name}_next_lines")
+    m.d.comb += read.lines.eq(register(m, lines, f"{name}_lines"))
+
+    table = [start % banks.count for start in starts]
+    first = look_up(m, word, table, range(banks.count), f"{name}_bank")
+    first, offset = delay(m, first, 2, f"{name}_bank"), delay(m, column[:2], 2, f"{name}_offset")
+    hot = Cat(first == bank for bank in range(banks.count))
+    for place, firsts in enumerate(read.firsts):
+        # The places before the offset begin in the second word.
+        chosen = Mux(place < offset, hot.rotate_left(1), hot)
+        m.d.comb += firsts.eq(register(m, chosen, f"{name}_firsts{place}"))
+    m.d.comb += read.offset.eq(delay(m, offset, 2, f"{name}_rotation"))
+    return read

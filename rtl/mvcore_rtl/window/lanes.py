@@ -10,7 +10,8 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import select
-from mvcore_rtl.window.plane import Plane, read_layout, write_layout
+from mvcore_rtl.window.banks import banks_of
+from mvcore_rtl.window.plane import Plane
 
 
 def _planes(config: Config, row: int, columns: int) -> list[int]:
@@ -36,17 +37,17 @@ class Lane(wiring.Component):
 
     def __init__(self, config: Config, lane: int) -> None:
         geometry, shapes = Geometry(config), layouts(config)
-        self._config, self._columns = config, BLOCK // geometry.slices + geometry.apron
+        self._config, self._columns = config, BLOCK // geometry.slices
         rows = [_planes(config, row, self._columns) for row in range(lane, BLOCK, config.lanes)]
         while len(rows) > 1 and rows[: len(rows) // 2] == rows[len(rows) // 2 :]:
             rows = rows[: len(rows) // 2]
         self._rows = rows
         super().__init__(
             {
-                "write": In(write_layout(config)),
+                "write": In(banks_of(config).write),
                 "planes": In(geometry.planes),
                 "row": In(range(geometry.stored_rows)),
-                "read": In(read_layout(config)),
+                "read": In(banks_of(config).read),
                 "index": In(range(len(rows))),
                 "o": Out(ArrayLayout(shapes.sample, self._columns)),
             }
@@ -56,7 +57,7 @@ class Lane(wiring.Component):
         m = Module()
         copies = {}
         for number in sorted({number for row in self._rows for number in row}):
-            m.submodules[f"plane{number}"] = plane = Plane(self._config, self._columns)
+            m.submodules[f"plane{number}"] = plane = Plane(banks_of(self._config), self._columns)
             m.d.comb += [
                 plane.write.eq(self.write),
                 plane.written.eq(self.planes[number]),

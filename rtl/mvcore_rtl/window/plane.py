@@ -4,34 +4,13 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.geometry import WORD, Geometry
+from mvcore_model.spec.geometry import WORD
 from mvcore_rtl.pipeline import delay, pick, register
-
-
-def write_layout(config: Config) -> StructLayout:
-    geometry = Geometry(config)
-    bank = {"enable": 1, "line": range(geometry.lines), "word": WORD * geometry.sample_bits}
-    rows = range(geometry.stored_rows)
-    return StructLayout({"row": rows, "banks": ArrayLayout(StructLayout(bank), geometry.banks)})
-
-
-def read_layout(config: Config) -> StructLayout:
-    """Each field is due when the read reaches the stage that uses it."""
-    geometry = Geometry(config)
-    return StructLayout(
-        {
-            "lines": ArrayLayout(range(geometry.lines), geometry.banks),
-            # With the RAMs' words: for each place in a word, the first bank needed (one-hot).
-            "firsts": ArrayLayout(geometry.banks, WORD),
-            # A clock after them: the first column's place in its word.
-            "offset": range(WORD),
-        }
-    )
+from mvcore_rtl.window.banks import Banks
 
 
 class Plane(wiring.Component):
@@ -40,21 +19,21 @@ class Plane(wiring.Component):
     `o` is the row three clocks after its address, straight from a multiplexer.
     """
 
-    def __init__(self, config: Config, columns: int) -> None:
-        self._geometry = geometry = Geometry(config)
+    def __init__(self, banks: Banks, columns: int) -> None:
+        self._banks = banks
         super().__init__(
             {
-                "write": In(write_layout(config)),
+                "write": In(banks.write),
                 "written": In(1),
-                "row": In(range(geometry.stored_rows)),
-                "read": In(read_layout(config)),
-                "o": Out(ArrayLayout(geometry.sample_bits, columns)),
+                "row": In(range(banks.rows)),
+                "read": In(banks.read),
+                "o": Out(ArrayLayout(banks.sample_bits, columns)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words = [self._bank(m, bank) for bank in range(self._geometry.banks)]
+        words = [self._bank(m, bank) for bank in range(self._banks.count)]
 
         # Samples that share a place in their words are put in order first, and then each group of
         # four is rotated. That takes fewer multiplexers than moving whole words.
@@ -70,9 +49,9 @@ class Plane(wiring.Component):
         return m
 
     def _bank(self, m: Module, bank: int) -> Any:
-        geometry, source = self._geometry, self.write.banks[bank]
-        shape = ArrayLayout(geometry.sample_bits, WORD)
-        memory = Memory(shape=shape, depth=geometry.stored_rows * geometry.lines, init=[])
+        banks, source = self._banks, self.write.banks[bank]
+        shape = ArrayLayout(banks.sample_bits, WORD)
+        memory = Memory(shape=shape, depth=banks.rows * banks.lines, init=[])
         m.submodules[f"bank{bank}"] = memory
         write, read = memory.write_port(), memory.read_port()
         m.d.comb += [

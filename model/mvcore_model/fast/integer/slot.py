@@ -14,9 +14,9 @@ from mvcore_model.fast.integer.selector.rounds import Progress, Selector, finish
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures, Scorer
 from mvcore_model.fast.integer.selector.screen import Screen, restart
 from mvcore_model.fast.integer.selector.standings import Standing, clear, winners
-from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.fast.order import cost_of, vector_of
 from mvcore_model.fast.outcome import Outcome
+from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import inner
 from mvcore_model.structs import Array, Struct

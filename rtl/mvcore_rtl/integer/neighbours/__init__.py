@@ -14,6 +14,7 @@ from mvcore_rtl.integer.neighbours.store import Store, batch_layout
 from mvcore_rtl.integer.neighbours.thresholds import Thresholds
 from mvcore_rtl.integer.neighbours.vectors import Vectors
 from mvcore_rtl.layouts import layouts, limits_of
+from mvcore_rtl.minimum import median
 from mvcore_rtl.pipeline import carry, feed, flow, follow, pulse, register
 from mvcore_rtl.walk import Walk
 
@@ -51,7 +52,7 @@ class Neighbours(wiring.Component):
         m.d.comb += carry(hinted.hints, late := register(m, vectors, "neighbour"))
         for axis in "xy" if config.predicts else ():
             compared, picked = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
-            m.d.comb += hinted.predictor[axis].eq(_median(m, compared, picked, axis))
+            m.d.comb += hinted.predictor[axis].eq(median(m, compared, picked, axis))
         if config.plan.engine == "adaptive":
             threshold = self._attach(m, "thresholds", Thresholds(config), batches)
             m.d.comb += hinted.hints.threshold.eq(register(m, threshold, "threshold"))
@@ -98,10 +99,3 @@ class Neighbours(wiring.Component):
             illegal += [low & (limits.low[axis] > -SPACING) | high & (limits.high[axis] < SPACING)]
         m.d.comb += legal.eq(~illegal[0] & ~illegal[1])
         m.d.comb += [self.o.p.hints.area[axis].eq(Mux(legal, areas[axis], 1)) for axis in "xy"]
-
-
-def _median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
-    """The middle one of three values, which are compared a clock before they are picked."""
-    (a, b, c), pairs = late, {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
-    ab, bc, ac = (register(m, early[i] < early[j], f"{axis}_{n}") for n, (i, j) in pairs.items())
-    return Mux(ab == bc, b, Mux(ab == ac, c, a))

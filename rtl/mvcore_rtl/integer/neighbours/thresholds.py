@@ -41,7 +41,7 @@ class Thresholds(Store):
         settings, threshold = self.settings, self.outcomes.p.threshold
         lower = register(m, threshold - settings.delta, "lower")
         higher = register(m, threshold + settings.delta, "higher")
-        cost = self.outcomes.p.integer_cost[self._config.threshold_shift :]
+        cost = self.outcomes.p.leaders.by_cost.cost[self._config.threshold_shift :]
         cheap = register(m, cost < settings.l3, "cheap")
         dear = register(m, cost > settings.l4, "dear")
         adapted = Signal.like(threshold, reset_less=True)

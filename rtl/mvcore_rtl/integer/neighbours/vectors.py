@@ -10,7 +10,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.search.patterns import Offset
 from mvcore_model.spec.search.table import NEIGHBOURS
 from mvcore_rtl.integer.neighbours.store import Store
-from mvcore_rtl.layouts import layouts
+from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import delay, pulse, register, select
 from mvcore_rtl.walk import in_tile
 
@@ -20,16 +20,16 @@ class Vectors(Store):
     The blocks of one batch are searched together, so none is done for another."""
 
     def __init__(self, config: Config) -> None:
-        known = StructLayout(dict.fromkeys(config.neighbours, layouts(config).integer))
+        known = StructLayout(dict.fromkeys(config.neighbours, layouts(config).vector))
         super().__init__(config, known)
 
     def elaborate(self, platform: object) -> Module:
-        m, slots, shape = Module(), self._config.overlap, layouts(self._config).integer
+        m, slots, shape = Module(), self._config.overlap, layouts(self._config).vector
         # The batch that is at work, or has just ended.
         latest = Signal(ArrayLayout(shape, slots), reset_less=True)
         for slot, vector in enumerate(latest):
             with m.If(self.outcomes.valid & (self.outcomes.p.slot == slot)):
-                m.d.sync += vector.eq(self.outcomes.p.integer)
+                m.d.sync += vector.eq(unranked(self.outcomes.p.leaders.by_cost.vector))
 
         # Each neighbour of each slot's block is a block of a neighbouring batch.
         sources = {

@@ -7,7 +7,7 @@ from amaranth import Module, Mux, Signal
 from mvcore_model.spec.search.plan import Row
 from mvcore_model.spec.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR
 from mvcore_rtl.integer.search.base import IDLE, Search
-from mvcore_rtl.layouts import integer_of
+from mvcore_rtl.layouts import unranked
 
 
 class TableEngine(Search):
@@ -19,7 +19,7 @@ class TableEngine(Search):
         with m.If(self.asks.valid & self.asks.ready):
             m.d.sync += kept.eq(self.asks.p.centre)
         self._centres = {
-            BEST: integer_of(self._config, best.vector),
+            BEST: unranked(best.vector),
             ORIGIN: 0,
             KEPT: kept,
             PREDICTOR: part.predictor,

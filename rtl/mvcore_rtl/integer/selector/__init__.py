@@ -12,10 +12,10 @@ from mvcore_rtl.integer.selector.scheduler import Direct
 from mvcore_rtl.integer.selector.screen import Screen
 from mvcore_rtl.integer.selector.standings import Standings
 from mvcore_rtl.integer.selector.turns import Turns
-from mvcore_rtl.integer.selector.variance import Variance
 from mvcore_rtl.integer.selector.vector_cost import VectorCost
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import chain, feed, flow, share, transfers
+from mvcore_rtl.variance import Variance
 
 
 class Selector(wiring.Component):
@@ -40,7 +40,7 @@ class Selector(wiring.Component):
                 "sums": In(flow(shapes.scored)),
                 "bounds": In(flow(shapes.sad)),
                 "costs": Out(flow(shapes.scored)),
-                "variances": Out(Variance.flow(config)),
+                "variances": Out(flow(shapes.varied_job)),
             }
         )
 
@@ -63,7 +63,9 @@ class Selector(wiring.Component):
         feed(m, self.sums, vector_cost.i)
         feed(m, vector_cost.o, self.costs, scheduler.costs)
         if config.moments:
-            m.submodules.variance = variance = Variance(config)
+            m.submodules.variance = variance = Variance(
+                layouts(config).scored, layouts(config).variance
+            )
             feed(m, self.costs, variance.i)
             feed(m, variance.o, self.variances)
 

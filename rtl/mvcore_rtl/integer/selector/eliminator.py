@@ -67,15 +67,14 @@ class Eliminator(Scheduler):
         return m
 
     def _feed(self, m: Module) -> None:
-        """A member's first job. The half-pixel step is not eliminated."""
+        """A member's first job."""
         job, by_sums = self.o.p, self._config.eliminate == "sums"
         self._pass_on(m)
         m.d.comb += job.task.base.eq(0)
-        with m.If(~self.i.p.fractional.any()):
-            more_beats = cells.cover_of(self._config, self.i.p.site).last.as_value().any()
-            m.d.comb += [job.single.eq(1), job.task.note.partial.eq(by_sums | more_beats)]
-            with m.If(self.i.p.scored & by_sums):
-                m.d.comb += job.task.kind.eq(Kind.BOUND)
+        more_beats = cells.cover_of(self._config, self.i.p.site).last.as_value().any()
+        m.d.comb += [job.single.eq(1), job.task.note.partial.eq(by_sums | more_beats)]
+        with m.If(self.i.p.scored & by_sums):
+            m.d.comb += job.task.kind.eq(Kind.BOUND)
 
     def _sweep(
         self, m: Module, survivors: Survivors, member: Any, lead: Any, beat: Any, last: Value

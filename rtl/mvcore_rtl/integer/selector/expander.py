@@ -19,7 +19,7 @@ def area_pattern(config: Config) -> int:
 
 class Expander(wiring.Component):
     """Takes a round when it has none, and from the next clock offers one member a clock to the
-    register `o`. A `fractional` round is the half-pixel square, whatever its pattern."""
+    register `o`."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -32,7 +32,6 @@ class Expander(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fraction = self._config.fraction
         active = Signal()
         round_ = Signal.like(self.i.p, reset_less=True)
         member = Signal.like(self.o.p, reset_less=True)
@@ -47,7 +46,7 @@ class Expander(wiring.Component):
 
         last = entry.last | (entry.radius > limits_of(self._config, round_).radius)
         with m.If(moving):
-            x, y = ((round_.centre[axis] << fraction) + entry[axis] for axis in "xy")
+            x, y = (round_.centre[axis] + entry[axis] for axis in "xy")
             m.d.sync += [
                 self.o.valid.eq(active),
                 *carry(member, round_),
@@ -62,7 +61,7 @@ class Expander(wiring.Component):
     def _entry(self, m: Module, moving: Any) -> Any:
         """From a table: the next member's offset and label, and the radius of the one after."""
         config, shapes = self._config, layouts(self._config)
-        patterns, integers = config.plan.scaled(config.fraction), len(config.plan.patterns)
+        patterns = config.plan.patterns
         starts = [sum(map(len, patterns[:at])) for at in range(len(patterns))]
         radius = shapes.limits["radius"].shape
         shape = StructLayout(
@@ -81,8 +80,7 @@ class Expander(wiring.Component):
             for at, (x, y, label, _) in enumerate(members)
         ]
         pointer = Signal(range(len(table)), reset_less=True)
-        start = select(m, self.i.p.pattern, starts[:integers], len(pointer), "pattern_start")
-        start = select(m, self.i.p.fractional, [start, *starts[integers:]], len(pointer), "start")
+        start = select(m, self.i.p.pattern, starts, len(pointer), "pattern_start")
         with m.If(self.i.ready):
             m.d.sync += pointer.eq(start)
         with m.Elif(moving):
@@ -101,10 +99,9 @@ class Expander(wiring.Component):
         with m.Elif(moving):
             m.d.sync += at.x.eq(at.x + 1)
 
-        fraction = self._config.fraction
         either = Signal.like(entry)
-        with m.If((round_.pattern == area_pattern(self._config)) & ~round_.fractional.any()):
-            m.d.comb += fill(either, x=at.x << fraction, y=at.y << fraction, last=at == high)
+        with m.If(round_.pattern == area_pattern(self._config)):
+            m.d.comb += fill(either, x=at.x, y=at.y, last=at == high)
         with m.Else():
             m.d.comb += either.eq(entry)
         return either

@@ -34,11 +34,10 @@ class Issuer(wiring.Component):
         m.d.comb += [self.loads.ready.eq(free), self.i.ready.eq(free & ~yields), self.o.p.eq(beat)]
 
         cover = cells.cover_of(config, beat.task.site)
-        cell = cells.following(m, cover, beat.cell, cells.top_index(config, beat.task))
+        cell = cells.following(m, cover, beat.cell)
         with m.If(~free):
             last = cell == cover.last
-            # What was summed from the row above the part's first is not kept.
-            m.d.sync += fill(beat, cell=cell, first=beat.first & (beat.cell.index < 0), last=last)
+            m.d.sync += fill(beat, cell=cell, first=0, last=last)
             m.d.sync += free.eq(last)
         with m.Elif(self.loads.valid):
             last = Value.cast(cells.cover_of(config, load.site).last) == 0

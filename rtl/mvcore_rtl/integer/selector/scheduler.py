@@ -6,9 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
-from mvcore_rtl.integer import cells
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, fill, flow
+from mvcore_rtl.pipeline import carry, flow
 
 
 class Scheduler(wiring.Component):
@@ -35,7 +34,7 @@ class Scheduler(wiring.Component):
             self.i.ready.eq(self.o.ready),
             *carry(job.task, candidate),
             job.task.kind.eq(Mux(candidate.scored, Kind.MATCH, Kind.SKIP)),
-            *fill(job.first, index=cells.top_index(self._config, candidate), group=0),
+            job.first.as_value().eq(0),
             job.single.eq(~candidate.scored),
         ]
 

@@ -30,13 +30,12 @@ class Screen(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        member, fraction = self.i.p, self._config.fraction
+        member = self.i.p
         limits = limits_of(self._config, member)
         legal = stream.Signature(self.o.p.shape()).create()
         x, y = (member.vector[axis][: len(legal.p.vector[axis])].as_signed() for axis in "xy")
         within = [
-            (member.vector[axis] >= limits.low[axis] << fraction)
-            & (member.vector[axis] <= limits.high[axis] << fraction)
+            (member.vector[axis] >= limits.low[axis]) & (member.vector[axis] <= limits.high[axis])
             for axis in "xy"
         ]
         m.d.comb += [legal.valid.eq(self.i.valid), self.i.ready.eq(legal.ready)]
@@ -50,24 +49,22 @@ class Screen(wiring.Component):
         return m
 
     def _skip_repeats(self, m: Module, i: Any) -> Any:
-        """Keep a bit for each integer vector. A flag for each row makes clearing instant."""
-        fraction = self._config.fraction
+        """Keep a bit for each vector. A flag for each row makes clearing instant."""
         (across, down), vector = (2 * far + 1 for far in self._config.reach), i.p.vector
         x = Signal(range(across))
         y = Signal(range(down))
         for at, value, far in zip((x, y), (vector.x, vector.y), self._config.reach, strict=True):
-            m.d.comb += at.eq((value >> fraction) + far)
+            m.d.comb += at.eq(value + far)
 
         m.submodules.seen = seen = Memory(shape=across, depth=down, init=[])
         write, read = seen.write_port(), seen.read_port(domain="comb")
         used = Signal(down)
         row: Value = Mux(used.bit_select(y, 1), read.data, 0)
-        integer = i.p.scored & ~i.p.fractional.any()
         m.d.comb += [
             read.addr.eq(y),
             write.addr.eq(y),
             write.data.eq(row | 1 << x),
-            write.en.eq(i.valid & i.ready & integer),
+            write.en.eq(i.valid & i.ready & i.p.scored),
         ]
         m.d.sync += used.eq(Mux(self.loads.valid, 0, used | Mux(write.en, 1 << y, 0)))
 
@@ -75,18 +72,17 @@ class Screen(wiring.Component):
         m.d.comb += i.ready.eq(~o.valid | o.ready)
         with m.If(i.ready):
             m.d.sync += o.valid.eq(i.valid)
-            m.d.sync += [o.p.eq(i.p), o.p.scored.eq(i.p.scored & ~(integer & row.bit_select(x, 1)))]
+            m.d.sync += [o.p.eq(i.p), o.p.scored.eq(i.p.scored & ~row.bit_select(x, 1))]
         return o
 
     def _charge(self, m: Module, i: Any) -> None:
         left = Signal.like(self.settings.budget)
         empty = Signal()
         spent = Signal()
-        counts = i.p.scored & ~i.p.fractional.any()
-        cut = counts & empty
+        cut = i.p.scored & empty
         m.d.comb += [self.o.p.scored.eq(i.p.scored & ~cut), self.o.p.note.spent.eq(spent | cut)]
         with m.If(self.loads.valid):
             # Were the budget 0, a block would have no vector: it counts as the most there is.
             m.d.sync += [left.eq(self.settings.budget), empty.eq(0), spent.eq(0)]
-        with m.Elif(i.valid & i.ready & counts):
+        with m.Elif(i.valid & i.ready & i.p.scored):
             m.d.sync += [left.eq(left - 1), empty.eq(empty | (left == 1)), spent.eq(empty)]

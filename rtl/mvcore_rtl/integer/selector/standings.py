@@ -9,8 +9,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.integer.selector.variance import Variance
-from mvcore_rtl.layouts import integer_of, layouts
+from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import carry, feed, fill, flow, pulse, register
 
@@ -30,7 +29,7 @@ class Standings(wiring.Component):
                 "loads": In(flow(shapes.load)),
                 "asked": In(flow(shapes.round)),
                 "costs": In(flow(shapes.scored)),
-                "variances": In(Variance.flow(config)),
+                "variances": In(flow(shapes.varied_job)),
                 "closed": In(flow(shapes.note)),
                 "bests": Out(flow(shapes.best)).array(config.plan.tags),
                 "winners": Out(flow(shapes.winner)).array(config.plan.tags),
@@ -85,7 +84,7 @@ class Standings(wiring.Component):
         best = minimum.o.p
         m.d.comb += winner.valid.eq(settled)
         m.d.comb += fill(winner.p, found=minimum.o.valid, cost=best.cost, spent=spent)
-        m.d.comb += winner.p.vector.eq(integer_of(self._config, best.vector))
+        m.d.comb += winner.p.vector.eq(unranked(best.vector))
 
     def _label(self, m: Module, wins: Value) -> None:
         """The label of the last candidate to beat all others, or 0 if none has since a round was

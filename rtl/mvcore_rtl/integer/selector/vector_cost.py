@@ -1,23 +1,14 @@
 """From sums to costs."""
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import QUARTER_BITS, Config
+from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, feed, flow, follow, pulse, register
-
-
-def _size_bits(m: Module, value: Value, zeros: int, name: str) -> Value:
-    """The bit length of |value| << zeros. Its signed Exp-Golomb code has twice as many, and one."""
-    size = register(m, abs(value), f"{name}_size")
-    length = Signal(range(len(size) + zeros + 1))
-    for at, bit in enumerate(size):
-        with m.If(bit):
-            m.d.comb += length.eq(at + 1 + zeros)
-    return register(m, length, f"{name}_bits")
+from mvcore_rtl.pipeline import delay, feed, flow, follow, register
+from mvcore_rtl.rate import rate_of
 
 
 class VectorCost(wiring.Component):
@@ -52,15 +43,7 @@ class VectorCost(wiring.Component):
 
     def _offset(self, m: Module) -> Value:
         """The rate, and under elimination the SAD of the earlier beats."""
-        latency, fraction, task = Latency(self._config), self._config.fraction, self.beats.p.task
-        lengths = []
-        for axis in "xy":
-            mvd = register(m, task.vector[axis] - (task.predictor[axis] << fraction), f"mvd_{axis}")
-            lengths.append(_size_bits(m, mvd, QUARTER_BITS - fraction, f"mvd_{axis}"))
-        half_bits = register(m, sum(lengths) + 1, "half_bits")
-        rate = delay(m, (half_bits * self.settings.lambda_) << 1, 2, "rate")
-        due, earlier = latency.sums - 1, delay(m, task.base.sad, latency.rate, "earlier_sad")
-        offset = delay(m, rate + earlier, due - latency.rate, "offset")
-        filtered = self.beats.valid & task.fractional.any()
-        filtered = pulse(m, filtered, "filtered", due + latency.interpolate)
-        return Mux(filtered, delay(m, offset, latency.interpolate, "filtered_offset"), offset)
+        latency, task = Latency(self._config), self.beats.p.task
+        rate = rate_of(m, task.vector, task.predictor, 0, self.settings.lambda_)
+        earlier = delay(m, task.base.sad, latency.rate, "earlier_sad")
+        return delay(m, rate + earlier, latency.sums - 1 - latency.rate, "offset")

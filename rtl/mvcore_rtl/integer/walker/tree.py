@@ -10,7 +10,7 @@ from mvcore_model.spec.parts import GRAIN, SMALLEST_UNIT, Cut, cuts, depths
 from mvcore_rtl.integer import cells
 from mvcore_rtl.integer.walker.base import Walker
 from mvcore_rtl.integer.walker.ranges import narrowed, within_border
-from mvcore_rtl.layouts import layouts, limits_of
+from mvcore_rtl.layouts import layouts, limits_of, unranked
 from mvcore_rtl.pipeline import carry, fill, pulse, register, select
 
 
@@ -82,7 +82,7 @@ class Tree(Walker):
 
     def _predict(self, m: Module, block: Any, unit: Any, rectangle: Any, margin: Value) -> None:
         """A unit's predictor is its parent's vector; the root's is the median, where legal."""
-        config, shape, part = self._config, layouts(self._config).integer, self.o.p
+        config, shape, part = self._config, layouts(self._config).vector, self.o.p
         limits = room = limits_of(config, block)
         if config.border == "inside":
             limits = within_border(m, config, room, rectangle)
@@ -93,7 +93,8 @@ class Tree(Walker):
             latest = Signal(shape)
             with m.If(self.outcomes.valid & (unit.cut == 0)):
                 m.d.sync += [
-                    one.eq(self.outcomes.p.integer) for one in (winners[unit.depth], latest)
+                    one.eq(unranked(self.outcomes.p.leaders.by_cost.vector))
+                    for one in (winners[unit.depth], latest)
                 ]
             x, y = ((median[a] >= room.low[a]) & (median[a] <= room.high[a]) for a in "xy")
             root = Mux(register(m, x & y, "median_is_legal"), median, 0)

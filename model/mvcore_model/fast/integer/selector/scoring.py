@@ -5,9 +5,9 @@ from typing import NamedTuple
 from mvcore_model.fast.integer.bounds import lower_bound
 from mvcore_model.fast.integer.sad_array import SadArray, match
 from mvcore_model.fast.integer.selector.standings import Standing, challenge
-from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.fast.measures import sums, variance
 from mvcore_model.fast.order import Vector, key_of
+from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.structs import Array, Struct

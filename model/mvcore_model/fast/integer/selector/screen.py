@@ -6,8 +6,8 @@ import numpy as np
 
 from mvcore_model.fast.integer.block import Limits, Shape, legal
 from mvcore_model.fast.integer.selector.scoring import describe
-from mvcore_model.fast.simd import assign
 from mvcore_model.fast.order import Vector
+from mvcore_model.fast.simd import assign
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.spec.jobs import Kind

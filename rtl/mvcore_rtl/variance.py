@@ -1,26 +1,21 @@
 """The variance of a job's differences, from their sum and the sum of their squares."""
 
-from amaranth import Module
-from amaranth.lib import stream, wiring
+from amaranth import Module, Shape
+from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.layouts import PIXELS, layouts
+from mvcore_rtl.layouts import PIXELS
 from mvcore_rtl.pipeline import carry, flow, follow, register
 
 
 class Variance(wiring.Component):
     """Passes each job on after `Latency.variance` clocks. Its cost is then 256 × its variance."""
 
-    @staticmethod
-    def flow(config: Config) -> stream.Signature:
-        shapes = layouts(config)
-        return flow(StructLayout({**shapes.scored.members, "cost": shapes.variance}))
-
-    def __init__(self, config: Config) -> None:
-        super().__init__({"i": In(flow(layouts(config).scored)), "o": Out(self.flow(config))})
+    def __init__(self, scored: StructLayout, variance: Shape) -> None:
+        varied = StructLayout({**scored.members, "cost": variance})
+        super().__init__({"i": In(flow(scored)), "o": Out(flow(varied))})
 
     def elaborate(self, platform: object) -> Module:
         m, total = Module(), self.i.p.sums.total

@@ -1,0 +1,29 @@
+"""The cost of coding a vector."""
+
+from typing import Any
+
+from amaranth import Module, Signal, Value
+
+from mvcore_model.spec.config import QUARTER_BITS
+from mvcore_rtl.pipeline import delay, register
+
+
+def rate_of(m: Module, vector: Any, predictor: Any, fraction: int, weight: Value) -> Value:
+    """After `Latency.rate` clocks: the weight times the bits of a vector's distance from its
+    predictor. Both have `fraction` bits below the point."""
+    lengths = []
+    for axis in "xy":
+        mvd = register(m, vector[axis] - predictor[axis], f"mvd_{axis}")
+        lengths.append(_size_bits(m, mvd, QUARTER_BITS - fraction, f"mvd_{axis}"))
+    half_bits = register(m, sum(lengths) + 1, "half_bits")
+    return delay(m, (half_bits * weight) << 1, 2, "rate")
+
+
+def _size_bits(m: Module, value: Value, zeros: int, name: str) -> Value:
+    """The bit length of |value| << zeros. Its signed Exp-Golomb code has twice as many, and one."""
+    size = register(m, abs(value), f"{name}_size")
+    length = Signal(range(len(size) + zeros + 1))
+    for at, bit in enumerate(size):
+        with m.If(bit):
+            m.d.comb += length.eq(at + 1 + zeros)
+    return register(m, length, f"{name}_bits")

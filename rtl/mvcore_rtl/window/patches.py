@@ -1,0 +1,91 @@
+"""The part of the window that the fractional stage reads."""
+
+from dataclasses import replace
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.geometry import WORD, Geometry
+from mvcore_model.spec.latency import FractionalLatency
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import delay, fill, flow, follow, register
+from mvcore_rtl.window.addressing import Writer, read_at
+from mvcore_rtl.window.banks import Banks, banks_of
+from mvcore_rtl.window.plane import Plane
+
+
+class Patches(wiring.Component):
+    """Takes a piece and a scan on every clock. `FractionalLatency.patch` clocks later it gives a
+    row of the patch around the scan's centre, and the block's row that this completes.
+
+    It has a copy of each row, so it takes no clocks from the SAD array, and a patch can lie at any
+    vector, such as a predictor that the integer stage never saw.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "pieces": In(flow(shapes.placed)),
+                "i": In(flow(shapes.scan)),
+                "o": Out(flow(shapes.patch_row)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, config, scan, piece = Module(), self._config, self.i.p, self.pieces.p
+        taps, banks = refinement(config).taps, self._banks()
+        m.submodules.writer = writer = Writer(banks)
+        is_current = piece.row >= banks.rows
+        m.d.comb += writer.i.valid.eq(self.pieces.valid)
+        m.d.comb += fill(writer.i.p, samples=piece.samples, column=piece.column, plane=is_current)
+        m.d.comb += writer.i.p.row.eq(piece.row - Mux(is_current, banks.rows, 0))
+
+        across, down = (scan.line.centre[axis].shift_right(config.fraction) for axis in "xy")
+        above = config.range_y + Geometry(config).apron - taps // 2
+        places = {
+            "reference": (
+                banks,
+                scan.row + above + down,
+                scan.column + (WORD - taps // 2) + across,
+            ),
+            # Its columns are whole words, which takes no rotator.
+            "current": (
+                replace(banks, rows=config.tile[1]),
+                scan.row - taps,
+                Cat(0, 0, scan.column[2:] + 1),
+            ),
+        }
+        for number, (name, (own, row, column)) in enumerate(places.items()):
+            plane = self._plane(m, name, own, row, column)
+            m.d.comb += plane.write.as_value().eq(
+                Cat(writer.o.row[: len(plane.row)], writer.o.banks)
+            )
+            m.d.comb += plane.written.eq(writer.planes[0][number])
+
+        late = follow(m, self.i, "scan", FractionalLatency.patch)
+        m.d.comb += [self.o.valid.eq(late.valid), self.o.p.line.eq(late.p.line)]
+        return m
+
+    def _banks(self) -> Banks:
+        """Enough of them for a row of a patch. Its planes are the reference and the current frame."""
+        config, built, banks = self._config, refinement(self._config), banks_of(self._config)
+        enough = built.width + built.taps + WORD - 1 <= banks.count * WORD
+        rows = Geometry(config).fetched_rows - config.tile[1]
+        count = banks.count if enough else 2 * banks.count
+        reach = banks.reach + 1
+        return replace(banks, count=count, reach=reach, rows=rows, interleaved=1, planes=2, skew=1)
+
+    def _plane(self, m: Module, name: str, banks: Banks, row: Value, column: Value) -> Any:
+        m.submodules[name] = plane = Plane(banks, len(self.o.p[name]))
+        column = register(m, column[: (banks.reach * WORD - 1).bit_length()], f"{name}_column")
+        m.d.comb += [
+            plane.row.eq(delay(m, row[: len(plane.row)], 2, f"{name}_row")),
+            plane.read.eq(read_at(m, banks, column, f"{name}_read")),
+            self.o.p[name].eq(register(m, plane.o, f"{name}_samples")),
+        ]
+        return plane
