@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore.codec.bits import code_row, code_rows
+
 # Table B-1: macroblock_address_increment, from 1.
 _INCREMENT = """
 1 011 010 0011 0010 00011 00010 0000111 0000110 00001011 00001010 00001001 00001000 00000111
@@ -70,14 +72,10 @@ class Codes(NamedTuple):
     coefficient: NDArray[np.int64]
 
 
-def _row(text: str) -> NDArray[np.int64]:
-    return np.array([(int(code, 2), len(code)) for code in text.split()], np.int64)
-
-
-def _rows(text: str) -> NDArray[np.int64]:
-    rows = [_row(part) for part in text.split(";")]
-    longest = max(map(len, rows))
-    return np.stack([np.pad(row, ((0, longest - len(row)), (0, 0))) for row in rows])
-
-
-CODES = Codes(_row(_INCREMENT), _row(_PATTERN), _row(_MOTION), _rows(_DC_SIZE), _rows(_COEFFICIENT))
+CODES = Codes(
+    code_row(_INCREMENT),
+    code_row(_PATTERN),
+    code_row(_MOTION),
+    code_rows(_DC_SIZE),
+    code_rows(_COEFFICIENT),
+)

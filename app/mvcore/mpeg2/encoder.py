@@ -1,79 +1,49 @@
 """The picture loop: predict, transform, choose a quantiser, write, reconstruct."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from itertools import islice
 
 import numpy as np
 
+from mvcore.codec.encoder import BaseEncoder, CodedPicture, Match
+from mvcore.codec.planes import Planes, check, crop
 from mvcore.mpeg2 import macroblocks
 from mvcore.mpeg2.headers import GOP, SEQUENCE_END, Format
-from mvcore.mpeg2.macroblocks import Planes
 from mvcore.mpeg2.rate import RateControl, row_scales
 from mvcore.mpeg2.slices import f_code_for, slices
 from mvcore.mpeg2.transform import MAX_QSCALE, Residual
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame, Rows
-from mvcore_model.spec.values import make_plain
 
 DEFAULT_QSCALE = 8
 MAX_BITRATE = 10**9
-REFERENCES = ("reconstructed", "source")
-
-Match = Callable[[Frame, Frame], Rows]  # from the luma of a picture and of its reference
-
-
-@dataclass(frozen=True)
-class CodedPicture:
-    """A picture's part of the stream, and what a decoder makes of it."""
-
-    data: bytes
-    source: Planes
-    reconstruction: Planes
-    seconds: Fraction  # for which it is shown
-    predicted: bool
-    intra: float  # the share of its macroblocks
-    stuffing: int  # zero bytes in `data` that only fill the bit rate
 
 
 @dataclass(frozen=True, kw_only=True)
-class Encoder:
-    """Codes at a fixed `qscale`, or at a `bitrate` in bits a second.
+class Encoder(BaseEncoder):
+    """Codes at a fixed `qscale`, or at a `bitrate` in bits a second."""
 
-    `reference` says which form of the picture before is searched for vectors. `aspect` is a
-    pixel's width over its height. `notify` is told of what the stream cannot state.
-    """
-
-    frame_rate: Fraction = Fraction(25)
-    aspect: Fraction = Fraction(1)
     qscale: int | None = None
     bitrate: int | None = None
-    reference: str = REFERENCES[0]
-    notify: Callable[[str], None] = lambda _: None
 
     def __post_init__(self) -> None:
-        make_plain(self)
+        super().__post_init__()
         if self.qscale is not None and self.bitrate is not None:
             raise InputError("give a qscale or a bit rate, not both")
         if self.qscale is not None:
             check_whole("qscale", self.qscale, 1, MAX_QSCALE)
         if self.bitrate is not None:
             check_whole("the bit rate", self.bitrate, 1, MAX_BITRATE)
-        if self.reference not in REFERENCES:
-            raise InputError(f"reference must be {' or '.join(REFERENCES)}, not {self.reference!r}")
 
-    def encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
-        """Code a clip of any length. The pictures' `data`, joined, is the stream."""
+    def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         sequence = None
         for picture, ahead in _looking_ahead(pictures):
             sequence = sequence or _Sequence(self, picture[0], match)
             yield sequence.add(picture, ahead)
-        if sequence is None:
-            raise InputError("there are no frames to encode")
 
 
 def _looking_ahead(pictures: Iterable[Planes]) -> Iterator[tuple[Planes, int]]:
@@ -131,17 +101,18 @@ class _Sequence:
 
     def add(self, source: Planes, ahead: int) -> CodedPicture:
         size = self._format.width, self._format.height
-        macroblocks.check(source, *size)
+        check(source, *size)
         predicted = self._number % GOP > 0
         motion = (self._decoded, self._match(source[0], self._searched)) if predicted else None
         picture = _Picture(source, motion)
         data, scale, stuffing = self._write(picture, ahead)
         self._decoded = picture.decoded(scale)
-        shown = macroblocks.crop(self._decoded, *size)
-        self._searched = (source if self._encoder.reference == "source" else shown)[0]
+        shown = crop(self._decoded, *size)
         self._number += 1
         seconds, intra = 1 / self._format.frame_rate, float(picture.intra.mean())
-        return CodedPicture(data, source, shown, seconds, predicted, intra, stuffing)
+        coded = CodedPicture(data, source, shown, seconds, predicted, intra, stuffing)
+        self._searched = self._encoder.searched(coded)
+        return coded
 
     def _write(self, picture: _Picture, ahead: int) -> tuple[bytes, float, int]:
         """A picture's bytes, the scale that gave them, and the stuffing among them."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+from mvcore.codec.bits import Field, packed, spelled
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import BLOCK, blocks_in
 
@@ -47,11 +48,9 @@ _LEVELS = (
 )
 
 
-def _header(start_code: int, *fields: tuple[int, int]) -> bytes:
+def _header(start_code: int, *fields: Field) -> bytes:
     """A start code, fields as (value, width) with any higher bits dropped, and alignment."""
-    bits = "".join(f"{value % (1 << width):0{width}b}" for value, width in fields)
-    bits += "0" * (-len(bits) % 8)
-    return bytes([0, 0, 1, start_code]) + int(bits, 2).to_bytes(len(bits) // 8)
+    return bytes([0, 0, 1, start_code]) + packed(spelled(*fields))
 
 
 def _rate(code: int, n: int, d: int) -> Fraction:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from mvcore.codec.planes import SIDES, Planes, padded
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import BLOCK, blocks_in
 from mvcore_model.spec.results import Frame, Rows
@@ -11,31 +12,20 @@ from mvcore_model.spec.results import Frame, Rows
 # In pixels. Both axes share an f_code, and the Main profile allows a vertical one of 5 at most.
 LONGEST_VECTOR = 127
 
-Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr, in 4:2:0
 Blocks = NDArray[np.int16]
 Vectors = NDArray[np.int64]  # (row, column, x and y), in half pixels
 Flags = NDArray[np.bool_]
 
 _HALF = BLOCK // 2
-_SIDES = (BLOCK, _HALF, _HALF)
-
-
-def check(picture: Planes, width: int, height: int) -> None:
-    """Refuse a picture that is not 8-bit 4:2:0 of this size."""
-    chroma = (-(-height // 2), -(-width // 2))
-    shapes = [plane.shape for plane in picture]
-    if shapes != [(height, width), chroma, chroma] or any(p.dtype != np.uint8 for p in picture):
-        raise InputError(f"every picture must be three uint8 planes, in 4:2:0 of {width}x{height}")
 
 
 def split(picture: Planes) -> Blocks:
     """A picture's macroblocks, with its edges repeated to fill the last ones."""
     rows, columns = map(blocks_in, picture[0].shape)
-    tiles = []
-    for plane, side in zip(picture, _SIDES, strict=True):
-        margins = (0, rows * side - plane.shape[0]), (0, columns * side - plane.shape[1])
-        padded = np.pad(plane, margins, mode="edge")
-        tiles.append(padded.reshape(rows, side, columns, side).swapaxes(1, 2))
+    tiles = [
+        plane.reshape(rows, side, columns, side).swapaxes(1, 2)
+        for plane, side in zip(padded(picture), SIDES, strict=True)
+    ]
     return _from_tiles(*tiles)
 
 
@@ -53,11 +43,6 @@ def join(blocks: Blocks) -> Planes:
     luma = samples[:, :, :2].transpose(0, 2, 4, 1, 3, 5).reshape(rows * BLOCK, -1)
     cb, cr = samples[:, :, 2].transpose(2, 0, 3, 1, 4).reshape(2, rows * _HALF, -1)
     return luma, cb, cr
-
-
-def crop(planes: Planes, width: int, height: int) -> Planes:
-    chroma = np.s_[: -(-height // 2), : -(-width // 2)]
-    return planes[0][:height, :width], planes[1][chroma], planes[2][chroma]
 
 
 def motion(rows: Rows, grid: tuple[int, ...]) -> tuple[Vectors, Flags]:
@@ -79,7 +64,7 @@ def motion(rows: Rows, grid: tuple[int, ...]) -> tuple[Vectors, Flags]:
 def predict(reference: Planes, vectors: Vectors) -> Blocks:
     """Chroma moves by half of each vector, rounded towards zero."""
     halved = np.sign(vectors) * (np.abs(vectors) // 2)
-    return _from_tiles(*map(_displaced, reference, (vectors, halved, halved), _SIDES))
+    return _from_tiles(*map(_displaced, reference, (vectors, halved, halved), SIDES))
 
 
 def _corners(grid: tuple[int, ...], side: int) -> Vectors:

@@ -1,18 +1,17 @@
 """Entropy coding: a slice for each row of macroblocks.
 
-Numba notices edits only to a function's own file, so all the encoder's compiled code is here and
-takes its tables as arguments. Each `_put` function writes at a bit position and returns the next.
+Each `_put` function writes at a bit position and returns the next.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore.codec.bits import Bytes, put, put_code
 from mvcore.mpeg2.codes import CODES, Codes
 from mvcore.mpeg2.macroblocks import Blocks, Flags, Vectors
 from mvcore.mpeg2.transform import MAX_QSCALE, Scales
 from mvcore_model.host.jit import compiled, inner
 
-Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
 
 _MOST_BYTES = 1200  # of a macroblock with every coefficient escaped, and a slice header
@@ -44,25 +43,11 @@ def slices(levels: Blocks, scales: Scales, vectors: Vectors, intra: Flags, f_cod
 
 
 @inner
-def _put(out: Bytes, at: int, bits: int, length: int) -> int:
-    """Write the low `length` bits, at most 24, over zeros."""
-    word = (bits & ((1 << length) - 1)) << (32 - at % 8 - length)
-    for byte in range(4):
-        out[at // 8 + byte] |= (word >> (24 - 8 * byte)) & 0xFF
-    return at + length
-
-
-@inner
-def _put_code(out: Bytes, at: int, table: Numbers, index: int) -> int:
-    return _put(out, at, table[index, 0], table[index, 1])
-
-
-@inner
 def _put_increment(out: Bytes, at: int, codes: Codes, increment: int) -> int:
     while increment > _LONGEST_INCREMENT:
-        at = _put(out, at, *_INCREMENT_ESCAPE)
+        at = put(out, at, *_INCREMENT_ESCAPE)
         increment -= _LONGEST_INCREMENT
-    return _put_code(out, at, codes.increment, increment - 1)
+    return put_code(out, at, codes.increment, increment - 1)
 
 
 @inner
@@ -70,11 +55,11 @@ def _put_motion(out: Bytes, at: int, codes: Codes, difference: int, f_code: int)
     limit = 8 << f_code
     difference = (difference + limit) % (2 * limit) - limit
     if difference == 0:
-        return _put_code(out, at, codes.motion, 0)
+        return put_code(out, at, codes.motion, 0)
     rest = abs(difference) - 1
-    at = _put_code(out, at, codes.motion, 1 + (rest >> (f_code - 1)))
-    at = _put(out, at, int(difference < 0), 1)
-    return _put(out, at, rest, f_code - 1)
+    at = put_code(out, at, codes.motion, 1 + (rest >> (f_code - 1)))
+    at = put(out, at, int(difference < 0), 1)
+    return put(out, at, rest, f_code - 1)
 
 
 @inner
@@ -88,15 +73,15 @@ def _put_coefficients(out: Bytes, at: int, table: Numbers, levels: Blocks, first
         column = abs(level) - 1
         if index == 0 and column == 0:
             # A block cannot end before it starts, so its first code has a shorter form.
-            at = _put(out, at, 0b10 | (level < 0), 2)
+            at = put(out, at, 0b10 | (level < 0), 2)
         elif run < table.shape[0] and column < table.shape[1] and table[run, column, 1]:
-            at = _put_code(out, at, table[run], column)
-            at = _put(out, at, int(level < 0), 1)
+            at = put_code(out, at, table[run], column)
+            at = put(out, at, int(level < 0), 1)
         else:
-            at = _put(out, at, *_COEFFICIENT_ESCAPE)
-            at = _put(out, _put(out, at, run, 6), level, 12)
+            at = put(out, at, *_COEFFICIENT_ESCAPE)
+            at = put(out, put(out, at, run, 6), level, 12)
         run = 0
-    return _put(out, at, *_END_OF_BLOCK)
+    return put(out, at, *_END_OF_BLOCK)
 
 
 @inner
@@ -109,8 +94,8 @@ def _put_intra(out: Bytes, at: int, codes: Codes, blocks: Blocks, dc: Numbers) -
         size = 0
         while abs(difference) >> size:
             size += 1
-        at = _put_code(out, at, codes.dc_size[min(plane, 1)], size)
-        at = _put(out, at, difference - (difference < 0), size)
+        at = put_code(out, at, codes.dc_size[min(plane, 1)], size)
+        at = put(out, at, difference - (difference < 0), size)
         at = _put_coefficients(out, at, codes.coefficient, blocks[block], 1)
     return at
 
@@ -133,14 +118,14 @@ def _put_inter(
     """`last` is the vector before this one in the slice."""
     pattern = _pattern(blocks)
     if pattern and not (vector[0] or vector[1]):
-        at = _put(out, at, *_STILL_CODED)
+        at = put(out, at, *_STILL_CODED)
     else:
         kind = _MOVED_CODED if pattern else _MOVED_ONLY
-        at = _put(out, at, *kind)
+        at = put(out, at, *kind)
         for axis in range(2):
             at = _put_motion(out, at, codes, vector[axis] - last[axis], f_code)
     if pattern:
-        at = _put_code(out, at, codes.pattern, pattern)
+        at = put_code(out, at, codes.pattern, pattern)
     for block in range(6):
         if pattern >> (5 - block) & 1:
             at = _put_coefficients(out, at, codes.coefficient, blocks[block], 0)
@@ -149,12 +134,12 @@ def _put_inter(
 
 @inner
 def _put_slice_header(out: Bytes, at: int, row: int, rows: int, scale: int) -> int:
-    at = _put(out, at, 1, 24)
+    at = put(out, at, 1, 24)
     if rows > _MOST_PLAIN_ROWS:
-        at = _put(out, _put(out, at, row % 128 + 1, 8), row // 128, 3)
+        at = put(out, put(out, at, row % 128 + 1, 8), row // 128, 3)
     else:
-        at = _put(out, at, row + 1, 8)
-    return _put(out, _put(out, at, scale, 5), 0, 1)
+        at = put(out, at, row + 1, 8)
+    return put(out, put(out, at, scale, 5), 0, 1)
 
 
 @compiled
@@ -184,7 +169,7 @@ def _put_slices(
                 if column == 0 or not intra[row, column - 1]:
                     dc[:] = _DC_RESET
                 kind = _INTRA_IN_P if f_code else _INTRA_IN_I
-                at = _put(out, at, *kind)
+                at = put(out, at, *kind)
                 at = _put_intra(out, at, codes, blocks, dc)
             else:
                 # Whatever resets the prediction of vectors has the vector (0, 0) itself.

@@ -1,0 +1,1 @@
+"""What the MPEG-2 and the H.264 encoder share."""
