@@ -6,11 +6,14 @@ To tune a core, import it:
 """
 
 import pickle
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache as remembered
-from statistics import fmean
+from pathlib import Path
+from statistics import fmean, median
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, TypeVar
 
 import av
@@ -19,19 +22,19 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import Config, Estimator, Settings, coding, h264, open_clip
 from mvcore.codec.planes import Planes
-from mvcore.coding import Curve
+from mvcore.coding import QPS, Curve
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host import cache
 from mvcore_model.spec.config import BLOCK
-from mvcore_model.spec.presets import PRESETS
+from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.results import Frame, Rows
 
-QPS = (22, 27, 32, 37)
 FRAMES = 8
 FRAME_RATE = 25
 GREY = 128
 FIRST_FRAMES = {"foreman": 0, "football": 0, "mobile": 0, "dog": 63, "street": 0}
 CLIPS = tuple(FIRST_FRAMES)
+TIMED = ("hd", "hd-far")
 
 # x264, cut down to the tools that our encoder has.
 TOOLS = (
@@ -120,7 +123,9 @@ def _x264_points(footage: Footage, search: str = DEFAULT_SEARCH) -> list[Point]:
 
 def _our_point(frames: list[Frame], qp: int, match: Match) -> Point:
     encoder, lambda_ = h264.Encoder(qp=qp, lossless_start=True), h264.lambda_for(qp)
-    coded = list(encoder.encode(map(_grey, frames), lambda *pair: match(*pair, lambda_)))
+    coded = list(
+        encoder.encode(map(_grey, frames), lambda now, before: match(now, before, lambda_))
+    )
     return _point(frames, [p.reconstruction[0] for p in coded], [len(p.data) for p in coded])
 
 
@@ -193,5 +198,30 @@ def baselines() -> Targets:
     return {}
 
 
+def _frames_a_second(pictures: Sequence[Planes], preset: Preset, qp: int, path: Path) -> float:
+    start = time.process_time()
+    coding.encode(pictures, path, preset.config, preset.settings, qp=qp)
+    return len(pictures) / (time.process_time() - start)
+
+
+def speed() -> Targets:
+    """By processor time, with the model's search, on 30 CIF frames of mobile: the median of 3."""
+    pictures = list(open_clip(clip_path("mobile"), frames=30).pictures())
+    rates = {}
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "stream.264")
+        for name in TIMED:
+            _frames_a_second(pictures[:2], PRESETS[name], QPS[0], path)  # loads the compiled code
+            rates[name] = [
+                median(_frames_a_second(pictures, PRESETS[name], qp, path) for _ in range(3))
+                for qp in QPS
+            ]
+    table(
+        ("Preset", *(f"Frames a second at QP {qp}" for qp in QPS)),
+        [(f"`{name}`", *map(round, each)) for name, each in rates.items()],
+    )
+    return {f"{name} encodes 30 CIF frames a second": min(rates[name]) >= 30 for name in TIMED}
+
+
 if __name__ == "__main__":
-    run([baselines])
+    run([baselines, speed])

@@ -5,14 +5,18 @@ from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from mvcore import running
+from mvcore.curves import delta
 from mvcore.design import Design
 from mvcore.estimation import EngineName
 from mvcore.video import open_clip
 from mvcore_model.errors import ToolError
 from mvcore_model.spec.config import Config
+
+if TYPE_CHECKING:
+    from mvcore.coding import Codec
 
 # In place of a clip's name, on the rows that sum up all the clips.
 MEAN = "mean"
@@ -40,6 +44,7 @@ class Comparison:
     rows: list[Row]
     engine: EngineName
     device: str | None
+    codec: "Codec | None" = None
 
 
 @dataclass(frozen=True)
@@ -50,23 +55,27 @@ class _Job:
 
 
 def check(
-    clips: Sequence[Footage], designs: Sequence[Design], notify: Callable[[str], None], coded: bool
+    clips: Sequence[Footage],
+    designs: Sequence[Design],
+    notify: Callable[[str], None],
+    codec: "Codec | None",
 ) -> None:
     """Refuse a clip at once, and not after all the jobs before its own."""
     for footage in clips:
         with open_clip(footage.path, **footage.options, notify=notify) as clip:
             for design in designs:
                 running.fit(design, clip)
-                if coded:
-                    _check_coded(design, clip.size)
+                if codec:
+                    _check_coded(design, clip.size, codec)
 
 
-def _check_coded(design: Design, size: tuple[int, int]) -> None:
+def _check_coded(design: Design, size: tuple[int, int], codec: "Codec") -> None:
     from mvcore import coding
     from mvcore.mpeg2 import headers
 
-    coding.check(design.config)
-    headers.check_size(*size)
+    coding.check(design.config, codec)
+    if codec == "mpeg2":
+        headers.check_size(*size)
 
 
 def compare(
@@ -75,20 +84,20 @@ def compare(
     executor: Executor,
     *,
     engine: EngineName = "model",
-    coded: bool = False,
+    codec: "Codec | None" = None,
     device: str | None = None,
     notify: Callable[[str], None],
     progress: Callable[[int, int], None],
 ) -> Comparison:
-    """With `coded`, the first design anchors the Bjøntegaard figures; with a `device`, each design
-    is built for it. `progress` is given the jobs done, and their number."""
+    """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
+    design is built for it. `progress` is given the jobs done, and their number."""
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
         for design in designs:
             work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
             work[_Job("run", design, clip)] = (_run, clip, engine)
-            if coded:
-                work[_Job("code", design, clip)] = (_code, clip, engine)
+            if codec:
+                work[_Job("code", design, clip)] = (_code, clip, engine, codec)
     if device:
         work |= {_Job("build", design): (_build, device) for design in designs}
     futures = {executor.submit(do, job.design, *on): job for job, (do, *on) in work.items()}
@@ -106,7 +115,7 @@ def compare(
         for each in groups
         for row in each
     ]
-    return Comparison(named, rows, engine, device)
+    return Comparison(named, rows, engine, device, codec)
 
 
 def yardstick(design: Design) -> Design:
@@ -120,9 +129,13 @@ def labels(designs: Sequence[Design]) -> list[str]:
     """Each design's search, and those of its choices that the others do not all share."""
     choices = [design.choices().items() for design in designs]
     shared = set.intersection(*map(set, choices))
-    return [
+    names = [
         " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
         for design, each in zip(designs, choices, strict=True)
+    ]
+    return [
+        f"{name} fixed" if design.keeps_lambda and names.count(name) > 1 else name
+        for design, name in zip(designs, names, strict=True)
     ]
 
 
@@ -138,13 +151,22 @@ def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:
     return figures, notes
 
 
-def _code(design: Design, footage: Footage, engine: EngineName) -> Outcome:
+def _code(design: Design, footage: Footage, engine: EngineName, codec: "Codec") -> Outcome:
     from mvcore.coding import curve
 
     notes: list[str] = []
     with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
         config, pictures = running.fit(design, clip).config, list(clip.limited_pictures())
-    return curve(pictures, config, design.settings, engine, frame_rate=clip.rate), notes
+    result = curve(
+        pictures,
+        config,
+        design.settings,
+        engine,
+        frame_rate=clip.rate,
+        codec=codec,
+        keep_lambda=design.keeps_lambda,
+    )
+    return result, notes
 
 
 def _build(design: Design, device: str) -> Outcome:
@@ -181,8 +203,6 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design
         **{f"cycles_{name}": figures["cycles"][name] for name in ("mean", "max", "bound")},
     }
     if curve := results.get(_Job("code", design, clip)):
-        from mvcore.coding import delta
-
         gain = delta(results[_Job("code", anchor, clip)], curve)
         row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
     return row | {"at_limit": figures["at_limit"]}

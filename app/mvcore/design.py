@@ -15,7 +15,8 @@ class Design:
     """Each frame's reference lies `distance` frames back.
 
     With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files` are
-    the configuration files that it was read from.
+    the configuration files that it was read from. With `keeps_lambda`, the user chose the lambda,
+    and it does not give way to that of an H.264 stream's QP.
     """
 
     config: Config = Config()
@@ -24,6 +25,7 @@ class Design:
     distance: int = 1
     grows: bool = True
     files: tuple[Path, ...] = field(default=(), compare=False)
+    keeps_lambda: bool = False
 
     @property
     def inputs(self) -> list[Path]:

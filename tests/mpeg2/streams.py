@@ -53,9 +53,9 @@ def stream(coded):
     return b"".join(picture.data for picture in coded)
 
 
-def decode(data):
+def decode(data, format="mpegvideo"):
     """FFmpeg's frames. Any damage raises, and is never concealed."""
-    with av.open(io.BytesIO(data), format="mpegvideo") as container:
+    with av.open(io.BytesIO(data), format=format) as container:
         context = container.streams.video[0].codec_context
         # Not `bitstream`, which objects to the standard's own end code and stuffing.
         context.options = {"err_detect": "buffer+compliant+explode"}

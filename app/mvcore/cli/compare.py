@@ -6,9 +6,10 @@ import shutil
 import sys
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache as remembered
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -37,8 +38,12 @@ def compare(
         ),
     ] = None,
     coded: Annotated[
-        bool, typer.Option("--coded", help="Add MPEG-2 BD-rate and BD-PSNR against the first one.")
+        bool, typer.Option("--coded", help="Add BD-rate and BD-PSNR against the first one.")
     ] = False,
+    codec: Annotated[
+        Literal["mpeg2", "h264"] | None,
+        typer.Option(help="The streams of --coded; MPEG-2 wherever it can code the vectors."),
+    ] = None,
     synth: Annotated[bool, typer.Option("--synth", help="Add area and Fmax.")] = False,
     device: Device = None,
     output: Annotated[
@@ -77,10 +82,18 @@ def compare(
         raise InputError("-o - and --json would both write to standard output")
     if device and not synth:
         raise InputError("--device has no effect without --synth")
+    if codec and not coded:
+        raise InputError("--codec has no effect without --coded")
     device_named(device or DEFAULT_DEVICE)
     designs = cores.designs(variants or [])
     if coded and any(design.distance != 1 for design in designs):
         raise InputError("--coded predicts from the frame before, so it takes no --distance")
+    if chosen := coded and not codec:
+        from mvcore.coding import codec_for
+
+        codec = codec_for(design.config for design in designs)
+    if codec != "h264":  # nothing else tells a chosen lambda from a preset's
+        designs = list(dict.fromkeys(replace(design, keeps_lambda=False) for design in designs))
     inputs = [path for design in designs for path in design.inputs]
     protect([*(clips or []), *inputs], [None if printing else output, plot, html])
     wanted = {None if printing else output: "table", plot: "plot", html: "page"}
@@ -90,7 +103,9 @@ def compare(
         footage = _footage(clips or [], video, stack)
         if plot or html or coded:
             _house_matplotlib()
-        comparison.check(footage, designs, note := remembered(say), coded)
+        comparison.check(footage, designs, note := remembered(say), codec)
+        if chosen and codec == "h264":
+            say("MPEG-2 cannot code all these vectors, so the BD figures are of H.264 streams")
         if not scheduler:
             compile_model()
         pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)
@@ -100,7 +115,7 @@ def compare(
                 designs,
                 executor,
                 engine=engine,
-                coded=coded,
+                codec=codec,
                 device=(device or DEFAULT_DEVICE) if synth else None,
                 notify=note,
                 progress=progress.update,

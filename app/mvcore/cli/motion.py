@@ -1,17 +1,14 @@
 """The commands that run a core over a clip."""
 
-import re
 import sys
-from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mvcore.cli.console import Progress, print_facts, print_json, print_table, say
-from mvcore.cli.core_options import Core, CoreAtWork
+from mvcore.cli.core_options import CoreAtWork
 from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
 
@@ -19,10 +16,7 @@ if TYPE_CHECKING:
     from mvcore.design import Design
     from mvcore.running import Sink
     from mvcore.summary import Summary
-    from mvcore.video import Clip, Picture
-
-# Zero bytes that pad a stream to its bit rate are worth a warning above this share.
-_MUCH_STUFFING = 0.02
+    from mvcore.video import Clip
 
 
 def _file(text: str, *flags: str, metavar: str = "FILE") -> Any:
@@ -107,69 +101,6 @@ def profile(
         print_table(table[0], table[1:])
 
 
-def encode(
-    *,
-    clip: ClipPath = None,
-    output: Annotated[Path, _file("The stream, a .m2v file.", "-o", "--output")],
-    qscale: Annotated[
-        int | None, typer.Option(metavar="Q", help="A fixed quantiser, 1 to 31; 8 unless given.")
-    ] = None,
-    bitrate: Annotated[
-        str | None, typer.Option(metavar="BITS", help="Bits a second, such as 800k or 4M.")
-    ] = None,
-    reference: Annotated[
-        Literal["reconstructed", "source"], typer.Option(help="The frames that the core searches.")
-    ] = "reconstructed",
-    engine: Engine = "model",
-    as_json: Json = False,
-    video: Video,
-    core: Core,
-) -> None:
-    """Code a clip as MPEG-2, from the core's vectors and decisions."""
-    from mvcore import coding
-    from mvcore.cli.compiling import announced
-
-    if core.given.get("border", "inside").lower() != "inside":
-        raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
-    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
-    protect([clip, *design.inputs], [output])
-    notes: list[str] = []  # a refusal is one line, so they wait for the stream
-    with (
-        video.open(clip, notes.append) as frames,
-        announced(),
-        Progress("frames", frames.count) as progress,
-    ):
-        design = design.fitted(frames.size)
-        coded = coding.encode(
-            _counted(frames, progress),
-            output,
-            design.config,
-            design.settings,
-            engine,
-            frame_rate=frames.rate,
-            aspect=frames.aspect,
-            qscale=qscale,
-            bitrate=rate,
-            reference=reference,
-            notify=notes.append,
-        )
-    for note in notes:
-        say(note)
-    if coded.stuffing > _MUCH_STUFFING * coded.bytes:
-        say(f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding")
-    if as_json:
-        print_json(asdict(coded))
-        return
-    print_facts(
-        {
-            "stream": f"{output}, {coded.frames} frames, {coded.bytes} bytes",
-            "bit rate": f"{coded.bitrate / 1000:.1f} kbit/s",
-            "PSNR": f"{coded.psnr:.2f} dB",
-            "intra": f"{coded.intra:.1%} of the blocks of P pictures",
-        }
-    )
-
-
 def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
     from mvcore import running
     from mvcore.cli.compiling import announced
@@ -203,16 +134,3 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
     return facts
-
-
-def _bits(text: str) -> int:
-    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+)?) ?([kKmM]?)", text.strip())
-    if not match:
-        raise InputError(f"a bit rate is written as 800000, 800k or 1.5M, not {text!r}")
-    return round(float(match[1]) * {"": 1, "k": 10**3, "m": 10**6}[match[2].lower()])
-
-
-def _counted(clip: "Clip", progress: Progress) -> Iterator["Picture"]:
-    for picture in clip.limited_pictures():
-        yield picture
-        progress.advance()

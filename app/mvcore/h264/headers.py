@@ -135,16 +135,14 @@ class Format:
 
 def slice_header(number: int) -> str:
     """In zeros and ones. Picture 0 is an IDR picture, and every other is a P picture."""
-    if number:
-        references = [(0, 3)]  # the usual number, order and marking of references
-    else:
-        references = [_ue(0), (0, 2)]  # idr_pic_id; earlier pictures are shown; it is short-term
+    usual_references = [(0, 3)]  # no change to their number, their order or their marking
+    restart = [_ue(0), (0, 2)]  # idr_pic_id, no_output_of_prior_pics and long_term_reference flags
     return spelled(
         _ue(0),  # first_mb_in_slice
         _ue(_P_SLICE if number else _I_SLICE),
         _ue(0),  # pic_parameter_set_id
         (number, _FRAME_NUM_BITS),
-        *references,
+        *(usual_references if number else restart),
         _ue(0),  # slice_qp_delta
         _ue(1),  # disable_deblocking_filter_idc
     )

@@ -51,7 +51,7 @@ def _vectors(rows: Rows, range_y: int) -> Numbers:
 
 
 def _owners(rows: Rows, width: int, height: int) -> NDArray[np.int64]:
-    """The index of each cell's row. A cell outside the picture needs none, and takes the nearest."""
+    """The index of each cell's row. Outside the picture a cell with none takes the nearest."""
     x, y, w, h = (rows[name] for name in "xywh")
     if not np.isin([w, h], (CELL, BLOCK)).all() or (x % w).any() or (y % h).any():
         raise InputError("H.264 has only partitions of 16x16, 16x8, 8x16 and 8x8, in a macroblock")

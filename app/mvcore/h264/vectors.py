@@ -75,7 +75,7 @@ def _predictor(cells: Cells, row: int, column: int, kind: int) -> Vector:
         preferred = corner if column % 2 else top if kind == P_16X8 and row % 2 == 0 else left
         if preferred.state == INTER:
             return preferred.mvx, preferred.mvy
-    if (left.state == INTER) + (top.state == INTER) + (corner.state == INTER) == 1:
+    if int(left.state == INTER) + int(top.state == INTER) + int(corner.state == INTER) == 1:
         return left.mvx + top.mvx + corner.mvx, left.mvy + top.mvy + corner.mvy  # the only one
     return _median(left.mvx, top.mvx, corner.mvx), _median(left.mvy, top.mvy, corner.mvy)
 

@@ -69,6 +69,7 @@ def record(comparison: Comparison) -> dict[str, Any]:
         "format": FORMAT,
         "engine": comparison.engine,
         "device": comparison.device,
+        **({"codec": comparison.codec} if comparison.codec else {}),
         "designs": {label: design.tables() for label, design in comparison.designs.items()},
         "rows": comparison.rows,
     }

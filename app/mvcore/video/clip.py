@@ -103,7 +103,7 @@ class Clip:
             yield Picture(y, _resample(cb, shape), _resample(cr, shape))
 
     def limited_pictures(self) -> Iterator[Picture]:
-        """The same in limited range, which is all that MPEG-2 has."""
+        """The same in limited range, as the encoders take them."""
         return map(self._playback.limited, self.pictures())
 
     def close(self) -> None:

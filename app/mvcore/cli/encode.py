@@ -1,0 +1,110 @@
+"""The command that codes a clip from a core's vectors."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from mvcore.cli.console import Progress, print_facts, print_json, say
+from mvcore.cli.core_lists import sets_lambda
+from mvcore.cli.core_options import Core
+from mvcore.cli.options import ClipPath, Engine, Json, Video, protect
+from mvcore_model.errors import InputError
+
+if TYPE_CHECKING:
+    from mvcore.video import Clip, Picture
+
+# Zero bytes that pad a stream to its bit rate are worth a warning above this share.
+_MUCH_STUFFING = 0.02
+
+
+def encode(
+    *,
+    clip: ClipPath = None,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="The stream: .264 for H.264, .m2v for MPEG-2."
+        ),
+    ],
+    qp: Annotated[
+        int | None, typer.Option(metavar="N", help="H.264's QP, 0 to 51; 27 unless given.")
+    ] = None,
+    qscale: Annotated[
+        int | None, typer.Option(metavar="Q", help="MPEG-2's quantiser, 1 to 31; 8 unless given.")
+    ] = None,
+    bitrate: Annotated[
+        str | None, typer.Option(metavar="BITS", help="MPEG-2's bits a second, such as 800k or 4M.")
+    ] = None,
+    reference: Annotated[
+        Literal["reconstructed", "source"], typer.Option(help="The frames that the core searches.")
+    ] = "reconstructed",
+    engine: Engine = "model",
+    as_json: Json = False,
+    video: Video,
+    core: Core,
+) -> None:
+    """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
+    from mvcore import coding
+    from mvcore.cli.compiling import announced
+
+    if (
+        coding.codec_of(output) == "mpeg2"
+        and core.given.get("border", "inside").lower() != "inside"
+    ):
+        raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
+    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
+    protect([clip, *design.inputs], [output])
+    notes: list[str] = []  # a refusal is one line, so they wait for the stream
+    with (
+        video.open(clip, notes.append) as frames,
+        announced(),
+        Progress("frames", frames.count) as progress,
+    ):
+        design = design.fitted(frames.size)
+        coded = coding.encode(
+            _counted(frames, progress),
+            output,
+            design.config,
+            design.settings,
+            engine,
+            frame_rate=frames.rate,
+            aspect=frames.aspect,
+            qscale=qscale,
+            bitrate=rate,
+            qp=qp,
+            keep_lambda=sets_lambda(core.given),
+            reference=reference,
+            notify=notes.append,
+        )
+    for note in notes:
+        say(note)
+    if coded.stuffing > _MUCH_STUFFING * coded.bytes:
+        say(f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding")
+    if as_json:
+        print_json(asdict(coded))
+        return
+    print_facts(
+        {
+            "stream": f"{output}, {coded.frames} frames, {coded.bytes} bytes",
+            "bit rate": f"{coded.bitrate / 1000:.1f} kbit/s",
+            "PSNR": f"{coded.psnr:.2f} dB",
+            "intra": f"{coded.intra:.1%} of the blocks of P pictures",
+        }
+    )
+
+
+def _bits(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+)?) ?([kKmM]?)", text.strip())
+    if not match:
+        raise InputError(f"a bit rate is written as 800000, 800k or 1.5M, not {text!r}")
+    return round(float(match[1]) * {"": 1, "k": 10**3, "m": 10**6}[match[2].lower()])
+
+
+def _counted(clip: "Clip", progress: Progress) -> Iterator["Picture"]:
+    for picture in clip.limited_pictures():
+        yield picture
+        progress.advance()

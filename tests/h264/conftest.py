@@ -1,0 +1,15 @@
+import pytest
+
+from app.conftest import clip, compare, folder, mvcore
+from mpeg2.streams import noise
+from mvcore.cli.compiling import compile_model
+from mvcore.h264 import Encoder
+
+__all__ = ["clip", "compare", "folder", "mvcore"]
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """A first run says on standard error that it compiles, which no test expects."""
+    compile_model()
+    list(Encoder().encode(noise(16, 16, 1), match=None))

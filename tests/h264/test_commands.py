@@ -1,0 +1,134 @@
+"""H.264 from the command line and from Python, with a real core."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from app.videos import moving, y4m
+from h264.streams import decode
+from mpeg2.streams import pan, planes, psnr
+from mvcore import Config, Estimator, InputError, Settings, coding, open_clip, preset
+
+SMALL = ("--size", "96x64", "--frames", 3, "--coded", "--json")
+
+
+@pytest.fixture
+def lambdas(monkeypatch):
+    """The lambdas that any core is run with."""
+    seen, pair = set(), Estimator.pair
+
+    def watched(core, *pictures):
+        seen.add(core.settings.lambda_)
+        return pair(core, *pictures)
+
+    monkeypatch.setattr(Estimator, "pair", watched)
+    return seen
+
+
+@pytest.mark.parametrize("name", ["a.264", "a.h264", "A.H264"])
+def test_the_figures_are_those_of_the_file(mvcore, clip, name):
+    options = ("--search", "diamond", "--subpel", "half", "--partitions", "symmetric")
+    figures = mvcore("encode", clip, "-o", name, "--qp", 30, "--json", *options).json
+    shown = [planes(frame)[0] for frame in decode(Path(name).read_bytes())]
+    assert (figures["frames"], figures["bytes"]) == (3, Path(name).stat().st_size)
+    quality = np.mean([psnr(*pair) for pair in zip(open_clip(clip), shown, strict=True)])
+    assert figures["psnr"] == pytest.approx(quality)
+
+
+def test_an_odd_side_gains_a_pixel_with_a_note(mvcore):
+    Path("odd.y4m").write_bytes(y4m([frame[:33, :47] for frame in moving()]))
+    ran = mvcore("encode", "odd.y4m", "-o", "a.264", "--border", "edge")
+    assert "47x33 becomes 48x34" in ran.err and "a.264, 3 frames" in ran.out
+    assert {(f.width, f.height) for f in decode(Path("a.264").read_bytes())} == {(48, 34)}
+
+
+@pytest.mark.parametrize(
+    "options, expected",
+    [
+        ("", 6),
+        ("--qp 0", 1),
+        ("--qp 37 --preset wide", 18),
+        ("--qp 37 --preset wide --lambda 4", 4),
+        ("--lambda 0", 0),
+        ("--config set.toml", 9),
+        ("--config unset.toml", 6),
+    ],
+)
+def test_the_core_gets_the_lambda_of_the_qp_unless_one_is_set(
+    mvcore, clip, lambdas, options, expected
+):
+    Path("set.toml").write_text("lambda = 9")
+    Path("unset.toml").write_text("range = 9")
+    assert mvcore("encode", clip, "-o", "a.264", *options.split()).status == 0
+    assert lambdas == {expected}
+
+
+@pytest.mark.parametrize(
+    "settings, keep, expected",
+    [
+        (Settings(), None, 18),
+        (preset("wide").settings, None, 18),
+        (Settings(lambda_=4), None, 4),
+        (Settings(), True, 0),
+        (Settings(lambda_=4), False, 18),
+    ],
+)
+def test_the_same_holds_in_python(tmp_path, lambdas, settings, keep, expected):
+    config, path = preset("wide").config, tmp_path / "a.264"
+    coding.encode(pan(32, 32, 2), path, config, settings, qp=37, keep_lambda=keep)
+    assert lambdas == {expected}
+
+
+@pytest.mark.parametrize(
+    "command, reason",
+    [
+        ("encode -o a.264 --qscale 4", "for MPEG-2"),
+        ("encode -o a.264 --bitrate 1M", "for MPEG-2"),
+        ("encode -o a.m2v --qp 20", "for H.264"),
+        ("encode -o a.264 --qp 52", "0 to 51"),
+        ("encode -o a.264 --qp -1", "0 to 51"),
+        ("encode -o a.264 --search zonal --block 32", "above 16x16"),
+        ("encode -o a.264 --search zonal --partitions all", "asymmetric"),
+        ("encode -o a.m2v --search zonal --partitions symmetric", "only 16x16"),
+        ("compare --codec h264", "without --coded"),
+        ("compare --coded --codec mpeg2 --search zonal --partitions symmetric", "only 16x16"),
+        ("compare --coded --preset hevc", "above 16x16"),
+    ],
+)
+def test_a_refusal_is_one_line_before_any_work(mvcore, clip, lambdas, command, reason):
+    assert reason in mvcore(*command.split(), clip).refusal()
+    assert not lambdas
+    assert [path.name for path in Path().iterdir()] == [clip]
+
+
+def test_a_failed_run_leaves_no_file(tmp_path):
+    with pytest.raises(InputError, match="4:2:0"):
+        coding.encode(pan(32, 32, 2) + pan(16, 16, 1), tmp_path / "a.264")
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_better_search_saves_bits_in_h264(compare):
+    result = compare(*SMALL, "--search", "full", "--range", "1,7", "--codec", "h264").json
+    anchor, wide = result["rows"]
+    assert (result["codec"], anchor["bd_rate"]) == ("h264", 0)
+    assert wide["bd_rate"] < -5
+
+
+@pytest.mark.parametrize("partitions, codec", [("none", "mpeg2"), ("none,symmetric", "h264")])
+def test_mpeg2_is_the_default_wherever_it_can_code_the_vectors(compare, partitions, codec):
+    ran = compare(*SMALL, "--search", "diamond", "--partitions", partitions)
+    assert ran.json["codec"] == codec
+    assert ("H.264 streams" in ran.err) == (codec == "h264")
+
+
+def test_a_lambda_that_is_set_stays_apart_from_a_preset_s(compare):
+    both = ("--with", "preset=wide", "--with", "preset=wide lambda=4")
+    following, fixed = compare(*SMALL, *both, "--codec", "h264").json["rows"]
+    assert (following["design"], fixed["design"]) == ("predictive", "predictive fixed")
+    assert fixed["psnr"] == following["psnr"] and fixed["bd_rate"] != 0
+
+
+def test_a_curve_falls_with_the_qp_at_an_odd_size():
+    curve = coding.curve(pan(49, 35, 3), Config(), codec="h264")
+    assert (np.diff([curve.bitrates, curve.psnrs]) < 0).all()

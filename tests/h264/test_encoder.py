@@ -1,0 +1,149 @@
+"""The coder's decisions, what a stream declares, and what is refused."""
+
+import io
+from fractions import Fraction
+
+import av
+import numpy as np
+import pytest
+
+from h264.streams import assert_plays, matcher, tiled
+from mpeg2.streams import noise, pan, stream
+from mvcore import InputError
+from mvcore.h264 import Encoder, lambda_for
+from mvcore.h264.headers import Format
+
+WHOLE = [(16, 16)]
+
+
+def coded(clip, match, **options):
+    return list(Encoder(**options).encode(clip, match))
+
+
+def test_lambda_doubles_with_six_of_qp_and_is_never_zero():
+    assert list(map(lambda_for, (0, 12, 22, 27, 32, 37, 51))) == [1, 1, 3, 6, 10, 18, 91]
+
+
+def test_a_still_picture_is_skipped_whatever_the_vectors():
+    _, still = coded(noise(96, 64, 1) * 2, matcher(spread=9), lossless_start=True)
+    assert len(still.data) < 12
+
+
+@pytest.mark.parametrize("step, dropped", [(4, True), (8, False)])
+def test_a_lone_level_of_one_is_dropped(step, dropped):
+    (first,) = noise(16, 16, 1, values=range(200))
+    luma = first[0].copy()
+    luma[:4, :4] += step  # at QP 28, a DC level for each 4
+    _, second = coded([first, (luma, *first[1:])], matcher(), qp=28, lossless_start=True)
+    assert np.array_equal(second.reconstruction[0], first[0] if dropped else luma)
+
+
+def test_true_vectors_save_bits():
+    right, wrong = (coded(pan(96, 64, 2), matcher(v, shapes=WHOLE))[1] for v in ((2, 0), (-2, 0)))
+    assert 3 * len(right.data) < len(wrong.data)
+
+
+def test_a_cut_is_coded_as_intra():
+    _, cut, after = coded(noise(64, 48, 1) + pan(64, 48, 2), matcher((2, 0)))
+    assert (cut.intra, after.intra) == (1, 0)
+
+
+def test_a_core_s_intra_flags_are_obeyed():
+    _, second = coded(noise(64, 48, 1) * 2, matcher(intra=1), lossless_start=True)
+    assert second.intra == 1
+
+
+@pytest.mark.parametrize("reference", ["reconstructed", "source"])
+def test_the_core_searches_the_picture_before_at_its_own_size(reference):
+    clip, seen = pan(33, 17, 2), []
+
+    def match(current, before):
+        seen.append(before)
+        return tiled(33, 17)
+
+    first, _ = coded(clip, match, reference=reference)
+    expected = clip[0][0] if reference == "source" else first.reconstruction[0][:17, :33]
+    assert np.array_equal(seen, [expected])
+
+
+def test_parts_outside_the_picture_need_no_row():
+    rows = tiled(24, 24, [(8, 8)])
+    rows["mvx"] = 2
+    pictures = coded(pan(24, 24, 2), lambda *_: rows[(rows["x"] < 24) & (rows["y"] < 24)])
+    assert_plays(pictures)
+    assert stream(pictures) == stream(coded(pan(24, 24, 2), lambda *_: rows))
+
+
+def test_the_stream_states_its_profile_size_rate_and_aspect():
+    rate, aspect, notes = Fraction(30000, 1001), Fraction(64, 45), []
+    pictures = coded(pan(51, 36, 2), matcher(), frame_rate=rate, aspect=aspect, notify=notes.append)
+    with av.open(io.BytesIO(stream(pictures)), format="h264") as container:
+        context = container.streams.video[0].codec_context
+        list(container.decode(video=0))
+        assert (context.profile, context.level) == ("Constrained Baseline", 11)
+        assert (context.width, context.height) == (52, 36)
+        assert (context.framerate, context.sample_aspect_ratio) == (rate, aspect)
+    assert notes == ["H.264 has only even sides: 51x36 becomes 52x36"]
+
+
+@pytest.mark.parametrize(
+    "width, height, rate, range_y, idc",
+    [
+        (176, 144, 15, 63, 10),
+        (176, 144, 15, 64, 11),
+        (352, 288, 30, 16, 13),
+        (720, 576, 25, 16, 30),
+        (1280, 720, 30, 16, 31),
+        (1920, 1080, 30, 64, 40),
+        (1920, 1080, 60, 64, 42),
+        (3840, 2160, 60, 64, 52),
+        (4096, 16, 1, 7, 40),  # a side may be the root of 8 times the level's macroblocks
+        (16, 16, 240, 7, 60),
+    ],
+)
+def test_the_level_is_the_lowest_that_holds_the_stream(width, height, rate, range_y, idc):
+    assert Format(width, height, Fraction(rate), Fraction(1), range_y, 27).level.idc == idc
+
+
+def test_a_rate_beyond_every_level_gets_a_note():
+    notes = []
+    assert_plays(coded(pan(16, 16, 1), None, frame_rate=Fraction(1000), notify=notes.append))
+    assert ["no level" in note for note in notes] == [True]
+
+
+@pytest.mark.parametrize(
+    "change, reason",
+    [
+        ({"mvx": 0.125}, "quarter"),
+        ({"mvx": 2048}, "longer"),
+        ({"mvy": -64.25}, "longer"),
+        ({"mvy": np.nan}, "longer"),
+        ({"w": 4}, "only partitions"),
+        ({"w": 32, "h": 32}, "only partitions"),
+        ({"x": 8}, "only partitions"),
+        ({"x": 32}, "no macroblock"),
+        ({"y": -16}, "no macroblock"),
+        ({"x": 16}, "exactly once"),
+        ({"h": 8}, "exactly once"),
+    ],
+)
+def test_rows_that_h264_cannot_hold_are_refused(change, reason):
+    rows = tiled(32, 32, WHOLE)
+    for name, value in change.items():
+        rows[name][0] = value
+    with pytest.raises(InputError, match=reason):
+        coded(pan(32, 32, 2), lambda *_: rows)
+
+
+@pytest.mark.parametrize(
+    "clip, options, reason",
+    [
+        ([], {}, "no frames"),
+        (pan(16, 16, 1) + pan(32, 16, 1), {}, "4:2:0 of 16x16"),
+        (pan(16, 16, 1), {"qp": 52}, "0 to 51"),
+        (pan(16, 16, 1), {"frame_rate": 0}, "above 0"),
+    ],
+)
+def test_bad_input_is_refused(clip, options, reason):
+    with pytest.raises(InputError, match=reason):
+        coded(clip, matcher(), **options)
