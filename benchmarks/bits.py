@@ -5,140 +5,49 @@ To tune a core, import it:
     bd_rates(core(config, settings), clips=["foreman", "dog"], crop=(640, 352))
 """
 
-import pickle
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from functools import cache as remembered
 from pathlib import Path
 from statistics import fmean, median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple, TypeVar
 
-import av
-import numpy as np
+from _anchor import FIRST_FRAMES, Footage, Point, Size, point_of, with_grey_chroma, x264_points
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, Estimator, Settings, coding, h264, open_clip
 from mvcore.codec.planes import Planes
 from mvcore.coding import QPS, Curve
-from mvcore_model.fast.prediction import psnr
-from mvcore_model.host import cache
-from mvcore_model.spec.config import BLOCK
 from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.results import Frame, Rows
 
-FRAMES = 8
-FRAME_RATE = 25
-GREY = 128
-FIRST_FRAMES = {"foreman": 0, "football": 0, "mobile": 0, "dog": 63, "street": 0}
 CLIPS = tuple(FIRST_FRAMES)
 TIMED = ("hd", "hd-far")
-
-# x264, cut down to the tools that our encoder has.
-TOOLS = (
-    "ipratio=1:bframes=0:ref=1:cabac=0:8x8dct=0:trellis=0:psy=0:weightp=0:scenecut=0:"
-    "no-deblock=1:partitions=p8x8"
-)
-DEFAULT_SEARCH = "me=hex:subme=7:merange=16"
 VERYFAST_SEARCH = "me=hex:subme=2:merange=16"
 
-Size = tuple[int, int]
 Match = Callable[[Frame, Frame, int], Rows]  # from a picture, its reference and lambda
-Kept = TypeVar("Kept")
-
-
-class Footage(NamedTuple):
-    """A clip's first frames, in whole macroblocks. A `crop` keeps at most so much of the middle."""
-
-    name: str
-    crop: Size | None = None
-
-    def key(self) -> tuple[object, ...]:
-        file = clip_path(self.name).stat()
-        return (*self, file.st_size, file.st_mtime_ns, FIRST_FRAMES.get(self.name, 0), FRAMES)
-
-    def frames(self) -> list[Frame]:
-        return _kept(self._read, self.key())
-
-    def _read(self) -> list[Frame]:
-        start = FIRST_FRAMES.get(self.name, 0)
-        with open_clip(clip_path(self.name), start=start, frames=FRAMES) as clip:
-            across, down = map(_span, clip.size, self.crop or clip.size)
-            return [frame[down, across].copy() for frame in clip]
-
-
-class Point(NamedTuple):
-    """One stream: its first picture as decoded, and the bit rate and luma PSNR of the others."""
-
-    first: Frame
-    bitrate: float
-    psnr: float
-
-
-def _span(side: int, most: int) -> slice:
-    blocks, kept = side // BLOCK, min(side, most) // BLOCK
-    start = (blocks - kept) // 2 * BLOCK
-    return slice(start, start + kept * BLOCK)
-
-
-def _kept(make: Callable[[], Kept], *inputs: object) -> Kept:
-    folder = cache.entry("bits", av.__version__, *inputs)
-    cache.once(folder, lambda _: (folder / "pickle").write_bytes(pickle.dumps(make())))
-    return pickle.loads((folder / "pickle").read_bytes())
-
-
-def _grey(luma: Frame) -> Planes:
-    chroma = np.full((luma.shape[0] // 2, luma.shape[1] // 2), GREY, np.uint8)
-    return luma, chroma, chroma
-
-
-def _point(frames: list[Frame], decoded: list[Frame], sizes: list[int]) -> Point:
-    quality = fmean(psnr(*pair) for pair in zip(frames[1:], decoded[1:], strict=True))
-    return Point(decoded[0], 8 * FRAME_RATE * fmean(sizes[1:]), quality)
-
-
-def _x264_point(frames: list[Frame], qp: int, search: str) -> Point:
-    height, width = frames[0].shape
-    encoder, decoder = av.CodecContext.create("libx264", "w"), av.CodecContext.create("h264", "r")
-    encoder.width, encoder.height, encoder.pix_fmt = width, height, "yuv420p"
-    encoder.time_base, encoder.thread_count = Fraction(1, FRAME_RATE), 1
-    encoder.options = {"x264-params": f"qp={qp}:{TOOLS}:{search}"}
-    stacked = (np.concatenate(_grey(luma), axis=None).reshape(-1, width) for luma in frames)
-    pictures = [av.VideoFrame.from_ndarray(planes, "yuv420p") for planes in stacked]
-    packets = [packet for picture in (*pictures, None) for packet in encoder.encode(picture)]
-    shown = [picture for packet in (*packets, None) for picture in decoder.decode(packet)]
-    decoded = [np.array(picture.to_ndarray()[:height], np.uint8) for picture in shown]
-    return _point(frames, decoded, [packet.size for packet in packets])
-
-
-@remembered
-def _x264_points(footage: Footage, search: str = DEFAULT_SEARCH) -> list[Point]:
-    def make() -> list[tuple[Frame, float, float]]:
-        return [(*_x264_point(footage.frames(), qp, search),) for qp in QPS]
-
-    return [Point(*each) for each in _kept(make, footage.key(), QPS, TOOLS, search)]
 
 
 def _our_point(frames: list[Frame], qp: int, match: Match) -> Point:
     encoder, lambda_ = h264.Encoder(qp=qp, lossless_start=True), h264.lambda_for(qp)
     coded = list(
-        encoder.encode(map(_grey, frames), lambda now, before: match(now, before, lambda_))
+        encoder.encode(
+            map(with_grey_chroma, frames), lambda now, before: match(now, before, lambda_)
+        )
     )
-    return _point(frames, [p.reconstruction[0] for p in coded], [len(p.data) for p in coded])
+    return point_of(frames, [p.reconstruction[0] for p in coded], [len(p.data) for p in coded])
 
 
 def _our_points(footage: Footage, new_match: Callable[[], Match]) -> list[Point]:
     """Each stream starts from the picture that x264 decoded at its QP."""
-    later, anchors = footage.frames()[1:], zip(QPS, _x264_points(footage), strict=True)
+    later, anchors = footage.frames()[1:], zip(QPS, x264_points(footage), strict=True)
     return [_our_point([anchor.first, *later], qp, new_match()) for qp, anchor in anchors]
 
 
 def _bd_rate(footage: Footage, points: list[Point]) -> float:
     anchor, test = (
         Curve(tuple(p.bitrate for p in side), tuple(p.psnr for p in side))
-        for side in (_x264_points(footage), points)
+        for side in (x264_points(footage), points)
     )
     rate = coding.delta(anchor, test).rate
     return float("nan") if rate is None else rate
@@ -175,7 +84,7 @@ def x264_bd_rates(
 ) -> dict[str, float]:
     """The same for another search of x264's own."""
     chosen = [Footage(name, crop) for name in clips]
-    return {each.name: _bd_rate(each, _x264_points(each, search)) for each in chosen}
+    return {each.name: _bd_rate(each, x264_points(each, search)) for each in chosen}
 
 
 def _table(rates: dict[str, dict[str, float]]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from mvcore import running
 from mvcore.curves import delta
-from mvcore.design import Design
+from mvcore.design import Design, labels
 from mvcore.estimation import EngineName
 from mvcore.video import open_clip
 from mvcore_model.errors import ToolError
@@ -123,20 +123,6 @@ def yardstick(design: Design) -> Design:
     kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
     config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
     return Design(config, distance=design.distance, grows=design.grows)
-
-
-def labels(designs: Sequence[Design]) -> list[str]:
-    """Each design's search, and those of its choices that the others do not all share."""
-    choices = [design.choices().items() for design in designs]
-    shared = set.intersection(*map(set, choices))
-    names = [
-        " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
-        for design, each in zip(designs, choices, strict=True)
-    ]
-    return [
-        f"{name} fixed" if design.keeps_lambda and names.count(name) > 1 else name
-        for design, name in zip(designs, names, strict=True)
-    ]
 
 
 def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:

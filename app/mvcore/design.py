@@ -1,5 +1,6 @@
 """A core with its settings and its memory: all that decides a result, besides the video."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -78,6 +79,20 @@ class Design:
 
     def __str__(self) -> str:
         return ", ".join([self.config.search, *(f"{k} {v}" for k, v in self.choices().items())])
+
+
+def labels(designs: Sequence[Design]) -> list[str]:
+    """Each design's search, and those of its choices that the others do not all share."""
+    choices = [design.choices().items() for design in designs]
+    shared = set.intersection(*map(set, choices))
+    names = [
+        " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
+        for design, each in zip(designs, choices, strict=True)
+    ]
+    return [
+        f"{name} fixed" if design.keeps_lambda and names.count(name) > 1 else name
+        for design, name in zip(designs, names, strict=True)
+    ]
 
 
 def _spelled(value: object) -> str:

@@ -1,6 +1,7 @@
 import pytest
 
 from app.conftest import clip, compare, folder, mvcore
+from h264.streams import matcher
 from mpeg2.streams import noise
 from mvcore.cli.compiling import compile_model
 from mvcore.h264 import Encoder
@@ -12,4 +13,4 @@ __all__ = ["clip", "compare", "folder", "mvcore"]
 def compiled():
     """A first run says on standard error that it compiles, which no test expects."""
     compile_model()
-    list(Encoder().encode(noise(16, 16, 1), match=None))
+    list(Encoder().encode(noise(16, 16, 2), matcher()))

@@ -3,7 +3,7 @@
 It shares no code with the core's interpolation, so that FFmpeg can check each on its own.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from mvcore.codec.planes import Planes
 from mvcore.h264.macroblock import CB, CR, LUMA, Macroblock, clamp
 from mvcore.h264.vectors import CELL, Cells
-from mvcore_model.host.jit import inner
+from mvcore_model.host.jit import compiled, inline, inner
 from mvcore_model.spec.config import BLOCK, WHITE
 from mvcore_model.spec.results import Frame
 
-_TAPS = (1, -5, 20, 20, -5, 1)
-_TAP_BITS = 5  # they add up to 32
+_TAPS_BEFORE, _TAPS_AFTER = 2, 3  # the whole sample to the left of a half sample, or above it
+_TAP_BITS = 5  # the taps add up to 32
 _MARGIN = 3  # from so far beyond the edge, half samples no longer change
 
 
@@ -33,27 +33,38 @@ class Reference(NamedTuple):
 
 def reference_of(decoded: Planes) -> Reference:
     luma, cb, cr = decoded
-    whole = np.pad(luma, (_MARGIN + 2, _MARGIN + 3), mode="edge").astype(np.int32)
-    centres = np.s_[2:-3]
-    across = _filter_down(whole.T).T  # not yet rounded, as the centre samples need it
-    halves = [
-        [whole[centres, centres], _rounded(across[centres], _TAP_BITS)],
-        [
-            _rounded(_filter_down(whole[:, centres]), _TAP_BITS),
-            _rounded(_filter_down(across), 2 * _TAP_BITS),
-        ],
-    ]
-    return Reference(np.array(halves, np.uint8, order="C"), cb, cr)
+    margins = _MARGIN + _TAPS_BEFORE, _MARGIN + _TAPS_AFTER
+    return Reference(_interpolate(np.pad(luma, margins, mode="edge")), cb, cr)
 
 
-def _filter_down(samples: NDArray[np.int32]) -> NDArray[np.int32]:
-    rows = len(samples) - len(_TAPS) + 1
-    first, *others = (tap * samples[at : at + rows] for at, tap in enumerate(_TAPS))
-    return sum(others, first)
+@compiled
+def _interpolate(luma: Frame) -> Frame:
+    """The whole and half samples, wherever the filter has all its taps."""
+    spare = _TAPS_BEFORE + _TAPS_AFTER
+    height, width = luma.shape[0] - spare, luma.shape[1] - spare
+    halves = np.empty((2, 2, height, width), np.uint8)
+    down = np.empty(width + spare, np.int32)  # not yet rounded, as the centre samples need them
+    for y in range(height):
+        row = luma[y + _TAPS_BEFORE]
+        for x in range(width + spare):
+            down[x] = _filter(luma[y:, x])
+        for x in range(width):
+            halves[0, 0, y, x] = row[x + _TAPS_BEFORE]
+            halves[0, 1, y, x] = _rounded(_filter(row[x:]), _TAP_BITS)
+            halves[1, 0, y, x] = _rounded(down[x + _TAPS_BEFORE], _TAP_BITS)
+            halves[1, 1, y, x] = _rounded(_filter(down[x:]), 2 * _TAP_BITS)
+    return halves
 
 
-def _rounded(sums: NDArray[np.int32], bits: int) -> NDArray[np.int32]:
-    return ((sums + (1 << bits - 1)) >> bits).clip(0, WHITE)
+@inline
+def _filter(line: NDArray[Any]) -> int:
+    """Halfway between the third and the fourth sample."""
+    return 20 * (line[2] + line[3]) - 5 * (line[1] + line[4]) + line[0] + line[5]
+
+
+@inline
+def _rounded(total: int, bits: int) -> int:
+    return clamp((total + (1 << bits - 1)) >> bits, WHITE)
 
 
 @inner
@@ -80,7 +91,7 @@ def _predict_luma(mb: Macroblock, halves: Frame, left: int, top: int, mvx: int, 
             mb.samples[LUMA, y, x] = (1 + one + other) >> 1
 
 
-@inner
+@inline
 def _half(halves: Frame, u: int, v: int) -> int:
     """The sample at a position in half pixels, which may be anywhere beyond the edge."""
     x = clamp((u >> 1) + _MARGIN, halves.shape[3] - 1)
