@@ -22,7 +22,7 @@ from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.results import Frame, Rows
 
 CLIPS = tuple(FIRST_FRAMES)
-TIMED = ("hd", "hd-far")
+TIMED = ("hd", "h264")
 VERYFAST_SEARCH = "me=hex:subme=2:merange=16"
 
 Match = Callable[[Frame, Frame, int], Rows]  # from a picture, its reference and lambda
@@ -97,6 +97,12 @@ def _table(rates: dict[str, dict[str, float]]) -> dict[str, float]:
     return means
 
 
+def quality() -> Targets:
+    chosen = PRESETS["h264"]
+    (mean,) = _table({"`h264`": bd_rates(core(chosen.config, chosen.settings))}).values()
+    return {"h264 needs at most 6 % more bits than x264's default search": mean <= 6}
+
+
 def baselines() -> Targets:
     """What simpler cores need, and x264's own quick search."""
     cores = {f"`{name}`": core(PRESETS[name].config) for name in ("hd", "uhd")}
@@ -133,4 +139,4 @@ def speed() -> Targets:
 
 
 if __name__ == "__main__":
-    run([baselines, speed])
+    run([quality, baselines, speed])

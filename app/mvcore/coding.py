@@ -67,10 +67,10 @@ def _refusal(config: Config, codec: Codec) -> str | None:
     reasons = {
         "mpeg2": {
             "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks": (
-                config.block > BLOCK or config.partitions != "none"
+                config.sized
             ),
             "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels": (
-                config.fraction > 1
+                config.subpel == "quarter"
             ),
             f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most": (
                 config.range > LONGEST_VECTOR

@@ -26,10 +26,16 @@ def lambdas(monkeypatch):
     return seen
 
 
-@pytest.mark.parametrize("name", ["a.264", "a.h264", "A.H264"])
-def test_the_figures_are_those_of_the_file(mvcore, clip, name):
-    options = ("--search", "diamond", "--subpel", "half", "--partitions", "symmetric")
-    figures = mvcore("encode", clip, "-o", name, "--qp", 30, "--json", *options).json
+@pytest.mark.parametrize(
+    "name, core",
+    [
+        ("a.264", "--preset h264"),
+        ("a.h264", "--search diamond --subpel quarter --partitions symmetric"),
+        ("A.H264", "--preset mpeg2"),
+    ],
+)
+def test_the_figures_are_those_of_the_file(mvcore, clip, name, core):
+    figures = mvcore("encode", clip, "-o", name, "--qp", 30, "--json", *core.split()).json
     shown = [planes(frame)[0] for frame in decode(Path(name).read_bytes())]
     assert (figures["frames"], figures["bytes"]) == (3, Path(name).stat().st_size)
     quality = np.mean([psnr(*pair) for pair in zip(open_clip(clip), shown, strict=True)])
@@ -91,6 +97,8 @@ def test_the_same_holds_in_python(tmp_path, lambdas, settings, keep, expected):
         ("encode -o a.264 --search zonal --block 32", "above 16x16"),
         ("encode -o a.264 --search zonal --partitions all", "asymmetric"),
         ("encode -o a.m2v --search zonal --partitions symmetric", "only 16x16"),
+        ("encode -o a.m2v --partitions shared", "only 16x16"),
+        ("encode -o a.m2v --subpel quarter", "no quarter pixels"),
         ("compare --codec h264", "without --coded"),
         ("compare --coded --codec mpeg2 --search zonal --partitions symmetric", "only 16x16"),
         ("compare --coded --preset hevc", "above 16x16"),
@@ -115,9 +123,9 @@ def test_a_better_search_saves_bits_in_h264(compare):
     assert wide["bd_rate"] < -5
 
 
-@pytest.mark.parametrize("partitions, codec", [("none", "mpeg2"), ("none,symmetric", "h264")])
-def test_mpeg2_is_the_default_wherever_it_can_code_the_vectors(compare, partitions, codec):
-    ran = compare(*SMALL, "--search", "diamond", "--partitions", partitions)
+@pytest.mark.parametrize("subpel, codec", [("half", "mpeg2"), ("half,quarter", "h264")])
+def test_mpeg2_is_the_default_wherever_it_can_code_the_vectors(compare, subpel, codec):
+    ran = compare(*SMALL, "--search", "diamond", "--subpel", subpel)
     assert ran.json["codec"] == codec
     assert ("H.264 streams" in ran.err) == (codec == "h264")
 
@@ -127,6 +135,16 @@ def test_a_lambda_that_is_set_stays_apart_from_a_preset_s(compare):
     following, fixed = compare(*SMALL, *both, "--codec", "h264").json["rows"]
     assert (following["design"], fixed["design"]) == ("predictive", "predictive fixed")
     assert fixed["psnr"] == following["psnr"] and fixed["bd_rate"] != 0
+
+
+def test_each_finer_vector_saves_bits_on_a_pan_by_quarter_pixels():
+    ((wide, _, _),), grey = pan(400, 64, 1), np.full((32, 48), 128, np.uint8)
+    pictures = [(wide[:, step : step + 384 : 4].copy(), grey, grey) for step in range(6)]
+    whole, half, quarter = (
+        coding.curve(pictures, Config(search="full", range=2, subpel=subpel), codec="h264")
+        for subpel in ("none", "half", "quarter")
+    )
+    assert coding.delta(whole, quarter).rate < coding.delta(whole, half).rate < -5
 
 
 def test_a_curve_falls_with_the_qp_at_an_odd_size():

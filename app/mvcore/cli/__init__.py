@@ -28,7 +28,7 @@ for command, example in (
     (motion.estimate, "clip.y4m --search diamond --range 16 -o vectors.csv"),
     (motion.profile, "clip.y4m --engine rtl --html report.html"),
     (compare.compare, "a.y4m b.mp4 --search full,diamond,adaptive --lanes 2,4"),
-    (encode.encode, "clip.y4m --subpel half --bitrate 2M -o clip.m2v"),
+    (encode.encode, "clip.y4m --preset h264 --qp 27 -o clip.264"),
     (hardware.cosim, "clip.y4m --frames 3 --stalls 0.3"),
     (hardware.verilog, "--lanes 8 --name motion -o out"),
     (hardware.synth, "--search predictive --device ecp5-45f-8"),
