@@ -87,5 +87,5 @@ def test_a_batch_leaves_without_a_gap_once_its_last_block_is_scanned():
     frames = scenes.noise(np.random.default_rng(0), config.tile, 0)
     given, _, filled = scanned(config, frames, stalls=0)
     # A block takes a clock to load, and 5 rows of vectors take 4 runs each.
-    ends = [filled + blocks * 21 + Latency(config).seeds for blocks in (2, 4)]
+    ends = [filled + blocks * 21 + Scan(config).latency for blocks in (2, 4)]
     assert list(given) == [ends[0], ends[0] + 1, ends[1], ends[1] + 1]

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mvcore_model.spec.config import BLOCK, DEPTH, Config
+from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.latency import Latency
 
 SHRINK = 4
 SIDE = BLOCK // SHRINK  # of a block, in means. So many of a row are a word
@@ -43,8 +45,10 @@ class Scan:
 
     @cached_property
     def banks(self) -> int:
-        """The fewest that keep pace with the search, or else that take a whole row in a clock."""
+        """The fewest that keep pace with the later stages, or else that take a whole row in a clock."""
         pace = (self.config.plan.candidates + _OVERHEAD) * self.config.beats
+        if self.config.fraction:
+            pace = max(pace, *(one.ends[-1] for one in refinement(self.config).programs))
         most = 2 * self.margin + 1
         return next((n for n in range(2, most) if self._clocks(self._runs(n)) <= pace), most)
 
@@ -61,6 +65,16 @@ class Scan:
     def clocks(self) -> int:
         """For each block."""
         return self._clocks(self.runs)
+
+    @cached_property
+    def halvings(self) -> int:
+        """Clocks for the best of each class of a run."""
+        return (self.run // 2).bit_length()
+
+    @cached_property
+    def latency(self) -> int:
+        """From a block's last beat until it is offered."""
+        return Latency.small_window + Latency.coarse_array + self.halvings + Latency.queue
 
     @cached_property
     def ahead(self) -> int:

@@ -44,7 +44,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "bus_width": (64, 128, 256),
-    "burst_bytes": (64, 128, 256),
+    "burst_bytes": (32, 64, 128, 256),
 }
 
 
@@ -187,6 +187,9 @@ class Config:
             "a tile of one row is too short for that": (self.coarse and self.tile_rows == 1),
             "the coarse stage needs the pixel domain: it compares the means of pixels": (
                 self.coarse and wavelet
+            ),
+            "a burst must have two words of the bus at least": (
+                8 * self.burst_bytes < 2 * self.bus_width
             ),
             "band_bits applies only to the wavelet domain": (
                 not wavelet and self.band_bits != Config.band_bits

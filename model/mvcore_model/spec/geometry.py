@@ -10,7 +10,7 @@ from mvcore_model.spec.config import BLOCK, DEPTH, Config
 WORD = 4
 
 # The most words that block RAMs hold side by side, with no multiplexer behind them.
-_RAM_DEPTH = 1024
+RAM_DEPTH = 1024
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Geometry:
         least = max(double_buffered, never_stuck)
         # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.
         roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)
-        fits = roomy * -(-self.rows // self.config.lanes) <= _RAM_DEPTH
+        fits = roomy * -(-self.rows // self.config.lanes) <= RAM_DEPTH
         return roomy if fits else self._lines_for(least)
 
     def _lines_for(self, columns: int) -> int:
@@ -129,7 +129,7 @@ class Geometry:
     def interleaved(self) -> int:
         """Over how many lanes' RAMs the rows are interleaved. Block RAMs are deep and narrow, so a
         small window is simply copied for each lane (1), which saves a rotator and a clock."""
-        large = self.rows * self.lines > _RAM_DEPTH and self.planes == 1
+        large = self.rows * self.lines > RAM_DEPTH and self.planes == 1
         return self.config.lanes if large else 1
 
     @cached_property

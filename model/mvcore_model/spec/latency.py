@@ -3,7 +3,6 @@ tests hold the RTL to them."""
 
 from dataclasses import dataclass
 
-from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 
@@ -47,16 +46,6 @@ class Latency:
     sweep = 5
     # From a cost until its variance.
     variance = 2
-
-    @property
-    def minimum(self) -> int:
-        """In the coarse stage, for the best of each class of a run: a clock for each halving."""
-        return (Scan(self.config).run // 2).bit_length()
-
-    @property
-    def seeds(self) -> int:
-        """From the coarse stage's last beat for a block until the block is offered."""
-        return self.small_window + self.coarse_array + self.minimum + self.queue
 
     @property
     def neighbours(self) -> int:
@@ -155,7 +144,7 @@ class FractionalLatency:
 
     # From a row's turn until its centre is known, and on until its samples leave the patch.
     locate = 1
-    patch = 6
+    patch = 7
     # Through the two vertical layers of the Hadamard transform, and then the two horizontal ones.
     transform = 8
     # From a piece's number to its H.264 predictor.

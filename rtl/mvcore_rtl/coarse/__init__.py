@@ -17,7 +17,7 @@ from mvcore_rtl.pipeline import chain, feed, flow, transfers
 
 class Coarse(wiring.Component):
     """Takes a block every `Scan.clocks`, while it holds less than a tile of them. A batch is
-    offered, a block a clock, from `Latency.seeds` clocks after its last block's scan.
+    offered, a block a clock, from `Scan.latency` clocks after its last block's scan.
 
     It reads no memory: `pieces` are the samples on their way into the window.
     """

@@ -9,7 +9,6 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.coarse import SIDE, Scan
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.search.table import SEEDS
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.minimum import Minimum
@@ -17,7 +16,7 @@ from mvcore_rtl.pipeline import fill, flow, follow, look_up, new_flow, pulse, re
 
 
 class Seeds(wiring.Component):
-    """Takes a run's costs on every clock, and gives a block's seeds `Latency.minimum` + 2 clocks
+    """Takes a run's costs on every clock, and gives a block's seeds `Scan.halvings` + 2 clocks
     after its last. A class is the vectors that are alike in being odd or even, in x and in y."""
 
     def __init__(self, config: Config) -> None:
@@ -30,7 +29,7 @@ class Seeds(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, shapes = Module(), self._shapes
         taken = new_flow(m, self.i.valid, self.i.p.beat, "taken")
-        halved = follow(m, taken, "halved", Latency(self._config).minimum)
+        halved = follow(m, taken, "halved", Scan(self._config).halvings)
         ranked = follow(m, halved, "ranked")
         distance = range(sum(Scan(self._config).reach) + 1)
         vector = StructLayout({**shapes.vector.members, "distance": distance})
@@ -62,7 +61,7 @@ class Seeds(wiring.Component):
     def _lowest(self, m: Module, odd: int) -> Any:
         """The lowest key among a run's even or odd vectors, halving their number on each clock."""
         keys = [self._key_of(m, at) for at in range(odd, Scan(self._config).run, 2)]
-        for step in range(Latency(self._config).minimum):
+        for step in range(Scan(self._config).halvings):
             lower = [Mux(b < a, b, a) for a, b in zip(keys[::2], keys[1::2], strict=False)]
             left = lower + keys[2 * len(lower) :]
             keys = [register(m, key, f"key{odd}_{step}_{at}") for at, key in enumerate(left)]

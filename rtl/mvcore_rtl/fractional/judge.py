@@ -75,12 +75,13 @@ class Judge(wiring.Component):
         # The winner so far takes the place before the first candidate.
         entry = Signal(own.weighed, reset_less=True)
         opens = opening.valid & opening.p.first
+        sizes = [register(m, abs(opening.p.vector[axis]), f"size_{axis}") for axis in "xy"]
         keeps, kept = self._kept(m, opening.p.note)
         with m.If(opens):
             m.d.sync += carry(entry, kept)
         with m.Else():
             x, y = scored.p.vector.x, scored.p.vector.y
-            m.d.sync += fill(entry.vector, x=x, y=y, distance=self._distance(m, opening.p.vector))
+            m.d.sync += fill(entry.vector, x=x, y=y, distance=sum(sizes))
             m.d.sync += fill(entry, sums=self.i.p, cost=self.i.p.sad + rate, note=scored.p.note)
         m.d.sync += self.weighed.valid.eq(scored.valid & legal)
         m.d.comb += self.weighed.p.eq(entry)
@@ -127,10 +128,6 @@ class Judge(wiring.Component):
             for axis in "xy"
         )
         return register(m, x & y, "is_legal")
-
-    def _distance(self, m: Module, vector: Any) -> Value:
-        x, y = (register(m, abs(vector[axis]), f"size_{axis}") for axis in "xy")
-        return x + y
 
     def _kept(self, m: Module, note: Any) -> tuple[Any, Any]:
         """Whether a pass goes on from its piece's winner so far, and that winner."""

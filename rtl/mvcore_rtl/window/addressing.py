@@ -100,7 +100,8 @@ def read_at(m: Module, banks: Banks, column: Value, name: str) -> Any:
 
     table = [start % banks.count for start in starts]
     first = look_up(m, word, table, range(banks.count), f"{name}_bank")
-    first, offset = delay(m, first, 2, f"{name}_bank"), delay(m, column[:2], 2, f"{name}_offset")
+    first = delay(m, first, 2 + banks.stacked, f"{name}_bank")
+    offset = delay(m, column[:2], 2 + banks.stacked, f"{name}_offset")
     hot = Cat(first == bank for bank in range(banks.count))
     for place, firsts in enumerate(read.firsts):
         # The places before the offset begin in the second word.

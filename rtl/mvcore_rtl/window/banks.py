@@ -19,6 +19,7 @@ class Banks:
     piece: int  # columns that are written at once
     sample_bits: int
     skew: int = 0  # words by which the columns are moved, so that a read may start before the first
+    stacked: bool = False  # whether a bank may be several RAMs deep, which takes a clock
 
     @property
     def lines(self) -> int:

@@ -77,8 +77,8 @@ class Patches(wiring.Component):
         enough = built.width + built.taps + WORD - 1 <= banks.count * WORD
         rows = Geometry(config).fetched_rows - config.tile[1]
         count = banks.count if enough else 2 * banks.count
-        reach = banks.reach + 1
-        return replace(banks, count=count, reach=reach, rows=rows, interleaved=1, planes=2, skew=1)
+        banks = replace(banks, reach=banks.reach + 1, skew=1, stacked=True)
+        return replace(banks, count=count, rows=rows, interleaved=1, planes=2)
 
     def _plane(self, m: Module, name: str, banks: Banks, row: Value, column: Value) -> Any:
         m.submodules[name] = plane = Plane(banks, len(self.o.p[name]))

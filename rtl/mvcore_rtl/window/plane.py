@@ -8,15 +8,16 @@ from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.geometry import WORD
-from mvcore_rtl.pipeline import delay, pick, register
+from mvcore_model.spec.geometry import RAM_DEPTH, WORD
+from mvcore_rtl.pipeline import delay, pick, register, select
 from mvcore_rtl.window.banks import Banks
 
 
 class Plane(wiring.Component):
     """Banks of words, so many that one read of each covers a row at any column.
 
-    `o` is the row three clocks after its address, straight from a multiplexer.
+    `o` is the row three clocks after its address, or four if the RAMs are stacked, straight
+    from a multiplexer.
     """
 
     def __init__(self, banks: Banks, columns: int) -> None:
@@ -49,19 +50,30 @@ class Plane(wiring.Component):
         return m
 
     def _bank(self, m: Module, bank: int) -> Any:
+        banks, name = self._banks, f"bank{bank}"
+        depth, address = banks.rows * banks.lines, Cat(self.read.lines[bank], self.row)
+        if not banks.stacked:
+            return self._ram(m, bank, name, range(depth))
+        pages = [range(at, min(at + RAM_DEPTH, depth)) for at in range(0, depth, RAM_DEPTH)]
+        words = [self._ram(m, bank, f"{name}_page{at}", page) for at, page in enumerate(pages)]
+        page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 2, f"{name}_page")
+        return register(m, select(m, page, words, words[0].shape(), name), f"{name}_word")
+
+    def _ram(self, m: Module, bank: int, name: str, addresses: range) -> Any:
+        """Holds some of a bank's words, and gives one after two clocks."""
         banks, source = self._banks, self.write.banks[bank]
-        shape = ArrayLayout(banks.sample_bits, WORD)
-        memory = Memory(shape=shape, depth=banks.rows * banks.lines, init=[])
-        m.submodules[f"bank{bank}"] = memory
+        shape, address = ArrayLayout(banks.sample_bits, WORD), Cat(source.line, self.write.row)
+        m.submodules[name] = memory = Memory(shape=shape, depth=len(addresses), init=[])
         write, read = memory.write_port(), memory.read_port()
+        ours = address // RAM_DEPTH == addresses.start // RAM_DEPTH if banks.stacked else 1
         m.d.comb += [
-            write.en.eq(self.written & source.enable),
-            write.addr.eq(Cat(source.line, self.write.row)),
+            write.en.eq(self.written & source.enable & ours),
+            write.addr.eq(address),
             write.data.eq(source.word),
             read.addr.eq(Cat(self.read.lines[bank], self.row)),
         ]
         # A block RAM's output is too slow for anything but a register.
-        return delay(m, read.data, 1, f"word{bank}")
+        return delay(m, read.data, 1, f"{name}_word")
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         samples = [words[(first + number) % len(words)][place] for first in range(len(words))]
