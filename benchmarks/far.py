@@ -1,14 +1,14 @@
-"""The presets `hd-far` and `uhd-far`: quality, speed and clocks on 2160p noise, for docs/range.md.
+"""The presets `hd-far` and `uhd-far`: quality, speed, clocks and routing, for docs/range.md.
 
 A loss is the PSNR of full search at range 64 minus that of a preset, in dB: with 16x16 blocks,
 whole pixels and no rate cost. Each run has the same weight in a mean.
 """
 
-import time
-from statistics import fmean, median
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from _measure import routed, seconds_a_frame
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, estimate, open_clip
@@ -109,14 +109,8 @@ def jump() -> Targets:
 
 def speed() -> Targets:
     """The median processor time for a 1080p frame of street, with its clocks and its PSNR."""
-    frames, medians = Run("street", frames=16).read(), {}
-    for name in COMPARED:
-        seconds, fields = [], estimate(frames, PRESETS[name].config)
-        for _ in frames[1:]:
-            start = time.process_time()
-            _ = next(fields).psnr
-            seconds.append(time.process_time() - start)
-        medians[name] = median(seconds)
+    frames = Run("street", frames=16).read()
+    medians = {name: seconds_a_frame(frames, PRESETS[name]) for name in COMPARED}
     table(("Preset", "Seconds a frame"), [(f"`{n}`", f"{s:.3f}") for n, s in medians.items()])
     return {"the model of uhd-far does a 1080p frame in 0.15 s": medians["uhd-far"] <= 0.15}
 
@@ -137,5 +131,22 @@ def noise() -> Targets:
     }
 
 
+def hd_seeds() -> Targets:
+    reports = routed(PRESETS["hd-far"])
+    return {
+        "hd-far does 1080p60 with each seed": all((r.fps_1080p or 0) >= 60 for r in reports),
+        "hd-far is within 14,000 LUT4": all(r.lut4 <= 14_000 for r in reports),
+        "hd-far is within 76 block RAMs": all(r.bram <= 76 for r in reports),
+    }
+
+
+def uhd_seeds() -> Targets:
+    reports = routed(UHD_FAR)
+    return {
+        "uhd-far does 2160p60 with each seed": all((r.fps_2160p or 0) >= 60 for r in reports),
+        "uhd-far is within 26,000 LUT4": all(r.lut4 <= 26_000 for r in reports),
+    }
+
+
 if __name__ == "__main__":
-    run([quality, others, speed, jump, noise])
+    run([quality, others, speed, jump, noise, hd_seeds, uhd_seeds])

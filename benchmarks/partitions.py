@@ -96,7 +96,7 @@ def measure(
         height, width = current.shape
         done = core.run(current, reference, replace(settings, width=width, height=height))
         clocks = timeline(config, World(Memory()), (width, height), done.work).results[-1, 1] + 1
-        cost = cheapest_tilings(config, settings.split_cost, done.outcomes).costs.sum()
+        cost = cheapest_tilings(config, settings, done.outcomes).costs.sum()
         totals += clocks, done.rows["work"].sum(), cost, len(done.rows)
         psnrs.append(psnr(current, predict(config, reference, done.rows)))
         searches.append(searches_of(done.outcomes).reshape(-1, len(listed)))

@@ -3,13 +3,13 @@
 from statistics import fmean
 
 import numpy as np
+from _measure import routed
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, estimate, open_clip
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import bytes_read
-from mvcore_synth.flow import synthesize
 
 UHD = PRESETS["uhd"]
 SIZE = UHD.config.max_size
@@ -51,17 +51,10 @@ def noise() -> Targets:
 
 
 def seeds() -> Targets:
-    reports = {
-        seed: synthesize(UHD.config, UHD.settings, UHD.device, seed, bus="axi")
-        for seed in (1, 2, 3)
-    }
-    table(
-        ("Seed", "LUT4", "Fmax, MHz", "2160p, fps", "Critical path"),
-        [(seed, r.lut4, r.fmax_mhz, r.fps_2160p, r.critical_path) for seed, r in reports.items()],
-    )
+    reports = routed(UHD)
     return {
-        "uhd does 2160p60 with each seed": all((r.fps_2160p or 0) >= 60 for r in reports.values()),
-        "uhd is within 30,000 LUT4": all(r.lut4 <= 30_000 for r in reports.values()),
+        "uhd does 2160p60 with each seed": all((r.fps_2160p or 0) >= 60 for r in reports),
+        "uhd is within 30,000 LUT4": all(r.lut4 <= 30_000 for r in reports),
     }
 
 

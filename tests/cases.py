@@ -36,7 +36,7 @@ def any_case(seed, fixed):
     for name in random.permutation(others)[: random.integers(len(others) + 1)]:
         with suppress(InputError):
             config = replace(config, **{name: CHOICES[name][random.integers(len(CHOICES[name]))]})
-    parted = config.partitions != "none"
+    parted = config.cuts_units
     if "range" not in fixed:
         ranges = [1, 2, 3, 7, 7, 8, 13, 16, 33, 64, 128]
         if config.search == "full":

@@ -15,7 +15,8 @@ from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
-from verification import edges, slots
+from mvcore_model.spec.shares import SHARES
+from verification import edges, fractional, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -32,7 +33,8 @@ def required(config: Config) -> set[str]:
         "a gap within a burst",
         *(f"a reset while {doing}" for doing in RESETS),
         *(f"{name} is {limit}" for name, both in limits(config).items() for limit in both),
-        *(_shape(*part[:4]) for part in parts(config)),
+        *(_shape(*part[:4]) for part in (*parts(config), *(SHARES if config.shared else ()))),
+        *fractional.required(config),
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
     }
@@ -74,6 +76,7 @@ def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
     return {
         *(f"state {number}" for number in np.unique(seen["probe_state"])),
         *slots.hit(config, seen),
+        *fractional.hit(config, seen),
         *_results(config, seen),
         *_borders(config, pair[0].shape, seen),
         *_ties(config, seen),
@@ -112,10 +115,10 @@ def _results(config: Config, seen: Signals) -> Iterator[str]:
 
 
 def _areas(config: Config, seen: Signals) -> Iterator[str]:
-    block, unit = np.cumsum(seen["probe_opens"]), 1 << config.fraction
+    block = np.cumsum(seen["probe_opens"])
     for deep in np.unique(block[seen["probe_state"] == Adaptive.OTHERS]) if areas(config) else ():
         first = np.argmax((block == deep) & (seen["probe_scoring"] == 1))
-        x, y = (int(seen[name][first]) // unit for name in ("probe_job_x", "probe_job_y"))
+        x, y = (int(seen[name][first]) for name in ("probe_job_x", "probe_job_y"))
         yield f"a deep search from {x, y}"
 
 
@@ -129,7 +132,7 @@ def _borders(config: Config, shape: tuple[int, ...], seen: Signals) -> Iterator[
     corners = batches.x[batch], batches.y[batch]
     part, sides = seen["probe_job_part"][scoring], []
     for axis, name in enumerate(("probe_job_x", "probe_job_y")):
-        vector = seen[name][scoring] / (1 << config.fraction)
+        vector = seen[name][scoring]
         first = corners[axis] + (part >> 8 * axis & 255) + vector
         end, size = first + (part >> 16 + 8 * axis & 255), shape[1 - axis]
         size += -size % config.block * touch

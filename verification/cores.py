@@ -46,16 +46,30 @@ CORES = {
     "far": Config(search="hierarchical", range=21, range_y=10, overlap=2, tile_rows=4),
     "zonal": Config(search="zonal", range=64, bus_width=256),
     "example": Config(search=EXAMPLE, range=4, block=32, subpel="half"),
-    "h264": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
+    "symmetric": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
+    "shared": Config(
+        search="three-step", range=6, subpel="quarter", satd=True, partitions="shared", overlap=2,
+        tile_rows=2, rate_cost=True, burst_bytes=32,
+    ),
+    "half-shared": Config(
+        lanes=16, subpel="half", partitions="shared", border="inside", rate_cost=True,
+        burst_bytes=256,
+    ),
+    "quarter": Config(
+        search="hexagon", range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,
+        border="inside", burst_bytes=128,
+    ),
     "half-parts": Config(
-        search="diamond", range=2, partitions="all", subpel="half", eliminate="staged",
+        search="diamond", range=2, lanes=8, partitions="all", subpel="half", satd=True,
+        eliminate="staged",
     ),
     "full-parts": Config(
         search="full", range=5, lanes=8, partitions="symmetric", adaptive_range=True,
+        subpel="quarter",
     ),
     "inside-parts": Config(
         search="zonal", range=8, lanes=8, block=32, partitions="all", adaptive_range=True,
-        border="inside",
+        border="inside", edge_split=True,
     ),
     "hevc": Config(
         search="zonal", range=4, lanes=16, block=64, partitions="all", adaptive_range=True,

@@ -9,11 +9,12 @@ from numpy.random import Generator
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import cuts, depths
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.shares import CELL, SPLITS, Split
 from verification import bins, edges, scenes
 from verification.watch import Run
 
@@ -55,14 +56,14 @@ def runs(config: Config) -> list[Run]:
 
 def _slow(config: Config) -> bool:
     """Whether one tile takes thousands of clocks."""
-    return config.partitions != "none" or config.domain == "wavelet"
+    return config.cuts_units or config.domain == "wavelet"
 
 
 def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     """Random frames, of which the model picks those that lead the search to most that is new."""
     model, missing = Model(config), bins.of_searching(config)
     offered: list[tuple[Pair, set[str], int]] = []
-    sides = [config.block] if config.partitions != "none" else [16, 16, 32, 48]
+    sides = [config.block] if config.cuts_units else [16, 16, 32, 48]
     widths = sides + [config.tile[0]] * (config.tile[0] > max(sides))
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):
@@ -88,8 +89,19 @@ def _aimed(config: Config, settings: Settings) -> Iterator[Pair]:
     for centre in bins.areas(config):
         reference = scenes.texture(np.random.default_rng(0), (32, 32))
         yield scenes.moved(reference, *centre), reference, Settings(l1=0, l2=0, new_sequence=1)
+    for split in SPLITS if config.shared else ():
+        yield *split_up(split), settings
     for level in range(depths(config) - 1):
         yield *cut_up(config, config.block >> level), settings
+
+
+def split_up(split: Split) -> tuple[Frame, Frame]:
+    """A block whose shared parts move by turns, and a still one to its right."""
+    moving = np.zeros((BLOCK, 2 * BLOCK), int)
+    for x, y, w, h in split.parts:
+        moving[y : y + h, x : x + w] = (x + y) // CELL % 2
+    reference = scenes.texture(np.random.default_rng(0), moving.shape[::-1], 2)
+    return scenes.moved(reference, moving, 0), reference
 
 
 def cut_up(config: Config, side: int) -> tuple[Frame, Frame]:

@@ -78,6 +78,7 @@ def _refusal(config: Config, codec: Codec) -> str | None:
         },
         "h264": {
             "H.264 has no blocks above 16x16: encode with a block of 16": config.block > BLOCK,
+            "H.264 codes whole macroblocks: encode without edge split": config.edge_split,
             "H.264 has no asymmetric partitions: encode with symmetric or shared ones": (
                 config.partitions == "all"
             ),

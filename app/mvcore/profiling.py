@@ -8,19 +8,22 @@ from mvcore.summary import Summary
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, frame_blocks
 from mvcore_model.spec.parts import parts
+from mvcore_model.spec.shares import SHARES
+from mvcore_model.timing.fractional import own_clocks
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
 
 STAGES = {
     "fetch": "waiting for the window, or for seeds",
     "matcher": "the SAD array at work",
-    "rounds": "round latency in selector and search",
+    "rounds": "round latency, and waiting for the later stages",
 }
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
     """The summary's figures, with the clocks a block by mode and by stage. `stages` divide the
-    integer stage's time; `coarse` is what the coarse stage takes for a block meanwhile."""
+    integer stage's time; `coarse` and `fractional` are the most that those stages take for a
+    block meanwhile."""
     figures, totals = summary.figures(), summary.totals
     figures["cycles"]["bound"] = design.bound(size)
     starved, busy = totals["starved"], totals["busy"]
@@ -34,6 +37,7 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
         },
         "stages": {stage: clocks / totals["blocks"] for stage, clocks in stages},
         "coarse": Scan(design.config).clocks if design.config.coarse else None,
+        "fractional": own_clocks(design.config) if design.config.fraction else None,
         "bytes_per_block": design.bytes_per_block(size),
         "parts": _parts(summary),
         "fps": fps,
@@ -44,7 +48,9 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
 def _parts(summary: Summary) -> dict[str, dict[str, float]]:
     """For each size, largest first: its share of the picture, and of the array on its beats."""
     config = summary.config
-    beats = {(part.w, part.h): part.beats for part in parts(config)}
+    beats: dict[tuple[int, int], float] = {(part.w, part.h): part.beats for part in parts(config)}
+    if config.shared:  # they fill the array together
+        beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
     return {
         f"{w}x{h}": {
             "share": summary.shapes[w, h] / summary.totals["pixels"],
@@ -55,7 +61,7 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
 
 
 def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
-    mean = summary.totals["cycles"] / summary.totals["pixels"] * prod(design.config.covered(size))
+    mean = summary.totals["cycles"] / summary.totals["pixels"] * prod(design.config.reported(size))
     return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}
 
 

@@ -55,7 +55,7 @@ class Rtl:
         for axis in ("mvx", "mvy"):
             rows[axis] /= 1 << self._config.fraction
         (height, width), firsts = current.shape, first_rows(self._config, rows)
-        if len(firsts) != len(batches) or not _tile(rows, *self._config.covered((width, height))):
+        if len(firsts) != len(batches) or not _tile(rows, *self._config.reported((width, height))):
             raise ToolError("the core did not give one result for each block of the frame")
         for name in BATCH.names or ():
             rows[name][firsts] = batches[name]

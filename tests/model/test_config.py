@@ -17,6 +17,8 @@ COARSE, SEEDED = {"coarse": True, "tile_rows": 2}, {"search": "hierarchical"}
 NOT_WAVELET = [
     ({"eliminate": "sums"}, "sums elimination needs the pixel domain"),
     ({"subpel": "half"}, "half pixels need the pixel domain"),
+    ({"subpel": "quarter"}, "quarter pixels need the pixel domain"),
+    ({"partitions": "shared"}, "a wavelet block is 16x16"),
     ({"metric": "variance"}, "variance metric and decisions need the pixel domain"),
     ({"decision": "tm5"}, "variance metric and decisions need the pixel domain"),
     ({"decision": "variance"}, "variance metric and decisions need the pixel domain"),
@@ -36,9 +38,21 @@ NO_OVERLAP = [
     *(({"search": search}, "overlap needs a search with no loop") for search in LOOPS),
     (TABLE | {"budgeted": True}, "overlap needs a search with no loop and no budget"),
     *((TABLE | shape, "overlap needs 16x16 blocks without partitions") for shape in SHAPED),
-    ({"subpel": "half"}, "overlap cannot be combined with half pixels"),
+]
+NOT_SHARED = [
+    *(({"eliminate": way}, "may still win for a part") for way in ("staged", "sums")),
+    *((TABLE | {"block": side}, "shared partitions need blocks of 16") for side in (32, 64)),
+    *NOT_SHAPED[2:5],
+    ({"search": "zonal", "adaptive_range": True}, "adaptive range needs partitions"),
+    ({"edge_split": True}, "edge split needs partitions"),
 ]
 CONFLICTS = [
+    *(({"partitions": "shared"} | options, reason) for options, reason in NOT_SHARED),
+    ({"edge_split": True}, "edge split needs partitions"),
+    ({"satd": True}, "SATD needs half or quarter pixels"),
+    ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),
+    ({"subpel": "half", "satd": True, "metric": "variance"}, "with quarter pixels or SATD"),
+    ({"burst_bytes": 32, "bus_width": 256}, "a burst must have two words of the bus"),
     ({"search": "full", "budgeted": True}, "full search takes no budget"),
     *(
         ({"eliminate": way, "metric": "variance"}, "every candidate whole")
@@ -75,6 +89,7 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 def test_no_other_two_options_are_refused():
     # These are refused with whatever the options that they need are refused with.
     dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True)}
+    dependent |= {("satd", True), ("edge_split", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
     # A search that uses seeds overrides these.
     listed += [set((SEEDED | off).items()) for off in ({"coarse": False}, {"tile_rows": 1})]

@@ -36,6 +36,13 @@ FIXED = [
     {"search": "hierarchical", "range": 5, "range_y": 43},
     {"search": "predictive-wide", "tile_rows": 4, "overlap": 2, "rate_cost": True},
     {"search": "adaptive", "tile_rows": 2},
+    {"subpel": "quarter", "satd": True},
+    {"subpel": "quarter", "rate_cost": True, "partitions": "none", "block": 16},
+    {"subpel": "half", "satd": True},
+    {"partitions": "shared"},
+    {"partitions": "shared", "subpel": "half", "search": "adaptive"},
+    {"partitions": "shared", "subpel": "quarter", "rate_cost": True, "search": "hierarchical"},
+    {"search": "diamond", "partitions": "all", "edge_split": True},
 ]
 
 

@@ -64,12 +64,8 @@ def test_a_search_ends_with_a_round_of_no_jobs_that_waits_for_its_last(config):
         assert [*searches["first"], len(rounds)] == [0, *searches["end"]]
         assert [*rounds["first"], len(jobs)] == [0, *rounds["end"]]
         for after_last in searches["end"]:
-            at = after_last - 1 - config.fraction
-            end, *fractional = rounds[at:after_last]
+            at, end = after_last - 1, rounds[after_last - 1]
             assert (end.state, end.first, end.after) == (config.plan.done, end.end, at - 1)
-            assert [(entry.fractional, entry.after) for entry in fractional] == [
-                (True, at)
-            ] * config.fraction
 
 
 def test_a_descent_of_any_length_is_recorded_whole():
@@ -83,4 +79,5 @@ def test_a_descent_of_any_length_is_recorded_whole():
 def test_a_tile_at_the_right_edge_has_only_the_searches_inside_the_frame():
     result = run(Core(Config(overlap=4)), *panning(1, 1))
     assert [len(batch.searches) for batch in result.batches()] == [4, 1] * 3
-    assert result.work.searches.tolist() == result.work.results.tolist() == [4, 5, 9, 10, 14, 15]
+    assert result.work.searches.tolist() == [4, 5, 9, 10, 14, 15]
+    assert result.work.results.tolist() == list(range(1, 16))

@@ -83,8 +83,9 @@ def test_the_bounds_meet_their_targets():
     adaptive, full = (bound(Config(search=name), Settings(), HD) for name in ("adaptive", "full"))
     assert adaptive <= 220
     assert 900 <= full <= 930
-    assert 0 < bound(Config(subpel="half"), Settings(), HD) - adaptive <= 60
-    assert 0 < bound(Config(search="full", subpel="half"), Settings(), HD) - full <= 60
+    # The fractional stage works beside the search, so it adds only its latency to a frame.
+    assert 0 < bound(Config(subpel="half"), Settings(), HD) - adaptive < 0.1
+    assert 0 < bound(Config(search="full", subpel="half"), Settings(), HD) - full < 0.1
 
 
 def test_adaptive_takes_150_clocks_at_most_on_football(data):

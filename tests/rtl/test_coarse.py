@@ -10,7 +10,6 @@ from mvcore.reference.blocks import Box
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.latency import Latency
 from mvcore_rtl.coarse import Coarse
 from rtl.bench import Bench
 from verification import scenes

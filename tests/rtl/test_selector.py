@@ -23,7 +23,7 @@ SELECTORS = {
     "budget and repeats": Config(search="predictive", range=4, lanes=8, rate_cost=True),
     "staged": Config(search="hexagon", range=4, eliminate="staged", border="inside"),
     "sums": Config(search="three-step", lanes=8, eliminate="sums", rate_cost=True),
-    "half pixels and variance": Config(lanes=8, subpel="half", metric="variance", rate_cost=True),
+    "variance": Config(lanes=8, metric="variance", rate_cost=True),
     "four slots": Config(lanes=16, overlap=4, rate_cost=True, border="inside", decision="tm5"),
 }
 BOX = Box(16, 16, 16, 16)
@@ -42,7 +42,7 @@ class Array:
         watched = self.bench.clock, stage.beats.valid, stage.beats.p, stage.offsets.p
         async for _, _, clock, valid, beat, offsets[clock] in context.tick().sample(*watched):
             if valid:
-                leaves = clock + latency.sums + beat.task.fractional * latency.interpolate
+                leaves = clock + latency.sums
                 if beat.first:
                     indices, offset_clock = [], leaves - 1
                 indices.append(beat.cell.index)
@@ -56,8 +56,8 @@ class Array:
 
     def _answer(self, task, indices, offset):
         config, slot = self.config, task.note.slot
-        scored = {name: task[name] for name in ("kind", "vector", "fractional", "note")}
-        search, vector = self.searches[slot], _vector(task.vector, config.fraction)
+        scored = {name: task[name] for name in ("kind", "vector", "note")}
+        search, vector = self.searches[slot], _vector(task.vector)
         if task.kind == Kind.SKIP:
             return scored, None
         if task.kind == Kind.BOUND:
@@ -76,8 +76,8 @@ class Array:
         }, None
 
 
-def _vector(payload, fraction=0):
-    return Vector(payload.x / (1 << fraction), payload.y / (1 << fraction))
+def _vector(payload):
+    return Vector(payload.x, payload.y)
 
 
 def checkered(random, size, reach):
@@ -121,12 +121,12 @@ def check_winner(winner, search, tag):
     assert winner.found == (key != selector.NO_WINNER)
     assert winner.spent == search.cut_short
     if winner.found:
-        assert (winner.vector.x, winner.vector.y, winner.cost) == (key.x // 1, key.y // 1, key.cost)
+        assert (winner.vector.x, winner.vector.y, winner.cost) == (key.x, key.y, key.cost)
 
 
 def check_leaders(config, leaders, search):
-    best, fraction = leaders.by_cost, config.fraction
-    assert (_vector(best.vector, fraction), best.cost) == (search.best.vector, search.best.cost)
+    best = leaders.by_cost
+    assert (_vector(best.vector), best.cost) == (search.best.vector, search.best.cost)
     assert best.sums.sad == sad_array.sad(search.block, search.read(search.best.vector), 1)
     variances = {one: decide.variance(search.block - search.read(one)) for one in search.scored}
     if config.moments:
@@ -134,7 +134,7 @@ def check_leaders(config, leaders, search):
         assert leaders.variance == variances[search.best.vector]
     if config.metric == "variance":
         lowest = decide.variance_vector(variances, None, max(variances.values()))
-        assert _vector(leaders.by_variance.vector, fraction) == lowest
+        assert _vector(leaders.by_variance.vector) == lowest
         assert leaders.by_variance.cost == variances[lowest]
 
 
@@ -164,10 +164,6 @@ def test_any_rounds_give_the_references_winners_for_the_same_work(name):
         for turn in range(4):
             turns = [list(any_turn(config, random, search, turn == 0)) for search in searches]
             await play(context, turns, carried)
-        if config.fraction:
-            searches[0].refine(centre := searches[0].best.vector)
-            step = {"centre": centre._asdict(), "tag": 0, "report": 1, "fractional": 1}
-            await play(context, [[step]], carried)
         for leaders, search in zip(stage.leaders, searches, strict=True):
             (standing,) = await context.tick().sample(leaders.p).until(leaders.valid)
             check_leaders(config, standing, search)

@@ -21,7 +21,6 @@ from rtl.shapes import cell, one_of_each_shape, used
 WINDOWS = {
     "a copy for each lane": (Config(), 3),
     "interleaved rows": (Config(search="full", range=25, bus_width=128), 1),
-    "half pixels": (Config(range=3, lanes=2, subpel="half"), 2),
     "folded parts": (Config(search="full", range=2, lanes=2, block=32, partitions="all"), 1),
     "bands": (Config(range=1, lanes=2, domain="wavelet", band_bits=8, bus_width=128), 1),
 }
@@ -56,20 +55,17 @@ class Tile:
 
     def beats(self, part, kind, mvx, mvy):
         """Each beat of a job, and the rows that it must get, masked where the array is idle."""
-        config, geometry, unit = self.config, self.geometry, 1 << self.config.fraction
+        config, geometry = self.config, self.geometry
         x, y = self.first_column + geometry.margin + part.x, part.y
         second = (x, y + part.rows) if part.w <= FOLD else (x + FOLD, y)
         corners = [{"column": x, "row": y} for x, y in ((x, y), second)[: geometry.slices]]
         task = {"kind": kind, "vector": {"x": mvx, "y": mvy}, "site": {"corners": corners}}
 
-        # Between pixels a lane gets the row below, and the columns on both sides.
         box = Box(geometry.margin + part.x, config.range + part.y, part.w, part.h)
-        planes, left, down = self.planes[kind == Kind.MATCH], mvx // unit, -(-mvy // unit)
-        reads = [window.read(planes, box, left + at, down) for at in range(1 + bool(mvx % unit))]
-        rows = np.array([sad_array.beats(read + self._bias(), config.lanes) for read in reads])
+        read = window.read(self.planes[kind == Kind.MATCH], box, mvx, mvy)
+        rows = sad_array.beats(read + self._bias(), config.lanes)
         for at, holds in enumerate(used(config, part)):
-            idle = np.broadcast_to(~holds, rows[:, at].shape)
-            yield {"task": task, "cell": cell(part, at)}, np.ma.MaskedArray(rows[:, at], idle)
+            yield {"task": task, "cell": cell(part, at)}, np.ma.MaskedArray(rows[at], ~holds)
 
     def _bias(self):
         """The array takes signed samples as unsigned ones: with half their range added."""
@@ -81,7 +77,7 @@ class Tile:
 
 def jobs(config, random):
     """For each shape: its block, and candidates in the corners of the range and anywhere."""
-    reach, shapes = config.range << config.fraction, one_of_each_shape(config)
+    reach, shapes = config.range, one_of_each_shape(config)
     for part in shapes:
         yield part, Kind.LOAD, 0, 0
         anywhere = random.integers(-reach, reach + 1, (24 // len(shapes), 2)).tolist()
@@ -121,6 +117,4 @@ def test_each_lane_gets_its_row_while_the_next_tile_is_written(name):
     assert {clock - latency + 1: beat for clock, beat in ahead.items()} == sent
     for one, rows in zip(given.values(), expected, strict=True):
         lanes = np.array([[sample for half in lane for sample in half] for lane in one.lanes])
-        for left, wanted in enumerate(rows):
-            got = np.ma.MaskedArray(lanes[:, left : left + 16], wanted.mask)
-            assert got.tolist() == wanted.tolist(), one.beat.task.vector
+        assert np.ma.MaskedArray(lanes, rows.mask).tolist() == rows.tolist(), one.beat.task.vector

@@ -6,10 +6,10 @@ from amaranth import Mux, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import connect
 
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import SMALLEST_UNIT, Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.parts import GRAIN, SMALLEST_UNIT, most_results
+from mvcore_model.spec.parts import GRAIN, most_results
 from mvcore_rtl.decide.tiling import Tiling
 from mvcore_rtl.integer.selector import Selector
 from mvcore_rtl.integer.selector.expander import area_pattern

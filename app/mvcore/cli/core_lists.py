@@ -2,7 +2,6 @@
 
 import inspect
 import itertools
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,19 +44,13 @@ class Cores(Core):
         return _buildable(wanted, spare="search" not in self.given and not variants)
 
 
-def sets_lambda(given: dict[str, Any]) -> bool:
-    """Whether the user chose a lambda, by an option or in a file. A preset's does not count."""
-    filed = "config" in given and given["config"].is_file()  # a pipe cannot be read again
-    return "lambda_" in given or (filed and "lambda_" in tomlfile.read(given["config"]))
-
-
 def _buildable(wanted: list[dict[str, Any]], spare: bool) -> list["Design"]:
     """Leave out the combinations that cannot be built, as long as every value given is in one that
     can: otherwise it is a mistake. With `spare`, the searches were not given."""
     designs, used, refused = [], set(), []
     for given in wanted:
         try:
-            designs.append(replace(design_of(given), keeps_lambda=sets_lambda(given)))
+            designs.append(design_of(given))
             used |= set(given.items())
         except InputError as error:
             refused.append((given, error))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from mvcore.cli.console import Progress, print_facts, print_json, say
-from mvcore.cli.core_lists import sets_lambda
 from mvcore.cli.core_options import Core
 from mvcore.cli.options import ClipPath, Engine, Json, Video, protect
 from mvcore_model.errors import InputError
@@ -76,7 +75,7 @@ def encode(
             qscale=qscale,
             bitrate=rate,
             qp=qp,
-            keep_lambda=sets_lambda(core.given),
+            keep_lambda=design.keeps_lambda,
             reference=reference,
             notify=notes.append,
         )

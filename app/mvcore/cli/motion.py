@@ -131,6 +131,8 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         facts["memory"] = f"{figures['bytes_per_block']:.0f} bytes are read for each block"
     if figures.get("coarse"):
         facts["coarse stage"] = f"{figures['coarse']} clocks a block, beside the search"
+    if figures.get("fractional"):
+        facts["fractional stage"] = f"{figures['fractional']:g} clocks a block at most, beside it"
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
     return facts

@@ -33,7 +33,7 @@ def write(
         "columns": COLUMNS,
         "errorGain": ERROR_GAIN,
         "sadScale": max(1, round(3 * figures["sad"] / summary.totals["pixels"])),
-        "blockArea": prod(design.config.covered(clip.size)) / frame_blocks(clip.size),
+        "blockArea": prod(design.config.reported(clip.size)) / frame_blocks(clip.size),
         "cycles": figures["cycles"],
         "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
         "formats": {

@@ -32,7 +32,9 @@ class _Kept(caching.NullCache):
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        folders = Path(__file__).parents[1], Path(inspect.getfile(function)).parent
+        # The model, and all of the function's own package.
+        depth = max(function.__module__.count(".") - 1, 0)
+        folders = Path(__file__).parents[1], Path(inspect.getfile(function)).parents[depth]
         captured = [serialize.dumps(cell.cell_contents) for cell in function.__closure__ or ()]
         name = function.__module__, function.__qualname__
         self._inputs = (name, captured, *map(_digest, folders), numba.__version__, sys.version)

@@ -14,8 +14,8 @@ from mvcore_model.reference import decide
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.reference.decide import Tiling
 from mvcore_model.reference.selector import Limits, limits_of, square
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.parts import SMALLEST_UNIT, Cut, cuts
+from mvcore_model.spec.config import SMALLEST_UNIT, Config
+from mvcore_model.spec.parts import Cut, cuts
 from mvcore_model.spec.settings import Settings
 
 
@@ -64,14 +64,20 @@ def walk(
     unit: Box,
     predictor: Vector,
 ) -> Walk:
-    """Search a unit in each way that it may be cut. Without the serial walk, that is one search."""
+    """Search a unit in each way that it may be cut. Without the serial walk, that is one search.
+
+    Under edge split, a unit that does not fit the picture is its quarters, and the smallest is
+    nothing. It is searched all the same, since it predicts its quarters.
+    """
     limits = limits_of(config, size, unit)
     if config.shaped and not limits.allow(predictor):
         predictor = ZERO
     whole = search(Part(unit, predictor, limits, config.range))
     tilings, searches = [whole.tiling], [whole]
+    width, height = config.reported(size)
+    fits = unit.x + unit.w <= width and unit.y + unit.h <= height
     if not config.cuts_units or unit.w == SMALLEST_UNIT:
-        return Walk(tilings[0], searches)
+        return Walk(whole.tiling if fits else Tiling(0, []), searches)
 
     def part_of(cut: Cut) -> Part:
         box = _box(unit, cut)
@@ -91,7 +97,7 @@ def walk(
     ]
     tilings.append(decide.joined([quarter.tiling for quarter in quarters], settings.split_cost))
     searches += [result for quarter in quarters for result in quarter.searches]
-    return Walk(decide.cheapest(tilings), searches)
+    return Walk(decide.cheapest(tilings) if fits else tilings[-1], searches)
 
 
 def narrowed(part: Part, unit_vector: Vector, margin: int) -> Part:

@@ -45,7 +45,7 @@ class Scan:
 
     @cached_property
     def banks(self) -> int:
-        """The fewest that keep pace with the later stages, or else that take a whole row in a clock."""
+        """The fewest that keep pace with the later stages, or else a whole row's."""
         pace = (self.config.plan.candidates + _OVERHEAD) * self.config.beats
         if self.config.fraction:
             pace = max(pace, *(one.ends[-1] for one in refinement(self.config).programs))

@@ -10,6 +10,7 @@ from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
 from mvcore_model.spec.values import make_plain, plain
 
 BLOCK = 16
+SMALLEST_UNIT = 8
 MAX_RANGE = 128
 MAX_RANGE_Y = 64
 MAX_SIDE = 8192
@@ -38,6 +39,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "block": (16, 32, 64),
     "partitions": ("none", "symmetric", "all", "shared"),
     "adaptive_range": (False, True),
+    "edge_split": (False, True),
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
     "coarse": (False, True),
@@ -56,6 +58,10 @@ def blocks_in(pixels: int) -> int:
 def frame_blocks(size: tuple[int, int]) -> int:
     """How many 16x16 blocks cover a frame. Every figure "a block" is divided by this."""
     return blocks_in(size[0]) * blocks_in(size[1])
+
+
+def _rounded_up(size: tuple[int, int], side: int) -> tuple[int, int]:
+    return size[0] + -size[0] % side, size[1] + -size[1] % side
 
 
 def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
@@ -94,6 +100,7 @@ class Config:
     block: int = 16
     partitions: str = "none"
     adaptive_range: bool = False
+    edge_split: bool = False
     overlap: int = 1
     tile_rows: int = 1
     coarse: bool = False
@@ -172,6 +179,9 @@ class Config:
             ),
             "adaptive range needs partitions, symmetric or all: it narrows the search of each of a "
             "unit's parts": (self.adaptive_range and not self.cuts_units),
+            "edge split needs partitions, symmetric or all: it splits a tree block's units": (
+                self.edge_split and not self.cuts_units
+            ),
             "adaptive range needs the zonal or the full search, which have a range to narrow": (
                 self.adaptive_range and self.search not in ("zonal", "full")
             ),
@@ -288,9 +298,12 @@ class Config:
         return -(-width // (self.block * self.overlap)), -(-height // self.block)
 
     def covered(self, size: tuple[int, int]) -> tuple[int, int]:
-        """The width and height that a frame's results cover: whole blocks, or tree blocks."""
-        width, height = size
-        return width + -width % self.block, height + -height % self.block
+        """The width and height that are searched: whole blocks, or tree blocks."""
+        return _rounded_up(size, self.block)
+
+    def reported(self, size: tuple[int, int]) -> tuple[int, int]:
+        """The width and height that a frame's results cover."""
+        return _rounded_up(size, SMALLEST_UNIT if self.edge_split else self.block)
 
     @property
     def threshold_shift(self) -> int:

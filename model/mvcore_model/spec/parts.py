@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mvcore_model.spec.config import BLOCK, Config
-
-SMALLEST_UNIT = 8
+from mvcore_model.spec.config import BLOCK, SMALLEST_UNIT, Config
 
 # The sides of every part are multiples of this.
 GRAIN = 4

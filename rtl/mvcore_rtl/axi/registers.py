@@ -230,6 +230,7 @@ OPTIONS2 = Register(
         ("quarter_pixels", 1, "vectors are in quarter pixels"),
         ("satd", 1, "the fractional stage measures by SATD"),
         ("shared", 1, "shared partitions"),
+        ("edge_split", 1, "units split at the edge of the picture"),
     ),
 )
 
@@ -332,6 +333,7 @@ def constants(config: Config) -> dict[Register, int]:
             quarter_pixels=config.subpel == "quarter",
             satd=config.satd,
             shared=config.shared,
+            edge_split=config.edge_split,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

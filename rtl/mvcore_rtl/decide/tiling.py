@@ -6,11 +6,12 @@ from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 
+from mvcore_model.spec.config import SMALLEST_UNIT
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.parts import depths, most_results
+from mvcore_model.spec.parts import GRAIN, depths, most_results
 from mvcore_rtl.decide.base import Decide, choose
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, pulse, register
+from mvcore_rtl.pipeline import carry, pulse, register, scaled
 
 
 class Tiling(Decide):
@@ -18,7 +19,8 @@ class Tiling(Decide):
 
     A unit's best cut waits while its quarters add their parts to a list. Closing the unit keeps
     those, or puts the cut's parts in their place. A smallest unit is closed when it comes, and with
-    it those up to the depth `top`. When that is the root, the list is given out.
+    it those up to the depth `top`. When that is the root, the list is given out. Under edge
+    split, a unit that crosses the picture's edge never keeps its own cut.
     """
 
     def elaborate(self, platform: object) -> Module:
@@ -26,7 +28,8 @@ class Tiling(Decide):
         sizes, most = depths(self._config), most_results(self._config)
         # Four quarters have four rate costs and a charge, on top of the SAD that one part can have.
         total = shapes.fine.cost.width + 2
-        state = StructLayout({"cost": total, "pair": 1, "quarters": total, "mark": range(most + 1)})
+        fields = {"cost": total, "pair": 1, "quarters": total, "mark": range(most + 1)}
+        state = StructLayout({**fields, "crosses": int(self._config.edge_split)})
         units = Array(Signal(state, name=f"unit{at}", reset_less=True) for at in range(sizes))
         count = Signal(state["mark"].shape)
         m.submodules.waiting = waiting = Memory(shape=shapes.verdict, depth=2 * sizes, init=[])
@@ -67,10 +70,15 @@ class Tiling(Decide):
         cost = register(m, latest.cost + Mux(uncut, 0, before.cost + charge), "cut_cost")
         cheaper = uncut | ~latest.unit.cut[0] & (cost < register(m, unit.cost, "to_beat"))
         wins = pulse(m, pulse(m, taken, "taken", 2) & cheaper, "wins")
+        crosses = self._crosses(m, latest)
         with m.If(wins):
             m.d.sync += [unit.cost.eq(cost), unit.pair.eq(~uncut)]
             with m.If(uncut):
-                m.d.sync += [unit.quarters.eq(charge), unit.mark.eq(count)]
+                m.d.sync += [
+                    unit.quarters.eq(charge),
+                    unit.mark.eq(count),
+                    unit.crosses.eq(crosses),
+                ]
         second = pulse(m, wins, "second_wins")
         m.d.comb += [
             waiting.en.eq(wins | second),
@@ -78,6 +86,15 @@ class Tiling(Decide):
             waiting.data.eq(Mux(second | uncut, latest.verdict, before.verdict)),
         ]
         return latest
+
+    def _crosses(self, m: Module, part: Any) -> Value:
+        """After two clocks: whether a unit's last smallest unit lies outside the picture."""
+        at, unit, beyond = part.position, part.verdict.rectangle, []
+        sides = (at.column, self.settings.width), (at.row, self.settings.height)
+        for axis, (blocks, size) in zip("xy", sides, strict=True):
+            end = scaled(blocks, self._config.block) + scaled(unit[axis] + unit.w, GRAIN)
+            beyond.append(register(m, end - SMALLEST_UNIT, f"last_unit_{axis}") >= size)
+        return register(m, beyond[0] | beyond[1], "crosses")
 
     def _close(
         self,
@@ -92,7 +109,8 @@ class Tiling(Decide):
         """On a tie the unit's own cut wins: it has fewer parts."""
         unit = Signal.like(units[0], reset_less=True)
         m.d.sync += unit.eq(units[depth])
-        own = register(m, (depth == len(units) - 1) | (unit.cost <= unit.quarters), "own_cut_wins")
+        cheapest = (depth == len(units) - 1) | (unit.cost <= unit.quarters)
+        own = register(m, cheapest & ~unit.crosses.any(), "own_cut_wins")
         first = pulse(m, close, "first_part", 3)
         second = pulse(m, first, "second_part")
         cost = register(m, Mux(own, unit.cost, unit.quarters), "unit_cost")

@@ -1,5 +1,6 @@
 """The fractional stage's array: a row of every candidate of a square on each clock."""
 
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -36,7 +37,7 @@ class FractionalArray(wiring.Component):
             Signal.like(self.o.p, reset_less=True, name=f"sums{at}")
             for at in range(len(built.offsets))
         ]
-        m.d.sync += [ahead.eq(behind) for ahead, behind in zip(line_up, line_up[1:], strict=False)]
+        m.d.sync += [ahead.eq(behind) for ahead, behind in pairwise(line_up)]
         m.d.comb += [self.o.valid.eq(1), self.o.p.eq(line_up[0])]
 
         for name, (terms, clocks) in self._terms(m, self._subtract(m)).items():
@@ -57,7 +58,7 @@ class FractionalArray(wiring.Component):
         return total
 
     def _subtract(self, m: Module) -> list[Value]:
-        """After a clock, candidate by candidate. Each has half its range added, so it is unsigned."""
+        """After a clock, candidate by candidate. Each is unsigned: half its range is added."""
         row, differences = self.i.p, []
         for number, samples in enumerate(row.rows):
             for column, (theirs, ours) in enumerate(zip(samples, row.current, strict=True)):

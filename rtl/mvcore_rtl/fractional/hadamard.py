@@ -28,7 +28,7 @@ def hadamard(m: Module, differences: Sequence[Value], phase: Value) -> list[Valu
 
 
 def _down(m: Module, row: Sequence[Value], second: Value, distance: int, name: str) -> list[Value]:
-    """A layer of butterflies between rows that are a `distance` apart, in two clocks more than that.
+    """Butterflies between rows that are a `distance` apart, in two clocks more than that.
 
     One adder serves both: it gives the sum in the first row's place, and the difference in that of
     the `second`.

@@ -104,8 +104,8 @@ class Predictor(wiring.Component):
         return cells
 
     def _around(self, m: Module) -> dict[Offset, Value]:
-        """The cells around the outcome's block. A RAM has the lowest cells of each column of blocks,
-        and registers have the last of each row of the tile."""
+        """The cells around the outcome's block. RAMs have the lowest cells of each column of
+        blocks, and registers have the last of each row of the tile."""
         config, at = self._config, self.outcome.position
         learned, cells = pulse(m, self.done.valid, "learned"), self._final(m)
         above = {}

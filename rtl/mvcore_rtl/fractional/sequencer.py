@@ -21,8 +21,8 @@ _INSIDE = 2
 
 
 class Sequencer(wiring.Component):
-    """Runs an outcome's program from the clock after taking it. Each row is on `scans` a clock after
-    its turn. The outcome goes on to `o` once the one before it must be complete.
+    """Runs an outcome's program from the clock after taking it. Each row is on `scans` a clock
+    after its turn. The outcome goes on to `o` once the one before it must be complete.
 
     A quarter-pixel pass is centred on one of the `winners`, or on the `predictor`. `left` says that
     an outcome has left the stage.

@@ -39,7 +39,7 @@ class Square(wiring.Component):
         return m
 
     def _centred(self, m: Module, level: Any) -> Grid:
-        """After two clocks: the grid, moved by half a pixel where the centre lies between pixels."""
+        """After two clocks: the grid, moved by half a pixel where the centre is no pixel."""
         halves, centre = self.i.p, self.i.p.line.centre
         right, shape = register(m, centre.x[1], "between_columns"), level.shape()
         rows = {
@@ -57,8 +57,8 @@ class Square(wiring.Component):
         }
 
     def _quarters(self, m: Module, grid: Grid) -> dict[tuple[int, int], list[Value]]:
-        """After two more. A diagonal is the mean of the two neighbours that lie between pixels along
-        one axis only. If the centre is one of those, the other lies opposite it."""
+        """After two more. A diagonal is the mean of the two neighbours that lie between pixels
+        along one axis only. If the centre is one of those, the other lies opposite it."""
         built, line = refinement(self._config), self.i.p.line
         on_an_edge = delay(m, line.centre.x[1] ^ line.centre.y[1], 2, "on_an_edge")
         is_half = delay(m, line.note.step == Step.HALF, 3, "is_half")

@@ -19,8 +19,8 @@ from mvcore_rtl.pipeline import feed, flow, new_flow, share, transfers
 
 class Integer(wiring.Component):
     """Takes a batch of blocks, each into its slot, and gives an outcome for each block or part, in
-    order. It takes the next batch from the clock after the last has left its slot, since that batch's
-    neighbours are this one's winners. It is `starved` while it waits for a block of the frame.
+    order. It takes the next batch from the clock after the last has left its slot, since
+    that batch's neighbours are this one's winners. It is `starved` while it waits for a block.
 
     It reads the window through `beats`, `ahead` and `rows`, and `release`s each tile that it is
     done with. `pieces` are the samples on their way into the window.

@@ -72,7 +72,7 @@ class Patches(wiring.Component):
         return m
 
     def _banks(self) -> Banks:
-        """Enough of them for a row of a patch. Its planes are the reference and the current frame."""
+        """Enough of them for a row of a patch. The two frames are their planes."""
         config, built, banks = self._config, refinement(self._config), banks_of(self._config)
         enough = built.width + built.taps + WORD - 1 <= banks.count * WORD
         rows = Geometry(config).fetched_rows - config.tile[1]

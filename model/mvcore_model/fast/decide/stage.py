@@ -32,7 +32,7 @@ def decide(
         return Decided(*whole_or_split(outcomes, splits))
     if not config.cuts_units:
         return Decided(outcomes, np.arange(len(outcomes)) + 1)
-    chosen = cheapest_tilings(config, settings.split_cost, outcomes).chosen
+    chosen = cheapest_tilings(config, settings, outcomes).chosen
     # A tree block gives all its results after its last part.
     due = np.zeros((len(outcomes) // len(parts(config)), len(parts(config))), np.int64)
     due[:, -1] = chosen.reshape(due.shape).sum(axis=1)

@@ -8,6 +8,7 @@ from mvcore_model.fast.order import cost_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import cuts, depths
+from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELLS
 from mvcore_model.structs import Array
 
@@ -29,12 +30,14 @@ def whole_or_split(outcomes: Array[Outcome], splits: Splits) -> tuple[Array[Outc
     return pieces[chosen], np.cumsum(chosen.sum(axis=1))
 
 
-def cheapest_tilings(config: Config, charge: int, outcomes: Array[Outcome]) -> Tilings:
-    """`charge` is added for each cut, and for each split into quarters."""
+def cheapest_tilings(config: Config, settings: Settings, outcomes: Array[Outcome]) -> Tilings:
+    """The split cost is added for each cut, and for each split into quarters."""
+    width, height = config.reported((settings.width, settings.height))
+    fits = (outcomes["x"] + outcomes["w"] <= width) & (outcomes["y"] + outcomes["h"] <= height)
     winners: Any = outcomes["winner"]
     own, splits = len(cuts(config)), depths(config) - 1
     trees = np.reshape(cost_of(winners), (-1, _searches(own, splits)))
-    costs, chosen = _unit(trees, own, splits, charge)
+    costs, chosen = _unit(trees, fits.reshape(trees.shape), own, splits, settings.split_cost)
     return Tilings(costs, chosen.ravel())
 
 
@@ -43,16 +46,19 @@ def _searches(own: int, splits: int) -> int:
     return own + 4 * _searches(own, splits - 1) if splits else 1
 
 
-def _unit(costs: np.ndarray, own: int, splits: int, charge: int) -> Tilings:
+def _unit(costs: np.ndarray, fits: np.ndarray, own: int, splits: int, charge: int) -> Tilings:
     """Each row of `costs` is a unit that can be split so many times: first its `own` parts, which
-    are the whole and the two of each cut, and then those of each quarter."""
+    are the whole and the two of each cut, and then those of each quarter. A unit that does not
+    fit the picture is its quarters, and the smallest is nothing."""
     if not splits:
-        return Tilings(costs[:, 0], np.ones(costs.shape, bool))
+        return Tilings(costs[:, 0] * fits[:, 0], fits)
     units = len(costs)
-    quarters = _unit(costs[:, own:].reshape(4 * units, -1), own, splits - 1, charge)
+    inner_costs, inner_fits = (each[:, own:].reshape(4 * units, -1) for each in (costs, fits))
+    quarters = _unit(inner_costs, inner_fits, own, splits - 1, charge)
     cut = costs[:, 1:own:2] + costs[:, 2:own:2] + charge
     split = quarters.costs.reshape(units, 4).sum(axis=1) + charge
     ways = np.column_stack([costs[:, 0], cut, split])
+    ways[~fits[:, 0], :-1] = np.iinfo(ways.dtype).max
     best = ways.argmin(axis=1, keepdims=True)  # on a tie, the earliest
     way_of_part = (np.arange(own) + 1) // 2
     in_quarters = quarters.chosen.reshape(units, -1) & (best == ways.shape[1] - 1)

@@ -61,9 +61,9 @@ def _refine(stage: Stage, number: int, record: Array[Weighed]) -> None:
         split_cost += cost_of(part.winner) if piece else 0
         if predicts:
             paint(stage.cells, part, part.winner)
-    if predicts and len(parts):
-        if split_cost + stage.splits.charges[number] >= cost_of(block.winner):
-            paint(stage.cells, block, block.winner)
+    splits = predicts and len(parts) > 0
+    if splits and split_cost + stage.splits.charges[number] >= cost_of(block.winner):
+        paint(stage.cells, block, block.winner)  # the whole block wins after all
 
 
 @inner
@@ -85,7 +85,7 @@ def _halves(scorer: Scorer, part: Outcome, predictor: Vector, squares: Array[Wei
 def _finish(
     scorer: Scorer, part: Outcome, predictor: Vector, squares: Array[Weighed], tries: bool
 ) -> None:
-    """Take the quarter-pixel step if there is one, and that of the predictor if the part `tries`."""
+    """Take the quarter-pixel step if there is one, and the predictor's if the part `tries` it."""
     if scorer.rules.quarters:
         centre = vector_of(part.winner)
         part.winner = _step(scorer, part, Step.QUARTER.value, centre, predictor, squares)

@@ -51,7 +51,7 @@ class IntegerStage:
     def run(
         self, window: Window, seeds: Array[Seed], settings: Settings
     ) -> tuple[Array[Outcome], Splits, Callable[[], Iterator[Batch]]]:
-        """A frame's outcomes, their splits, and a function that searches it again for its record."""
+        """A frame's outcomes, their splits, and a function that searches it again for a record."""
         built, size = self._kept(settings), (settings.width, settings.height)
         if settings.new_sequence or self._size != size:
             self._size = size

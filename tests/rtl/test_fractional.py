@@ -1,0 +1,126 @@
+"""The fractional stage: its datapath on its own, and its costs against FFmpeg's samples."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from amaranth import Module
+from scipy.linalg import hadamard
+
+from h264.streams import predicted_luma, tiled
+from mvcore import preset
+from mvcore.reference import fractional, interpolator, window
+from mvcore.reference.blocks import Box, Vector
+from mvcore_cosim.engine import Rtl
+from mvcore_model.engine import Model
+from mvcore_model.memory import Stalls
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.settings import Settings
+from mvcore_rtl.fractional.array import FractionalArray
+from mvcore_rtl.fractional.filters import filter_for
+from mvcore_rtl.fractional.square import Square
+from mvcore_rtl.pipeline import chain
+from rtl.bench import Bench
+from verification.cores import CORES
+from verification.scenes import noise, patchwork, pixels
+from verification.watch import Run, watch
+
+DATAPATHS = {
+    "half pixels": Config(lanes=1, subpel="half"),
+    "quarter pixels by SATD": Config(lanes=1, subpel="quarter", satd=True),
+}
+
+
+def rows_of_pass(config, current, reference, box, step, centre):
+    """What the patches give for a box that is one strip wide. `centre` is in pixels."""
+    taps, unit = refinement(config).taps, 1 << config.fraction
+    corner = (int(part // 1) - taps // 2 for part in centre)
+    patch = window.read(reference, box._replace(w=box.w + taps, h=box.h + taps), *corner)
+    line = {
+        "note": {"step": step},
+        "centre": {"x": int(centre.x * unit), "y": int(centre.y * unit)},
+    }
+    for y, samples in enumerate(patch.tolist(), -taps):
+        flags = {"first": y == -taps, "last": y == box.h - 1, "scored": y >= 0, "phase": y % 4}
+        own = window.read(current, box._replace(y=box.y + y, h=1))[0].tolist()
+        yield {"line": line | flags, "reference": samples, "current": own}
+
+
+@pytest.mark.parametrize("name", DATAPATHS)
+def test_a_pass_gives_the_references_measure_of_each_candidate(name):
+    config, random = DATAPATHS[name], np.random.default_rng(0)
+    built, quarters = refinement(config), config.subpel == "quarter"
+    # Black and white make the filter clip.
+    current, reference = (
+        window.planes(config, pixels(random.integers(-200, 456, (24, 24)))) for _ in range(2)
+    )
+    passes = [(Step.HALF, Vector(0, 0)), (Step.HALF, Vector(-1, 2))]
+    passes += [(Step.QUARTER, Vector(*at)) for at in product((0, -0.5), (1, 1.5)) if quarters]
+    box, rows, expected = Box(8, 8, built.width, 8), {}, {}
+    samples = interpolator.h264_candidate if quarters else interpolator.candidate
+    latency = built.latency.filter + built.latency.square + built.latency.array
+    for step, centre in passes:
+        rows |= dict(
+            enumerate(rows_of_pass(config, current, reference, box, step, centre), len(rows))
+        )
+        spacing = 1 / 2 if step == Step.HALF else 1 / 4
+        for clock, (x, y) in enumerate(built.offsets, len(rows) - 1 + latency):
+            vector = Vector(centre.x + x * spacing, centre.y + y * spacing)
+            difference = window.read(current, box) - samples(reference, box, vector)
+            expected[clock] = fractional.satd(difference) if config.satd else abs(difference).sum()
+
+    m, stages = Module(), (filter_for(config), Square(config), FractionalArray(config))
+    m.submodules += stages
+    chain(m, *stages)
+    bench = Bench(m)
+    given = bench.sink(stages[-1].o)
+    bench.run(bench.source(stages[0].i, rows, linger=latency + len(built.offsets)))
+    assert {clock: given[clock].sad for clock in expected} == expected
+
+
+@pytest.mark.parametrize("name", ["shared", "quarter"])
+def test_the_cost_at_each_phase_is_that_of_the_samples_that_ffmpeg_predicts(name):
+    config, random, phases = CORES[name], np.random.default_rng(0), set()
+    pairs = [(*noise(random, (48, 48), 0), Settings()) for _ in range(3)]
+    for (current, reference, _), seen in zip(pairs, watch(config, [Run(pairs)]), strict=True):
+        whole = (seen["probe_fine_valid"] == 1) & (seen["probe_fine_piece"] == 0)
+        blocks = np.cumsum(seen["probe_fine_done"])[whole]
+        corners = dict.fromkeys(
+            zip(
+                *(seen[f"result_{axis}"][seen["result_valid"] == 1] & -16 for axis in "xy"),
+                strict=True,
+            )
+        )
+        candidates = (seen[f"probe_fine_{field}"][whole] for field in ("x", "y", "cost"))
+        for block, x, y, cost in zip(blocks, *candidates, strict=True):
+            left, top = list(corners)[block]
+            rows = tiled(48, 48, [(16, 16)])
+            rows["mvx"], rows["mvy"] = x / 4, y / 4
+            if (x % 4, y % 4, left) not in phases:
+                difference = current.astype(int) - predicted_luma(reference, rows)
+                assert cost == measured(config, difference[top : top + 16, left : left + 16])
+                phases.add((x % 4, y % 4, left))
+    assert {phase[:2] for phase in phases} == set(product(range(4), repeat=2))
+
+
+def measured(config, difference):
+    transform = np.kron(np.eye(4, dtype=int), hadamard(4))
+    return (
+        abs(transform @ difference @ transform).sum() // 2 if config.satd else abs(difference).sum()
+    )
+
+
+def test_the_h264_preset_gives_the_models_rows_and_clocks_under_stalls():
+    config, settings, stalls = preset("h264").config, preset("h264").settings, Stalls(0.3, 1)
+    model, rtl = Model(config, stalls=stalls), Rtl(config, stalls=stalls)
+    random, shapes = np.random.default_rng(0), set()
+    try:
+        for size in ((360, 90), (360, 90), (33, 70)):
+            frames = patchwork(random, size, 48, side=8 if size[0] < 64 else 24)
+            rows = rtl.match(*frames, settings)
+            assert rows.tolist() == model.match(*frames, settings).tolist()
+            shapes |= set(rows[["w", "h"]].tolist())
+    finally:
+        rtl.close()
+    assert len(shapes) == 4
