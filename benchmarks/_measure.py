@@ -17,7 +17,9 @@ SEEDS = (1, 2, 3)
 
 def routed(preset: Preset) -> list[Report]:
     """Route it in its shell with each placer seed, and print the figures."""
-    reports = [synthesize(preset.config, preset.settings, preset.device, n, bus="axi") for n in SEEDS]
+    reports = [
+        synthesize(preset.config, preset.settings, preset.device, n, bus="axi") for n in SEEDS
+    ]
     table(
         ("Seed", "LUT4", "Block RAMs", "Fmax, MHz", "1080p, fps", "2160p, fps", "Critical path"),
         [

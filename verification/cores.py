@@ -49,7 +49,7 @@ CORES = {
     "symmetric": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
     "shared": Config(
         search="three-step", range=6, subpel="quarter", satd=True, partitions="shared", overlap=2,
-        tile_rows=2, rate_cost=True, burst_bytes=32,
+        tile_rows=4, rate_cost=True, burst_bytes=32,
     ),
     "half-shared": Config(
         lanes=16, subpel="half", partitions="shared", border="inside", rate_cost=True,

@@ -21,7 +21,7 @@ REPLIES = os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb")
 
 # The clocks of a frame between which a start is offered. No frame is as short as that.
 NAGGING = (5, 9)
-SIGNED = ("mvx", "mvy", "job_x", "job_y", "sum_x", "sum_y")
+SIGNED = ("mvx", "mvy", "job_x", "job_y", "sum_x", "sum_y", "fine_x", "fine_y")
 
 
 @cocotb.test()

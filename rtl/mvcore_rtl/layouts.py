@@ -107,6 +107,9 @@ class Layouts(Scores):
         beats = max((geometry.strip // geometry.beat).bit_length(), BEATS_BITS)
         self.read = StructLayout({"address": ADDRESS_BITS, "beats": beats})
         self.data = StructLayout({"word": config.bus_width})
+        # What a strip takes of the ring: its columns, and a gap of so many strips after them.
+        gap = range(geometry.widest_gap // geometry.strip + 1)
+        self.room = StructLayout({"columns": range(geometry.ring + 1), "gap": gap})
         # Some columns of one row of the window, and how far they complete their strip.
         self.piece = StructLayout(
             {
@@ -115,7 +118,7 @@ class Layouts(Scores):
                 "plane": range(geometry.planes),
                 "ends_row": 1,
                 "ends_strip": 1,
-                "columns": range(geometry.ring + 1),
+                "room": self.room,
             }
         )
         self.placed = StructLayout({**self.piece.members, "column": range(geometry.ring)})

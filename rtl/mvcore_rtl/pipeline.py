@@ -117,9 +117,10 @@ def select(m: Module, index: Value, values: Sequence[Any], shape: Any, name: str
 
 
 def halve(index: Value, values: Sequence[Any]) -> Any:
-    """`select` among a power of two of values, as a tree of multiplexers. Four take two LUTs."""
+    """`select` as a tree of multiplexers. Four take two LUTs."""
     for bit in index:
-        values = [Mux(bit, odd, even) for even, odd in zip(values[::2], values[1::2], strict=True)]
+        pairs = zip(values[::2], values[1::2], strict=False)
+        values = [*(Mux(bit, odd, even) for even, odd in pairs), *values[len(values) & -2 :]]
     return values[0]
 
 

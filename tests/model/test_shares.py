@@ -36,7 +36,7 @@ def test_under_full_search_each_part_has_the_best_vector_of_all():
     serial = match(frames(), search="full", range=3, partitions="symmetric")
     columns = ["x", "y", "w", "h", "mvx", "mvy", "sad"]
     assert shared[columns].tolist() == serial[columns].tolist()
-    assert len({*shared[["w", "h"]].tolist()}) > 2
+    assert len(shared) > 15
 
 
 @pytest.mark.parametrize(

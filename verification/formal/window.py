@@ -32,9 +32,9 @@ def ring_columns(claim: Claim) -> None:
     granted = ring.reserve.valid & ring.reserve.ready
     m.d.comb += [
         ring.reserve.valid.eq(claim.free() & (ahead == 0) & (wanted < widest)),
-        ring.reserve.p.eq((wanted + 1) * unit),
+        ring.reserve.p.columns.eq((wanted + 1) * unit),
         ring.pieces.valid.eq(claim.free() & (writing != 0)),
-        piece.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
+        piece.room.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
         piece.ends_row.eq(done + 1 == writing),
         piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free()),
     ]
@@ -92,10 +92,10 @@ def fetch_strips(claim: Claim) -> None:
     with m.If((writing == 0) | fetch.o.valid & piece.ends_strip):
         m.d.sync += [writing.eq(ahead), ahead.eq(0)]
     with m.If(granted):
-        m.d.sync += ahead.eq(fetch.reserve.p // geometry.piece)
+        m.d.sync += ahead.eq(fetch.reserve.p.columns // geometry.piece)
     claim.rule(ahead == 0, when=granted)
     claim.rule((writing != 0) & (piece.ends_row == (done + 1 == writing)), when=fetch.o.valid)
-    whole = piece.ends_row & (piece.columns == writing * geometry.piece)
+    whole = piece.ends_row & (piece.room.columns == writing * geometry.piece)
     claim.rule(whole, when=fetch.o.valid & piece.ends_strip)
     claim.goal(fetch.o.valid & piece.ends_strip & (ahead != 0))
 

@@ -21,6 +21,7 @@ class Strip(Struct):
     held: int  # what memory holds,
     right: int  # and the repeated right edge
     columns: int  # of the window, edges included
+    gap: int  # that are skipped after them, up to the end of the last tile
 
 
 @lru_cache(16)
@@ -32,7 +33,9 @@ def strips(config: Config, width: int) -> Array[Strip]:
     for x, strip in zip(range(0, stored, geometry.strip), row, strict=True):
         held = min(stored - x, geometry.strip)
         before = geometry.margin if x == 0 else 0
-        after = -stored % config.tile[0] + geometry.margin if x + held == stored else 0
+        missing = -stored % config.tile[0] if x + held == stored else 0
+        strip.gap = missing // geometry.strip * geometry.strip
+        after = missing - strip.gap + geometry.margin * (x + held == stored)
         strip.x, strip.columns = x, before + held + after
         strip.beats, strip.held = -(-held // geometry.beat), -(-held // geometry.piece)
         strip.left = before // geometry.piece

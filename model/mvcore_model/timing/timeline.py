@@ -120,7 +120,7 @@ def _run(
         while fetched - _origin(ring, released) > ring.columns:
             room = line.released[work.searches[batches.tiles[released] - 1] - 1] + 1
             released += 1
-        line.rooms[number] = room
+        line.rooms[number], fetched = room, fetched + strip.gap
         filled = fetch(fetcher, bus, strip, room)
         while tile < len(batches.tiles) and _origin(ring, tile) + ring.span <= fetched:
             seeded = scan(coarse, places, batches.blocks[batch], filled)

@@ -23,7 +23,7 @@ class Fetch(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
-                "reserve": Out(stream.Signature(shapes.piece["columns"].shape)),
+                "reserve": Out(stream.Signature(shapes.room)),
                 "read": Out(stream.Signature(shapes.read)),
                 "data": In(stream.Signature(shapes.data)),
                 "o": Out(flow(shapes.piece)),

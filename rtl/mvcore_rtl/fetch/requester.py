@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.fetch.strips import burst_layout, last_sample, strip_columns
+from mvcore_rtl.fetch.strips import burst_layout, last_sample, room_for
 from mvcore_rtl.layouts import ADDRESS_BITS, layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
 
@@ -27,7 +27,7 @@ class Addresses(wiring.Component):
             "rest": ADDRESS_BITS,
             "beats": shapes.read["beats"].shape,
             "opens": 1,  # its strip
-            "columns": shapes.piece["columns"].shape,
+            "room": shapes.room,
         }
         super().__init__(
             {
@@ -64,7 +64,7 @@ class Addresses(wiring.Component):
             rest=rest,
             beats=late.tail // geometry.beat + 1,
             opens=(late.row == 0) & (late.plane == 0),
-            columns=strip_columns(config, late),
+            room=room_for(m, config, late),
         )
         m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, "valid", Latency.address))
         return m
@@ -90,7 +90,7 @@ class Requester(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "i": In(stream.Signature(burst_layout(config))),
-                "reserve": Out(stream.Signature(shapes.piece["columns"].shape)),
+                "reserve": Out(stream.Signature(shapes.room)),
                 "o": Out(stream.Signature(shapes.read)),
             }
         )
@@ -112,7 +112,7 @@ class Requester(wiring.Component):
             addresses.i.p.eq(self.i.p),
             self.i.ready.eq(free & ~waiting),
             self.reserve.valid.eq(waiting),
-            self.reserve.p.eq(parts.p.columns),
+            self.reserve.p.eq(parts.p.room),
         ]
         m.d.sync += granted.eq(~self.i.ready & (granted | waiting & self.reserve.ready))
         with m.If(free):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -38,19 +38,17 @@ def burst_layout(config: Config) -> StructLayout:
 
 
 def strip_end(config: Config, burst: Any) -> Value:
-    """The last column that a strip fills, margins aside. A row's last strip completes its tile,
-    which may be several strips wide."""
-    geometry = Geometry(config)
-    missing = ~burst.strip[: (geometry.widest_strip // geometry.strip - 1).bit_length()]
-    within = (burst.tail | (config.tile[0] - 1))[: len(burst.tail)]
-    return Cat(within, missing & burst.last.replicate(len(missing)))
+    """The last column that a strip fills, margins aside: that of a tile, or else its own."""
+    return (burst.tail | (config.tile[0] - 1))[: len(burst.tail)]
 
 
-def strip_columns(config: Config, burst: Any) -> Value:
-    """How many columns of the window a strip fills, its repeated edges included."""
-    margin = Geometry(config).margin
-    edges = Mux(burst.first, margin, 0) + Mux(burst.last, margin, 0)
-    return strip_end(config, burst) + 1 + edges
+def room_for(m: Module, config: Config, burst: Any) -> Any:
+    """The columns that a strip fills, its repeated edges included, and the gap after them."""
+    geometry, room = Geometry(config), Signal(layouts(config).room)
+    edges = Mux(burst.first, geometry.margin, 0) + Mux(burst.last, geometry.margin, 0)
+    m.d.comb += room.columns.eq(strip_end(config, burst) + 1 + edges)
+    m.d.comb += room.gap.eq(Mux(burst.last, ~burst.strip, 0))
+    return room
 
 
 class Strips(wiring.Component):

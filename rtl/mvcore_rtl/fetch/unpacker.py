@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.fetch.strips import burst_layout, strip_columns, strip_end
+from mvcore_rtl.fetch.strips import burst_layout, room_for, strip_end
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register, select
 
@@ -36,9 +36,7 @@ class Unpacker(wiring.Component):
         margin, per_beat = geometry.margin // geometry.piece, geometry.beat // geometry.piece
 
         # The left edge's pieces count up to 0; a row that is not at an edge starts there.
-        piece = Signal(
-            range(-margin, geometry.widest_strip // geometry.piece + margin), init=-margin
-        )
+        piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
         held = burst.tail // geometry.piece
         tiles_end = strip_end(self._config, burst) // geometry.piece
         left, at_tail = piece < 0, piece == held
@@ -67,7 +65,7 @@ class Unpacker(wiring.Component):
             plane=late.plane,
             ends_row=row_ends,
             ends_strip=row_ends & late.ends_strip,
-            columns=strip_columns(self._config, late),
+            room=room_for(m, self._config, late),
         )
         return m
 

@@ -53,11 +53,11 @@ class Patches(wiring.Component):
                 scan.row + above + down,
                 scan.column + (WORD - taps // 2) + across,
             ),
-            # Its columns are whole words, which takes no rotator.
+            # Its strips begin on whole words, or on halves, which takes less of a rotator.
             "current": (
                 replace(banks, rows=config.tile[1]),
                 scan.row - taps,
-                Cat(0, 0, scan.column[2:] + 1),
+                (scan.column + WORD) & -min(refinement(config).width, WORD),
             ),
         }
         for number, (name, (own, row, column)) in enumerate(places.items()):

@@ -9,7 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.geometry import RAM_DEPTH, WORD
-from mvcore_rtl.pipeline import delay, pick, register, select
+from mvcore_rtl.pipeline import delay, halve, pick, register
 from mvcore_rtl.window.banks import Banks
 
 
@@ -57,7 +57,7 @@ class Plane(wiring.Component):
         pages = [range(at, min(at + RAM_DEPTH, depth)) for at in range(0, depth, RAM_DEPTH)]
         words = [self._ram(m, bank, f"{name}_page{at}", page) for at, page in enumerate(pages)]
         page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 2, f"{name}_page")
-        return register(m, select(m, page, words, words[0].shape(), name), f"{name}_word")
+        return register(m, words[0].shape()(halve(page, words)), f"{name}_word")
 
     def _ram(self, m: Module, bank: int, name: str, addresses: range) -> Any:
         """Holds some of a bank's words, and gives one after two clocks."""

@@ -28,7 +28,7 @@ class Ring(wiring.Component):
         self._size = self._geometry.ring // self._geometry.piece
         super().__init__(
             {
-                "reserve": In(stream.Signature(shapes.piece["columns"].shape)),
+                "reserve": In(stream.Signature(shapes.room)),
                 "pieces": In(flow(shapes.piece)),
                 "placed": Out(flow(shapes.placed)),
                 "i": In(stream.Signature(shapes.block)),
@@ -52,14 +52,23 @@ class Ring(wiring.Component):
     def _stride(self, position: Any) -> Value:
         return Mux(position.edges.right, *self._strides())
 
+    def _gap(self, room: Any) -> Value:
+        return scaled(room.gap, self._geometry.strip // self._geometry.piece)
+
+    def _pieces_in(self, room: Any) -> Value:
+        written = room.columns // self._geometry.piece
+        return written + self._gap(room) if len(room.gap) else written
+
     def _grant(self, m: Module) -> None:
-        wanted = self.reserve.p
-        free = Signal(range(self._size + 1), init=self._size)
-        wanted //= self._geometry.piece
-        m.d.comb += self.reserve.ready.eq(free >= wanted)
+        # Nothing is written to a gap, so it may lie over columns that are still in use.
+        geometry, room = self._geometry, self.reserve.p
+        free = Signal(
+            range(-geometry.widest_gap // geometry.piece, self._size + 1), init=self._size
+        )
+        m.d.comb += self.reserve.ready.eq(free >= room.columns // geometry.piece)
         # The claim is booked a clock late, long before the next strip asks.
         granted = self.reserve.valid & self.reserve.ready
-        claimed = register(m, Mux(granted, wanted, 0), "claimed", reset=True)
+        claimed = register(m, Mux(granted, self._pieces_in(room), 0), "claimed", reset=True)
         _count(m, free, -claimed, self.release.valid, self._stride(self.release.p))
 
     def _place(self, m: Module) -> None:
@@ -68,6 +77,9 @@ class Ring(wiring.Component):
         strip = Signal(range(self._size))
         with m.If(self.pieces.valid):
             after = Mux(column == self._size - 1, 0, column + 1)
+            if len(piece.room.gap):
+                skipped = after + Mux(piece.ends_strip, self._gap(piece.room), 0)
+                after = Mux(skipped >= self._size, skipped - self._size, skipped)
             m.d.sync += column.eq(Mux(piece.ends_row & ~piece.ends_strip, strip, after))
             with m.If(piece.ends_strip):
                 m.d.sync += strip.eq(after)
@@ -82,7 +94,7 @@ class Ring(wiring.Component):
         # What is filled beyond the next tile's need. A piece's box sums come later than the piece,
         # but before a load can read them.
         spare = Signal(range(-span, self._size), init=-span)
-        pieces = Mux(self.pieces.valid & piece.ends_strip, piece.columns // geometry.piece, 0)
+        pieces = Mux(self.pieces.valid & piece.ends_strip, self._pieces_in(piece.room), 0)
         added = register(m, pieces, "added", reset=True)
         _count(m, spare, added, leaves, -self._stride(block.position))
 
