@@ -37,15 +37,16 @@ class Refiner:
         self.scored: set[Vector] = set()  # the candidates between pixels
         self.work = 0  # differences computed
 
-    def refine(self, integer: Key, centre: Vector, guess: Vector, predictor: Vector) -> Key:
-        """The final winner. The half-pixel step counts its rate from a `guess` at the predictor,
-        since the parts before this one are not final yet."""
+    def halve(self, integer: Key, centre: Vector, predictor: Vector) -> Key:
+        """The winner in half pixels, around the `centre` of the integer stage."""
         if self.config.subpel == "none":
             return integer
-        half = self.step(centre, 1 / 2, guess)
-        if self.config.subpel == "quarter":
-            return self.step(half.vector, 1 / 4, predictor)
+        half = self.step(centre, 1 / 2, predictor)
         return min(integer, half) if refinement(self.config).carries else half
+
+    def finish(self, half: Key, predictor: Vector) -> Key:
+        """The final winner."""
+        return self.step(half.vector, 1 / 4, predictor) if self.config.subpel == "quarter" else half
 
     def try_predictor(self, predictor: Vector) -> Key:
         """The best of a square of quarter pixels that has the predictor in it."""

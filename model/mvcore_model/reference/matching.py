@@ -37,10 +37,11 @@ class Matcher:
         mode = search(selector, part.radius)
         mode = CUT if selector.cut_short else mode
 
-        tiling, refiners = self._whole(part, selector, whole, mode), [whole]
+        tilings, refiners, lent = [], [whole], selector.best
         if config.shared:
-            split, more = self._split(part, selector, mode)
-            tiling, refiners = decide.cheapest([tiling, split]), refiners + more
+            split, more, lent = self._split(part, selector, mode)
+            tilings, refiners = [split], refiners + more
+        tiling = decide.cheapest([self._whole(part, selector, whole, lent, mode), *tilings])
         for result in tiling.parts if refinement(config).predicts else ():
             self.cells |= cells_of(result.box, result.vector)
 
@@ -48,7 +49,9 @@ class Matcher:
         work = selector.work + sum(one.work for one in refiners)
         return Searched(tiling, selector.best.vector, selector.scaled(selector.best), points, work)
 
-    def _whole(self, part: Part, selector: Selector, refiner: Refiner, mode: str) -> Tiling:
+    def _whole(
+        self, part: Part, selector: Selector, refiner: Refiner, lent: Key, mode: str
+    ) -> Tiling:
         config, settings, block, read = self.config, self.settings, refiner.block, refiner.read
 
         def choice(winner: Key) -> Vector:
@@ -59,33 +62,38 @@ class Matcher:
             return decide.variance_vector(variances, winner.vector, settings.spread_threshold)
 
         predictor = self._predictor(part, part.box, {})
-        winner = refiner.refine(selector.best, choice(selector.best), predictor, predictor)
+        half, integer = lent, selector.best
+        if not refinement(config).borrows:
+            half = refiner.halve(integer, choice(integer), part.predictor)
+        winner = refiner.finish(half, predictor)
         if refinement(config).predicts:
             winner = min(winner, refiner.try_predictor(predictor))
         vector = choice(winner)
         intra = decide.is_intra(config.decision, block, read(vector), settings.intra_bias)
         return Tiling(winner.cost, [Result(part.box, vector, refiner.measure(vector), mode, intra)])
 
-    def _split(self, part: Part, selector: Selector, mode: str) -> tuple[Tiling, list[Refiner]]:
-        """The block's best shared split, with its parts refined in turn."""
+    def _split(
+        self, part: Part, selector: Selector, mode: str
+    ) -> tuple[Tiling, list[Refiner], Key]:
+        """The block's best shared split, with its parts refined in turn. The first of them that has
+        the block's own whole-pixel vector can lend the block its half pixel."""
         differences = {vector: selector.block - selector.read(vector) for vector in selector.scored}
         split = best_split(self.settings, differences, part.predictor)
-        pieces, refiners = [], []
-        rough: Cells = {}  # the earlier parts' vectors, in whole pixels
-        fine: Cells = {}  # and refined
+        pieces, refiners, lenders = [], [], []
+        own: Cells = {}  # of the earlier parts
         for (x, y, w, h), integer in split.winners.items():
             box = Box(part.box.x + x, part.box.y + y, w, h)
             refiners.append(refiner := self._refiner(part, box))
-            guess, predictor = (self._predictor(part, box, own) for own in (rough, fine))
-            winner = refiner.refine(integer, integer.vector, guess, predictor)
-            rough |= cells_of(box, integer.vector)
-            fine |= cells_of(box, winner.vector)
+            half = refiner.halve(integer, integer.vector, part.predictor)
+            lenders += [half] * (integer.vector == selector.best.vector)
+            winner = refiner.finish(half, self._predictor(part, box, own))
+            own |= cells_of(box, winner.vector)
             result = Result(box, winner.vector, refiner.measure(winner.vector), mode)
             pieces.append(Tiling(winner.cost, [result]))
-        return decide.joined(pieces, split.charge), refiners
+        return decide.joined(pieces, split.charge), refiners, next(iter(lenders), selector.best)
 
     def _predictor(self, part: Part, box: Box, own: Cells) -> Vector:
-        """From which the fractional stage counts a box's rate. `own` are cells of its own block."""
+        """From which a box's quarter pixels count their rate. `own` are cells of its own block."""
         if refinement(self.config).predicts:
             return h264_predictor(ChainMap(own, self.cells), box)
         return part.predictor

@@ -77,6 +77,12 @@ class Refinement:
         return config.subpel == "quarter" and config.rate_cost and not config.shaped
 
     @cached_property
+    def borrows(self) -> bool:
+        """Whether the whole block takes its half pixel from a part, so that the predictor's pass can
+        have the time of its own."""
+        return self.predicts and self.config.shared
+
+    @cached_property
     def width(self) -> int:
         """The fewest columns that keep pace with the SAD array."""
         pace = _PACE_JOBS * self.config.beats + _PACE_LATENCY
@@ -105,10 +111,10 @@ class Refinement:
     def _passes(self, sizes: list[tuple[int, int]]) -> list[Pass]:
         """Each part waits for the vector of the one before, so the whole block's passes go in
         between, from the first gap on or from before it."""
-        halves = [Pass(piece, Step.HALF) for piece in range(len(sizes))]
+        halves = [Pass(piece, Step.HALF) for piece in range(self.borrows, len(sizes))]
         if self.config.subpel == "half":
             return self._spaced(halves, sizes)
-        whole = [Pass(0, Step.QUARTER), *[Pass(0, Step.PREDICTOR)] * self.predicts]
+        whole = [*[Pass(0, Step.PREDICTOR)] * self.predicts, Pass(0, Step.QUARTER)]
         split = [Pass(piece, Step.QUARTER) for piece in range(1, len(sizes))]
         mixes = (chain(*zip_longest(*both)) for both in ((whole, split), (split, whole)))
         orders = (self._spaced([*halves, *filter(None, mix)], sizes) for mix in mixes)
@@ -120,14 +126,28 @@ class Refinement:
         ends: dict[tuple[int, Step], int] = {}
         for piece, step, _ in passes:
             rows = self.rows(*sizes[piece])
-            due = [clock + rows, clock + latency.spacing if ends else latency.decided]
-            if step == Step.QUARTER:
-                due += [ends[piece, Step.HALF] + latency.decided + rows - 1]
-                if piece > 1 and self.predicts:
-                    due += [ends[piece - 1, step] + latency.predicted]
-            spaced.append(Pass(piece, step, max(due) - clock - rows))
-            clock = ends[piece, step] = max(due)
+            end = max(clock + rows, clock + latency.spacing, self._due(piece, step, rows, ends))
+            spaced.append(Pass(piece, step, end - clock - rows))
+            clock = ends[piece, step] = end
         return spaced
+
+    def _due(self, piece: int, step: Step, rows: int, ends: dict[tuple[int, Step], int]) -> int:
+        """The earliest end of a pass that has all that it needs."""
+        latency = self.latency
+        if step == Step.HALF:  # a final winner needs the keeper, which the outcome before has
+            return latency.decided if self.config.subpel == "half" else 0
+        if step == Step.PREDICTOR:
+            return latency.decided + latency.whole + rows - 1
+        if piece == 0 and self.borrows:
+            return (
+                max(at for (_, was), at in ends.items() if was == Step.HALF)
+                + latency.decided
+                + rows
+            )
+        due = ends[piece, Step.HALF] + latency.decided + rows - 1
+        return max(
+            due, ends[piece - 1, step] + latency.predicted if piece > 1 and self.predicts else 0
+        )
 
     def _timed(self, passes: list[Pass], sizes: list[tuple[int, int]]) -> Program:
         ends = [0]

@@ -149,6 +149,8 @@ class FractionalLatency:
     transform = 8
     # From a piece's number to its H.264 predictor.
     predict = 4
+    # From an outcome's reaching the keeper until the predictor of its whole block is known.
+    whole = 5 + predict
 
     @property
     def filter(self) -> int:

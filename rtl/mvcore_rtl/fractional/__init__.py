@@ -59,17 +59,14 @@ class Fractional(wiring.Component):
         connect(m, keeper.o, flipped(self.o))
         feed(m, sequencer.release, self.release)
         feed(m, judge.o, sequencer.winners)
-        share(m, "outcome", keeper.outcome, judge)
+        m.d.comb += [judge.outcome.eq(keeper.outcome), judge.scanned.eq(sequencer.o.p)]
         m.d.comb += sequencer.left.eq(self.o.valid & self.o.ready)
 
         if refinement(config).predicts:
             m.submodules.predictor = predictor = Predictor(config)
             share(m, "outcome", keeper.outcome, predictor)
             feed(m, sequencer.scans, predictor.scans)
+            m.d.comb += predictor.begins.eq(sequencer.o.valid)
             feed(m, keeper.done, predictor.done)
             m.d.comb += [judge.predictor.eq(predictor.o), sequencer.predictor.eq(predictor.whole)]
-        elif config.rate_cost:
-            for axis in "xy":
-                whole = keeper.outcome.predictor[axis]
-                m.d.comb += judge.predictor[axis].eq(whole.shift_left(config.fraction))
         return m

@@ -42,8 +42,9 @@ class Judge(wiring.Component):
     is `weighed` a clock after those, and the winner is on `o` a clock before
     `FractionalLatency.verdict`.
 
-    `outcome` has the limits, and the winners that a pass must beat. The `predictor` is read
-    `Latency.rate` clocks before the sums.
+    The `outcome` has the limits, and the winners that a pass must beat. A half-pixel pass that is
+    not final comes too early for that, and takes the one that is `scanned`. The H.264 `predictor`
+    is read `Latency.rate` clocks before the sums.
     """
 
     def __init__(self, config: Config) -> None:
@@ -52,6 +53,7 @@ class Judge(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "outcome": In(shapes.fine.outcome),
+                "scanned": In(shapes.outcome),
                 "predictor": In(shapes.fine.vector),
                 "scans": In(flow(shapes.scan)),
                 "i": In(flow(shapes.fine.sums)),
@@ -59,18 +61,18 @@ class Judge(wiring.Component):
                 "o": Out(flow(own.winner)),
             }
         )
+        self._by_cost = Minimum(shapes.fine.best)
 
     def elaborate(self, platform: object) -> Module:
         m, config, own = Module(), self._config, Layouts(self._config)
         listed = self._list(m)
+        limits, predictor = self._context(m, listed.p.note)
         rate: Any = 0
         if config.rate_cost:
-            rate = rate_of(
-                m, listed.p.vector, self.predictor, config.fraction, self.settings.lambda_
-            )
+            rate = rate_of(m, listed.p.vector, predictor, config.fraction, self.settings.lambda_)
         opening = follow(m, listed, "opening", Latency.rate - 1)
         scored = follow(m, opening, "scored")
-        legal = delay(m, self._is_legal(m, listed.p.vector), Latency.rate - 1, "legal")
+        legal = delay(m, self._is_legal(m, listed.p.vector, limits), Latency.rate - 1, "legal")
 
         # The winner so far takes the place before the first candidate.
         entry = Signal(own.weighed, reset_less=True)
@@ -119,9 +121,23 @@ class Judge(wiring.Component):
             m.d.sync += candidate.vector[axis].eq(line.centre[axis] + step)
         return new_flow(m, pulse(m, active, "listed"), candidate, "candidate")
 
-    def _is_legal(self, m: Module, vector: Any) -> Value:
+    def _context(self, m: Module, note: Any) -> tuple[Any, Any]:
+        """The limits of a pass, and the vector from which its rate counts."""
+        config, shapes = self._config, layouts(self._config)
+        early = (note.step == Step.HALF) & (config.subpel == "quarter")
+        limits = Mux(early, limits_of(config, self.scanned), limits_of(config, self.outcome))
+        predictor = Signal(shapes.fine.vector, name="rate_predictor")
+        for axis in "xy" if config.rate_cost else ():
+            whole = Mux(early, self.scanned.predictor[axis], self.outcome.predictor[axis])
+            m.d.comb += predictor[axis].eq(whole.shift_left(config.fraction))
+        if refinement(config).predicts:
+            with m.If(~early):
+                m.d.comb += predictor.eq(self.predictor)
+        return shapes.limits(limits), predictor
+
+    def _is_legal(self, m: Module, vector: Any, limits: Any) -> Value:
         """After a clock: whether the whole vectors on both sides of one are."""
-        limits, fraction = limits_of(self._config, self.outcome), self._config.fraction
+        fraction = self._config.fraction
         x, y = (
             (vector[axis] >= limits.low[axis].shift_left(fraction))
             & (vector[axis] <= limits.high[axis].shift_left(fraction))
@@ -133,14 +149,18 @@ class Judge(wiring.Component):
         """Whether a pass goes on from its piece's winner so far, and that winner."""
         config, whole = self._config, self.outcome.leaders.by_cost
         if not refinement(config).carries:
-            return note.step == Step.PREDICTOR, whole
+            # The predictor's pass comes first, and may have had no legal candidate.
+            tried = Signal()
+            with m.If(self.o.valid & (self.o.p.note.step == Step.PREDICTOR)):
+                m.d.sync += tried.eq(self._by_cost.o.valid)
+            return tried & (note.step == Step.QUARTER) & (note.piece == 0), whole
         pieces = [whole, *(self.outcome.split.parts if config.shared else ())]
         return 1, select(m, note.piece, pieces, whole.shape(), "kept")
 
     def _pick(self, m: Module, opens: Value, entries: Any, carried: Value) -> None:
         """The winner by cost and its variance, and the one by variance."""
         config, fine, leaders = self._config, layouts(self._config).fine, self.o.p.leaders
-        m.submodules.by_cost = by_cost = Minimum(fine.best)
+        m.submodules.by_cost = by_cost = self._by_cost
         m.d.comb += [by_cost.clear.eq(opens), by_cost.i.valid.eq(entries.valid)]
         m.d.comb += [*carry(by_cost.i.p, entries.p), leaders.by_cost.eq(by_cost.o.p)]
         if not config.by_variance:

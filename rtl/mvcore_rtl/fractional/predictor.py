@@ -9,7 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config, blocks_in
-from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.search.patterns import Offset
 from mvcore_model.spec.shares import CELLS, SPLITS, WHOLE, Share, sources
@@ -22,8 +22,9 @@ from mvcore_rtl.walk import in_tile
 
 
 class Predictor(wiring.Component):
-    """Gives the predictor of each pass of the `outcome`, in time for the judge, and keeps that of
-    the `whole` block. It learns each block's cells as it is `done`."""
+    """Gives the predictor of each quarter-pixel pass of the `outcome`, in time for the judge. That
+    of the `whole` block is known `FractionalLatency.whole` clocks after the outcome `begins`. It
+    learns each block's cells as it is `done`."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -31,6 +32,7 @@ class Predictor(wiring.Component):
         super().__init__(
             {
                 "outcome": In(shapes.fine.outcome),
+                "begins": In(1),
                 "scans": In(flow(shapes.scan)),
                 "done": In(flow(shapes.fine.outcome)),
                 "o": Out(shapes.fine.vector),
@@ -39,11 +41,12 @@ class Predictor(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, config, clocks = Module(), self._config, refinement(self._config).latency.predict
+        m, config, latency = Module(), self._config, refinement(self._config).latency
         cells = self._around(m) | self._inside(m, self.outcome, "own")
-        ends = pass_ends(m, config, self.scans, Latency.rate + clocks + 1)
-        with m.If(ends.valid):
-            wanted = register(m, self._wanted(m, ends.p.note.piece, list(cells)), "wanted")
+        ends = pass_ends(m, config, self.scans, Latency.rate + latency.predict + 1)
+        with m.If(self.begins | ends.valid & (ends.p.note.step != Step.HALF)):
+            piece = Mux(self.begins, 0, ends.p.note.piece)[: len(ends.p.note.piece)]
+            wanted = register(m, self._wanted(m, piece, list(cells)), "wanted")
         left, top, top_right, top_left = (
             self._cell(register(m, pick(which, list(cells.values())), f"source{at}"))
             for at, which in enumerate(wanted.sources)
@@ -64,7 +67,7 @@ class Predictor(wiring.Component):
         for axis in "xy":
             middle = median(m, [one[axis] for one in vectors], [one[axis] for one in late], axis)
             m.d.comb += self.o[axis].eq(register(m, middle, f"predictor_{axis}"))
-        with m.If(pulse(m, ends.valid & (ends.p.note.piece == 0), "is_whole", clocks + 1)):
+        with m.If(pulse(m, self.begins, "begun", latency.whole - 1)):
             whole = register(m, self.o, "whole_predictor")
         m.d.comb += self.whole.eq(whole)
         return m

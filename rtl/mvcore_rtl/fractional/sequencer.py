@@ -12,7 +12,7 @@ from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import SPLITS, WHOLE
 from mvcore_rtl.fractional.layouts import Layouts
-from mvcore_rtl.layouts import layouts
+from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import carry, fill, flow, look_up, pulse, register, scaled, select
 from mvcore_rtl.split import in_grains
 
@@ -76,8 +76,9 @@ class Sequencer(wiring.Component):
         upcoming = register(m, look_up(m, Cat(following, kind), flat, shape, "next"), "upcoming")
 
         pause = Signal.like(entry.wait)
-        with m.If(~busy):  # all programs begin alike
-            first = table[0][0]
+        with m.If(~busy):
+            kind = self.i.p.split.kind if self._config.shared else Cat()
+            first = look_up(m, kind, [one[0] for one in table], shape, "first")
             m.d.sync += [entry.eq(first), following.eq(1), pause.eq(first.wait)]
             m.d.sync += self.scanning.eq(taken & (first.wait == 0))
         with m.Elif(ends):
@@ -152,7 +153,9 @@ class Sequencer(wiring.Component):
 
         sources = {Step.HALF: {axis: integer[axis].shift_left(1) for axis in "xy"}}
         if config.subpel == "quarter":
-            half = select(m, note.piece, self._halves(m, len(pieces)), shapes.fine.ranked, "half")
+            half = select(
+                m, note.piece, self._halves(m, outcome, pieces), shapes.fine.ranked, "half"
+            )
             sources[Step.QUARTER] = {axis: half[axis].shift_right(1) for axis in "xy"}
         if refinement(config).predicts:
             sources[Step.PREDICTOR] = {axis: self.predictor[axis].shift_right(1) for axis in "xy"}
@@ -162,10 +165,22 @@ class Sequencer(wiring.Component):
                 m.d.comb += [centre[a].eq(halves[a].shift_left(config.fraction - 1)) for a in "xy"]
         return centre
 
-    def _halves(self, m: Module, pieces: int) -> list[Any]:
-        """The winner of each piece's half-pixel pass."""
-        note, found = self.winners.p.note, []
-        for piece in range(pieces):
+    def _halves(self, m: Module, outcome: Any, pieces: list[Any]) -> list[Any]:
+        """The winner of each piece's half-pixel pass, or for the whole block the one that it borrows."""
+        note, found, borrows = self.winners.p.note, {}, refinement(self._config).borrows
+        for piece in range(borrows, len(pieces)):
             with m.If(self.winners.valid & (note.step == Step.HALF) & (note.piece == piece)):
-                found.append(register(m, self.winners.p.leaders.by_cost.vector, f"half{piece}"))
-        return found
+                found[piece] = register(m, self.winners.p.leaders.by_cost.vector, f"half{piece}")
+        if not borrows:
+            return list(found.values())
+
+        whole, lent = pieces[0].vector, Signal.like(found[1], reset_less=True, name="half0")
+        m.d.sync += [lent[axis].eq(whole[axis].shift_left(self._config.fraction)) for axis in "xy"]
+        for piece, half in reversed(found.items()):
+            exists = look_up(
+                m, outcome.split.kind, [piece <= len(s.parts) for s in SPLITS], 1, "exists"
+            )
+            alike = exists & (unranked(pieces[piece].vector) == unranked(whole))
+            with m.If(register(m, alike, f"lends{piece}")):
+                m.d.sync += lent.eq(half)
+        return [lent, *found.values()]

@@ -20,6 +20,7 @@ class Rules(Struct):
     satd: bool
     carries: bool  # as in `spec.fractional`
     predicts: bool
+    borrows: bool
     variance: bool  # whether it is the metric
     variance_threshold: int
     weight: int  # of the vector cost

@@ -64,6 +64,7 @@ def _connect(
         satd=config.satd,
         carries=built.carries,
         predicts=built.predicts,
+        borrows=built.borrows,
         variance=config.metric == "variance",
         variance_threshold=settings.spread_threshold,
         weight=settings.lambda_,

@@ -47,12 +47,10 @@ def _refine(stage: Stage, number: int, record: Array[Weighed]) -> None:
     for entry in record[: each * (1 + len(parts))]:
         entry.legal = False
 
-    # Each part's half-pixel step knows the earlier parts' vectors only in whole pixels.
-    for piece in range(1 + len(parts)):
-        part = parts[piece - 1] if piece else block
-        _halves(stage.scorer, part, _predictor(stage, part), record[each * piece :])
-        if predicts:
-            paint(stage.cells, part, part.integer)
+    for piece in range(stage.scorer.rules.borrows, 1 + len(parts)):
+        _halves(stage.scorer, parts[piece - 1] if piece else block, record[each * piece :])
+    if stage.scorer.rules.borrows:
+        _borrow(block, parts)
     split_cost = 0
     for piece in range(1 + len(parts)):
         part, squares = parts[piece - 1] if piece else block, record[each * piece :][:each]
@@ -74,11 +72,20 @@ def _predictor(stage: Stage, part: Outcome) -> Vector:
 
 
 @inner
-def _halves(scorer: Scorer, part: Outcome, predictor: Vector, squares: Array[Weighed]) -> None:
-    rules = scorer.rules
+def _halves(scorer: Scorer, part: Outcome, squares: Array[Weighed]) -> None:
+    rules, predictor = scorer.rules, (int(part.predictor_x), int(part.predictor_y))
     centre = vector_of(preferred(part.integer, part.lowest_variance, rules.variance_threshold))
     best = _step(scorer, part, Step.HALF.value, centre, predictor, squares)
     part.winner = min(part.integer, best) if rules.carries else best
+
+
+@inner
+def _borrow(block: Outcome, parts: Array[Outcome]) -> None:
+    """The block takes the half pixel of the first part that has its whole-pixel vector."""
+    for part in parts:
+        if vector_of(part.integer) == vector_of(block.integer):
+            block.winner = part.winner
+            return
 
 
 @inner
