@@ -43,8 +43,10 @@ def clocks() -> Targets:
 
 
 def latency() -> Targets:
-    frames = np.random.default_rng(0).integers(0, 256, (2, *H264.config.max_size[::-1]), np.uint8)
-    trace = Model(H264.config).trace(*frames, H264.settings)
+    current, reference = np.random.default_rng(0).integers(
+        0, 256, (2, *H264.config.max_size[::-1]), np.uint8
+    )
+    trace = Model(H264.config).trace(current, reference, H264.settings)
     firsts, offered = np.r_[0, trace.work.results[:-1]], trace.offered
     through = offered[firsts] - trace.line.starts
     rows = {

@@ -5,6 +5,8 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
+from mvcore_model.spec.coarse import SIDE, Scan
+from mvcore_model.spec.config import BLOCK, Config
 from mvcore_rtl.pipeline import register
 
 # A number, and a bit that is still to be added to it (or None).
@@ -18,10 +20,12 @@ def add(a: Value, b: Value, carry: Value | None) -> Value:
     return a + b if carry is None else (Cat(1, a) + Cat(carry, b))[1:]
 
 
-def per_chain(terms: int) -> int:
+def per_chain(config: Config) -> int:
     """How many adders of an array share a carry chain. On an ECP5 each chain costs four more LUTs,
-    to enter and to leave it. An array that an iCE40 could hold shares none: see `add`."""
-    return 4 if terms >= 64 else 1
+    to enter and to leave it. Shared chains are slower to route, so only the largest cores have any.
+    """
+    coarse = Scan(config).run * SIDE * SIDE * config.coarse
+    return 4 if BLOCK * config.lanes + coarse >= 256 else 1
 
 
 def adders(
@@ -45,18 +49,21 @@ def adders(
     return sums
 
 
-def distances(m: Module, pairs: Sequence[tuple[Value, Value]], inverted: bool) -> list[Term]:
-    """|a - b| for pairs (a, ~b), with `inverted` as in `adders`.
+def distances(
+    m: Module, pairs: Sequence[tuple[Value, Value]], shared: int, inverted: bool
+) -> list[Term]:
+    """|a - b| for pairs (a, ~b), with the rest as in `adders`.
 
-    Their sum is a - b - 1, whose top bit says that a is the larger. Its lowest place is left to
-    logic, which makes the carry that `adders` need.
+    Their sum is a - b - 1, whose top bit says that a is the larger.
     """
-    additions = [(a[1:], b[1:], a[0] & b[0]) for a, b in pairs]
-    uppers = adders(m, additions, per_chain(len(pairs)) * 2 - 1, "differences", inverted)
-    return [
-        (Cat(a[0] ^ b[0], upper[:-1]) ^ (~upper[-1]).replicate(len(a)), upper[-1])
-        for (a, b), upper in zip(pairs, uppers, strict=True)
-    ]
+    if shared == 1 and inverted:
+        return [magnitude(a - ~b) for a, b in pairs]
+    sums = [a + b for a, b in pairs]
+    if shared > 1:  # the lowest place is left to logic, which makes the carry that `adders` need
+        additions = [(a[1:], b[1:], a[0] & b[0]) for a, b in pairs]
+        uppers = adders(m, additions, 2 * shared - 1, "differences", inverted)
+        sums = [Cat(a[0] ^ b[0], upper) for (a, b), upper in zip(pairs, uppers, strict=True)]
+    return [(total[:-1] ^ (~total[-1]).replicate(len(total) - 1), total[-1]) for total in sums]
 
 
 def magnitude(value: Value) -> Term:
@@ -76,14 +83,14 @@ def later(m: Module, term: Term, clocks: int, name: str) -> Term:
     return term
 
 
-def trees(m: Module, terms: list[Term], size: int, name: str) -> list[Term]:
+def trees(m: Module, terms: list[Term], size: int, name: str, shared: int = 1) -> list[Term]:
     """Sum each run of `size` terms, two layers of adders a clock. Each adder takes one of the
     pending bits as its carry."""
-    shared, layers = per_chain(len(terms)), size.bit_length() - 1
+    layers = size.bit_length() - 1
     for layer in range(1, layers + 1):
         lefts, rights = terms[::2], terms[1::2]
         additions: Any = [(a, b, carry) for (a, carry), (b, _) in zip(lefts, rights, strict=True)]
-        if lefts[0][1] is None:
+        if shared == 1 or lefts[0][1] is None:
             sums = [add(*addition) for addition in additions]
         else:
             sums = adders(m, additions, shared, f"{name}_of{1 << layer}")
@@ -93,8 +100,8 @@ def trees(m: Module, terms: list[Term], size: int, name: str) -> list[Term]:
     return terms
 
 
-def tree(m: Module, terms: list[Term], name: str) -> Term:
-    return trees(m, terms, len(terms), name)[0]
+def tree(m: Module, terms: list[Term], name: str, shared: int = 1) -> Term:
+    return trees(m, terms, len(terms), name, shared)[0]
 
 
 def square(m: Module, value: Value, name: str) -> Value:

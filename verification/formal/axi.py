@@ -9,7 +9,7 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.lite import Lite
-from mvcore_rtl.axi.reader import BEAT_BITS, FLIGHT_BITS, Reader
+from mvcore_rtl.axi.reader import FLIGHT_BITS, Reader
 from mvcore_rtl.axi.shell import Shell
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import pulse
@@ -89,7 +89,7 @@ def read_split(claim: Claim) -> None:
     bus, read = reader.bus, reader.read
     claim.loosen(read.valid, reader.drain, bus.arready)
     m.d.comb += read.p.address.eq(claim.free(32) & -size)
-    m.d.comb += read.p.beats.eq(claim.free(BEAT_BITS) + 1)
+    m.d.comb += read.p.beats.eq(claim.free(len(read.p.beats) - 1) + 1)
 
     address, left = Signal.like(read.p.address), Signal.like(read.p.beats)
     asked, taken = bus.arvalid & bus.arready, read.valid & read.ready & ~reader.drain

@@ -78,8 +78,8 @@ class Refinement:
 
     @cached_property
     def borrows(self) -> bool:
-        """Whether the whole block takes its half pixel from a part, so that the predictor's pass can
-        have the time of its own."""
+        """Whether the whole block takes its half pixel from a part, and leaves the time of that
+        pass to the predictor's."""
         return self.predicts and self.config.shared
 
     @cached_property
@@ -138,16 +138,12 @@ class Refinement:
             return latency.decided if self.config.subpel == "half" else 0
         if step == Step.PREDICTOR:
             return latency.decided + latency.whole + rows - 1
-        if piece == 0 and self.borrows:
-            return (
-                max(at for (_, was), at in ends.items() if was == Step.HALF)
-                + latency.decided
-                + rows
-            )
-        due = ends[piece, Step.HALF] + latency.decided + rows - 1
-        return max(
-            due, ends[piece - 1, step] + latency.predicted if piece > 1 and self.predicts else 0
-        )
+        if piece == 0 and self.borrows:  # choosing among the parts' half pixels takes a clock
+            halved = max(end for (_, was), end in ends.items() if was == Step.HALF) + 1
+        else:
+            halved = ends[piece, Step.HALF]
+        predicted = ends[piece - 1, step] + latency.predicted if piece > 1 and self.predicts else 0
+        return max(halved + latency.decided + rows - 1, predicted)
 
     def _timed(self, passes: list[Pass], sizes: list[tuple[int, int]]) -> Program:
         ends = [0]

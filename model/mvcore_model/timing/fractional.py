@@ -48,7 +48,7 @@ def hand_on(stage: Fractional, scanned: int, following: int) -> int:
 def slowest_programs(config: Config) -> np.ndarray:
     """For each search of a block or a tree block, the program that takes longest."""
     _, clocks = start_fractional(config)
-    return clocks.argmax(keepdims=True) if config.shared else np.arange(len(clocks))
+    return np.array([clocks.argmax()]) if config.shared else np.arange(len(clocks))
 
 
 def own_clocks(config: Config) -> float:

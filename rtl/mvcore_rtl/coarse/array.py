@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.coarse import SIDE
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.arithmetic import distances, held, trees
+from mvcore_rtl.arithmetic import distances, held, per_chain, trees
 from mvcore_rtl.coarse.layouts import WORD, Layouts
 from mvcore_rtl.pipeline import flow, follow, new_flow, register
 
@@ -23,7 +23,7 @@ class CoarseArray(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        shapes = Layouts(config)
+        shapes, self._shared = Layouts(config), per_chain(config)
         super().__init__({"i": In(flow(shapes.means)), "o": Out(flow(shapes.sums))})
 
     def elaborate(self, platform: object) -> Module:
@@ -37,9 +37,9 @@ class CoarseArray(wiring.Component):
 
         places = list(product(range(len(self.o.p.costs)), range(SIDE), range(SIDE)))
         pairs = [(lanes[lane][at + x], inverted[lane][x]) for at, lane, x in places]
-        sizes = distances(m, pairs, inverted=False)
+        sizes = distances(m, pairs, self._shared, inverted=False)
         sizes = [held(m, size, f"size{at}") for at, size in enumerate(sizes)]
-        for at, (total, carry) in enumerate(trees(m, sizes, SIDE * SIDE, "sad")):
+        for at, (total, carry) in enumerate(trees(m, sizes, SIDE * SIDE, "sad", self._shared)):
             cost = self.o.p.costs[at]
             m.d.comb += cost.eq(register(m, (total + carry)[: len(cost)], f"cost{at}"))
 

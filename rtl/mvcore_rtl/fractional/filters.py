@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -96,7 +96,9 @@ def _six_taps(m: Module, values: Sequence[Any], rounding: int, name: str) -> Val
     fifth = register(m, (inner.shift_left(2) - middle)[: bits - 2].as_signed(), f"{name}_fifth")
     rest = register(m, outer + rounding if rounding else outer, f"{name}_rest")
     total = Signal(signed(bits), reset_less=True, name=f"{name}_sum")
-    m.d.sync += total.eq(fifth.shift_left(2) + (fifth + rest))
+    # The lowest two bits pass the second adder, which keeps Yosys from merging the two in LUTs.
+    once = fifth + rest
+    m.d.sync += total.eq(Cat(once[:2], fifth + once.shift_right(2)))
     return total
 
 

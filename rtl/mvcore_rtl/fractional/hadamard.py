@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth import Cat, Module, Mux, Value
 
 from mvcore_model.spec.fractional import HADAMARD
-from mvcore_rtl.arithmetic import adders, per_chain
+from mvcore_rtl.arithmetic import add
 from mvcore_rtl.pipeline import delay, register
 
 
@@ -35,12 +35,11 @@ def _down(m: Module, row: Sequence[Value], second: Value, distance: int, name: s
     """
     subtracts = delay(m, second, distance, f"{name}_second")
     carry = register(m, subtracts, f"{name}_subtracts")
-    additions = []
+    sums = []
     for at, value in enumerate(row):
         ages = [value]
         for age in range(1, 2 * distance + 1):
             ages.append(register(m, ages[-1], f"{name}{at}_q{age}"))
         other = register(m, Mux(subtracts, ~ages[-1], value), f"{name}{at}_other")
-        additions.append((ages[distance + 1], other, carry))
-    sums = adders(m, additions, per_chain(len(row)), name)
-    return [register(m, total, f"{name}{at}") for at, total in enumerate(sums)]
+        sums.append(register(m, add(ages[distance + 1], other, carry), f"{name}{at}"))
+    return sums

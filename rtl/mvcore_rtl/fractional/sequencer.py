@@ -8,12 +8,13 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import SPLITS, WHOLE
+from mvcore_rtl.fractional.centres import Centres, centre_of, half_pixels
 from mvcore_rtl.fractional.layouts import Layouts
-from mvcore_rtl.layouts import layouts, unranked
-from mvcore_rtl.pipeline import carry, fill, flow, look_up, pulse, register, scaled, select
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import carry, fill, flow, look_up, pulse, register, scaled
 from mvcore_rtl.split import in_grains
 
 # Outcomes that may be in the stage as a scan begins, its own among them.
@@ -128,7 +129,7 @@ class Sequencer(wiring.Component):
         m.d.sync += fill(scan.line.note, w=rectangle.w, h=rectangle.h)
         m.d.sync += fill(
             scan.line,
-            centre=self._centre(m, outcome, entry.note),
+            centre=centre_of(m, self._config, entry.note, self._centres(m, outcome)),
             first=(row == 0) & (column == 0),
             last=ends_strip & last_strip,
             scored=row >= built.taps,
@@ -141,46 +142,15 @@ class Sequencer(wiring.Component):
         m.d.comb += self.scans.p.eq(scan)
         return ends_strip & last_strip
 
-    def _centre(self, m: Module, outcome: Any, note: Any) -> Any:
-        config, shapes, leaders = self._config, layouts(self._config), outcome.leaders
+    def _centres(self, m: Module, outcome: Any) -> Centres:
+        config, leaders = self._config, outcome.leaders
         pieces = [leaders.by_cost, *(outcome.split.parts if config.shared else ())]
-        integer = select(m, note.piece, [one.vector for one in pieces], shapes.ranked, "integer")
+        integers = [one.vector for one in pieces]
         if config.metric == "variance":
             with m.If(self.i.ready):
                 even = self.i.p.leaders.by_variance.cost <= self.settings.spread_threshold
                 within_threshold = register(m, even, "within_threshold")
-            integer = shapes.ranked(Mux(within_threshold, leaders.by_variance.vector, integer))
-
-        sources = {Step.HALF: {axis: integer[axis].shift_left(1) for axis in "xy"}}
-        if config.subpel == "quarter":
-            half = select(
-                m, note.piece, self._halves(m, outcome, pieces), shapes.fine.ranked, "half"
-            )
-            sources[Step.QUARTER] = {axis: half[axis].shift_right(1) for axis in "xy"}
-        if refinement(config).predicts:
-            sources[Step.PREDICTOR] = {axis: self.predictor[axis].shift_right(1) for axis in "xy"}
-        centre = Signal(shapes.fine.vector)
-        for step, halves in sources.items():
-            with m.If(note.step == step):
-                m.d.comb += [centre[a].eq(halves[a].shift_left(config.fraction - 1)) for a in "xy"]
-        return centre
-
-    def _halves(self, m: Module, outcome: Any, pieces: list[Any]) -> list[Any]:
-        """The winner of each piece's half-pixel pass, or for the whole block the one that it borrows."""
-        note, found, borrows = self.winners.p.note, {}, refinement(self._config).borrows
-        for piece in range(borrows, len(pieces)):
-            with m.If(self.winners.valid & (note.step == Step.HALF) & (note.piece == piece)):
-                found[piece] = register(m, self.winners.p.leaders.by_cost.vector, f"half{piece}")
-        if not borrows:
-            return list(found.values())
-
-        whole, lent = pieces[0].vector, Signal.like(found[1], reset_less=True, name="half0")
-        m.d.sync += [lent[axis].eq(whole[axis].shift_left(self._config.fraction)) for axis in "xy"]
-        for piece, half in reversed(found.items()):
-            exists = look_up(
-                m, outcome.split.kind, [piece <= len(s.parts) for s in SPLITS], 1, "exists"
-            )
-            alike = exists & (unranked(pieces[piece].vector) == unranked(whole))
-            with m.If(register(m, alike, f"lends{piece}")):
-                m.d.sync += lent.eq(half)
-        return [lent, *found.values()]
+            chosen = Mux(within_threshold, leaders.by_variance.vector, integers[0])
+            integers = [layouts(config).ranked(chosen)]
+        halves = half_pixels(m, config, self.winners, outcome) if config.subpel == "quarter" else []
+        return Centres(integers, halves, self.predictor)

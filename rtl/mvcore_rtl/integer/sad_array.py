@@ -14,7 +14,17 @@ from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL, CELLS
-from mvcore_rtl.arithmetic import Term, add, distances, held, magnitude, square, tree, trees
+from mvcore_rtl.arithmetic import (
+    Term,
+    add,
+    distances,
+    held,
+    magnitude,
+    per_chain,
+    square,
+    tree,
+    trees,
+)
 from mvcore_rtl.integer import cells
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, new_flow, pulse, register
@@ -61,7 +71,7 @@ class SadArray(wiring.Component):
         summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
         if config.shared:
             terms["sad"] = self._sum_cells(m, terms["sad"], summed)
-        totals = {name: tree(m, some, name) for name, some in terms.items()}
+        totals = {name: tree(m, some, name, per_chain(config)) for name, some in terms.items()}
 
         def accumulate(target: Value, start: Any, term: Term) -> None:
             so_far = Signal(target.shape())
@@ -86,7 +96,7 @@ class SadArray(wiring.Component):
         that clock."""
         lanes, at_once = self._config.lanes, 2 * -(-self._config.lanes // CELL)
         clocks = ((len(sizes) // at_once).bit_length() - 1) // 2
-        parts = trees(m, sizes, 4**clocks, "cell_sad")
+        parts = trees(m, sizes, 4**clocks, "cell_sad", per_chain(self._config))
         row, each = summed.p.cell.index * lanes, len(parts) // at_once
         for number, cell in enumerate(self.o.p.cells):
             own = parts[number % at_once * each :][:each]
@@ -102,7 +112,8 @@ class SadArray(wiring.Component):
     def _terms(self, m: Module, pairs: list[Pair]) -> dict[str, list[Term]]:
         """What each difference adds to each sum."""
         if not self._config.moments:
-            sizes = distances(m, [(pair.theirs, ~pair.ours) for pair in pairs], inverted=True)
+            operands = [(pair.theirs, ~pair.ours) for pair in pairs]
+            sizes = distances(m, operands, per_chain(self._config), inverted=True)
             sizes = [
                 (Mux(pair.used, bits, 0), pair.used & sign)
                 for pair, (bits, sign) in zip(pairs, sizes, strict=True)
