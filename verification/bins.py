@@ -34,7 +34,6 @@ def required(config: Config) -> set[str]:
         *(f"a reset while {doing}" for doing in RESETS),
         *(f"{name} is {limit}" for name, both in limits(config).items() for limit in both),
         *(_shape(*part[:4]) for part in (*parts(config), *(SHARES if config.shared else ()))),
-        *fractional.required(config),
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
     }
@@ -59,6 +58,7 @@ def of_searching(config: Config) -> set[str]:
         *(_border(x, y) for x, y in product(SIDES, SIDES)),
         *(f"a candidate at the {side} of the range" for side in (*SIDES[-1], *SIDES[1])),
         *TIES,
+        *fractional.required(config),
         *(f"phase {x}, {y}" for x, y in product(phases, phases)),
         *(f"intra {flag}" for flag in (0, 1) if config.decision != "none"),
     }

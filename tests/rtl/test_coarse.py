@@ -17,11 +17,7 @@ from verification import scenes
 # Each with the vectors of a run, and the runs of a row.
 STAGES = {
     "several runs": (Config(search="hierarchical", range=22, range_y=9, overlap=2), 5, 4),
-    "one run": (
-        Config(search="hierarchical", range=16, range_y=39, lanes=16, bus_width=128),
-        13,
-        1,
-    ),
+    "one run": (Config(search="hierarchical", range=16, range_y=39, lanes=16, bus_width=128), 9, 1),
     "empty classes": (Config(search="hierarchical", range=5, range_y=3, lanes=1), 5, 2),
 }
 

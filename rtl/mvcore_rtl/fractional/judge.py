@@ -97,11 +97,8 @@ class Judge(wiring.Component):
 
     def _list(self, m: Module) -> Any:
         """The flow of a pass's candidates, `Latency.rate` clocks before their sums."""
-        config, shapes, offsets = (
-            self._config,
-            layouts(self._config),
-            refinement(self._config).offsets,
-        )
+        config = self._config
+        shapes, offsets = layouts(config), refinement(config).offsets
         ends = pass_ends(m, config, self.scans, Latency.rate + 2)
         number = Signal(range(len(offsets)), reset_less=True)
         active = Signal()

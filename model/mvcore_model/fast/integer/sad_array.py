@@ -47,13 +47,8 @@ def _match_whole(
 ) -> tuple[int, int]:
     """A fast way for by far the most common jobs, whole blocks. Gives how many
     it matched, and how many jobs it passed before it met another kind."""
-    stride, corner, beats, matched, done = (
-        array.window.stride,
-        array.corner,
-        array.shape.beats,
-        0,
-        0,
-    )
+    stride, corner, beats = array.window.stride, array.corner, array.shape.beats
+    matched = done = 0
     held = hold(stride, ours, corner)
     for job in jobs:
         if job.kind == Kind.MATCH.value:
