@@ -48,7 +48,7 @@ CORES = {
     "example": Config(search=EXAMPLE, range=4, block=32, subpel="half"),
     "symmetric": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
     "shared": Config(
-        search="three-step", range=6, subpel="quarter", satd=True, partitions="shared", overlap=2,
+        search="three-step", range=3, subpel="quarter", satd=True, partitions="shared", overlap=2,
         tile_rows=4, rate_cost=True, burst_bytes=32,
     ),
     "half-shared": Config(

@@ -97,13 +97,15 @@ def tree_case(config, random, settings, scale):
     def search(part):
         cost = int(random.choice([1, 2, 2, 3, 3, 3])) * part.box.w * part.box.h * scale
         vector, sad = Vector(*random.integers(-7, 8, 2).tolist()), int(random.integers(cost + 1))
-        return decide.Result(part.box, vector, sad, cost, "", False, vector, cost, 0, 0)
+        tiling = decide.Tiling(cost, [decide.Result(part.box, vector, sad, "")])
+        return walker.Searched(tiling, vector, cost, 0, 0)
 
     side, outcomes = config.block, []
     walk = walker.walk(config, settings, (side, side), search, Box(0, 0, side, side), ZERO)
-    for part, result in zip(parts(config), walk.searches, strict=True):
+    for part, searched in zip(parts(config), walk.searches, strict=True):
+        cost, (result,) = searched.tiling
         top = part.depth + 1 - part.closes if part.closes else 0
-        best = {"vector": result.vector._asdict(), "sums": {"sad": result.sad}, "cost": result.cost}
+        best = {"vector": result.vector._asdict(), "sums": {"sad": result.sad}, "cost": cost}
         outcomes.append(
             {
                 "unit": {"depth": part.depth, "cut": part.cut, "top": top},
