@@ -103,6 +103,19 @@ def quality() -> Targets:
     return {"h264 needs at most 6 % more bits than x264's default search": mean <= 6}
 
 
+def choices() -> Targets:
+    """The preset with one change each."""
+    config, settings = PRESETS["h264"].config, PRESETS["h264"].settings
+    changed = {
+        "A vertical range of 32": core(replace(config, range_y=32), settings),
+        "SAD in place of SATD": core(replace(config, satd=False), settings),
+        "Half pixels": core(replace(config, subpel="half"), settings),
+        "No partitions": core(replace(config, partitions="none")),
+    }
+    _table({name: bd_rates(each) for name, each in changed.items()})
+    return {}
+
+
 def baselines() -> Targets:
     """What simpler cores need, and x264's own quick search."""
     cores = {f"`{name}`": core(PRESETS[name].config) for name in ("hd", "uhd")}
@@ -139,4 +152,4 @@ def speed() -> Targets:
 
 
 if __name__ == "__main__":
-    run([quality, baselines, speed])
+    run([quality, choices, baselines, speed])

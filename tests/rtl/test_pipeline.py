@@ -23,7 +23,7 @@ def test_the_array_matches_while_a_result_waits_and_while_fetch_reads():
     assert (high["probe_busy"] & high["data_valid"] & high["data_ready"]).any()
 
 
-@pytest.mark.parametrize("name", ["mpeg2", "h264"], ids=["intra or inter", "the tiling"])
+@pytest.mark.parametrize("name", ["mpeg2", "symmetric"], ids=["intra or inter", "the tiling"])
 def test_a_block_is_loaded_before_the_one_before_it_is_decided(name):
     high, seen = row_of_blocks(name, 3, Stalls())
     for block, opens in enumerate(np.flatnonzero(high["probe_opens"])[1:]):

@@ -1,0 +1,61 @@
+"""Quarter pixels, shared partitions and edge split, as the command line and the files have them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mvcore import estimate, load_vectors, open_clip, preset
+
+SCENE = ("--size", "100x70", "--start", 15, "--frames", 3)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "npz"])
+def test_a_file_of_the_h264_preset_loads_as_it_was_estimated(mvcore, suffix):
+    assert mvcore("estimate", *SCENE, "--preset", "h264", "-o", f"v.{suffix}").status == 0
+    h264, frames = preset("h264"), open_clip(size=(100, 70), start=15, frames=3)
+    fields = zip(
+        load_vectors(f"v.{suffix}").fields,
+        estimate(frames, h264.config, h264.settings),
+        strict=True,
+    )
+    for loaded, field in fields:
+        columns = ["x", "y", "w", "h", "mvx", "mvy", "sad", "cycles"]
+        assert loaded.rows[columns].tolist() == field.rows[columns].tolist()
+        assert np.array_equal(loaded.flow[:70, :100], field.flow)
+    assert (field.rows["mvx"] % 0.5).any() and (field.rows["w"] == 8).any()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "npz"])
+@pytest.mark.parametrize(("flags", "area"), [((), 104 * 72), (("--no-edge-split",), 128 * 128)])
+def test_hevc_splits_at_the_edge_unless_told_not_to_and_both_files_load(
+    mvcore, flags, area, suffix
+):
+    assert mvcore("estimate", *SCENE, "--preset", "hevc", *flags, "-o", f"v.{suffix}").status == 0
+    fields = load_vectors(f"v.{suffix}").fields
+    assert [(field.rows["w"] * field.rows["h"]).sum() for field in fields] == [area, area]
+
+
+def test_a_presets_edge_split_goes_with_its_partitions(mvcore):
+    whole = ("--preset", "hevc", "--partitions", "none", "--no-adaptive-range")
+    assert mvcore("estimate", *SCENE, *whole, "--json").json["blocks"] == 8
+    assert "edge split needs partitions" in mvcore("estimate", *whole, "--edge-split").refusal()
+
+
+def test_profile_gives_each_stage_its_own_clocks(mvcore):
+    plain, refined = (
+        mvcore("profile", *SCENE, *more, "--json").json for more in ((), ("--subpel", "half"))
+    )
+    assert (plain["fractional"], refined["fractional"]) == (None, 4 * 18 + 1)
+    assert refined["stages"]["matcher"] == plain["stages"]["matcher"]
+    assert "fractional stage" in mvcore("profile", *SCENE, "--preset", "h264").out
+
+
+def test_both_engines_give_the_same_h264_stream(mvcore):
+    for engine in ("model", "rtl"):
+        ran = mvcore(
+            "encode", *SCENE, "--preset", "h264", "--engine", engine, "-o", f"{engine}.264"
+        )
+        assert ran.status == 0, ran.err
+    assert Path("rtl.264").read_bytes() == Path("model.264").read_bytes()
+    assert len(list(open_clip("rtl.264"))) == 3
