@@ -14,8 +14,9 @@ def test_a_split_read_asks_for_the_same_words(tmp_path):
 
 
 def test_induction_finds_a_fault(tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "BEAT_BITS", reader.BEAT_BITS - 1)
-    assert "breaks on clock 2" in sby.breach(axi.read_split, tmp_path)
+    # The first burst of a split read keeps the length of the whole.
+    monkeypatch.setattr(reader, "Mux", lambda crosses, first, whole: whole)
+    assert "breaks on clock 3" in sby.breach(axi.read_split, tmp_path)
 
 
 def test_the_list_of_all_states_finds_a_fault(tmp_path, monkeypatch):

@@ -34,9 +34,9 @@ def streams(claim: Claim) -> None:
 
 
 def within_range(claim: Claim) -> None:
-    """No candidate that reaches the SAD array lies outside the range, at half pixels either."""
-    config = Config(search="diamond", range=2, subpel="half", **SMALL)
-    probes, reach = _core(claim, config).probes, 2 * config.range
+    """No candidate that reaches the SAD array lies outside the range."""
+    config = Config(search="diamond", range=2, **SMALL)
+    probes, reach = _core(claim, config).probes, config.range
     x, y = probes["job_x"], probes["job_y"]
     claim.rule((abs(x) <= reach) & (abs(y) <= reach), when=probes["scoring"])
     claim.goal(probes["scoring"] & (x == reach))

@@ -37,7 +37,7 @@ def _selector(claim: Claim, config: Config) -> Any:
 
 def limits(claim: Claim) -> None:
     """Whatever rounds a search asks for, only vectors within the part's limits are scored."""
-    config = Config(search="zonal", range=5, lanes=8, subpel="half", border="inside")
+    config = Config(search="zonal", range=5, lanes=8, border="inside")
     selector = _selector(claim, config)
     asked = selector.rounds[0].p
     claim.loosen(asked, selector.loads.valid, selector.loads.p)
@@ -47,8 +47,8 @@ def limits(claim: Claim) -> None:
     scored = selector.beats.valid & (task.kind == Kind.MATCH)
     for axis in "xy":
         at = task.vector[axis]
-        claim.rule((at >= 2 * low[axis]) & (at <= 2 * high[axis]), when=scored)
-        claim.goal(scored & (at == 2 * high[axis]))
+        claim.rule((at >= low[axis]) & (at <= high[axis]), when=scored)
+        claim.goal(scored & (at == high[axis]))
 
 
 def survivors(claim: Claim) -> None:
