@@ -28,6 +28,19 @@ CORES = {
         Settings(lambda_=3),
         "stream",
     ),
+    "quarter": (
+        Config(
+            search="three-step",
+            range=2,
+            lanes=1,
+            subpel="quarter",
+            partitions="shared",
+            rate_cost=True,
+            max_size=(32, 32),
+        ),
+        Settings(lambda_=3),
+        "axi",
+    ),
     "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
     "parts": (
         Config(search="three-step", range=2, lanes=2, partitions="all", max_size=(24, 16)),

@@ -78,7 +78,8 @@ class Sequencer(wiring.Component):
 
         pause = Signal.like(entry.wait)
         with m.If(~busy):
-            kind = self.i.p.split.kind if self._config.shared else Cat()
+            # The queue's RAM is unknown until it is written, and must not reach the counters.
+            kind = Mux(self.i.valid, self.i.p.split.kind, 0) if self._config.shared else Cat()
             first = look_up(m, kind, [one[0] for one in table], shape, "first")
             m.d.sync += [entry.eq(first), following.eq(1), pause.eq(first.wait)]
             m.d.sync += self.scanning.eq(taken & (first.wait == 0))
