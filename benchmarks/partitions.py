@@ -94,9 +94,10 @@ def measure(
     core, totals, psnrs, searches = Core(config, listed), np.zeros(4), [], []
     for _, current, reference in pairs(frames_of(clip), 0, distance):
         height, width = current.shape
-        done = core.run(current, reference, replace(settings, width=width, height=height))
+        sized = replace(settings, width=width, height=height)
+        done = core.run(current, reference, sized)
         clocks = timeline(config, World(Memory()), (width, height), done.work).results[-1, 1] + 1
-        cost = cheapest_tilings(config, settings, done.outcomes).costs.sum()
+        cost = cheapest_tilings(config, sized, done.outcomes).costs.sum()
         totals += clocks, done.rows["work"].sum(), cost, len(done.rows)
         psnrs.append(psnr(current, predict(config, reference, done.rows)))
         searches.append(searches_of(done.outcomes).reshape(-1, len(listed)))
