@@ -38,3 +38,11 @@ def preferred(cheapest: Key, lowest_variance: Key, threshold: int) -> Key:
     """Of a search's two winners, the one by variance if its variance is within the threshold.
     Without the variance metric that one is `NO_KEY`, and lies beyond every threshold."""
     return lowest_variance if cost_of(lowest_variance) <= threshold else cheapest
+
+
+@inline
+def median_of(a: Vector, b: Vector, c: Vector) -> Vector:
+    """For each axis, the middle one of three vectors."""
+    x = max(min(a[0], b[0]), min(max(a[0], b[0]), c[0]))
+    y = max(min(a[1], b[1]), min(max(a[1], b[1]), c[1]))
+    return x, y

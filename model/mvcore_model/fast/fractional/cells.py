@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvcore_model.fast.order import NO_KEY, Key, Vector, vector_of
+from mvcore_model.fast.order import NO_KEY, Key, Vector, median_of, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.shares import CELL, SHARES, WHOLE, sources
@@ -50,15 +50,9 @@ def h264_predictor(cells: np.ndarray, part: Outcome) -> Vector:
         return vector_of(three[found[8]])
     if (left != NO_KEY) + (top != NO_KEY) + (corner != NO_KEY) == 1:
         return vector_of(min(left, top, corner))
-    (ax, ay), (bx, by), (cx, cy) = _or_zero(left), _or_zero(top), _or_zero(corner)
-    return _median(ax, bx, cx), _median(ay, by, cy)
+    return median_of(_or_zero(left), _or_zero(top), _or_zero(corner))
 
 
 @inline
 def _or_zero(winner: Key) -> Vector:
     return (0, 0) if winner == NO_KEY else vector_of(winner)
-
-
-@inline
-def _median(a: int, b: int, c: int) -> int:
-    return max(min(a, b), min(max(a, b), c))

@@ -4,7 +4,7 @@ from copy import copy
 from typing import NamedTuple
 
 from mvcore_model.fast.integer.block import NeighbourRow, Neighbours
-from mvcore_model.fast.order import Vector, vector_of
+from mvcore_model.fast.order import Vector, median_of, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.structs import Array, Struct
@@ -50,9 +50,7 @@ def remember(store: Store, column: int, row: int, outcome: Outcome) -> None:
 def median(neighbours: Neighbours) -> Vector:
     """For each axis, the middle one of the left, top and top-right vectors."""
     (_, b, c), (a, _, _), _ = neighbours
-    x = max(min(a[0], b[0]), min(max(a[0], b[0]), c[0]))
-    y = max(min(a[1], b[1]), min(max(a[1], b[1]), c[1]))
-    return x, y
+    return median_of(a, b, c)
 
 
 @inline
