@@ -26,7 +26,6 @@ class Addresses(wiring.Component):
             "row": ADDRESS_BITS,
             "rest": ADDRESS_BITS,
             "beats": shapes.read["beats"].shape,
-            "opens": 1,  # its strip
             "room": shapes.room,
         }
         super().__init__(
@@ -35,6 +34,7 @@ class Addresses(wiring.Component):
                 "last_row": In(shapes.settings["height"].width + BLOCK.bit_length()),
                 "i": In(flow(burst_layout(config))),
                 "o": Out(flow(StructLayout(parts))),
+                "opens": Out(1),  # `o` is valid, and is the first burst of a strip
             }
         )
 
@@ -49,25 +49,46 @@ class Addresses(wiring.Component):
         y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
         current = register(m, is_current, "current")
 
-        clamped = Signal.like(settings.height, reset_less=True)
-        m.d.sync += clamped.eq(Mux(y < 0, 0, Mux(y > self.last_row, self.last_row, y)))
+        descends = register(m, (y > 0) & (y <= self.last_row), "descends")
         stride = Mux(current, settings.current_stride, settings.reference_stride)
         base = Mux(current, settings.current_address, settings.reference_address)
-
-        # A multiplier may lie far from the logic, so it has a register to spare on each side.
-        row = register(m, register(m, clamped, "factor") * delay(m, stride, 2, "stride"), "row")
+        step = register(m, Mux(descends, register(m, stride, "stride"), 0), "step")
         rest = delay(m, register(m, base, "base") + self._offset(m, burst), 2, "rest")
-        late = delay(m, burst, Latency.address - 1, "burst")
+
+        second = delay(m, burst, 2, "burst")
+        late = delay(m, second, Latency.address - 3, "late")
+        valid = pulse(m, self.i.valid, "valid", Latency.address - 1)
+        m.d.comb += self.o.valid.eq(pulse(m, valid, "o_valid"))
+        m.d.comb += self.opens.eq(pulse(m, valid & (late.row == 0) & (late.plane == 0), "opens"))
         m.d.sync += fill(
             self.o.p,
-            row=row,
+            row=self._row(m, second, step, idle=~valid),
             rest=rest,
             beats=late.tail // geometry.beat + 1,
-            opens=(late.row == 0) & (late.plane == 0),
             room=room_for(m, config, late),
         )
-        m.d.comb += self.o.valid.eq(pulse(m, self.i.valid, "valid", Latency.address))
         return m
+
+    def _row(self, m: Module, burst: Any, step: Any, idle: Any) -> Any:
+        """The bytes up to a burst's row, after two clocks; `step` comes after one. A multiplier
+        would be the core's slowest path, so the strides are added up. In each frame a strip starts
+        from the row above its first, which the last strip of the tiles above has passed."""
+        height = self._config.tile[1]
+        first_current = Geometry(self._config).fetched_rows - height
+        row = Signal(len(self.settings.height) + len(step), reset_less=True)
+        start = row
+        for name, first in {"reference": 0, "current": first_current}.items():
+            above = Signal.like(row, name=f"above_{name}")
+            passes = burst.last & (burst.row == first + height - 1)
+            passed = delay(m, passes, 2, f"passes_{name}")
+            with m.If(idle):
+                m.d.sync += above.eq(0)
+            with m.Elif(passed):
+                m.d.sync += above.eq(row)
+            start = Mux(register(m, burst.row == first, f"starts_{name}"), above, start)
+        with m.If(register(m, burst.plane == 0, "starts_row")):
+            m.d.sync += row.eq(start + step)
+        return row
 
     def _offset(self, m: Module, burst: Any) -> Any:
         """The bytes up to a burst's plane and strip, after two clocks."""
@@ -103,7 +124,7 @@ class Requester(wiring.Component):
 
         last_row = last_sample(self._config, self.settings.height)
         granted = Signal()
-        waiting = parts.valid & parts.p.opens & ~granted
+        waiting = addresses.opens & ~granted
         free = ~self.o.valid | self.o.ready
         m.d.comb += [
             addresses.settings.eq(self.settings),

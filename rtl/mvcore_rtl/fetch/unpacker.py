@@ -45,10 +45,11 @@ class Unpacker(wiring.Component):
         ends = Signal()
         part = piece[: (per_beat - 1).bit_length()]
         before_end = Mux(burst.last, tiles_end + (margin - 1), geometry.strip // geometry.piece - 2)
-        step = self.i.valid & (right | self.data.valid)
+        supplied = right | self.data.valid
+        step = self.i.valid & supplied
         m.d.comb += [
             self.data.ready.eq(self.i.valid & ~left & ~right & (at_tail | part.all())),
-            self.i.ready.eq(step & ends),
+            self.i.ready.eq(supplied & ends),
         ]
         with m.If(step):
             next_is_first = Mux(burst.ends_strip, burst.last, burst.first)
