@@ -35,7 +35,7 @@ CORES = {
     "cross-diamond": Config(
         search="cross-diamond", range=5, lanes=16, eliminate="staged", border="inside",
     ),
-    "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=256),
+    "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=32),
     "predictive": Config(search="predictive", range=16, range_y=11, tile_rows=2, rate_cost=True),
     "wide": Config(search="predictive-wide", range=16, overlap=2, rate_cost=True, border="inside"),
     "slots": Config(lanes=2, overlap=2, decision="tm5"),
@@ -53,7 +53,7 @@ CORES = {
     ),
     "half-shared": Config(
         lanes=16, subpel="half", partitions="shared", border="inside", rate_cost=True,
-        burst_bytes=256,
+        bus_width=512, burst_bytes=256,
     ),
     "quarter": Config(
         search="hexagon", range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,

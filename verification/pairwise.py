@@ -24,6 +24,7 @@ _COMPANY: list[Choice] = [
 ]
 _COMPANY += [{"search": "three-step", "coarse": True, "tile_rows": 2}]
 _COMPANY += [company | {"subpel": "half"} for company in _COMPANY]
+_COMPANY += [company | {"burst_bytes": 128} for company in _COMPANY]
 
 
 def pairs_in(choice: Choice) -> set[Pair]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import BLOCK, Config, blocks_in, check_whole
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.values import make_plain
 
@@ -103,3 +104,14 @@ def image(settings: Settings, current: np.ndarray, reference: np.ndarray) -> NDA
             rows = memory[start : start + len(plane) * stride].reshape(-1, stride)
             rows[:, : samples.shape[1]] = samples
     return memory
+
+
+def buffered(config: Config, rows: Rows) -> Rows:
+    """A frame's results as the writer leaves them: for each cell in raster order, the result that
+    covers it."""
+    across, down = (int(max(rows[at] + rows[side])) // config.cell for at, side in ("xw", "yh"))
+    cells = np.zeros((down, across), rows.dtype)
+    for row in rows:
+        x, y, w, h = (row[name] // config.cell for name in "xywh")
+        cells[y : y + h, x : x + w] = row
+    return cells.ravel()

@@ -21,7 +21,6 @@ from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 from mvcore_model.spec.shares import CELL, CELLS, SPLITS
 
 PIXELS = BLOCK * BLOCK
-ADDRESS_BITS = 32
 BEATS_BITS = 4  # the fewest that the port `read_beats` has
 NOTHING = StructLayout({})
 
@@ -105,7 +104,7 @@ class Layouts(Scores):
     def _fetch(self, config: Config, geometry: Geometry) -> None:
         self.settings = StructLayout(widths(config))
         beats = max((geometry.strip // geometry.beat).bit_length(), BEATS_BITS)
-        self.read = StructLayout({"address": ADDRESS_BITS, "beats": beats})
+        self.read = StructLayout({"address": config.address_width, "beats": beats})
         self.data = StructLayout({"word": config.bus_width})
         # What a strip takes of the ring: its columns, and a gap of so many strips after them.
         gap = range(geometry.widest_gap // geometry.strip + 1)

@@ -2,7 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from mvcore_cosim import builds, simulator
+from mvcore_model.host import tomlfile
+from mvcore_synth.export import top_verilog
 
 
 def check(verilog, module, **environment):
@@ -15,3 +19,16 @@ def check(verilog, module, **environment):
             run.finish()
         finally:
             print((run.folder / "log").read_text())
+
+
+def check_core(folder, module, config, settings, frames, only=""):
+    """Run the cases whose names match `only` on the core's shell, with some frames."""
+    np.save(folder / "clip.npy", frames)
+    (folder / "core.toml").write_text(tomlfile.dumps(config, settings))
+    check(
+        top_verilog(config, settings, "axi"),
+        module,
+        CONFIG=str(folder / "core.toml"),
+        CLIP=str(folder / "clip.npy"),
+        COCOTB_TEST_FILTER=only,
+    )

@@ -15,24 +15,26 @@ CORES = [
     (Config(), 1, 1),
     (Config(bus_width=256, max_size=(8192, 8192)), 1, 1),
     (Config(domain="wavelet"), 10, 2),
+    (Config(domain="wavelet", address_width=40), 10, 2),
+    (Config(address_width=64, bus_width=32), 1, 1),
     (Config(domain="wavelet", band_bits=8, max_size=(5, 3)), 10, 1),
 ]
 
 
 def near_the_end(config, planes, sample_bytes, source):
     """Settings with one frame that ends near the last address, and whether it ends beyond."""
-    beat = config.bus_width // 8
+    beat, end = config.bus_width // 8, 2**config.address_width
     width, height = (source.choice([1, side, source.randint(1, side)]) for side in config.max_size)
     stride = source.randrange(0, 2**16, beat)
     band_stride = source.randrange(0, 2**28, beat) if planes > 1 else 0
     columns, rows = plane_size(config, width, height)
     size = (planes - 1) * band_stride + (rows - 1) * stride + columns * sample_bytes
-    beyond = source.choice([0, beat, -beat, source.randrange(-(2**20), 2**30, beat)])
-    address = min((2**32 - size) // beat * beat + beyond, 2**32 - beat)
+    beyond = source.choice([0, beat, -beat, source.randrange(-(2**20), 2**30, beat), 2**32 - end])
+    address = min((end - size) // beat * beat + beyond, end - beat)
     frame = source.choice(["current", "reference"])
     placed = {f"{frame}_address": address, f"{frame}_stride": stride}
     settings = Settings(width=width, height=height, band_stride=band_stride, **placed)
-    return settings, address + size > 2**32
+    return settings, address + size > end
 
 
 def simulate(bank, bench):
@@ -60,11 +62,11 @@ def test_a_start_is_refused_exactly_if_a_frame_ends_beyond_memory(config, planes
     async def bench(ctx):
         for _ in range(30):
             settings, beyond = near_the_end(config, planes, sample_bytes, source)
-            written = {s: getattr(settings, s.port) for s in registers.built_settings(config)}
+            written = {s: s.word(settings) for s in registers.built_settings(config)}
             for setting, word in source.sample(list(written.items()), len(written)):
                 await write(ctx, bank, setting, word)
             assert await write(ctx, bank, registers.CONTROL, 1) != beyond, settings
-            assert {s: ctx.get(bank.settings[s.port]) for s in written} == written
+            assert all(ctx.get(bank.settings[s.port]) == getattr(settings, s.port) for s in written)
             seen.add(beyond)
 
     simulate(bank, bench)

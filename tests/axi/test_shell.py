@@ -3,10 +3,8 @@ import pytest
 
 from axi import cases
 from mvcore.video import open_clip
-from mvcore_model.host import tomlfile
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
-from mvcore_synth.export import top_verilog
 from verification.cores import CORES
 
 WIDE = Config(
@@ -20,30 +18,19 @@ WIDE = Config(
 )
 
 
-def check(folder, config, settings, frames, only=""):
-    np.save(folder / "clip.npy", frames)
-    (folder / "core.toml").write_text(tomlfile.dumps(config, settings))
-    cases.check(
-        top_verilog(config, settings, "axi"),
-        "shell_cases",
-        CONFIG=str(folder / "core.toml"),
-        CLIP=str(folder / "clip.npy"),
-        COCOTB_TEST_FILTER=only,
-    )
-
-
 @pytest.fixture
 def scene():
     return np.array(list(open_clip(None, size=(150, 40), frames=3)))
 
 
 def test_every_case_on_the_default_core(tmp_path, scene):
-    check(tmp_path, Config(), Settings(), scene)
+    cases.check_core(tmp_path, "shell_cases", Config(), Settings(), scene)
 
 
 def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
-    check(
+    cases.check_core(
         tmp_path,
+        "shell_cases",
         WIDE,
         Settings(lambda_=1, budget=4, split_cost=0),
         scene,
@@ -52,9 +39,18 @@ def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
 
 
 def test_two_slots_with_a_rate_cost_and_the_inside_border_under_stalls(tmp_path, scene):
-    check(tmp_path, CORES["wide"], Settings(lambda_=4), scene, "random_stalls|late_memory")
+    cases.check_core(
+        tmp_path,
+        "shell_cases",
+        CORES["wide"],
+        Settings(lambda_=4),
+        scene,
+        "random_stalls|late_memory",
+    )
 
 
 def test_real_frames_under_random_stalls(tmp_path, data):
     clip = np.array(list(open_clip(data / "clips" / "football_352x240.y4m", frames=3)))
-    check(tmp_path, Config(), Settings(), clip[:, 80:144, 96:256], "random_stalls")
+    cases.check_core(
+        tmp_path, "shell_cases", Config(), Settings(), clip[:, 80:144, 96:256], "random_stalls"
+    )

@@ -52,6 +52,9 @@ CONFLICTS = [
     ({"satd": True}, "SATD needs half or quarter pixels"),
     ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),
     ({"subpel": "half", "satd": True, "metric": "variance"}, "with quarter pixels or SATD"),
+    *(({"bus_width": 512, "burst_bytes": n}, "needs burst_bytes of 128") for n in (32, 64)),
+    ({"bus_width": 32, "domain": "wavelet"}, "too narrow for bands of 14"),
+    ({"search": "zonal", "partitions": "all", "writer": True}, "the writer needs no partitions"),
     ({"burst_bytes": 32, "bus_width": 256}, "a burst must have two words of the bus"),
     ({"search": "full", "budgeted": True}, "full search takes no budget"),
     *(
@@ -147,6 +150,7 @@ def test_a_setting_takes_whole_numbers_within_its_limits(setting):
         ("spread_threshold", "variance metric"),
         ("intra_bias", "variance decision"),
         ("band_stride", "wavelet"),
+        ("result_address", "writer"),
     ],
 )
 def test_a_setting_whose_logic_is_not_built_is_refused(name, needs):

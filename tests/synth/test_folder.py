@@ -195,6 +195,7 @@ def test_every_option_shows_in_the_registers_that_describe_the_build():
     for name, choices in CHOICES.items():
         needs = {
             "band_bits": {"domain": "wavelet"},
+            "bus_width": {"burst_bytes": 128},
             "coarse": {"tile_rows": 2},
             "satd": {"subpel": "half"},
             "edge_split": {"partitions": "all"},

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth import Mux, Signal
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
@@ -11,7 +11,6 @@ from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.reader import FLIGHT_BITS, Reader
 from mvcore_rtl.axi.shell import Shell
-from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import pulse
 from verification.formal.claim import Claim
 from verification.formal.engine import ALL_STATES
@@ -61,8 +60,7 @@ def shell_channels(claim: Claim) -> None:
 
 
 def _reader(claim: Claim, config: Config) -> Any:
-    read, data = stream.Signature(layouts(config).read), stream.Signature(layouts(config).data)
-    return claim.add("reader", Reader(read, data, config.bus_width))
+    return claim.add("reader", Reader(config))
 
 
 def read_counter(claim: Claim) -> None:

@@ -40,6 +40,10 @@ _HELP = {
     "bus_width": "Bits of the memory bus.",
     "burst_bytes": "Bytes in a burst. Longer ones hide more latency, and need a wider window.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
+    "writer": "On AXI, write the results to memory in raster order, in place of the stream.",
+    "address_width": "Bits of an address on AXI, from 32 to 64.",
+    "axi_cache": "The value of arcache and awcache.",
+    "axi_prot": "The value of arprot and awprot.",
 }
 _UNSHOWN = ("range_y", "max_size", "lambda_", "budget")
 _MEMORY = {

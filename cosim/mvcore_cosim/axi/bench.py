@@ -18,7 +18,8 @@ from mvcore_model.spec.bands import LEVELS
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
-from mvcore_rtl.axi.registers import CONTROL, EVENTS, Register, pack, unpack
+from mvcore_rtl.axi.registers import CONTROL, EVENTS, pack, unpack
+from mvcore_rtl.axi.words import Register
 
 BURSTS_AT_ONCE = 8
 
@@ -96,8 +97,33 @@ class Frames:
         return bytes(self.bytes.get(at, at % 251) for at in beat)
 
 
+class Written:
+    """A memory that keeps every byte written to it, with its address. A write to an address in
+    `failing` gets SLVERR."""
+
+    def __init__(self) -> None:
+        self.bytes: list[tuple[int, int]] = []
+        self.failing = range(0)
+
+    async def write(self, address: int, data: bytes) -> None:
+        if address in self.failing:
+            raise IndexError(f"the write at {address:#x} fails")
+        self.bytes += enumerate(data, address)
+
+    def take(self, address: int) -> list[int]:
+        """The result words written since the last call. They must lie side by side from `address`
+        on, with no byte left out or written twice."""
+        written, self.bytes = sorted(self.bytes), []
+        places = [at for at, _ in written]
+        assert places == list(range(address, address + len(places))), "a byte is stray or lost"
+        data, size = bytes(byte for _, byte in written), registers.RESULT_BYTES
+        assert len(data) % size == 0, "a word is cut short"
+        return [int.from_bytes(data[at : at + size], "little") for at in range(0, len(data), size)]
+
+
 class ShellBench(Clocked):
-    """A processor, a memory and a consumer around the core's shell."""
+    """A processor, a memory and a consumer around the core's shell. With the writer, the memory
+    takes the consumer's place, and `written` has what it got."""
 
     def __init__(self, dut: Any, config: Config) -> None:
         super().__init__(dut)
@@ -110,15 +136,23 @@ class ShellBench(Clocked):
             axi.AxiReadBus.from_prefix(dut, "m_axi"), target=self.frames, **self._wiring
         )
         self.memory.ar_channel.queue_occupancy_limit = BURSTS_AT_ONCE
-        self.consumer = axi.AxiStreamSink(
-            axi.AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **self._wiring
-        )
         writes, reads = self.processor.write_if, self.processor.read_if
         self.channels = [
             *(writes.aw_channel, writes.w_channel, writes.b_channel),
             *(reads.ar_channel, reads.r_channel),
-            *(self.memory.ar_channel, self.memory.r_channel, self.consumer),
+            *(self.memory.ar_channel, self.memory.r_channel),
         ]
+        if config.writer:
+            self.written = Written()
+            self.sink = axi.AxiSlaveWrite(
+                axi.AxiWriteBus.from_prefix(dut, "m_axi"), target=self.written, **self._wiring
+            )
+            self.channels += [self.sink.aw_channel, self.sink.w_channel, self.sink.b_channel]
+        else:
+            self.consumer = axi.AxiStreamSink(
+                axi.AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **self._wiring
+            )
+            self.channels.append(self.consumer)
 
     async def read(self, register: Register) -> int:
         return await self.processor.read_dword(register.offset)
@@ -143,7 +177,7 @@ class ShellBench(Clocked):
 
     async def start(self, settings: Settings) -> None:
         for setting in self._settings:
-            await self.write(setting, getattr(settings, setting.port))
+            await self.write(setting, setting.word(settings))
         await self.command(start=1, new_sequence=settings.new_sequence)
 
     async def packet(self) -> list[int]:

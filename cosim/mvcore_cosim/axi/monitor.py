@@ -25,7 +25,8 @@ class Burst:
 class Monitor:
     """A channel is named by its ports' prefix, such as `m_axi_ar` or `m_axis_t`.
 
-    `taken` counts each channel's handshakes since reset, where a read burst's data counts once.
+    `taken` counts each channel's handshakes since reset, where a burst's data counts once.
+    `bursts` are those read, and `writes` those written.
     `waited` counts the clocks on which VALID was high and READY low.
     """
 
@@ -43,7 +44,9 @@ class Monitor:
         self.taken: Counter[str] = Counter()
         self.waited: Counter[str] = Counter()
         self.bursts: list[Burst] = []
+        self.writes: list[Burst] = []
         self.most_in_flight = 0
+        self._lengths: dict[str, list[int]] = {"m_axi_aw": [], "m_axi_w": [0]}
 
     @property
     def in_flight(self) -> int:
@@ -78,15 +81,27 @@ class Monitor:
 
     def _take(self, channel: str, now: Mapping[str, int]) -> None:
         del self._held[channel]
-        self.taken[channel] += now["m_axi_rlast"] if channel == "m_axi_r" else 1
+        self.taken[channel] += now[f"{channel}last"] if channel in ("m_axi_r", "m_axi_w") else 1
         if channel == "m_axi_ar":
-            beat = 1 << now["m_axi_arsize"]
-            burst = Burst(now["m_axi_araddr"], beat * (now["m_axi_arlen"] + 1))
-            self._require(now["m_axi_arburst"] == INCR, f"{burst} is not of type INCR")
-            self._require(burst.address % beat == 0, f"{burst} is not aligned")
-            self._require(burst.address % PAGE + burst.size <= PAGE, f"{burst} crosses 4 KB")
-            self.bursts.append(burst)
+            self.bursts.append(self._burst(channel, now))
             self.most_in_flight = max(self.most_in_flight, self.in_flight)
+        elif channel == "m_axi_aw":
+            self.writes.append(self._burst(channel, now))
+            self._lengths[channel].append(now["m_axi_awlen"] + 1)
+        elif channel == "m_axi_w":
+            self._lengths[channel][-1] += 1
+            self._lengths[channel] += [0] * now["m_axi_wlast"]
+        elif channel == "m_axi_b":
+            asked, sent = (lengths.pop(0) for lengths in self._lengths.values())
+            self._require(asked == sent, f"a write of {asked} beats has wlast on beat {sent}")
+
+    def _burst(self, channel: str, now: Mapping[str, int]) -> Burst:
+        beat = 1 << now[f"{channel}size"]
+        burst = Burst(now[f"{channel}addr"], beat * (now[f"{channel}len"] + 1))
+        self._require(now[f"{channel}burst"] == INCR, f"{burst} is not of type INCR")
+        self._require(burst.address % beat == 0, f"{burst} is not aligned")
+        self._require(burst.address % PAGE + burst.size <= PAGE, f"{burst} crosses 4 KB")
+        return burst
 
     def _require(self, holds: bool, complaint: str) -> None:
         if not holds:

@@ -45,8 +45,16 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "coarse": (False, True),
     "rate_cost": (False, True),
     "budgeted": (False, True),
-    "bus_width": (64, 128, 256),
+    "bus_width": (32, 64, 128, 256, 512),
     "burst_bytes": (32, 64, 128, 256),
+}
+
+# The options of the AXI shell, which change no result.
+SHELL_CHOICES: dict[str, tuple[Any, ...]] = {
+    "writer": (False, True),
+    "address_width": tuple(range(32, 65)),
+    "axi_cache": (0, 1, 2, 3, 6, 7, 10, 11, 14, 15),  # AXI reserves the others
+    "axi_prot": tuple(range(8)),
 }
 
 
@@ -109,6 +117,10 @@ class Config:
     bus_width: int = 64
     burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)
+    writer: bool = False
+    address_width: int = 32
+    axi_cache: int = 0b0011  # modifiable and bufferable
+    axi_prot: int = 0
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -117,7 +129,8 @@ class Config:
             object.__setattr__(self, "range_y", FromRange(min(self.range, MAX_RANGE_Y)))
         else:
             check_whole("range_y", self.range_y, 1, MAX_RANGE_Y)
-        for name, choices in CHOICES.items():
+        check_whole("address_width", self.address_width, 32, 64)
+        for name, choices in (CHOICES | SHELL_CHOICES).items():
             value = getattr(self, name)
             if type(value) is not type(choices[0]) or value not in choices:
                 listed = ", ".join(map(str, choices))
@@ -198,9 +211,13 @@ class Config:
             "the coarse stage needs the pixel domain: it compares the means of pixels": (
                 self.coarse and wavelet
             ),
-            "a burst must have two words of the bus at least": (
-                8 * self.burst_bytes < 2 * self.bus_width
+            "a burst must have two words of the bus at least, so this bus needs burst_bytes of "
+            f"{self.bus_width // 4} or more": (8 * self.burst_bytes < 2 * self.bus_width),
+            "a bus of 32 bits is too narrow for bands of 14: a word must hold four samples": (
+                wavelet and self.band_bits > 8 and self.bus_width == 32
             ),
+            "the writer needs no partitions, or shared ones: the parts of a tree block are not "
+            "made of 8x8 cells": (self.writer and self.cuts_units),
             "band_bits applies only to the wavelet domain": (
                 not wavelet and self.band_bits != Config.band_bits
             ),
@@ -248,6 +265,11 @@ class Config:
     def sized(self) -> bool:
         """Whether a result can be of another size than 16x16."""
         return self.shaped or self.shared
+
+    @property
+    def cell(self) -> int:
+        """The side of the squares that each have a word in the writer's buffer."""
+        return SMALLEST_UNIT if self.shared else self.block
 
     @property
     def hinted(self) -> bool:
@@ -304,6 +326,11 @@ class Config:
     def reported(self, size: tuple[int, int]) -> tuple[int, int]:
         """The width and height that a frame's results cover."""
         return _rounded_up(size, SMALLEST_UNIT if self.edge_split else self.block)
+
+    def cells(self, size: tuple[int, int]) -> tuple[int, int]:
+        """The columns and rows of the writer's buffer."""
+        width, height = self.reported(size)
+        return width // self.cell, height // self.cell
 
     @property
     def threshold_shift(self) -> int:

@@ -11,6 +11,9 @@ from mvcore_model.spec.values import make_plain
 MAX_THRESHOLD = 4000
 MAX_LAMBDA = 255
 
+# The settings that are as wide as `Config.address_width`.
+ADDRESSES = ("current_address", "reference_address", "result_address")
+
 
 def _setting(default: int, highest: int, doc: str, *, needs: str = "", lowest: int = 0) -> Any:
     """A field, with its limits, its meaning, and the logic without which it has no port."""
@@ -26,11 +29,12 @@ class Settings:
 
     width: int = _setting(0, MAX_SIDE, "frame width in pixels")
     height: int = _setting(0, MAX_SIDE, "frame height in pixels")
-    current_address: int = _setting(0, 2**32 - 1, "byte address of the current frame")
+    current_address: int = _setting(0, 2**64 - 1, "byte address of the current frame")
     current_stride: int = _setting(0, 2**16 - 1, "bytes from row to row of the current frame")
-    reference_address: int = _setting(0, 2**32 - 1, "byte address of the reference frame")
+    reference_address: int = _setting(0, 2**64 - 1, "byte address of the reference frame")
     reference_stride: int = _setting(0, 2**16 - 1, "bytes from row to row of the reference frame")
     band_stride: int = _setting(0, 2**32 - 1, "bytes from band to band", needs="wavelet")
+    result_address: int = _setting(0, 2**64 - 1, "byte address of the results", needs="writer")
     new_sequence: int = _setting(0, 1, "forget the vectors and thresholds of earlier frames")
 
     l1: int = _setting(100, 2**16 - 1, "stop below this first cost", needs="adaptive")
@@ -76,6 +80,8 @@ class Settings:
             if setting.name not in built and getattr(self, setting.name) != setting.default:
                 name, needs = setting.name.rstrip("_"), setting.metadata["needs"]
                 raise InputError(f"the setting {name} needs a core built with: {needs}")
+        for name in ADDRESSES:
+            check_whole(name, getattr(self, name), 0, 2**config.address_width - 1)
 
 
 @cache
@@ -84,6 +90,7 @@ def widths(config: Config) -> dict[str, int]:
     built = {
         "": True,
         "wavelet": config.domain == "wavelet",
+        "writer": config.writer,
         "adaptive": config.search == "adaptive",
         "rate_cost": config.rate_cost,
         "budgeted": config.budgeted,
@@ -98,4 +105,5 @@ def widths(config: Config) -> dict[str, int]:
         if built[setting.metadata["needs"]]
     }
     highest["width"], highest["height"] = config.max_size
+    highest |= {name: 2**config.address_width - 1 for name in ADDRESSES if name in highest}
     return {name: value.bit_length() for name, value in highest.items()}

@@ -8,12 +8,13 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.buses import layout
-from mvcore_rtl.axi.extent import Extent
+from mvcore_rtl.axi.extent import BufferExtent, Extent
 from mvcore_rtl.axi.lite import ACCESS
-from mvcore_rtl.axi.registers import CONTROL, EVENTS, IRQ_ENABLE, STATUS, Register, Setting
+from mvcore_rtl.axi.registers import CONTROL, EVENTS, IRQ_ENABLE, STATUS
+from mvcore_rtl.axi.words import Register, Setting
 
 COUNTERS = {
     registers.FRAMES: 16,
@@ -42,20 +43,20 @@ class Bank(wiring.Component):
     settings are within their limits and no frame is queued; otherwise an event says why.
 
     After a write to the size, an address or a stride, `access` is busy while `Extent` checks that
-    the frames fit in memory.
+    the frames and the results fit in memory.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:
-        self._extent = Extent(config, settings)
+        self._config, self._extent = config, Extent(config, settings)
         self._constants = registers.constants(config)
-        self._first = {s: getattr(settings, s.port) for s in registers.built_settings(config)}
-        values = {setting.port: setting.highest.bit_length() for setting in self._first}
+        self._first = {s: s.word(settings) for s in registers.built_settings(config)}
+        values = {setting.port: widths(config)[setting.port] for setting in self._first}
         super().__init__(
             {
                 "access": In(ACCESS),
                 "status": In(layout(STATUS.fields)),
                 "counts": In(COUNTS),
-                "happened": In(layout(EVENTS.fields)),
+                "happened": In(layout(registers.built_events(config))),
                 "settings": Out(data.StructLayout(values)),
                 "command": Out(layout(CONTROL.fields)),
                 "irq": Out(1),
@@ -64,19 +65,22 @@ class Bank(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        refusals = Signal(layout(EVENTS.fields))
+        refusals = Signal.like(self.happened)
         self._commands(m, self._settings(m, refusals), refusals)
         readable: dict[Register, Value] = {
             **self._constants,
             **self._events(m, self.happened.as_value() | refusals.as_value()),
             **{register: self.counts[register.name] for register in COUNTERS},
-            **{setting: self.settings[setting.port] for setting in self._first},
+            **{setting: self._bits(setting) for setting in self._first},
             STATUS: self.status.as_value(),
         }
         index = self.access.read_index
         chosen = (Mux(index == at.offset // 4, value, 0) for at, value in readable.items())
         m.d.comb += self.access.read_word.eq(reduce(or_, chosen))
         return m
+
+    def _bits(self, setting: Setting) -> Value:
+        return self.settings[setting.port][setting.low :][: setting.kept.stop]
 
     def _written(self, register: Register) -> Value:
         write = self.access.write
@@ -86,14 +90,19 @@ class Bank(wiring.Component):
         """Returns the events that a start would cause now."""
         m.submodules.extent = extent = self._extent
         m.d.comb += [extent.height.eq(self.settings.height), self.access.busy.eq(extent.busy)]
-        faults = Signal(layout(EVENTS.fields))
+        faults = Signal.like(self.happened)
         for setting in self._first:
             with m.If(self._setting(m, setting)):
                 m.d.comb += faults[setting.error].eq(1)
             with m.If(self._written(setting) & self.status.queued):
                 m.d.comb += refusals.overrun.eq(1)
+        wraps = extent.wraps
+        if self._config.writer:
+            m.submodules.buffer_extent = buffer = BufferExtent(self._config, self.settings.shape())
+            m.d.comb += buffer.settings.eq(self.settings)
+            wraps |= buffer.wraps
         return faults.as_value() | Mux(
-            extent.wraps & ~faults.bad_size, registers.pack(EVENTS.fields, bad_address=1), 0
+            wraps & ~faults.bad_size, registers.pack(EVENTS.fields, bad_address=1), 0
         )
 
     def _setting(self, m: Module, setting: Setting) -> Value:
@@ -103,10 +112,10 @@ class Bank(wiring.Component):
         kept = Signal(bits, init=(first >> spare) % 2**bits, name=setting.name)
         legal = setting.lowest <= first <= setting.highest and first % setting.step == 0
         bad = Signal(init=not legal, name=f"{setting.name}_bad")
-        m.d.comb += self.settings[setting.port].eq(kept << spare)
-        if setting.port in extent.turn.shape().members:
-            m.d.comb += extent.lowest[setting.port].eq(kept[0])
-            with m.If(extent.turn[setting.port]):
+        m.d.comb += self._bits(setting).eq(kept << spare)
+        if setting.name in extent.turn.shape().members:
+            m.d.comb += extent.lowest[setting.name].eq(kept[0])
+            with m.If(extent.turn[setting.name]):
                 m.d.sync += kept.eq(kept.rotate_right(1))
         with m.If(self._written(setting) & ~self.status.queued):
             m.d.sync += [kept.eq(word[spare:]), bad.eq(_outside(setting, word))]

@@ -1,13 +1,20 @@
 """The AXI interfaces, each as its master sees it, under the names that vendor tools infer."""
 
+from typing import Any
+
 from amaranth import ClockDomain, Module, Shape, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_rtl.axi.registers import ADDRESS_BITS, Field
+from mvcore_model.spec.config import Config
+from mvcore_rtl.axi.registers import ADDRESS_BITS
+from mvcore_rtl.axi.words import Field
 
 OKAY, SLVERR = 0b00, 0b10
 INCR = 0b01
+
+# No burst may cross a page of 4 KB.
+PAGE_BITS = 12
 
 CLOCKING = {"aclk": In(1), "aresetn": In(1)}
 
@@ -17,12 +24,28 @@ def _channel(name: str, flow: wiring.Flow, **widths: int) -> dict[str, wiring.Me
     return {**members, f"{name}ready": flow.flip()(1)}
 
 
-def read_bus(width: int) -> wiring.Signature:
+def _addresses(name: str, config: Config) -> dict[str, wiring.Member]:
+    fields = {"len": 8, "size": 3, "burst": 2, "lock": 1, "cache": 4, "prot": 3}
+    return _channel(name, Out, id=1, addr=config.address_width, **fields)
+
+
+def read_bus(config: Config) -> wiring.Signature:
     """The read channels of AXI4."""
-    return wiring.Signature(
-        _channel("ar", Out, id=1, addr=32, len=8, size=3, burst=2, lock=1, cache=4, prot=3)
-        | _channel("r", In, id=1, data=width, resp=2, last=1)
-    )
+    words = _channel("r", In, id=1, data=config.bus_width, resp=2, last=1)
+    return wiring.Signature(_addresses("ar", config) | words)
+
+
+def write_bus(config: Config) -> wiring.Signature:
+    """Its write channels."""
+    words = _channel("w", Out, data=config.bus_width, strb=config.bus_width // 8, last=1)
+    return wiring.Signature(_addresses("aw", config) | words | _channel("b", In, id=1, resp=2))
+
+
+def attributes(bus: Any, name: str, config: Config) -> list[Any]:
+    """Assignments to the signals of an address channel that are the same for every burst."""
+    size = (config.bus_width // 8).bit_length() - 1
+    fixed = {"size": size, "burst": INCR, "cache": config.axi_cache, "prot": config.axi_prot}
+    return [getattr(bus, name + signal).eq(value) for signal, value in fixed.items()]
 
 
 def lite_bus() -> wiring.Signature:

@@ -1,4 +1,4 @@
-"""Whether both frames end within the 32-bit address space."""
+"""Whether both frames, and the results, end within the address space."""
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -8,8 +8,10 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
+from mvcore_rtl.axi.gatherer import last_cell
+from mvcore_rtl.axi.words import WORD_BITS
+from mvcore_rtl.pipeline import register, scaled
 
-WORD_BITS = 32
 FRAMES = ("current", "reference")
 
 
@@ -26,7 +28,7 @@ def wraps(config: Config, settings: Settings) -> bool:
         + getattr(settings, f"{frame}_stride") * _last(config, settings.height)
         + settings.band_stride * (geometry.planes - 1)
         + geometry.sample_bytes * _last(config, settings.width)
-        >= 2**WORD_BITS
+        >= 2**config.address_width
         for frame in FRAMES
     )
 
@@ -39,16 +41,16 @@ class Extent(wiring.Component):
     once for each frame, and so ends as it was. `settings` give the value of `wraps` after reset.
     """
 
-    latency = len(FRAMES) * WORD_BITS + 2
-
     def __init__(self, config: Config, settings: Settings) -> None:
         self._config = config
+        self._places = WORD_BITS * -(-config.address_width // WORD_BITS)
+        self.latency = len(FRAMES) * self._places + 2
         self._serial = [
             setting
             for setting in registers.built_settings(config)
-            if setting.port == "width" or setting.error == "bad_address"
+            if setting.port.startswith((*FRAMES, "band_stride", "width"))
         ]
-        flags = data.StructLayout({setting.port: 1 for setting in self._serial})
+        flags = data.StructLayout({setting.name: 1 for setting in self._serial})
         super().__init__(
             {
                 "begin": In(1),
@@ -69,15 +71,18 @@ class Extent(wiring.Component):
         with m.If(self.busy):
             m.d.sync += step.eq(step + 1)
 
-        bits = {"band_stride": 0}
+        bits = dict.fromkeys(("band_stride", *(setting.port for setting in self._serial)), 0)
         for setting in self._serial:
-            turn = self.turn[setting.port]
-            m.d.comb += turn.eq(~ended & place.matches(*setting.kept))
-            bits[setting.port] = turn & self.lowest[setting.port]
+            turn = self.turn[setting.name]
+            m.d.comb += turn.eq(~ended & place.matches(*(setting.low + at for at in setting.kept)))
+            bits[setting.port] |= turn & self.lowest[setting.name]
         address, stride = (
             Mux(frame, *(bits[f"{name}_{what}"] for name in FRAMES))
             for what in ("address", "stride")
         )
+
+        # Ones above the address take any carry on to the last place.
+        address |= place.matches(*range(self._config.address_width, self._places))
 
         # Each term of the sum, for this bit's place.
         last_row = _last(self._config, self.height)
@@ -109,3 +114,22 @@ class Extent(wiring.Component):
         m.d.sync += passed_one.eq(self.turn.width & (passed_one | self.lowest.width))
         padding = place.matches(*range(_last(self._config, 1).bit_length()))
         return self.turn.width & (self.lowest.width == passed_one) | padding
+
+
+class BufferExtent(wiring.Component):
+    """Whether the writer's buffer ends beyond the last address. That follows `settings` by a few
+    clocks, fewer than `Extent` is still busy for once the width has stopped rotating."""
+
+    def __init__(self, config: Config, settings: data.StructLayout) -> None:
+        self._config = config
+        super().__init__({"settings": In(settings), "wraps": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, config, settings = Module(), self._config, self.settings
+        columns = register(m, last_cell(config, settings.width) + 1, "columns")
+        rows = register(m, last_cell(config, settings.height) + 1, "rows")
+        words = register(m, columns * rows, "words")
+        last_byte = register(m, scaled(words, registers.RESULT_BYTES) - 1, "last_byte")
+        end = settings.result_address + last_byte.as_unsigned()
+        m.d.sync += self.wraps.eq(end[config.address_width :].any())
+        return m

@@ -4,14 +4,12 @@ from amaranth import Cat, Const, Module, Mux, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_rtl.axi.buses import INCR, read_bus
+from mvcore_model.spec.config import Config
+from mvcore_rtl.axi.buses import PAGE_BITS, attributes, read_bus
+from mvcore_rtl.layouts import layouts
 
-# No burst may cross a page of 4 KB.
-PAGE_BITS = 12
 # No more requests are taken with 2 ** FLIGHT_BITS of them in flight.
 FLIGHT_BITS = 6
-
-MODIFIABLE_BUFFERABLE = 0b0011
 
 
 class Reader(wiring.Component):
@@ -21,13 +19,14 @@ class Reader(wiring.Component):
     `idle` then says that every burst has been answered.
     """
 
-    def __init__(self, read: stream.Signature, data: stream.Signature, width: int) -> None:
-        self._size = (width // 8).bit_length() - 1
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        self._size = (config.bus_width // 8).bit_length() - 1
         super().__init__(
             {
-                "read": In(read),
-                "data": Out(data),
-                "bus": Out(read_bus(width)),
+                "read": In(stream.Signature(shapes.read)),
+                "data": Out(stream.Signature(shapes.data)),
+                "bus": Out(read_bus(config)),
                 "drain": In(1),
                 "idle": Out(1),
                 "error": Out(1),
@@ -42,9 +41,7 @@ class Reader(wiring.Component):
         answered = Signal()
         offering = self._requests(m, may_take=~in_flight[-1])
         m.d.comb += [
-            bus.arsize.eq(self._size),
-            bus.arburst.eq(INCR),
-            bus.arcache.eq(MODIFIABLE_BUFFERABLE),
+            *attributes(bus, "ar", self._config),
             self.data.valid.eq(bus.rvalid),
             self.data.p.word.eq(bus.rdata),
             bus.rready.eq(self.data.ready | self.drain),
@@ -64,7 +61,7 @@ class Reader(wiring.Component):
         bits = len(read.p.beats) - 1  # a burst has at most 2 ** bits beats
         offering = Signal()
         split = Signal()
-        page = Signal(32 - PAGE_BITS, reset_less=True)
+        page = Signal(len(bus.araddr) - PAGE_BITS, reset_less=True)
         word = Signal(PAGE_BITS - self._size, reset_less=True)
         length = Signal(bits, reset_less=True)
         rest = Signal(bits, reset_less=True)

@@ -3,13 +3,13 @@
 The RTL, the C header, the exported bench and the manual's tables are all made from it.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import fields, replace
 from importlib.metadata import version
-from typing import Literal, NamedTuple
 
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_rtl.axi.words import WORD_BITS, Field, Register, Setting, packed
 
 MAGIC = int.from_bytes(b"MVCO")
 FORMAT = 1
@@ -18,31 +18,6 @@ OWN_SEARCH = 255
 
 # The `mode` of the word that closes the packet of an aborted frame.
 ABORTED = 255
-
-
-class Field(NamedTuple):
-    name: str
-    low: int
-    width: int
-    doc: str
-    signed: bool = False
-
-    @property
-    def mask(self) -> int:
-        return (2**self.width - 1) << self.low
-
-    def of(self, word: int) -> int:
-        """This field's value in a word."""
-        value = (word & self.mask) >> self.low
-        return value - (self.signed and value >> (self.width - 1) << self.width)
-
-
-def _packed(*entries: tuple[str, int, str], signed: tuple[str, ...] = ()) -> tuple[Field, ...]:
-    """Fields side by side, from bit 0 up."""
-    return tuple(
-        Field(name, sum(entry[1] for entry in entries[:index]), width, doc, name in signed)
-        for index, (name, width, doc) in enumerate(entries)
-    )
 
 
 def pack(layout: tuple[Field, ...], /, **values: int) -> int:
@@ -55,38 +30,8 @@ def unpack(layout: tuple[Field, ...], word: int) -> dict[str, int]:
     return {field.name: field.of(word) for field in layout}
 
 
-@dataclass(frozen=True)
-class Register:
-    name: str
-    offset: int
-    access: Literal["read", "write", "read, write", "read, write 1 to clear"]
-    doc: str
-    fields: tuple[Field, ...] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Setting(Register):
-    """A register that feeds `port` of the core's `start` stream.
-
-    A start is refused with the event `error` unless the last value written was a multiple of
-    `step` from `lowest` to `highest`.
-    """
-
-    port: str
-    needs: str
-    lowest: int
-    highest: int
-    step: int
-    error: str
-
-    @property
-    def kept(self) -> range:
-        """The bits that the register keeps. The others are 0 in every good value."""
-        return range(self.step.bit_length() - 1, self.highest.bit_length())
-
-
 # Every field is a C integer at its own alignment, so a DMA fills an array of plain structs.
-RESULT = _packed(
+RESULT = packed(
     ("x", 16, "the block's left column, in pixels"),
     ("y", 16, "its top row"),
     ("mvx", 16, "the vector, to the right: in the core's unit: pixels, half or quarter pixels"),
@@ -99,6 +44,7 @@ RESULT = _packed(
     signed=("mvx", "mvy"),
 )
 RESULT_BITS = sum(field.width for field in RESULT)
+RESULT_BYTES = RESULT_BITS // 8
 
 # The values of the fields that a core's `result` stream may lack.
 IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0}
@@ -109,7 +55,7 @@ VERSION = Register(
     0x04,
     "read",
     "the release of mvcore that made the core",
-    _packed(
+    packed(
         ("patch", 8, "the release's last number"),
         ("minor", 8, "its second number"),
         ("major", 8, "its first number"),
@@ -121,7 +67,7 @@ BUILD = Register(
     0x08,
     "read",
     "the core's shape",
-    _packed(
+    packed(
         (
             "search",
             8,
@@ -138,7 +84,7 @@ OPTIONS = Register(
     0x0C,
     "read",
     "the options that are built",
-    _packed(
+    packed(
         ("inside", 1, "vectors stay inside the frame"),
         ("staged", 1, "staged elimination"),
         ("sums", 1, "elimination by quadrant sums"),
@@ -162,14 +108,14 @@ MAX_SIZE = Register(
     0x10,
     "read",
     "the largest frame",
-    _packed(("width", 16, "in pixels"), ("height", 16, "in pixels")),
+    packed(("width", 16, "in pixels"), ("height", 16, "in pixels")),
 )
 CONTROL = Register(
     "control",
     0x14,
     "write",
     "commands",
-    _packed(
+    packed(
         ("start", 1, "queue a frame with the present settings"),
         ("new_sequence", 1, "with `start`: forget the vectors and thresholds of earlier frames"),
         ("abort", 1, "drop the running and the queued frame; the next starts a new sequence"),
@@ -180,10 +126,10 @@ STATUS = Register(
     0x18,
     "read",
     "what the core is doing; 0 when it is idle",
-    _packed(
-        ("running", 1, "a frame has begun and its last result has not been taken"),
+    packed(
+        ("running", 1, "a frame has begun and its last result has not been taken, or written"),
         ("queued", 1, "a frame waits to begin, and the settings are locked"),
-        ("aborting", 1, "an abort waits for the reads in flight"),
+        ("aborting", 1, "an abort waits for the bursts in flight"),
     ),
 )
 EVENTS = Register(
@@ -191,9 +137,9 @@ EVENTS = Register(
     0x1C,
     "read, write 1 to clear",
     "what has happened; all but the first two are errors",
-    _packed(
-        ("done", 1, "a frame's last result was taken"),
-        ("aborted", 1, "an abort has finished: no read is in flight"),
+    packed(
+        ("done", 1, "a frame's last result was taken, or its last write was answered"),
+        ("aborted", 1, "an abort has finished: no burst is in flight"),
         ("read_error", 1, "a read got SLVERR or DECERR; the frame goes on, with that data"),
         ("overrun", 1, "a start or a setting was ignored, because a frame was queued"),
         ("bad_size", 1, "a start was ignored: the width or height is 0 or above `max_size`"),
@@ -201,9 +147,10 @@ EVENTS = Register(
             "bad_address",
             1,
             "a start was ignored: an address or stride is unaligned or too large, or a frame "
-            "would end above 0xFFFFFFFF",
+            "or the results would end above the last address",
         ),
         ("bad_setting", 1, "a start was ignored: another setting is outside its limits"),
+        ("write_error", 1, "a write got SLVERR or DECERR; the frame goes on"),
     ),
 )
 IRQ_ENABLE = Register(
@@ -215,14 +162,17 @@ MEMORY_STALLS = Register(
     "memory_stalls", 0x2C, "read", "of those, the ones on which the search waited for pixels"
 )
 RESULT_STALLS = Register(
-    "result_stalls", 0x30, "read", "of those, the ones on which a result waited for `tready`"
+    "result_stalls",
+    0x30,
+    "read",
+    "of those, the ones on which a result waited for `tready`, or for room in the writer",
 )
 OPTIONS2 = Register(
     "options2",
     0x34,
     "read",
     "more options that are built",
-    _packed(
+    packed(
         ("range_y", 8, "the vertical search range"),
         ("tile_rows", 3, "rows of blocks in a tile; results come tile by tile"),
         ("coarse", 1, "the coarse stage"),
@@ -231,6 +181,8 @@ OPTIONS2 = Register(
         ("satd", 1, "the fractional stage measures by SATD"),
         ("shared", 1, "shared partitions"),
         ("edge_split", 1, "units split at the edge of the picture"),
+        ("writer", 1, "results go to memory, and there is no `m_axis`"),
+        ("wide_addresses", 1, "addresses have more than 32 bits"),
     ),
 )
 
@@ -260,7 +212,10 @@ SETTING_OFFSETS = {
     "range_adapts": 0x80,
     "spread_threshold": 0x84,
     "intra_bias": 0x88,
+    "result_address": 0xC0,
 }
+# Those of the bits from 32 up.
+HIGH_OFFSETS = {"result_address": 0xC4, "current_address": 0xC8, "reference_address": 0xCC}
 
 
 def all_settings(config: Config) -> list[Setting]:
@@ -271,6 +226,7 @@ def all_settings(config: Config) -> list[Setting]:
     for setting in stored:
         about = setting.metadata
         is_size, is_address = setting.name in largest, setting.name.endswith(("address", "stride"))
+        step = max(config.bus_width // 8, RESULT_BYTES * (setting.name == "result_address"))
         registers.append(
             Setting(
                 setting.name.rstrip("_"),
@@ -280,16 +236,34 @@ def all_settings(config: Config) -> list[Setting]:
                 port=setting.name,
                 needs=about["needs"],
                 lowest=1 if is_size else about["lowest"],
-                highest=largest.get(setting.name, about["highest"]),
-                step=config.bus_width // 8 if is_address else 1,
+                highest=min(largest.get(setting.name, about["highest"]), 2**WORD_BITS - 1),
+                step=step if is_address else 1,
                 error="bad_size" if is_size else "bad_address" if is_address else "bad_setting",
             )
         )
-    return registers
+    registers += [_high(config, setting) for setting in registers if setting.port in HIGH_OFFSETS]
+    return sorted(registers, key=lambda setting: setting.offset)
+
+
+def _high(config: Config, address: Setting) -> Setting:
+    return replace(
+        address,
+        name=f"{address.name}_high",
+        offset=HIGH_OFFSETS[address.port],
+        doc=f"the bits of {address.name} from {WORD_BITS} up",
+        needs=", ".join(filter(None, (address.needs, f"address_width above {WORD_BITS}"))),
+        highest=2 ** (config.address_width - WORD_BITS) - 1,
+        step=1,
+        low=WORD_BITS,
+    )
 
 
 def built_settings(config: Config) -> list[Setting]:
-    return [setting for setting in all_settings(config) if setting.port in widths(config)]
+    return [each for each in all_settings(config) if widths(config).get(each.port, 0) > each.low]
+
+
+def built_events(config: Config) -> tuple[Field, ...]:
+    return tuple(event for event in EVENTS.fields if config.writer or event.name != "write_error")
 
 
 def constants(config: Config) -> dict[Register, int]:
@@ -334,6 +308,8 @@ def constants(config: Config) -> dict[Register, int]:
             satd=config.satd,
             shared=config.shared,
             edge_split=config.edge_split,
+            writer=config.writer,
+            wide_addresses=config.address_width > WORD_BITS,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

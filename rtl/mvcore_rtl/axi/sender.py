@@ -1,11 +1,21 @@
 """The core's results as AXI4-Stream: a word for each block, a packet for each frame."""
 
+from typing import Any
+
 from amaranth import Module, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.spec.config import Config
 from mvcore_rtl.axi.buses import layout, stream_bus
 from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT, RESULT_BITS
+from mvcore_rtl.layouts import layouts
+
+
+def fill_word(word: Any, result: Any) -> list[Any]:
+    """Assignments that spread one of the core's results over the result word."""
+    given = IMPLIED | {name: result[name] for name in result.shape().members}
+    return [word[name].eq(given[name]) for name, _ in word.shape()]
 
 
 class Sender(wiring.Component):
@@ -15,10 +25,10 @@ class Sender(wiring.Component):
     closes it, whenever the consumer is ready; the abort itself does not wait for that.
     """
 
-    def __init__(self, result: stream.Signature) -> None:
+    def __init__(self, config: Config) -> None:
         super().__init__(
             {
-                "result": In(result),
+                "result": In(stream.Signature(layouts(config).result)),
                 "bus": Out(stream_bus(data=RESULT_BITS)),
                 "abort": In(1),
                 "finished": Out(1),
@@ -32,7 +42,6 @@ class Sender(wiring.Component):
         offering, in_packet, must_close, ends_frame = (
             Signal(name=name) for name in ("offering", "in_packet", "must_close", "ends_frame")
         )
-        given = IMPLIED | {name: result[name] for name in result.shape().members}
         m.d.comb += [
             bus.tvalid.eq(offering & ~ResetSignal()),
             bus.tdata.eq(word),
@@ -50,7 +59,7 @@ class Sender(wiring.Component):
                 in_packet.eq(~result.last),
                 ends_frame.eq(result.last),
                 bus.tlast.eq(result.last),
-                *(word[field.name].eq(given[field.name]) for field in RESULT),
+                *fill_word(word, result),
             ]
         with m.If(self.abort):
             m.d.sync += [in_packet.eq(0), ends_frame.eq(0)]

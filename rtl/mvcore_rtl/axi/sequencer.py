@@ -12,7 +12,7 @@ from mvcore_rtl.axi.registers import CONTROL, STATUS
 class Sequencer(wiring.Component):
     """Offers a queued frame on `start` once the one before has `finished`.
 
-    `flush` holds the core in reset: after the bus's reset, and from an abort until the reads in
+    `flush` holds the core in reset: after the bus's reset, and from an abort until the bursts in
     flight are `drained`. The payload of `start` is whether the frame begins a new sequence.
     """
 

@@ -1,23 +1,35 @@
 """The core as an AXI peripheral."""
 
-from amaranth import DomainRenamer, Module
+from typing import Any
+
+from amaranth import DomainRenamer, Module, ResetInserter
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.bank import Bank
-from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus
+from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus, write_bus
+from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.reader import Reader
 from mvcore_rtl.axi.registers import RESULT_BITS
 from mvcore_rtl.axi.sender import Sender
 from mvcore_rtl.axi.sequencer import Sequencer
+from mvcore_rtl.axi.writer import Writer
 from mvcore_rtl.core import Core
+
+
+def _join(m: Module, outer: Any, inner: Any) -> None:
+    """Put a master's channels on a port that may have others too."""
+    for name, member in inner.signature.members.items():
+        ours, theirs = getattr(inner, name), getattr(outer, name)
+        m.d.comb += ours.eq(theirs) if member.flow == In else theirs.eq(ours)
 
 
 class Shell(wiring.Component):
     """Registers on `s_axil`, frames from `m_axi`, results on `m_axis`, all on the clock `aclk`.
+    With the writer, the results go to memory through `m_axi`, and there is no `m_axis`.
 
     `settings` are the registers' values after reset. The reset is synchronous, but every VALID
     falls with `aresetn` at once.
@@ -25,12 +37,14 @@ class Shell(wiring.Component):
 
     def __init__(self, config: Config, settings: Settings) -> None:
         self._config, self._settings = config, settings
+        writes = write_bus(config).members if config.writer else {}
+        results = {} if config.writer else {"m_axis": Out(stream_bus(data=RESULT_BITS))}
         super().__init__(
             {
                 **CLOCKING,
                 "s_axil": In(lite_bus()),
-                "m_axi": Out(read_bus(config.bus_width)),
-                "m_axis": Out(stream_bus(data=RESULT_BITS)),
+                "m_axi": Out(wiring.Signature({**read_bus(config).members, **writes})),
+                **results,
                 "irq": Out(1),
             }
         )
@@ -42,37 +56,67 @@ class Shell(wiring.Component):
         m.submodules.lite = lite = Lite()
         m.submodules.bank = bank = Bank(self._config, self._settings)
         m.submodules.sequencer = sequencer = Sequencer()
-        m.submodules.reader = reader = Reader(
-            core.read.signature, core.data.signature.flip(), self._config.bus_width
-        )
-        m.submodules.sender = sender = Sender(core.result.signature)
+        m.submodules.reader = reader = Reader(self._config)
         add_domain(m, "sync", self.aclk, ~self.aresetn)
         add_domain(m, "core", self.aclk, sequencer.flush)
 
         connect(m, flipped(self.s_axil), lite.bus)
         connect(m, lite.access, bank.access)
         connect(m, core.read, reader.read)
-        connect(m, reader.bus, flipped(self.m_axi))
+        _join(m, self.m_axi, reader.bus)
         connect(m, reader.data, core.data)
-        connect(m, core.result, sender.result)
-        connect(m, sender.bus, flipped(self.m_axis))
+        deliver = self._write if self._config.writer else self._send
+        delivered = deliver(m, core, bank, sequencer)
         m.d.comb += [
             *(core.start.p[name].eq(bank.settings[name]) for name in bank.settings.shape().members),
             core.start.p.new_sequence.eq(sequencer.start.p),
             core.start.valid.eq(sequencer.start.valid),
             sequencer.start.ready.eq(core.start.ready),
             sequencer.command.eq(bank.command),
-            sequencer.finished.eq(sender.finished),
-            sequencer.drained.eq(reader.idle),
+            sequencer.drained.eq(reader.idle & delivered),
             sequencer.memory_stall.eq(core.starved),
-            sequencer.result_stall.eq(self.m_axis.tvalid & ~self.m_axis.tready),
             reader.drain.eq(sequencer.flush),
-            sender.abort.eq(sequencer.flush),
             bank.status.eq(sequencer.status),
             bank.counts.eq(sequencer.counts),
-            bank.happened.done.eq(sender.finished),
+            bank.happened.done.eq(sequencer.finished),
             bank.happened.aborted.eq(sequencer.aborted),
             bank.happened.read_error.eq(reader.error),
             self.irq.eq(bank.irq),
         ]
         return m
+
+    def _send(self, m: Module, core: Core, bank: Bank, sequencer: Sequencer) -> Any:
+        """Results go to `m_axis`. Returns whether an abort may end, which it always may."""
+        m.submodules.sender = sender = Sender(self._config)
+        connect(m, core.result, sender.result)
+        connect(m, sender.bus, flipped(self.m_axis))
+        m.d.comb += [
+            sender.abort.eq(sequencer.flush),
+            sequencer.finished.eq(sender.finished),
+            sequencer.result_stall.eq(self.m_axis.tvalid & ~self.m_axis.tready),
+        ]
+        return 1
+
+    def _write(self, m: Module, core: Core, bank: Bank, sequencer: Sequencer) -> Any:
+        """Results go to memory. Returns whether an abort may end."""
+        m.submodules.writer = writer = Writer(self._config)
+        gatherer = Gatherer(self._config)
+        # A burst that has begun needs its words, so an abort clears them only after that.
+        m.submodules.gatherer = ResetInserter(sequencer.flush & ~writer.busy)(gatherer)
+        connect(m, core.result, gatherer.i)
+        connect(m, gatherer.runs, writer.runs)
+        connect(m, gatherer.words, writer.words)
+        _join(m, self.m_axi, writer.bus)
+        with m.If(~sequencer.status.running):
+            m.d.sync += [
+                gatherer.width.eq(bank.settings.width),
+                gatherer.height.eq(bank.settings.height),
+                writer.address.eq(bank.settings.result_address),
+            ]
+        m.d.comb += [
+            writer.drain.eq(sequencer.flush),
+            sequencer.finished.eq(writer.finished),
+            sequencer.result_stall.eq(gatherer.full),
+            bank.happened.write_error.eq(writer.error),
+        ]
+        return writer.idle

@@ -11,7 +11,7 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.fetch.strips import burst_layout, last_sample, room_for
-from mvcore_rtl.layouts import ADDRESS_BITS, layouts
+from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
 
 
@@ -23,8 +23,8 @@ class Addresses(wiring.Component):
         self._config = config
         shapes = layouts(config)
         parts = {
-            "row": ADDRESS_BITS,
-            "rest": ADDRESS_BITS,
+            "row": config.address_width,
+            "rest": config.address_width,
             "beats": shapes.read["beats"].shape,
             "room": shapes.room,
         }
@@ -95,7 +95,7 @@ class Addresses(wiring.Component):
         across = register(m, burst.strip, "strip") * self._config.burst_bytes
         if Geometry(self._config).planes == 1:
             return register(m, across, "offset")
-        plane = Signal(ADDRESS_BITS, reset_less=True)
+        plane = Signal(self._config.address_width, reset_less=True)
         m.d.sync += plane.eq(Mux(burst.plane == 0, 0, plane + self.settings.band_stride))
         return register(m, plane + across, "offset")
 

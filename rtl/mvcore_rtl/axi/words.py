@@ -1,0 +1,68 @@
+"""What a register and a field of a word are."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from mvcore_model.spec.settings import Settings
+
+WORD_BITS = 32
+
+
+class Field(NamedTuple):
+    name: str
+    low: int
+    width: int
+    doc: str
+    signed: bool = False
+
+    @property
+    def mask(self) -> int:
+        return (2**self.width - 1) << self.low
+
+    def of(self, word: int) -> int:
+        """This field's value in a word."""
+        value = (word & self.mask) >> self.low
+        return value - (self.signed and value >> (self.width - 1) << self.width)
+
+
+def packed(*entries: tuple[str, int, str], signed: tuple[str, ...] = ()) -> tuple[Field, ...]:
+    """Fields side by side, from bit 0 up."""
+    return tuple(
+        Field(name, sum(entry[1] for entry in entries[:index]), width, doc, name in signed)
+        for index, (name, width, doc) in enumerate(entries)
+    )
+
+
+@dataclass(frozen=True)
+class Register:
+    name: str
+    offset: int
+    access: Literal["read", "write", "read, write", "read, write 1 to clear"]
+    doc: str
+    fields: tuple[Field, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting(Register):
+    """A register that feeds `port` of the core's `start` stream, from its bit `low` up.
+
+    A start is refused with the event `error` unless the last value written was a multiple of
+    `step` from `lowest` to `highest`.
+    """
+
+    port: str
+    needs: str
+    lowest: int
+    highest: int
+    step: int
+    error: str
+    low: int = 0
+
+    @property
+    def kept(self) -> range:
+        """The bits that the register keeps. The others are 0 in every good value."""
+        return range(self.step.bit_length() - 1, self.highest.bit_length())
+
+    def word(self, settings: Settings) -> int:
+        """What is written to the register for some settings."""
+        return (getattr(settings, self.port) >> self.low) % 2**WORD_BITS
