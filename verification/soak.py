@@ -87,7 +87,9 @@ def any_pairs(random: Generator, config: Config, tiles: int, count: int) -> list
 def any_world(random: Generator) -> tuple[Memory, Stalls]:
     latency, bursts = random.choice([1, 2, 7, 32, 32, 100]), random.choice([1, 2, 8, 8, 64])
     probability = random.choice([0, 0.05, 0.3, 0.3, 0.6, 0.9])
-    return Memory(int(latency), int(bursts)), Stalls(probability, int(random.integers(2**32)))
+    rate, gap = (int(random.choice([0, 0, each])) for each in random.integers(1, 17, 2))
+    memory = Memory(int(latency), int(bursts), rate, gap)
+    return memory, Stalls(probability, int(random.integers(2**32)))
 
 
 def in_lockstep(random: Generator, config: Config, tally: Counter[str]) -> None:

@@ -49,7 +49,7 @@ def runs(config: Config) -> list[Run]:
     return [
         Run([*sized, pair(wide)], cut="probe_busy"),
         Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
-        Run([pair(wide, lowest)], Memory(3, 64), Stalls(0.9, 2), cut="result_valid"),
+        Run([pair(wide, lowest)], Memory(3, 64, 5, 2), Stalls(0.9, 2), cut="result_valid"),
         Run([*_searching(config, random), *edges.pairs(config, usual), *_aimed(config, usual)]),
     ]
 

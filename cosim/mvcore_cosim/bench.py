@@ -53,7 +53,7 @@ class Bench:
         self._drive("rst", 1)
         await self._edge
         self._drive("rst", 0)
-        self.clock = self.results = 0
+        self.clock = self.results = self._worked = 0
         self._bursts: deque[list[int]] = deque()  # the clock it is due, next address, end
         self._offered = False
         self._checker = None
@@ -90,7 +90,8 @@ class Bench:
             elif self._driven["data_valid"]:
                 self._spoil("data_word")
         self._drive("data_valid", self._offered)
-        self._drive("read_ready", len(bursts) < self._memory.bursts and not stalled & REQUEST)
+        free = len(bursts) < self._memory.bursts and self.clock >= self._worked
+        self._drive("read_ready", free and not stalled & REQUEST)
         self._drive("result_ready", not stalled & RESULT)
 
     def _take(self) -> None:
@@ -117,7 +118,8 @@ class Bench:
                 f"the core asked for {beats} words at address {address}, "
                 f"which are not words of the memory of {len(self._image)} bytes"
             )
-        self._bursts.append([self.clock + self._memory.latency, address, end])
+        self._worked = self.clock + self._memory.clocks(end - address)
+        self._bursts.append([self._worked + self._memory.latency, address, end])
 
     def _spoil(self, name: str) -> None:
         """Invert a payload that is no longer valid, so that a core which still reads it fails."""

@@ -1,5 +1,6 @@
 """The `rtl` engine: whole clips through the exported Verilog, in a C++ harness."""
 
+from dataclasses import astuple
 from functools import partial
 
 import numpy as np
@@ -44,7 +45,7 @@ class Rtl:
         verilog = core_verilog(config, TOP)
         program = builds.for_harness(verilog, TOP, _harness(config, verilog), notify=notify)
         self._planes = Planes(config, partial(_lifter, config, notify))
-        self._simulator = Process(program, str(memory.latency), str(memory.bursts))
+        self._simulator = Process(program, *map(str, astuple(memory)))
         pattern = stalls.pattern()
         self._simulator.send(np.uint64(len(pattern)).tobytes(), pattern.data)
 
@@ -126,7 +127,8 @@ def _patience(config: Config, memory: Memory) -> int:
     candidates = config.area + 256 * bool(config.fraction)
     searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
     bursts = geometry.planes * geometry.fetched_rows * (geometry.ring // geometry.strip + 1)
-    return 4 * ((candidates + 64) * searches + bursts * (memory.latency + 64))
+    slowest = memory.latency + memory.clocks(config.burst_bytes) + 64
+    return 4 * ((candidates + 64) * searches + bursts * slowest)
 
 
 def _lifter(config: Config, notify: Notify) -> Lifter:

@@ -35,26 +35,29 @@ struct Stalls {
     }
 };
 
-// Answers in order, a beat a clock.
+// Answers in order, a beat a clock, as mvcore_model.memory.Memory describes.
 class Memory {
     struct Burst {
         Number due, address, end;
     };
     static constexpr Number WORD = sizeof(Vtop::data_word);
-    const Number latency, most;
+    const Number latency, most, rate, gap;
+    Number working = 0;  // clocks until it takes another request
     std::deque<Burst> bursts;
     std::vector<uint8_t> bytes;
     bool offered = false;
 
   public:
-    Memory(Number latency, Number most) : latency(latency), most(most) {}
+    Memory(Number latency, Number most, Number rate, Number gap)
+        : latency(latency), most(most), rate(rate), gap(gap) {}
 
     void fill() { bytes = counted_bytes(); }
 
-    void reset() { bursts.clear(), offered = false; }
+    void reset() { bursts.clear(), offered = false, working = 0; }
 
     void offer(Vtop& top, Number clock, uint8_t stalled) {
-        top.read_ready = bursts.size() < most && !(stalled & REQUEST);
+        working -= working > 0;
+        top.read_ready = bursts.size() < most && !working && !(stalled & REQUEST);
         offered |= !bursts.empty() && bursts.front().due <= clock && !(stalled & DATA);
         top.data_valid = offered;
         if (top.data_valid) memcpy(&top.data_word, &bytes[bursts.front().address], WORD);
@@ -72,7 +75,8 @@ class Memory {
                      std::to_string(address) + ", which are not words of the memory of " +
                      std::to_string(bytes.size()) + " bytes");
             }
-            bursts.push_back({clock + latency, address, end});
+            working = gap + (rate ? (end - address + rate - 1) / rate : 0);
+            bursts.push_back({clock + working + latency, address, end});
         }
     }
 
@@ -205,7 +209,7 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     Vtop top(&context);
-    Memory memory(atoi(argv[1]), atoi(argv[2]));
+    Memory memory(atoi(argv[1]), atoi(argv[2]), atoi(argv[3]), atoi(argv[4]));
     FILE* replies = open_replies();
     Stalls stalls{counted_bytes()};
     reset(top, memory, stalls);

@@ -22,15 +22,40 @@ class Memory:
 
     A request taken on clock t has its first beat on clock t + `latency` at the earliest. It counts
     against `bursts` until the end of the clock on which its last beat is taken.
+
+    A memory that is slower than its bus, as DRAM may be, also works on each request for `clocks`.
+    Those add to the latency, and meanwhile it takes no other.
     """
 
     latency: int = 32
     bursts: int = 8
+    bytes_per_clock: int = 0  # 0 for no limit but the bus's
+    burst_gap: int = 0  # clocks that each burst costs beside those of its bytes
 
     def __post_init__(self) -> None:
         make_plain(self)
         check_whole("the memory's latency", self.latency, 1, 1024)
         check_whole("the memory's bursts", self.bursts, 1, 64)
+        check_whole("the memory's bytes a clock", self.bytes_per_clock, 0, 64)
+        check_whole("the memory's gap between bursts", self.burst_gap, 0, 64)
+
+    def clocks(self, size: int) -> int:
+        """How long it works on a burst of so many bytes."""
+        return self.burst_gap + (self.bytes_per_clock and -(-size // self.bytes_per_clock))
+
+    @staticmethod
+    def named(name: str) -> "Memory":
+        """One of `MEMORIES`."""
+        if name not in MEMORIES:
+            raise InputError(f"memory must be one of {', '.join(MEMORIES)}, not {name!r}")
+        return MEMORIES[name]
+
+
+MEMORIES = {
+    "ideal": Memory(),
+    # Fitted to the simulation in examples/soc: LiteDRAM with 16 bits of DDR3, at 75 MHz.
+    "ecpix5": Memory(latency=24, bursts=16, bytes_per_clock=8, burst_gap=1),
+}
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ import mvcore_model
 import mvcore_rtl
 from mvcore_model.errors import InputError, ToolError
 from mvcore_model.host import cache
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import SHELL_CHOICES, Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import tools
 from mvcore_synth.ports import ports_of
@@ -54,6 +54,9 @@ def top_verilog(config: Config, settings: Settings, bus: str, name: str = "mvcor
     settings.check(config)
     if bus == "axi":
         return configured_verilog(Shell, config, name, settings)
+    for option in SHELL_CHOICES:
+        if getattr(config, option) != getattr(Config, option):
+            raise InputError(f"{option} is an option of the AXI shell, and needs the bus axi")
     return core_verilog(config, name)
 
 

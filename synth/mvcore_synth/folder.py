@@ -12,13 +12,13 @@ from mvcore_model.host import tomlfile
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.video import LiftingShell
 from mvcore_rtl.lifting import Lifting
-from mvcore_synth import selfcheck
+from mvcore_synth import selfcheck, vivado
 from mvcore_synth.export import configured_verilog, top_verilog
-from mvcore_synth.pace import bound_on, frames_per_second
+from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, traffic
 from mvcore_synth.ports import declared
 from mvcore_synth.render import render
 
@@ -51,6 +51,11 @@ def header(config: Config, settings: Settings, name: str = "mvcore") -> str:
     return render("header.h", **_facts(config, settings, name, "axi"))
 
 
+def driver(config: Config, settings: Settings, name: str = "mvcore") -> str:
+    """The C driver that goes with that header."""
+    return render("driver.c", **_facts(config, settings, name, "axi"))
+
+
 def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str, str]:
     texts = {f"{name}.v": top_verilog(config, settings, bus, name)}
     if config.domain == "wavelet":
@@ -58,6 +63,9 @@ def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         texts[f"{name}_lifting.v"] = configured_verilog(lifting, config, f"{name}_lifting")
     modules = {Path(file).stem: declared(text, Path(file).stem) for file, text in texts.items()}
     facts = _facts(config, settings, name, bus)
+    if bus == "axi":
+        texts = {file: vivado.annotated(v, Path(file).stem, config) for file, v in texts.items()}
+        texts[f"{name}.c"] = render("driver.c", **facts)
     vectors = selfcheck.vectors(config, settings, facts["bound"])
     for suffix, template in {
         ".h": "header.h",
@@ -97,6 +105,9 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "tuning": tables["settings"],
         "geometry": Geometry(config),
         "settings": registers.built_settings(config),
+        "bits": widths(config),
+        "traffic": traffic(config),
+        "board_peak": BOARD_PEAK,
         "constants": registers.constants(config),
         "bound": bound,
         "mhz": mhz,

@@ -1,8 +1,34 @@
-"""The frame rate that a core is sure to reach, whatever the video."""
+"""The frame rate that a core is sure to reach, whatever the video, and its bandwidth."""
+
+from math import prod
+from typing import NamedTuple
 
 from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.sequencer import Sequencer
+
+# Bytes a second of 16-bit DDR3 at 300 MT/s, as on ECPIX-5, ButterStick and Versa.
+BOARD_PEAK = 600e6
+
+
+class Traffic(NamedTuple):
+    """Bytes for each block of the largest frame, and how many blocks that has."""
+
+    read: float
+    written: float
+    blocks: int
+
+    def per_second(self, fps: float) -> float:
+        return (self.read + self.written) * self.blocks * fps
+
+
+def traffic(config: Config) -> Traffic:
+    from mvcore_model.timing.fetch import bytes_read
+
+    size, blocks = config.max_size, frame_blocks(config.max_size)
+    written = RESULT_BYTES * prod(config.cells(size)) * config.writer
+    return Traffic(bytes_read(config, size) / blocks, written / blocks, blocks)
 
 
 def bound_on(bus: str, config: Config, settings: Settings) -> float:

@@ -17,6 +17,9 @@ MOST_CLOCKS = 4000
 
 MOTION = ((3, -2), (-5, 1))
 
+# Where the writer puts each frame's results: across the end of a page.
+BUFFER = 0x1000_0000 - 64
+
 
 @dataclass(frozen=True)
 class Vectors:
@@ -52,6 +55,7 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
     quick = (size for size in SIZES if bound * frame_blocks(config.covered(size)) <= MOST_CLOCKS)
     width, height = map(min, next(quick, SIZES[-1]), config.max_size)
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
+    placed = replace(placed, result_address=BUFFER if config.writer else 0)
     model = Model(config)
     frames, ends, image, words = [], [], b"", []
     reference = _scene(width, height, 0, 0)
@@ -65,7 +69,8 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
             )
         )
         image += memory.image(placed, stored(config, current), stored(config, reference)).tobytes()
-        words += result_words(config, model.match(current, reference, placed))
+        rows = model.match(current, reference, placed)
+        words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
         reference = current
     step = config.bus_width // 8

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 from mvcore.video import open_clip
-from mvcore_cosim import builds, verilator
+from mvcore_cosim import verilator
 from mvcore_cosim.axi.host import drive
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
+from mvcore_model.timing.bound import bound
 from mvcore_rtl.axi.sequencer import Sequencer
-from mvcore_synth.folder import header
+from mvcore_synth.folder import driver, header
 from mvcore_synth.pace import bound_on
 
 CONFIG = Config(lanes=1, subpel="half", decision="tm5", bus_width=128, max_size=(128, 64))
@@ -27,12 +28,15 @@ def frames():
     return [*scene, np.full_like(scene[0], 200)]
 
 
-def test_the_driver_and_the_header_are_strict_c99(tmp_path):
-    (tmp_path / "mvcore.h").write_text(header(CONFIG, SETTINGS))
-    (tmp_path / "driver.c").write_text(builds.source("axi/driver.c"))
+@pytest.mark.parametrize(
+    "config", [CONFIG, Config(writer=True, address_width=40, domain="wavelet", max_size=(16, 16))]
+)
+def test_the_driver_and_the_header_are_strict_c99(tmp_path, config):
+    (tmp_path / "me.h").write_text(header(config, SETTINGS, "me"))
+    (tmp_path / "me.c").write_text(driver(config, SETTINGS, "me"))
     strict = ("-xc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
-    subprocess.run([verilator.find().compiler, *strict, "-c", "driver.c"], cwd=tmp_path, check=True)
-    assert (tmp_path / "driver.o").stat().st_size
+    subprocess.run([verilator.find().compiler, *strict, "-c", "me.c"], cwd=tmp_path, check=True)
+    assert b"me_queue" in (tmp_path / "me.o").read_bytes()
 
 
 def test_the_driver_gets_the_models_results_and_clocks(frames):
@@ -56,6 +60,13 @@ def test_a_core_that_waits_for_memory_takes_exactly_the_bound_on_axi():
     (outcome,) = drive(STARVED, Settings(), list(np.zeros((2, 48, 192), np.uint8)))
     clocks = bound_on("axi", STARVED, Settings()) * len(outcome.results)
     assert outcome.clocks + Sequencer.gap == round(clocks)
+
+
+def test_the_bound_is_as_exact_with_a_memory_that_is_slower_than_its_bus():
+    slow = Memory(latency=20, bursts=4, bytes_per_clock=3, burst_gap=2)
+    (outcome,) = drive(STARVED, Settings(), list(np.zeros((2, 48, 192), np.uint8)), slow)
+    clocks = bound(STARVED, Settings(), STARVED.max_size, slow, registered=True)
+    assert outcome.clocks == round(clocks * len(outcome.results)) > outcome.bytes_read / 3
 
 
 def test_memory_stalls_counts_the_models_waits_between_tiles():

@@ -15,6 +15,7 @@ from mvcore_model.spec.presets import PRESETS, preset
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import constants
 from mvcore_synth import folder
+from mvcore_synth.ports import declared
 from mvcore_synth.render import registers_page
 from synth.icarus import with_icarus
 
@@ -48,7 +49,7 @@ CORES = {
         "stream",
     ),
     "overlap": (
-        Config(search="three-step", range=2, lanes=2, overlap=2, max_size=(48, 24)),
+        Config(search="three-step", range=2, lanes=2, overlap=2, max_size=(48, 24), writer=True),
         Settings(),
         "axi",
     ),
@@ -113,6 +114,29 @@ def test_the_folder_has_every_file_and_its_toml_reads_back(exported):
     assert tomlfile.load(where / "me.toml") == CORES["half"][:2]
 
 
+def test_a_core_on_axi_has_a_driver_and_tells_vivado_its_interfaces(exported):
+    where = exported("overlap")
+    assert "int me_open(" in (where / "me.c").read_text()
+    verilog = (where / "me.v").read_text()
+    marked = re.findall(r'INFO = "xilinx.com:(.*?)" \*\)[^;]*?(\w+);', verilog)
+    assert {port for _, port in marked} == {port.name for port in declared(verilog, "me")}
+    assert ("interface:aximm:1.0 m_axi WSTRB", "m_axi_wstrb") in marked
+    assert "ASSOCIATED_BUSIF s_axil:m_axi, ASSOCIATED_RESET aresetn" in verilog
+
+
+def test_the_data_sheet_gives_the_bandwidth(exported):
+    # 30 rows of the reference and 16 of the current frame, for 8,160 blocks 60 times a second.
+    assert "736 bytes are read per 16×16 pixels: 360 MB/s" in (
+        exported("default") / "me.md"
+    ).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("option", [{"writer": True}, {"address_width": 40}, {"axi_prot": 2}])
+def test_an_option_of_the_shell_is_refused_without_it(tmp_path, option):
+    with pytest.raises(InputError, match="is an option of the AXI shell"):
+        folder.write(Config(**option), Settings(), tmp_path)
+
+
 def test_the_constraint_gives_1080p60_by_the_data_sheets_bound(exported):
     where = exported("default")
     period = float(re.search(r"-period (\S+) \[get_ports aclk]", (where / "me.sdc").read_text())[1])
@@ -163,8 +187,9 @@ def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, cor
     assert passed(icarus(where))
 
 
-def test_the_bench_fails_on_one_wrong_expected_value(exported):
-    where = exported("sums")
+@pytest.mark.parametrize("core", ["sums", "overlap"])
+def test_the_bench_fails_on_one_wrong_expected_value(exported, core):
+    where = exported(core)
     edit(where / "me_results.hex", r"^0", "1", count=1)
     run = icarus(where)
     assert run.returncode

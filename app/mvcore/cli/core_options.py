@@ -1,7 +1,7 @@
 """The options that choose a core. They are made from the fields of `Config` and `Settings`."""
 
 import inspect
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -49,8 +49,10 @@ _UNSHOWN = ("range_y", "max_size", "lambda_", "budget")
 _MEMORY = {
     "latency": "Clocks before the memory answers; 32 unless given.",
     "bursts": "Bursts that the memory takes at once; 8 unless given.",
+    "bytes_per_clock": "The memory's peak, if that is below a beat a clock.",
+    "burst_gap": "Clocks that the memory loses on each burst.",
 }
-_AT_WORK = (*_MEMORY, "distance")
+_AT_WORK = ("memory", *_MEMORY, "distance")
 
 
 class _Option(NamedTuple):
@@ -76,6 +78,7 @@ def _options() -> dict[str, _Option]:
             text = f"{each.metadata['doc'].capitalize()} ({each.metadata['needs']})."
             options[each.name] = _Option(int, text, "Run-time settings", each.default)
     options["distance"] = _Option(int, "Take the reference from N frames back.", "Clip", 1)
+    options["memory"] = _Option(str, "Start from ideal, or from ecpix5: DDR3 on ECP5.", "Memory")
     return options | {name: _Option(int, text, "Memory") for name, text in _MEMORY.items()}
 
 
@@ -130,7 +133,8 @@ def design_of(given: dict[str, Any]) -> "Design":
     if "config" in given:
         layers.append(tomlfile.read(given["config"]))
     layers.append({n: v for n, v in given.items() if n not in ("preset", "config", *_AT_WORK)})
-    memory = Memory(**{name: given[name] for name in _MEMORY if name in given})
+    memory = Memory.named(given.get("memory", "ideal"))
+    memory = replace(memory, **{name: given[name] for name in _MEMORY if name in given})
     grows = not any("max_size" in layer for layer in layers)
     files = (given["config"],) if "config" in given else ()
     # A preset's lambda is not the user's choice, and its edge split goes with its partitions.

@@ -1,11 +1,17 @@
-// The platform under driver.c: the shell, a memory with a fixed latency, and a consumer that is
-// always ready. host.py describes the requests and the replies.
+// The platform under the exported driver: the shell, a memory as mvcore_model.memory describes, and
+// a consumer that is always ready. host.py describes the requests and the replies.
 #include <cstring>
 #include <deque>
 
 #include "Vtop.h"
 #include "pipes.h"
 #include "verilated.h"
+
+uint32_t bus_read(uint32_t offset);
+void bus_write(uint32_t offset, uint32_t value);
+#define MVCORE_READ(core, offset) bus_read(offset)
+#define MVCORE_WRITE(core, offset, value) bus_write(offset, value)
+#include "mvcore.c"
 
 namespace {
 
@@ -19,8 +25,8 @@ struct Packet {
 };
 
 Vtop* top;
-uint64_t now, deadline;
-uint32_t latency, most_bursts;
+uint64_t now, worked, deadline;
+uint32_t latency, most_bursts, rate, gap;
 std::vector<uint8_t> memory;
 std::deque<Burst> bursts;
 std::deque<Packet> packets(1);
@@ -33,7 +39,7 @@ std::deque<Packet> packets(1);
 template <typename Sample>
 uint32_t tick(Sample sample) {
     constexpr uint32_t BEAT = MVCORE_ALIGNMENT;
-    top->m_axi_arready = bursts.size() < most_bursts;
+    top->m_axi_arready = bursts.size() < most_bursts && now >= worked;
     top->m_axi_rvalid = !bursts.empty() && bursts.front().due <= now;
     if (top->m_axi_rvalid) {
         memcpy(&top->m_axi_rdata, &memory[bursts.front().address], BEAT);
@@ -48,7 +54,8 @@ uint32_t tick(Sample sample) {
     if (top->m_axi_arvalid && top->m_axi_arready) {
         uint64_t end = uint64_t{top->m_axi_araddr} + BEAT * (top->m_axi_arlen + 1);
         if (end > memory.size()) fail("a read beyond the memory", top->m_axi_araddr);
-        bursts.push_back({now + latency, top->m_axi_araddr, uint32_t(end)});
+        worked = now + gap + (rate ? (end - top->m_axi_araddr + rate - 1) / rate : 0);
+        bursts.push_back({worked + latency, top->m_axi_araddr, uint32_t(end)});
     }
     if (top->m_axis_tvalid) {
         static_assert(sizeof(mvcore_result) == sizeof top->m_axis_tdata);
@@ -107,28 +114,33 @@ void bus_write(uint32_t offset, uint32_t value) {
     tick_until([] { return top->s_axil_bvalid; });
 }
 
-void wait_for_irq(void) {
-    tick_until([] { return top->irq; });
-}
-
 int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     top = new Vtop(&context);
-    auto head = receive<uint64_t>(5);
-    latency = head[0], most_bursts = head[1], deadline = head[2];
-    auto pairs = receive<pair>(head[3]);
-    memory = receive<uint8_t>(head[4]);
+    auto head = receive<uint64_t>(7);
+    latency = head[0], most_bursts = head[1], rate = head[2], gap = head[3], deadline = head[4];
+    auto pairs = receive<mvcore_pair>(head[5]);
+    memory = receive<uint8_t>(head[6]);
     FILE* replies = open_replies();
 
     reset();
-    if (mvcore_open()) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
+    if (mvcore_open(0)) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
+
+    // Nothing of a pair that is aborted may show in those after it.
+    mvcore_queue(0, &pairs[0], 1);
+    tick_until([] { return top->m_axi_rvalid; });
+    mvcore_abort(0);
+    if (!bursts.empty()) fail("reads are in flight after an abort", bursts.size());
+    packets.front() = {};
+
     for (size_t next = 0; next <= pairs.size(); next++) {
         if (next < pairs.size())
-            if (uint32_t events = mvcore_queue(&pairs[next], next == 0)) fail("refused", events);
+            if (uint32_t events = mvcore_queue(0, &pairs[next], !next)) fail("refused", events);
         if (next == 0) continue;
         uint32_t clocks;
-        if (uint32_t events = mvcore_finish(&clocks)) fail("a read failed", events);
+        tick_until([] { return top->irq; });
+        if (uint32_t events = mvcore_finish(0, &clocks)) fail("a read failed", events);
         reply(replies, clocks, bus_read(MVCORE_REG_MEMORY_STALLS), packets.front());
         packets.pop_front();
     }

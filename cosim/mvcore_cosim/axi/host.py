@@ -1,7 +1,7 @@
 """Runs the C driver on the Verilated shell, which is quick enough for whole frames."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog
-from mvcore_synth.folder import header
+from mvcore_synth.folder import driver, header
 from mvcore_synth.pace import bound_on
 
 # What host.cpp reads from each `struct mvcore_result`.
@@ -36,10 +36,12 @@ def drive(
     config: Config, settings: Settings, frames: Sequence[Frame], memory: Memory = Memory()
 ) -> list[Outcome]:
     """Match each frame against the one before, in the pixel domain, with the next pair queued."""
-    driver = builds.source("axi/driver.c").replace('#include "mvcore.h"', header(config, settings))
-    program = builds.for_harness(
-        top_verilog(config, settings, "axi"), "mvcore", driver + builds.source("axi/host.cpp")
+    source = (
+        builds.source("axi/host.cpp")
+        .replace('#include "mvcore.c"', driver(config, settings))
+        .replace('#include "mvcore.h"', header(config, settings))
     )
+    program = builds.for_harness(top_verilog(config, settings, "axi"), "mvcore", source)
     height, width = frames[0].shape
     image = np.pad(frames, ((0, 0), (0, 0), (0, -width % ROW_ALIGNMENT)))
     stride = image.shape[2]
@@ -47,9 +49,11 @@ def drive(
     pairs = [
         (width, height, later, stride, earlier, stride) for earlier, later in pairwise(addresses)
     ]
-    per_block = bound_on("axi", config, settings) + 100 * memory.latency
+    per_block = bound_on("axi", config, settings) + 100 * (
+        memory.latency + memory.clocks(config.burst_bytes)
+    )
     deadline = 10 * per_block * frame_blocks(config.covered((width, height))) * len(frames)
-    head = (memory.latency, memory.bursts, deadline, len(pairs), image.size)
+    head = (*astuple(memory), deadline, len(pairs), image.size)
     with simulator.Process(program) as host:
         host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data, image.data)
         return [_outcome(host) for _ in pairs]

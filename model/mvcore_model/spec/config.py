@@ -216,6 +216,9 @@ class Config:
             "a bus of 32 bits is too narrow for bands of 14: a word must hold four samples": (
                 wavelet and self.band_bits > 8 and self.bus_width == 32
             ),
+            "a bus of 32 bits is too narrow for sums elimination: it sums eight columns at once": (
+                self.eliminate == "sums" and self.bus_width == 32
+            ),
             "the writer needs no partitions, or shared ones: the parts of a tree block are not "
             "made of 8x8 cells": (self.writer and self.cuts_units),
             "band_bits applies only to the wavelet domain": (

@@ -89,6 +89,7 @@ class Fetcher(Struct):
     loaded: int = Latency.first_request - 1
     requested: int = 0
     accepted: int = 0
+    worked: int = 0  # until when the memory works on the last burst
     answered: int = 0
     written: int = 0
 
@@ -98,6 +99,7 @@ class Bus(NamedTuple):
     kept, as many as there is room for."""
 
     stalls: np.ndarray
+    clocks: np.ndarray  # that the memory works on a burst, by its beats
     ends: np.ndarray  # of the bursts that the memory can hold at once
     requests: np.ndarray
     beats: np.ndarray
@@ -114,7 +116,10 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     )
     counts = (len(row), row["beats"].sum())
     requests, beats = (np.zeros((fetcher.rows * count, 2), np.int64) for count in counts)
-    return fetcher, Bus(world.stalls, np.zeros(world.memory.bursts, np.int64), requests, beats)
+    sizes = range(0, config.burst_bytes + 1, geometry.bus_bytes)
+    clocks = np.array([world.memory.clocks(size) for size in sizes], np.int64)
+    ends = np.zeros(world.memory.bursts, np.int64)
+    return fetcher, Bus(world.stalls, clocks, ends, requests, beats)
 
 
 @inline
@@ -133,12 +138,13 @@ def fetch(at: Fetcher, bus: Bus, strip: Strip, room: int) -> int:
         at.loaded = max(at.loaded + 1, at.requested)
         slot = at.bursts % len(bus.ends)
         passed = max(at.loaded + 1, at.accepted) if at.registered else at.loaded
-        at.accepted = unstalled(bus.stalls, REQUEST, max(passed, bus.ends[slot]) + 1)
+        at.accepted = unstalled(bus.stalls, REQUEST, max(passed + 1, bus.ends[slot] + 1, at.worked))
+        at.worked = at.accepted + bus.clocks[strip.beats]
         at.requested = passed if at.registered else at.accepted
         _note(bus.requests, at.bursts, at.loaded + 1, at.requested)
         at.bursts += 1
         for beat in range(strip.beats):
-            offered = unstalled(bus.stalls, DATA, max(at.answered + 1, at.accepted + at.latency))
+            offered = unstalled(bus.stalls, DATA, max(at.answered + 1, at.worked + at.latency))
             # The left edge is written from the first beat, while that waits on the bus.
             pieces = min(at.pieces, strip.held - beat * at.pieces) + strip.left * (beat == 0)
             at.answered = at.written = max(offered, at.written + 1) + pieces - 1
