@@ -47,7 +47,7 @@ def latency() -> Targets:
         0, 256, (2, *H264.config.max_size[::-1]), np.uint8
     )
     trace = Model(H264.config).trace(current, reference, H264.settings)
-    firsts, offered = np.r_[0, trace.work.results[:-1]], trace.offered
+    firsts, offered = np.r_[0, trace.work.verdicts[:-1]], trace.offered
     through = offered[firsts] - trace.line.starts
     rows = {
         "From `start` to the first word": offered[0],

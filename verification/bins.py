@@ -13,10 +13,10 @@ from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.order import order
-from mvcore_model.spec.parts import parts
+from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
-from mvcore_model.spec.shares import SHARES
-from verification import edges, fractional, slots
+from mvcore_model.spec.shares import SHARES, SPLITS, Share
+from verification import edges, fractional, output, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -33,10 +33,16 @@ def required(config: Config) -> set[str]:
         "a gap within a burst",
         *(f"a reset while {doing}" for doing in RESETS),
         *(f"{name} is {limit}" for name, both in limits(config).items() for limit in both),
-        *(_shape(*part[:4]) for part in (*parts(config), *(SHARES if config.shared else ()))),
+        *(_shape(*part[:4]) for part in _results_of(config)),
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
     }
+
+
+def _results_of(config: Config) -> Sequence[Share | Part]:
+    if config.smooth:
+        return SPLITS[-1].parts
+    return (*parts(config), *(SHARES if config.shared else ()))
 
 
 def areas(config: Config) -> list[tuple[int, int]]:
@@ -59,6 +65,7 @@ def of_searching(config: Config) -> set[str]:
         *(f"a candidate at the {side} of the range" for side in (*SIDES[-1], *SIDES[1])),
         *TIES,
         *fractional.required(config),
+        *output.required(config),
         *(f"phase {x}, {y}" for x, y in product(phases, phases)),
         *(f"intra {flag}" for flag in (0, 1) if config.decision != "none"),
     }
@@ -77,6 +84,7 @@ def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
         *(f"state {number}" for number in np.unique(seen["probe_state"])),
         *slots.hit(config, seen),
         *fractional.hit(config, seen),
+        *output.hit(config, seen),
         *_results(config, seen),
         *_borders(config, pair[0].shape, seen),
         *_ties(config, seen),

@@ -12,14 +12,18 @@ CORES = {
     "mpeg2": Config(lanes=2, border="inside", subpel="half", decision="tm5", budgeted=True),
     "fades": Config(
         lanes=16, subpel="half", metric="variance", decision="variance", rate_cost=True,
-        bus_width=256,
+        bus_width=256, smooth=True,
     ),
-    "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
+    "wavelet": Config(
+        domain="wavelet", eliminate="staged", overlap=2, bus_width=256, statistics=True,
+    ),
     "wavelet-8": Config(
         search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
         bus_width=128,
     ),
-    "sums": Config(search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2),
+    "sums": Config(
+        search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,
+    ),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", decision="tm5", max_size=(50, 70),
     ),
@@ -51,9 +55,13 @@ CORES = {
         search="three-step", range=3, subpel="quarter", satd=True, partitions="shared", overlap=2,
         tile_rows=4, rate_cost=True, burst_bytes=32,
     ),
+    "flow": Config(
+        search="three-step", range=3, partitions="shared", tile_rows=4, smooth=True,
+        statistics=True,
+    ),
     "half-shared": Config(
         lanes=16, subpel="half", partitions="shared", border="inside", rate_cost=True,
-        bus_width=512, burst_bytes=256,
+        bus_width=512, burst_bytes=256, statistics=True,
     ),
     "quarter": Config(
         search="hexagon", range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,
@@ -69,7 +77,7 @@ CORES = {
     ),
     "inside-parts": Config(
         search="zonal", range=8, lanes=8, block=32, partitions="all", adaptive_range=True,
-        border="inside", edge_split=True,
+        border="inside", edge_split=True, statistics=True,
     ),
     "hevc": Config(
         search="zonal", range=4, lanes=16, block=64, partitions="all", adaptive_range=True,

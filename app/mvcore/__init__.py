@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mvcore_model.errors import InputError, ToolError
     from mvcore_model.memory import Memory
     from mvcore_model.spec.config import Config
+    from mvcore_model.spec.output import Statistics
     from mvcore_model.spec.presets import preset
     from mvcore_model.spec.settings import Settings
 else:
@@ -26,6 +27,7 @@ else:
         "InputError": "mvcore_model.errors",
         "Memory": "mvcore_model.memory",
         "Settings": "mvcore_model.spec.settings",
+        "Statistics": "mvcore_model.spec.output",
         "ToolError": "mvcore_model.errors",
         "estimate": "mvcore.estimation",
         "load_vectors": "mvcore.vectors.reading",
@@ -51,6 +53,7 @@ __all__ = [
     "InputError",
     "Memory",
     "Settings",
+    "Statistics",
     "ToolError",
     "estimate",
     "load_vectors",

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, Literal
 
-from mvcore import running
+from mvcore import flow, running
 from mvcore.curves import delta
 from mvcore.design import Design, labels
 from mvcore.estimation import EngineName
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MEAN = "mean"
 
 _BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
+_LATER = ("at_limit", "epe")
 
 Row = dict[str, Any]
 Outcome = tuple[Any, list[str]]  # a job's result, and its notes
@@ -85,17 +86,19 @@ def compare(
     *,
     engine: EngineName = "model",
     codec: "Codec | None" = None,
+    truth: bool = False,
     device: str | None = None,
     notify: Callable[[str], None],
     progress: Callable[[int, int], None],
 ) -> Comparison:
     """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
-    design is built for it. `progress` is given the jobs done, and their number."""
+    design is built for it. With `truth`, the clips have `.flo` files. `progress` is given the jobs
+    done, and their number."""
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
         for design in designs:
             work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
-            work[_Job("run", design, clip)] = (_run, clip, engine)
+            work[_Job("run", design, clip)] = (_run, clip, engine, truth)
             if codec:
                 work[_Job("code", design, clip)] = (_code, clip, engine, codec)
     if device:
@@ -122,15 +125,17 @@ def yardstick(design: Design) -> Design:
     """Plain full search over the same candidates, which a design's loss is measured against."""
     kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
     config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
-    return Design(config, distance=design.distance, grows=design.grows)
+    return Design(config, distance=design.distance, grows=design.grows, forward=design.forward)
 
 
-def _run(design: Design, footage: Footage, engine: EngineName) -> Outcome:
+def _run(design: Design, footage: Footage, engine: EngineName, truth: bool = False) -> Outcome:
     notes: list[str] = []
+    scorer = flow.Scorer(footage.path) if truth and footage.path else None
     with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
         design = running.fit(design, clip)
-        summary = running.run(clip, design, engine)
+        summary = running.run(clip, design, engine, [scorer] if scorer else [])
     figures = summary.figures()
+    figures |= {"epe": scorer.error} if scorer else {}
     if design == yardstick(design):  # a quicker search may stop short of the limit
         notes += [f"{footage.name}: {note}" for note in summary.notes()]
     figures["cycles"]["bound"] = design.bound(clip.size)
@@ -191,13 +196,12 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design
     if curve := results.get(_Job("code", design, clip)):
         gain = delta(results[_Job("code", anchor, clip)], curve)
         row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
-    return row | {"at_limit": figures["at_limit"]}
+    return row | {name: figures[name] for name in _LATER if name in figures}
 
 
 def _with_build(row: Row, built: Row) -> Row:
-    """Columns keep their released places, so `at_limit` stays last."""
-    *released, last = row.items()
-    return dict([*released, *built.items(), last])
+    """Columns keep their released places, so the later ones stay last."""
+    return {name: row[name] for name in row if name not in _LATER} | built | row
 
 
 def _mean(rows: Sequence[Row]) -> Row:

@@ -1,6 +1,6 @@
 """A core with its settings and its memory: all that decides a result, besides the video."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -8,12 +8,14 @@ from typing import Any, Self
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
 from mvcore_model.spec.config import BLOCK, Config, blocks_in, frame_blocks
+from mvcore_model.spec.frames import pairs
+from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 
 
 @dataclass(frozen=True)
 class Design:
-    """Each frame's reference lies `distance` frames back.
+    """Each frame's reference lies `distance` frames back, or with `forward` ahead.
 
     With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files` are
     the configuration files that it was read from. With `keeps_lambda`, the user chose the lambda,
@@ -27,12 +29,21 @@ class Design:
     grows: bool = True
     files: tuple[Path, ...] = field(default=(), compare=False)
     keeps_lambda: bool = False
+    forward: bool = False
 
     @property
     def inputs(self) -> list[Path]:
         """The files that say what this design is."""
         search = self.config.search
         return [*self.files, *([Path(search)] if search.endswith(".py") else [])]
+
+    def pairs(self, frames: Iterable[Frame], start: int) -> Iterator[tuple[int, Frame, Frame]]:
+        """Each frame that has a reference: its number, itself, and that reference."""
+        return pairs(frames, start, self.distance, self.forward)
+
+    def first_frame(self, start: int) -> int:
+        """The number of the first frame that has a reference, in a clip that begins at `start`."""
+        return start if self.forward else start + self.distance
 
     def fitted(self, size: tuple[int, int]) -> Self:
         """The design that takes frames of `size`."""
@@ -60,6 +71,7 @@ class Design:
 
     def tables(self) -> dict[str, Any]:
         others = {"memory": asdict(self.memory), "distance": self.distance}
+        others |= {"forward": True} if self.forward else {}
         return {**tomlfile.tables(self.config, self.settings), **others}
 
     def choices(self) -> dict[str, str]:
@@ -70,7 +82,7 @@ class Design:
         usual |= dict.fromkeys(("range", "lanes", "budget"))
         usual["range_y"] = Config(range=self.config.range).range_y
         values = asdict(self.config) | tables["settings"] | tables["memory"]
-        values["distance"] = self.distance
+        values |= {name: tables[name] for name in ("distance", "forward") if name in tables}
         return {
             key.replace("_", "-"): _spelled(value)
             for key, value in values.items()

@@ -70,8 +70,9 @@ class Estimator:
         settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
         rows = self._engine.match(current, reference, settings)
         quality = psnr(current, predict(self.config, reference, rows))
-        cell = cell_of(self.config.block, self.config.partitions)
-        return Field(self._frame, (width, height), quality, rows, self.config.plan.modes, cell)
+        cell = cell_of(self.config.block, self.config.partitions, self.config.smooth)
+        modes, statistics = self.config.plan.modes, self._engine.statistics
+        return Field(self._frame, (width, height), quality, rows, modes, cell, statistics)
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""
@@ -94,14 +95,16 @@ def estimate(
     memory: Memory = Memory(),
     start: int = 0,
     distance: int = 1,
+    forward: bool = False,
 ) -> Iterator[Field]:
-    """Yield a field for each frame that has a reference: the frame `distance` before it.
+    """Yield a field for each frame that has a reference: the frame `distance` before it or, with
+    `forward`, after it.
 
     Frames are uint8 arrays of shape (height, width), numbered from `start`. None is held for
     longer than it is needed.
     """
     with Estimator(config, settings, engine, memory=memory) as estimator:
-        for number, current, reference in pairs(frames, start, distance):
+        for number, current, reference in pairs(frames, start, distance, forward):
             yield estimator.pair(current, reference, frame=number)
 
 

@@ -1,10 +1,12 @@
 """The result for one pair of frames."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.shares import CELL
@@ -17,6 +19,7 @@ class Field:
     `rows` is a structured array with one rectangle a row, in raster order; its `mode` column
     indexes `modes`. `psnr` is that of the prediction, in dB. `cell` is the side of the squares
     that `vectors` are given for: the block's, or with partitions that of their finest grid.
+    `statistics` are there if the core has them.
     """
 
     frame: int
@@ -25,6 +28,7 @@ class Field:
     rows: Rows = field(repr=False)
     modes: tuple[str, ...] = field(repr=False)
     cell: int = field(repr=False)
+    statistics: Statistics | None = field(default=None, repr=False)
 
     @property
     def vectors(self) -> NDArray[np.float32]:
@@ -32,14 +36,17 @@ class Field:
 
         `current[y, x]` is predicted by `reference[y + mvy, x + mvx]`.
         """
-        rows, cell = self.rows, self.cell
-        x, y, w, h = (rows[name] // cell for name in "xywh")
+        return np.stack([self.grid("mvx"), self.grid("mvy")], axis=-1)
+
+    def grid(self, column: str) -> NDArray[Any]:
+        """A column of the rows, such as `confidence`, by row and column of cells."""
+        x, y, w, h = (self.rows[name] // self.cell for name in "xywh")
         owner = np.zeros(((y + h).max(), (x + w).max()), np.intp)
         for down in range(h.max()):
             for across in range(w.max()):
                 (inside,) = np.nonzero((down < h) & (across < w))
                 owner[y[inside] + down, x[inside] + across] = inside
-        return np.stack([rows["mvx"], rows["mvy"]], axis=-1)[owner]
+        return self.rows[column][owner]
 
     @property
     def flow(self) -> NDArray[np.float32]:
@@ -48,5 +55,5 @@ class Field:
         return self.vectors.repeat(cell, axis=0).repeat(cell, axis=1)[:height, :width]
 
 
-def cell_of(block: int, partitions: str) -> int:
-    return {"none": block, "shared": CELL}.get(partitions, GRAIN)
+def cell_of(block: int, partitions: str, smooth: bool) -> int:
+    return CELL if smooth else {"none": block, "shared": CELL}.get(partitions, GRAIN)

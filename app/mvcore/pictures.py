@@ -1,6 +1,5 @@
-"""Results to look at: vectors drawn on the video, the predicted frames, and dense flow."""
+"""Results to look at: vectors drawn on the video, and the predicted frames."""
 
-import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -15,7 +14,7 @@ from mvcore.running import Pair, Sink
 from mvcore.video import Clip
 from mvcore.video.source import MAX_RATE, MIN_RATE, Size
 from mvcore_model.errors import InputError
-from mvcore_model.host.files import make_folder, whole
+from mvcore_model.host.files import whole
 from mvcore_model.spec.config import Config
 
 _CONTAINERS = (".mp4", ".mkv", ".mov", ".avi")
@@ -88,16 +87,3 @@ def predicted(path: Path, config: Config, clip: Clip) -> Iterator[Sink]:
     stated = f" XCOLORRANGE={clip.color_range.upper()}" if clip.color_range else ""
     with _y4m(path, clip.size, clip, f"Cmono{stated}") as write:
         yield lambda pair: write(predict(config, pair.reference, pair.field.rows))
-
-
-def flow(folder: Path) -> Sink:
-    """A Middlebury `.flo` file for each frame, named by its number. It points back in time."""
-    make_folder(folder)
-
-    def write(pair: Pair) -> None:
-        field = pair.field
-        with whole(folder / f"{field.frame:06}.flo") as partial:
-            header = struct.pack("<4sii", b"PIEH", *field.size)
-            partial.write_bytes(header + field.flow.astype("<f4").tobytes())
-
-    return write

@@ -8,7 +8,7 @@ from mvcore.summary import Summary
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, frame_blocks
 from mvcore_model.spec.parts import parts
-from mvcore_model.spec.shares import SHARES
+from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.timing.fractional import own_clocks
 
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
@@ -49,8 +49,10 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
     """For each size, largest first: its share of the picture, and of the array on its beats."""
     config = summary.config
     beats: dict[tuple[int, int], float] = {(part.w, part.h): part.beats for part in parts(config)}
-    if config.shared:  # they fill the array together
+    if config.celled:  # they fill the array together
         beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
+    if config.smooth:
+        beats = {(CELL, CELL): beats[CELL, CELL]}
     return {
         f"{w}x{h}": {
             "share": summary.shapes[w, h] / summary.totals["pixels"],

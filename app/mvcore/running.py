@@ -9,7 +9,7 @@ from mvcore.field import Field
 from mvcore.summary import Summary
 from mvcore.video import Clip
 from mvcore_model.errors import InputError
-from mvcore_model.spec.frames import check_count, pairs
+from mvcore_model.spec.frames import check_count
 from mvcore_model.spec.results import Frame
 
 
@@ -42,7 +42,7 @@ def run(
     config, settings, memory = design.config, design.settings, design.memory
     summary = Summary(config)
     with Estimator(config, settings, engine, memory=memory, notify=notify) as estimator:
-        for number, current, reference in pairs(clip, clip.start, design.distance):
+        for number, current, reference in design.pairs(clip, clip.start):
             field = estimator.pair(current, reference, frame=number)
             summary.add(field)
             for sink in sinks:

@@ -14,18 +14,18 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.order import order
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN, most_results, parts
-from mvcore_model.spec.results import ROW, Frame, Rows, arrange, first_rows
+from mvcore_model.spec.results import Frame, Rows, arrange, count_cycles, first_rows, row_of
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.layouts import layouts
 from mvcore_synth.export import core_verilog
 
 TOP = "mvcore"
 
-# The harness's reply: each result's fields and clocks, and what it counted of each batch, and
-# of each outcome in the fractional stage.
-FIELDS = ("x", "y", "w", "h", "mvx", "mvy", "sad", "mode", "intra")
-RESULT = np.dtype([(name, np.int64) for name in (*FIELDS, "cycles")])
-BATCH = np.dtype([(name, np.int64) for name in ("points", "work", "busy", "starved")])
+# What the harness counts of each batch, and of each outcome in the fractional stage.
+COUNTED = ("points", "work", "busy", "starved")
+BATCH = np.dtype([(name, np.int64) for name in (*COUNTED, "free")])
 REFINED = np.dtype([(name, np.int64) for name in ("points", "work")])
 
 
@@ -41,6 +41,7 @@ class Rtl:
     ) -> None:
         verilator.find()
         self._config = config
+        self.statistics: Statistics | None = None
         self._patience = int(_patience(config, memory) / (1 - stalls.probability))
         verilog = core_verilog(config, TOP)
         program = builds.for_harness(verilog, TOP, _harness(config, verilog), notify=notify)
@@ -51,19 +52,31 @@ class Rtl:
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         results, batches, refined = self._run(current, reference, settings, reset_after=0)
-        rows = np.zeros(len(results), ROW)
-        rows[[*FIELDS, "cycles"]] = results
-        for axis in ("mvx", "mvy"):
-            rows[axis] /= 1 << self._config.fraction
+        rows = self._rows(results)
         (height, width), firsts = current.shape, first_rows(self._config, rows)
         if len(firsts) != len(batches) or not _tile(rows, *self._config.reported((width, height))):
             raise ToolError("the core did not give one result for each block of the frame")
-        for name in BATCH.names or ():
+        count_cycles(self._config, rows, results["clock"], batches["free"])
+        for name in COUNTED:
             rows[name][firsts] = batches[name]
         for name in (REFINED.names or ()) if self._config.fraction else ():
             searches = order(self._config, (width, height)).blocks * len(parts(self._config))
             rows[name][firsts] += np.add.reduceat(refined[name], np.cumsum(searches) - searches)
         return arrange(self._config, rows)
+
+    def _rows(self, results: Rows) -> Rows:
+        """From the fields of the port. The last result brings the statistics."""
+        unit, rows = 1 << self._config.fraction, np.zeros(len(results), row_of(self._config))
+        values = {"w": BLOCK, "h": BLOCK} | {
+            name: results[name] / unit if name.endswith(("mvx", "mvy")) else results[name]
+            for name in results.dtype.names or ()
+        }
+        for name in values.keys() & set(rows.dtype.names or ()):
+            rows[name] = values[name]
+        if self._config.statistics:
+            last = (np.take(values[f"frame_{name}"], -1).item() for name in Statistics._fields)
+            self.statistics = Statistics(*last)
+        return rows
 
     def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
         """Run some clocks of a frame, at least one, and then reset the core and the memory."""
@@ -81,7 +94,9 @@ class Rtl:
         most = across * down * most_results(self._config)
         head = [self._patience, most, reset_after, *start.values(), len(image)]
         self._simulator.send(np.array(head, np.uint64).data, image.data)
-        return self._table(RESULT), self._table(BATCH), self._table(REFINED)
+        fields = (*layouts(self._config).result.members, "clock")
+        results = self._table(np.dtype([(name, np.int64) for name in fields]))
+        return results, self._table(BATCH), self._table(REFINED)
 
     def _table(self, row: np.dtype) -> Rows:
         (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
@@ -101,18 +116,14 @@ def _harness(config: Config, verilog: str) -> str:
 
     def value(field: str) -> str:
         port = f"result_{field}"
-        if field == "intra" and config.decision == "none":
-            return "0"
-        if field in ("w", "h") and not config.sized:
-            return str(BLOCK)
-        if field not in ("mvx", "mvy"):
+        if not field.endswith(("mvx", "mvy")):
             return f"top.{port}"
         # Verilator's ports are unsigned, so a vector's sign is extended here.
         sign = 1 << (builds.ports(verilog, TOP)[port] - 1)
         return f"(int64_t(top.{port}) ^ {sign}) - {sign}"
 
     settings = " ".join(f"each({port})" for port, _ in start_ports(config))
-    results = " ".join(f"each({value(name)})" for name in FIELDS)
+    results = " ".join(f"each({value(name)})" for name in layouts(config).result.members)
     return (
         f"#define SETTINGS(each) {settings}\n#define RESULTS(each) {results}\n"
         f"#define FRACTION {config.fraction}\n"
@@ -128,7 +139,9 @@ def _patience(config: Config, memory: Memory) -> int:
     searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
     bursts = geometry.planes * geometry.fetched_rows * (geometry.ring // geometry.strip + 1)
     slowest = memory.latency + memory.clocks(config.burst_bytes) + 64
-    return 4 * ((candidates + 64) * searches + bursts * slowest)
+    # The smoother gives nothing until a row of tiles is done.
+    batches = config.batches(*config.max_size)[0] * config.tile_rows if config.smooth else 1
+    return 4 * batches * ((candidates + 64) * searches + bursts * slowest)
 
 
 def _lifter(config: Config, notify: Notify) -> Lifter:

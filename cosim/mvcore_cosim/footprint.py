@@ -10,7 +10,7 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import most_results, parts
-from mvcore_model.spec.results import ROW
+from mvcore_model.spec.results import row_of
 from mvcore_model.timing.fetch import bytes_read
 
 LIMIT = 10**9
@@ -37,7 +37,7 @@ def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
     image = 2 * geometry.planes * geometry.sample_bytes
     per_pixel = (distance + 1) + 2 + 2 * image + _LIFTING * wavelet
     searches = config.overlap * len(parts(config))
-    per_batch = searches * _SEARCH + 3 * most_results(config) * ROW.itemsize
+    per_batch = searches * _SEARCH + 3 * most_results(config) * row_of(config).itemsize
     passes = 1 if config.eliminate == "none" else parts(config)[0].beats + 1
     jobs = config.overlap * max(config.widest_round, _DESCENT) * passes
     beats = bytes_read(config, size) // geometry.bus_bytes // down

@@ -1,12 +1,11 @@
 // Runs whole frames through the core, between a flat memory and a consumer that may both stall.
 //
 // engine.py defines SETTINGS and RESULTS, which list ports, FRACTION and PROBE.
-// Every number sent either
-// way is 64 bits, and bytes follow their count. The pattern of stalls comes first. Then a request is
-// the watchdog's patience, the most results that there can be, the clock of a reset (0 for none),
-// the settings, and the memory's bytes. The reply is three tables, each after its count of numbers:
-// a row of engine.RESULT for each result, one of engine.BATCH for each batch, and one of
-// engine.REFINED for each outcome that is refined.
+// Every number sent either way is 64 bits, and bytes follow their count. The pattern of stalls comes
+// first. Then a request is the watchdog's patience, the most results that there can be, the clock of
+// a reset (0 for none), the settings, and the memory's bytes. The reply is three tables, each after
+// its count of numbers: RESULTS and the clock of each result, a row of engine.BATCH for each batch,
+// and one of engine.REFINED for each outcome that is refined.
 
 #include <algorithm>
 #include <array>
@@ -85,15 +84,18 @@ class Memory {
 
 // What the probes show of each batch. The stages work at once, so that is counted apart from results.
 class Tally {
-    Number work = 0, busy = 0, starved = 0, waited = 0;
+    Number work = 0, busy = 0, starved = 0, waited = 0, free = 0;
     std::vector<Number> candidates;
     bool open = false;
 
   public:
     std::vector<Number> batches;
 
-    void add(const Vtop& top) {
-        if (PROBE(opens)) close(), open = true, starved = std::exchange(waited, 0);
+    void add(const Vtop& top, Number clock) {
+        if (PROBE(opens)) {
+            close();
+            open = true, starved = std::exchange(waited, 0), free = clock - starved;
+        }
         work += PROBE(work);
         busy += PROBE(busy);
         waited += PROBE(starved);
@@ -105,7 +107,7 @@ class Tally {
     }
 
     void close() {
-        if (open) batches.insert(batches.end(), {distinct(), work, busy, starved});
+        if (open) batches.insert(batches.end(), {distinct(), work, busy, starved, free});
         candidates.clear(), work = busy = 0;
     }
 
@@ -154,9 +156,9 @@ void start(Vtop& top) {
     top.start_valid = 1;
 }
 
-void note(const Vtop& top, Number cycles, std::vector<Number>& rows) {
+void note(const Vtop& top, Number clock, std::vector<Number>& rows) {
 #define WRITE(value) Number(value),
-    rows.insert(rows.end(), {RESULTS(WRITE) cycles});
+    rows.insert(rows.end(), {RESULTS(WRITE) clock});
 }
 
 void reply(const std::vector<Number>& table, FILE* replies) {
@@ -183,12 +185,12 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
         if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;
-            note(top, std::exchange(cycles, 0), rows);
+            note(top, clock, rows), cycles = 0;
         } else if (cycles > patience) {
             fail("the core hangs: no result for " + std::to_string(patience) +
                  " clocks, at block " + std::to_string(results));
         }
-        tally.add(top);
+        tally.add(top, clock);
         fine.add(top);
         const bool started = top.start_ready;
         drive(top, 1);

@@ -5,7 +5,8 @@ import numpy as np
 from mvcore_model.fast.core import Core
 from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, first_rows
+from mvcore_model.spec.output import Statistics
+from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, count_cycles, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.timeline import timeline
@@ -19,6 +20,7 @@ class Model:
         self, config: Config, memory: Memory = Memory(), stalls: Stalls = Stalls()
     ) -> None:
         self.config, self.memory = config, memory
+        self.statistics: Statistics | None = None
         self._core = Core(config)
         self._stalls = stalls.pattern() if stalls.probability else World().stalls
 
@@ -35,9 +37,10 @@ class Model:
         run = self._core.run(current, reference, settings)
         world = World(self.memory, stalls=self._stalls)
         line = timeline(config, world, (width, height), run.work)
-        run.rows["cycles"] = np.diff(line.results[:, 1], prepend=-1)
+        count_cycles(config, run.rows, line.results[:, 1], line.free)
         run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free
-        trace = Trace(config, settings, world, run.rows, line, run.work, run.batches, run.passes)
+        self.statistics, replays = run.statistics, (run.batches, run.passes)
+        trace = Trace(config, settings, world, run.rows, run.statistics, line, run.work, *replays)
         self._stalls = np.roll(self._stalls, -trace.clocks)
         return trace
 

@@ -57,8 +57,8 @@ class Core(wiring.Component):
         m.submodules.output_stage = output = Output(config)
 
         connect(m, flipped(self.start), frames.i)
-        share(m, "settings", frames.settings, fetch, tiles, integer, decide)
-        share(m, "begin", frames.begin, fetch, tiles, integer)
+        share(m, "settings", frames.settings, fetch, tiles, integer, decide, output)
+        share(m, "begin", frames.begin, fetch, tiles, integer, output)
         m.d.comb += frames.end.eq(output.ends)
 
         # Samples, from memory to the window and from there to the stage that reads it.

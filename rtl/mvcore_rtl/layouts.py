@@ -4,6 +4,7 @@ A field of an option that is off has no bits, and so costs nothing.
 """
 
 from functools import cache
+from math import prod
 from typing import Any
 
 from amaranth import Cat, Shape, Value
@@ -14,7 +15,8 @@ from mvcore_model.spec.config import BLOCK, DEPTH, QUARTERS, WHITE, Config
 from mvcore_model.spec.fractional import HADAMARD, refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.parts import GRAIN, cuts, depths
+from mvcore_model.spec.output import SURE
+from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
 from mvcore_model.spec.search.fixed import AREA_CENTRES
 from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
@@ -37,6 +39,8 @@ def _only(present: object, layout: StructLayout) -> StructLayout:
 class Scores:
     """Vectors with so many bits below the point, and what is measured of them."""
 
+    outcome: StructLayout  # a search's, with these scores
+
     def __init__(self, config: Config, fraction: int) -> None:
         self.vector = within(*(far << fraction for far in config.reach))
         # A vector with |x| + |y|, which breaks ties.
@@ -58,6 +62,10 @@ class Scores:
         self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
         # A candidate whose cost is its variance.
         self.varied = StructLayout({**self.best.members, "cost": self.variance})
+        # The SAD of each 8x8 cell, and what is measured at (0, 0): those, or the whole part.
+        self.cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.celled)
+        whole = ArrayLayout(range(most + 1), 1)
+        self.zero_sads = (self.cells if config.celled else whole) if config.marks else NOTHING
         # The best of all that was scored for a part.
         self.leaders = StructLayout(
             {
@@ -65,6 +73,7 @@ class Scores:
                 "variance": self.variance,  # of that one
                 "by_variance": _only(config.metric == "variance", self.varied),
                 "own_variance": self.variance,  # of the block itself
+                "zero_sads": self.zero_sads,
             }
         )
         # A block's best shared split. Its cost is that of its parts, and the charge.
@@ -72,7 +81,6 @@ class Scores:
         split = {"kind": range(len(SPLITS)), "charge": total, "cost": total}
         split_layout = StructLayout({**split, "parts": ArrayLayout(self.best, CELLS)})
         self.split = _only(config.shared, split_layout)
-        self.outcome = NOTHING  # `Layouts` adds the rest of it
 
 
 class Layouts(Scores):
@@ -259,7 +267,8 @@ class Layouts(Scores):
         )
 
     def _jobs(self, config: Config, geometry: Geometry) -> None:
-        task = {"kind": Kind, "vector": self.ranked, "note": self.note}
+        kinds = range(Kind.ZERO + config.marks)
+        task = {"kind": kinds, "vector": self.ranked, "note": self.note}
         # The sums of the beats that were done before, under elimination.
         none = StructLayout(dict.fromkeys(self.sums.members, 0))
         base = none if config.eliminate == "none" else self.sums
@@ -270,9 +279,8 @@ class Layouts(Scores):
 
         lane = ArrayLayout(ArrayLayout(self.sample, BLOCK // geometry.slices), geometry.slices)
         self.rows = StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, config.lanes)})
-        # With shared partitions it has the SAD of each 8x8 cell.
-        cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.shared)
-        self.scored = StructLayout({**task, "sums": self.sums, "cost": self.cost, "cells": cells})
+        measured = {"sums": self.sums, "cost": self.cost, "cells": self.cells}
+        self.scored = StructLayout(task | measured)
         self.varied_job = StructLayout({**self.scored.members, "cost": self.variance})
 
     def _outcomes(self, config: Config) -> None:
@@ -333,19 +341,30 @@ class Layouts(Scores):
     def _results(self, config: Config) -> None:
         decides = config.decision != "none"
         self.verdict = StructLayout(
-            {"rectangle": _only(config.sized, self.rectangle), "vector": self.fine.vector}
+            {"rectangle": _only(config.parted, self.rectangle), "vector": self.fine.vector}
             | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
+            | {"zero_sads": self.zero_sads}
         )
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
         tiles, (mvx, mvy) = config.tiles(*config.max_size), self.fine.vector.members.values()
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
+        # The sums of a frame's statistics. They come with its last result, and are 0 on the others.
+        blocks = prod(config.covered(config.max_size)) // config.block**2
+        total = range(blocks * (2**self.fine.sad.width - 1) + 1)
+        moving = range(blocks * most_results(config) // config.overlap + 1)
+        sums = {"sad": total, "zero_sad": total, "moving": moving, "mvx": mvx, "mvy": mvy}
+        self.statistics = _only(
+            config.statistics, StructLayout({f"frame_{name}": one for name, one in sums.items()})
+        )
         self.result = StructLayout(
             {"x": x, "y": y}
             | (dict.fromkeys("wh", range(config.block + 1)) if config.sized else {})
             | {"mvx": mvx, "mvy": mvy, "sad": self.fine.sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}
+            | ({"confidence": range(SURE + 1), "moving": 1} if config.smooth else {})
+            | self.statistics.members
         )
 
 

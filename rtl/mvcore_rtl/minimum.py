@@ -1,5 +1,6 @@
 """Comparisons: the one order, and the median."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -43,8 +44,29 @@ class Minimum(wiring.Component):
         return m
 
 
+def in_order(m: Module, three: Sequence[Value], name: str) -> list[Value]:
+    """The lowest, the middle and the highest of three values, after two clocks."""
+    late = [register(m, value, f"{name}_value{at}") for at, value in enumerate(three)]
+    (a, b, c), (ab, bc, ac) = late, _compared(m, three, name)
+    sorted_ = {
+        "lowest": Mux(ab & ac, a, Mux(bc, b, c)),
+        "middle": _middle(late, ab, bc, ac),
+        "highest": Mux(ac & bc, c, Mux(ab, b, a)),
+    }
+    return [register(m, value, f"{name}_{place}") for place, value in sorted_.items()]
+
+
 def median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
     """The middle one of three values, which are compared a clock before they are picked."""
-    (a, b, c), pairs = late, {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
-    ab, bc, ac = (register(m, early[i] < early[j], f"{axis}_{n}") for n, (i, j) in pairs.items())
+    return _middle(late, *_compared(m, early, axis))
+
+
+def _compared(m: Module, three: Sequence[Value], name: str) -> list[Value]:
+    """After a clock: a < b, b < c and a < c."""
+    pairs = {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
+    return [register(m, three[i] < three[j], f"{name}_{pair}") for pair, (i, j) in pairs.items()]
+
+
+def _middle(three: Sequence[Value], ab: Value, bc: Value, ac: Value) -> Value:
+    a, b, c = three
     return Mux(ab == bc, b, Mux(ab == ac, c, a))

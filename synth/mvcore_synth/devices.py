@@ -17,6 +17,7 @@ class Family:
     primitives: dict[str, tuple[str, int]]
     placer: str = ""
     logic_cell: str = ""
+    placing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Device:
 
 # Nothing in mvcore reads an address being written, so RAMs need no collision logic
 # (-no-rw-check). LUTs of more than four inputs would cost more cells than they save (-nowidelut).
+# nextpnr's default placer leaves the RAMs of a large window far from their registers; its
+# electrostatic one does not.
 ECP5 = Family(
     synthesis="synth_ecp5 -nowidelut -no-rw-check",
     primitives={
@@ -39,6 +42,7 @@ ECP5 = Family(
     },
     placer="ecp5",
     logic_cell="TRELLIS_COMB",
+    placing=("--placer", "static"),
 )
 ICE40 = Family(
     synthesis="synth_ice40 -no-rw-check",

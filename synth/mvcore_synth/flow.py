@@ -83,7 +83,7 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
     placing = []
     if seed is not None and target.family.placer:
         placing = [f"nextpnr-{target.family.placer}", *target.options, *PLACER_OPTIONS]
-        placing += ["--seed", str(seed)]
+        placing += [*target.family.placing, "--seed", str(seed)]
     design = wrap(verilog, NAME)
     script = SCRIPT.format(synthesis=target.family.synthesis)
     inputs = [design, script, device, *placing, *map(tools.tool_version, ["yosys", *placing[:1]])]

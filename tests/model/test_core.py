@@ -43,6 +43,10 @@ FIXED = [
     {"partitions": "shared", "subpel": "half", "search": "adaptive"},
     {"partitions": "shared", "subpel": "quarter", "rate_cost": True, "search": "hierarchical"},
     {"search": "diamond", "partitions": "all", "edge_split": True},
+    {"smooth": True, "statistics": True},
+    {"smooth": True, "partitions": "shared", "subpel": "quarter", "tile_rows": 4},
+    {"statistics": True, "domain": "wavelet"},
+    {"statistics": True, "search": "diamond", "partitions": "all"},
 ]
 
 
@@ -61,7 +65,9 @@ def test_the_model_gives_the_references_results(fixed, drawn):
     config, pairs = drawn.draw(cases(**fixed))
     model, reference = Model(config), Core(config)
     for pair in pairs:
-        assert model.match(*pair)[COLUMNS].tolist() == reference.match(*pair).tolist()
+        rows = reference.match(*pair)
+        assert model.match(*pair)[list(rows.dtype.names)].tolist() == rows.tolist()
+        assert model.statistics == reference.statistics
 
 
 def test_texture_that_moves_3_right_and_2_up_gives_minus_3_and_2():

@@ -80,4 +80,4 @@ def test_a_tile_at_the_right_edge_has_only_the_searches_inside_the_frame():
     result = run(Core(Config(overlap=4)), *panning(1, 1))
     assert [len(batch.searches) for batch in result.batches()] == [4, 1] * 3
     assert result.work.searches.tolist() == [4, 5, 9, 10, 14, 15]
-    assert result.work.results.tolist() == list(range(1, 16))
+    assert result.work.verdicts.tolist() == list(range(1, 16))

@@ -21,6 +21,7 @@ from mvcore_synth.devices import DEFAULT_DEVICE, device_named
 
 if TYPE_CHECKING:
     from mvcore.comparison import Footage
+    from mvcore.design import Design
 
 
 def compare(
@@ -44,6 +45,10 @@ def compare(
         Literal["mpeg2", "h264"] | None,
         typer.Option(help="The streams of --coded; MPEG-2 wherever it can code the vectors."),
     ] = None,
+    truth: Annotated[
+        bool,
+        typer.Option("--truth", help="Add the end-point error against each clip's .flo files."),
+    ] = False,
     synth: Annotated[bool, typer.Option("--synth", help="Add area and Fmax.")] = False,
     device: Device = None,
     output: Annotated[
@@ -86,8 +91,12 @@ def compare(
         raise InputError("--codec has no effect without --coded")
     device_named(device or DEFAULT_DEVICE)
     designs = cores.designs(variants or [])
-    if coded and any(design.distance != 1 for design in designs):
-        raise InputError("--coded predicts from the frame before, so it takes no --distance")
+    if truth:
+        designs = _for_truth(designs, clips or [])
+    if coded and any(design.distance != 1 or design.forward for design in designs):
+        raise InputError(
+            "--coded predicts from the frame before: it takes no --distance, --forward or --truth"
+        )
     if chosen := coded and not codec:
         from mvcore.coding import codec_for
 
@@ -116,6 +125,7 @@ def compare(
                 executor,
                 engine=engine,
                 codec=codec,
+                truth=truth,
                 device=(device or DEFAULT_DEVICE) if synth else None,
                 notify=note,
                 progress=progress.update,
@@ -130,6 +140,19 @@ def compare(
         for index, (clip, table) in enumerate(report.tables(result).items()):
             print(f"\n{clip}" if index else clip)
             print_table(table[0], table[1:])
+
+
+def _for_truth(designs: list["Design"], clips: list[str]) -> list["Design"]:
+    """True flow points to the next frame."""
+    from mvcore.flow import truth_of
+
+    if not clips or "-" in clips:
+        raise InputError("--truth needs clips that are files or folders, with their .flo files")
+    if any(design.distance != 1 for design in designs):
+        raise InputError("--truth is the flow to the next frame, so it takes no --distance")
+    for clip in filter(Path.exists, map(Path, clips)):
+        truth_of(clip)
+    return list(dict.fromkeys(replace(design, forward=True) for design in designs))
 
 
 def _house_matplotlib() -> None:

@@ -35,6 +35,8 @@ _HELP = {
     "overlap": "Blocks of a row searched together, to keep the array busy.",
     "tile_rows": "Rows of blocks that share what is read above and below them.",
     "coarse": "Scan the whole range on a small copy, for the seeds of hierarchical.",
+    "smooth": "Give each 8x8 cell the median of its neighbours, a confidence and a moving flag.",
+    "statistics": "Sum each frame up: its costs, what moves, and a global vector.",
     "rate_cost": "Build the rate cost; --lambda does so too.",
     "budgeted": "Build the budget; --budget does so too.",
     "bus_width": "Bits of the memory bus.",
@@ -52,7 +54,7 @@ _MEMORY = {
     "bytes_per_clock": "The memory's peak, if that is below a beat a clock.",
     "burst_gap": "Clocks that the memory loses on each burst.",
 }
-_AT_WORK = ("memory", *_MEMORY, "distance")
+_AT_WORK = ("memory", *_MEMORY, "distance", "forward")
 
 
 class _Option(NamedTuple):
@@ -78,6 +80,7 @@ def _options() -> dict[str, _Option]:
             text = f"{each.metadata['doc'].capitalize()} ({each.metadata['needs']})."
             options[each.name] = _Option(int, text, "Run-time settings", each.default)
     options["distance"] = _Option(int, "Take the reference from N frames back.", "Clip", 1)
+    options["forward"] = _Option(bool, "Take it from ahead, as optical flow does.", "Clip")
     options["memory"] = _Option(str, "Start from ideal, or from ecpix5: DDR3 on ECP5.", "Memory")
     return options | {name: _Option(int, text, "Memory") for name, text in _MEMORY.items()}
 
@@ -143,7 +146,8 @@ def design_of(given: dict[str, Any]) -> "Design":
         layers[0].pop("edge_split", None)
     keeps_lambda = any("lambda_" in layer for layer in own)
     config, settings = tomlfile.build(*layers)
-    return Design(config, settings, memory, given.get("distance", 1), grows, files, keeps_lambda)
+    distance, forward = given.get("distance", 1), given.get("forward", False)
+    return Design(config, settings, memory, distance, grows, files, keeps_lambda, forward)
 
 
 def _preset(name: str) -> dict[str, Any]:

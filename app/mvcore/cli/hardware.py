@@ -52,7 +52,6 @@ def cosim(
     from mvcore.cli.compiling import announced
     from mvcore_cosim import lockstep
     from mvcore_model.memory import Stalls
-    from mvcore_model.spec.frames import pairs
 
     design, pattern = core.design(), Stalls(stalls, seed)
     span = None if waves is None else _span(waves)
@@ -61,17 +60,21 @@ def cosim(
         design = running.fit(design, frames)
         # How many parts a frame has is known only once it is searched.
         blocks = prod(design.config.covered(frames.size)) // design.config.block**2
-        count = frames.count if design.config.partitions == "none" else None
+        count = (
+            frames.count
+            if design.config.partitions == "none" and not design.config.smooth
+            else None
+        )
         with Progress("blocks", count and (count - design.distance) * blocks) as progress:
             result = lockstep.run_pairs(
                 (
                     (current, reference, design.settings)
-                    for _, current, reference in pairs(frames, frames.start, design.distance)
+                    for _, current, reference in design.pairs(frames, frames.start)
                 ),
                 design.config,
                 pattern,
                 memory=design.memory,
-                start=frames.start + design.distance - 1,
+                start=design.first_frame(frames.start) - 1,
                 distance=design.distance,
                 command=shlex.join(["mvcore", *context.obj]),
                 folder=folder,

@@ -31,14 +31,14 @@ def estimate(
     ] = None,
     overlay: Annotated[Path | None, _file("A video with the vectors drawn on it.")] = None,
     predicted: Annotated[Path | None, _file("The predicted frames, as Y4M.")] = None,
-    flo: Annotated[Path | None, _file("A .flo file a frame, pointing back.", metavar="DIR")] = None,
+    flo: Annotated[Path | None, _file("A .flo file a frame; see --forward.", metavar="DIR")] = None,
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
     core: CoreAtWork,
 ) -> None:
     """Find the motion vectors of a clip."""
-    from mvcore import pictures, running
+    from mvcore import flow, pictures, running
     from mvcore.vectors import writing
 
     design, printing = core.design(), str(output) == "-"
@@ -53,8 +53,8 @@ def estimate(
             predicted and pictures.predicted(predicted, design.config, frames),
         ]
         sinks = [files.enter_context(each) for each in wanted if each]
-        sinks += [pictures.flow(flo)] if flo else []
-        sinks += [writing.to_text(sys.stdout)] if printing else []
+        sinks += [flow.to_folder(flo)] if flo else []
+        sinks += [writing.to_text(sys.stdout, design.config)] if printing else []
         figures = _run(frames, design, engine, sinks).figures()
     if as_json:
         print_json(figures | design.tables())
@@ -115,9 +115,10 @@ def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) ->
 def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:
     cycles = figures["cycles"]
     clocks = f"mean {cycles['mean']:.1f}, p99 {cycles['p99']}, max {cycles['max']}"
-    first = clip.start + design.distance
+    first = design.first_frame(clip.start)
     span = f"frames {first} to {first + figures['frames'] - 1}"
-    rows = "blocks" if design.config.partitions == "none" else "parts"
+    uncut = design.config.partitions == "none"
+    rows = "cells" if design.config.smooth else "blocks" if uncut else "parts"
     facts = {
         "clip": f"{clip.name}, {clip.size[0]}x{clip.size[1]}, {span}, {figures['blocks']} {rows}",
         "core": f"{design} ({engine})",

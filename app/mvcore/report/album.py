@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import zlib
 from typing import Any
 
@@ -9,7 +10,6 @@ import numpy as np
 from PIL import Image
 
 from mvcore.running import Pair
-from mvcore.vectors import COLUMNS
 from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.results import Frame
 
@@ -29,9 +29,13 @@ class Album:
         self._slowest: tuple[float, Pair] | None = None
         self.stride = 1
         self.timeline: dict[str, list[float]] = {"mean": [], "psnr": []}
+        self.flow_scale = 1  # in pixels: few vectors of any frame are longer
 
     def add(self, pair: Pair) -> None:
-        mean = int(pair.field.rows["cycles"].sum()) / frame_blocks(pair.field.size)
+        rows = pair.field.rows
+        mean = int(rows["cycles"].sum()) / frame_blocks(pair.field.size)
+        long = np.percentile(np.hypot(rows["mvx"], rows["mvy"]), 95)
+        self.flow_scale = max(self.flow_scale, math.ceil(long))
         if self._slowest is None or mean > self._slowest[0]:
             self._slowest = mean, pair
         if len(self.timeline["mean"]) % self.stride == 0:
@@ -52,7 +56,7 @@ class Album:
 
         rows = pair.field.rows
         error = pair.current.astype(np.int16) - predict(self._config, pair.reference, rows)
-        columns = np.array([rows[name] for name in COLUMNS], "<f4")
+        columns = np.array([rows[name] for name in rows.dtype.names or ()], "<f4")
         return {
             "frame": pair.field.frame,
             "picture": _jpeg(pair.current),

@@ -19,6 +19,7 @@ FORMAT = 1
 _COLUMNS = {
     "psnr": ("PSNR", ".2f"),
     "loss": ("loss", "z.2f"),
+    "epe": ("EPE", ".3f"),
     "points": ("points", ".1f"),
     "work": ("work", ".1%"),
     "at_limit": ("at limit", ".1%"),

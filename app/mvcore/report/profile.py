@@ -9,10 +9,10 @@ from mvcore.design import Design
 from mvcore.report import PALETTE, render
 from mvcore.report.album import ERROR_GAIN, Album
 from mvcore.summary import Summary
-from mvcore.vectors import COLUMNS
 from mvcore.video import Clip
 from mvcore_model.host.tomlfile import dumps
 from mvcore_model.spec.config import frame_blocks
+from mvcore_model.spec.results import row_of
 
 
 def write(
@@ -27,10 +27,11 @@ def write(
     modes = design.config.plan.modes
     data = {
         "size": clip.size,
-        "first": clip.start + design.distance,
+        "first": design.first_frame(clip.start),
         "modes": modes,
         "palette": PALETTE,
-        "columns": COLUMNS,
+        "columns": row_of(design.config).names,
+        "flowScale": album.flow_scale,
         "errorGain": ERROR_GAIN,
         "sadScale": max(1, round(3 * figures["sad"] / summary.totals["pixels"])),
         "blockArea": prod(design.config.reported(clip.size)) / frame_blocks(clip.size),

@@ -1,12 +1,24 @@
 """Vector files: CSV, JSON and NPZ, with the same columns in each."""
 
+from collections.abc import Container
 from pathlib import Path
 
+import numpy as np
+
 from mvcore_model.errors import InputError
-from mvcore_model.spec.results import ROW
+from mvcore_model.spec.output import Statistics
+from mvcore_model.spec.results import ROW, SMOOTH_ROW
 
 FORMAT = 1
 COLUMNS: tuple[str, ...] = ROW.names or ()
+
+# In an NPZ file, the arrays of a value for each frame, and their types.
+STATISTICS = {f"statistics_{name}": kind for name, kind in Statistics.__annotations__.items()}
+
+
+def row_with(columns: Container[str]) -> np.dtype:
+    """The rows of a file that has these columns."""
+    return SMOOTH_ROW if "confidence" in columns or "moving" in columns else ROW
 
 
 def kind_of(path: Path) -> str:

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.vectors import COLUMNS
+from mvcore.vectors import row_with
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import CHOICES, MAX_SIDE
+from mvcore_model.spec.output import SURE, Statistics
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.results import ROW, Rows
+from mvcore_model.spec.results import Rows
 
 Columns = Mapping[str, Any]
 
@@ -20,15 +21,16 @@ _LIMITS = {
     **dict.fromkeys("wh", (GRAIN, _LARGEST)),
     **dict.fromkeys(("mvx", "mvy"), (-MAX_SIDE, MAX_SIDE)),
     "points": (0, 2**31 - 1),
-    "intra": (0, 1),
+    **dict.fromkeys(("intra", "moving"), (0, 1)),
+    "confidence": (0, SURE),
 }
 _COUNT = (0, 2**53)
 
 
 def rows_of(columns: Columns, modes: int) -> Rows:
     """Rows from columns of numbers, `frame` among them. Each must be one that its column has."""
-    rows = np.zeros(len(columns["frame"]), ROW)
-    for name in ("frame", *COLUMNS):
+    rows = np.zeros(len(columns["frame"]), row_with(columns))
+    for name in ("frame", *(rows.dtype.names or ())):
         values = np.asarray(columns[name], float)
         if values.shape != rows.shape:
             raise ValueError(f"its column {name} does not have {len(rows)} values")
@@ -39,9 +41,19 @@ def rows_of(columns: Columns, modes: int) -> Rows:
         if not good.all():
             at = int(good.argmin())
             raise InputError(f"{place(columns, at)}: {name} cannot be {values[at]:g}")
-        if name in COLUMNS:
+        if name != "frame":
             rows[name] = values
     return rows
+
+
+def statistics_of(frame: int, values: Mapping[str, Any]) -> Statistics:
+    numbers = []
+    for name, kind in Statistics.__annotations__.items():
+        (lowest, highest), value = _LIMITS[name] if kind is float else _COUNT, values[name]
+        if not lowest <= value <= highest or kind(value) != value:
+            raise InputError(f"frame {frame}: the statistics' {name} cannot be {value}")
+        numbers.append(kind(value))
+    return Statistics(*numbers)
 
 
 def place(columns: Columns, at: int) -> str:

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,12 @@ import numpy as np
 
 from mvcore.field import Field, cell_of
 from mvcore.spreadsheets import from_text
-from mvcore.vectors import COLUMNS, FORMAT, kind_of
-from mvcore.vectors.checks import place, rows_of, tiled
+from mvcore.vectors import FORMAT, STATISTICS, kind_of, row_with
+from mvcore.vectors.checks import place, rows_of, statistics_of, tiled
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import encoding_of
 from mvcore_model.spec.config import CHOICES, MAX_SIDE, check_whole
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.values import plain
@@ -38,8 +39,8 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class VectorFile:
-    """`config` and `settings` are the keys of a configuration file. CSV has neither, nor PSNR, and
-    gives the size as far as the blocks reach."""
+    """`config` and `settings` are the keys of a configuration file. CSV has neither, nor PSNR, nor
+    statistics, and gives the size as far as the blocks reach."""
 
     fields: list[Field]
     config: dict[str, Any]
@@ -66,7 +67,8 @@ def _csv(path: Path) -> VectorFile:
     modes: dict[str, int] = {}
     pieces = defaultdict(list)
     for texts in _batches(path):
-        columns = {name: _numbers(texts, name) for name in ("frame", *COLUMNS) if name != "mode"}
+        numeric = (name for name in ("frame", *(row_with(texts).names or ())) if name != "mode")
+        columns = {name: _numbers(texts, name) for name in numeric}
         columns["mode"] = [modes.setdefault(mode.strip(), len(modes)) for mode in texts["mode"]]
         for number, rows in _split(columns["frame"], rows_of(columns, len(modes))):
             pieces[number].append(rows)
@@ -125,7 +127,8 @@ def _json(path: Path) -> VectorFile:
             raise InputError(f"frame {record['frame']}: mode cannot be {unknown.pop()!r}")
         columns["mode"] = list(map(modes.index, columns["mode"]))
         rows = rows_of(columns, len(modes))
-        fields.append(_field(record["frame"], size, record["psnr"], rows, modes, cell))
+        field = _field(record["frame"], size, record["psnr"], rows, modes, cell)
+        fields.append(_with_statistics(field, record.get("statistics")))
     return VectorFile(fields, document["config"], document["settings"])
 
 
@@ -151,7 +154,11 @@ def _npz(path: Path) -> VectorFile:
         parts = _split(archive["frame"], rows_of(archive, len(modes)))
         frames = zip(parts, archive["psnr"].tolist(), strict=True)
         config, settings = (json.loads(str(archive[table])) for table in ("config", "settings"))
+        sums = [archive[name].tolist() for name in STATISTICS if config.get("statistics")]
     fields = [_field(n, size, psnr, rows, modes, _cell(config)) for (n, rows), psnr in frames]
+    if sums:
+        records = (Statistics(*values)._asdict() for values in zip(*sums, strict=True))
+        fields = [_with_statistics(*both) for both in zip(fields, records, strict=True)]
     return VectorFile(fields, config, settings)
 
 
@@ -167,7 +174,7 @@ def _check_length(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
 def _cell(config: dict[str, Any]) -> int:
     if config["block"] not in CHOICES["block"]:
         raise ValueError(f"a block cannot have a side of {config['block']!r}")
-    return cell_of(int(config["block"]), config["partitions"])
+    return cell_of(int(config["block"]), config["partitions"], bool(config.get("smooth")))
 
 
 def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:
@@ -185,6 +192,10 @@ def _field(
     frame: int, size: tuple[int, int], psnr: float, rows: Rows, modes: tuple[str, ...], cell: int
 ) -> Field:
     return Field(int(frame), size, float(psnr), tiled(frame, rows, size, cell), modes, cell)
+
+
+def _with_statistics(field: Field, values: Mapping[str, Any] | None) -> Field:
+    return replace(field, statistics=statistics_of(field.frame, values)) if values else field
 
 
 def _split(frames: Any, rows: Rows) -> Iterator[tuple[int, Rows]]:

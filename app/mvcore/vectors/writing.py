@@ -18,9 +18,10 @@ from mvcore.design import Design
 from mvcore.field import Field
 from mvcore.running import Pair, Sink
 from mvcore.spreadsheets import as_text
-from mvcore.vectors import COLUMNS, FORMAT, kind_of
+from mvcore.vectors import FORMAT, STATISTICS, kind_of
 from mvcore_model.host.files import whole
-from mvcore_model.spec.results import ROW
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.results import row_of
 
 
 def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContextManager[Sink]:
@@ -33,13 +34,15 @@ def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContex
         "modes": design.config.plan.modes,
     }
     kind = kind_of(path)
-    return _csv(path) if kind == "csv" else (_json if kind == "json" else _npz)(path, header)
+    if kind == "csv":
+        return _csv(path, design.config)
+    return (_json if kind == "json" else _npz)(path, design.config, header)
 
 
-def to_text(file: TextIO) -> Sink:
+def to_text(file: TextIO, config: Config) -> Sink:
     """CSV on an open file."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(("frame", *COLUMNS))
+    writer.writerow(("frame", *(row_of(config).names or ())))
 
     def write(pair: Pair) -> None:
         field = replace(pair.field, modes=tuple(map(as_text, pair.field.modes)))
@@ -50,30 +53,33 @@ def to_text(file: TextIO) -> Sink:
 
 def _plain(field: Field) -> Iterator[tuple[Any, ...]]:
     """The rows as text shows them: whole vectors with no fraction, and modes by name."""
-    columns = {name: field.rows[name].tolist() for name in COLUMNS}
+    columns = {name: field.rows[name].tolist() for name in field.rows.dtype.names or ()}
     for axis in ("mvx", "mvy"):
         columns[axis] = [int(v) if v.is_integer() else v for v in columns[axis]]
     columns["mode"] = [field.modes[mode] for mode in columns["mode"]]
-    columns["intra"] = map(int, columns["intra"])
+    for flag in columns.keys() & {"intra", "moving"}:
+        columns[flag] = map(int, columns[flag])
     return zip(*columns.values(), strict=True)
 
 
 @contextmanager
-def _csv(path: Path) -> Iterator[Sink]:
+def _csv(path: Path, config: Config) -> Iterator[Sink]:
     with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        yield to_text(file)
+        yield to_text(file, config)
 
 
 @contextmanager
-def _json(path: Path, header: dict[str, Any]) -> Iterator[Sink]:
+def _json(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
     with whole(path) as partial, partial.open("w", encoding="utf-8") as file:
-        file.write(json.dumps(header | {"columns": COLUMNS}).removesuffix("}") + ', "fields": [')
+        head = json.dumps(header | {"columns": row_of(config).names})
+        file.write(head.removesuffix("}") + ', "fields": [')
         separator = "\n"
 
         def write(pair: Pair) -> None:
             nonlocal separator
             field = pair.field
             record = {"frame": field.frame, "psnr": field.psnr, "rows": list(_plain(field))}
+            record |= {"statistics": field.statistics._asdict()} if field.statistics else {}
             file.write(separator + json.dumps(record, separators=(",", ":")))
             separator = ",\n"
 
@@ -82,10 +88,11 @@ def _json(path: Path, header: dict[str, Any]) -> Iterator[Sink]:
 
 
 @contextmanager
-def _npz(path: Path, header: dict[str, Any]) -> Iterator[Sink]:
+def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
     """A zip takes its members one after another, so each column waits in a file of its own."""
     types: dict[str, np.dtype] = {"frame": np.dtype(np.int32), "psnr": np.dtype(np.float64)}
-    types |= {name: ROW[name] for name in COLUMNS}
+    types |= {name: row_of(config)[name] for name in row_of(config).names or ()}
+    types |= {name: np.dtype(kind) for name, kind in STATISTICS.items() if config.statistics}
     with whole(path) as partial, ExitStack() as stack:
         spools = {
             name: stack.enter_context(tempfile.TemporaryFile(dir=partial.parent)) for name in types
@@ -94,6 +101,7 @@ def _npz(path: Path, header: dict[str, Any]) -> Iterator[Sink]:
         def write(pair: Pair) -> None:
             field = pair.field
             values = {"frame": np.full(len(field.rows), field.frame), "psnr": [field.psnr]}
+            values |= dict(zip(STATISTICS, field.statistics or (), strict=False))
             for name, spool in spools.items():
                 column = values[name] if name in values else field.rows[name]
                 spool.write(np.asarray(column, types[name]).tobytes())

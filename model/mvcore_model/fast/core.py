@@ -10,21 +10,24 @@ from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
-from mvcore_model.fast.output import output
+from mvcore_model.fast.output.stage import output
 from mvcore_model.fast.window import window_of
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.order import order
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import Part, parts
-from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.results import Frame, Rows, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.timing.record import Batch, Refined, Work
 
 
 class Run(NamedTuple):
-    """One frame. Of the rows' counts, `cycles` and `starved` are left to the timing."""
+    """One frame. A batch's first row has its counts, but `cycles` and `starved` are left to the
+    timing."""
 
     rows: Rows  # in the order of the result port
+    statistics: Statistics | None
     work: Work
     batches: Callable[[], Iterator[Batch]]  # searches the frame again, whenever it is called
     passes: Callable[[], Iterator[Refined]]  # and refines it again
@@ -50,7 +53,11 @@ class Core:
         firsts = self._batch_starts(size)
         searches = np.append(firsts[1:], len(outcomes))
         work = Work(outcomes["done"].copy(), programs, decided.ends, searches)
-        return Run(output(outcomes, decided, firsts), work, batches, passes, outcomes)
+        rows, statistics = output(self.config, settings, window, decided.results)
+        counted = first_rows(self.config, rows)
+        for name in ("points", "work", "busy"):
+            rows[name][counted] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
+        return Run(rows, statistics, work, batches, passes, outcomes)
 
     def _batch_starts(self, size: tuple[int, int]) -> np.ndarray:
         """Where the outcomes of each batch of blocks begin."""

@@ -5,17 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from mvcore_model.reference import coarse, mode_select, searches, walker, window
+from mvcore_model.reference import coarse, mode_select, output, searches, walker, window
+from mvcore_model.reference.blocks import Samples
+from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
 from mvcore_model.reference.walker import Walk
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.frames import check_sizes, pairs
-from mvcore_model.spec.results import ROW, Frame, Rows, arrange, check_pair
+from mvcore_model.spec.output import Statistics
+from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, row_of
 from mvcore_model.spec.settings import Settings
 
 # Those of `Field.rows`, but for the clocks.
 COLUMNS = ["x", "y", "w", "h", "mvx", "mvy", "sad", "points", "mode", "intra", "work"]
+SMOOTH_COLUMNS = [*COLUMNS, "confidence", "moving"]
 
 
 def estimate(
@@ -37,6 +41,7 @@ class Core:
 
     def __init__(self, config: Config) -> None:
         self.config = config
+        self.statistics: Statistics | None = None  # of the last frame
         self._table = searches.table_of(config)
         self._size = (0, 0)
 
@@ -65,19 +70,34 @@ class Core:
                 threshold = mode_select.next_threshold(threshold, whole.integer_cost, settings)
                 store.store(block, whole.integer_vector, threshold)
                 walks.append(walk)
-        return _rows(config, walks)
+        results = [part for walk in walks for part in walk.tiling.parts]
+        return _rows(config, self._output(settings, planes, results), walks)
+
+    def _output(
+        self, settings: Settings, planes: tuple[Samples, Samples], results: list[Result]
+    ) -> list[Result]:
+        config = self.config
+        if config.smooth:
+            results = [cell for result in results for cell in output.cells(result)]
+        if config.marks:
+            mark = partial(output.marked, config, settings.moving_threshold, *planes)
+            results = list(map(mark, results))
+        final = output.smoothed(results) if config.smooth else results
+        if config.statistics:
+            self.statistics = output.statistics(config, results, sum(one.moving for one in final))
+        return final
 
 
-def _rows(config: Config, walks: list[Walk]) -> Rows:
+def _rows(config: Config, results: list[Result], walks: list[Walk]) -> Rows:
     """The results in raster order. A batch's rows share the points and work of its searches."""
-    lines = []
-    for tiling, searched in walks:
-        points, work = sum(one.points for one in searched), sum(one.work for one in searched)
-        for part in tiling.parts:
-            mode = config.plan.modes.index(part.mode)
-            lines.append((*part.box, *part.vector, part.sad, points, mode, part.intra, work))
-            points = work = 0
-    row = np.dtype([(name, ROW[name]) for name in COLUMNS])
-    rows = np.zeros(len(lines), ROW)
-    rows[COLUMNS] = np.array(lines, row)
-    return arrange(config, rows)[COLUMNS].astype(row)
+    searches = {tiling.parts[0].box[:2]: searched for tiling, searched in walks}  # by their corner
+    columns, lines = SMOOTH_COLUMNS if config.smooth else COLUMNS, []
+    for one in results:
+        searched, mode = searches.get(one.box[:2], []), config.plan.modes.index(one.mode)
+        points, work = sum(each.points for each in searched), sum(each.work for each in searched)
+        line = (*one.box, *one.vector, one.sad, points, mode, one.intra, work)
+        lines.append((*line, one.confidence, one.moving)[: len(columns)])
+    rows = np.zeros(len(lines), row_of(config))
+    row = np.dtype([(name, rows.dtype[name]) for name in columns])
+    rows[columns] = np.array(lines, row)
+    return arrange(config, rows)[columns].astype(row)

@@ -45,6 +45,10 @@ class Result(NamedTuple):
     sad: int  # or the SATD
     mode: str
     intra: bool = False
+    # What the output stage adds.
+    zero_sad: int = 0
+    moving: bool = False
+    confidence: int = 0
 
 
 class Tiling(NamedTuple):

@@ -43,6 +43,8 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
     "coarse": (False, True),
+    "smooth": (False, True),
+    "statistics": (False, True),
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "bus_width": (32, 64, 128, 256, 512),
@@ -112,6 +114,8 @@ class Config:
     overlap: int = 1
     tile_rows: int = 1
     coarse: bool = False
+    smooth: bool = False
+    statistics: bool = False
     rate_cost: bool = False
     budgeted: bool = False
     bus_width: int = 64
@@ -186,9 +190,9 @@ class Config:
             "partitions and blocks above 16 cannot use sums elimination, whose quadrants are "
             "those of a 16x16 block": (self.shaped and self.eliminate == "sums"),
             "partitions and blocks above 16 cannot use the variance metric or a decision, which "
-            "are defined for 16x16 blocks": (self.sized and self.moments),
+            "are defined for 16x16 blocks": (self.parted and self.moments),
             "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
-                self.sized and wavelet
+                self.parted and wavelet
             ),
             "adaptive range needs partitions, symmetric or all: it narrows the search of each of a "
             "unit's parts": (self.adaptive_range and not self.cuts_units),
@@ -210,6 +214,13 @@ class Config:
             "a tile of one row is too short for that": (self.coarse and self.tile_rows == 1),
             "the coarse stage needs the pixel domain: it compares the means of pixels": (
                 self.coarse and wavelet
+            ),
+            "smoothing needs the pixel domain: a wavelet block has no 8x8 cells": (
+                self.smooth and wavelet
+            ),
+            "smoothing needs 16x16 blocks without partitions, or with shared ones: it works on the "
+            "four cells of a macroblock, and a tree block's parts may cut across them": (
+                self.smooth and self.shaped
             ),
             "a burst must have two words of the bus at least, so this bus needs burst_bytes of "
             f"{self.bus_width // 4} or more": (8 * self.burst_bytes < 2 * self.bus_width),
@@ -265,9 +276,24 @@ class Config:
         return self.block > BLOCK or self.cuts_units
 
     @property
+    def parted(self) -> bool:
+        """Whether a vector can be found for another rectangle than 16x16."""
+        return self.shaped or self.shared
+
+    @property
     def sized(self) -> bool:
         """Whether a result can be of another size than 16x16."""
-        return self.shaped or self.shared
+        return self.parted or self.smooth
+
+    @property
+    def celled(self) -> bool:
+        """Whether every result is made of whole 8x8 cells, and some are smaller than a block."""
+        return self.shared or self.smooth
+
+    @property
+    def marks(self) -> bool:
+        """Whether the core tells what moves, for which it measures the SAD at (0, 0) aside."""
+        return self.smooth or self.statistics
 
     @property
     def cell(self) -> int:

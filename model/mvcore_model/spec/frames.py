@@ -14,16 +14,16 @@ MAX_DISTANCE = 64
 
 
 def pairs(
-    frames: Iterable[Frame], start: int = 0, distance: int = 1
+    frames: Iterable[Frame], start: int = 0, distance: int = 1, forward: bool = False
 ) -> Iterator[tuple[int, Frame, Frame]]:
-    """Each frame's number, the frame, and the one `distance` before it."""
+    """Each frame's number, the frame, and the one `distance` before it or, `forward`, after it."""
     check_whole("distance", distance, 1, MAX_DISTANCE)
     distance = plain(distance)
     held: deque[Frame] = deque(maxlen=distance + 1)
     for number, frame in enumerate(frames, start):
         held.append(luma(frame).copy())  # a camera may fill the same array again
         if len(held) > distance:
-            yield number, held[-1], held[0]
+            yield (number - distance, held[0], held[-1]) if forward else (number, held[-1], held[0])
     check_count(len(held), distance)
 
 

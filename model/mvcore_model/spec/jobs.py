@@ -11,3 +11,4 @@ class Kind(IntEnum):
     MATCH = 1  # compare some rows of a candidate with the block
     LOAD = 2  # copy the block from the window into the SAD array
     BOUND = 3  # look up a candidate's lower bound
+    ZERO = 4  # measure the block at (0, 0), aside from its search

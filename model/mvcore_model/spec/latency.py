@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.jobs import Kind
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,25 @@ class Latency:
     sweep = 5
     # From a cost until its variance.
     variance = 2
+    # In the output stage: from a verdict, or from the cell before, until it is marked; and from a
+    # frame's start to the first bin that is cleared.
+    mark = 5
+    first_bin = 2
+    # In the smoother: from cell to cell, from the ninth read to the cell, and from when a row can
+    # be read until its first cell.
+    cell = 3
+    smooth = 14
+    first_cell = 3 * cell + smooth
+
+    @property
+    def store(self) -> int:
+        """What a job must wait behind its block's load, for the rows to be in the SAD array."""
+        return 2 if self.config.shaped or self.config.beats == 1 else 0
+
+    def load(self, beats: int) -> list[Kind]:
+        """What the SAD array does on each clock before a search, for a part of so many beats."""
+        aside = [Kind.SKIP] * self.store + [Kind.ZERO] * beats
+        return [Kind.LOAD] * beats + aside * self.config.marks
 
     @property
     def neighbours(self) -> int:

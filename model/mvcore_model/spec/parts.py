@@ -40,7 +40,7 @@ def depths(config: Config) -> int:
 
 def most_results(config: Config) -> int:
     """How many results a batch of blocks, or a tree block, can give."""
-    return config.overlap * 4 ** (depths(config) - 1 + config.shared)
+    return config.overlap * 4 ** (depths(config) - 1 + config.celled)
 
 
 class Part(NamedTuple):

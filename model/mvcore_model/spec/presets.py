@@ -111,6 +111,24 @@ PRESETS = {
         Settings(lambda_=6, split_cost=0),
         device="ecp5-45f-8",
     ),
+    "flow": Preset(
+        "true motion for a camera at 1080p60: smoothed 8x8 cells, confidence and statistics",
+        Config(
+            search="hierarchical",
+            range=48,
+            range_y=28,
+            subpel="quarter",
+            partitions="shared",
+            tile_rows=4,
+            coarse=True,
+            smooth=True,
+            statistics=True,
+            rate_cost=True,
+            bus_width=128,
+        ),
+        Settings(lambda_=4, split_cost=0),
+        device="ecp5-45f-8",
+    ),
 }
 
 

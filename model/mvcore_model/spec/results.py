@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
+from mvcore_model.spec.config import MAX_SIDE, Config
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import most_results
 from mvcore_model.spec.settings import Settings
 
@@ -32,33 +33,52 @@ ROW = np.dtype(
     ]
 )
 
+# With smoothing, each row is a cell.
+SMOOTH_ROW = np.dtype([*ROW.descr, ("confidence", np.uint8), ("moving", np.bool_)])
 
 COUNTS = ("points", "cycles", "work", "busy", "starved")
 
 
+def row_of(config: Config) -> np.dtype:
+    return SMOOTH_ROW if config.smooth else ROW
+
+
+def _batches(config: Config, rows: Rows) -> np.ndarray:
+    """For each row, a number that rises with the turn of its batch of blocks, or its tree block."""
+    (across, down), x, y = config.tile, rows["x"].astype(np.int64), rows["y"].astype(np.int64)
+    tile = y // down * MAX_SIDE + x // across
+    return (tile * MAX_SIDE + y // config.block) * MAX_SIDE + x // (config.block * config.overlap)
+
+
 def first_rows(config: Config, rows: Rows) -> np.ndarray:
-    """Where each batch of blocks, or each tree block, begins among the results of the port."""
-    sides = config.block * config.overlap, config.block
-    across, down = (np.diff(rows[axis] // side) for axis, side in zip("xy", sides, strict=True))
-    return np.flatnonzero(np.r_[1, across | down])
+    """For each batch in turn, where its first result is among those of the port."""
+    return np.unique(_batches(config, rows), return_index=True)[1]
+
+
+def count_cycles(config: Config, rows: Rows, taken: np.ndarray, free: np.ndarray) -> None:
+    """Give the port's rows their clocks, from when each was `taken`. Smoothed cells leave in
+    bursts, so they count from when the integer stage was `free` for each batch."""
+    if config.smooth:
+        rows["cycles"][first_rows(config, rows)] = np.diff(np.r_[0, free[1:], taken[-1] + 1])
+    else:
+        rows["cycles"] = np.diff(taken, prepend=-1)
 
 
 def arrange(config: Config, rows: Rows) -> Rows:
-    """Put results, which come tile by tile, in raster order. A batch's searches run together, and a
-    tree block's choose among each other, so their rows share `COUNTS` by area."""
+    """Put the port's results in raster order. A batch's searches run together, and a tree block's
+    choose among each other, so their rows share `COUNTS` by area."""
     if most_results(config) == config.tile_rows == 1:
         return rows
-    firsts = first_rows(config, rows)
-    batch = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(rows)))
+    rows = rows[np.argsort(_batches(config, rows), kind="stable")]
+    _, firsts, batch = np.unique(_batches(config, rows), return_index=True, return_inverse=True)
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas
     before -= before[firsts][batch]
     whole = np.add.reduceat(areas, firsts)[batch]
-    shared = rows.copy()
     for name in COUNTS:
         total = np.add.reduceat(rows[name].astype(np.int64), firsts)[batch]
-        shared[name] = total * (before + areas) // whole - total * before // whole
-    return shared[np.lexsort((shared["x"], shared["y"]))]
+        rows[name] = total * (before + areas) // whole - total * before // whole
+    return rows[np.lexsort((rows["x"], rows["y"]))]
 
 
 def check_pair(current: Frame, reference: Frame) -> None:
@@ -71,6 +91,8 @@ def check_pair(current: Frame, reference: Frame) -> None:
 
 class Engine(Protocol):
     """A core, modelled or simulated. Like the hardware, it remembers the frame before."""
+
+    statistics: Statistics | None  # of the last frame, if the core has them
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         """Run one frame. The engine fills in the size, addresses and strides of `settings`."""

@@ -65,6 +65,12 @@ class Settings:
         "added to the error, towards intra",
         needs="variance decision",
     )
+    moving_threshold: int = _setting(
+        288,
+        2**14 - 1,
+        "most SAD at zero of 64 still pixels",
+        needs="smooth or statistics",
+    )
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -98,6 +104,7 @@ def widths(config: Config) -> dict[str, int]:
         "adaptive_range": config.adaptive_range,
         "variance metric": config.metric == "variance",
         "variance decision": config.decision == "variance",
+        "smooth or statistics": config.marks,
     }
     highest = {
         setting.name: setting.metadata["highest"]

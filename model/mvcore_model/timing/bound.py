@@ -37,7 +37,7 @@ def bound(
     slowest = {n: slowest_batch(config, settings.budget, n) for n in np.unique(blocks).tolist()}
     done = np.concatenate([slowest[count] for count in blocks.tolist()])
     due = np.zeros((blocks.sum(), len(parts(config))), np.int64)
-    due[:, -1] = most_results(config) // config.overlap
+    due[:, -1] = most_results(config) // config.overlap if config.parted else 1
     programs = np.resize(slowest_programs(config), len(done))
     work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
     line = timeline(config, World(memory, registered), size, work)

@@ -38,9 +38,11 @@ def idle_probes(config: Config) -> dict[str, int]:
 
 def show(span: Span, config: Config, timed: Timed) -> None:
     batch, part, start, handed = timed
-    load = np.arange(part.beats * len(batch.searches))
-    beat = load % part.per_group
-    span.put(start + 1 + load, probe_job_valid=1, probe_job_kind=Kind.LOAD, probe_job_beat=beat)
+    kinds = np.tile(Latency(config).load(part.beats), len(batch.searches))
+    clocks = start + 1 + np.arange(len(kinds))
+    span.put(clocks, probe_job_valid=1, probe_job_kind=kinds)
+    beats = clocks[kinds != Kind.SKIP]
+    span.put(beats, probe_job_beat=np.arange(len(beats)) % part.per_group)
     # A slot is free once its outcome has moved on. Several slots share a register on the way out.
     left = handed
     if Latency(config).turn:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.host.jit import compiled, inline, inner
-from mvcore_model.memory import RESULT
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
@@ -25,9 +24,9 @@ from mvcore_model.timing.fetch import (
     fetch,
     start_fetch,
     strips,
-    unstalled,
 )
 from mvcore_model.timing.fractional import Fractional, hand_on, start_fractional, take
+from mvcore_model.timing.output import Output, put, start_output
 from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work
 
@@ -57,13 +56,14 @@ class Ring(Struct):
 class Stages(Struct):
     serial: bool  # whether each search is a batch of its own
     walk: int  # before each batch
-    # The first clock on which the integer stage, the decide stage and the output can take more.
+    last_x: int  # of a row's last batch
+    # The first clock on which each of these stages can take more.
     integer: int = 1
     decide: int = 0
     output: int = 0
     # How many have passed.
     searches: int = 0
-    results: int = 0
+    verdicts: int = 0
 
 
 class Behind(NamedTuple):
@@ -74,24 +74,28 @@ class Behind(NamedTuple):
     fractional: Fractional
     programs: np.ndarray
     decide: np.ndarray  # its clocks, by part
+    output: Output
 
 
 def timeline(config: Config, world: World, size: tuple[int, int], work: Work) -> Timeline:
     geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
     (across, down), batches, searches = config.tiles(*size), len(work.searches), len(work.done)
-    counts = (down * len(row), batches, batches, *[searches] * 4, (work.results[-1], 2))
-    line = Timeline(*(np.zeros(count, np.int64) for count in counts))
+    counts = (down * len(row), batches, batches, *[searches] * 4)
+    output = start_output(config, size, work.verdicts[-1], world.stalls)
+    line = Timeline._make([*(np.zeros(count, np.int64) for count in counts), output.results])
+    turns = order(config, size)
     _run(
         *start_fetch(config, world, row[:0]),
         row,
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
-        order(config, size),
+        turns,
         *start_coarse(config),
-        Stages(serial=config.shaped, walk=latency.walk * config.shaped),
+        Stages(serial=config.shaped, walk=latency.walk * config.shaped, last_x=turns.x[-1]),
         Behind(
             *start_queue(config),
             *start_fractional(config),
             np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+            output,
         ),
         work,
         line,
@@ -126,7 +130,7 @@ def _run(
             seeded = scan(coarse, places, batches.blocks[batch], filled)
             line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
             hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
-            _pass(stages, behind, bus.stalls, work, line, batch)
+            _pass(stages, behind, batches, work, line, batch)
             batch += 1
             tile += batch == batches.tiles[tile]
 
@@ -139,7 +143,7 @@ def _origin(ring: Ring, tile: int) -> int:
 
 @inner
 def _pass(
-    stages: Stages, behind: Behind, stalls: np.ndarray, work: Work, line: Timeline, batch: int
+    stages: Stages, behind: Behind, batches: Order, work: Work, line: Timeline, batch: int
 ) -> None:
     """Take a batch through the integer stage and those behind it."""
     start = line.opens[batch] + stages.walk
@@ -147,13 +151,14 @@ def _pass(
         line.starts[search] = start
         left = _hand_over(behind, stages.decide, start + work.done[search], work, line, search)
         stages.decide = decided = left + behind.decide[search % len(behind.decide)]
-        for result in range(stages.results, work.results[search]):
-            offered = max(decided, stages.output) + 1
-            taken = unstalled(stalls, RESULT, offered)
-            line.results[result, 0], line.results[result, 1] = offered, taken
-            stages.output = taken + 1
-            stages.decide = stages.output if decided == left else offered
-        stages.results, stages.integer = work.results[search], line.handed[search] + 1
+        due = work.verdicts[search] - stages.verdicts
+        ends_row = search + 1 == work.searches[batch] and batches.x[batch] == stages.last_x
+        for more in range(due - 1, -1, -1):
+            entered, last = max(decided, stages.output), search + 1 == len(work.done)
+            y, ends = batches.y[batch], ends_row and not more
+            stages.output = put(behind.output, entered, y, due, ends, ends and last)
+            stages.decide = stages.output if decided == left else entered + 1
+        stages.verdicts, stages.integer = work.verdicts[search], line.handed[search] + 1
         if stages.serial:
             start = line.handed[search] + stages.walk
     stages.searches = work.searches[batch]

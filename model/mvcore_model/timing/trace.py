@@ -12,6 +12,7 @@ import numpy as np
 
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.config import Config
+from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
@@ -33,6 +34,7 @@ class Trace:
     settings: Settings
     world: World
     rows: Rows  # in the order of the port
+    statistics: Statistics | None
     line: Timeline
     work: Work
     batches: Callable[[], Iterator[Batch]]
@@ -80,9 +82,13 @@ class Trace:
         """The fields of the result port."""
         config, rows = self.config, self.rows
         names = ["x", "y", "sad", "mode"] + ["w", "h"] * config.sized
-        result = {name: rows[name] for name in names + ["intra"] * (config.decision != "none")}
-        result |= {n: (rows[n] * 2**config.fraction).astype(np.int64) for n in ("mvx", "mvy")}
-        result["last"] = np.arange(len(rows)) == len(rows) - 1
+        names += ["intra"] * (config.decision != "none") + ["confidence", "moving"] * config.smooth
+        result = {name: rows[name] for name in [*names, "mvx", "mvy"]}
+        result["last"] = last = np.arange(len(rows)) == len(rows) - 1
+        if self.statistics:
+            result |= {f"frame_{n}": last * value for n, value in self.statistics._asdict().items()}
+        for name in filter(lambda name: name.endswith(("mvx", "mvy")), result):
+            result[name] = (result[name] * 2**config.fraction).astype(np.int64)
         return {f"result_{name}": values for name, values in result.items()}
 
     def _show_frame(self, span: Span, result: Signals) -> None:

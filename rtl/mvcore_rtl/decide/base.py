@@ -29,6 +29,7 @@ def choose(verdict: Any, outcome: Any, winner: Any) -> list[Any]:
     """Assignments that make one of an outcome's leaders the verdict."""
     return [
         *carry(verdict, outcome),
+        verdict.zero_sads.eq(outcome.leaders.zero_sads),
         verdict.sad.eq(winner.sums.sad),
         *fill(verdict.vector, x=winner.vector.x, y=winner.vector.y),
     ]

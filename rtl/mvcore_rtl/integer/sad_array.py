@@ -69,7 +69,7 @@ class SadArray(wiring.Component):
         lanes = [self._lane(m, lane, taken) for lane in range(config.lanes)]
         terms = self._terms(m, _by_cell(lanes))
         summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
-        if config.shared:
+        if config.celled:
             terms["sad"] = self._sum_cells(m, terms["sad"], summed)
         totals = {name: tree(m, some, name, per_chain(config)) for name, some in terms.items()}
 

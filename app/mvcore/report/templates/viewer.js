@@ -35,7 +35,7 @@ async function go(wanted) {
 const SHADES = Array.from({ length: 65 }, (_, shade) => {
   const place = (shade / 64) * (RAMP.length - 1);
   const [from, to] = [RAMP[Math.floor(place)], RAMP[Math.ceil(place)]];
-  return `rgb(${from.map((value, i) => Math.round(value + (to[i] - value) * (place % 1)))})`;
+  return `rgb(${mixed(from, to, place % 1)})`;
 });
 const ramp = (share) => SHADES[Math.round(64 * Math.max(0, Math.min(share, 1)))];
 
@@ -45,12 +45,12 @@ function part(tag, text, style = {}) {
   return element;
 }
 
-function heat(value, low, high, unit) {
+function heat(value, low, high, [least, most]) {
   const bar = part("i", "", { background: `linear-gradient(to right, ${SHADES})` });
   bar.className = "ramp";
   return {
     colour: (block) => ramp((value(block) - low) / (high - low || 1)),
-    legend: [part("span", low), bar, part("span", `${high} or more ${unit}`)],
+    legend: [part("span", least), bar, part("span", most)],
   };
 }
 
@@ -60,15 +60,41 @@ function swatch(name, mode) {
   return entry;
 }
 
+// Middlebury's colour wheel: its six hues, and the steps from each to the next.
+const HUES = [[255, 0, 0], [255, 255, 0], [0, 255, 0], [0, 255, 255], [0, 0, 255], [255, 0, 255]];
+const WHEEL = [15, 6, 4, 11, 13, 6].flatMap((steps, hue) =>
+  Array.from({ length: steps }, (_, step) => mixed(HUES[hue], HUES[(hue + 1) % HUES.length], step / steps)),
+);
+
+function mixed(from, to, share) {
+  return from.map((value, i) => Math.round(value + (to[i] - value) * share));
+}
+
+// The hue is the direction, from red for right through yellow for down. No motion is white.
+function flowColour({ mvx, mvy }) {
+  const turns = (Math.atan2(mvy, mvx) / (2 * Math.PI) + 1) % 1;
+  const share = Math.min(1, Math.hypot(mvx, mvy) / data.flowScale);
+  return `rgb(${mixed([255, 255, 255], WHEEL[Math.floor(turns * WHEEL.length)], share)})`;
+}
+
+function wheel() {
+  const hues = `conic-gradient(from 90deg, ${WHEEL.map((colour) => `rgb(${colour})`)})`;
+  const background = `radial-gradient(closest-side, #fff, #fff0), ${hues}`;
+  return part("i", "", { background, width: "2.5em", height: "2.5em", borderRadius: "50%" });
+}
+
 // The scales are the same in every frame, so that frames can be compared.
 const fewest = Math.min(...data.histograms.filter((pairs) => pairs.length).map((pairs) => pairs[0][0]));
 const used = (_, mode) => data.histograms[mode].length > 0;
 const LAYERS = {
   picture: { legend: [part("span", "Each line runs from a block to its match in the reference frame.")] },
   error: { legend: [part("span", `The size of the prediction's error, times ${data.errorGain}.`)] },
-  clocks: heat((block) => (data.blockArea * block.cycles) / (block.w * block.h), fewest, data.cycles.p99, "clocks a block"),
-  SAD: heat((block) => block.sad / (block.w * block.h), 0, data.sadScale, "SAD a pixel"),
+  clocks: heat((block) => (data.blockArea * block.cycles) / (block.w * block.h), fewest, data.cycles.p99, [fewest, `${data.cycles.p99} or more clocks a block`]),
+  SAD: heat((block) => block.sad / (block.w * block.h), 0, data.sadScale, [0, `${data.sadScale} or more SAD a pixel`]),
   mode: { colour: (block) => data.palette[block.mode], legend: data.modes.map(swatch).filter(used) },
+  flow: { colour: flowColour, alpha: 0.9, legend: [wheel(), part("span", `Its rim is ${data.flowScale} pixels or more.`)] },
+  confidence: heat((block) => block.confidence, 192, 255, ["192 or less", "255: all neighbours agree"]),
+  moving: { colour: (block) => (block.moving ? "#ff4646" : "#0000"), legend: [part("span", "Cells that move are red.")] },
 };
 
 function draw() {
@@ -80,7 +106,7 @@ function draw() {
   // On whole pixels of the screen, translucent blocks meet without a seam.
   const snap = (pixels) => Math.round(pixels * scale * devicePixelRatio) / devicePixelRatio;
   const box = ({ x, y, w, h }) => [snap(x), snap(y), snap(x + w) - snap(x), snap(y + h) - snap(y)];
-  pen.globalAlpha = 0.55;
+  pen.globalAlpha = layer.alpha ?? 0.55;
   for (const block of layer.colour ? blocks : []) {
     pen.fillStyle = layer.colour(block);
     pen.fillRect(...box(block));
@@ -122,6 +148,7 @@ function point(event) {
     `vector (${block.mvx}, ${block.mvy})${block.intra ? ", intra" : ""}`,
     `SAD ${block.sad}, ${block.points} points, ${data.modes[block.mode]}`,
     `${block.cycles} clocks: ${block.busy} matcher, ${block.starved} fetch`,
+    ...("confidence" in block ? [`confidence ${block.confidence}, ${block.moving ? "moving" : "still"}`] : []),
   ].join("\n");
   const beside = (at, size, room) => `${at + 16 + size > room ? at - 16 - size : at + 16}px`;
   tip.style.left = beside(event.clientX, tip.offsetWidth, innerWidth);

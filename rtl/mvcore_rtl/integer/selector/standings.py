@@ -50,6 +50,8 @@ class Standings(wiring.Component):
         self._label(m, minimum.wins)
         if config.moments:
             self._keep_variances(m, minimum.wins)
+        if config.marks:
+            self._keep_zero_sads(m)
 
         settled = Cat(winner.valid for winner in self.winners).all()
         history = Signal(Latency(config).conclude)
@@ -95,6 +97,12 @@ class Standings(wiring.Component):
         with m.Elif(wins):
             m.d.sync += label.eq(self.costs.p.note.label)
         m.d.comb += [winner.p.label.eq(label) for winner in self.winners]
+
+    def _keep_zero_sads(self, m: Module) -> None:
+        job = self.costs.p
+        with m.If(self._is_ours(self.costs.valid, job.note.slot) & (job.kind == Kind.ZERO)):
+            sads = register(m, job.cells if self._config.celled else job.sums.sad, "zero_sads")
+        m.d.comb += self.leaders.p.zero_sads.eq(sads)
 
     def _keep_variances(self, m: Module, wins: Value) -> None:
         """The variances of the block, of the cost winner, and the lowest."""

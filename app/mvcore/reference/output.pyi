@@ -1,0 +1,1 @@
+from mvcore_model.reference.output import *  # noqa: F403

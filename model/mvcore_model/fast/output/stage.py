@@ -1,0 +1,39 @@
+"""The parts of the output stage that a core is built with."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mvcore_model.fast.order import vector_of
+from mvcore_model.fast.outcome import Outcome
+from mvcore_model.fast.output.marker import cells_of, is_moving, zero_sads
+from mvcore_model.fast.output.smoother import smoothed
+from mvcore_model.fast.output.statistics import statistics_of
+from mvcore_model.fast.window import Window
+from mvcore_model.spec.config import QUARTERS, Config
+from mvcore_model.spec.output import Statistics
+from mvcore_model.spec.results import Rows, row_of
+from mvcore_model.spec.settings import Settings
+from mvcore_model.structs import Array
+
+
+class Output(NamedTuple):
+    rows: Rows  # in the order of the port, without their counts
+    statistics: Statistics | None
+
+
+def output(config: Config, settings: Settings, window: Window, verdicts: Array[Outcome]) -> Output:
+    rows = np.zeros(len(verdicts), row_of(config))
+    for name in ("x", "y", "w", "h", "sad", "mode", "intra"):
+        rows[name] = verdicts[name]
+    winners: Any = verdicts["winner"]
+    rows["mvx"], rows["mvy"] = (quarters / QUARTERS for quarters in vector_of(winners))
+    if not config.marks:
+        return Output(rows, None)
+
+    rows = cells_of(rows) if config.smooth else rows
+    zeros = zero_sads(window, rows)
+    moving = is_moving(rows, zeros >> config.threshold_shift, settings.moving_threshold)
+    final = smoothed(rows, moving) if config.smooth else rows
+    moving = final["moving"] if config.smooth else moving
+    return Output(final, statistics_of(config, rows, zeros, moving) if config.statistics else None)

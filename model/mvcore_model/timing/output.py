@@ -1,0 +1,109 @@
+"""The clocks of the output stage: the marker, the statistics, the smoother and the result port."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_model.host.jit import inner
+from mvcore_model.memory import RESULT
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.output import bins, stored_rows
+from mvcore_model.spec.shares import CELL, CELLS
+from mvcore_model.structs import Struct
+from mvcore_model.timing.fetch import unstalled
+
+_FIRST_CELL, _CELL = Latency.first_cell, Latency.cell
+
+
+class Parts(Struct):
+    """A part that is not built takes no clocks."""
+
+    mark: int
+    sweep: int  # over the histograms: to clear them, and again to find their peaks
+    cleared: int
+    # The smoother's rows of cells: how many it holds, how many the frame has, and how long each is.
+    stored: int
+    rows: int
+    columns: int
+    # Where they stand.
+    complete: int = 0  # rows that are in the store,
+    smoothed: int = 0  # those that have left it,
+    idle: int = 0  # and since when
+    results: int = 0  # that have come to the port,
+    port: int = 0  # and from when it can take another
+
+
+class Output(NamedTuple):
+    parts: Parts
+    stalls: np.ndarray
+    stored: np.ndarray  # for each row of cells, from when it can be read,
+    left: np.ndarray  # and from when it has left
+    results: np.ndarray  # for each result, when it was offered and when it was taken
+
+
+def start_output(
+    config: Config, size: tuple[int, int], verdicts: int, stalls: np.ndarray
+) -> Output:
+    columns, rows = (side // CELL for side in config.covered(size))
+    sweep = len(bins(config)) * config.statistics
+    parts = Parts(
+        mark=Latency.mark * config.marks,
+        sweep=sweep,
+        cleared=Latency.first_bin + sweep if sweep else 0,
+        stored=stored_rows(config) * config.smooth,
+        rows=rows,
+        columns=columns,
+    )
+    results = np.zeros((rows * columns if config.smooth else verdicts, 2), np.int64)
+    return Output(parts, stalls, np.zeros(rows, np.int64), np.zeros(rows, np.int64), results)
+
+
+@inner
+def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: bool) -> int:
+    """Take one `of` so many verdicts on a block whose top is at `y`. Gives the first clock on which
+    the stage can take another."""
+    parts, lower = output.parts, y // CELL + 1
+    pieces = CELLS // of if parts.stored else 1
+    for piece in range(pieces):
+        offered = max(entered + parts.mark, parts.cleared)
+        if last and parts.sweep and piece == pieces - 1:
+            offered += parts.sweep + 1
+        entered = max(offered, _room(output, lower)) if parts.stored else _hand(output, offered)
+    if parts.stored and ends_row:
+        output.stored[parts.complete : lower + 1], parts.complete = entered + 1, lower + 1
+        if last:
+            _smooth(output, parts.rows)
+    return entered + 1 if parts.mark else parts.port
+
+
+@inner
+def _room(output: Output, row: int) -> int:
+    """From when the store has room for a row. The row that it replaces is read until the one below
+    that has left."""
+    needed = row - output.parts.stored + 2
+    _smooth(output, needed)
+    return output.left[needed - 1] if needed > 0 else 0
+
+
+@inner
+def _smooth(output: Output, rows: int) -> None:
+    """Go on until so many rows have left. Each waits for the one below it."""
+    parts = output.parts
+    for row in range(parts.smoothed, rows):
+        offered = max(parts.idle, output.stored[min(row + 1, parts.rows - 1)]) + _FIRST_CELL
+        for _ in range(parts.columns):
+            offered = _hand(output, offered) + _CELL
+        parts.smoothed = row + 1
+        output.left[row] = parts.idle = offered - _CELL + 1
+
+
+@inner
+def _hand(output: Output, offered: int) -> int:
+    """When the port's register takes a result."""
+    parts = output.parts
+    entered = max(offered, parts.port)
+    taken = unstalled(output.stalls, RESULT, entered + 1)
+    output.results[parts.results, 0], output.results[parts.results, 1] = entered + 1, taken
+    parts.results, parts.port = parts.results + 1, taken + 1
+    return entered

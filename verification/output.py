@@ -1,0 +1,29 @@
+"""The coverage bins of the output stage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mvcore_model.spec.config import Config
+from mvcore_model.spec.output import SURE
+from verification.watch import Signals
+
+_CELLS = ("a still cell", "a moving cell", "a sure cell", "a doubtful cell")
+_FRAMES = ("a still frame", "a frame that moves", "a global vector below 0", "one above 0")
+
+
+def required(config: Config) -> set[str]:
+    return {*_CELLS * config.smooth, *_FRAMES * config.statistics}
+
+
+def hit(config: Config, seen: Signals) -> Iterator[str]:
+    given = seen["result_valid"] == 1
+    if config.smooth:
+        moving, confidence = seen["result_moving"][given], seen["result_confidence"][given]
+        events = (moving == 0, moving == 1, confidence == SURE, confidence < SURE)
+        yield from (name for name, when in zip(_CELLS, events, strict=True) if np.any(when))
+    if config.statistics:
+        last = given & (seen["result_last"] == 1)
+        moving, mvx = seen["result_frame_moving"][last], seen["result_frame_mvx"][last]
+        events = (moving == 0, moving > 0, mvx < 0, mvx > 0)
+        yield from (name for name, when in zip(_FRAMES, events, strict=True) if np.any(when))
