@@ -8,7 +8,7 @@ from mvcore_model import memory
 from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
-from mvcore_rtl.axi.registers import FORMAT, RESULT, RESULT_BITS, pack
+from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, pack, result_word
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
 # takes many clocks for a block gets few blocks.
@@ -35,11 +35,10 @@ class Vectors:
 
 def result_words(config: Config, rows: Rows) -> list[int]:
     """The words that the core must send for the model's rows."""
-    units = 1 << config.fraction
-    scales = {field.name: units if field.name.startswith("mv") else 1 for field in RESULT}
-    return [
-        pack(RESULT, **{name: int(row[name] * scales[name]) for name in scales}) for row in rows
-    ]
+    units, word = 1 << config.fraction, result_word(config)
+    names = {field.name for field in word} & set(rows.dtype.names or ())
+    scales = {name: units if name.startswith("mv") else 1 for name in names}
+    return [pack(word, **{name: int(row[name] * scales[name]) for name in names}) for row in rows]
 
 
 def stored(config: Config, frame: Frame) -> np.ndarray:

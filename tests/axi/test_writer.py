@@ -25,6 +25,10 @@ CORES = {
         ),
         "queued|whole|page|last_address|its_burst",
     ),
+    "smoothed cells and statistics": (
+        Config(**QUICK, tile_rows=2, smooth=True, statistics=True),
+        "queued|statistics",
+    ),
     "tree blocks on a wide bus": (
         Config(**QUICK, block=32, bus_width=512, burst_bytes=128, address_width=40),
         "queued|page|last_address",

@@ -174,3 +174,15 @@ async def an_abort_at_any_moment_writes_no_wrong_byte_and_leaves_the_next_frame_
         assert set(bench.written.bytes) <= set(enumerate(right, settings.result_address))
         bench.written.bytes.clear()
     await run(bench, settings, words)
+
+
+@case
+async def the_statistics_are_the_models_or_else_zero(dut):
+    bench, (settings, words) = await begin(dut, SMALL)
+    model = Model(CONFIG)
+    model.match(SMALL[1], SMALL[0], settings)
+    await run(bench, settings, words)
+    *sums, vector = [await bench.read(register) for register in registers.STATISTICS]
+    sad, zero_sad, moving, *moved = model.statistics or (0,) * 5
+    assert sums == [sad, 0, zero_sad, 0, moving]
+    assert list(registers.unpack(registers.STATISTICS[-1].fields, vector).values()) == moved

@@ -298,7 +298,12 @@ class Config:
     @property
     def cell(self) -> int:
         """The side of the squares that each have a word in the writer's buffer."""
-        return SMALLEST_UNIT if self.shared else self.block
+        return SMALLEST_UNIT if self.celled else self.block
+
+    @property
+    def result_tile(self) -> tuple[int, int]:
+        """The rectangles whose results come together, and which come in raster order."""
+        return (self.cell, self.cell) if self.smooth else self.tile
 
     @property
     def hinted(self) -> bool:

@@ -14,7 +14,8 @@ from mvcore_rtl.axi.buses import layout
 from mvcore_rtl.axi.extent import BufferExtent, Extent
 from mvcore_rtl.axi.lite import ACCESS
 from mvcore_rtl.axi.registers import CONTROL, EVENTS, IRQ_ENABLE, STATUS
-from mvcore_rtl.axi.words import Register, Setting
+from mvcore_rtl.axi.words import WORD_BITS, Register, Setting
+from mvcore_rtl.layouts import layouts
 
 COUNTERS = {
     registers.FRAMES: 16,
@@ -56,6 +57,7 @@ class Bank(wiring.Component):
                 "access": In(ACCESS),
                 "status": In(layout(STATUS.fields)),
                 "counts": In(COUNTS),
+                "statistics": In(layouts(config).statistics),
                 "happened": In(layout(registers.built_events(config))),
                 "settings": Out(data.StructLayout(values)),
                 "command": Out(layout(CONTROL.fields)),
@@ -72,12 +74,21 @@ class Bank(wiring.Component):
             **self._events(m, self.happened.as_value() | refusals.as_value()),
             **{register: self.counts[register.name] for register in COUNTERS},
             **{setting: self._bits(setting) for setting in self._first},
+            **(self._statistics(m) if self._config.statistics else {}),
             STATUS: self.status.as_value(),
         }
         index = self.access.read_index
         chosen = (Mux(index == at.offset // 4, value, 0) for at, value in readable.items())
         m.d.comb += self.access.read_word.eq(reduce(or_, chosen))
         return m
+
+    def _statistics(self, m: Module) -> dict[Register, Value]:
+        frame, vector = self.statistics, Signal(layout(registers.STATISTICS[-1].fields))
+        m.d.comb += [vector.mvx.eq(frame.frame_mvx), vector.mvy.eq(frame.frame_mvy)]
+        totals = frame.frame_sad, frame.frame_zero_sad
+        halves = [half for total in totals for half in (total[:WORD_BITS], total[WORD_BITS:])]
+        words = *halves, frame.frame_moving, vector.as_value()
+        return dict(zip(registers.STATISTICS, words, strict=True))
 
     def _bits(self, setting: Setting) -> Value:
         return self.settings[setting.port][setting.low :][: setting.kept.stop]

@@ -24,7 +24,7 @@ def longest_run(config: Config) -> int:
 
 def group(config: Config) -> tuple[int, int]:
     """The columns and rows that are gathered at once: whole tiles, and a burst wide at least."""
-    across, down = (side // config.cell for side in config.tile)
+    across, down = (side // config.cell for side in config.result_tile)
     return max(across, longest_run(config)), down
 
 

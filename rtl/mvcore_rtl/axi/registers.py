@@ -5,6 +5,7 @@ The RTL, the C header, the exported bench and the manual's tables are all made f
 
 from dataclasses import fields, replace
 from importlib.metadata import version
+from itertools import chain
 
 from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.search.catalogue import SEARCHES
@@ -43,11 +44,24 @@ RESULT = packed(
     ("intra", 8, "1 to code the block as intra; 0 in a core with no decision"),
     signed=("mvx", "mvy"),
 )
+# In a core that smooths, the upper bits of `sad` hold the two columns that it adds.
+SMOOTH_SAD = (
+    Field("sad", 64, 20, "the cell's share of its part's SAD or SATD, before smoothing"),
+    Field("confidence", 84, 8, "how well the cell's neighbours agree, from 0 to 255"),
+    Field("moving", 92, 1, "1 if the cell moves"),
+    Field("spare", 93, 3, "0"),
+)
 RESULT_BITS = sum(field.width for field in RESULT)
 RESULT_BYTES = RESULT_BITS // 8
 
 # The values of the fields that a core's `result` stream may lack.
-IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0}
+IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0, "spare": 0}
+
+
+def result_word(config: Config) -> tuple[Field, ...]:
+    parts = (SMOOTH_SAD if config.smooth and one.name == "sad" else (one,) for one in RESULT)
+    return tuple(chain.from_iterable(parts))
+
 
 ID = Register("id", 0x00, "read", f'0x{MAGIC:08X}, which is "MVCO"')
 VERSION = Register(
@@ -183,12 +197,28 @@ OPTIONS2 = Register(
         ("edge_split", 1, "units split at the edge of the picture"),
         ("writer", 1, "results go to memory, and there is no `m_axis`"),
         ("wide_addresses", 1, "addresses have more than 32 bits"),
+        ("smooth", 1, "results are smoothed cells, in raster order"),
+        ("statistics", 1, "the registers from `frame_sad` on are built"),
+    ),
+)
+STATISTICS = (
+    Register("frame_sad", 0x90, "read", "the total `sad` of the last frame that is done"),
+    Register("frame_sad_high", 0x94, "read", "its bits from 32 up"),
+    Register("frame_zero_sad", 0x98, "read", "that frame's total SAD at (0, 0)"),
+    Register("frame_zero_sad_high", 0x9C, "read", "its bits from 32 up"),
+    Register("frame_moving", 0xA0, "read", "how many of its results move"),
+    Register(
+        "frame_vector",
+        0xA4,
+        "read",
+        "its global vector, in the core's unit",
+        packed(("mvx", 16, "to the right"), ("mvy", 16, "downwards"), signed=("mvx", "mvy")),
     ),
 )
 
 FIXED = (
     *(ID, VERSION, BUILD, OPTIONS, MAX_SIZE, CONTROL, STATUS, EVENTS, IRQ_ENABLE),
-    *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS, OPTIONS2),
+    *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS, OPTIONS2, *STATISTICS),
 )
 
 # The register of each field of `Settings`.
@@ -212,6 +242,7 @@ SETTING_OFFSETS = {
     "range_adapts": 0x80,
     "spread_threshold": 0x84,
     "intra_bias": 0x88,
+    "moving_threshold": 0x8C,
     "result_address": 0xC0,
 }
 # Those of the bits from 32 up.
@@ -310,6 +341,8 @@ def constants(config: Config) -> dict[Register, int]:
             edge_split=config.edge_split,
             writer=config.writer,
             wide_addresses=config.address_width > WORD_BITS,
+            smooth=config.smooth,
+            statistics=config.statistics,
         ),
         MAX_SIZE: pack(MAX_SIZE.fields, width=config.max_size[0], height=config.max_size[1]),
     }

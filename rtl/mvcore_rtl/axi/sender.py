@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.spec.config import Config
 from mvcore_rtl.axi.buses import layout, stream_bus
-from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT, RESULT_BITS
+from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT_BITS, result_word
 from mvcore_rtl.layouts import layouts
 
 
@@ -26,6 +26,7 @@ class Sender(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
+        self._config = config
         super().__init__(
             {
                 "result": In(stream.Signature(layouts(config).result)),
@@ -38,7 +39,7 @@ class Sender(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bus, result = self.bus, self.result.p
-        word = Signal(layout(RESULT), reset_less=True)
+        word = Signal(layout(result_word(self._config)), reset_less=True)
         offering, in_packet, must_close, ends_frame = (
             Signal(name=name) for name in ("offering", "in_packet", "must_close", "ends_frame")
         )

@@ -18,6 +18,7 @@ from mvcore_rtl.axi.sender import Sender
 from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_rtl.axi.writer import Writer
 from mvcore_rtl.core import Core
+from mvcore_rtl.pipeline import carry
 
 
 def _join(m: Module, outer: Any, inner: Any) -> None:
@@ -67,6 +68,8 @@ class Shell(wiring.Component):
         connect(m, reader.data, core.data)
         deliver = self._write if self._config.writer else self._send
         delivered = deliver(m, core, bank, sequencer)
+        with m.If(core.result.valid & core.result.p.last):
+            m.d.sync += carry(bank.statistics, core.result.p)
         m.d.comb += [
             *(core.start.p[name].eq(bank.settings[name]) for name in bank.settings.shape().members),
             core.start.p.new_sequence.eq(sequencer.start.p),

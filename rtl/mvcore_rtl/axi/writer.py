@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.spec.config import Config
 from mvcore_rtl.axi.buses import PAGE_BITS, attributes, layout, write_bus
 from mvcore_rtl.axi.gatherer import run_layout
-from mvcore_rtl.axi.registers import RESULT, RESULT_BITS, RESULT_BYTES
+from mvcore_rtl.axi.registers import RESULT_BITS, RESULT_BYTES, result_word
 from mvcore_rtl.axi.sender import fill_word
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import scaled
@@ -86,7 +86,8 @@ class Writer(wiring.Component):
 
     def _beats(self, m: Module, sending: Value, lane: Value, ends_burst: Value) -> None:
         """The W channel. Each clock moves a part of a word into a lane of the beat."""
-        bus, word, offering = self.bus, Signal(layout(RESULT)), Signal(name="offering_beat")
+        bus, offering = self.bus, Signal(name="offering_beat")
+        word = Signal(layout(result_word(self._config)))
         part, bits = Signal(range(self._parts)), RESULT_BITS // self._parts
         free = ~offering | bus.wready
         m.d.comb += fill_word(word, self.words.p)
