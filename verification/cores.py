@@ -14,12 +14,10 @@ CORES = {
         lanes=16, subpel="half", metric="variance", decision="variance", rate_cost=True,
         bus_width=256, smooth=True,
     ),
-    "wavelet": Config(
-        domain="wavelet", eliminate="staged", overlap=2, bus_width=256, statistics=True,
-    ),
+    "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
     "wavelet-8": Config(
         search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
-        bus_width=128,
+        bus_width=128, statistics=True,
     ),
     "sums": Config(
         search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,

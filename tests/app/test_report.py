@@ -92,15 +92,16 @@ def test_stepping_and_hovering_show_a_blocks_numbers(report):
     ]
 
 
-def test_every_layer_draws_something_else(report, clip):
-    page = report("profile", clip)
+@pytest.mark.parametrize(("options", "count"), [((), 8), (("--smooth",), 10)])
+def test_every_layer_draws_something_else(report, clip, options, count):
+    page = report("profile", clip, *options)
     page.await_frame(1)
     drawn = set()
     controls = page.browser.find_elements("css selector", "#layers button, #vectors, #edges")
     for control in controls:
         control.click()
         drawn.add(page.pixels())
-    assert len(drawn) == len(controls) == 7
+    assert len(drawn) == len(controls) == count
 
 
 def test_parts_are_outlined_and_listed(report, clip):

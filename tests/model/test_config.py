@@ -49,6 +49,12 @@ NOT_SHARED = [
 CONFLICTS = [
     *(({"partitions": "shared"} | options, reason) for options, reason in NOT_SHARED),
     ({"edge_split": True}, "edge split needs partitions"),
+    ({"smooth": True, "domain": "wavelet"}, "smoothing needs the pixel domain"),
+    *((TABLE | {"smooth": True, "block": n}, "smoothing needs 16x16") for n in (32, 64)),
+    *(
+        (TABLE | {"smooth": True, "partitions": cuts}, "smoothing needs 16x16")
+        for cuts in ("symmetric", "all")
+    ),
     ({"satd": True}, "SATD needs half or quarter pixels"),
     ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),
     ({"subpel": "half", "satd": True, "metric": "variance"}, "with quarter pixels or SATD"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import median_filter
 
-from mvcore import Config, Estimator, InputError, Settings, preset
+from mvcore import Config, Estimator, Settings, preset
 from verification.camera import covered, noisy, shifted
 from verification.scenes import moved, noise, texture
 
@@ -102,9 +102,3 @@ def test_a_block_moves_only_above_the_threshold():
         for most in (399, 400)  # for each of four cells, of a SAD of 1600
     ]
     assert moving == [1, 0]
-
-
-@pytest.mark.parametrize("options", [{"domain": "wavelet"}, {"search": "zonal", "block": 32}])
-def test_smoothing_says_why_it_is_refused(options):
-    with pytest.raises(InputError, match="smoothing needs"):
-        Config(smooth=True, **options)

@@ -43,6 +43,13 @@ CORES = {
         "axi",
     ),
     "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
+    "smooth": (
+        Config(
+            search="three-step", range=1, lanes=1, smooth=True, statistics=True, max_size=(24, 24)
+        ),
+        Settings(),
+        "stream",
+    ),
     "parts": (
         Config(search="three-step", range=2, lanes=2, partitions="all", max_size=(24, 16)),
         Settings(split_cost=5),
