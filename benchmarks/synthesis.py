@@ -18,8 +18,8 @@ from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import bytes_read
 from mvcore_rtl.axi.shell import Shell
-from mvcore_synth.export import to_verilog
 from mvcore_synth.flow import synthesize
+from mvcore_synth.verilog import to_verilog
 
 LARGEST = Config(
     search="predictive",

@@ -96,7 +96,9 @@ def trees(m: Module, terms: list[Term], size: int, name: str, shared: int = 1) -
             sums = adders(m, additions, shared, f"{name}_of{1 << layer}")
         terms = [(total, carry) for total, (_, carry) in zip(sums, rights, strict=True)]
         if layer % 2 == 0 or layer == layers:
-            terms = [held(m, term, f"{name}_of{1 << layer}_{at}") for at, term in enumerate(terms)]
+            terms = [
+                held(m, term, f"{name}_of{1 << layer}_at{at}") for at, term in enumerate(terms)
+            ]
     return terms
 
 

@@ -14,10 +14,11 @@ from mvcore_model.spec.config import Config, check_whole
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import tools
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
-from mvcore_synth.export import to_verilog, top_verilog
+from mvcore_synth.export import top_verilog
 from mvcore_synth.netlist import Netlist
 from mvcore_synth.pace import bound_on, frames_per_second
 from mvcore_synth.report import Built, CriticalPath, Report, Step
+from mvcore_synth.verilog import to_verilog
 from mvcore_synth.wrapper import PINS, TOP, wrap
 
 Progress = Callable[[str], None]

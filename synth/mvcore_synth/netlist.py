@@ -7,15 +7,17 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from mvcore_synth.devices import Family
-from mvcore_synth.export import INNER
 from mvcore_synth.report import Usage
+from mvcore_synth.verilog import INNER
+from mvcore_synth.verilog.names import INSTANCE
 from mvcore_synth.wrapper import CORE, PINS, TOP
 
 A_PORT = "a port"
 
 
 def _short(name: str) -> str:
-    """`core.inner.window.bank.0.0` is a piece of the RAM `window.bank`."""
+    """`core.u_inner.u_window.bank.0.0` is a piece of the RAM `window.bank`."""
+    name = name.replace(f".{INSTANCE}", ".")
     return re.sub(rf"^{CORE}\.({INNER}\.)?|(\.\d+)+$", "", name)
 
 

@@ -10,10 +10,11 @@ from mvcore_model.errors import InputError
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.lifting import Lifting
-from mvcore_synth.export import configured_verilog, core_verilog, to_verilog, top_verilog
+from mvcore_synth.export import configured_verilog, core_verilog, top_verilog
 from mvcore_synth.ports import declared
+from mvcore_synth.verilog import to_verilog
 from synth.icarus import with_icarus
-from synth.toys import Counter, Stores, Unnamed
+from synth.toys import Counter, Stores, Unnamed, Wasteful
 from verification.cores import CORES
 
 
@@ -49,31 +50,70 @@ def test_names_are_plain_and_no_block_waits_for_an_event(bus):
     assert not re.search(r"case[zx]? \(.*\)\s*endcase", code)
 
 
-def unnamed_registers(verilog):
-    """Those with a name that Amaranth or Yosys made up. A RAM's own output register has none, but
-    its wire has."""
-    made_up = r"(signal|like|elaborate|signature|port|unnamed|cast|n|_)(_?\d+)*(_\w*)?"
-    for module in re.findall(r"^module .*?^endmodule", verilog, re.M | re.S):
-        rams = re.findall(r"^ *reg \S* ?(\w+) \[", module, re.M)
-        outputs = [name for name, ram in re.findall(r"(\w+) <= (\w+)\[", module) if ram in rams]
-        for name in re.findall(r"^ *reg (?:signed )?(?:\[\S+] )?(\w+)", module, re.M):
-            if re.fullmatch(made_up, name) and name not in outputs:
+def modules_of(verilog):
+    """The name, the comment before it, the ports and the body of each module."""
+    pattern = r"^((?:// [^\n]*\n)*)module (\w+)\((.*?)\);(.*?)^endmodule"
+    for comment, name, ports, body in re.findall(pattern, verilog, re.M | re.S):
+        yield name, comment, re.findall(r"\w+", ports), body
+
+
+def accidents(verilog):
+    """The ports and registers whose names were made up, or numbered to tell them apart."""
+    made_up = r"unnamed|elaborate|signature|_\d+_?$"
+    for module, _, ports, body in modules_of(verilog):
+        registers = re.findall(r"^ *reg (?:signed )?(?:\[\S+] )?(\w+)", body, re.M)
+        yield from (name for name in (module, *ports, *registers) if re.search(made_up, name))
+
+
+def dead_logic(verilog):
+    """What nothing reads, but for the top module's pins and probes, and second names of a wire."""
+    _, *inner = modules_of(verilog)
+    for _, _, _, body in inner:
+        listed = "".join(re.findall(r"wire unused = &\{(.*?)}", body, re.S))
+        for name in re.findall(r"(\w+)(?:,|\n)", listed):
+            if not re.search(rf"assign {name} = [^-+*?&|^~<>=!]*;", body):
                 yield name
 
 
-def test_a_register_that_nobody_named_is_found():
-    assert len(list(unnamed_registers(to_verilog(Unnamed(), "toy")))) == 2
+@pytest.fixture(scope="module", params=[*CORES, "shell", "lifting"])
+def any_verilog(request):
+    if request.param == "shell":
+        return top_verilog(Config(), Settings(), "axi")
+    if request.param == "lifting":
+        return configured_verilog(Lifting, Config(domain="wavelet"), "mvcore_lifting")
+    return core_verilog(CORES[request.param])
 
 
-@pytest.mark.parametrize("name", [*CORES, "shell", "lifting"])
-def test_no_register_has_an_accidental_name(name):
-    if name == "shell":
-        verilog = top_verilog(Config(), Settings(), "axi")
-    elif name == "lifting":
-        verilog = configured_verilog(Lifting, Config(domain="wavelet"), "mvcore_lifting")
-    else:
-        verilog = core_verilog(CORES[name])
-    assert list(unnamed_registers(verilog)) == []
+def test_the_verilog_can_be_debugged(any_verilog):
+    """Give such a signal a `name`, and such a component a docstring."""
+    assert list(accidents(any_verilog)) == []
+    assert [name for name, comment, _, _ in modules_of(any_verilog) if not comment] == []
+    assert list(dead_logic(any_verilog)) == []
+
+
+def test_registers_with_no_name_or_the_same_name_are_found():
+    assert sorted(accidents(to_verilog(Unnamed(), "toy"))) == ["twin_2", "unnamed", "unnamed_2"]
+
+
+def test_a_module_has_the_ports_of_its_signature_and_says_its_job():
+    modules = {name: rest for name, *rest in modules_of(core_verilog(Config()))}
+    comment, ports, body = modules["mvcore_inner_integer_stage_slot0_search"]
+    assert comment == "// The mode-select FSM of the `adaptive` search.\n"
+    assert {"asks_valid", "asks_ready", "asks_centre_x", "settings_l1"} <= set(ports)
+    assert "settings_width" not in ports
+    assert "// state: 0=idle, 1=centre, 2=simple_fifth" in body
+
+
+def test_the_states_of_a_table_and_of_an_fsm_are_explained():
+    verilog = core_verilog(CORES["diamond"])
+    assert "// state: 0=idle, 1=step 1 (1 around origin)" in verilog
+    assert re.search(r"// fsm_state: 0=[A-Za-z]", verilog)
+
+
+def test_logic_that_no_output_needs_is_left_out():
+    verilog = to_verilog(Wasteful(), "toy")
+    assert "pair_kept" in verilog
+    assert not re.search(r"pair_spare|forgotten|switched_off| % ", verilog)
 
 
 def test_a_rom_keeps_its_contents_and_a_ram_has_none():

@@ -1,5 +1,7 @@
 """Small components with known contents, for testing the export and the flow."""
 
+from itertools import pairwise
+
 from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -44,7 +46,8 @@ class Adder(wiring.Component):
 
 
 class Unnamed(wiring.Component):
-    """Two registers that are made where Amaranth finds no variable to name them after."""
+    """Two registers that are made where Amaranth finds no variable to name them after, and two
+    with one name."""
 
     i: In(4)
     o: Out(4)
@@ -52,7 +55,27 @@ class Unnamed(wiring.Component):
     def elaborate(self, platform):
         m = Module()
         first, second = [Signal(4) for _ in "a"] + [Signal.like(self.i) for _ in "b"]
-        m.d.sync += [first.eq(self.i + 1), second.eq(first + 1), self.o.eq(second + 1)]
+        chain = [self.i, first, second, Signal(4, name="twin"), Signal(4, name="twin"), self.o]
+        m.d.sync += [later.eq(earlier + 1) for earlier, later in pairwise(chain)]
+        return m
+
+
+class Wasteful(wiring.Component):
+    """Only one field of one of its registers matters."""
+
+    i: In(4)
+    o: Out(4)
+
+    def elaborate(self, platform):
+        m = Module()
+        pair = Signal(data.StructLayout({"kept": 4, "spare": 4}))
+        forgotten = Signal(4)
+        switched_off = Signal(4)
+        m.d.sync += [pair.kept.eq(self.i), pair.spare.eq(~self.i), forgotten.eq(forgotten + 1)]
+        m.d.sync += switched_off.eq(self.i + 3)
+        m.d.comb += self.o.eq(pair.kept)
+        with m.If(self.i % 1 != 0):
+            m.d.comb += self.o.eq(switched_off)
         return m
 
 

@@ -7,7 +7,8 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_synth.export import core_verilog, to_verilog
+from mvcore_synth.export import core_verilog
+from mvcore_synth.verilog import to_verilog
 from verification.cores import CORES
 from verification.mutants import netlist
 from verification.mutants.equivalence import unchanged_module

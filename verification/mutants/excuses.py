@@ -36,8 +36,11 @@ class Excuse:
         return verilog
 
 
-# Of two keys that are compared, the bits below the distance are equal.
-_SAME_VECTOR = r"\1[\2 - 1:0] == \3[\2 - 1:0]", r"\{ (\w+)\[\d+:(\d+)].* < \{ (\w+)\["
+# Of two keys that are compared, the vectors are equal.
+_SAME_VECTOR = (
+    r"\1_vector_x == \2_vector_x && \1_vector_y == \2_vector_y",
+    r"\{ (\w+)_cost,.* < \{ (\w+)_cost,",
+)
 
 EXCUSES = (
     Excuse(
@@ -56,20 +59,20 @@ EXCUSES = (
         *_SAME_VECTOR,
     ),
     Excuse(
-        r"wrong tie in \w+_scheduler: \{ o,",
+        r"wrong tie in \w+_scheduler: \{ survivors_o_cost,",
         "only a vector ties with itself, and the best one has left the list",
         *_SAME_VECTOR,
     ),
     Excuse(
-        r"dropped condition in \w+_scheduler: \(fsm_state == 1\) \? \(\(ended_q2 .* \? lead :",
+        r"dropped condition in \w+_scheduler: \(fsm_state == 1\) \? \(\(ended_q2 .* \? lead_",
         "a pass ends in no other state, as the formal claim `survivors` proves for a small core",
         during="ended_q2 && fsm_state != 1",
     ),
     Excuse(
-        r"lost low bit in \w+_walker: \(block\) - \(\{ 0, \(site",
+        r"lost low bit in \w+_walker: \(block_limits_low_\w\) - \(\{ 0, \(site",
         "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
-        during=r"\1[\2]",
-        names=r"(\w+)\[\d+:(\d+)]",
+        during=r"\1[0]",
+        names=r"(block_limits_low_\w)",
     ),
 )
 

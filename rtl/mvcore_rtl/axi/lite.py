@@ -43,7 +43,7 @@ class Lite(wiring.Component):
     def _writes(self, m: Module) -> None:
         bus, write = self.bus, self.access.write
         taking = Signal()
-        answering = Signal()
+        answering = Signal(name="answering_write")
         offered = bus.awvalid & bus.wvalid & ~taking & ~answering & ~self.access.busy
         m.d.comb += [bus.awready.eq(taking), bus.wready.eq(taking)]
         m.d.comb += bus.bvalid.eq(answering & ~ResetSignal())
@@ -60,7 +60,7 @@ class Lite(wiring.Component):
 
     def _reads(self, m: Module) -> None:
         bus = self.bus
-        answering = Signal()
+        answering = Signal(name="answering_read")
         m.d.comb += [bus.rvalid.eq(answering & ~ResetSignal()), bus.rresp.eq(OKAY)]
         m.d.sync += [
             bus.arready.eq(bus.arvalid & ~bus.arready & ~answering & ~self.access.busy),

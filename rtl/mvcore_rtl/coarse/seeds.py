@@ -64,7 +64,7 @@ class Seeds(wiring.Component):
         for step in range(Scan(self._config).halvings):
             lower = [Mux(b < a, b, a) for a, b in zip(keys[::2], keys[1::2], strict=False)]
             left = lower + keys[2 * len(lower) :]
-            keys = [register(m, key, f"key{odd}_{step}_{at}") for at, key in enumerate(left)]
+            keys = [register(m, key, f"key{odd}_step{step}_at{at}") for at, key in enumerate(left)]
         return self._key(keys[0])
 
     def _key_of(self, m: Module, at: int) -> Any:

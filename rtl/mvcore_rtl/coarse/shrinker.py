@@ -35,7 +35,7 @@ class Shrinker(wiring.Component):
                 samples[left : left + SHRINK] for left in range(0, geometry.piece, SHRINK)
             )
         ]
-        number = register(m, piece_number(m, geometry, self.i), "number")
+        number = register(m, piece_number(m, geometry, self.i), "piece_number")
         piece, y = follow(m, self.i, "piece"), register(m, self._row(self.i.p.row), "y")
 
         # Down the rows. Each piece of a strip's row has its own sums.

@@ -113,7 +113,7 @@ class Tiling(Decide):
         own = register(m, cheapest & ~unit.crosses.any(), "own_cut_wins")
         first = pulse(m, close, "first_part", 3)
         second = pulse(m, first, "second_part")
-        cost = register(m, Mux(own, unit.cost, unit.quarters), "unit_cost")
+        cost = register(m, Mux(own, unit.cost, unit.quarters), "lower_cost")
         for child, parent in enumerate(list(units)[:-1], start=1):
             with m.If(first & (depth == child)):
                 m.d.sync += parent.quarters.eq(parent.quarters + cost)

@@ -64,7 +64,7 @@ class FractionalArray(wiring.Component):
             for column, (theirs, ours) in enumerate(zip(samples, row.current, strict=True)):
                 difference = (Cat(theirs, 1) - ours)[: DEPTH + 1]
                 unused = row.line.narrow.any() & (column >= GRAIN)
-                name = f"difference{number}_{column}"
+                name = f"difference{number}_at{column}"
                 differences.append(register(m, Mux(unused, 1 << DEPTH, difference), name))
         return differences
 

@@ -46,6 +46,8 @@ class Filter(wiring.Component):
 
 
 class Bilinear(Filter):
+    """Half pixels as the means of their two or four neighbours."""
+
     def samples(self, m: Module, pixels: Sequence[Value], name: str) -> tuple[Value, ...]:
         # Each pair brings its half of the centre's rounding.
         pair = register(m, (pixels[0] + pixels[1] + 1)[: DEPTH + 1], f"{name}_pair")
@@ -57,7 +59,10 @@ class Bilinear(Filter):
 
 
 class SixTaps(Filter):
-    """The sums along a row have their rounding added. Six taps of that are the centre's own."""
+    """Half pixels by H.264's filter.
+
+    The sums along a row have their rounding added. Six taps of that are the centre's own.
+    """
 
     def samples(self, m: Module, pixels: Sequence[Value], name: str) -> tuple[Value, ...]:
         rounding = 1 << TAP_BITS - 1

@@ -32,7 +32,7 @@ class Keeper(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, note = Module(), self.i.p.note
-        outcome = Signal.like(self.outcome, reset_less=True)
+        outcome = Signal.like(self.outcome, reset_less=True, name="kept")
         with m.If(self.outcomes.valid):
             self._load(m, outcome)
         with m.Elif(self.i.valid & ((note.step != Step.HALF) | (self._config.subpel == "half"))):

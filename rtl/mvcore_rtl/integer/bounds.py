@@ -82,7 +82,7 @@ class BoxSums(wiring.Component):
             sums = [a + b for a, b in zip(sums, sums[gap:], strict=False)]
             if gap != 2:
                 sums = [
-                    register(m, total, f"sum_of{2 * gap}_{at}") for at, total in enumerate(sums)
+                    register(m, total, f"sum_of{2 * gap}_at{at}") for at, total in enumerate(sums)
                 ]
         return sums
 

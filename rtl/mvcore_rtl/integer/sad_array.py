@@ -138,7 +138,7 @@ class SadArray(wiring.Component):
         indices, groups = config.block // config.lanes, config.block // BLOCK
         memory = Memory(shape=row, depth=indices * groups * config.overlap, init=[])
         m.submodules[f"block{lane}"] = memory
-        write = memory.write_port()  # on a line of its own, or its signals get no name
+        write = memory.write_port()
         read = memory.read_port()
         loading = taken.p.task.kind == Kind.LOAD
         # A large block is in block RAM, whose output is too slow for anything but a register.
@@ -153,5 +153,6 @@ class SadArray(wiring.Component):
         used: Value = C(-1, BLOCK // GRAIN)
         if config.shaped:
             cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
-            used = register(m, Cat(cells.used(cover, beat.cell, lane, at) for at in quads), "used")
+            used = Cat(cells.used(cover, beat.cell, lane, at) for at in quads)
+            used = register(m, used, f"used{lane}")
         return [Pair(theirs[at], ours[at], used[at // GRAIN]) for at in range(BLOCK)]

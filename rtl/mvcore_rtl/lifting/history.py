@@ -62,7 +62,7 @@ class AlongY(_History):
                 m.d.sync += column.eq(0)
 
         # The read address has moved on by the time that a column is written back.
-        shifted = self._tap(m, delay(m, self.i.p, 2, "sample"), register(m, read.data, "lines"))
+        shifted = self._tap(m, delay(m, self.i.p, 2, "sample"), register(m, read.data, "above"))
         m.d.comb += [
             self.o.valid.eq(pulse(m, self.i.valid, "valid", 2)),
             read.addr.eq(column),

@@ -61,9 +61,9 @@ class Window(wiring.Component):
         config, rams = self._config, Geometry(self._config).interleaved
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
         m.d.comb += reader.i.eq(self.i.p)
-        rows = []
+        rows, side = [], "_right" * number
         for at, row in enumerate(reader.rows):
-            m.submodules[f"lane{at}" + "_right" * number] = lane = Lane(config, at)
+            m.submodules[f"lane{at}{side}"] = lane = Lane(config, at)
             m.d.comb += [
                 lane.write.eq(writer.o),
                 lane.planes.eq(writer.planes[at % rams]),
@@ -74,12 +74,12 @@ class Window(wiring.Component):
             rows.append(lane.o)
         if rams > 1:
             # The rows are interleaved, so the first may be in any lane's RAM.
-            rows = [register(m, row, f"ram_row{at}") for at, row in enumerate(rows)]
-            first = delay(m, reader.first_ram, Latency(config).window - 1, "first_ram")
+            rows = [register(m, row, f"ram_row{at}{side}") for at, row in enumerate(rows)]
+            first = delay(m, reader.first_ram, Latency(config).window - 1, f"first_ram{side}")
             for step in range((rams - 1).bit_length()):
                 turned = rows[1 << step :] + rows[: 1 << step]
                 rows = [
-                    select(m, first[step], both, both[0].shape(), f"turned{step}_{at}")
+                    select(m, first[step], both, both[0].shape(), f"turned{step}_at{at}")
                     for at, both in enumerate(zip(rows, turned, strict=True))
                 ]
         m.d.comb += [lane[number].eq(row) for lane, row in zip(self.o.p.lanes, rows, strict=True)]

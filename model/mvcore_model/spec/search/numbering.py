@@ -43,13 +43,17 @@ def number(name: str, table: Table, reach: int) -> Plan:
     return Plan(
         engine="table",
         patterns=tuple(patterns),
-        states=tuple(f"step {index + 1}" for index in range(len(steps))),
+        states=tuple(_described(state[step], step) for step in steps),
         modes=(name, CUT),
         tags=1 + max(step.line for step in steps),
         neighbours=tuple(name for name in NEIGHBOURS if any(s.around == name for s in steps)),
         skips_repeats=bool(table.skips_repeats),
         rows=tuple(rows),
     )
+
+
+def _described(state: int, step: Step) -> str:
+    return f"step {state} ({len(step.pattern)} around {step.around})"
 
 
 def _label(step: Step) -> tuple[tuple[Member, ...], list[Step | None]]:

@@ -1,5 +1,6 @@
 """What every search has in common."""
 
+from enum import Enum
 from typing import Any
 
 from amaranth import Cat, Module, Signal, Value
@@ -33,7 +34,8 @@ class Search(wiring.Component):
                 "o": Out(stream.Signature(shapes.mode)),
             }
         )
-        self.state = Signal(shapes.state)
+        names = ["idle", *config.plan.states, "done"]
+        self.state = Signal(shapes.state, decoder=Enum("State", names, start=IDLE))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -11,7 +11,10 @@ from mvcore_rtl.layouts import unranked
 
 
 class TableEngine(Search):
-    """State n is row n of the table. The label of the best so far picks the row that follows."""
+    """Runs a search that is a table of steps.
+
+    State n is row n of the table. The label of the best so far picks the row that follows.
+    """
 
     def describe(self, m: Module) -> None:
         plan, part, best = self._config.plan, self.i.p, self.leaders.p.by_cost

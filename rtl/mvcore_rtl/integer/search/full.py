@@ -8,6 +8,8 @@ from mvcore_rtl.integer.selector.expander import area_pattern
 
 
 class Full(Search):
+    """Full search: one round of every vector in range."""
+
     def describe(self, m: Module) -> None:
         area = area_pattern(self._config)
         with m.Switch(self.state):

@@ -23,7 +23,10 @@ _STEPS = {
 
 
 class ModeSelect(Search):
-    """The primary area is searched under one tag, and the secondary under the other."""
+    """The mode-select FSM of the `adaptive` search.
+
+    The primary area is searched under one tag, and the secondary under the other.
+    """
 
     def describe(self, m: Module) -> None:
         centre, others = self._primary_area(m)

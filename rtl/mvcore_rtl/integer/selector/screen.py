@@ -68,7 +68,7 @@ class Screen(wiring.Component):
         ]
         m.d.sync += used.eq(Mux(self.loads.valid, 0, used | Mux(write.en, 1 << y, 0)))
 
-        o = stream.Signature(i.p.shape()).create()
+        o = stream.Signature(i.p.shape()).create(path=("fresh",))
         m.d.comb += i.ready.eq(~o.valid | o.ready)
         with m.If(i.ready):
             m.d.sync += o.valid.eq(i.valid)

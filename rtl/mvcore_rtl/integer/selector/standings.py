@@ -76,7 +76,7 @@ class Standings(wiring.Component):
     def _report(self, m: Module, tag: int, minimum: Minimum) -> None:
         winner, asked, closed = self.winners[tag], self.asked.p, self.closed.p
         settled = Signal(init=1, name=f"settled{tag}")
-        spent = Signal.like(winner.p.spent)
+        spent = Signal.like(winner.p.spent, name=f"spent{tag}")
         with m.If(self.asked.valid & ~asked.ends.any() & (asked.tag == tag)):
             m.d.sync += settled.eq(~asked.report)
         with m.If(self._is_ours(self.closed.valid, closed.slot) & (closed.tag == tag)):

@@ -1,0 +1,173 @@
+"""Amaranth's netlist, with a wire or a register for each field of each signal.
+
+Amaranth itself looks through signals: a struct is one wide vector, and a port is whichever bits
+cross a boundary. Here a module's ports are those of its signature, field by field.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Signal
+from amaranth.hdl import _ir, _nir
+
+Path = tuple[str | int, ...]
+
+ZERO, ONE = map(_nir.Net.from_const, (0, 1))
+
+
+class Copy(_nir.Operator):
+    """The cell of a wire that only names a value."""
+
+    def __init__(self, module: int, value: _nir.Value) -> None:
+        super().__init__(module, operator="=", inputs=[value], src_loc=None)
+
+    @property
+    def width(self) -> int:
+        return len(self.inputs[0])
+
+    def comb_edges_to(self, bit: int) -> Iterator[tuple[_nir.Net, None]]:
+        yield self.inputs[0][bit], None
+
+
+class Replacement:
+    """Changes a cell's inputs, when it is given to the cell's `resolve_nets`."""
+
+    def __init__(self, replace: Callable[[_nir.Net], _nir.Net]) -> None:
+        self.resolve_net = replace
+
+    def resolve_value(self, value: _nir.Value) -> _nir.Value:
+        return _nir.Value(map(self.resolve_net, value))
+
+
+@dataclass(eq=False)
+class Wire:
+    """A field of a signal. `value` is all that one cell of `module` gives, and `legend` says what
+    its numbers stand for."""
+
+    signal: Signal
+    path: Path
+    signed: bool
+    legend: dict[int, str]
+    module: int
+    value: _nir.Value
+
+
+class Wiring(_ir.NetlistEmitter):
+    """Fills `netlist` from a design, and lists its `wires`."""
+
+    def __init__(self, design: _ir.Design) -> None:
+        super().__init__(_nir.Netlist(), design)
+        self.wires: list[Wire] = []
+        self._expressions: dict[int, dict[int, Any]] = {}
+        self.emit_fragment(design.fragment, None)
+        self.netlist.resolve_all_nets()
+
+    def emit_rhs(self, module: int, value: Any) -> tuple[_nir.Value, bool]:
+        """An expression that two modules share is built in each, so only signals are ports."""
+        self.rhs_cache = self._expressions.setdefault(module, {})
+        return super().emit_rhs(module, value)
+
+    def emit_memory(self, module: int, fragment: Any, name: str) -> int:
+        """A RAM keeps its name, which Amaranth would number if a signal has it too."""
+        return super().emit_memory(module, fragment, name.partition("$")[0])
+
+    def emit_drivers(self) -> None:
+        for signal, fields in self.netlist.signal_fields.items():
+            first = self.emit_signal(signal)[:1]
+            for path, field in _leaves(fields):
+                start = field.value[0] - first[0]
+                if driven := self._driven(signal, range(start, start + len(field.value))):
+                    self.netlist.connections.update(zip(field.value, driven, strict=True))
+                    module = self.netlist.cells[driven[0].cell].module_idx
+                    legend = field.enum_variants or _states(signal)
+                    self.wires.append(Wire(signal, path, field.signed, legend, module, driven))
+
+    def _driven(self, signal: Signal, bits: range) -> _nir.Value | None:
+        """The cell for some bits of a signal, if the design drives them."""
+        late = self.emit_signal(signal)[bits.start : bits.stop]
+        if late[0] in self.netlist.connections:  # by a RAM
+            word = _nir.Value(map(self.netlist.connections.get, late))
+            return self._add(Copy(self.netlist.cells[word[0].cell].module_idx, word))
+        narrowed = (_narrowed(driver, bits) for driver in self.drivers.get(signal, {}).values())
+        drivers = [driver for driver in narrowed if driver.assignments]
+        if not drivers:
+            return None
+        if len(drivers) > 1:
+            raise _ir.DriverConflict(f"a field of {signal!r} has more than one driver")
+        (driver,) = drivers
+        if driver.domain is None:
+            return self._add(Copy(driver.module_idx, self._value(driver, bits)))
+        return self._register(driver, bits)
+
+    def _value(self, driver: _ir.NetlistDriver, bits: range) -> _nir.Value:
+        """The last assignment that counts. With none, a register holds and a wire has `init`."""
+        signal, assignments = driver.signal, driver.assignments
+        first = assignments[0]
+        if first.cond == ONE and len(first.value) == len(bits):
+            default, assignments = first.value, assignments[1:]
+        elif driver.domain:
+            default = self.emit_signal(signal)[bits.start : bits.stop]
+        else:
+            default = _init(signal, bits)
+        if not assignments:
+            return default
+        module = driver.module_idx
+        choice = _nir.AssignmentList(module, default=default, assignments=assignments, src_loc=None)
+        return self.netlist.add_value_cell(len(bits), choice)
+
+    def _register(self, driver: _ir.NetlistDriver, bits: range) -> _nir.Value:
+        signal, module, domain = driver.signal, driver.module_idx, driver.domain
+        if domain.rst is not None and not signal.reset_less:
+            high = self.emit_matches(module, self.emit_signal(domain.rst), ("1",), src_loc=None)
+            (reset,) = self.emit_priority_match(module, ONE, _nir.Value(high), src_loc=None)
+            driver.assignments.append(_assignment(reset, 0, _init(signal, bits)))
+        register = _nir.FlipFlop(
+            module,
+            data=self._value(driver, bits),
+            init=signal.init >> bits.start & (1 << len(bits)) - 1,
+            clk=self.emit_signal(domain.clk)[0],
+            clk_edge=domain.clk_edge,
+            arst=ZERO,
+            attributes=signal.attrs,
+            src_loc=None,
+        )
+        return self.netlist.add_value_cell(len(bits), register)
+
+    def _add(self, copy: Copy) -> _nir.Value:
+        return self.netlist.add_value_cell(copy.width, copy)
+
+
+def _leaves(fields: dict[Path, Any]) -> list[tuple[Path, Any]]:
+    """The fields that have bits, and no fields of their own."""
+    parents = {path[:-1] for path in fields if path}
+    return [(path, field) for path, field in fields.items() if field.value and path not in parents]
+
+
+def _narrowed(driver: _ir.NetlistDriver, bits: range) -> _ir.NetlistDriver:
+    """A driver with what it assigns to some bits, counted from the first of them."""
+    narrowed = _ir.NetlistDriver(driver.module_idx, driver.signal, driver.domain, src_loc=None)
+    for one in driver.assignments:
+        start, stop = max(one.start, bits.start), min(one.start + len(one.value), bits.stop)
+        if start < stop:
+            value = one.value[start - one.start : stop - one.start]
+            narrowed.assignments.append(_assignment(one.cond, start - bits.start, value))
+    return narrowed
+
+
+def _assignment(condition: _nir.Net, start: int, value: _nir.Value) -> _nir.Assignment:
+    return _nir.Assignment(cond=condition, start=start, value=value, src_loc=None)
+
+
+def _init(signal: Signal, bits: range) -> _nir.Value:
+    return _nir.Value.from_const(signal.init >> bits.start, len(bits))
+
+
+def _states(signal: Signal) -> dict[int, str]:
+    """The states of an `FSM`, which it tells as `NAME/number`."""
+    states = {}
+    for number in range(1 << len(signal) if signal.decoder else 0):
+        with suppress(KeyError):
+            states[number] = signal.decoder(number).rpartition("/")[0]
+    return states
