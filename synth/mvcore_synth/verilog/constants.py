@@ -48,6 +48,8 @@ def _result(netlist: _nir.Netlist, cell: _nir.Cell) -> Bits:
     match cell:
         case Copy():
             return [net if net.is_const else None for net in cell.inputs[0]]
+        case _nir.Operator(operator="~"):
+            return [_inverse(netlist, net) for net in cell.inputs[0]]
         case _nir.Operator():
             return _operation(cell.operator, *cell.inputs)
         case _nir.AssignmentList():
@@ -55,10 +57,15 @@ def _result(netlist: _nir.Netlist, cell: _nir.Cell) -> Bits:
     return ()
 
 
+def _inverse(netlist: _nir.Netlist, net: _nir.Net) -> _nir.Net | None:
+    if net.is_const:
+        return _nir.Net.from_const(1 - net.const)
+    source = netlist.cells[net.cell]
+    return source.inputs[0][net.bit] if getattr(source, "operator", None) == "~" else None
+
+
 def _operation(operator: str, *operands: _nir.Value) -> Bits:
     match operator, operands:
-        case "~", (value,):
-            return [{ZERO: ONE, ONE: ZERO}.get(net) for net in value]
         case "&" | "|" | "^", (left, right):
             return [_gate(operator, *pair) for pair in zip(left, right, strict=True)]
         case "m", ((select,), high, low):

@@ -61,6 +61,7 @@ class Wiring(_ir.NetlistEmitter):
         super().__init__(_nir.Netlist(), design)
         self.wires: list[Wire] = []
         self._expressions: dict[int, dict[int, Any]] = {}
+        self._operations: dict[tuple[int, str, Any], _nir.Value] = {}
         self.emit_fragment(design.fragment, None)
         self.netlist.resolve_all_nets()
 
@@ -68,6 +69,13 @@ class Wiring(_ir.NetlistEmitter):
         """An expression that two modules share is built in each, so only signals are ports."""
         self.rhs_cache = self._expressions.setdefault(module, {})
         return super().emit_rhs(module, value)
+
+    def emit_operator(self, module: int, operator: str, *inputs: _nir.Value, src_loc: Any) -> Any:
+        """Build each operation once. Amaranth copies an expression for each of its uses."""
+        key = module, operator, inputs
+        if key not in self._operations:
+            self._operations[key] = super().emit_operator(module, operator, *inputs, src_loc=None)
+        return self._operations[key]
 
     def emit_memory(self, module: int, fragment: Any, name: str) -> int:
         """A RAM keeps its name, which Amaranth would number if a signal has it too."""
