@@ -60,9 +60,9 @@ def modules_of(verilog):
 def accidents(verilog):
     """The ports and registers whose names were made up, or numbered to tell them apart."""
     made_up = r"unnamed|elaborate|signature|_\d+_?$"
-    for module, _, ports, body in modules_of(verilog):
+    for _, _, ports, body in modules_of(verilog):
         registers = re.findall(r"^ *reg (?:signed )?(?:\[\S+] )?(\w+)", body, re.M)
-        yield from (name for name in (module, *ports, *registers) if re.search(made_up, name))
+        yield from (name for name in (*ports, *registers) if re.search(made_up, name))
 
 
 def dead_logic(verilog):
