@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 MEAN = "mean"
 
 _BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
-_LATER = ("at_limit", "epe")
+_LATER = ("at_limit", "epe", "anchor_loss")
 
 Row = dict[str, Any]
 Outcome = tuple[Any, list[str]]  # a job's result, and its notes
@@ -108,7 +108,7 @@ def compare(
 
     named = dict(zip(labels(designs), designs, strict=True))
     groups = [
-        [{"clip": c.name, "design": n} | _row(results, c, d, designs[0]) for n, d in named.items()]
+        [{"clip": c.name, "design": n} | _row(results, c, d, designs) for n, d in named.items()]
         for c in clips
     ]
     if len(clips) > 1:
@@ -126,6 +126,13 @@ def yardstick(design: Design) -> Design:
     kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
     config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
     return Design(config, distance=design.distance, grows=design.grows, forward=design.forward)
+
+
+def anchor(designs: Sequence[Design]) -> Design | None:
+    """Where the ranges differ, one yardstick for all: that of the first with the widest range."""
+    if len({design.config.reach for design in designs}) == 1:
+        return None
+    return yardstick(max(designs, key=lambda design: design.config.range))
 
 
 def _run(design: Design, footage: Footage, engine: EngineName, truth: bool = False) -> Outcome:
@@ -185,7 +192,7 @@ def _gather(
     return results
 
 
-def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design) -> Row:
+def _row(results: dict[_Job, Any], clip: Footage, design: Design, designs: Sequence[Design]) -> Row:
     figures = results[_Job("run", design, clip)]
     row = {
         **{name: figures[name] for name in ("frames", "sad", "psnr")},
@@ -194,8 +201,11 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, anchor: Design
         **{f"cycles_{name}": figures["cycles"][name] for name in ("mean", "max", "bound")},
     }
     if curve := results.get(_Job("code", design, clip)):
-        gain = delta(results[_Job("code", anchor, clip)], curve)
+        gain = delta(results[_Job("code", designs[0], clip)], curve)
         row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
+    if common := anchor(designs):
+        loss = results[_Job("run", common, clip)]["psnr"] - figures["psnr"]
+        figures = figures | {"anchor_loss": loss}
     return row | {name: figures[name] for name in _LATER if name in figures}
 
 

@@ -36,6 +36,18 @@ def test_processes_give_the_figures_of_single_runs(mvcore, clip):
     assert rows[4]["cycles_max"] == max(rows[0]["cycles_max"], rows[2]["cycles_max"])
 
 
+def test_several_ranges_are_measured_against_one_anchor(compare):
+    fast = ("--speed", 4, "--frames", 3, "--size", "96x64", "--json")
+    near, far = compare("--preset", "hd,wide", *fast).json["rows"]
+    full, _ = compare("--search", "full,diamond", "--range", 16, *fast).json["rows"]
+    assert [near["anchor_loss"], far["anchor_loss"]] == [
+        full["psnr"] - row["psnr"] for row in (near, far)
+    ]
+    assert far["anchor_loss"] == far["loss"]
+    assert near["anchor_loss"] > near["loss"] + 1
+    assert list(near)[-1] == "anchor_loss" and "anchor_loss" not in full
+
+
 def test_with_no_list_every_search_is_run(compare, clip):
     assert [name.split()[0] for name in designs(compare(clip, "--json"))] == list(SEARCHES)
 

@@ -34,6 +34,7 @@ _COLUMNS = {
     "dsp": ("DSP", "d"),
     "fmax_mhz": ("MHz", ".1f"),
     "fps_1080p": ("1080p/s", ".1f"),
+    "anchor_loss": ("anchor loss", "z.2f"),
 }
 
 Writer = Callable[[Comparison, Path], None]
