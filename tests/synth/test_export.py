@@ -75,10 +75,12 @@ def dead_logic(verilog):
                 yield name
 
 
-@pytest.fixture(scope="module", params=[*CORES, "shell", "lifting"])
+@pytest.fixture(scope="module", params=[*CORES, "shell", "writer", "lifting"])
 def any_verilog(request):
     if request.param == "shell":
         return top_verilog(Config(), Settings(), "axi")
+    if request.param == "writer":
+        return top_verilog(Config(writer=True, smooth=True, lanes=1), Settings(), "axi")
     if request.param == "lifting":
         return configured_verilog(Lifting, Config(domain="wavelet"), "mvcore_lifting")
     return core_verilog(CORES[request.param])

@@ -67,7 +67,7 @@ class Rows(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, corner, (across, down) = Module(), self.i.p, group(self._config)
         longest = longest_run(self._config)
-        x, y = Signal(range(across)), Signal(range(down))
+        x, y = Signal(range(across), name="x"), Signal(range(down), name="y")
         last_x = _below(corner.column, across)
         last_run = x // longest == last_x // longest
         # The words before this row of the buffer, and before the group's first.
@@ -120,7 +120,7 @@ class Gatherer(wiring.Component):
         m, config, (across, down) = Module(), self._config, group(self._config)
         m.submodules.rows = rows = Rows(config)
         m.submodules.ram = ram = Memory(shape=self.i.p.shape(), depth=2 * across * down, init=[])
-        write, read, half = ram.write_port(), ram.read_port(), Signal()
+        write, read, half = ram.write_port(), ram.read_port(), Signal(name="half")
         last_column = register(m, last_cell(config, self.width), "last_column")
         last_row = register(m, last_cell(config, self.height), "last_row")
 
@@ -157,7 +157,7 @@ class Gatherer(wiring.Component):
         """The column and row of each cell of a result in turn. It is taken with the last."""
         cell, result = self._config.cell, self.i.p
         sides = IMPLIED | {name: result[name] for name in result.shape().members}
-        right, lower = Signal(), Signal()
+        right, lower = Signal(name="right"), Signal(name="lower")
         goes_right, goes_down = ~right & (sides["w"] > cell), ~lower & (sides["h"] > cell)
         with m.If(steps):
             m.d.sync += [right.eq(goes_right), lower.eq(Mux(goes_right, lower, goes_down))]

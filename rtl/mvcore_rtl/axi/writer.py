@@ -50,7 +50,8 @@ class Writer(wiring.Component):
         more, left = (Signal.like(run.more, name=name) for name in ("more", "left"))
         lane, last = at[: self._lanes.bit_length() - 1], at[: len(more)] + more
         crosses = at[len(more) : PAGE_BITS - WORD_SIZE].all() & last[-1]
-        split, offering, asks, sending = Signal(), Signal(), Signal(), Signal()
+        split, offering = Signal(name="split"), Signal(name="offering")
+        asks, sending = Signal(name="asks"), Signal(name="sending")
 
         m.d.comb += attributes(bus, "aw", self._config)
         m.d.comb += bus.awvalid.eq(offering & ~ResetSignal())
@@ -88,7 +89,7 @@ class Writer(wiring.Component):
         """The W channel. Each clock moves a part of a word into a lane of the beat."""
         bus, offering = self.bus, Signal(name="offering_beat")
         word = Signal(layout(result_word(self._config)))
-        part, bits = Signal(range(self._parts)), RESULT_BITS // self._parts
+        part, bits = Signal(range(self._parts), name="part"), RESULT_BITS // self._parts
         free = ~offering | bus.wready
         m.d.comb += fill_word(word, self.words.p)
         m.d.comb += bus.wvalid.eq(offering & ~ResetSignal())
@@ -108,7 +109,7 @@ class Writer(wiring.Component):
 
     def _answers(self, m: Module, asks: Value) -> Value:
         """The B channel. Returns whether there is room for another run."""
-        bus, owed, ending = self.bus, Signal(FLIGHT_BITS + 1), Signal()
+        bus, owed, ending = self.bus, Signal(FLIGHT_BITS + 1, name="owed"), Signal(name="ending")
         m.d.comb += [bus.bready.eq(1), self.idle.eq(~self.busy & (owed == 0))]
         m.d.sync += [
             owed.eq(owed + asks - bus.bvalid),

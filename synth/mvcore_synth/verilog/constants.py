@@ -72,6 +72,8 @@ def _operation(operator: str, *operands: _nir.Value) -> Bits:
             return {ONE: high, ZERO: low}.get(select, high if high == low else ())
         case "b" | "r|", (value,):
             return _operation("u<", _nir.Value.zeros(len(value)), value)
+        case "r&", (value,):
+            return _operation("==", _nir.Value.ones(len(value)), value)
         case "*", (value, factor) if _bounds(factor) == (1, 1):
             return value
         case "u%", (value, divisor) if _bounds(divisor) == (1, 1):

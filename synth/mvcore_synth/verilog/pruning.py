@@ -18,6 +18,9 @@ def pruned(netlist: _nir.Netlist, wires: list[Wire], kept: list[Wire]) -> list[W
     """The wires that are left, which are those that the `kept` ones need."""
     needed = _needed(netlist, [net for wire in kept for net in wire.value])
     cells = {0, *(net.cell for net in needed)}
+    # A switch keeps the patterns of all its cases.
+    switches = [cell for at in cells if isinstance(cell := netlist.cells[at], _nir.PriorityMatch)]
+    cells |= {net.cell for switch in switches for net in switch.inputs if net.is_cell}
     rams = {netlist.cells[at].memory for at in cells if isinstance(netlist.cells[at], READ_PORTS)}
     for module in netlist.modules:
         module.cells = [
@@ -51,10 +54,13 @@ def _needed(netlist: _nir.Netlist, roots: list[_nir.Net]) -> set[_nir.Net]:
     def sources(at: int, bit: int) -> Iterable[_nir.Net]:
         cell = netlist.cells[at]
         operator = getattr(cell, "operator", None)
-        if operator in BITWISE:
+        if operator in BITWISE or isinstance(cell, _nir.PriorityMatch):
             return [net for net, _ in cell.comb_edges_to(bit)]
         if operator in CARRYING:
             return [net for operand in cell.inputs for net in operand[: bit + 1]]
+        if isinstance(cell, _nir.Matches):
+            wanted = zip(*(reversed(pattern) for pattern in cell.patterns), strict=True)
+            return [net for net, one in zip(cell.value, wanted, strict=False) if set(one) != {"-"}]
         if isinstance(cell, READ_PORTS):
             ports = writers[cell.memory]
             written = [(port.data[bit], *port.en, *port.addr, port.clk) for port in ports]
