@@ -4,7 +4,7 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
-.PHONY: demo test test-install lint bench setup soak coverage formal mutants fuzz
+.PHONY: demo test test-install lint bench setup soak coverage formal mutants fuzz soc ecpix5
 
 demo: setup
 	$(BIN)/mvcore profile --engine rtl
@@ -25,7 +25,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 # A file whose name starts with an underscore is a helper of the others.
-bench: setup
+bench: setup .venv/installed-soc
 	@failed=; for benchmark in benchmarks/[!_]*.py; do \
 		echo "== $$benchmark"; $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
 	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
@@ -47,10 +47,21 @@ mutants: setup
 fuzz: .venv/installed
 	$(BIN)/python -m verification.fuzz
 
+# A whole LiteX SoC, under Verilator and for a board. ARGS=--help lists the options.
+soc: .venv/installed-soc
+	@$(BIN)/python examples/soc/simulate.py $(ARGS)
+
+ecpix5: .venv/installed-soc
+	@$(BIN)/python examples/soc/ecpix5.py $(ARGS)
+
 setup: .venv/installed
 	$(BIN)/mvcore setup
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev,fpga]'
+	$(BIN)/pip install --quiet --editable '.[dev,fpga,litex]'
+	touch $@
+
+.venv/installed-soc: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[soc]'
 	touch $@

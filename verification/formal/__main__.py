@@ -5,11 +5,12 @@ import sys
 from pathlib import Path
 
 from mvcore_model.errors import ToolError
-from verification.formal import axi, core, sby, search, window
+from verification.formal import axi, core, sby, search, window, writer
 
 STATEMENTS = (
     *(core.streams, core.within_range),
     *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
+    *(writer.write_channels, writer.write_bursts, writer.write_counter),
     *(search.limits, search.survivors, search.tiling),
     *(window.ring_columns, window.fetch_strips),
 )

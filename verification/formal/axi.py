@@ -29,7 +29,7 @@ def _clocked(claim: Claim, shell: Any, **hints: Any) -> Any:
     return shell
 
 
-def _channel(bus: Any, name: str) -> tuple[Any, ...]:
+def channel(bus: Any, name: str) -> tuple[Any, ...]:
     """A channel's VALID, its READY, and its other signals."""
     signals = {key: getattr(bus, key) for key in bus.signature.members if key.startswith(name)}
     return signals.pop(f"{name}valid"), signals.pop(f"{name}ready"), *signals.values()
@@ -51,7 +51,7 @@ def shell_channels(claim: Claim) -> None:
         (shell.s_axil, "r"),
         (shell.m_axis, "t"),
     ):
-        claim.waits(*_channel(bus, name))
+        claim.waits(*channel(bus, name))
     end = memory.araddr % PAGE + (memory.arlen + 1) * (config.bus_width // 8)
     claim.rule((end <= PAGE) & (memory.arburst == INCR), when=memory.arvalid)
     claim.goal(memory.arvalid & ~memory.arready & (end == PAGE))
@@ -107,10 +107,10 @@ def lite_answers(claim: Claim) -> None:
     """AXI4-Lite gives one answer to each access, and none before the access is taken."""
     m, bus = claim.m, claim.add("lite", Lite()).bus
     for asking, answering in ((("aw", "w"), "b"), (("ar",), "r")):
-        valid, ready, *_ = _channel(bus, answering)
+        valid, ready, *_ = channel(bus, answering)
         claim.loosen(ready)
         for name in asking:
-            offered, taken, *_ = _channel(bus, name)
+            offered, taken, *_ = channel(bus, name)
             waiting, owed = pulse(m, offered & ~taken, "waiting"), Signal(2)
             m.d.comb += offered.eq(claim.free() | waiting)
             m.d.sync += owed.eq(owed + (offered & taken) - (valid & ready))

@@ -1,0 +1,78 @@
+"""Claims about the writer, on a narrow bus and on a wide one."""
+
+from typing import Any
+
+from amaranth import Mux, Signal
+
+from mvcore_model.spec.config import Config
+from mvcore_rtl.axi.buses import INCR
+from mvcore_rtl.axi.registers import RESULT_BYTES
+from mvcore_rtl.axi.writer import FLIGHT_BITS, Writer
+from verification.formal.axi import PAGE, channel
+from verification.formal.claim import Claim
+from verification.formal.engine import ALL_STATES
+
+NARROW, WIDE = (Config(writer=True, bus_width=bits, max_size=(64, 16)) for bits in (64, 256))
+
+
+def _writer(claim: Claim, config: Config) -> Any:
+    """A writer that is given any runs, and any aborts, on a bus that stalls at will."""
+    writer = claim.add(f"writer{config.bus_width}", Writer(config))
+    bus = writer.bus
+    claim.loosen(writer.runs.valid, writer.words.valid, hint=1)
+    claim.loosen(writer.drain, hint=0)
+    claim.loosen(writer.runs.p.more, bus.awready, bus.wready)
+    return writer
+
+
+def write_channels(claim: Claim) -> None:
+    """The writer holds AW and W until READY, also across an abort, and writes within a page."""
+    for config in (NARROW, WIDE):
+        writer = _writer(claim, config)
+        bus = writer.bus
+        claim.loosen(writer.runs.p.index, writer.words.p, bus.bvalid, hint=0)
+        claim.loosen(writer.address, hint=PAGE - 2 * RESULT_BYTES)
+        for name in ("aw", "w"):
+            claim.waits(*channel(bus, name))
+        end = bus.awaddr % PAGE + (bus.awlen + 1) * (config.bus_width // 8)
+        claim.rule((end <= PAGE) & (bus.awburst == INCR), when=bus.awvalid)
+        claim.goal(bus.awvalid & ~bus.awready & (end == PAGE))
+        claim.goal(bus.wvalid & ~bus.wready & bus.wlast)
+
+
+def write_bursts(claim: Claim) -> None:
+    """Each burst has as many beats as its AWLEN says, with WLAST on the last, and none is left open
+    when the writer is idle. The memory here takes one burst at a time."""
+    m = claim.m
+    for config in (NARROW, WIDE):
+        writer = claim.add(f"writer{config.bus_width}", Writer(config))
+        bus, left, answering = writer.bus, Signal(9), Signal()
+        claim.loosen(writer.runs.valid, writer.words.valid, writer.runs.p.more, writer.drain)
+        m.d.comb += [
+            writer.address.eq(PAGE - RESULT_BYTES * claim.free(3)),
+            bus.awready.eq(claim.free() & (left == 0) & ~answering),
+            bus.wready.eq(claim.free() & (left != 0)),
+            bus.bvalid.eq(claim.free() & answering),
+        ]
+        sent = bus.wvalid & bus.wready
+        m.d.sync += left.eq(Mux(bus.awvalid & bus.awready, bus.awlen + 1, left - sent))
+        m.d.sync += answering.eq(sent & bus.wlast | answering & ~bus.bvalid)
+        claim.rule(bus.wlast == (left == 1), when=sent)
+        claim.rule((left == 0) & ~answering & ~bus.awvalid & ~bus.wvalid, when=writer.idle)
+        claim.goal(sent & (left == 2))
+        claim.goal(bus.bvalid & bus.awvalid)
+
+
+def write_counter(claim: Claim) -> None:
+    """The count of unanswered bursts never overflows: a frame is finished only when none is."""
+    m, writer = claim.m, _writer(claim, NARROW)
+    claim.engine = ALL_STATES
+    bus, owed = writer.bus, Signal(FLIGHT_BITS + 2)
+    claim.loosen(writer.runs.p.ends_frame, hint=0)
+    m.d.comb += writer.address.eq(PAGE - RESULT_BYTES * claim.free(1, hint=0))
+    m.d.comb += bus.bvalid.eq(claim.free(hint=0) & (owed != 0))
+    m.d.sync += owed.eq(owed + (bus.awvalid & bus.awready) - (bus.bvalid & bus.bready))
+    # Beyond the limit comes the second half of a split.
+    claim.rule(owed <= 2**FLIGHT_BITS + 1)
+    claim.rule(owed == 0, when=writer.idle | writer.finished)
+    claim.goal(owed == 2**FLIGHT_BITS)
