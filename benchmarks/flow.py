@@ -1,7 +1,6 @@
 """The preset `flow`, for docs/flow.md. The pairs with true flow are in $MVCORE_DATA/flow."""
 
 import os
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +13,6 @@ from mvcore import Field, estimate, flow, open_clip
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.shares import CELL
-
-sys.path.append(str(Path(__file__).parents[1]))
 from verification.camera import covered, noisy, shifted
 
 FLOW = PRESETS["flow"]

@@ -2,6 +2,7 @@
 
 Each core has a short lockstep run under cocotb, and then its share of the clocks in the C++
 harness, where every column of every result must equal the model's. Exits with 1 on a difference.
+A run that is cut off goes on after the cores that have passed.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import tempfile
 from collections import Counter
 from contextlib import closing
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +25,7 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
+from verification.ledger import Ledger
 from verification.pairwise import Choice, covering, survey
 from verification.scenes import Size, any_pair, any_settings, noise
 
@@ -112,8 +115,10 @@ def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[st
             model = Model(config, memory, stalls)
             *pairs, last = any_pairs(random, config, tiles, int(random.integers(2, 7)))
             for pair in pairs:
-                rows = rtl.match(*pair)
-                compare(rows, model.match(*pair), f"{pair[0].shape}, {memory}, {stalls}, {pair[2]}")
+                rows, where = rtl.match(*pair), f"{pair[0].shape}, {memory}, {stalls}, {pair[2]}"
+                compare(rows, model.match(*pair), where)
+                if rtl.statistics != model.statistics:
+                    raise ToolError(f"{rtl.statistics}, the model has {model.statistics}: {where}")
                 tally.update(frames=1, results=len(rows), clocks=int(rows["cycles"].sum()))
                 if tally["clocks"] >= end:
                     break
@@ -134,33 +139,42 @@ def named(config: Config) -> str:
     return " ".join(f"{name}={value}" for name, value in values if value != getattr(Config, name))
 
 
+def soak_core(seed: int, number: int, choice: Choice, share: float) -> dict[str, int]:
+    """Run one core for its share of the clocks, and give what was counted."""
+    random, tally = np.random.default_rng([seed, number]), Counter(cores=1)
+    config = any_config(random, choice)
+    print(f"{number:2}: {named(config)}", flush=True)
+    in_lockstep(random, config, tally)
+    while tally["clocks"] < share:
+        in_harness(random, config, int(share / RUNS) + 1, tally)
+    tally["clocks at a range of 48 or more"] = tally["clocks"] * (config.range >= 48)
+    return tally
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--clocks", type=int, default=200_000_000, help="of whole frames, in all")
+    parser.add_argument("--clocks", type=int, default=500_000_000, help="of whole frames, in all")
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of the cores to run")
     arguments = parser.parse_args()
-    (possible, refused), choices = survey(), covering(arguments.seed)
-    print(f"{len(possible)} pairs of values can be built, and {len(refused)} are refused")
-    total: Counter[str] = Counter()
+    seed, (possible, refused), choices = arguments.seed, survey(), covering(arguments.seed)
+    print(f"{len(choices)} cores have {len(possible)} pairs of values; {len(refused)} are refused")
+    ledger, total = Ledger(Path(f"build/soak/{seed}-{arguments.clocks}")), Counter[str]()
     # A narrow array takes more clocks for the same video, and simulates them faster.
     weights = np.array([1 / (choice["lanes"] + 1) for choice in choices])
     shares, failed = arguments.clocks * weights / weights.sum(), []
     for number in arguments.only or range(len(choices)):
-        random, tally = np.random.default_rng([arguments.seed, number]), Counter[str]()
-        config, share = any_config(random, choices[number]), shares[number]
-        print(f"{number:2} of {len(choices)}: {named(config)}", flush=True)
+        work = partial(soak_core, seed, number, choices[number], shares[number])
         try:
-            in_lockstep(random, config, tally)
-            while tally["clocks"] < share:
-                in_harness(random, config, int(share / RUNS) + 1, tally)
+            total.update(ledger.part(f"core{number}", work))
         except ToolError as error:
-            print(f"FAILED: {error}\nrepeat with --seed {arguments.seed} --only {number}")
+            print(f"FAILED: {error}\nrepeat with --seed {seed} --only {number}")
             failed.append(number)
-        total.update(tally, cores=1)
     print(
         *(f"{count:,} {name}" for name, count in total.items()), f"{len(failed)} failed", sep=", "
     )
+    if not failed and not arguments.only:
+        ledger.clear()
     return int(bool(failed))
 
 
