@@ -24,13 +24,14 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# A file whose name starts with an underscore is a helper of the others.
+# A file whose name starts with an underscore is a helper of the others. A run that is cut off goes
+# on after its finished sections.
 bench: setup .venv/installed-soc
 	@failed=; for benchmark in benchmarks/[!_]*.py; do \
-		echo "== $$benchmark"; $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
-	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+		echo "== $$benchmark"; BENCH_LEDGER=build/bench $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
+	done; rm -rf build/bench; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
 
-# Slow: the options in all their pairs, for 200 million clocks. SEED=2 gives other cores and video.
+# Slow: the options in all their pairs, for 500 million clocks. SEED=2 gives other cores and video.
 soak: setup
 	$(BIN)/python -m verification.soak --seed $(or $(SEED),1)
 
