@@ -89,7 +89,9 @@ def any_verilog(request):
 def test_the_verilog_can_be_debugged(any_verilog):
     """Give such a signal a `name`, and such a component a docstring."""
     assert list(accidents(any_verilog)) == []
-    assert [name for name, comment, _, _ in modules_of(any_verilog) if not comment] == []
+    assert [
+        name for name, comment, _, _ in modules_of(any_verilog) if comment.count(".\n") < 2
+    ] == []
     assert list(dead_logic(any_verilog)) == []
 
 
@@ -100,7 +102,7 @@ def test_registers_with_no_name_or_the_same_name_are_found():
 def test_a_module_has_the_ports_of_its_signature_and_says_its_job():
     modules = {name: rest for name, *rest in modules_of(core_verilog(Config()))}
     comment, ports, body = modules["mvcore_inner_integer_stage_slot0_search"]
-    assert comment == "// The mode-select FSM of the `adaptive` search.\n"
+    assert comment.startswith("// `adaptive`: the mode-select FSM")
     assert {"asks_valid", "asks_ready", "asks_centre_x", "settings_l1"} <= set(ports)
     assert "settings_width" not in ports
     assert "// state: 0=idle, 1=centre, 2=simple_fifth" in body
@@ -173,7 +175,5 @@ def test_outputs_and_probes_have_values_before_any_input_changes(tmp_path, stand
     """
     (tmp_path / "all.v").write_text(to_verilog(Counter(), "toy") + bench)
     command = f"iverilog {standard} all.v && vvp a.out"
-    printed = subprocess.check_output(
-        command, shell=True, cwd=tmp_path, env=with_icarus(os.environ)
-    )
+    printed = subprocess.check_output(command, shell=True, cwd=tmp_path, env=with_icarus())
     assert printed.split() == [b"1", b"33", b"0"]

@@ -51,7 +51,8 @@ def to_verilog(component: wiring.Component, name: str) -> str:
         raise InputError(f"the name {name!r} is a keyword of Verilog")
     notes = {
         "_".join(module.name): text.Notes(
-            _job(names.components.get(at, component)),
+            job=_summary(inspect.getmodule(kind := type(names.components.get(at, component)))),
+            contract=_summary(kind),
             ports=sorted(module.ports),
             legends={name: wire.legend for name, wire in names.wires[at].items() if wire.legend},
         )
@@ -95,10 +96,9 @@ def _empty_rams(fragment: Fragment) -> None:
         _empty_rams(inner)
 
 
-def _job(component: object) -> str:
-    """The first sentence of its class's own docstring."""
-    said = " ".join(inspect.cleandoc(type(component).__doc__ or "").split())
-    return re.split(r"(?<=\.) (?=[A-Z`])", said)[0]
+def _summary(documented: object) -> str:
+    """The first sentence of a file's or a class's own docstring."""
+    return re.split(r"(?<=\.) (?=[A-Z`])", " ".join((documented.__doc__ or "").split()))[0]
 
 
 class _Emitter(rtlil.ModuleEmitter):

@@ -25,9 +25,11 @@ _READ = re.compile(r"(?<![\w'])([A-Za-z_]\w*)(?:\[(\d+)(?::(\d+))?])?")
 
 @dataclass
 class Notes:
-    """What a module does, the order of its ports, and what the numbers on its wires stand for."""
+    """What a module is for and how it behaves, the order of its ports, and what the numbers on its
+    wires stand for."""
 
     job: str
+    contract: str
     ports: list[str]
     legends: dict[str, dict[int, str]]
 
@@ -63,7 +65,8 @@ def _module(name: str, body: str, notes: Notes, outputs: dict[str, list[str]]) -
         assert first, wire
         body = body[: first.start()] + comment + body[first.start() :]
     ports = ",\n".join(f"  {port}" for port in notes.ports)
-    return f"\n{_wrapped(notes.job, '// ')}module {name}(\n{ports}\n);\n{body}{unused}endmodule"
+    comment = f"// {notes.job}\n{_wrapped(notes.contract, '// ')}"
+    return f"{comment}module {name}(\n{ports}\n);\n{body}{unused}endmodule"
 
 
 def _wrapped(text: str, margin: str) -> str:
