@@ -4,6 +4,7 @@ Name any of the sections to run only those. They need the clips in $MVCORE_DATA/
 """
 
 from functools import cache
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -42,6 +43,7 @@ PAPER = {
 TUNING_CLIPS = ("football", "foreman", "bus", "carphone")
 OTHER_CLIPS = ("street", "city")
 WIDE = 16
+EXAMPLES = ("epzs.py", "umhexagons.py")
 
 
 @cache
@@ -129,6 +131,14 @@ def predictive() -> Targets:
     }
 
 
+def examples() -> Targets:
+    """The same for the searches in examples/."""
+    paths = (Path(__file__).parents[1] / "examples" / name for name in EXAMPLES)
+    rows = ([path.name, *cost_row(Config(search=str(path), range=WIDE))] for path in paths)
+    table(["Search", *COST_HEADS], rows)
+    return {}
+
+
 def budgets() -> Targets:
     """What a budget costs `predictive`."""
     config = Config(search="predictive", range=WIDE)
@@ -138,4 +148,4 @@ def budgets() -> Targets:
 
 
 if __name__ == "__main__":
-    run([reference, paper, predictive, budgets])
+    run([reference, paper, predictive, examples, budgets])

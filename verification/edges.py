@@ -70,7 +70,7 @@ DECISIONS = {
 
 
 def _limits(config: Config) -> list[int]:
-    return sorted({row.limit for row in config.plan.rows} - {-1})
+    return sorted({limit.fixed for limit in config.plan.limits if limit.fixed is not None})
 
 
 def _plain(config: Config) -> bool:
@@ -119,8 +119,9 @@ def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Ite
             continue
         settings = pair[2]
         for state, row in enumerate(config.plan.rows, 1):
-            costs = _winners(seen, state, 0)
-            yield from (f"a cost {cost - row.limit} over the limit {row.limit}" for cost in costs)
+            if row.limit and (limit := row.limit.fixed) is not None:
+                costs = _winners(seen, state, 0)
+                yield from (f"a cost {cost - limit} over the limit {limit}" for cost in costs)
         if config.metric == "variance":
             clocks = np.flatnonzero(seen["probe_sum_valid"]) + Latency(config).variance
             more = seen["probe_sum_variance"][clocks].min() - settings.spread_threshold

@@ -33,7 +33,7 @@ def _ends_early(config: Config) -> bool:
     """Whether one search can take fewer turns than another."""
     plan = config.plan
     early = (plan.chain(state)[-1] for states in (plan.turns or [])[:-1] for state in states)
-    return plan.engine == "adaptive" or any(plan.done in row.following for row in early)
+    return plan.engine == "adaptive" or any(max(row.following) >= plan.done for row in early)
 
 
 def hit(config: Config, seen: Signals) -> Iterator[str]:

@@ -18,7 +18,7 @@ from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
 from mvcore_model.spec.search.fixed import AREA_CENTRES
-from mvcore_model.spec.search.table import SEEDS
+from mvcore_model.spec.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 from mvcore_model.spec.shares import CELL, CELLS, SPLITS
 
@@ -162,7 +162,7 @@ class Layouts(Scores):
         )
 
     def _parts(self, config: Config, geometry: Geometry) -> None:
-        # What a search is told: seeds and neighbours' vectors, or `adaptive`'s primary area.
+        # What a search is told: seeds, neighbours' vectors and costs, or `adaptive`'s area.
         plan, grains = config.plan, config.block // GRAIN
         self.hints = StructLayout(
             dict.fromkeys((*plan.neighbours, *plan.seeds) if plan.rows else (), self.vector)
@@ -173,6 +173,7 @@ class Layouts(Scores):
                 )
             }
             | {"threshold": self.threshold}
+            | {"costs": StructLayout(dict.fromkeys(plan.costs, range(MAX_LIMIT + 1)))}
         )
         predictor = _only(config.predicts, self.vector)
         self.hinted = StructLayout(

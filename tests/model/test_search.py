@@ -186,9 +186,9 @@ def test_a_bad_step_is_refused_with_its_reason(step, reason):
         number("mine", Table(Step(CENTRE, around=ORIGIN, stay=step, move=step)), 7)
 
 
-@pytest.mark.parametrize("first", [Step(CENTRE, around="left"), Step(PLUS, around=ORIGIN)])
+@pytest.mark.parametrize("first", [Step(CENTRE), Step(PLUS, around=ORIGIN)])
 def test_a_table_that_might_have_no_legal_vector_is_refused(first):
-    with pytest.raises(InputError, match=r"first candidate must be \(0, 0\)"):
+    with pytest.raises(InputError, match=r"no best or kept vector|must score its own centre"):
         number("mine", Table(first), 7)
 
 

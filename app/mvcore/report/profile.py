@@ -1,5 +1,6 @@
 """The page of `mvcore profile`."""
 
+from itertools import cycle, islice
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ def write(
         "size": clip.size,
         "first": design.first_frame(clip.start),
         "modes": modes,
-        "palette": PALETTE,
+        "palette": list(islice(cycle(PALETTE), max(len(modes), len(PALETTE)))),
         "columns": row_of(design.config).names,
         "flowScale": album.flow_scale,
         "errorGain": ERROR_GAIN,

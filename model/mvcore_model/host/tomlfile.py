@@ -14,6 +14,7 @@ from tomlkit.exceptions import TOMLKitError
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import encoding_of
 from mvcore_model.spec.config import Config, FromRange
+from mvcore_model.spec.search.catalogue import file_of
 from mvcore_model.spec.settings import Settings, widths
 
 FORMAT = 1
@@ -33,7 +34,11 @@ def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
     built = widths(config)
     return {
         "config": asdict(config)
-        | {"max_size": list(config.max_size), "range_y": int(config.range_y)},
+        | {
+            "search": str(config.search),
+            "max_size": list(config.max_size),
+            "range_y": int(config.range_y),
+        },
         "settings": {n.rstrip("_"): getattr(settings, n) for n in TUNABLE if n in built},
     }
 
@@ -45,7 +50,7 @@ def dumps(config: Config, settings: Settings, *, beside: bool = False) -> str:
     if isinstance(config.range_y, FromRange):
         del document["config"]["range_y"]  # it must follow a range given over the file
     if beside:
-        document["config"]["search"] = Path(config.search).name
+        document["config"]["search"] = file_of(config.search)
     return tomlkit.dumps({"format": FORMAT, **document})
 
 

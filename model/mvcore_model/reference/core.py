@@ -59,16 +59,18 @@ class Core:
         matcher = Matcher(config, settings, *planes)
         for batch in walker.batches(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
-            known = [(block, store.around(block), store.threshold(block)) for block in batch]
-            for block, neighbours, threshold in known:
+            known = [
+                (one, store.around(one), store.costs(one), store.threshold(one)) for one in batch
+            ]
+            for block, neighbours, costs, threshold in known:
                 seeds = coarse.seeds(*planes, block, config.reach) if config.coarse else {}
                 hints = neighbours | seeds
-                search = partial(searches.search, config, settings, table, hints, threshold)
+                search = partial(searches.search, config, settings, table, hints, costs, threshold)
                 stages = partial(matcher.match, search)
                 walk = walker.walk(config, settings, size, stages, block, predictor(neighbours))
                 whole = walk.searches[0]
                 threshold = mode_select.next_threshold(threshold, whole.integer_cost, settings)
-                store.store(block, whole.integer_vector, threshold)
+                store.store(block, whole.integer_vector, whole.integer_cost, threshold)
                 walks.append(walk)
         results = [part for walk in walks for part in walk.tiling.parts]
         return _rows(config, self._output(settings, planes, results), walks)

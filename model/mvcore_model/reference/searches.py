@@ -4,7 +4,6 @@ The core runs all but `full` and `adaptive` from tables. Here the published ones
 they are defined, which checks those tables. `follow` runs a search that only its table defines.
 """
 
-import runpy
 from collections.abc import Mapping
 
 from mvcore_model.errors import InputError
@@ -12,7 +11,7 @@ from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
 from mvcore_model.reference.selector import Selector
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.catalogue import TABLES, plan_of
+from mvcore_model.spec.search import catalogue
 from mvcore_model.spec.search.patterns import (
     CENTRE,
     CROSS,
@@ -24,7 +23,21 @@ from mvcore_model.spec.search.patterns import (
     pattern,
     scaled,
 )
-from mvcore_model.spec.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR, Step, Table
+from mvcore_model.spec.search.table import (
+    BEST,
+    FACTOR_BITS,
+    KEPT,
+    LINE,
+    MAX_LIMIT,
+    ORIGIN,
+    PREDICTOR,
+    Exit,
+    Limit,
+    Next,
+    Step,
+    Table,
+    anchor,
+)
 from mvcore_model.spec.search.zonal import PATIENCE
 from mvcore_model.spec.settings import Settings
 
@@ -34,12 +47,14 @@ def search(
     settings: Settings,
     table: Table | None,
     hints: Mapping[str, Vector],
+    costs: Mapping[str, int],
     threshold: int,
     selector: Selector,
     radius: int,
 ) -> str:
     """Run the configured search, and give its mode. The `hints` are the neighbours' vectors and the
-    seeds, by name. Adaptive range narrows the `radius`."""
+    seeds, by name, and `costs` are those of the neighbours that have one. Adaptive range narrows
+    the `radius`."""
     match config.search:
         case "adaptive":
             return mode_select.search(selector, hints, threshold, settings).value
@@ -60,7 +75,8 @@ def search(
         case "zonal":
             zonal(selector, radius)
         case _ if table:
-            follow(selector, table, hints)
+            if end := follow(selector, table, hints, costs):
+                return end.name
     return config.plan.modes[0]
 
 
@@ -144,32 +160,48 @@ def zonal(selector: Selector, radius: int) -> None:
             done += len(due)
 
 
-def follow(selector: Selector, table: Table, hints: Mapping[str, Vector]) -> None:
+def follow(
+    selector: Selector, table: Table, hints: Mapping[str, Vector], costs: Mapping[str, int]
+) -> Exit | None:
     """Run a table, step by step as `Step` describes it. Each line of search is a tag."""
-    step: Step | None = table.first
+    step: Next = table.first
     centre = ZERO
-    while step:
-        before = selector.best
+    while isinstance(step, Step):
+        before, limit = selector.best, step.cheap_limit
         own = {ORIGIN: ZERO, BEST: before.vector, KEPT: centre, PREDICTOR: selector.predictor}
         own[LINE] = selector.winners[step.line].vector  # (0, 0) while it has none
         centre = {**hints, **own}[step.around]
+        if step is anchor(table) and not selector.limits.allow(centre):
+            centre = ZERO
         selector.play(centre, step.pattern, step.line)
         winner = selector.best
-        if step.wait and selector.scaled(winner) <= step.limit:
+        if (
+            step.wait
+            and limit
+            and selector.scaled(winner) <= value(limit, selector.settings, costs)
+        ):
             step = step.cheap
         elif step.wait and winner != before:
             step = step.moves.get((int(winner.x - centre.x), int(winner.y - centre.y)), step.move)
         else:
             step = step.stay
+    return step
+
+
+def value(limit: Limit, settings: Settings, costs: Mapping[str, int]) -> int:
+    """What a limit comes to for a block whose neighbours have these costs."""
+    counted = [cost for name, cost in costs.items() if name in limit.of and cost < MAX_LIMIT]
+    plus = getattr(settings, limit.plus) if isinstance(limit.plus, str) else limit.plus
+    return min((min(counted, default=0) * limit.factor >> FACTOR_BITS) + plus, limit.at_most)
 
 
 def table_of(config: Config) -> Table | None:
-    """The table of a built-in search or of a user's file. `full` and `adaptive` have none."""
+    """The table of a built-in search or of a user's own. `full` and `adaptive` have none."""
     if config.plan.engine != "table":
         return None
-    if plan_of(config.search, config.range) != config.plan:
+    if catalogue.plan_of(config.search, config.range) != config.plan:
         raise InputError(f"{config.search} has changed since this Config was made: make a new one")
-    return (TABLES.get(config.search) or runpy.run_path(config.search)["search"])(config.range)
+    return catalogue.table_of(config.search, config.range)
 
 
 def _moves(selector: Selector, offsets: Pattern) -> bool:

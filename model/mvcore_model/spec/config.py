@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mvcore_model.errors import InputError
-from mvcore_model.spec.search.catalogue import plan_of
+from mvcore_model.spec.search.catalogue import named, plan_of
 from mvcore_model.spec.search.plan import Plan
 from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
 from mvcore_model.spec.values import make_plain, plain
@@ -89,6 +89,8 @@ class FromRange(int):
 class Config:
     """The options of one core. An option that is off costs no logic.
 
+    `search` is a name, a file's path, a `Table`, or a function from the range to a `Table`. It
+    reads back as a name.
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
@@ -143,6 +145,7 @@ class Config:
             raise InputError(f"max_size must be a width and a height, not {self.max_size!r}")
         for side in self.max_size:
             check_whole("each side of max_size", side, 1, MAX_SIDE)
+        object.__setattr__(self, "search", named(self.search))
         object.__setattr__(self, "_plan", plan_of(self.search, self.range))
         if self.plan.needs_budget:
             object.__setattr__(self, "budgeted", True)
@@ -193,6 +196,10 @@ class Config:
             "are defined for 16x16 blocks": (self.parted and self.moments),
             "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
                 self.parted and wavelet
+            ),
+            "partitions and blocks above 16 cannot use a limit that follows the neighbours' costs, "
+            "which are those of whole blocks; shared partitions can": (
+                self.shaped and bool(self.plan.costs)
             ),
             "adaptive range needs partitions, symmetric or all: it narrows the search of each of a "
             "unit's parts": (self.adaptive_range and not self.cuts_units),
@@ -318,8 +325,8 @@ class Config:
 
     @property
     def neighbours(self) -> list[str]:
-        """The neighbours whose vectors the core reads."""
-        wanted = self.plan.neighbours + (MEDIAN if self.predicts else ())
+        """The neighbours whose vectors or costs the core reads."""
+        wanted = self.plan.neighbours + self.plan.costs + (MEDIAN if self.predicts else ())
         return [name for name in NEIGHBOURS if name in wanted]
 
     @property

@@ -14,6 +14,8 @@ MAX_LAMBDA = 255
 # The settings that are as wide as `Config.address_width`.
 ADDRESSES = ("current_address", "reference_address", "result_address")
 
+_LIMIT = "adaptive, or a table with this limit"
+
 
 def _setting(default: int, highest: int, doc: str, *, needs: str = "", lowest: int = 0) -> Any:
     """A field, with its limits, its meaning, and the logic without which it has no port."""
@@ -37,10 +39,10 @@ class Settings:
     result_address: int = _setting(0, 2**64 - 1, "byte address of the results", needs="writer")
     new_sequence: int = _setting(0, 1, "forget the vectors and thresholds of earlier frames")
 
-    l1: int = _setting(100, 2**16 - 1, "stop below this first cost", needs="adaptive")
-    l2: int = _setting(1000, 2**16 - 1, "search simply below this first cost", needs="adaptive")
-    l3: int = _setting(2000, 2**16 - 1, "lower the threshold below this cost", needs="adaptive")
-    l4: int = _setting(3000, 2**16 - 1, "raise the threshold above this cost", needs="adaptive")
+    l1: int = _setting(100, 2**16 - 1, "stop below this first cost", needs=_LIMIT)
+    l2: int = _setting(1000, 2**16 - 1, "search simply below this first cost", needs=_LIMIT)
+    l3: int = _setting(2000, 2**16 - 1, "lower the threshold below this cost", needs=_LIMIT)
+    l4: int = _setting(3000, 2**16 - 1, "raise the threshold above this cost", needs=_LIMIT)
     delta: int = _setting(100, MAX_THRESHOLD, "step of a block's threshold", needs="adaptive")
     first_threshold: int = _setting(
         1000, MAX_THRESHOLD, "every block's threshold in a new sequence", needs="adaptive"
@@ -98,6 +100,7 @@ def widths(config: Config) -> dict[str, int]:
         "wavelet": config.domain == "wavelet",
         "writer": config.writer,
         "adaptive": config.search == "adaptive",
+        _LIMIT: config.search == "adaptive",
         "rate_cost": config.rate_cost,
         "budgeted": config.budgeted,
         "partitions": config.partitions != "none",
@@ -109,7 +112,7 @@ def widths(config: Config) -> dict[str, int]:
     highest = {
         setting.name: setting.metadata["highest"]
         for setting in fields(Settings)
-        if built[setting.metadata["needs"]]
+        if built[setting.metadata["needs"]] or setting.name in config.plan.settings
     }
     highest["width"], highest["height"] = config.max_size
     highest |= {name: 2**config.address_width - 1 for name in ADDRESSES if name in highest}

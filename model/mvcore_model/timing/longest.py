@@ -30,7 +30,7 @@ def nodes(config: Config) -> list[Node]:
             len(config.plan.patterns[row.pattern]),
             _fewest(config, row),
             row.wait,
-            (row.following[0] - 1, *([row.cheap - 1] if row.wait and row.limit >= 0 else [])),
+            (row.following[0] - 1, *([row.cheap - 1] if row.wait and row.limit else [])),
             tuple(state - 1 for state in row.following[1:]),
         )
         for row in config.plan.rows

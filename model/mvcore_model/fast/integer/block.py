@@ -32,12 +32,16 @@ class Limits(NamedTuple):
 # the others, the block's own among them, of the frame before.
 NeighbourRow = tuple[Vector, Vector, Vector]
 Neighbours = tuple[NeighbourRow, NeighbourRow, NeighbourRow]
+# Their final costs, in the same order.
+Costs = tuple[int, int, int, int, int, int, int, int, int]
+NO_COST = 1 << 40
 
 
 class Hints(NamedTuple):
     """What a search can start from."""
 
     neighbours: Neighbours
+    costs: Costs
     seeds: Array[Seed]
     predictor: Vector  # from which the vector cost counts
     threshold: int  # the mode-select FSM's, for this position

@@ -71,7 +71,7 @@ def search(slot: Slot, window: Window, block: Block, recorder: Recorder, outcome
     elif program.engine == Engine.FULL.value:
         full(selector, hints, program.hinted)
     else:
-        follow(selector, hints, slot.table)
+        mode = follow(selector, hints, slot.table)
     finish(selector, program.done)
     _conclude(slot, block, mode, outcome)
 

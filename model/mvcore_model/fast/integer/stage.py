@@ -121,7 +121,7 @@ def _slot(config: Config, settings: Settings) -> Slot:
     return Slot(
         program,
         Thresholds(**limits, shift=config.threshold_shift),
-        table_of(config),
+        table_of(config, settings),
         new_screen(config, settings.budget),
         measures,
         Effort(),

@@ -97,7 +97,7 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
     grid = walker.grid
     x, y = column * grid.side + part.x, row * grid.side + part.y
     limits = _limits(grid, x, y, part)
-    neighbours, threshold = recall(walker.store, column, row)
+    neighbours, costs, threshold = recall(walker.store, column, row)
     if part.cut:
         unit = earlier[part.guide]
         predictor = unit.predictor_x, unit.predictor_y
@@ -110,7 +110,8 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
             predictor = 0, 0
     shape = Shape(part.w, part.h, part.rows, part.per_group, part.beats)
     seeds = walker.seeds[_SEEDS * (row * grid.columns + column) :]
-    return Block(x, y, shape, limits, Hints(neighbours, seeds[:_SEEDS], predictor, threshold))
+    hints = Hints(neighbours, costs, seeds[:_SEEDS], predictor, threshold)
+    return Block(x, y, shape, limits, hints)
 
 
 @inline

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from mvcore_model.spec.search.table import SEEDS
+from mvcore_model.spec.search.table import NEIGHBOURS, SEEDS, Limit
 
 _USUAL_CANDIDATES = 32
 
@@ -22,15 +22,17 @@ class Member(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A step of a table. Steps are named by their state; the one after the last is the end."""
+    """A step of a table. Steps are named by their state. The numbers after the last are the
+    ends, one for each mode."""
 
     pattern: int
     around: str
     wait: bool
-    limit: int
+    limit: Limit | None
     cheap: int
     following: tuple[int, ...]  # by the label of the best so far
     tag: int  # its line
+    guarded: bool  # whether (0, 0) takes the place of an illegal centre
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,25 @@ class Plan:
         """The seeds that the search is centred on."""
         return [name for name in SEEDS if self.centres_on(name)]
 
+    @property
+    def exits(self) -> tuple[str, ...]:
+        """The modes that a table has beside its own name and `CUT`."""
+        return self.modes[1:-1] if self.rows else ()
+
+    @property
+    def limits(self) -> list[Limit]:
+        return list(dict.fromkeys(row.limit for row in self.rows if row.limit))
+
+    @property
+    def settings(self) -> set[str]:
+        """The run-time settings that the limits read."""
+        return {limit.plus for limit in self.limits if isinstance(limit.plus, str)}
+
+    @property
+    def costs(self) -> tuple[str, ...]:
+        """The neighbours whose costs the limits follow."""
+        return tuple(name for name in NEIGHBOURS if any(name in one.of for one in self.limits))
+
     def centres_on(self, source: str) -> bool:
         return any(row.around == source for row in self.rows)
 
@@ -72,7 +93,8 @@ class Plan:
         while states and len(turns) <= len(self.rows):
             turns.append(states)
             rows = [self.chain(state)[-1] for state in states]
-            states = {state for row in rows for state in (*row.following, row.cheap)} - {self.done}
+            following = {state for row in rows for state in (*row.following, row.cheap)}
+            states = {state for state in following if state < self.done}
         return None if states else turns
 
     @property

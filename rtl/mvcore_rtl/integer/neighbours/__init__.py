@@ -1,4 +1,4 @@
-"""The neighbour store: the vectors and thresholds of other blocks, and of the frame before."""
+"""The neighbour store: what other blocks have left, in this frame and the one before."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from mvcore_model.spec.search.fixed import SPACING
 from mvcore_model.spec.search.table import MEDIAN
 from mvcore_rtl.integer.neighbours.store import Store, batch_layout
 from mvcore_rtl.integer.neighbours.thresholds import Thresholds
-from mvcore_rtl.integer.neighbours.vectors import Vectors
+from mvcore_rtl.integer.neighbours.vectors import Costs, Vectors
 from mvcore_rtl.layouts import layouts, limits_of
 from mvcore_rtl.minimum import median
 from mvcore_rtl.pipeline import carry, feed, flow, follow, pulse, register
@@ -53,6 +53,9 @@ class Neighbours(wiring.Component):
         for axis in "xy" if config.predicts else ():
             compared, picked = ([one[name][axis] for name in MEDIAN] for one in (vectors, late))
             m.d.comb += hinted.predictor[axis].eq(median(m, compared, picked, axis))
+        if config.plan.costs:
+            inverted = self._attach(m, "costs", Costs(config), batches)
+            m.d.comb += hinted.hints.costs.eq(~register(m, inverted, "inverted").as_value())
         if config.plan.engine == "adaptive":
             threshold = self._attach(m, "thresholds", Thresholds(config), batches)
             m.d.comb += hinted.hints.threshold.eq(register(m, threshold, "threshold"))

@@ -1,105 +1,32 @@
-"""The vectors of the blocks around a block."""
+"""The vectors and the costs of the blocks around a block."""
 
 from typing import Any
 
-from amaranth import C, Module, Mux, Signal, Value
-from amaranth.lib.data import ArrayLayout, StructLayout
-from amaranth.lib.memory import Memory
+from amaranth import Mux, Value
 
 from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.patterns import Offset
-from mvcore_model.spec.search.table import NEIGHBOURS
-from mvcore_rtl.integer.neighbours.store import Store
+from mvcore_model.spec.search.table import MAX_LIMIT
+from mvcore_rtl.integer.neighbours.around import Around
 from mvcore_rtl.layouts import layouts, unranked
-from mvcore_rtl.pipeline import delay, pulse, register, select
-from mvcore_rtl.walk import in_tile
 
 
-class Vectors(Store):
+class Vectors(Around):
     """A neighbour that is not done gives its vector of the frame before, and a missing one (0, 0).
-    The blocks of one batch are searched together, so none is done for another."""
+    The vectors are the integer stage's own."""
 
     def __init__(self, config: Config) -> None:
-        known = StructLayout(dict.fromkeys(config.neighbours, layouts(config).vector))
-        super().__init__(config, known)
+        super().__init__(config, config.neighbours, layouts(config).vector)
 
-    def elaborate(self, platform: object) -> Module:
-        m, slots, shape = Module(), self._config.overlap, layouts(self._config).vector
-        # The batch that is at work, or has just ended.
-        latest = Signal(ArrayLayout(shape, slots), reset_less=True)
-        for slot, vector in enumerate(latest):
-            with m.If(self.outcomes.valid & (self.outcomes.p.slot == slot)):
-                m.d.sync += vector.eq(unranked(self.outcomes.p.leaders.by_cost.vector))
+    def learned(self, best: Any) -> Value:
+        return unranked(best.vector)
 
-        # Each neighbour of each slot's block is a block of a neighbouring batch.
-        sources = {
-            name: [((slot + right) // slots, down) for slot in range(slots)]
-            for name, (right, down) in NEIGHBOURS.items()
-            if name in self._config.neighbours
-        }
-        words = self._read_ahead(m, sorted(set[Offset]().union(*sources.values())), latest)
 
-        found = Signal.like(self.o, reset_less=True)
-        for name, batches in sources.items():
-            right, slot = NEIGHBOURS[name][0], self.i.p.slot
-            vectors = [words[batch][(at + right) % slots] for at, batch in enumerate(batches)]
-            done = select(m, slot, [self._is_done(one) for one in batches], 1, f"{name}_is_done")
-            exists = self._in_frame(NEIGHBOURS[name]) & (done | ~self.settings.new_sequence)
-            m.d.sync += found[name].eq(Mux(exists, select(m, slot, vectors, shape, name), 0))
-        m.d.comb += self.o.eq(found)
-        return m
+class Costs(Around):
+    """The neighbours' final costs, inverted, so that a missing one is as dear as can be."""
 
-    def _in_frame(self, neighbour: Offset) -> Value:
-        edges, (right, down) = self.i.p.position.edges, neighbour
-        beyond = {-1: edges.left, 0: C(0), 1: edges.right}[right]
-        return ~(beyond | {-1: edges.top, 0: C(0), 1: edges.bottom}[down])
+    def __init__(self, config: Config) -> None:
+        super().__init__(config, config.plan.costs, range(MAX_LIMIT + 1))
 
-    def _is_done(self, batch: Offset) -> Value:
-        """Whether the batch at an offset comes earlier in the walk. Two of them may lie in the tile
-        before or after this one, on its own rows."""
-        column, row = in_tile(self._config, self.i.p.position)
-        column = column[len(self.i.p.slot) :]
-        if batch == (1, -1):
-            return ~(column.all() & row.any())
-        if batch == (-1, 1):
-            return ~column.any() & ~row.all()
-        return C(batch[::-1] < (0, 0))
-
-    def _read_ahead(self, m: Module, offsets: list[Offset], latest: Any) -> dict[Offset, Any]:
-        """The words of some batches around the upcoming one, read one a clock. One of them may be
-        the batch that is still at work."""
-        across, _ = self._config.batches(*self._config.max_size)
-        upcoming, at_work = self.batches.p.upcoming, self.batches.p.at_work
-        turn = Signal(range(len(offsets) + 1))
-        m.d.sync += turn.eq(Mux(self.batches.valid, 0, turn + (turn != len(offsets))))
-        steps = [right + down * across for right, down in offsets]
-        step = select(m, turn, steps, range(-across - 1, across + 2), "step")
-        address = register(m, (upcoming + step)[: len(upcoming)], "address")
-        # A word is here three clocks after its address: its RAMs may lie all over the device.
-        word, arrived = self._store(m, offsets, latest, address), delay(m, turn, 4, "turn")
-        is_latest = delay(m, register(m, address ^ at_work, "differs") == 0, 2, "is_at_work")
-
-        words = {}
-        may_be_latest = [(-1, 0), (0, -1), (1, -1)] + [(-1, 1)] * (self._config.tile_rows > 1)
-        for number, offset in enumerate(offsets):
-            with m.If(arrived == number):
-                words[offset] = register(m, word, f"word{number}")
-                if offset in may_be_latest:
-                    stale = register(m, is_latest, f"word{number}_is_stale")
-                    words[offset] = latest.shape()(Mux(stale, latest, words[offset]))
-        return words
-
-    def _store(self, m: Module, offsets: list[Offset], latest: Any, address: Value) -> Any:
-        """A RAM by index. With no need of the frame before, it wraps after a row and a bit."""
-        across, down = self._config.batches(*self._config.max_size)
-        wraps = self._config.tile_rows == 1 and all(at[::-1] < (0, 0) for at in offsets)
-        depth = 1 << (across + 1).bit_length() if wraps else across * down
-        m.submodules.store = store = Memory(shape=latest.shape(), depth=depth, init=[])
-        write, read = store.write_port(), store.read_port()
-        m.d.comb += [
-            write.en.eq(pulse(m, self.outcomes.valid, "learned")),
-            write.addr.eq(self.batches.p.at_work),
-            write.data.eq(latest),
-            read.addr.eq(address),
-        ]
-        return delay(m, read.data, 2, "word")
+    def learned(self, best: Any) -> Value:
+        cost = best.cost[self._config.threshold_shift :]
+        return ~Mux(cost > MAX_LIMIT, MAX_LIMIT, cost)

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 
 from mvcore_model.spec.search.plan import Row
 from mvcore_model.spec.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR
 from mvcore_rtl.integer.search.base import IDLE, Search
-from mvcore_rtl.layouts import unranked
+from mvcore_rtl.integer.search.limits import value_of
+from mvcore_rtl.layouts import limits_of, unranked
 
 
 class TableEngine(Search):
@@ -28,6 +29,10 @@ class TableEngine(Search):
             PREDICTOR: part.predictor,
         }
         self._centres |= {name: part.hints[name] for name in (*plan.neighbours, *plan.seeds)}
+        limits = {
+            limit: value_of(m, limit, self.settings, part.hints.costs, f"limit{number}")
+            for number, limit in enumerate(plan.limits)
+        }
         with m.Switch(self.state):
             with m.Case(IDLE):
                 self._enter(m, self.i.valid, 1)
@@ -41,19 +46,30 @@ class TableEngine(Search):
                         for label, following in enumerate(row.following):
                             with m.Case(label):
                                 self._enter(m, stands, following)
-                    if row.limit >= 0:
-                        with m.If(self.scaled(best.cost) <= row.limit):
+                    if row.limit:
+                        with m.If(self.scaled(best.cost) <= limits[row.limit]):
+                            if row.cheap < plan.done <= max(row.following):
+                                # The search must not end while it waits to ask for `cheap`.
+                                m.d.sync += self.state.eq(state)
                             self._enter(m, stands, row.cheap)
 
     def _centre(self, row: Row) -> Any:
-        if row.around != LINE:
-            return self._centres[row.around]
-        line = self.winners[row.tag].p
-        return Mux(line.found, line.vector, 0)
+        if row.around == LINE:
+            line = self.winners[row.tag].p
+            return Mux(line.found, line.vector, 0)
+        centre = self._centres[row.around]
+        return Mux(self._is_legal(centre), centre, 0) if row.guarded else centre
+
+    def _is_legal(self, vector: Any) -> Value:
+        limits = limits_of(self._config, self.i.p)
+        within = ((limits.low[a] <= vector[a]) & (vector[a] <= limits.high[a]) for a in "xy")
+        return Cat(within).all()
 
     def _enter(self, m: Module, when: Any, state: int) -> None:
         plan = self._config.plan
-        if state == plan.done:
+        if state >= plan.done:
+            if plan.exits:
+                m.d.sync += self.o.p.eq(state - plan.done)
             m.d.comb += self.asks.valid.eq(0)
             self.finish(m, when)
             return

@@ -5,12 +5,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from mvcore_model.fast.integer.block import Hints
+from mvcore_model.fast.integer.block import Hints, legal
 from mvcore_model.fast.integer.selector.rounds import Selector, ask, winner
 from mvcore_model.fast.order import NO_KEY, cost_of, vector_of
-from mvcore_model.host.jit import inner
+from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.config import QUARTERS, Config
-from mvcore_model.spec.search.table import NEIGHBOURS, SEEDS
+from mvcore_model.spec.search.table import FACTOR_BITS, MAX_LIMIT, NEIGHBOURS, SEEDS, Limit
+from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array, Struct
 
 
@@ -37,25 +38,29 @@ class Step(Struct):
     seed: int
     line: int
     wait: bool
-    limit: int
+    guarded: bool
     cheap: int
+    costs: int  # a bit for each of `Hints.costs` that the limit follows
+    factor: int
+    plus: int
+    at_most: int  # -1 for a step with no limit
 
 
 class Table(NamedTuple):
-    """The steps are states 1, 2 and so on. The state after the last is the end."""
+    """The steps are states 1, 2 and so on. The numbers after the last are the ends."""
 
     steps: Array[Step]
     following: np.ndarray  # for each step, the next state by the winner's label
     shift: int  # limits are compared with a cost >> this
 
 
-def table_of(config: Config) -> Table:
+def table_of(config: Config, settings: Settings) -> Table:
     plan, steps = config.plan, []
     following = np.zeros((len(plan.rows), plan.labels), np.int64)
     for row, states in zip(plan.rows, following, strict=True):
         radius = QUARTERS * plan.patterns[row.pattern][0].radius
-        centre = _centre(row.around)
-        steps.append((row.pattern, radius, *centre, row.tag, row.wait, row.limit, row.cheap))
+        ask = row.pattern, radius, *_centre(row.around), row.tag, row.wait, row.guarded
+        steps.append((*ask, row.cheap, *_limit(row.limit, settings)))
         states[: len(row.following)] = row.following
     return Table(cast(Array[Step], np.array(steps, Step.dtype)), following, config.threshold_shift)
 
@@ -69,9 +74,29 @@ def _centre(around: str) -> tuple[Source, int, int, int]:
     return Source[around.upper()], 0, 0, 0
 
 
+def _limit(limit: Limit | None, settings: Settings) -> tuple[int, int, int, int]:
+    """The fields of a step from `costs` to `at_most`."""
+    if limit is None:
+        return 0, 0, 0, -1
+    places = {3 * (1 + down) + 1 + right for right, down in map(NEIGHBOURS.__getitem__, limit.of)}
+    plus = getattr(settings, limit.plus) if isinstance(limit.plus, str) else limit.plus
+    return sum(1 << place for place in places), limit.factor, plus, limit.at_most
+
+
+@inline
+def _value(step: Step, hints: Hints, shift: int) -> int:
+    """Of a step's limit."""
+    lowest = MAX_LIMIT
+    for place in range(len(hints.costs) if step.costs else 0):
+        if step.costs >> place & 1:
+            lowest = min(lowest, hints.costs[place] >> shift)
+    product = 0 if lowest == MAX_LIMIT else lowest * step.factor >> FACTOR_BITS
+    return min(product + step.plus, step.at_most)
+
+
 @inner
-def follow(selector: Selector, hints: Hints, table: Table) -> None:
-    """Take a table's steps, from the first to the end."""
+def follow(selector: Selector, hints: Hints, table: Table) -> int:
+    """Take a table's steps, from the first to an end, and give its mode."""
     state, centre, best = 1, (0, 0), NO_KEY  # the best of both lines
     while state <= len(table.steps) and not selector.progress.ended:
         step, label = table.steps[state - 1], 0
@@ -90,12 +115,15 @@ def follow(selector: Selector, hints: Hints, table: Table) -> None:
                 centre = hints.neighbours[1 + step.down][1 + step.right]
             elif step.source == Source.SEED.value:
                 centre = hints.seeds[step.seed].x, hints.seeds[step.seed].y
+            if step.guarded and not legal(selector.limits, centre[0], centre[1]):
+                centre = 0, 0
             ask(selector, state, step.line, step.pattern, centre, step.wait)
             if standing.best < best:
                 best, label = standing.best, standing.label
             if step.wait:
                 best = min(best, winner(selector, step.line))
-                if cost_of(best) >> table.shift <= step.limit:
+                if cost_of(best) >> table.shift <= _value(step, hints, table.shift):
                     state = step.cheap
                     continue
         state = table.following[state - 1, label]
+    return max(state - len(table.steps) - 1, 0)
