@@ -11,7 +11,6 @@ demo: setup
 	$(BIN)/mvcore cosim --frames 3 --stalls 0.3
 
 test: lint setup
-	-$(BIN)/python tests/synth/icarus.py
 	$(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal
 
 # Slow: it installs a wheel, and the last commit by its git URL, each into a new environment.

@@ -18,7 +18,7 @@ Expected = Sequence[int | None]
 class Difference(AssertionError):
     """A signal of the RTL does not have the model's value. `rtl` is text, as it may hold X."""
 
-    def __init__(self, clock: int, signal: str, rtl: str, model: int) -> None:
+    def __init__(self, clock: int, signal: str, rtl: str, model: int | str) -> None:
         super().__init__(clock, signal, rtl, model)
         self.clock, self.signal, self.rtl, self.model = clock, signal, rtl, model
 

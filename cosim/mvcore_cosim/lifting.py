@@ -54,11 +54,19 @@ class LockstepLifting:
     """
 
     def __init__(
-        self, config: Config, stalls: Stalls, notify: Notify = None, folder: Path = Path()
+        self,
+        config: Config,
+        stalls: Stalls,
+        notify: Notify = None,
+        folder: Path = Path(),
+        verilog: str | None = None,
+        top: str = TOP,
     ) -> None:
-        program = builds.for_cocotb(_verilog(config), TOP, notify=notify)
+        program = builds.for_cocotb(
+            _verilog(config) if verilog is None else verilog, top, notify=notify
+        )
         self._simulator = BenchClient(
-            program, TOP, "mvcore_cosim.lifting_bench", seed=stalls.seed, opening=stalls
+            program, top, "mvcore_cosim.lifting_bench", seed=stalls.seed, opening=stalls
         )
         self._config, self._waveform, self.clocks = config, folder / "mismatch.vcd", 0
 

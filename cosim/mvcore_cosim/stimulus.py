@@ -1,5 +1,6 @@
 """The model's side of a lockstep run: what to give the core, and what it must then do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -35,7 +36,7 @@ class Stimulus:
     """Turns pairs of frames into cases. Like the core, it remembers the frame before.
 
     In the wavelet domain the planes come from a lockstep run of the lifting block, which leaves
-    the waveform of a mismatch in `folder`.
+    the waveform of a mismatch in `folder`, or else from what `lifter` makes.
     """
 
     def __init__(
@@ -45,9 +46,10 @@ class Stimulus:
         stalls: Stalls = Stalls(),
         notify: Notify = None,
         folder: Path = Path(),
+        lifter: Callable[[], Lifter] | None = None,
     ) -> None:
         self._model = Model(config, memory, stalls)
-        self._planes = Planes(config, partial(_lifter, config, stalls, notify, folder))
+        self._planes = Planes(config, lifter or partial(_lifter, config, stalls, notify, folder))
 
     def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)

@@ -1,11 +1,15 @@
 """How a lockstep run ended, in words and as a JUnit file."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 from mvcore_cosim.checker import Difference
-from mvcore_model.errors import ToolError
+from mvcore_model.errors import MvcoreError, ToolError
+from mvcore_model.host.files import whole
 
 
 @dataclass(frozen=True)
@@ -15,29 +19,43 @@ class Mismatch:
     clock: int  # counted over the whole run, of the core or of the lifting block
     frame: int  # the number of the frame being predicted
     block: int  # counted over the whole run
-    position: tuple[int, int] | None  # the block's top-left pixel; None in the lifting block
+    position: tuple[int, int] | None  # the block's top-left pixel, if the difference is in a block
     signal: str
     rtl: str
-    model: int
-    waveform: Path
+    model: int | str
+    waveform: Path | None  # a run on AXI leaves none
     command: str
+    elsewhere: str = "lifting"  # where a difference is that has no position
 
     def __str__(self) -> str:
-        where = f"block {self.block} at {self.position}" if self.position else "lifting"
+        where = f"block {self.block} at {self.position}" if self.position else self.elsewhere
         lines = [
             f"mismatch on clock {self.clock}, frame {self.frame}, {where}:"
             f" {self.signal} is {self.rtl} in the RTL and {self.model} in the model",
-            f"waveform: {self.waveform}",
         ]
+        lines += [f"waveform: {self.waveform}"] if self.waveform else []
         return "\n".join([*lines, f"repeat with: {self.command}"] if self.command else lines)
 
 
 class LiftingMismatch(ToolError):
     """The lifting block differs from the model, so the core has no bands to be run on."""
 
-    def __init__(self, difference: Difference, waveform: Path) -> None:
-        super().__init__(f"mismatch in the lifting block on {difference} (see {waveform})")
+    block, position = 0, None
+
+    def __init__(self, difference: Difference, waveform: Path | None) -> None:
+        hint = f" (see {waveform})" if waveform else ""
+        super().__init__(f"mismatch in the lifting block on {difference}{hint}")
         self.difference, self.waveform = difference, waveform
+
+
+@dataclass
+class FrameMismatch(Exception):
+    """A difference in the core, at a result of the frame that is under way."""
+
+    difference: Difference
+    block: int
+    position: tuple[int, int] | None
+    waveform: Path | None = None
 
 
 @dataclass
@@ -55,13 +73,36 @@ class Result:
         return int(self.mismatch is not None)
 
 
-def write_junit(path: Path, result: Result, seconds: float, error: Exception | None) -> None:
+@contextmanager
+def reported(junit: Path | None, result: Result) -> Iterator[None]:
+    """Write the JUnit file, of a failed run too. A bad path is refused before the run."""
+    if junit is None:
+        yield
+        return
+    began, error = time.monotonic(), None
+    with whole(junit) as partial:
+        try:
+            yield
+        except (MvcoreError, OSError) as raised:
+            error = raised
+        _write_junit(partial, result, time.monotonic() - began, error)
+    if error:
+        raise error
+
+
+def report_refusal(junit: Path, error: Exception) -> None:
+    """The JUnit file of a run that did not begin."""
+    with whole(junit) as partial:
+        _write_junit(partial, Result(), 0, error)
+
+
+def _write_junit(path: Path, result: Result, seconds: float, error: Exception | None) -> None:
     """One test case, which failed on a mismatch and has an error if the run could not finish."""
-    time = f"{seconds:.3f}"
+    took = f"{seconds:.3f}"
     counts = {"tests": "1", "failures": str(result.mismatches), "errors": str(int(bool(error)))}
     suites = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(suites, "testsuite", counts, name="mvcore cosim", time=time)
-    case = ElementTree.SubElement(suite, "testcase", classname="mvcore", name="lockstep", time=time)
+    suite = ElementTree.SubElement(suites, "testsuite", counts, name="mvcore cosim", time=took)
+    case = ElementTree.SubElement(suite, "testcase", classname="mvcore", name="lockstep", time=took)
     for tag, fault in (("failure", result.mismatch), ("error", error)):
         if fault:
             # XML cannot hold control characters, which a tool's message or a file's name may.

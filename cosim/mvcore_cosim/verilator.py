@@ -1,16 +1,15 @@
 """Finding a Verilator that cocotb can use, and installing conda-forge's where there is none."""
 
-import asyncio
 import os
 import re
 import shutil
 import subprocess
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache as remembered
 from pathlib import Path
 
+from mvcore_cosim import conda
 from mvcore_model.errors import ToolError
 from mvcore_model.host import cache
 
@@ -131,25 +130,7 @@ def _without_root() -> dict[str, str]:
 
 
 def _install(prefix: Path) -> None:
-    import rattler
-
-    async def fetch(downloads: Path) -> None:
-        records = await rattler.solve(
-            ["conda-forge"],
-            [f"verilator>={NEEDED},<6"],
-            gateway=rattler.Gateway(cache_dir=downloads / "index"),
-            virtual_packages=rattler.VirtualPackage.detect(),
-        )
-        # Verilator's scripts run on any Python, and one in the prefix would shadow the user's.
-        records = [record for record in records if record.name.normalized != "python"]
-        await rattler.install(records, prefix, cache_dir=downloads, show_progress=False)
-
-    with tempfile.TemporaryDirectory(dir=prefix) as downloads:
-        try:
-            asyncio.run(fetch(Path(downloads)))
-        except Exception as error:  # rattler's errors share no narrower base
-            cause = " ".join(str(error).split())
-            raise ToolError(f"cannot install Verilator from conda-forge: {cause}") from error
+    conda.install("Verilator", f"verilator>={NEEDED},<6", prefix)
     # GCC's specs name the prefix, and split their arguments at any space that is not escaped.
     for specs in prefix.glob("lib/gcc/*/*/specs"):
         specs.write_text(specs.read_text().replace(str(prefix), str(prefix).replace(" ", "\\ ")))

@@ -30,8 +30,7 @@ def top_verilog(config: Config, settings: Settings, bus: str, name: str = "mvcor
     """The core on one of `BUSES`. On AXI, `settings` are the registers' values after reset."""
     from mvcore_rtl.axi.shell import Shell
 
-    if bus not in BUSES:
-        raise InputError(f"bus must be one of {', '.join(BUSES)}, not {bus!r}")
+    check_bus(bus)
     settings.check(config)
     if bus == "axi":
         return configured_verilog(Shell, config, name, settings)
@@ -39,6 +38,19 @@ def top_verilog(config: Config, settings: Settings, bus: str, name: str = "mvcor
         if getattr(config, option) != getattr(Config, option):
             raise InputError(f"{option} is an option of the AXI shell, and needs the bus axi")
     return core_verilog(config, name)
+
+
+def lifting_verilog(config: Config, bus: str, name: str) -> str:
+    """The lifting block on one of `BUSES`."""
+    from mvcore_rtl.axi.video import LiftingShell
+    from mvcore_rtl.lifting import Lifting
+
+    return configured_verilog(LiftingShell if bus == "axi" else Lifting, config, name)
+
+
+def check_bus(bus: str) -> None:
+    if bus not in BUSES:
+        raise InputError(f"bus must be one of {', '.join(BUSES)}, not {bus!r}")
 
 
 def configured_verilog(

@@ -1,6 +1,7 @@
 """The folder that an FPGA engineer takes away: the Verilog, and all that goes with it."""
 
 import math
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib.metadata import version
@@ -12,15 +13,17 @@ from mvcore_model.host import tomlfile
 from mvcore_model.host.files import make_folder, whole
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.results import Frame
+from mvcore_model.spec.search.catalogue import file_of, is_own
+from mvcore_model.spec.search.given import Given
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
-from mvcore_rtl.axi.video import LiftingShell
-from mvcore_rtl.lifting import Lifting
 from mvcore_synth import selfcheck, vivado
-from mvcore_synth.export import configured_verilog, top_verilog
+from mvcore_synth.export import lifting_verilog, top_verilog
 from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, traffic
 from mvcore_synth.ports import declared
 from mvcore_synth.render import render
+from mvcore_synth.verilog.text import WAIVERS
 
 # The constraint asks for the clock that gives this frame rate, if FPGAs reach that clock.
 WANTED_FPS = 60
@@ -34,11 +37,14 @@ def write(
     directory: str | Path,
     name: str = "mvcore",
     bus: str = "stream",
+    frames: Iterable[Frame] | None = None,
 ) -> list[Path]:
-    """Write every file into `directory`, which is made if need be. The Verilog comes first."""
+    """Write every file into `directory`, which is made if need be. The Verilog comes first. The
+    bench runs on `frames`, or else on a few small ones."""
     search = _search_file(config)
-    files = {file: text.encode() for file, text in _texts(config, settings, name, bus).items()}
-    files |= search
+    clip = None if frames is None else selfcheck.taken(config, frames)
+    texts = _texts(config, settings, name, bus, clip)
+    files = {file: text.encode() for file, text in texts.items()} | search
     make_folder(directory)
     with ExitStack() as all_or_none:
         for file, data in files.items():
@@ -56,17 +62,18 @@ def driver(config: Config, settings: Settings, name: str = "mvcore") -> str:
     return render("driver.c", **_facts(config, settings, name, "axi"))
 
 
-def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str, str]:
+def _texts(
+    config: Config, settings: Settings, name: str, bus: str, clip: list[Frame] | None
+) -> dict[str, str]:
     texts = {f"{name}.v": top_verilog(config, settings, bus, name)}
     if config.domain == "wavelet":
-        lifting = LiftingShell if bus == "axi" else Lifting
-        texts[f"{name}_lifting.v"] = configured_verilog(lifting, config, f"{name}_lifting")
+        texts[f"{name}_lifting.v"] = lifting_verilog(config, bus, f"{name}_lifting")
     modules = {Path(file).stem: declared(text, Path(file).stem) for file, text in texts.items()}
     facts = _facts(config, settings, name, bus)
     if bus == "axi":
         texts = {file: vivado.annotated(v, Path(file).stem, config) for file, v in texts.items()}
         texts[f"{name}.c"] = render("driver.c", **facts)
-    vectors = selfcheck.vectors(config, settings, facts["bound"])
+    vectors = selfcheck.vectors(config, settings, facts["bound"], clip)
     for suffix, template in {
         ".h": "header.h",
         ".core": "fusesoc.core",
@@ -81,11 +88,14 @@ def _texts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
 
 def _search_file(config: Config) -> dict[str, bytes]:
     """A search of the user's own goes beside the TOML file."""
-    if not config.search.endswith(".py"):
+    search = config.search
+    if not is_own(search):
         return {}
     if replace(config) != config:
-        raise InputError(f"{config.search} has changed since this Config was made")
-    return {Path(config.search).name: Path(config.search).read_bytes()}
+        raise InputError(f"{search} has changed since this Config was made")
+    if isinstance(search, Given):
+        return {file_of(search): search.source(config.range).encode()}
+    return {file_of(search): Path(search).read_bytes()}
 
 
 def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str, Any]:
@@ -109,6 +119,7 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "traffic": traffic(config),
         "board_peak": BOARD_PEAK,
         "constants": registers.constants(config),
+        "waivers": WAIVERS,
         "bound": bound,
         "mhz": mhz,
         "fps": mhz * fps_per_mhz,

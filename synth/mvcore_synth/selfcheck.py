@@ -1,12 +1,17 @@
-"""The vectors of the exported bench: two pairs of small frames, and the model's results."""
+"""The vectors of the exported bench: a clip or three small frames, and the model's results."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from mvcore_model import memory
+from mvcore_model.errors import InputError
 from mvcore_model.spec.config import Config, frame_blocks
-from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.frames import pairs
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.results import Frame, Rows, check_pair
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, pack, result_word
 
@@ -16,6 +21,10 @@ SIZES = ((72, 40), (40, 24), (24, 12), (12, 12))
 MOST_CLOCKS = 4000
 
 MOTION = ((3, -2), (-5, 1))
+
+# The most that a clip can put into a bench: frames, and bytes of their planes.
+MOST_FRAMES = 64
+MOST_BYTES = 32 << 20
 
 # Where the writer puts each frame's results: across the end of a page.
 BUFFER = 0x1000_0000 - 64
@@ -48,18 +57,39 @@ def stored(config: Config, frame: Frame) -> np.ndarray:
     return lift(frame, config.band_bits) if config.domain == "wavelet" else frame[np.newaxis]
 
 
-def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
-    from mvcore_model.engine import Model
+def taken(config: Config, clip: Iterable[Frame]) -> list[Frame]:
+    """The frames of a clip, once they are known to suit the core and a bench."""
+    frames: list[Frame] = []
+    for number, current, reference in pairs(np.array(frame) for frame in clip):
+        check_pair(current, reference)
+        config.check_size(current.shape[1], current.shape[0])
+        frames += [current] if frames else [reference, current]
+        geometry = Geometry(config)
+        size = len(frames) * current.size * geometry.planes * geometry.sample_bytes
+        if len(frames) > MOST_FRAMES or size > MOST_BYTES:
+            raise InputError(
+                f"a bench holds {MOST_FRAMES} frames and {MOST_BYTES >> 20} MB at most, "
+                f"which is {number} frames of this clip"
+            )
+    return frames
 
+
+def _made_up(config: Config, bound: float) -> list[Frame]:
     quick = (size for size in SIZES if bound * frame_blocks(config.covered(size)) <= MOST_CLOCKS)
     width, height = map(min, next(quick, SIZES[-1]), config.max_size)
+    return [_scene(width, height, x, y) for x, y in np.cumsum(((0, 0), *MOTION), axis=0).tolist()]
+
+
+def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] | None) -> Vectors:
+    from mvcore_model.engine import Model
+
+    clip = clip or _made_up(config, bound)
+    height, width = clip[0].shape
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
     placed = replace(placed, result_address=BUFFER if config.writer else 0)
     model = Model(config)
-    frames, ends, image, words = [], [], b"", []
-    reference = _scene(width, height, 0, 0)
-    for x, y in np.cumsum(MOTION, axis=0).tolist():
-        current = _scene(width, height, x, y)
+    frames, ends, image, words = [], [], bytearray(), []
+    for reference, current in pairwise(clip):
         frames.append(
             replace(
                 placed,
@@ -68,10 +98,9 @@ def vectors(config: Config, settings: Settings, bound: float) -> Vectors:
             )
         )
         image += memory.image(placed, stored(config, current), stored(config, reference)).tobytes()
-        rows = model.match(current, reference, placed)
+        rows = model.trace(current, reference, placed).rows
         words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
-        reference = current
     step = config.bus_width // 8
     beats = [int.from_bytes(image[at : at + step], "little") for at in range(0, len(image), step)]
     return Vectors(

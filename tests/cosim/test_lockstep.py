@@ -82,10 +82,8 @@ def test_one_wrong_expected_value_is_named_and_leaves_a_waveform(tmp_path, monke
     tamper(monkeypatch, spoil)
     junit = tmp_path / "junit.xml"
     result = runs.run(FRAMES, CONFIG, start=10, command="again", folder=tmp_path, junit=junit)
-    block = second.trace.block_on(clock)
     assert str(result.mismatch).splitlines() == [
-        f"mismatch on clock {first.trace.clocks + clock}, frame 12, block {6 + block} at "
-        f"({block % 3 * 16}, {block // 3 * 16}): "
+        f"mismatch on clock {first.trace.clocks + clock}, frame 12, block 10 at (16, 16): "
         f"result_sad is {sad} in the RTL and {sad + error} in the model",
         f"waveform: {tmp_path / 'mismatch.vcd'}",
         "repeat with: again",
@@ -175,7 +173,7 @@ def test_waves_hold_inner_signals_for_the_chosen_blocks_only(tmp_path):
     picoseconds = 1000 * PERIOD_NS
     assert abs(recorded[0] / picoseconds - clocks[0]) <= 2
     assert abs(recorded[-1] / picoseconds - clocks[-1]) <= 2
-    assert "$scope module inner" in result.waves.read_text()
+    assert "$scope module u_inner" in result.waves.read_text()
     with pytest.raises(InputError, match="blocks 0 to 11"):
         runs.run(FRAMES, CONFIG, waves=range(12, 13), folder=tmp_path)
 

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import subprocess
@@ -95,7 +94,7 @@ def shell(command, where, environment):
 
 
 def icarus(where):
-    return shell("iverilog -g2012 me_tb.v me.v && vvp a.out", where, with_icarus(os.environ))
+    return shell("iverilog -g2012 me_tb.v me.v && vvp a.out", where, with_icarus())
 
 
 def fusesoc(target, where, environment):
@@ -161,7 +160,7 @@ def test_fusesoc_lints_it(exported, core, target):
 
 
 def test_fusesoc_runs_the_bench_under_icarus(exported):
-    assert passed(fusesoc("sim", exported("parts"), with_icarus(os.environ)))
+    assert passed(fusesoc("sim", exported("parts"), with_icarus()))
 
 
 def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
