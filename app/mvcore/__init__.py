@@ -9,30 +9,51 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mvcore import reference
+    from mvcore.api.hardware import cosimulate, export, synthesize
+    from mvcore.api.results import Comparison, Profile
+    from mvcore.api.studies import bound, compare, encode, load_config, presets, profile
+    from mvcore.coding import Coded
     from mvcore.estimation import Estimator, estimate
     from mvcore.field import Field
     from mvcore.vectors.reading import load_vectors
     from mvcore.video import open_clip
+    from mvcore_cosim.verdict import Result
     from mvcore_model.errors import InputError, ToolError
     from mvcore_model.memory import Memory
     from mvcore_model.spec.config import Config
     from mvcore_model.spec.output import Statistics
-    from mvcore_model.spec.presets import preset
+    from mvcore_model.spec.presets import Preset, preset
     from mvcore_model.spec.settings import Settings
+    from mvcore_synth.report import Report
 else:
     _HOMES = {
+        "Coded": "mvcore.coding",
+        "Comparison": "mvcore.api.results",
         "Config": "mvcore_model.spec.config",
         "Estimator": "mvcore.estimation",
         "Field": "mvcore.field",
         "InputError": "mvcore_model.errors",
         "Memory": "mvcore_model.memory",
+        "Preset": "mvcore_model.spec.presets",
+        "Profile": "mvcore.api.results",
+        "Report": "mvcore_synth.report",
+        "Result": "mvcore_cosim.verdict",
         "Settings": "mvcore_model.spec.settings",
         "Statistics": "mvcore_model.spec.output",
         "ToolError": "mvcore_model.errors",
+        "bound": "mvcore.api.studies",
+        "compare": "mvcore.api.studies",
+        "cosimulate": "mvcore.api.hardware",
+        "encode": "mvcore.api.studies",
         "estimate": "mvcore.estimation",
+        "export": "mvcore.api.hardware",
+        "load_config": "mvcore.api.studies",
         "load_vectors": "mvcore.vectors.reading",
         "open_clip": "mvcore.video",
         "preset": "mvcore_model.spec.presets",
+        "presets": "mvcore.api.studies",
+        "profile": "mvcore.api.studies",
+        "synthesize": "mvcore.api.hardware",
     }
 
     def __getattr__(name: str) -> object:
@@ -47,17 +68,32 @@ else:
 
 
 __all__ = [
+    "Coded",
+    "Comparison",
     "Config",
     "Estimator",
     "Field",
     "InputError",
     "Memory",
+    "Preset",
+    "Profile",
+    "Report",
+    "Result",
     "Settings",
     "Statistics",
     "ToolError",
+    "bound",
+    "compare",
+    "cosimulate",
+    "encode",
     "estimate",
+    "export",
+    "load_config",
     "load_vectors",
     "open_clip",
     "preset",
+    "presets",
+    "profile",
     "reference",
+    "synthesize",
 ]

@@ -1,6 +1,6 @@
 """Any designs over any clips, side by side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,14 +12,16 @@ from mvcore.curves import delta
 from mvcore.design import Design, labels
 from mvcore.estimation import EngineName
 from mvcore.video import open_clip
-from mvcore_model.errors import ToolError
+from mvcore_model.errors import InputError, ToolError
 from mvcore_model.spec.config import Config
+from mvcore_synth.devices import DEFAULT_DEVICE, device_named
 
 if TYPE_CHECKING:
     from mvcore.coding import Codec
 
 # In place of a clip's name, on the rows that sum up all the clips.
 MEAN = "mean"
+SCENE = "the generated scene"
 
 _BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
 _LATER = ("at_limit", "epe", "anchor_loss")
@@ -55,13 +57,33 @@ class _Job:
     clip: Footage | None = None
 
 
+def titled(clips: Iterable[str]) -> list[tuple[str, str]]:
+    """Each clip once, after its name. Clips go by their file names, unless two share one."""
+    clips = list(dict.fromkeys(clips))
+    names = [Path(clip).name or clip for clip in clips]
+    if len({*names, MEAN}) <= len(names):
+        names = [f"./{clip}" if clip == MEAN else clip for clip in clips]
+    return list(zip(names, clips, strict=True))
+
+
 def check(
     clips: Sequence[Footage],
     designs: Sequence[Design],
     notify: Callable[[str], None],
     codec: "Codec | None",
+    truth: bool = False,
+    device: str | None = None,
 ) -> None:
     """Refuse a clip at once, and not after all the jobs before its own."""
+    if not designs:
+        raise InputError("there is no core to compare")
+    if codec not in (None, "mpeg2", "h264"):
+        raise InputError(f"codec must be mpeg2 or h264, not {codec!r}")
+    if codec and any(design.distance != 1 or design.forward for design in designs):
+        raise InputError("a stream predicts from the frame before: it takes no distance or truth")
+    if truth and (not clips[0].path or any(design.distance != 1 for design in designs)):
+        raise InputError("the truth is a clip's flow to its next frame, in .flo files")
+    device_named(device or DEFAULT_DEVICE)
     for footage in clips:
         with open_clip(footage.path, **footage.options, notify=notify) as clip:
             for design in designs:
@@ -84,6 +106,7 @@ def compare(
     designs: Sequence[Design],
     executor: Executor,
     *,
+    names: Sequence[str] | None = None,
     engine: EngineName = "model",
     codec: "Codec | None" = None,
     truth: bool = False,
@@ -106,7 +129,7 @@ def compare(
     futures = {executor.submit(do, job.design, *on): job for job, (do, *on) in work.items()}
     results = _gather(futures, notify, progress)
 
-    named = dict(zip(labels(designs), designs, strict=True))
+    named = dict(zip(names or labels(designs), designs, strict=True))
     groups = [
         [{"clip": c.name, "design": n} | _row(results, c, d, designs) for n, d in named.items()]
         for c in clips

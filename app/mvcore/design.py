@@ -101,9 +101,14 @@ def labels(designs: Sequence[Design]) -> list[str]:
         " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
         for design, each in zip(designs, choices, strict=True)
     ]
-    return [
+    names = [
         f"{name} fixed" if design.keeps_lambda and names.count(name) > 1 else name
         for design, name in zip(designs, names, strict=True)
+    ]
+    # Two tables can have one name.
+    return [
+        f"{name} #{names[:at].count(name) + 1}" if names.count(name) > 1 else name
+        for at, name in enumerate(names)
     ]
 
 

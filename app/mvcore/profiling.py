@@ -1,10 +1,18 @@
 """Where the clocks went, and the clock rate that real time needs."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from math import prod
+from pathlib import Path
 from typing import Any
 
 from mvcore.design import Design
+from mvcore.estimation import EngineName
+from mvcore.running import Sink
 from mvcore.summary import Summary
+from mvcore.video import Clip
+from mvcore_model.errors import InputError
+from mvcore_model.host.files import whole
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import BLOCK, frame_blocks
 from mvcore_model.spec.parts import parts
@@ -18,6 +26,29 @@ STAGES = {
     "matcher": "the SAD array at work",
     "rounds": "round latency, and waiting for the later stages",
 }
+
+
+def measure(
+    run: Callable[[list[Sink]], Summary],
+    clip: Clip,
+    design: Design,
+    engine: EngineName,
+    fps: float,
+    html: Path | None,
+) -> dict[str, Any]:
+    """The profile of a `run` that feeds some sinks, with its page if `html` names one."""
+    from mvcore.report import profile as report
+    from mvcore.report.album import Album
+
+    if not 0 < fps <= 10_000:
+        raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")
+    with whole(html) if html else nullcontext() as page:
+        album = Album(design.config)
+        summary = run([album.add] if page else [])
+        figures = profile(summary, design, clip.size, fps)
+        if page:
+            report.write(page, clip, design, engine, summary, figures, album)
+    return figures
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
@@ -42,6 +73,7 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
         "parts": _parts(summary),
         "fps": fps,
         "clock_mhz": {name: _clock(summary, design, frame, fps) for name, frame in FORMATS.items()},
+        "slowest_frame": {"frame": summary.slowest_frame, "mean": summary.slowest_mean},
     }
 
 

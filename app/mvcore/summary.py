@@ -29,6 +29,8 @@ class Summary:
     config: Config
     frames: int = 0
     psnr_sum: float = 0.0
+    slowest_frame: int = 0
+    slowest_mean: float = 0.0  # its clocks a block
     totals: Counter[str] = field(default_factory=Counter)
     modes: defaultdict[str, Counter[int]] = field(default_factory=lambda: defaultdict(Counter))
     mode_clocks: Counter[str] = field(default_factory=Counter)
@@ -42,6 +44,8 @@ class Summary:
         )
         self.frames += 1
         self.psnr_sum += result.psnr
+        if (mean := int(rows["cycles"].sum(dtype=np.int64)) / blocks) > self.slowest_mean:
+            self.slowest_frame, self.slowest_mean = result.frame, mean
         self.totals.update({name: int(rows[name].sum(dtype=np.int64)) for name in _ADDED})
         self.totals.update(
             rows=len(rows),

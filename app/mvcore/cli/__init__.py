@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mvcore.cli import compare, encode, hardware, motion
+from mvcore.cli import compare, cosim, encode, hardware, motion, tools
 from mvcore.cli.console import say
 from mvcore.cli.groups import expanded
 from mvcore.cli.interrupts import Interrupts
@@ -29,12 +29,17 @@ for command, example in (
     (motion.profile, "clip.y4m --engine rtl --html report.html"),
     (compare.compare, "a.y4m b.mp4 --search full,diamond,adaptive --lanes 2,4"),
     (encode.encode, "clip.y4m --preset h264 --qp 27 -o clip.264"),
-    (hardware.cosim, "clip.y4m --frames 3 --stalls 0.3"),
+    (cosim.cosim, "clip.y4m --frames 3 --stalls 0.3"),
     (hardware.verilog, "--lanes 8 --name motion -o out"),
     (hardware.synth, "--search predictive --device ecp5-45f-8"),
-    (hardware.setup, ""),
+    (tools.setup, ""),
 ):
     app.command(epilog=f"Example: mvcore {command.__name__} {example}")(expanded(command))
+# All that follows the tool's name is the tool's.
+app.command(
+    epilog="Example: mvcore run verilator --lint-only -Wall mvcore.v",
+    context_settings={"allow_interspersed_args": False},
+)(tools.run)
 
 
 @app.callback(invoke_without_command=True)
@@ -68,12 +73,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _invoke(arguments: list[str]) -> int:
-    group = typer.main.get_command(app)
+    group = typer.main.get_group(app)
     try:
         with group.make_context("mvcore", list(arguments), obj=arguments) as context:
             group.invoke(context)
     except typer.Exit as done:
         return done.exit_code
+    except typer.TyperException as error:
+        if arguments[:1] == ["cosim"]:
+            cosim.report_usage(group.commands["cosim"], arguments[1:], error)
+        raise
     return 0
 
 

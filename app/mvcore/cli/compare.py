@@ -167,18 +167,11 @@ def _house_matplotlib() -> None:
 
 
 def _footage(clips: list[str], video: Video, stack: ExitStack) -> list["Footage"]:
-    """Clips go by their file names, unless two share one."""
-    from mvcore.comparison import MEAN, Footage
+    from mvcore.comparison import SCENE, Footage, titled
 
-    clips = list(dict.fromkeys(clips))
-    names = [Path(clip).name or clip for clip in clips]
-    if len({*names, MEAN}) <= len(names):
-        names = [f"./{clip}" if clip == MEAN else clip for clip in clips]
-    found = [
-        Footage(name, _rereadable(clip, stack), video.arguments())
-        for name, clip in zip(names, clips, strict=True)
-    ]
-    return found or [Footage("the generated scene", None, video.arguments())]
+    reading = video.arguments()
+    found = [Footage(name, _rereadable(clip, stack), reading) for name, clip in titled(clips)]
+    return found or [Footage(SCENE, None, reading)]
 
 
 def _rereadable(clip: str, stack: ExitStack) -> Path:

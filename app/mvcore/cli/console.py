@@ -6,12 +6,20 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
+from mvcore_model.errors import ToolError
+
 # Where standard error is a log and no terminal, progress is a line this often.
 _LOG_SECONDS = 10
 
 
 def say(text: str) -> None:
     print(f"mvcore: {text}", file=sys.stderr, flush=True)
+
+
+def fail_on(missed: Sequence[str]) -> None:
+    """End with 1, after the figures, if any of the user's limits is missed."""
+    if missed:
+        raise ToolError("; ".join(missed))
 
 
 def print_json(figures: object) -> None:

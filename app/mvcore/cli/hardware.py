@@ -1,103 +1,47 @@
-"""The commands that simulate, export and build the RTL."""
+"""The commands that export and build the RTL."""
 
-import re
-import shlex
-from dataclasses import asdict
-from math import prod
+import math
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from mvcore.cli.console import Progress, print_facts, print_json, say
-from mvcore.cli.core_options import Core, CoreAtWork
-from mvcore.cli.options import ClipPath, Device, Json, Video, protect
+from mvcore.cli.console import fail_on, print_facts, print_json, say
+from mvcore.cli.core_options import Core
+from mvcore.cli.options import Device, Json, Video, protect
 from mvcore_model.errors import InputError
 from mvcore_model.host.tomlfile import dumps
 from mvcore_model.spec.presets import preset
-from mvcore_synth.devices import DEFAULT_DEVICE
+from mvcore_synth.devices import DEFAULT_DEVICE, device_named
+
+if TYPE_CHECKING:
+    from mvcore.design import Design
+    from mvcore_synth.report import Report
 
 Bus = Annotated[
     Literal["stream", "axi"], typer.Option(help="Plain streams, or the core in its AXI shell.")
 ]
 
 
-def cosim(
-    *,
-    context: typer.Context,
-    clip: ClipPath = None,
-    stalls: Annotated[
-        float, typer.Option(metavar="P", help="Chance that memory or consumer stalls on a clock.")
-    ] = 0.0,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the stalls.")] = 0,
-    junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the verdict as JUnit XML.")
-    ] = None,
-    waves: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FIRST:LAST",
-            help="Write waves.vcd for these blocks, counted from 0 over the run.",
-        ),
-    ] = None,
-    folder: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="Where waveforms go.")
-    ] = Path(),
-    as_json: Json = False,
-    video: Video,
-    core: CoreAtWork,
-) -> None:
-    """Compare the Verilog with the model on every clock, under cocotb."""
-    from mvcore import running
-    from mvcore.cli.compiling import announced
-    from mvcore_cosim import lockstep
-    from mvcore_model.memory import Stalls
+# A bench's frames, unless --frames says otherwise.
+BENCH_FRAMES = 3
 
-    design, pattern = core.design(), Stalls(stalls, seed)
-    span = None if waves is None else _span(waves)
-    protect([clip, *design.inputs], [junit])
-    with video.open(clip) as frames, announced():
-        design = running.fit(design, frames)
-        # How many parts a frame has is known only once it is searched.
-        blocks = prod(design.config.covered(frames.size)) // design.config.block**2
-        count = (
-            frames.count
-            if design.config.partitions == "none" and not design.config.smooth
-            else None
-        )
-        with Progress("blocks", count and (count - design.distance) * blocks) as progress:
-            result = lockstep.run_pairs(
-                (
-                    (current, reference, design.settings)
-                    for _, current, reference in design.pairs(frames, frames.start)
-                ),
-                design.config,
-                pattern,
-                memory=design.memory,
-                start=design.first_frame(frames.start) - 1,
-                distance=design.distance,
-                command=shlex.join(["mvcore", *context.obj]),
-                folder=folder,
-                junit=junit,
-                waves=span,
-                progress=progress.advance,
-                notify=say,
-            )
-    figures = {name: getattr(result, name) for name in ("frames", "blocks", "clocks", "mismatches")}
-    figures |= {"waves": result.waves} if result.waves else {}
-    if as_json:
-        print_json(figures | {"mismatch": result.mismatch})
-    else:
-        print_facts(
-            {"clip": frames.name, "core": str(design)} | {k: str(v) for k, v in figures.items()}
-        )
-    if result.mismatch:
-        say(str(result.mismatch))
-        raise typer.Exit(1)
+
+def _most(resource: str) -> Any:
+    return typer.Option(metavar="N", min=0, help=f"Exit with 1 above so many {resource}.")
 
 
 def verilog(
     *,
+    clip: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="CLIP",
+            help=f"A clip for the bench: its first {BENCH_FRAMES} frames, or --frames.",
+            show_default=False,
+        ),
+    ] = None,
     folder: Annotated[
         Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write in.")
     ],
@@ -106,6 +50,7 @@ def verilog(
     ] = "mvcore",
     bus: Bus = "stream",
     as_json: Json = False,
+    video: Video,
     core: Core,
 ) -> None:
     """Export the core as Verilog, with what goes with it."""
@@ -116,7 +61,12 @@ def verilog(
     text = dumps(design.config, design.settings, beside=True)
     if record.is_file() and record.read_bytes() != text.encode():
         protect(design.inputs, [record])
-    paths = write(design.config, design.settings, folder, name, bus)
+    if clip is None and video == Video():
+        paths = write(design.config, design.settings, folder, name, bus)
+    else:
+        count = BENCH_FRAMES if video.frames is None else video.frames
+        with replace(video, frames=count).open(clip) as frames:
+            paths = write(design.config, design.settings, folder, name, bus, frames)
     if as_json:
         print_json({"files": paths})
     else:
@@ -131,6 +81,13 @@ def synth(
     details: Annotated[
         bool, typer.Option("--details", help="Add each stage's area, and the whole critical path.")
     ] = False,
+    min_fmax: Annotated[
+        float | None, typer.Option(metavar="MHZ", help="Exit with 1 below this routed Fmax.")
+    ] = None,
+    max_lut4: Annotated[int | None, _most("LUT4")] = None,
+    max_ff: Annotated[int | None, _most("flip-flops")] = None,
+    max_bram: Annotated[int | None, _most("block RAMs")] = None,
+    max_dsp: Annotated[int | None, _most("DSP blocks")] = None,
     as_json: Json = False,
     core: Core,
 ) -> None:
@@ -140,11 +97,28 @@ def synth(
     design = core.design()
     if device is None:
         device = preset(core.given["preset"]).device if "preset" in core.given else DEFAULT_DEVICE
+    if min_fmax is not None and not 0 < min_fmax < math.inf:
+        raise InputError(f"--min-fmax must be a number above 0, not {min_fmax:g}")
+    if min_fmax and not device_named(device).family.placer:
+        raise InputError(f"{device} is only synthesized, so it has no Fmax for --min-fmax")
     report = synthesize(design.config, design.settings, device, seed, say, bus)
     traffic = design.bytes_per_block(design.config.max_size)
     if as_json:
         print_json(asdict(report) | {"bytes_per_block": traffic} | design.tables())
-        return
+    else:
+        _print_report(report, design, traffic, details)
+    most = {"lut4": max_lut4, "ff": max_ff, "bram": max_bram, "dsp": max_dsp}
+    missed = [
+        f"{getattr(report, name)} {name} are above --max-{name} {limit}"
+        for name, limit in most.items()
+        if limit is not None and getattr(report, name) > limit
+    ]
+    if min_fmax and report.fmax_mhz and report.fmax_mhz < min_fmax:
+        missed.append(f"an Fmax of {report.fmax_mhz} MHz is below --min-fmax {min_fmax:g}")
+    fail_on(missed)
+
+
+def _print_report(report: "Report", design: "Design", traffic: float, details: bool) -> None:
     facts = {
         "core": f"{design} on {report.device}",
         "area": f"{report.lut4} LUT4, {report.ff} FF, {report.bram} block RAM, {report.dsp} DSP",
@@ -159,18 +133,3 @@ def synth(
     print_facts(facts)
     if details:
         print(f"\n{report.details()}")
-
-
-def setup() -> None:
-    """Install a Verilator into your cache, unless a good enough one is there."""
-    from mvcore_cosim import verilator
-
-    found = verilator.setup(say)
-    print(f"Verilator {found.version} is ready: {found.program}")
-
-
-def _span(text: str) -> range:
-    match = re.fullmatch(r"([0-9]{1,12})(?:[:-]([0-9]{1,12}))?", text)
-    if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
-        raise InputError(f"--waves takes a block, or a first and a last as in 10:12, not {text!r}")
-    return span

@@ -1,13 +1,15 @@
 """The commands that run a core over a clip."""
 
+import math
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mvcore.cli.console import Progress, print_facts, print_json, print_table, say
+from mvcore.cli.console import Progress, fail_on, print_facts, print_json, print_table, say
 from mvcore.cli.core_options import CoreAtWork
 from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
@@ -38,7 +40,7 @@ def estimate(
     core: CoreAtWork,
 ) -> None:
     """Find the motion vectors of a clip."""
-    from mvcore import flow, pictures, running
+    from mvcore import outputs, running
     from mvcore.vectors import writing
 
     design, printing = core.design(), str(output) == "-"
@@ -47,13 +49,8 @@ def estimate(
     protect([clip, *design.inputs], [None if printing else output, overlay, predicted, flo])
     with video.open(clip) as frames, ExitStack() as files:
         design = running.fit(design, frames)
-        wanted = [
-            output and not printing and writing.to_file(output, design, frames.size),
-            overlay and pictures.overlay(overlay, frames),
-            predicted and pictures.predicted(predicted, design.config, frames),
-        ]
-        sinks = [files.enter_context(each) for each in wanted if each]
-        sinks += [flow.to_folder(flo)] if flo else []
+        vectors = None if printing else output
+        sinks = outputs.sinks(files, frames, design, vectors, overlay, predicted, flo)
         sinks += [writing.to_text(sys.stdout, design.config)] if printing else []
         figures = _run(frames, design, engine, sinks).figures()
     if as_json:
@@ -69,6 +66,10 @@ def profile(
     fps: Annotated[
         float, typer.Option(metavar="N", help="The frame rate that counts as real time.")
     ] = 60,
+    max_clocks: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Exit with 1 if any frame's mean clocks a block are above."),
+    ] = None,
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
@@ -76,29 +77,27 @@ def profile(
 ) -> None:
     """Show the clocks a block: by mode, by stage, and over the picture."""
     from mvcore import profiling, running
-    from mvcore.report import profile as report
-    from mvcore.report.album import Album
-    from mvcore_model.host.files import whole
 
-    if not 0 < fps <= 10_000:
-        raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")
+    if max_clocks is not None and not 0 < max_clocks < math.inf:
+        raise InputError(f"--max-clocks must be a number above 0, not {max_clocks:g}")
     design = core.design()
     protect([clip, *design.inputs], [html])
-    with video.open(clip) as frames, ExitStack() as files:
+    with video.open(clip) as frames:
         design = running.fit(design, frames)
-        page = html and files.enter_context(whole(html))
-        album = Album(design.config)
-        summary = _run(frames, design, engine, [album.add] if page else [])
-        figures = profiling.profile(summary, design, frames.size, fps)
-        if page:
-            report.write(page, frames, design, engine, summary, figures, album)
+        run = partial(_run, frames, design, engine)
+        figures = profiling.measure(run, frames, design, engine, fps, html)
     if as_json:
         print_json(figures | design.tables())
-        return
-    print_facts(_facts(frames, design, engine, figures))
-    for table in profiling.tables(figures).values():
-        print()
-        print_table(table[0], table[1:])
+    else:
+        print_facts(_facts(frames, design, engine, figures))
+        for table in profiling.tables(figures).values():
+            print()
+            print_table(table[0], table[1:])
+    frame, mean = figures["slowest_frame"].values()
+    if max_clocks and mean > max_clocks:
+        fail_on(
+            [f"frame {frame} takes {mean:.2f} clocks a block, above --max-clocks {max_clocks:g}"]
+        )
 
 
 def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
@@ -128,6 +127,9 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         "clocks a block": clocks + (f", bound {cycles['bound']:.1f}" if "bound" in cycles else ""),
     }
     if "utilisation" in figures:
+        facts["slowest frame"] = "{frame}, at a mean of {mean:.1f}".format(
+            **figures["slowest_frame"]
+        )
         facts["utilisation"] = f"the array is at work on {figures['utilisation']:.1%} of the clocks"
         facts["memory"] = f"{figures['bytes_per_block']:.0f} bytes are read for each block"
     if figures.get("coarse"):

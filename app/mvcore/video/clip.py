@@ -3,7 +3,7 @@
 import itertools
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,10 +16,20 @@ import numpy as np
 from mvcore.video import names, raw, scene, y4m
 from mvcore.video.lighting import faded, flashed
 from mvcore.video.playback import Playback
-from mvcore.video.source import ColorRange, Notify, Picture, Planes, Size, Source, parse_rate
+from mvcore.video.source import (
+    DEFAULT_RATE,
+    ColorRange,
+    Notify,
+    Picture,
+    Planes,
+    Size,
+    Source,
+    parse_rate,
+)
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 from mvcore_model.spec.config import check_whole
+from mvcore_model.spec.frames import luma as checked_luma
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.values import make_plain, plain
 
@@ -170,6 +180,14 @@ def open_clip(
             clip.close()
             raise InputError("its frames are {}x{}, not {}x{}".format(*clip.size, *size))
     return clip
+
+
+def clip_of(frames: Iterable[Frame]) -> Clip:
+    """Frames of luma that the caller has, as a grey clip."""
+    planes = ((checked_luma(frame).copy(),) for frame in frames)
+    with _naming(name := "the frames"):
+        cut = _Cut(0, None, None, None)
+        return Clip(name, Source(planes, rate=DEFAULT_RATE), cut, ExitStack(), warnings.warn)
 
 
 def _size(given: Size | None) -> Size | None:

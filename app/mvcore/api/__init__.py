@@ -1,0 +1,1 @@
+"""The commands of the command line, as functions with typed results. `mvcore` has their names."""

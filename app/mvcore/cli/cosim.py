@@ -1,0 +1,159 @@
+"""The command that compares the Verilog with the model."""
+
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from math import prod
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from mvcore.cli.console import Progress, print_facts, print_json, say
+from mvcore.cli.core_options import CoreAtWork, design_of, flag
+from mvcore.cli.options import ClipPath, Json, Video, protect
+from mvcore_model.errors import InputError, MvcoreError
+from mvcore_model.spec.config import Config
+
+if TYPE_CHECKING:
+    from mvcore.design import Design
+    from mvcore.video import Clip
+    from mvcore_synth.exported import Exported
+
+
+def cosim(
+    *,
+    context: typer.Context,
+    clip: ClipPath = None,
+    verilog: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Test an exported folder as it lies, not fresh Verilog."),
+    ] = None,
+    bus: Annotated[
+        Literal["stream", "axi"] | None,
+        typer.Option(help="On AXI, the shell runs between bus models. Streams unless given."),
+    ] = None,
+    stalls: Annotated[
+        float, typer.Option(metavar="P", help="Chance that memory or consumer stalls on a clock.")
+    ] = 0.0,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the stalls.")] = 0,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the verdict as JUnit XML.")
+    ] = None,
+    waves: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIRST:LAST",
+            help="Write waves.vcd for these blocks, counted from 0 over the run.",
+        ),
+    ] = None,
+    folder: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="Where waveforms go.")
+    ] = Path(),
+    as_json: Json = False,
+    video: Video,
+    core: CoreAtWork,
+) -> None:
+    """Compare the Verilog with the model on every clock, under cocotb."""
+    from mvcore import cosimulation, running
+    from mvcore.cli.compiling import announced
+    from mvcore_model.memory import Stalls
+
+    with ExitStack() as stack:
+        with _refusal_reported(context.params):
+            exported, design = _subject(verilog, bus, core)
+            pattern, span = Stalls(stalls, seed), None if waves is None else _span(waves)
+            frames = stack.enter_context(video.open(clip))
+            design = running.fit(design, frames)
+        protect(design.inputs, [junit])
+        with announced(), Progress("blocks", _blocks(frames, design)) as progress:
+            result = cosimulation.run(
+                frames,
+                design,
+                pattern,
+                bus=bus or "stream",
+                exported=exported,
+                command=shlex.join(["mvcore", *context.obj]),
+                folder=folder,
+                junit=junit,
+                waves=span,
+                progress=progress.advance,
+                notify=say,
+            )
+    figures = {name: getattr(result, name) for name in ("frames", "blocks", "clocks", "mismatches")}
+    figures |= {"waves": result.waves} if result.waves else {}
+    if as_json:
+        print_json(figures | {"mismatch": result.mismatch})
+    else:
+        facts = {"clip": frames.name, "core": str(design)}
+        facts |= {"Verilog": f"{exported.name} in {verilog}, on {exported.bus}"} if exported else {}
+        print_facts(facts | {name: str(figure) for name, figure in figures.items()})
+    if result.mismatch:
+        say(str(result.mismatch))
+        raise typer.Exit(1)
+
+
+def report_usage(command: Any, arguments: list[str], error: typer.TyperException) -> None:
+    """Write the JUnit file of a command line that could not be read, if it names one."""
+    lenient = {"resilient_parsing": True, "ignore_unknown_options": True, "allow_extra_args": True}
+    context = command.make_context("cosim", list(arguments), **lenient)
+    # An unknown option may have been taken for the clip, so every other word counts as an input.
+    with _refusal_reported(context.params, *context.args):
+        raise InputError(error.format_message()) from error
+
+
+@contextmanager
+def _refusal_reported(given: dict[str, Any], *more_inputs: str) -> Iterator[None]:
+    from mvcore_cosim.verdict import report_refusal
+
+    junit, place = (given.get(name) and Path(given[name]) for name in ("junit", "verilog"))
+    inputs = [given.get(name) for name in ("clip", "config", "search")]
+    if place:
+        beside = place if place.is_dir() else place.parent
+        inputs += [path for suffix in ("v", "toml", "py") for path in beside.glob(f"*.{suffix}")]
+    protect([*inputs, *more_inputs], [junit])
+    try:
+        yield
+    except (MvcoreError, OSError) as error:
+        if junit:
+            report_refusal(junit, error)
+        raise
+
+
+def _subject(
+    verilog: Path | None, bus: str | None, core: CoreAtWork
+) -> tuple["Exported | None", "Design"]:
+    """An exported folder says what is built. The options can only say how it is run."""
+    from mvcore_synth import exported
+
+    if verilog is None:
+        return None, core.design()
+    for name in ("preset", "config", *(option.name for option in fields(Config))):
+        if name in core.given:
+            raise InputError(
+                f"--verilog takes the core from the folder, so it takes no {flag(name)}"
+            )
+    files = exported.read(verilog)
+    if bus not in (None, files.bus):
+        raise InputError(f"{verilog} was exported with --bus {files.bus}")
+    design = design_of({"config": exported.record_in(verilog), **core.given})
+    if design.config != files.config:
+        raise InputError(f"{files.name} was exported without the logic of a setting that is given")
+    return files, design
+
+
+def _blocks(clip: "Clip", design: "Design") -> int | None:
+    """How many parts a frame has is known only once it is searched."""
+    config = design.config
+    if not clip.count or config.partitions != "none" or config.smooth:
+        return None
+    return (clip.count - design.distance) * prod(config.covered(clip.size)) // config.block**2
+
+
+def _span(text: str) -> range:
+    match = re.fullmatch(r"([0-9]{1,12})(?:[:-]([0-9]{1,12}))?", text)
+    if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise InputError(f"--waves takes a block, or a first and a last as in 10:12, not {text!r}")
+    return span

@@ -1,0 +1,207 @@
+"""The checks that a user runs on what they ship."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+from app.videos import moving, y4m
+from mvcore import Config, Settings, cosimulate, estimate, export, open_clip
+from mvcore_model.host.cache import cache_dir
+from mvcore_synth import flow
+from mvcore_synth.report import Report, Usage
+from synth.icarus import with_icarus
+
+WORKFLOW = Path(__file__).parents[2] / "examples" / "ci" / "mvcore.yml"
+
+TINY = {"search": "three-step", "range": 2, "lanes": 1, "max_size": (32, 32)}
+CORES = {
+    "stream": Config(**TINY, rate_cost=True),
+    "axi": Config(**TINY, rate_cost=True, statistics=True),
+}
+
+
+@pytest.fixture
+def small(folder):
+    Path("small.y4m").write_bytes(y4m([frame[:16, :32] for frame in moving()]))
+    return "small.y4m"
+
+
+@pytest.fixture(scope="module")
+def exports(tmp_path_factory):
+    return tmp_path_factory.mktemp("exports")
+
+
+@pytest.fixture
+def ship(exports, small):
+    """Puts a core named `motion` into rtl/motion, with the small clip in its bench."""
+
+    def copy(bus):
+        if not (exports / bus).exists():
+            export(
+                exports / bus, CORES[bus], Settings(lambda_=2), name="motion", bus=bus, video=small
+            )
+        return Path(shutil.copytree(exports / bus, "rtl/motion"))
+
+    return copy
+
+
+def edit(path, pattern, replacement):
+    text, made = re.subn(pattern, replacement, path.read_text(), count=1)
+    assert made
+    path.write_text(text)
+
+
+def verdict(tag):
+    return ElementTree.parse("junit.xml").find(f".//{tag}")
+
+
+@pytest.mark.parametrize("bus", CORES)
+def test_a_folder_passes_as_it_lies_and_fails_once_it_behaves_differently(mvcore, ship, small, bus):
+    core = ship(bus)
+    command = ("cosim", small, "--verilog", core, "--stalls", 0.3, "--junit", "junit.xml")
+    assert mvcore(*command, "--json").json["blocks"] == 4
+    assert verdict("failure") is None
+
+    edit(core / "motion.v", r"(assign (result_sad|m_axis_tdata) = .*);", r"\1 ^ 1'h1;")
+    ran = mvcore(*command)
+    assert ran.status == 1
+    assert re.search(r"frame 1, block 0 at \(0, 0\): result_(sad|x) is", ran.err)
+    assert "in the RTL" in verdict("failure").text
+
+
+@pytest.mark.parametrize(
+    ("bus", "old", "new", "cause"),
+    [
+        ("stream", "three-step", "diamond", "mismatch on clock"),
+        ("axi", "lambda = 2", "lambda = 3", "the register lambda is 2 in the RTL and 3"),
+    ],
+)
+def test_verilog_that_is_older_than_its_configuration_fails(
+    mvcore, ship, small, bus, old, new, cause
+):
+    edit(ship(bus) / "motion.toml", old, new)
+    ran = mvcore("cosim", small, "--verilog", "rtl/motion")
+    assert ran.status == 1 and cause in ran.err
+
+
+def test_a_shell_that_never_ends_fails(mvcore, ship, small):
+    edit(ship("axi") / "motion.v", r"assign irq = .*;", "assign irq = 0;")
+    ran = mvcore("cosim", small, "--verilog", "rtl/motion")
+    assert ran.status == 1 and "motion hangs" in ran.err
+
+
+def test_a_fresh_shell_with_the_writer_and_the_lifting_passes_under_stalls(small):
+    config = Config(**TINY, domain="wavelet", band_bits=8, writer=True)
+    result = cosimulate(open_clip(small, frames=2), config, bus="axi", stalls=0.3)
+    assert (result.mismatch, result.frames, result.blocks) == (None, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (("missing.y4m",), "missing.y4m"),
+        (("--lanes", 3), "lanes must be"),
+        (("--lanes", "many"), "--lanes"),
+        (("--stals", 0.3), "--stals"),
+        (("--verilog", "nowhere"), "no such folder"),
+        (("--verilog", "."), "holds no exported core"),
+        (("--verilog", ".", "--range", 3), "takes no --range"),
+        (("--bus", "axi", "--latency", 5), "bus model"),
+        (("--bus", "axi", "--waves", 1), "not AXI"),
+    ],
+)
+def test_a_refusal_is_one_line_and_a_junit_error(mvcore, words, cause):
+    assert cause in mvcore("cosim", *words, "--junit", "junit.xml").refusal()
+    assert cause in verdict("error").text
+
+
+def test_a_refusal_never_writes_over_the_clip(mvcore, small):
+    before = Path(small).read_bytes()
+    for words in (("--lanes", 3), ("--stals", 0.3)):
+        assert "is an input" in mvcore("cosim", *words, small, "--junit", small).refusal()
+    assert Path(small).read_bytes() == before
+
+
+def test_profile_fails_on_the_slowest_frame_though_the_mean_would_pass(mvcore, clip):
+    means = {field.frame: field.rows["cycles"].mean() for field in estimate(open_clip(clip))}
+    frame = max(means, key=means.get)
+    assert sum(means.values()) / len(means) < means[frame] - 0.01
+    assert mvcore("profile", clip, "--max-clocks", means[frame]).status == 0
+    ran = mvcore("profile", clip, "--max-clocks", means[frame] - 0.01)
+    assert ran.status == 1 and f"frame {frame} takes" in ran.err and "PSNR" in ran.out
+    assert "above 0" in mvcore("profile", clip, "--max-clocks", "nan").refusal()
+
+
+@pytest.fixture
+def routed(monkeypatch):
+    """Routing takes minutes, and tests/synth checks its figures."""
+    used = {"lut4": 900, "ff": 500, "bram": 4, "dsp": 1, "wrapper": Usage(), "stages": {}}
+    speed = {"fmax_mhz": 90.0, "bound": 100, "fps_1080p": 110, "fps_2160p": 27}
+    monkeypatch.setattr(flow, "synthesize", lambda *_: Report(device="ecp5", **used, **speed))
+
+
+@pytest.mark.parametrize(
+    ("option", "passes", "fails"),
+    [
+        ("--min-fmax", 90, 90.1),
+        ("--max-lut4", 900, 899),
+        ("--max-ff", 500, 499),
+        ("--max-bram", 4, 3),
+        ("--max-dsp", 1, 0),
+    ],
+)
+def test_synth_fails_beyond_a_limit(mvcore, routed, option, passes, fails):
+    assert mvcore("synth", option, passes).status == 0
+    ran = mvcore("synth", option, fails)
+    assert ran.status == 1 and f"{option} {fails}" in ran.err and "900 LUT4" in ran.out
+
+
+def test_the_workflows_checks_run_as_written(mvcore, ship, small, routed):
+    workflow = yaml.safe_load(WORKFLOW.read_text())
+    ship("axi")
+    os.renames(small, workflow["env"]["CLIP"])
+    steps = [step.get("run", "") for step in workflow["jobs"]["check"]["steps"]]
+    statuses = {}
+    for step in filter(lambda step: step.startswith("mvcore"), steps):
+        words = shlex.split(re.sub(r"\$(\w+)", lambda name: workflow["env"][name[1]], step))
+        statuses[words[1]] = mvcore(*words[1:]).status
+    # One lane is too slow for the workflow's clocks.
+    assert statuses == {"run": 0, "cosim": 0, "profile": 1, "synth": 0}
+    assert Path("cosim.xml").exists() and Path("profile.html").exists()
+
+
+@pytest.mark.skipif(not shutil.which("actionlint"), reason="needs actionlint")
+def test_actionlint_passes_the_workflow():
+    subprocess.run(["actionlint", WORKFLOW], check=True)
+
+
+def test_the_data_sheets_commands_work_as_typed_on_the_users_clip(ship, tmp_path, monkeypatch):
+    with_icarus()
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    monkeypatch.setenv("MVCORE_CACHE", str(cache_dir()))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))  # for FuseSoC
+    core = ship("stream").rename(tmp_path / "no_spaces")
+    sheet = (core / "motion.md").read_text()
+    assert "2 frames of 32×16" in sheet
+    commands = re.findall(r"^    (mvcore .*)", sheet, re.M)
+    printed = [subprocess.check_output(command, shell=True, cwd=core) for command in commands]
+    assert [b"PASS: 4 results" in text for text in printed] == [True] * 3 + [False] * 2
+
+
+def test_a_clip_that_no_bench_can_hold_is_refused(mvcore, clip):
+    assert (
+        "above the max size"
+        in mvcore("verilog", clip, "--max-size", "32x32", "-o", "out").refusal()
+    )
+    assert (
+        "64 frames" in mvcore("verilog", "--size", "16x16", "--frames", 65, "-o", "out").refusal()
+    )
+    assert not Path("out").exists()
