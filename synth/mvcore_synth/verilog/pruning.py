@@ -17,10 +17,11 @@ READ_PORTS = (_nir.SyncReadPort, _nir.AsyncReadPort)
 def pruned(netlist: _nir.Netlist, wires: list[Wire], kept: list[Wire]) -> list[Wire]:
     """The wires that are left, which are those that the `kept` ones need."""
     needed = _needed(netlist, [net for wire in kept for net in wire.value])
+    # A switch keeps the patterns of all its cases, though not the bits that only dead ones test.
+    for at in {net.cell for net in needed}:
+        if isinstance(switch := netlist.cells[at], _nir.PriorityMatch):
+            needed.update(net for net in switch.inputs if net.is_cell)
     cells = {0, *(net.cell for net in needed)}
-    # A switch keeps the patterns of all its cases.
-    switches = [cell for at in cells if isinstance(cell := netlist.cells[at], _nir.PriorityMatch)]
-    cells |= {net.cell for switch in switches for net in switch.inputs if net.is_cell}
     rams = {netlist.cells[at].memory for at in cells if isinstance(netlist.cells[at], READ_PORTS)}
     for module in netlist.modules:
         module.cells = [
