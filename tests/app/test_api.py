@@ -181,6 +181,7 @@ def test_the_manuals_examples_find_the_scenes_motion(capsys):
         exec(example, {})
     assert capsys.readouterr().out.splitlines() == [
         *("1 [-3.  2.]", "2 [-3.  2.]", "1 [-3.  2.]"),
+        *("2 True", "wide"),
         *("(32, 32, -3.0, 2.0)", "(4, 4) True"),
     ]
     assert all(f"`{name}" in manual for name in mvcore.__all__)

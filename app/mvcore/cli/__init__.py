@@ -37,7 +37,7 @@ for command, example in (
     app.command(epilog=f"Example: mvcore {command.__name__} {example}")(expanded(command))
 # All that follows the tool's name is the tool's.
 app.command(
-    epilog="Example: mvcore run verilator --lint-only -Wall mvcore.v",
+    epilog="Example: mvcore run iverilog mvcore_tb.v mvcore.v",
     context_settings={"allow_interspersed_args": False},
 )(tools.run)
 
