@@ -76,7 +76,7 @@ class Wasteful(wiring.Component):
         m.d.comb += self.o.eq(pair.kept)
         with m.If(self.i % 1 != 0):
             m.d.comb += self.o.eq(switched_off)
-        with m.Elif(self.i == 5):
+        with m.If(self.i == 5):
             m.d.comb += self.o.eq(0)
         with m.Elif(forgotten[0]):
             m.d.sync += forgotten.eq(0)
