@@ -34,6 +34,15 @@ def route(gateware: Path) -> None:
             raise ToolError(f"{line.split()[0]} failed: see {gateware.parent / 'build.log'}")
 
 
+def figures(log: str) -> str:
+    """From nextpnr's log. The system's clock is known by its constraint: its net has any name."""
+    needed = system.HZ // 10**6
+    *_, mhz = re.findall(rf"([\d.]+) MHz \(PASS at {needed}\.", log)
+    used = dict(re.findall(r"(TRELLIS_COMB|DP16KD): +(\d+)/", log))
+    area = f"{used['TRELLIS_COMB']} LUT4, {used['DP16KD']} block RAMs"
+    return f"{area}, {mhz} MHz where {needed} are needed"
+
+
 def main() -> str:
     parser = system.options(__doc__, "ecpix5")
     parser.add_argument("--device", choices=("45F", "85F"), default="45F")
@@ -53,13 +62,7 @@ def main() -> str:
         places = {name: hex(address) for name, (address, _) in images.items()}
         (folder / "images.json").write_text(json.dumps(places))
         route(gateware)
-    log = (folder / "build.log").read_text(errors="replace")
-    *_, mhz = re.findall(r"Max frequency for clock +'\S*sys_clk\S*': ([\d.]+) MHz", log)
-    used = dict(re.findall(r"(TRELLIS_COMB|DP16KD): +(\d+)/", log))
-    return (
-        f"{gateware / NAME}.bit: {used['TRELLIS_COMB']} LUT4, {used['DP16KD']} block RAMs, "
-        f"{mhz} MHz where {system.HZ / 1e6:.0f} are needed"
-    )
+    return f"{gateware / NAME}.bit: {figures((folder / 'build.log').read_text(errors='replace'))}"
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ class Memory:
 MEMORIES = {
     "ideal": Memory(),
     # Fitted to the simulation in examples/soc: LiteDRAM with 16 bits of DDR3, at 75 MHz.
-    "ecpix5": Memory(latency=24, bursts=16, bytes_per_clock=8, burst_gap=1),
+    "ecpix5": Memory(latency=24, bursts=16, bytes_per_clock=8, burst_gap=3),
 }
 
 

@@ -23,12 +23,13 @@ CORES = {
             axi_cache=15,
             axi_prot=2,
         ),
-        "queued|whole|page|last_address|its_burst",
+        "queued|whole|last_address|its_burst",
     ),
     "smoothed cells and statistics": (
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),
         "queued|statistics",
     ),
+    "smoothed cells": (Config(**QUICK, smooth=True, statistics=True, burst_bytes=32), "queued"),
     "tree blocks on a wide bus": (
         Config(**QUICK, block=32, bus_width=512, burst_bytes=128, address_width=40),
         "queued|page|last_address",
