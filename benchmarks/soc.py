@@ -73,13 +73,6 @@ def camera() -> Targets:
     return {"hd-far keeps up with a 1080p30 camera": all(fps(v, 30, 1) >= 30 for v in VIDEOS)}
 
 
-def ports() -> Targets:
-    counts = (1, 2, 4)
-    clocks = [_simulated("hd-far", "street", f"--read-ports={count}") for count in counts]
-    table(("Read ports", *map(str, counts)), [("Clocks a block", *clocks)])
-    return {}
-
-
 def bandwidth() -> Targets:
     rows = []
     for name, preset in PRESETS.items():
@@ -94,4 +87,4 @@ def bandwidth() -> Targets:
 
 
 if __name__ == "__main__":
-    run([rates, camera, ports, bandwidth])
+    run([rates, camera, bandwidth])
