@@ -148,6 +148,16 @@ def test_a_search_file_whose_table_is_not_of_steps_gets_one_line(mvcore, folder,
     assert "made of Steps" in mvcore("estimate", "--search", folder / "mine.py").refusal()
 
 
+def test_a_named_memory_sets_the_bound_and_other_options_go_over_it(mvcore, clip):
+    core = ("profile", clip, "--preset", "uhd", "--json", "--memory", "ecpix5")
+    dram, quicker = mvcore(*core).json, mvcore(*core, "--burst-gap", 0).json
+    # At 2160p a block takes 16 bursts of 64 bytes: each costs 8 clocks, and the gap.
+    for figures, clocks in ((dram, 16 * 11), (quicker, 16 * 8)):
+        mhz = figures["clock_mhz"]["2160p"]["bound"]
+        assert mhz * 1e6 / figures["fps"] / 32400 == pytest.approx(clocks, rel=0.01)
+    assert "memory must be one of ideal, ecpix5" in mvcore("profile", "--memory", "x").refusal()
+
+
 def test_a_slower_memory_costs_clocks_and_changes_no_vector(mvcore, clip):
     quick, slow = (mvcore("profile", clip, "--latency", n, "--json").json for n in (32, 300))
     assert slow["sad"] == quick["sad"]

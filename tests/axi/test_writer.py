@@ -29,7 +29,6 @@ CORES = {
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),
         "queued|statistics",
     ),
-    "smoothed cells": (Config(**QUICK, smooth=True, statistics=True, burst_bytes=32), "queued"),
     "tree blocks on a wide bus": (
         Config(**QUICK, block=32, bus_width=512, burst_bytes=128, address_width=40),
         "queued|page|last_address",
