@@ -122,7 +122,8 @@ def test_logic_that_no_output_needs_is_left_out():
 
 def test_a_rom_keeps_its_contents_and_a_ram_has_none():
     assert "= 8'h2c;" in to_verilog(Counter(), "toy")
-    assert "initial" not in to_verilog(Stores(), "toy")
+    assert "initial begin" in to_verilog(Counter(), "toy")
+    assert "initial begin" not in to_verilog(Stores(), "toy")
 
 
 @pytest.mark.parametrize(

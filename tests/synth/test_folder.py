@@ -165,7 +165,7 @@ def test_fusesoc_runs_the_bench_under_icarus(exported):
 
 def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
     where = exported("overlap")
-    edit(where / "me.v", r"^(  reg .*) = .*;$", r"\1;")
+    edit(where / "me.v", r"^(  reg .*;) initial .*;$", r"\1")
     edit(
         where / "me.core",
         r"^      tool: verilator$",
