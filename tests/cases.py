@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from mvcore import open_clip
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
+from mvcore_model.reference.core import Core
 from mvcore_model.spec.config import CHOICES, MAX_RANGE_Y, Config
 from mvcore_model.spec.settings import Settings
 from verification import scenes
@@ -59,6 +60,14 @@ def any_case(seed, fixed):
 
 def cases(**fixed):
     return st.integers(0, 2**32).map(lambda seed: any_case(seed, fixed))
+
+
+def check_against_the_reference(config, pairs):
+    model, reference = Model(config), Core(config)
+    for pair in pairs:
+        rows = reference.match(*pair)
+        assert model.match(*pair)[list(rows.dtype.names)].tolist() == rows.tolist()
+        assert model.statistics == reference.statistics
 
 
 def named(fixed):

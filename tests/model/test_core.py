@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases import OVERLAPPED, cases, match, named, vectors
+from cases import OVERLAPPED, cases, check_against_the_reference, match, named, vectors
 from mvcore_model.engine import Model
 from mvcore_model.fast.prediction import predict
 from mvcore_model.reference.core import COLUMNS, Core
@@ -62,12 +62,7 @@ def flat(value, side=48):
 @settings(max_examples=15)
 @given(drawn=st.data())
 def test_the_model_gives_the_references_results(fixed, drawn):
-    config, pairs = drawn.draw(cases(**fixed))
-    model, reference = Model(config), Core(config)
-    for pair in pairs:
-        rows = reference.match(*pair)
-        assert model.match(*pair)[list(rows.dtype.names)].tolist() == rows.tolist()
-        assert model.statistics == reference.statistics
+    check_against_the_reference(*drawn.draw(cases(**fixed)))
 
 
 def test_texture_that_moves_3_right_and_2_up_gives_minus_3_and_2():

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from cases import any_case
+from cases import any_case, check_against_the_reference
 from mvcore_model.engine import Model
-from mvcore_model.reference.core import COLUMNS, Core
+from mvcore_model.reference.core import Core
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 
@@ -77,6 +77,4 @@ BRANCHING = """Table(at(0, 1, Step(CENTRE, around="below_left", wait=False, stay
 @pytest.mark.parametrize("seed", range(12))
 def test_a_table_that_branches_gives_the_references_results(tmp_path, seed, skips_repeats):
     config, pairs = any_case(seed, {"search": written(tmp_path, BRANCHING % skips_repeats)})
-    model, reference = Model(config), Core(config)
-    for pair in pairs:
-        assert model.match(*pair)[COLUMNS].tolist() == reference.match(*pair).tolist()
+    check_against_the_reference(config, pairs)
