@@ -3,12 +3,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from app.reading import names
 from app.videos import coded, noise
+from mvcore.cli import interrupts
+from mvcore.summary import Summary
 
 
 def wait_for(condition):
@@ -71,6 +74,17 @@ def test_a_signal_that_a_callback_from_c_drops_still_ends_the_run(folder):
     ran = subprocess.run([sys.executable, "-c", DEAF], capture_output=True)
     assert (ran.returncode, ran.stderr) == (143, b"mvcore: error: interrupted\n")
     assert not names(folder)
+
+
+def test_a_run_that_outlasts_a_dropped_signal_prints_no_figures(mvcore, clip, monkeypatch):
+    def deaf(summary, field, add=Summary.add):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        add(summary, field)
+
+    monkeypatch.setattr(Summary, "add", deaf)
+    monkeypatch.setattr(interrupts, "GRACE_SECONDS", 600)
+    assert mvcore("estimate", clip, "--json").refusal(130) == "mvcore: error: interrupted"
 
 
 def test_under_nohup_a_hang_up_is_ignored(spawn, folder):

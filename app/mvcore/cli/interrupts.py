@@ -6,7 +6,7 @@ import socket
 import sys
 import threading
 from contextlib import ExitStack, suppress
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from mvcore.cli.console import say
 from mvcore_model.host import files
@@ -33,8 +33,10 @@ class Interrupts(ExitStack):
     So a thread ends the process if the command is still running after `GRACE_SECONDS`.
     """
 
+    received: ClassVar[list[int]] = []  # signals go to the whole process
+
     def __enter__(self) -> Self:
-        self.received: list[int] = []
+        self.received.clear()
         self._endings, self._over = _endings(), threading.Event()
         listener, speaker = map(self.enter_context, socket.socketpair())
         speaker.setblocking(False)
@@ -48,6 +50,12 @@ class Interrupts(ExitStack):
         for number in self._endings:
             self.callback(signal.signal, number, signal.signal(number, self._raise))
         return self
+
+    @classmethod
+    def check(cls) -> None:
+        """Raise an interrupt that was dropped, before a run that it cut short gives its figures."""
+        if cls.received:
+            raise KeyboardInterrupt
 
     def report(self) -> int:
         """Say that the command was interrupted, and return the exit status."""

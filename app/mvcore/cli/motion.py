@@ -11,6 +11,7 @@ import typer
 
 from mvcore.cli.console import Progress, fail_on, print_facts, print_json, print_table, say
 from mvcore.cli.core_options import CoreAtWork
+from mvcore.cli.interrupts import Interrupts
 from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
 
@@ -106,6 +107,7 @@ def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) ->
 
     with announced(), Progress("frames", clip.count and clip.count - design.distance) as progress:
         summary = running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
+    Interrupts.check()
     for note in summary.notes():
         say(f"{clip.name}: {note}")
     return summary
