@@ -60,10 +60,10 @@ class Sequencer(wiring.Component):
         ends_pass = Signal()
         entry = self._program(m, outcome, busy, taken, ends_pass)
         rectangle = outcome.rectangle if self._config.shaped else entry.rectangle
-        m.d.comb += ends_pass.eq(self._scan(m, outcome, entry, rectangle))
-        ends = ends_pass & entry.note.last
-        m.d.sync += busy.eq(taken | busy & ~ends)
-        m.d.comb += self.release.valid.eq(ends & outcome.position.ends_tile)
+        closing = self._scan(m, outcome, entry, rectangle)
+        m.d.sync += [ends_pass.eq(closing), busy.eq(taken | busy & ~(ends_pass & entry.note.last))]
+        # The ring lies far away, so the release comes straight from a register.
+        m.d.sync += self.release.valid.eq(closing & entry.note.last & outcome.position.ends_tile)
         m.d.comb += self.release.p.eq(outcome.position)
         return m
 
@@ -112,13 +112,13 @@ class Sequencer(wiring.Component):
         return shape, table
 
     def _scan(self, m: Module, outcome: Any, entry: Any, rectangle: Any) -> Value:
-        """Go down each strip of a rectangle. Tells when its last row has its turn."""
+        """Go down each strip of a rectangle. Tells when its last row but one has its turn."""
         built, side = refinement(self._config), self._config.block
         row = Signal(range(side + built.taps))
         column = Signal(range(side // built.width))
         left, w = scaled(column, built.width), scaled(rectangle.w, GRAIN)
-        ends_strip = pulse(m, row == scaled(rectangle.h, GRAIN) + (built.taps - 2), "ends_strip")
-        ends_strip &= self.scanning
+        closing = self.scanning & (row == scaled(rectangle.h, GRAIN) + (built.taps - 2))
+        ends_strip = pulse(m, closing, "ends_strip")
         last_strip = register(m, left + built.width >= w, "last_strip")
         with m.If(ends_strip):
             m.d.sync += [row.eq(0), column.eq(Mux(last_strip, 0, column + 1))]
@@ -141,7 +141,7 @@ class Sequencer(wiring.Component):
         m.d.sync += scan.row.eq(corner.row + scaled(part.y, GRAIN) + row)
         m.d.sync += scan.column.eq(corner.column + (scaled(part.x, GRAIN) + left))
         m.d.comb += self.scans.p.eq(scan)
-        return ends_strip & last_strip
+        return closing & last_strip
 
     def _centres(self, m: Module, outcome: Any) -> Centres:
         config, leaders = self._config, outcome.leaders
