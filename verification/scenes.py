@@ -15,7 +15,7 @@ Size = tuple[int, int]
 Scene = Callable[[Generator, Size, int], tuple[Frame, Frame]]
 
 # The engines choose these for each frame.
-PLACED = ("width", "height", "current_", "reference_", "band_stride")
+PLACED = ("width", "height", "current_", "reference_", "result_", "band_stride")
 
 
 def texture(random: Generator, size: Size, grain: float = 3) -> Frame:

@@ -1,7 +1,7 @@
 """Random video, sizes, settings, memories, stalls and resets, on cores in which all options meet.
 
-Each core has a short lockstep run under cocotb, and then its share of the clocks in the C++
-harness, where every column of every result must equal the model's. Exits with 1 on a difference.
+Each core has a short run under cocotb, and then its share of the clocks in the C++ harness, where
+every column of every result must equal the model's. Exits with 1 on a difference.
 A run that is cut off goes on after the cores that have passed.
 """
 
@@ -95,15 +95,18 @@ def any_world(random: Generator) -> tuple[Memory, Stalls]:
     return memory, Stalls(probability, int(random.integers(2**32)))
 
 
-def in_lockstep(random: Generator, config: Config, tally: Counter[str]) -> None:
+def in_cocotb(random: Generator, config: Config, tally: Counter[str]) -> None:
+    """In lockstep on the core's streams or, if it has the writer, in its AXI shell."""
     tiles = 3000 // tile_clocks(config)
     pairs = any_pairs(random, config, tiles, 2 if tiles else 1)
     stalls, folder = Stalls(0.3, int(random.integers(2**32))), Path(tempfile.gettempdir())
-    reset_after = int(random.integers(1, 1000))
-    result = lockstep.run_pairs(pairs, config, stalls, reset_after=reset_after, folder=folder)
+    bus, reset_after = ("axi", 0) if config.writer else ("stream", int(random.integers(1, 1000)))
+    result = lockstep.run_pairs(
+        pairs, config, stalls, bus=bus, reset_after=reset_after, folder=folder
+    )
     if result.mismatch:
         raise ToolError(str(result.mismatch))
-    tally["clocks in lockstep"] += result.clocks
+    tally["clocks with the writer" if config.writer else "clocks in lockstep"] += result.clocks
 
 
 def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[str]) -> None:
@@ -144,9 +147,9 @@ def soak_core(seed: int, number: int, choice: Choice, share: float) -> dict[str,
     random, tally = np.random.default_rng([seed, number]), Counter(cores=1)
     config = any_config(random, choice)
     print(f"{number:2}: {named(config)}", flush=True)
-    in_lockstep(random, config, tally)
+    in_cocotb(random, config, tally)
     while tally["clocks"] < share:
-        in_harness(random, config, int(share / RUNS) + 1, tally)
+        in_harness(random, replace(config, writer=False), int(share / RUNS) + 1, tally)
     tally["clocks at a range of 48 or more"] = tally["clocks"] * (config.range >= 48)
     return tally
 
