@@ -5,14 +5,17 @@ import sys
 from pathlib import Path
 
 from mvcore_model.errors import ToolError
-from verification.formal import axi, core, sby, search, window, writer
+from verification.formal import axi, core, liveness, output, sby, search, stages, window, writer
 
 STATEMENTS = (
-    *(core.streams, core.within_range),
+    *(core.streams, core.within_range, liveness.frame_ends),
     *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
     *(writer.write_channels, writer.write_bursts, writer.write_counter),
     *(search.limits, search.survivors, search.tiling),
     *(window.ring_columns, window.fetch_strips),
+    *(stages.coarse_blocks, stages.coarse_seeds, stages.shared_queue),
+    *(stages.fractional_blocks, stages.fine_limits),
+    *(output.smoothed_cells, output.gathered_cells),
 )
 CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
 
@@ -23,7 +26,7 @@ def _proved(name: str, folder: Path) -> bool:
         verdict = fault or f"proved; its goal is reached on clock {sby.reach(CLAIMS[name], folder)}"
     except ToolError as error:
         fault = verdict = str(error)
-    print(f"{name:<16}{verdict}", flush=True)
+    print(f"{name:<19}{verdict}", flush=True)
     return not fault
 
 

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
-from amaranth import Assert, Cat, ClockDomain, Fragment, Module, Signal, Value
+from amaranth import Assert, Cat, ClockDomain, Fragment, Module, Mux, Signal, Value
 from amaranth.asserts import Initial
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 
 from mvcore_rtl.pipeline import register
-from verification.formal.engine import INDUCTION
+from verification.formal.engine import EACH_STATE, INDUCTION
 
 TOP = "claim"
 
 
 class Claim:
-    """Every register and RAM starts at any value. Reset is high on the first clock, and may be on
-    any other.
+    """Reset is high on the first clock. If the `engine` allows `any_start`, it may be on any other,
+    and every register and RAM starts at any value.
 
     Surroundings are built from `free` values and nothing is assumed, so no contradiction can make
     a claim empty. The goal shows that they are lively enough to bring the RTL to a rule's edge.
@@ -35,7 +35,10 @@ class Claim:
         self._parts: list[Fragment] = []
         self._rules = 0
         self._goals: list[Value] = []
-        self.m.d.comb += self.domain.rst.eq(Initial() | self.free(hint=0))
+
+    @property
+    def any_start(self) -> bool:
+        return self.engine != EACH_STATE
 
     def add(self, name: str, component: wiring.Component, own_clock: bool = False) -> Any:
         """Put a component of the product under the claim."""
@@ -99,6 +102,20 @@ class Claim:
         word, stalled = Cat(payload), register(self.m, valid & ~ready, "stalled", reset=True)
         self.rule(valid & (word == register(self.m, word, "offered")), when=stalled, depth=2)
 
+    def lively(self, busy: Value, moves: Value, held_up: Value, clocks: int) -> None:
+        """While it is `busy`, something `moves` within so many clocks, not counting those on which
+        the surroundings hold it up."""
+        still = Signal(range(clocks + 1))
+        self.m.d.sync += still.eq(Mux(moves | ~busy, 0, still + ~held_up))
+        self.rule(still < clocks, depth=2)
+
+    def count(self, event: Value, modulus: int) -> Signal:
+        """How often something has happened since reset."""
+        count = Signal(range(modulus))
+        with self.m.If(event):
+            self.m.d.sync += count.eq(Mux(count == modulus - 1, 0, count + 1))
+        return count
+
     def fits(self, memory: Memory) -> None:
         """No write to a RAM lies past its end."""
         for port in memory.write_ports:
@@ -108,6 +125,8 @@ class Claim:
         """RTLIL that asserts the rules, or else that the goal is never reached."""
         if not self._rules or not self._goals:
             raise LookupError("a claim needs a rule and a goal")
+        again = self.free(hint=0) if self.any_start else 0
+        self.m.d.comb += self.domain.rst.eq(Initial() | again)
         if self._of_goal:
             self.m.d.comb += Assert(self.domain.rst | ~Cat(self._goals).all())
         return rtlil.convert(self._top, TOP, ports=self._inputs)

@@ -18,6 +18,9 @@ INDUCTION = "pdr"
 # Counters that must agree defeat that, but a BDD can list every state of a small design. SymbiYosys
 # has no such engine, so it is told that this prepares for `pdr`, which is then left out.
 ALL_STATES = "scleanup; scorr; dc2; &get; &reachy -F 1000000; pdr"
+# Long pipelines defeat a BDD too, but their control has few enough states to visit one by one. That
+# needs one first state, which is an FPGA's after its configuration, and only one reset.
+EACH_STATE = "orpos; scleanup; scorr; dc2; &get; &era -m; pdr"
 
 _PROVED = "Property proved."
 _GATE = "module gate(input a, b, output y); assign y = a & b; endmodule"
@@ -35,7 +38,7 @@ def proves(commands: str, folder: Path, seconds: int) -> bool:
 
 
 def _verdict(commands: str) -> str:
-    steps = re.sub(r"(&reachy[^;]*); pdr[^;]*", r"\1", commands).split(";")
+    steps = re.sub(r"(&(?:reachy|era)[^;]*); pdr[^;]*", r"\1", commands).split(";")
     # The pass must get back the network that it gave.
     script = ["write_blif gate.blif", *steps, "write_status verdict", "read_blif gate.blif"]
     Path("script.abc").write_text("\n".join(script) + "\n")

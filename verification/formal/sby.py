@@ -19,6 +19,8 @@ SECONDS = 300  # of processor time, for each verdict
 _RULES = "mode prove\naigsmt z3\n\n[engines]\nabc {engine}"
 _GOAL = "mode bmc\ndepth 2000\naigsmt none\n\n[engines]\nabc bmc3"
 
+_ANY_START = "delete t:$meminit_v2\nsetattr -unset init"
+
 _JOB = """\
 [options]
 {method}
@@ -27,9 +29,8 @@ _JOB = """\
 read_rtlil claim.il
 hierarchy -top {top}
 proc -norom
-delete t:$meminit_v2
-memory_collect
 {power_up}
+memory_collect
 {cuts}
 flatten
 opt_clean
@@ -64,7 +65,7 @@ def _run(statement: Statement, folder: Path, of_goal: bool) -> str:
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "claim.il").write_text(claim.netlist())
     method = _GOAL if of_goal else _RULES.format(engine=claim.engine)
-    power_up = "" if of_goal else "setattr -unset init"
+    power_up = _ANY_START if claim.any_start and not of_goal else ""
     cuts = "\n".join(f"select -assert-any {cells}\ncutpoint {cells}" for cells in claim.cuts)
     job = _JOB.format(method=method, top=TOP, cuts=cuts, power_up=power_up)
     (folder / f"{name}.sby").write_text(job)

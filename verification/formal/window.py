@@ -13,10 +13,9 @@ from mvcore_rtl.pipeline import fill, pulse, register
 from mvcore_rtl.window.ring import Ring
 from verification.formal.claim import Claim
 from verification.formal.engine import ALL_STATES
+from verification.formal.surroundings import memory
 
 CONFIG = Config(range=1, lanes=1, bus_width=256)
-# The memory takes no further read while it owes this many words.
-MOST_OWED = 2
 
 
 def ring_columns(claim: Claim) -> None:
@@ -75,15 +74,7 @@ def fetch_strips(claim: Claim) -> None:
     m.d.comb += fill(fetch.settings, width=geometry.strip + 1, height=BLOCK + 1)
     claim.loosen(fetch.reserve.ready, hint=1)
 
-    owed = Signal(range(2 * MOST_OWED))
-    asked, answered = fetch.read.valid & fetch.read.ready, fetch.data.valid & fetch.data.ready
-    m.d.comb += [
-        fetch.read.ready.eq(claim.free(hint=1) & (owed < MOST_OWED)),
-        fetch.data.valid.eq(
-            (owed != 0) & (claim.free(hint=1) | pulse(m, fetch.data.valid & ~answered, "offered"))
-        ),
-    ]
-    m.d.sync += owed.eq(owed + Mux(asked, fetch.read.p.beats, 0) - answered)
+    memory(claim, fetch.read, fetch.data)
 
     piece, granted = fetch.o.p, fetch.reserve.valid & fetch.reserve.ready
     ahead, writing, done = (Signal(3, name=n) for n in ("ahead", "writing", "done"))
