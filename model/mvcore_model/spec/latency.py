@@ -38,6 +38,8 @@ class Latency:
     # Both then wait for the SAD array's sums.
     quadrants = 6
     rate = 6
+    # The least from one outcome to the next, as they leave their slots in order.
+    collect = 2
     # From an outcome's leaving its slot until its best shared split is known.
     shares = 6
     # Under elimination, from a pass's last cost: until the round is settled, until the leader's

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mvcore_model.spec.config import BLOCK, SMALLEST_UNIT, Config
+from mvcore_model.spec.latency import Latency
 
 # The sides of every part are multiples of this.
 GRAIN = 4
@@ -57,6 +58,7 @@ class Part(NamedTuple):
     rows: int  # that the array takes: half of a folded part's
     per_group: int  # beats for each group of 16 columns
     beats: int
+    load: int  # the clocks that the array takes before its search
 
 
 def parts(config: Config) -> list[Part]:
@@ -70,7 +72,8 @@ def _unit(config: Config, x: int, y: int, depth: int, closes: int) -> Iterator[P
         left, top, w, h = (quarters * side // 4 for quarters in cut[:4])
         rows = h // 2 if w <= FOLD else h
         per_group = -(-rows // config.lanes)
-        shape = rows, per_group, per_group * -(-w // BLOCK)
+        beats = per_group * -(-w // BLOCK)
+        shape = rows, per_group, beats, len(Latency(config).load(beats))
         yield Part(x + left, y + top, w, h, depth, number, cut.margin, closes * leaf, *shape)
     for quarter in range(0 if leaf else 4):
         left, top = (side // 2 * bit for bit in (quarter & 1, quarter >> 1))

@@ -69,8 +69,10 @@ def arrange(config: Config, rows: Rows) -> Rows:
     choose among each other, so their rows share `COUNTS` by area."""
     if most_results(config) == config.tile_rows == 1:
         return rows
-    rows = rows[np.argsort(_batches(config, rows), kind="stable")]
-    _, firsts, batch = np.unique(_batches(config, rows), return_index=True, return_inverse=True)
+    batches = _batches(config, rows)
+    turns = np.argsort(batches, kind="stable")
+    rows = rows[turns]
+    _, firsts, batch = np.unique(batches[turns], return_index=True, return_inverse=True)
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas
     before -= before[firsts][batch]

@@ -5,6 +5,7 @@ import numpy as np
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.config import Config
+from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Struct
 
 
@@ -23,7 +24,7 @@ def start_coarse(config: Config) -> tuple[Coarse, np.ndarray]:
     if not config.coarse:
         return Coarse(clocks=0, seeds=0, load=0), np.zeros(config.overlap, np.int64)
     scan = Scan(config)
-    stage = Coarse(clocks=scan.clocks, seeds=scan.latency, load=config.beats)
+    stage = Coarse(clocks=scan.clocks, seeds=scan.latency, load=parts(config)[0].load)
     return stage, np.zeros(scan.ahead, np.int64)
 
 

@@ -7,12 +7,15 @@ from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.structs import Struct
 
+_COLLECT = Latency.collect
+
 
 class Queue(Struct):
     """With no places it is a wire."""
 
     latency: int
     outcomes: int = 0  # so far
+    free: int = 0  # the first clock on which the next can come, whichever slot was done first
 
 
 def start_queue(config: Config) -> tuple[Queue, np.ndarray]:
@@ -24,13 +27,13 @@ def start_queue(config: Config) -> tuple[Queue, np.ndarray]:
 @inline
 def room_in(queue: Queue, places: np.ndarray, following: int) -> int:
     """From when it can take an outcome, if the stage after it can from `following` on."""
-    return places[queue.outcomes % len(places)] if len(places) else following
+    return max(queue.free, places[queue.outcomes % len(places)] if len(places) else following)
 
 
 @inline
 def leave(queue: Queue, places: np.ndarray, entered: int, following: int) -> int:
     """When the stage after it takes an outcome."""
-    left = max(entered + queue.latency, following)
+    left, queue.free = max(entered + queue.latency, following), entered + _COLLECT
     if len(places):
         places[queue.outcomes % len(places)] = left + 1
         queue.outcomes += 1

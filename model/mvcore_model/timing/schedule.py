@@ -13,8 +13,6 @@ from mvcore_model.timing.record import NO_ROUND, Job, Round, Search, Wait
 class Clocks(Struct):
     """The numbers of `Latency` that a batch depends on."""
 
-    marks: bool
-    store: int
     predict: int
     turn: int
     screen: int
@@ -27,8 +25,7 @@ class Clocks(Struct):
 
 
 def clocks_of(config: Config) -> Clocks:
-    latency, (_, *names) = Latency(config), Clocks.__annotations__
-    return Clocks(marks=config.marks, **{name: getattr(latency, name) for name in names})
+    return Clocks(**{name: getattr(Latency(config), name) for name in Clocks.__annotations__})
 
 
 class Selector(Struct):
@@ -51,21 +48,20 @@ class Slot(Struct):
 @compiled
 def schedule(
     clocks: Clocks,
-    beats: int,
+    load: int,
     searches: Array[Search],
     rounds: Array[Round],
     jobs: Array[Job],
     selector: Selector,
     slots: Array[Slot],
 ) -> None:
-    """Fill in the clocks of a batch, whose blocks have so many beats each. The last two arguments
-    are only room to work in.
+    """Fill in the clocks of a batch, whose blocks each take so many to `load`. The last two
+    arguments are only room to work in.
 
     The slots take turns. A turn ends with a round whose winner is reported, and a search that has
     ended lets its turn pass in a clock.
     """
     selector.free = selector.opens = selector.left = selector.left_before = 0
-    load = beats + (clocks.store + beats) * clocks.marks
     selector.last_beat = load * len(searches)
     for number, search in enumerate(searches):
         slots[number].next, slots[number].free = search.first, load * number + clocks.predict

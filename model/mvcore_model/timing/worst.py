@@ -40,7 +40,7 @@ def durations(config: Config, part: Part, path: Sequence[Ask], slots: int) -> li
         search.first, search.end = slot * len(path), (slot + 1) * len(path)
     jobs = Job.zeros(rounds[-1].end)
     jobs["wait"][:], jobs["beats"][:] = np.concatenate(posted).T
-    schedule(clocks_of(config), part.beats, searches, rounds, jobs, Selector(), Slot.zeros(slots))
+    schedule(clocks_of(config), part.load, searches, rounds, jobs, Selector(), Slot.zeros(slots))
     return searches["done"].tolist()
 
 

@@ -77,7 +77,7 @@ def _run_batch(stage: Stage, recorder: Recorder, batch: int) -> bool:
     scheduler = stage.scheduler
     schedule.schedule(
         scheduler.clocks,
-        part.beats,
+        part.load,
         searches,
         recorder.rounds,
         recorder.jobs,

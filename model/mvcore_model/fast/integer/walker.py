@@ -38,6 +38,7 @@ class Part(Struct):
     rows: int
     per_group: int
     beats: int
+    load: int
     cut: int
     margin: int  # in quarter pixels
     guide: int  # the earlier part that it follows: a cut's whole unit, or a unit's parent
@@ -82,7 +83,7 @@ def parts_of(listed: Sequence[parts.Part]) -> Array[Part]:
     for number, part in enumerate(listed):
         guide = units[part.depth if part.cut else part.depth - 1]
         units[part.depth] = number - part.cut
-        shape = part.w, part.h, part.rows, part.per_group, part.beats
+        shape = part.w, part.h, part.rows, part.per_group, part.beats, part.load
         records.append((part.x, part.y, *shape, part.cut, QUARTERS * part.margin, guide))
     return cast(Array[Part], np.array(records, Part.dtype))
 
