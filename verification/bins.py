@@ -16,7 +16,7 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
-from verification import edges, fractional, output, slots
+from verification import coarse, edges, fractional, output, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -60,15 +60,23 @@ def of_searching(config: Config) -> set[str]:
     return {
         *(f"state {number}" for number in states),
         *slots.required(config, states),
-        *(f"mode {mode}" for mode in plan.modes[: None if config.budgeted else -1]),
+        *(f"mode {mode}" for mode in _modes(config)),
         *(_border(x, y) for x, y in product(SIDES, SIDES)),
         *(f"a candidate at the {side} of the range" for side in (*SIDES[-1], *SIDES[1])),
         *TIES,
+        *coarse.required(config),
         *fractional.required(config),
         *output.required(config),
         *(f"phase {x}, {y}" for x, y in product(phases, phases)),
         *(f"intra {flag}" for flag in (0, 1) if config.decision != "none"),
     }
+
+
+def _modes(config: Config) -> Sequence[str]:
+    """A table whose every end is an exit never gives its own name."""
+    plan = config.plan
+    unnamed = not plan.exits or any(plan.done in row.following for row in plan.rows if row.wait)
+    return plan.modes[0 if unnamed else 1 : None if config.budgeted else -1]
 
 
 def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set[str]:
@@ -83,6 +91,7 @@ def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
     return {
         *(f"state {number}" for number in np.unique(seen["probe_state"])),
         *slots.hit(config, seen),
+        *coarse.hit(config, seen),
         *fractional.hit(config, seen),
         *output.hit(config, seen),
         *_results(config, seen),

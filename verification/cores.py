@@ -4,7 +4,9 @@ from pathlib import Path
 
 from mvcore_model.spec.config import Config
 
-EXAMPLE = str(Path(__file__).parents[1] / "examples" / "my_search.py")
+EXAMPLE, EPZS = (
+    str(Path(__file__).parents[1] / "examples" / name) for name in ("my_search.py", "epzs.py")
+)
 
 # fmt: off
 CORES = {
@@ -40,14 +42,17 @@ CORES = {
     "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=32),
     "predictive": Config(search="predictive", range=16, range_y=11, tile_rows=2, rate_cost=True),
     "wide": Config(search="predictive-wide", range=16, overlap=2, rate_cost=True, border="inside"),
-    "slots": Config(lanes=2, overlap=2, decision="tm5"),
+    "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half"),
     "uhd": Config(
         search="predictive-wide", range=16, lanes=8, overlap=4, bus_width=128,
         max_size=(3840, 2160),
     ),
-    "far": Config(search="hierarchical", range=21, range_y=10, overlap=2, tile_rows=4),
+    "far": Config(
+        search="hierarchical", range=21, range_y=10, overlap=2, tile_rows=4, statistics=True,
+    ),
     "zonal": Config(search="zonal", range=64, bus_width=256),
     "example": Config(search=EXAMPLE, range=4, block=32, subpel="half"),
+    "epzs": Config(search=EPZS, range=6, lanes=8, rate_cost=True, max_size=(200, 120)),
     "symmetric": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
     "shared": Config(
         search="three-step", range=3, subpel="quarter", satd=True, partitions="shared", overlap=2,
@@ -74,7 +79,7 @@ CORES = {
         subpel="quarter",
     ),
     "inside-parts": Config(
-        search="zonal", range=8, lanes=8, block=32, partitions="all", adaptive_range=True,
+        search="zonal", range=9, lanes=8, block=32, partitions="all", adaptive_range=True,
         border="inside", edge_split=True, statistics=True,
     ),
     "hevc": Config(

@@ -12,6 +12,7 @@ from mvcore_model.spec.config import INTER_FLOOR, Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.search.fixed import Adaptive
+from mvcore_model.spec.search.table import FACTOR_BITS, Limit
 from mvcore_model.spec.settings import MAX_THRESHOLD, Settings
 from verification.scenes import pixels
 from verification.watch import Signals
@@ -73,6 +74,15 @@ def _limits(config: Config) -> list[int]:
     return sorted({limit.fixed for limit in config.plan.limits if limit.fixed is not None})
 
 
+def _following(config: Config) -> list[Limit]:
+    """The limits that follow the cost of the same block in the frame before."""
+    return [limit for limit in config.plan.limits if "same" in limit.of]
+
+
+def _value(limit: Limit, before: int) -> int:
+    return min((before * limit.factor >> FACTOR_BITS) + int(limit.plus), limit.at_most)
+
+
 def _plain(config: Config) -> bool:
     """Whether the `sad` of a result is the cost that `adaptive` compared."""
     return config == Config(lanes=config.lanes)
@@ -81,6 +91,8 @@ def _plain(config: Config) -> bool:
 def required(config: Config) -> Iterator[str]:
     for limit, more in product(_limits(config), (0, 1)):
         yield f"a cost {more} over the limit {limit}"
+    for follower, more in product(_following(config), (0, 1)):
+        yield f"a cost {more} over {follower}"
     if config.metric == "variance":
         yield from (f"a variance {more} over its threshold" for more in (0, 1))
     yield from (f"{edge}: {case[2]}" for edge, case in DECISIONS[config.decision].items())
@@ -96,6 +108,9 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     for limit, more in product(_limits(config), (0, 1)):
         current, reference = (np.pad(one, (0, config.block - 16)) for one in stepped(limit + more))
         yield current, reference, fresh
+    for follower, more in product(_following(config), (0, 1)):
+        yield *stepped(1001), fresh
+        yield *stepped(_value(follower, 1001) + more), replace(fresh, new_sequence=0)
     if config.metric == "variance":
         current, reference = brightened()
         for more in (0, 1):
@@ -112,16 +127,20 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
 
 
 def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Iterator[str]:
-    history = None
+    history = before = None
     for pair, seen in zip(given, frames, strict=True):
         if pair[0].shape != (config.block, config.block) or not seen["result_valid"][-1]:
-            history = None
+            history = before = None
             continue
         settings = pair[2]
         for state, row in enumerate(config.plan.rows, 1):
             if row.limit and (limit := row.limit.fixed) is not None:
                 costs = _winners(seen, state, 0)
                 yield from (f"a cost {cost - limit} over the limit {limit}" for cost in costs)
+            elif row.limit in _following(config) and before and not settings.new_sequence:
+                costs, limit = _winners(seen, state, 0), _value(row.limit, before)
+                yield from (f"a cost {cost - limit} over {row.limit}" for cost in costs)
+        before = int(seen["result_sad"][-1])
         if config.metric == "variance":
             clocks = np.flatnonzero(seen["probe_sum_valid"]) + Latency(config).variance
             more = seen["probe_sum_variance"][clocks].min() - settings.spread_threshold

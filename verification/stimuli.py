@@ -64,10 +64,10 @@ def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     model, missing = Model(config), bins.of_searching(config)
     offered: list[tuple[Pair, set[str], int]] = []
     sides = [config.block] if config.cuts_units else [16, 16, 32, 48]
-    widths = sides + [config.tile[0]] * (config.tile[0] > max(sides))
+    widths, heights = (sides + [tile] * (tile > max(sides)) for tile in config.tile)
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):
-            size = int(random.choice(widths)), int(random.choice(sides))
+            size = int(random.choice(widths)), int(random.choice(heights))
             settings = replace(scenes.any_settings(random, config), new_sequence=1)
             pair = *scene(random, size, config.range), settings
             trace = model.trace(*pair)
@@ -85,10 +85,15 @@ def _stripes(random: Generator, size: scenes.Size, reach: int) -> tuple[Frame, F
 
 
 def _aimed(config: Config, settings: Settings) -> Iterator[Pair]:
-    """Motion into each area of `adaptive`, and motions that make each shape the cheapest."""
+    """Motion into each area of `adaptive`, motion that only the frame before foretells, and motions
+    that make each shape the cheapest."""
     for centre in bins.areas(config):
         reference = scenes.texture(np.random.default_rng(0), (32, 32))
         yield scenes.moved(reference, *centre), reference, Settings(l1=0, l2=0, new_sequence=1)
+    for side in (1, 0) if config.plan.exits else ():
+        reference = scenes.texture(np.random.default_rng(0), (2 * BLOCK, BLOCK))
+        current = scenes.moved(reference, 0, 2 * (np.arange(2 * BLOCK) // BLOCK == side))
+        yield current, reference, replace(settings, new_sequence=side)
     for split in SPLITS if config.shared else ():
         yield *split_up(split), settings
     for level in range(depths(config) - 1):

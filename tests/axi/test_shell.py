@@ -24,24 +24,24 @@ def scene():
 
 
 def test_every_case_on_the_default_core(tmp_path, scene):
-    cases.check_core(tmp_path, "shell_cases", Config(), Settings(), scene)
+    cases.check_core(tmp_path, cases.SHELL, Config(), Settings(), scene)
 
 
 def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
     cases.check_core(
         tmp_path,
-        "shell_cases",
+        cases.SHELL,
         WIDE,
         Settings(lambda_=1, budget=4, split_cost=0),
         scene,
-        "burst|limits|describe|waits",
+        "burst|limits|describe|waits|reads_back",
     )
 
 
 def test_two_slots_with_a_rate_cost_and_the_inside_border_under_stalls(tmp_path, scene):
     cases.check_core(
         tmp_path,
-        "shell_cases",
+        cases.SHELL,
         CORES["wide"],
         Settings(lambda_=4),
         scene,
@@ -52,5 +52,5 @@ def test_two_slots_with_a_rate_cost_and_the_inside_border_under_stalls(tmp_path,
 def test_real_frames_under_random_stalls(tmp_path, data):
     clip = np.array(list(open_clip(data / "clips" / "football_352x240.y4m", frames=3)))
     cases.check_core(
-        tmp_path, "shell_cases", Config(), Settings(), clip[:, 80:144, 96:256], "random_stalls"
+        tmp_path, cases.SHELL, Config(), Settings(), clip[:, 80:144, 96:256], "random_stalls"
     )

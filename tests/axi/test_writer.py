@@ -23,7 +23,7 @@ CORES = {
             axi_cache=15,
             axi_prot=2,
         ),
-        "queued|whole|last_address|its_burst",
+        "queued|whole|last_address|its_burst|every_bin",
     ),
     "smoothed cells and statistics": (
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),

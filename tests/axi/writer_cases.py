@@ -1,62 +1,33 @@
 """cocotb tests of the shell with the writer. test_writer.py runs them."""
 
-import os
 from dataclasses import replace
 
-import cocotb
+import common
 import numpy as np
+from common import CLIP, CONFIG, case, idle, until
 
-from mvcore_cosim.axi.bench import ShellBench
 from mvcore_model.engine import Model
-from mvcore_model.host import tomlfile
-from mvcore_model.memory import buffered
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import STATUS
-from mvcore_synth.selfcheck import result_words
+from verification import writer
 
-CONFIG, TUNING = tomlfile.load(os.environ["CONFIG"])
-CLIP = np.load(os.environ["CLIP"])
 SMALL = np.ascontiguousarray(CLIP[:2, :20, :40])
 END = 2**CONFIG.address_width
 STEP = max(16, CONFIG.bus_width // 8)
 # The first frame lies across the middle of memory, so every bit of its addresses changes.
-FRAMES, STRIDE, BUFFER = (END // 2 - 0x300, END - 0x10000, 0x30000), 256, END // 4 - STEP
-
-case = cocotb.test(timeout_time=2, timeout_unit="ms")
+FRAMES, BUFFER = (END // 2 - 0x300, END - 0x10000, 0x30000), END // 4 - STEP
 
 
 async def begin(dut, frames):
     """Returns the bench, and for each pair its settings and the words of its buffer."""
-    bench, model, pairs = ShellBench(dut, CONFIG), Model(CONFIG), []
-    await bench.reset()
-    for frame, address in zip(frames, FRAMES, strict=False):
-        bench.frames.store(frame[np.newaxis], address, STRIDE, 0)
-    for index in range(1, len(frames)):
-        settings = replace(
-            TUNING,
-            height=frames.shape[1],
-            width=frames.shape[2],
-            reference_address=FRAMES[index - 1],
-            current_address=FRAMES[index],
-            reference_stride=STRIDE,
-            current_stride=STRIDE,
-            result_address=BUFFER * index,
-            new_sequence=int(index == 1),
-        )
-        rows = model.match(frames[index], frames[index - 1], settings)
-        pairs.append((settings, result_words(CONFIG, buffered(CONFIG, rows))))
-    return bench, *pairs
-
-
-async def until(bench, condition):
-    while not condition():
-        await bench.clocks(1)
+    bench = await common.begin(dut)
+    pairs = enumerate(common.store(bench, frames, FRAMES), 1)
+    return bench, *((replace(one, result_address=BUFFER * n), words) for n, (one, words) in pairs)
 
 
 async def settle(bench):
     """Wait for the core to be idle, which it must not be before its last write is answered."""
-    while await bench.read(STATUS):
-        pass
+    await idle(bench)
     assert len({bench.monitor.taken[f"m_axi_{name}"] for name in ("aw", "w", "b")}) == 1
     return await bench.events()
 
@@ -98,6 +69,16 @@ async def a_buffer_may_meet_a_page_anywhere(dut):
     bench.stall(0.2, seed=2)
     for before in range(STEP, 4 * STEP, STEP):
         await run(bench, replace(settings, result_address=0x5000 - before), words)
+
+
+@case
+async def frames_of_each_width_fill_every_bin(dut):
+    bench = await common.begin(dut)
+    bench.stall(0.5, seed=3)
+    for number, width in enumerate(range(1, 5 * CONFIG.block, CONFIG.block)):
+        ((settings, words),) = common.store(bench, CLIP[:2, : 40 - 8 * number, :width], FRAMES)
+        await run(bench, replace(settings, result_address=0x5000 - number * STEP), words)
+    assert sorted(writer.required(CONFIG) - writer.hit(bench.monitor)) == []
 
 
 @case

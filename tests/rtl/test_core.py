@@ -6,7 +6,7 @@ from mvcore_model.spec.config import CHOICES
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.search.catalogue import SEARCHES
 from verification import bins, stimuli
-from verification.cores import CORES, EXAMPLE
+from verification.cores import CORES, EPZS, EXAMPLE
 from verification.watch import watch
 
 
@@ -21,7 +21,9 @@ def test_lockstep_fills_every_bin(name):
     assert sorted(required - bins.hit(config, pairs, frames)) == []
 
 
-@pytest.mark.parametrize(("option", "values"), [("search", (*SEARCHES, EXAMPLE)), *CHOICES.items()])
+@pytest.mark.parametrize(
+    ("option", "values"), [("search", (*SEARCHES, EXAMPLE, EPZS)), *CHOICES.items()]
+)
 def test_the_cores_have_every_value_of_every_option(option, values):
     assert {getattr(config, option) for config in CORES.values()} == set(values)
 

@@ -1,10 +1,8 @@
-"""Faults that the short runs of `tests/rtl/test_core.py` let through, when they were planted."""
+"""Faults that the runs of `tests/rtl/` let through, when they were planted."""
 
 from bisect import bisect
-from dataclasses import replace
 
 import numpy as np
-import pytest
 
 from axi import cases
 from mvcore_model.engine import Model
@@ -20,27 +18,15 @@ from verification.cores import CORES
 from verification.watch import Run, watch
 
 
-@pytest.mark.parametrize("name", ["default", "mpeg2", "slots"])
-def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame(name):
+def test_a_sequence_of_one_size_carries_its_history_from_frame_to_frame():
     """Inner blocks and those at each border, with costs on both sides of every threshold."""
-    config, random = CORES[name], np.random.default_rng(2)
+    config, random = CORES["default"], np.random.default_rng(2)
     levels = {"l2": 300, "l3": 1500, "l4": 2500, "delta": 701, "first_threshold": 800}
-    settings = Settings(**levels) if config.search == "adaptive" else Settings()
+    settings = Settings(**levels)
     pairs = [(*scenes.patchwork(random, (64, 48), config.range), settings) for _ in range(4)]
     frames = watch(config, [Run(pairs, stalls=Stalls(0.1, 4))])
     taken = [(seen["result_valid"] & seen["result_ready"]).sum() for seen in frames]
     assert taken == [12] * 4
-
-
-@pytest.mark.parametrize("name", ["mpeg2", "diamond"])
-def test_a_row_of_many_strips_fills_the_ring(name):
-    """Noise, so that one sample in a wrong place changes a sum."""
-    frames = np.random.default_rng(6).integers(0, 256, (2, 20, 400), np.uint8)
-    runs = [Run([(*frames, Settings())], stalls=Stalls(share, 2)) for share in (0, 0.3)]
-    taken = [
-        (seen["result_valid"] & seen["result_ready"]).sum() for seen in watch(CORES[name], runs)
-    ]
-    assert taken == [50, 50]
 
 
 def test_either_area_is_refined_alone_from_one_over_the_threshold_on():
@@ -78,25 +64,6 @@ def test_the_sum_of_a_rough_block_decides_to_its_last_unit():
     assert [seen["result_intra"][-1] for seen in watch(CORES["mpeg2"], [Run(pairs)])] == [0, 1]
 
 
-SYMMETRIC = Config(
-    search="full", range=3, lanes=4, partitions="symmetric", border="inside", max_size=(32, 32)
-)
-
-
-@pytest.mark.parametrize(
-    ("config", "size"),
-    [(SYMMETRIC, (32, 17)), (replace(CORES["inside-parts"], range=1), (33, 33))],
-    ids=["symmetric", "inside-parts"],
-)
-def test_parts_reach_an_odd_range_inside_the_frame(config, size):
-    """At its own range, the suite's core with parts and this border has only even limits."""
-    pair = *scenes.patchwork(np.random.default_rng(3), size, config.range), Settings()
-    (seen,) = watch(config, [Run([pair])])
-    whole_range = set(range(-config.range, config.range + 1))
-    for axis in ("probe_job_x", "probe_job_y"):
-        assert set(seen[axis][seen["probe_scoring"] == 1]) == whole_range
-
-
 def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():
     """The first unit's quarters move crosswise; the other units keep the tree block split."""
     config = CORES["inside-parts"]
@@ -119,7 +86,7 @@ def test_the_shell_takes_every_setting_at_its_highest(tmp_path):
     np.save(tmp_path / "clip.npy", drifting(40, 24))
     cases.check(
         top_verilog(config, Settings(), "axi"),
-        "shell_cases",
+        cases.SHELL,
         CONFIG=str(tmp_path / "core.toml"),
         CLIP=str(tmp_path / "clip.npy"),
         COCOTB_TEST_FILTER="give_the_models_results",

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
+_RANDOM = "tests/rtl/test_random_video.py::test_every_column_is_the_models[{}]"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
-_SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame[{}]"
-_RING = _ADDED + "a_row_of_many_strips_fills_the_ring[{}]"
+_SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame"
 _SUM = _ADDED + "the_sum_of_a_rough_block_decides_to_its_last_unit"
 _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
-_BORDERS = _ADDED + "parts_reach_an_odd_range_inside_the_frame"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
+_WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
 _LIFTING = (
     "tests/rtl/test_lifting.py::"
     "test_every_clock_matches_the_model_over_frames_of_changing_size[14-{}]"
@@ -26,20 +26,21 @@ class Target:
     stages: dict[str, str]
 
 
-def _core(name: str, tests: tuple[str, ...], **stages: str) -> Target:
-    return Target(tuple(test.format(name) for test in tests), stages)
+def _core(name: str, *tests: str, **stages: str) -> Target:
+    return Target(tuple(test.format(name) for test in (_RANDOM, _BINS, *tests)), stages)
 
 
 TARGETS = {
     "default": _core(
         "default",
-        (_BINS, _SEQUENCE, _GAP),
+        _SEQUENCE,
+        _GAP,
         mode_select="integer_stage_slot0_search.*",
-        neighbours="integer_stage_neighbours.*",
+        thresholds="integer_stage_neighbours.*",
     ),
     "mpeg2": _core(
         "mpeg2",
-        (_BINS, _SEQUENCE, _RING, _SUM),
+        _SUM,
         fetch="fetch.*",
         window="window.*",
         ring="ring",
@@ -47,41 +48,43 @@ TARGETS = {
         sad_array="integer_stage_sad_array.*",
         selector="integer_stage_selector.*",
         slot="integer_stage|integer_stage_slot0",
-        control="frames|tiles|output_stage",
+        control="frames|tiles.*|output_stage",
     ),
     "shared": _core(
         "shared",
-        (_BINS, _SEQUENCE),
         shares="integer_stage_queue.*",
         fractional="fractional_stage.*",
         whole_or_split="decide_stage",
     ),
     "slots": _core(
-        "slots",
-        (_BINS, _SEQUENCE),
-        turns="integer_stage_selector_turns",
-        collector="integer_stage_collector",
+        "slots", turns="integer_stage_selector_turns", collector="integer_stage_collector"
     ),
     "diamond": _core(
         "diamond",
-        (_BINS, _ODD, _RING),
+        _ODD,
         bounds="integer_stage_bounds.*",
         eliminator="integer_stage_selector_scheduler.*",
         decide="decide_stage.*",
     ),
     "inside-parts": _core(
         "inside-parts",
-        (_BINS, _TIE, _BORDERS),
+        _TIE,
         table="integer_stage_slot0_search.*",
         walker="integer_stage_walker.*",
         tiling="decide_stage.*",
     ),
+    "far": _core("far", coarse="coarse_stage.*", neighbours="integer_stage_neighbours.*"),
+    "epzs": _core("epzs", limits="integer_stage_slot0_search.*"),
+    "flow": _core(
+        "flow",
+        marker="output_stage_marker",
+        smoother="output_stage_smoother.*",
+        statistics="output_stage_statistics",
+    ),
     "lifting": Target((_LIFTING.format(0), _LIFTING.format(0.8)), {"lifting": ".*"}),
     "axi": Target(
-        (
-            _HIGHEST,
-            "tests/axi/test_shell.py::test_every_case_on_the_default_core",
-        ),
+        (_HIGHEST, "tests/axi/test_shell.py::test_every_case_on_the_default_core"),
         {"axi": "(lite|bank|sequencer|reader|sender).*"},
     ),
+    "writer": Target((_WRITER.format("blocks"),), {"writer": "(gatherer|writer|bank_buffer).*"}),
 }

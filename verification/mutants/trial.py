@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable, Sequence
 from contextlib import chdir
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,6 +19,8 @@ from verification import stimuli
 # Of processor time for one simulation. A test that a fault makes hang has failed.
 SECONDS = 300
 
+BUILDS = ("for_cocotb", "for_harness")
+
 Planter = Callable[[str, str], str]
 
 
@@ -28,17 +30,19 @@ class Trial:
 
     def __init__(self, tests: Sequence[pytest.Item], planter: Planter, folder: Path) -> None:
         self._tests, self._planter, self._folder = tests, cache(planter), folder
-        self._build = builds.for_cocotb
 
     def failure(self, fault: int) -> str | None:
         """What the first test that fails says. Fault 0 is none."""
         used = []
 
-        def build(verilog: str, top: str, **options: Any) -> Path:
-            used.append(self._build(self._planter(verilog, top), top, **options))
+        def build(
+            real: Callable[..., Path], verilog: str, top: str, *more: str, **options: Any
+        ) -> Path:
+            used.append(real(self._planter(verilog, top), top, *more, **options))
             return self._launcher(used[-1], fault)
 
-        with patch.object(builds, "for_cocotb", build):
+        planting = {name: partial(build, getattr(builds, name)) for name in BUILDS}
+        with patch.multiple(builds, **planting):
             for test in self._tests:
                 used.clear()
                 reports = runtestprotocol(test, log=False)
