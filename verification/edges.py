@@ -108,9 +108,11 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     for limit, more in product(_limits(config), (0, 1)):
         current, reference = (np.pad(one, (0, config.block - 16)) for one in stepped(limit + more))
         yield current, reference, fresh
-    for follower, more in product(_following(config), (0, 1)):
-        yield *stepped(1001), fresh
-        yield *stepped(_value(follower, 1001) + more), replace(fresh, new_sequence=0)
+    # The costs before leave each fraction to be rounded off.
+    befores = range(1000, 1000 + 2**FACTOR_BITS)
+    for follower, before, more in product(_following(config), befores, (0, 1)):
+        yield *stepped(before), fresh
+        yield *stepped(_value(follower, before) + more), replace(fresh, new_sequence=0)
     if config.metric == "variance":
         current, reference = brightened()
         for more in (0, 1):

@@ -38,13 +38,15 @@ def record_in(place: str | Path) -> Path:
     return records[0]
 
 
-def read(place: str | Path) -> Exported:
+def read(place: str | Path, wanted_bus: str | None = None) -> Exported:
     record = record_in(place)
     check_name(name := record.stem)
     config, settings = tomlfile.load(record)
     verilog = _text(record.with_suffix(".v"))
     lifting = _text(record.with_name(f"{name}_lifting.v")) if config.domain == "wavelet" else None
     bus = "axi" if re.search(r"\bs_axil_awvalid\b", verilog) else "stream"
+    if wanted_bus not in (None, bus):
+        raise InputError(f"{place} was exported for the bus {bus}, not {wanted_bus}")
     return Exported(name, bus, config, settings, verilog, lifting)
 
 

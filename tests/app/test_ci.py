@@ -92,6 +92,11 @@ def test_verilog_that_is_older_than_its_configuration_fails(
     assert ran.status == 1 and cause in ran.err
 
 
+def test_a_folder_is_not_run_on_another_bus(mvcore, ship):
+    refusal = mvcore("cosim", "--verilog", ship("stream"), "--bus", "axi").refusal()
+    assert "for the bus stream, not axi" in refusal
+
+
 def test_a_shell_that_never_ends_fails(mvcore, ship, small):
     edit(ship("axi") / "motion.v", r"assign irq = .*;", "assign irq = 0;")
     ran = mvcore("cosim", small, "--verilog", "rtl/motion")

@@ -67,6 +67,15 @@ async def until(bench, condition):
         await bench.clocks(1)
 
 
+async def refusals(bench, settings):
+    """The events that a start causes. A frame that does start is aborted at once, and may lie where
+    memory has nothing."""
+    await bench.start(settings)
+    await bench.command(abort=1)
+    await idle(bench)
+    return await bench.events() - {"aborted", "read_error"}
+
+
 async def idle(bench):
     while await bench.read(registers.STATUS):
         pass

@@ -1,10 +1,11 @@
 """cocotb tests of the shell's registers."""
 
+import random
 from dataclasses import replace
 
 import numpy as np
 from cocotbext.axi import AxiResp
-from common import BEAT, CLIP, CONFIG, SMALL, TUNING, begin, case, idle, run, store
+from common import BEAT, CLIP, CONFIG, SMALL, TUNING, begin, case, refusals, run, store
 
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import EVENTS, STATUS, pack, unpack
@@ -129,17 +130,22 @@ async def each_bit_that_a_register_keeps_reads_back_alone(dut):
 
 @case
 async def a_setting_on_either_of_its_limits_starts_a_frame(dut):
-    """The frame is aborted at once. It may lie where memory has nothing, but not beyond its end."""
     bench = await begin(dut)
-    ((settings, words),) = store(bench, SMALL[:2], (0, 0x10000))
-    await run(bench, settings, words)
+    ((settings, _),) = store(bench, SMALL[:2], (0, 0x10000))
     for setting in SETTINGS.values():
         highest = setting.highest - setting.highest % setting.step
         for value in (setting.lowest, highest)[: 1 if "address" in setting.name else 2]:
-            await bench.write(setting, value)
-            await bench.command(start=1)
-            assert await bench.read(STATUS), (setting.name, value)
-            await bench.command(abort=1)
-            await idle(bench)
-            assert await bench.events() - {"read_error"} == {"aborted"}
-        await bench.write(setting, setting.word(settings))
+            assert not await refusals(bench, replace(settings, **{setting.port: value})), setting
+
+
+@case
+async def frames_of_any_size_are_refused_from_their_first_byte_beyond_memory(dut):
+    bench, source = await begin(dut), random.Random(1)
+    for frame in ("current", "reference") * 3:
+        width, height = (source.randint(1, side) for side in CONFIG.max_size)
+        stride = source.randrange(0, 2**16, BEAT)
+        highest = (2**32 - (height - 1) * stride - width) // BEAT * BEAT
+        for address, events in ((highest, set()), (highest + BEAT, {"bad_address"})):
+            placed = {f"{frame}_address": address, f"{frame}_stride": stride}
+            settings = replace(TUNING, width=width, height=height, **placed)
+            assert await refusals(bench, settings) == events

@@ -1,10 +1,11 @@
 """cocotb tests of the shell with the writer. test_writer.py runs them."""
 
 from dataclasses import replace
+from math import prod
 
 import common
 import numpy as np
-from common import CLIP, CONFIG, case, idle, until
+from common import CLIP, CONFIG, case, idle, refusals, until
 
 from mvcore_model.engine import Model
 from mvcore_rtl.axi import registers
@@ -89,9 +90,13 @@ async def a_buffer_may_end_on_the_last_address_but_not_beyond(dut):
         await bench.start(replace(settings, result_address=address))
         assert await bench.events() == {"bad_address"}
     await run(bench, replace(settings, result_address=highest), words)
-    await bench.write(registers.built_settings(CONFIG)[0], CONFIG.max_size[0])
-    await bench.command(start=1)
-    assert await bench.events() == {"bad_address"}
+    for width, height in ((1, 1), (33, 33), (17, 49), CONFIG.max_size):
+        highest = (END - 16 * prod(CONFIG.cells((width, height)))) // STEP * STEP
+        sized = replace(settings, width=width, height=height, result_address=highest)
+        assert not await refusals(bench, sized)
+        if highest + STEP < END:
+            beyond = replace(sized, result_address=highest + STEP)
+            assert await refusals(bench, beyond) == {"bad_address"}
 
 
 @case

@@ -7,7 +7,6 @@ from mvcore import cosimulation, running
 from mvcore.api.inputs import Name, Video, opened, path_of
 from mvcore.design import Design
 from mvcore_cosim.verdict import Result
-from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
@@ -51,9 +50,7 @@ def cosimulate(
 ) -> Result:
     """Compare fresh Verilog, or the exported folder `verilog`, with the model. A difference is the
     result's `mismatch`."""
-    files = None if verilog is None else exported.read(verilog)
-    if files and bus not in (None, files.bus):
-        raise InputError(f"{verilog} was exported for the bus {files.bus}, not {bus}")
+    files = None if verilog is None else exported.read(verilog, bus)
     config = config or (files.config if files else Config())
     settings = settings or (files.settings if files else Settings())
     design = Design(config, settings, memory, distance, grows=False, forward=forward)

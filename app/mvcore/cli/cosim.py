@@ -135,9 +135,7 @@ def _subject(
             raise InputError(
                 f"--verilog takes the core from the folder, so it takes no {flag(name)}"
             )
-    files = exported.read(verilog)
-    if bus not in (None, files.bus):
-        raise InputError(f"{verilog} was exported with --bus {files.bus}")
+    files = exported.read(verilog, bus)
     design = design_of({"config": exported.record_in(verilog), **core.given})
     if design.config != files.config:
         raise InputError(f"{files.name} was exported without the logic of a setting that is given")
