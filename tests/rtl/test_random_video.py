@@ -2,6 +2,7 @@
 of `test_core.py` do not: every width and height, a full ring, long histories, and near ties."""
 
 from contextlib import closing
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -9,11 +10,13 @@ import pytest
 from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from verification import scenes, soak
+from verification import scenes, soak, tipping
 from verification.cores import CORES
 
-CLOCKS = 250_000  # for each of these
+NAMES = ["default", "mpeg2", "shared", "slots", "diamond", "inside-parts", "far", "flow", "epzs"]
+CLOCKS, TILES = 250_000, 100  # at least, for each of these
 WORLDS = ((Memory(), Stalls()), (Memory(2, 2, 0, 3), Stalls(0.5, 1)))
+TIPPING_FRAMES = 400
 
 
 def faint(random, size, reach):
@@ -21,22 +24,36 @@ def faint(random, size, reach):
     return tuple(frame // 64 for frame in scenes.patchwork(random, size, reach))
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["default", "mpeg2", "shared", "slots", "diamond", "inside-parts", "far", "flow", "epzs"],
-)
+def agreed(rtl, model, pair):
+    rows = rtl.match(*pair)
+    soak.compare(rows, model.match(*pair), f"{pair[0].shape}, {pair[2]}")
+    assert rtl.statistics == model.statistics
+    return rows
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_every_column_is_the_models(name):
     config, random = CORES[name], np.random.default_rng(0)
-    tiles = max(CLOCKS // 15 // soak.tile_clocks(config), 2)
+    tile = soak.tile_clocks(config)
+    length = max(CLOCKS, TILES * tile)
     for memory, stalls in WORLDS:
         model, clocks, size = Model(config, memory, stalls), 0, None
         with closing(Rtl(config, memory, stalls=stalls)) as rtl:
-            while clocks < CLOCKS:
+            while clocks < length:
                 if not size or random.random() < 0.6:
-                    size = soak.any_size(random, config, int(tiles ** random.uniform(0.5, 1)) + 1)
+                    tiles = (length / 15 / tile) ** random.uniform(0.5, 1)
+                    size = soak.any_size(random, config, int(tiles) + 1)
                 scene = faint if random.random() < 0.3 else scenes.any_pair
                 pair = *scene(random, size, config.range), scenes.any_settings(random, config)
-                rows = rtl.match(*pair)
-                soak.compare(rows, model.match(*pair), f"{size}, {pair[2]}")
-                assert rtl.statistics == model.statistics
-                clocks += rows["cycles"].sum()
+                clocks += agreed(rtl, model, pair)["cycles"].sum()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_decision_tips_where_the_models_does(name):
+    config, random = CORES[name], np.random.default_rng(0)
+    found = (pair for _ in range(TIPPING_FRAMES) for pair in tipping.pairs(random, config))
+    model, pairs = Model(config), list(islice(found, TIPPING_FRAMES))
+    assert len(pairs) == TIPPING_FRAMES
+    with closing(Rtl(config)) as rtl:
+        for pair in pairs:
+            agreed(rtl, model, pair)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 _RANDOM = "tests/rtl/test_random_video.py::test_every_column_is_the_models[{}]"
+_TIPS = "tests/rtl/test_random_video.py::test_each_decision_tips_where_the_models_does[{}]"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame"
@@ -27,7 +28,7 @@ class Target:
 
 
 def _core(name: str, *tests: str, **stages: str) -> Target:
-    return Target(tuple(test.format(name) for test in (_RANDOM, _BINS, *tests)), stages)
+    return Target(tuple(test.format(name) for test in (_RANDOM, _TIPS, _BINS, *tests)), stages)
 
 
 TARGETS = {
