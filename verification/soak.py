@@ -27,6 +27,7 @@ from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from verification.ledger import Ledger
 from verification.pairwise import Choice, covering, survey
+from verification.pauses import Pauses
 from verification.scenes import Size, any_pair, any_settings, noise
 
 RANGES = (1, 2, 3, 4, 5, 7, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64, 65, 128)
@@ -92,7 +93,8 @@ def any_world(random: Generator) -> tuple[Memory, Stalls]:
     probability = random.choice([0, 0.05, 0.3, 0.3, 0.6, 0.9])
     rate, gap = (int(random.choice([0, 0, each])) for each in random.integers(1, 17, 2))
     memory = Memory(int(latency), int(bursts), rate, gap)
-    return memory, Stalls(probability, int(random.integers(2**32)))
+    kind = Pauses if 0 < probability < 0.5 and random.random() < 0.5 else Stalls
+    return memory, kind(probability, int(random.integers(2**32)))
 
 
 def in_cocotb(random: Generator, config: Config, tally: Counter[str]) -> None:

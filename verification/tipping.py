@@ -27,9 +27,11 @@ def pairs(random: Generator, config: Config) -> Iterator[Pair]:
     """For one random scene: both sides of a point at which a decision tips, for each decision that
     changes during a fade to another scene, or between the limits of a setting."""
     size = config.block * int(random.integers(1, 3)), config.block
-    current, reference = scenes.patchwork(random, size, config.range)
+    # In a faint picture a level changes a sum of squares by little.
+    faint = random.choice([1, 4, 16])
+    current, reference = (one // int(faint) for one in scenes.patchwork(random, size, config.range))
     settings = place(config, replace(scenes.any_settings(random, config), new_sequence=1), *size)
-    change = scenes.any_pair(random, size, config.range)[0].astype(int) - current
+    change = scenes.any_pair(random, size, config.range)[0] // faint - current
     dither = random.integers(FADE_STEPS, size=change.shape)
 
     def fade(step: int) -> Pair:

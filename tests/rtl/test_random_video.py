@@ -12,10 +12,15 @@ from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from verification import scenes, soak, tipping
 from verification.cores import CORES
+from verification.pauses import Pauses
 
 NAMES = ["default", "mpeg2", "shared", "slots", "diamond", "inside-parts", "far", "flow", "epzs"]
 CLOCKS, TILES = 250_000, 100  # at least, for each of these
-WORLDS = ((Memory(), Stalls()), (Memory(2, 2, 0, 3), Stalls(0.5, 1)))
+WORLDS = (
+    (Memory(), Stalls()),
+    (Memory(2, 2, 0, 3), Stalls(0.5, 1)),
+    (Memory(), Pauses(0.05, 2)),
+)
 TIPPING_FRAMES = 400
 
 
