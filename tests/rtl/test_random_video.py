@@ -10,6 +10,7 @@ import pytest
 from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.settings import Settings
 from verification import scenes, soak, tipping
 from verification.cores import CORES
 from verification.pauses import Pauses
@@ -62,3 +63,18 @@ def test_each_decision_tips_where_the_models_does(name):
     with closing(Rtl(config)) as rtl:
         for pair in pairs:
             agreed(rtl, model, pair)
+
+
+@pytest.mark.parametrize("name", ["mpeg2", "diamond"])
+def test_the_squares_of_each_candidate_tip_intra_where_the_models_do(name):
+    """Faint noise has no motion, so any half pixel may win. A lone block would have none inside."""
+    config, random = CORES[name], np.random.default_rng(1)
+    bias = 1000 if config.decision == "variance" else 0
+    model, settings = Model(config), Settings(new_sequence=1, intra_bias=bias)
+    with closing(Rtl(config)) as rtl:
+        for _ in range(100):
+            reference = random.integers(100, 106, (32, 32), np.uint8)
+            goal = random.integers(100, 118, (32, 32), np.uint8)
+            path = tipping.fade(random, (np.full_like(goal, 103), reference, settings), goal)
+            pairs = tipping.along(config, path, 0, tipping.FADE_STEPS, ["intra"])
+            assert [agreed(rtl, model, pair)["intra"].any() for pair in pairs] == [False, True]

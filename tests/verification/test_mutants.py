@@ -52,5 +52,5 @@ def test_every_target_and_excuse_names_logic_that_the_cores_have(monkeypatch):
         for stage, paths in TARGETS[name].stages.items():
             faults = [f for at in everywhere if re.fullmatch(paths, at.path) for f in possible(at)]
             assert faults, f"{name} has no stage {stage}"
-            excused.update(map(excuse_for, faults))
+            excused.update(excuse_for(name, fault) for fault in faults)
     assert [excuse.faults for excuse in EXCUSES if excuse not in excused] == []

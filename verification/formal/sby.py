@@ -16,7 +16,8 @@ Statement = Callable[[Claim], None]
 
 SECONDS = 300  # of processor time, for each verdict
 
-_RULES = "mode prove\naigsmt z3\n\n[engines]\nabc {engine}"
+# Z3 may never finish the waveform of a long run, so the whole job has a limit too.
+_RULES = f"mode prove\naigsmt z3\ntimeout {2 * SECONDS}\n\n[engines]\nabc {{engine}}"
 _GOAL = "mode bmc\ndepth 2000\naigsmt none\n\n[engines]\nabc bmc3"
 
 _ANY_START = "delete t:$meminit_v2\nsetattr -unset init"
@@ -47,7 +48,9 @@ def breach(statement: Statement, folder: Path) -> str | None:
         return None
     rule = re.search(r"failed assertion .* at (\S+)", log)
     where = f"the rule at {rule[1]}" if rule else "a rule"
-    return f"{where} breaks on clock {_clock(log)} (see {folder / 'rules/engine_0/trace.vcd'})"
+    trace = folder / "rules/engine_0/trace.vcd"
+    shown = trace if trace.exists() else trace.with_suffix(".aiw")
+    return f"{where} breaks on clock {_clock(log)} (see {shown})"
 
 
 def reach(statement: Statement, folder: Path) -> int:

@@ -10,7 +10,7 @@ from verification.mutants.equivalence import unchanged_module
 from verification.mutants.excuses import excuse_for
 from verification.mutants.faults import Fault, draw, find, plant
 from verification.mutants.netlist import Operator, operators
-from verification.mutants.targets import TARGETS, Target
+from verification.mutants.targets import TARGETS
 from verification.mutants.trial import Trial, in_pytest
 
 FATES = ("caught", "equivalent", "explained", "survived")
@@ -19,8 +19,8 @@ FATES = ("caught", "equivalent", "explained", "survived")
 class Campaign:
     """The faults of one target, drawn from the design that its first test builds."""
 
-    def __init__(self, target: Target, seed: int, only: str) -> None:
-        self._target, self._seed, self._only = target, seed, only
+    def __init__(self, name: str, seed: int, only: str) -> None:
+        self._name, self._target, self._seed, self._only = name, TARGETS[name], seed, only
         self._verilog, self._faults, self._fates = "", list[Fault](), Counter[str]()
 
     def run(self) -> Counter[str]:
@@ -53,7 +53,7 @@ class Campaign:
                 print(*lines, sep="\n", file=sys.__stdout__, flush=True)
 
     def _uncaught(self, fault: Fault) -> tuple[str, str]:
-        excuse = excuse_for(fault)
+        excuse = excuse_for(self._name, fault)
         if excuse and unchanged_module(excuse.blurred(self._verilog), excuse.rest(fault)):
             return "explained", excuse.reason
         if module := unchanged_module(self._verilog, fault):
@@ -71,7 +71,7 @@ def main() -> int:
         parser.error(f"there is no target {', '.join(sorted(unknown))}")
     for name in options.targets or TARGETS:
         try:
-            fates += Campaign(TARGETS[name], options.seed, options.only).run()
+            fates += Campaign(name, options.seed, options.only).run()
         except ToolError as error:
             sys.exit(f"{name}: {error}")
     print(f"{fates.total()} faults:", ", ".join(f"{fates[fate]} {fate}" for fate in FATES))

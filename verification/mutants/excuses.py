@@ -14,10 +14,11 @@ from verification.mutants.faults import Fault
 
 @dataclass(frozen=True)
 class Excuse:
-    """For the faults whose line matches `faults`. They may act while the Verilog `during` holds,
-    and may change a value whose expression matches one of `moduli` by multiples of its number.
-    `during` may use the groups that the pattern `names` finds in the faulty operator."""
+    """For the faults of some `targets` whose line matches `faults`. They may act while the Verilog
+    `during` holds, and may change a value whose expression matches one of `moduli` by multiples of
+    its number. `during` may use the groups that the pattern `names` finds in the operator."""
 
+    targets: tuple[str, ...]
     faults: str
     reason: str
     during: str = "0"
@@ -44,38 +45,96 @@ _SAME_VECTOR = (
 
 EXCUSES = (
     Excuse(
+        ("mpeg2",),
         r"wrong tie in ring: origin",
         "the origin is off by whole rings, and the window's table of addresses repeats",
-        moduli=((r"origin \* \S+", Geometry(CORES["mpeg2"]).ring),),
+        moduli=((r"\{ origin, 3'h0 \} \+ \S+", Geometry(CORES["mpeg2"]).ring),),
     ),
     Excuse(
+        ("default",),
         rf"dropped condition in \w+_search: \(state == {Adaptive.OTHERS:x}\) \? \(winners",
         "the sum is used only as that state ends, and it lasts more than a clock",
         during=f"state != {Adaptive.OTHERS:d}",
     ),
     Excuse(
+        ("diamond",),
         r"wrong tie in \w+_scheduler_survivors_leader:",
         "only a vector ties with itself, and no round of `diamond` has one twice",
         *_SAME_VECTOR,
     ),
     Excuse(
+        ("diamond",),
         r"wrong tie in \w+_scheduler: \{ survivors_o_cost,",
         "only a vector ties with itself, and the best one has left the list",
         *_SAME_VECTOR,
     ),
     Excuse(
+        ("diamond",),
         r"dropped condition in \w+_scheduler: \(fsm_state == 1\) \? \(\(ended_q2 .* \? lead_",
         "a pass ends in no other state, as the formal claim `survivors` proves for a small core",
         during="ended_q2 && fsm_state != 1",
     ),
     Excuse(
+        ("inside-parts",),
         r"lost low bit in \w+_walker: \(block_limits_low_\w\) - \(\{ 0, \(site",
         "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
         during=r"\1[0]",
         names=r"(block_limits_low_\w)",
     ),
+    Excuse(
+        ("default", "inside-parts"),
+        r"dropped condition in \w+_search: i_valid & asks_ready$",
+        "a search ends after its last round, so with one slot the next finds the selector ready",
+        during="!asks_ready",
+    ),
+    Excuse(
+        ("default",),
+        r"dropped condition in \w+_neighbours_vectors: word0_is_stale",
+        "in raster order the block to the left, if there is one, is always the latest",
+        during="!word0_is_stale",
+    ),
+    Excuse(
+        ("shared",),
+        r"wrong tie in \w+_shares_\w+_slot\d: \{ i_cost,",
+        "only a vector ties with itself, and it has the same SAD both times",
+        *_SAME_VECTOR,
+    ),
+    Excuse(
+        ("slots",),
+        r"dropped condition in \w+_collector: turn \? i1_leaders_variance",
+        "the decision `tm5` does not use the error's variance",
+        during="!turn",
+    ),
+    Excuse(
+        ("inside-parts",),
+        r"flipped comparison in decide_stage: latest_unit_depth == 1$",
+        "a unit takes `crosses` from its last quarter, which crosses an edge just if the unit does",
+        during="1",
+    ),
+    Excuse(
+        ("far",),
+        r"wrong tie in \w+_small_window: written_row <",
+        "that row's addresses lie past the end of the RAM, and do not wrap in this core",
+        during=r"written_row == \1",
+        names=r"< (\S+)",
+    ),
+    Excuse(
+        ("flow",),
+        r"dropped condition in \w+_median: .* \? mvy_before2_q3 : mvy_row2_value1$",
+        "a value counts on one clock in three, and a cell waits on one of the others",
+        during=r"!\1",
+        names=r"(\w+) \?",
+    ),
+    Excuse(
+        ("flow",),
+        r"lost low bit in \w+_statistics: mv\w_lower \+",
+        "a part's area is a multiple of four grains, so no count is odd",
+        during=r"\1[0]",
+        names=r"(mv\w_lower)",
+    ),
 )
 
 
-def excuse_for(fault: Fault) -> Excuse | None:
-    return next((excuse for excuse in EXCUSES if re.match(excuse.faults, str(fault))), None)
+def excuse_for(target: str, fault: Fault) -> Excuse | None:
+    ours = (excuse for excuse in EXCUSES if target in excuse.targets)
+    return next((excuse for excuse in ours if re.match(excuse.faults, str(fault))), None)

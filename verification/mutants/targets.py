@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-_RANDOM = "tests/rtl/test_random_video.py::test_every_column_is_the_models[{}]"
-_TIPS = "tests/rtl/test_random_video.py::test_each_decision_tips_where_the_models_does[{}]"
+_VIDEO = "tests/rtl/test_random_video.py::test_"
+_RANDOM = _VIDEO + "every_column_is_the_models[{}]"
+_TIPS = _VIDEO + "each_decision_tips_where_the_models_does[{}]"
+_SQUARES = _VIDEO + "the_squares_of_each_candidate_tip_intra_where_the_models_do[{}]"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame"
@@ -13,9 +15,14 @@ _ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
 _WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
-_LIFTING = (
-    "tests/rtl/test_lifting.py::"
-    "test_every_clock_matches_the_model_over_frames_of_changing_size[14-{}]"
+_LIFTING = tuple(
+    f"tests/rtl/test_lifting.py::test_{name}"
+    for name in (
+        "every_clock_matches_the_model_over_frames_of_changing_size[14-0]",
+        "every_clock_matches_the_model_over_frames_of_changing_size[14-0.8]",
+        "sizes_up_to_the_largest[14-size1]",
+        "sizes_up_to_the_largest[14-size3]",
+    )
 )
 
 
@@ -41,6 +48,7 @@ TARGETS = {
     ),
     "mpeg2": _core(
         "mpeg2",
+        _SQUARES,
         _SUM,
         fetch="fetch.*",
         window="window.*",
@@ -62,6 +70,7 @@ TARGETS = {
     ),
     "diamond": _core(
         "diamond",
+        _SQUARES,
         _ODD,
         bounds="integer_stage_bounds.*",
         eliminator="integer_stage_selector_scheduler.*",
@@ -82,7 +91,7 @@ TARGETS = {
         smoother="output_stage_smoother.*",
         statistics="output_stage_statistics",
     ),
-    "lifting": Target((_LIFTING.format(0), _LIFTING.format(0.8)), {"lifting": ".*"}),
+    "lifting": Target(_LIFTING, {"lifting": ".*"}),
     "axi": Target(
         (_HIGHEST, "tests/axi/test_shell.py::test_every_case_on_the_default_core"),
         {"axi": "(lite|bank|sequencer|reader|sender).*"},

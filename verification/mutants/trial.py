@@ -42,7 +42,7 @@ class Trial:
             return self._launcher(used[-1], fault)
 
         planting = {name: partial(build, getattr(builds, name)) for name in BUILDS}
-        with patch.multiple(builds, **planting):
+        with patch.dict(vars(builds), planting):
             for test in self._tests:
                 used.clear()
                 reports = runtestprotocol(test, log=False)
