@@ -23,10 +23,14 @@ def wait_for(condition):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupted_run_leaves_nothing(spawn, folder, ending):
-    process = spawn("estimate", "--frames", "999999", "-o", "v.json", "--overlay", "o.mp4")
+    def hear_a_hang_up():  # the suite itself may run under nohup
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    command = "estimate", "--frames", "999999", "-o", "v.json", "--overlay", "o.mp4"
+    process = spawn(*command, preexec_fn=hear_a_hang_up)
     wait_for(lambda: any(path.stat().st_size > 100_000 for path in folder.iterdir()))
     os.killpg(process.pid, ending)
-    assert b"Traceback" not in process.communicate()[1]
+    assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert (process.returncode, names(folder)) == (128 + ending, [])
 
 
