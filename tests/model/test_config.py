@@ -61,7 +61,10 @@ CONFLICTS = [
     *(({"bus_width": 512, "burst_bytes": n}, "needs burst_bytes of 128") for n in (32, 64)),
     ({"bus_width": 32, "eliminate": "sums"}, "too narrow for sums elimination"),
     ({"bus_width": 32, "domain": "wavelet"}, "too narrow for bands of 14"),
-    ({"search": "zonal", "partitions": "all", "writer": True}, "the writer needs no partitions"),
+    *(
+        (TABLE | {"writer": True, "partitions": cuts}, "the writer needs no partitions")
+        for cuts in ("symmetric", "all")
+    ),
     ({"burst_bytes": 32, "bus_width": 256}, "a burst must have two words of the bus"),
     ({"search": "full", "budgeted": True}, "full search takes no budget"),
     *(
