@@ -10,6 +10,7 @@ import pytest
 from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from verification import scenes, soak, tipping
 from verification.cores import CORES
@@ -78,3 +79,12 @@ def test_the_squares_of_each_candidate_tip_intra_where_the_models_do(name):
             path = tipping.fade(random, (np.full_like(goal, 103), reference, settings), goal)
             pairs = tipping.along(config, path, 0, tipping.FADE_STEPS, ["intra"])
             assert [agreed(rtl, model, pair)["intra"].any() for pair in pairs] == [False, True]
+
+
+def test_a_tree_block_wider_than_a_burst_is_filled_to_its_end():
+    """The frame ends in either half of its last tree block, and its rows overfill the ring."""
+    config = Config(search="diamond", range=40, range_y=2, block=64, burst_bytes=32)
+    model, random = Model(config), np.random.default_rng(0)
+    with closing(Rtl(config)) as rtl:
+        for width in (1, 32, 33, 64, 65, 96, 97, 450):
+            agreed(rtl, model, (*scenes.noise(random, (width, 130), 0), Settings()))

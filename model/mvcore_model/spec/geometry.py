@@ -66,10 +66,16 @@ class Geometry:
         return self.config.burst_bytes // self.sample_bytes
 
     @cached_property
+    def widest_strip(self) -> int:
+        """The most columns that a strip fills, margins aside. The last of a row repeats the frame's
+        edge to the end of its block, which may be wider than a burst."""
+        return max(self.strip, self.config.block)
+
+    @cached_property
     def widest_gap(self) -> int:
         """A row of strips may end before its last tile does. No block lies in the columns that are
         missing, so the ring only skips them."""
-        return max(self.config.tile[0] - self.strip, 0)
+        return max(self.config.tile[0] - self.widest_strip, 0)
 
     @cached_property
     def margin(self) -> int:
@@ -84,7 +90,7 @@ class Geometry:
     @cached_property
     def strip_pieces(self) -> int:
         """The most pieces in a row of a strip: it may have both margins."""
-        return (self.strip + 2 * self.margin) // self.piece
+        return (self.widest_strip + 2 * self.margin) // self.piece
 
     @cached_property
     def span(self) -> int:
@@ -108,10 +114,10 @@ class Geometry:
     @cached_property
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
-        double_buffered = 2 * self.strip + self.widest_gap + self.span - BLOCK
+        double_buffered = self.strip + self.widest_strip + self.widest_gap + self.span - BLOCK
         # A tile may need only the first piece of a strip that has a margin. So the piece that an
         # apron can add to that margin needs no room of its own.
-        never_stuck = self.span + self.strip + self._in_pieces(self.config.range)
+        never_stuck = self.span + self.widest_strip + self._in_pieces(self.config.range)
         least = max(double_buffered, never_stuck)
         # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.
         roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)

@@ -34,7 +34,7 @@ def strips(config: Config, width: int) -> Array[Strip]:
         held = min(stored - x, geometry.strip)
         before = geometry.margin if x == 0 else 0
         missing = -stored % config.tile[0] if x + held == stored else 0
-        strip.gap = missing // geometry.strip * geometry.strip
+        strip.gap = missing - missing % geometry.widest_strip
         after = missing - strip.gap + geometry.margin * (x + held == stored)
         strip.x, strip.columns = x, before + held + after
         strip.beats, strip.held = -(-held // geometry.beat), -(-held // geometry.piece)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
@@ -38,8 +38,12 @@ def burst_layout(config: Config) -> StructLayout:
 
 
 def strip_end(config: Config, burst: Any) -> Value:
-    """The last column that a strip fills, margins aside: that of a tile, or else its own."""
-    return (burst.tail | (config.tile[0] - 1))[: len(burst.tail)]
+    """The last column that a strip fills, margins aside: that of a tile, or else its own. The
+    last strip of a row goes on to the end of its block."""
+    geometry = Geometry(config)
+    own = (burst.tail | (config.tile[0] - 1))[: len(burst.tail)]
+    beyond = ~burst.strip[: (geometry.widest_strip // geometry.strip - 1).bit_length()]
+    return Cat(own, *(burst.last & bit for bit in beyond))
 
 
 def room_for(m: Module, config: Config, burst: Any) -> Any:

@@ -36,7 +36,7 @@ class Unpacker(wiring.Component):
         margin, per_beat = geometry.margin // geometry.piece, geometry.beat // geometry.piece
 
         # The left edge's pieces count up to 0; a row that is not at an edge starts there.
-        piece = Signal(range(-margin, geometry.strip // geometry.piece + margin), init=-margin)
+        piece = Signal(range(-margin, geometry.strip_pieces - margin), init=-margin)
         held = burst.tail // geometry.piece
         tiles_end = strip_end(self._config, burst) // geometry.piece
         left, at_tail = piece < 0, piece == held
