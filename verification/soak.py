@@ -120,16 +120,22 @@ def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[st
             model = Model(config, memory, stalls)
             *pairs, last = any_pairs(random, config, tiles, int(random.integers(2, 7)))
             for pair in pairs:
-                rows, where = rtl.match(*pair), f"{pair[0].shape}, {memory}, {stalls}, {pair[2]}"
-                compare(rows, model.match(*pair), where)
-                if rtl.statistics != model.statistics:
-                    raise ToolError(f"{rtl.statistics}, the model has {model.statistics}: {where}")
+                rows = agreed(rtl, model, pair, stalls)
                 tally.update(frames=1, results=len(rows), clocks=int(rows["cycles"].sum()))
                 if tally["clocks"] >= end:
                     break
             length = min(model.match(*last)["cycles"].sum(), LONGEST_FRAME // 4)
             rtl.interrupt(*last, int(random.integers(1, length)))
             tally["resets"] += 1
+
+
+def agreed(rtl: Rtl, model: Model, pair: lockstep.Pair, stalls: Stalls = Stalls()) -> Rows:
+    """The rows of a frame that both engines run. `stalls` are only named in an error."""
+    rows, where = rtl.match(*pair), f"{pair[0].shape}, {model.memory}, {stalls}, {pair[2]}"
+    compare(rows, model.match(*pair), where)
+    if rtl.statistics != model.statistics:
+        raise ToolError(f"{rtl.statistics}, the model has {model.statistics}: {where}")
+    return rows
 
 
 def compare(rows: Rows, expected: Rows, where: str) -> None:

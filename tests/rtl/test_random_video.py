@@ -15,6 +15,7 @@ from mvcore_model.spec.settings import Settings
 from verification import scenes, soak, tipping
 from verification.cores import CORES
 from verification.pauses import Pauses
+from verification.soak import agreed
 
 NAMES = ["default", "mpeg2", "shared", "slots", "diamond", "inside-parts", "far", "flow", "epzs"]
 CLOCKS, TILES = 250_000, 100  # at least, for each of these
@@ -31,13 +32,6 @@ def faint(random, size, reach):
     return tuple(frame // 64 for frame in scenes.patchwork(random, size, reach))
 
 
-def agreed(rtl, model, pair):
-    rows = rtl.match(*pair)
-    soak.compare(rows, model.match(*pair), f"{pair[0].shape}, {pair[2]}")
-    assert rtl.statistics == model.statistics
-    return rows
-
-
 @pytest.mark.parametrize("name", NAMES)
 def test_every_column_is_the_models(name):
     config, random = CORES[name], np.random.default_rng(0)
@@ -52,7 +46,7 @@ def test_every_column_is_the_models(name):
                     size = soak.any_size(random, config, int(tiles) + 1)
                 scene = faint if random.random() < 0.3 else scenes.any_pair
                 pair = *scene(random, size, config.range), scenes.any_settings(random, config)
-                clocks += agreed(rtl, model, pair)["cycles"].sum()
+                clocks += agreed(rtl, model, pair, stalls)["cycles"].sum()
 
 
 @pytest.mark.parametrize("name", NAMES)
