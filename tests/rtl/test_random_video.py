@@ -78,7 +78,9 @@ def test_the_squares_of_each_candidate_tip_intra_where_the_models_do(name):
 def test_a_tree_block_wider_than_a_burst_is_filled_to_its_end():
     """The frame ends in either half of its last tree block, and its rows overfill the ring."""
     config = Config(search="diamond", range=17, range_y=2, block=64, burst_bytes=32)
-    model, random = Model(config), np.random.default_rng(0)
-    with closing(Rtl(config)) as rtl:
-        for width in (1, 32, 33, 64, 65, 96, 97, 450):
-            agreed(rtl, model, (*scenes.noise(random, (width, 130), 0), Settings()))
+    random = np.random.default_rng(0)
+    for memory, stalls in WORLDS:
+        model = Model(config, memory, stalls)
+        with closing(Rtl(config, memory, stalls=stalls)) as rtl:
+            for width in (1, 32, 33, 64, 65, 96, 97, 450):
+                agreed(rtl, model, (*scenes.noise(random, (width, 130), 0), Settings()), stalls)
