@@ -23,7 +23,7 @@ def ring_columns(claim: Claim) -> None:
     m, geometry = claim.m, Geometry(CONFIG)
     ring = claim.add("ring", Ring(CONFIG))
     unit, piece = geometry.piece, ring.pieces.p
-    widest = (geometry.strip + 2 * geometry.margin) // unit
+    widest = geometry.strip_pieces
 
     # Strips of any width and height, one granted ahead of the one that is being written.
     wanted = claim.free(range(widest))
