@@ -2,7 +2,7 @@
 of `test_core.py` do not: every width and height, a full ring, long histories, and near ties."""
 
 from contextlib import closing
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -47,6 +47,17 @@ def test_every_column_is_the_models(name):
                 scene = faint if random.random() < 0.3 else scenes.any_pair
                 pair = *scene(random, size, config.range), scenes.any_settings(random, config)
                 clocks += agreed(rtl, model, pair, stalls)["cycles"].sum()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_neighbours_hand_a_pan_on_to_every_edge(name):
+    """The random frames of a slow core have too few tiles for one to have all its neighbours."""
+    config, random = CORES[name], np.random.default_rng(0)
+    model, size = Model(config), (4 * config.tile[0], 3 * config.tile[1])
+    with closing(Rtl(config)) as rtl:
+        for motion in product(*((-far, -1, 1, far) for far in config.reach)):
+            reference = scenes.texture(random, size, max(3, config.range / 2))
+            agreed(rtl, model, (scenes.moved(reference, *motion), reference, Settings()))
 
 
 @pytest.mark.parametrize("name", NAMES)

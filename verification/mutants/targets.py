@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 _VIDEO = "tests/rtl/test_random_video.py::test_"
 _RANDOM = _VIDEO + "every_column_is_the_models[{}]"
+_PANS = _VIDEO + "neighbours_hand_a_pan_on_to_every_edge[{}]"
 _TIPS = _VIDEO + "each_decision_tips_where_the_models_does[{}]"
 _SQUARES = _VIDEO + "the_squares_of_each_candidate_tip_intra_where_the_models_do[{}]"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
@@ -35,7 +36,8 @@ class Target:
 
 
 def _core(name: str, *tests: str, **stages: str) -> Target:
-    return Target(tuple(test.format(name) for test in (_RANDOM, _TIPS, _BINS, *tests)), stages)
+    tests = (_RANDOM, _PANS, _TIPS, _BINS, *tests)
+    return Target(tuple(test.format(name) for test in tests), stages)
 
 
 TARGETS = {
