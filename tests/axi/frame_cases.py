@@ -103,6 +103,20 @@ async def a_late_memory_adds_its_delay_to_the_clocks_and_the_memory_stalls(dut):
 
 
 @case
+async def a_memory_that_takes_every_read_and_answers_late_is_asked_for_each_once(dut):
+    """The reader's count lags, so a few more than 64 get through."""
+    bench = await begin(dut)
+    ((settings, words),) = store(bench, CLIP[:2])
+    bench.memory.ar_channel.queue_occupancy_limit = 1000
+    bench.memory.r_channel.pause = True
+    await bench.start(settings)
+    await bench.clocks(500)
+    assert 64 <= bench.monitor.most_in_flight <= 67
+    bench.memory.r_channel.pause = False
+    await finish(bench, words)
+
+
+@case
 async def a_failed_read_is_an_event_and_the_frame_ends(dut):
     bench = await begin(dut)
     ((settings, words),) = store(bench, SMALL[:2])
