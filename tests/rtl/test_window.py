@@ -36,7 +36,7 @@ class Tile:
         self.planes = [window.planes(config, frame) for frame in self.frames]
 
     def pieces(self):
-        """As fetch gives them: the reference frame's rows, and then the block's."""
+        """The reference frame's rows, and then the block's."""
         config, geometry = self.config, self.geometry
         current, reference = (
             lifting.lift(frame, config.band_bits) if geometry.planes > 1 else frame[np.newaxis]
@@ -100,7 +100,8 @@ def test_each_lane_gets_its_row_while_the_next_tile_is_written(name):
             max(written, done_before),
             read,
         )
-        for piece in tile.pieces():
+        # In fetch's order, the next piece would cover up a write beyond a piece's own columns.
+        for piece in random.permutation(list(tile.pieces())):
             pieces[written := written + random.choice([1, 1, 1, 2])] = piece
         read = max(read, written + Latency.write)
         for beat, rows in (one for job in jobs(config, random) for one in tile.beats(*job)):
