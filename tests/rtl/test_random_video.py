@@ -11,6 +11,7 @@ from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.config import Config
+from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
 from verification import scenes, soak, tipping
 from verification.cores import CORES
@@ -58,6 +59,18 @@ def test_neighbours_hand_a_pan_on_to_every_edge(name):
         for motion in product(*((-far, -1, 1, far) for far in config.reach)):
             reference = scenes.texture(random, size, max(3, config.range / 2))
             agreed(rtl, model, (scenes.moved(reference, *motion), reference, Settings()))
+
+
+@pytest.mark.parametrize("name", ["default", "mpeg2"])
+def test_a_full_ring_keeps_its_oldest_columns(name):
+    """Fetch writes right up to them, and only a vector far to the left reads them. Each width
+    brings the two together at other places in the ring."""
+    config, random = CORES[name], np.random.default_rng(0)
+    model, ring = Model(config), Geometry(config).ring
+    with closing(Rtl(config)) as rtl:
+        for width in range(ring, 2 * ring, config.block):
+            reference = scenes.texture(random, (width, 5 * config.block), config.range / 2)
+            agreed(rtl, model, (scenes.moved(reference, -config.range, 0), reference, Settings()))
 
 
 @pytest.mark.parametrize("name", NAMES)

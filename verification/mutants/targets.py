@@ -5,6 +5,7 @@ from dataclasses import dataclass
 _VIDEO = "tests/rtl/test_random_video.py::test_"
 _RANDOM = _VIDEO + "every_column_is_the_models[{}]"
 _PANS = _VIDEO + "neighbours_hand_a_pan_on_to_every_edge[{}]"
+_RING = _VIDEO + "a_full_ring_keeps_its_oldest_columns[{}]"
 _TIPS = _VIDEO + "each_decision_tips_where_the_models_does[{}]"
 _SQUARES = _VIDEO + "the_squares_of_each_candidate_tip_intra_where_the_models_do[{}]"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
@@ -52,6 +53,7 @@ TARGETS = {
         "mpeg2",
         _SQUARES,
         _SUM,
+        _RING,
         fetch="fetch.*",
         window="window.*",
         ring="ring",
