@@ -108,3 +108,13 @@ def test_a_tree_block_wider_than_a_burst_is_filled_to_its_end():
         with closing(Rtl(config, memory, stalls=stalls)) as rtl:
             for width in (1, 32, 33, 64, 65, 96, 97, 450):
                 agreed(rtl, model, (*scenes.noise(random, (width, 130), 0), Settings()), stalls)
+
+
+def test_a_winner_keeps_its_label_through_elimination():
+    """In `cross-diamond` the label picks the next round. The suite's core of that search has one
+    beat for a candidate, so it lists no survivors."""
+    config, random = Config(search="cross-diamond", eliminate="staged"), np.random.default_rng(0)
+    model = Model(config)
+    with closing(Rtl(config)) as rtl:
+        for _ in range(8):
+            agreed(rtl, model, (*scenes.patchwork(random, (128, 96), config.range), Settings()))
