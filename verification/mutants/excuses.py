@@ -132,6 +132,37 @@ EXCUSES = (
         during=r"\1[0]",
         names=r"(mv\w_lower)",
     ),
+    Excuse(
+        ("flow",),
+        r"off by one in \w+_statistics: \(mv\w_lower \+ .*\) \+ mv\w_count$",
+        "every bin's score is one higher, so the same bin has the highest",
+        during="1",
+    ),
+    Excuse(
+        ("default",),
+        r"dropped condition in \w+_search: winners0_valid & \(& \{ winners1_valid,",
+        "a search that ends on the primary's winner has no round of the secondary under way",
+        during="!winners1_valid",
+    ),
+    Excuse(
+        ("diamond",),
+        r"dropped condition in \w+_survivors_leader: wins \? i_label",
+        "the candidates of a round of `diamond` all have the same label",
+        during="!wins",
+    ),
+    Excuse(
+        ("inside-parts",),
+        r"lost low bit in \w+_walker: block_origin \+ site_corners\d_column$",
+        "a block's origin and a part's corner are both multiples of four",
+        during=r"block_origin[0] | \1[0]",
+        names=r"(site_corners\d_column)",
+    ),
+    Excuse(
+        ("far",),
+        r"off by one in \w+_neighbours_vectors: turn \+ \(turn != 8\)$",
+        "the even words are read and then the odd ones, which is still long before a batch ends",
+        during="1",
+    ),
 )
 
 
