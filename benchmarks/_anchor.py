@@ -12,11 +12,11 @@ import numpy as np
 from _report import clip_path
 
 from mvcore import open_clip
-from mvcore.codec.planes import Planes
-from mvcore.coding import QPS
+from mvcore.codecs.planes import Planes
+from mvcore.studies.coding import QPS
+from mvcore_model.config import BLOCK
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host import cache
-from mvcore_model.spec.config import BLOCK
 from mvcore_model.spec.results import Frame
 
 FRAMES = 8

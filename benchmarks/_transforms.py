@@ -7,9 +7,9 @@ import numba
 import numpy as np
 import pywt
 
+from mvcore_model.config import BLOCK
 from mvcore_model.fast.lifting import TILE, displace, neighbours, whole_blocks
 from mvcore_model.spec.bands import BANDS, LEVELS, WEIGHTS
-from mvcore_model.spec.config import BLOCK
 from mvcore_model.spec.results import ROW, Frame
 
 WAVELET = pywt.Wavelet("bior4.4")

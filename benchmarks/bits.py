@@ -15,9 +15,11 @@ from tempfile import TemporaryDirectory
 from _anchor import FIRST_FRAMES, Footage, Point, Size, point_of, with_grey_chroma, x264_points
 from _report import Targets, clip_path, run, table
 
-from mvcore import Config, Estimator, Settings, coding, h264, open_clip
-from mvcore.codec.planes import Planes
-from mvcore.coding import QPS, Curve
+from mvcore import Config, Estimator, Settings, open_clip
+from mvcore.codecs import h264
+from mvcore.codecs.planes import Planes
+from mvcore.studies import coding
+from mvcore.studies.coding import QPS, Curve
 from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.results import Frame, Rows
 

@@ -13,8 +13,8 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, Settings, estimate, open_clip
-from mvcore.estimation import EngineName
-from mvcore_model.spec.config import BLOCK
+from mvcore.studies.estimation import EngineName
+from mvcore_model.config import BLOCK
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.timing.bound import bound
 

@@ -14,7 +14,7 @@ from _report import Targets, clip_path, run, table
 from searches import measure
 
 from mvcore import open_clip
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
 from mvcore_model.timing.fetch import strips

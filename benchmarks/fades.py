@@ -13,11 +13,12 @@ from statistics import fmean
 import numpy as np
 from _report import Targets, clip_path, run, table
 
-from mvcore import Estimator, coding, estimate, open_clip
-from mvcore.coding import Curve, Delta
-from mvcore.mpeg2 import Encoder, Planes
+from mvcore import Estimator, estimate, open_clip
+from mvcore.codecs.mpeg2 import Encoder, Planes
+from mvcore.studies import coding
+from mvcore.studies.coding import Curve, Delta
+from mvcore_model.config import Config
 from mvcore_model.fast.prediction import psnr
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 

@@ -12,7 +12,7 @@ from _measure import routed, seconds_a_frame
 from _report import Targets, clip_path, run, table
 
 from mvcore import Config, estimate, open_clip
-from mvcore.estimation import EngineName
+from mvcore.studies.estimation import EngineName
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame
 from mvcore_model.timing.bound import bound

@@ -9,7 +9,8 @@ import numpy as np
 from _measure import routed, seconds_a_frame
 from _report import NoClips, Targets, clip_path, run, table
 
-from mvcore import Field, estimate, flow, open_clip
+from mvcore import Field, estimate, open_clip
+from mvcore.files import flow
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.shares import CELL

@@ -9,9 +9,10 @@ import numpy as np
 from _measure import routed, seconds_a_frame
 from _report import Targets, clip_path, run, table
 
-from mvcore import coding, open_clip
+from mvcore import open_clip
+from mvcore.studies import coding
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.engine import Model
-from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound

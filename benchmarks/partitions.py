@@ -13,13 +13,13 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
+from mvcore_model.config import BLOCK, QUARTERS, Config, frame_blocks
 from mvcore_model.fast.core import Core
 from mvcore_model.fast.decide.tiling import cheapest_tilings
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.prediction import predict, psnr
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import BLOCK, QUARTERS, Config, frame_blocks
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part, parts

@@ -11,10 +11,10 @@ from typing import Any
 from _report import Targets, clip_path, run, table
 
 from mvcore import estimate, open_clip
-from mvcore.estimation import EngineName
-from mvcore.summary import Summary
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore.runs.summary import Summary
+from mvcore.studies.estimation import EngineName
+from mvcore_model.config import Config
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 

@@ -12,9 +12,9 @@ from _report import Targets, run
 from mvcore.video import open_clip
 from mvcore_cosim import builds, lockstep
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.host.cache import cache_dir
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 

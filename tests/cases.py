@@ -7,10 +7,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mvcore import open_clip
+from mvcore_model.config import CHOICES, MAX_RANGE_Y, Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
 from mvcore_model.reference.core import Core
-from mvcore_model.spec.config import CHOICES, MAX_RANGE_Y, Config
 from mvcore_model.spec.settings import Settings
 from verification import scenes
 from verification.cores import EXAMPLE

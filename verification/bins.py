@@ -9,12 +9,12 @@ from itertools import product
 import numpy as np
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.search.fixed import AREA_CENTRES, Adaptive
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
-from mvcore_model.spec.search.fixed import AREA_CENTRES, Adaptive
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from verification import coarse, edges, fractional, output, slots
 from verification.scenes import limits

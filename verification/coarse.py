@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.coarse import SHRINK, Scan
-from mvcore_model.spec.config import BLOCK, Config
 from verification.watch import Signals
 
 _SIGNS = {-1: "below", 1: "above"}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 
 EXAMPLE, EPZS = (
     str(Path(__file__).parents[1] / "examples" / name) for name in ("my_search.py", "epzs.py")

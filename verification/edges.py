@@ -8,11 +8,11 @@ from itertools import product
 import numpy as np
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.spec.config import INTER_FLOOR, Config
+from mvcore_model.config import INTER_FLOOR, Config
+from mvcore_model.search.fixed import Adaptive
+from mvcore_model.search.table import FACTOR_BITS, Limit
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.search.fixed import Adaptive
-from mvcore_model.spec.search.table import FACTOR_BITS, Limit
 from mvcore_model.spec.settings import MAX_THRESHOLD, Settings
 from verification.scenes import pixels
 from verification.watch import Signals

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from verification.watch import Signals
 
 _ENDS = {("x", -1): "left", ("x", 1): "right", ("y", -1): "top", ("y", 1): "bottom"}

@@ -12,7 +12,7 @@ from unittest import mock
 
 from mvcore_cosim import builds
 from mvcore_cosim.lockstep import TOP
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_synth.export import core_verilog
 from verification import stimuli
 from verification.cores import CORES

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.output import SURE
 from verification.watch import Signals
 

@@ -4,9 +4,9 @@ import random
 from itertools import combinations, product
 from typing import Any
 
+from mvcore_model.config import CHOICES, SHELL_CHOICES, Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import CHOICES, SHELL_CHOICES, Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 
 OPTIONS: dict[str, tuple[Any, ...]] = {"search": SEARCHES, **CHOICES}
 OPTIONS["writer"] = SHELL_CHOICES["writer"]

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from verification.watch import Signals
 
 TOGETHER = "every slot is searching"

@@ -19,10 +19,10 @@ from numpy.random import Generator
 
 from mvcore_cosim import lockstep
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from verification.ledger import Ledger

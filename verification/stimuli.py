@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from mvcore_cosim.lockstep import Pair
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import cuts, depths
 from mvcore_model.spec.results import Frame

@@ -9,9 +9,9 @@ from functools import cache
 from numpy.random import Generator
 
 from mvcore_cosim.lockstep import Pair
+from mvcore_model.config import Config
 from mvcore_model.fast.core import Core
 from mvcore_model.memory import place
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame
 from verification import scenes
 

@@ -13,8 +13,8 @@ from mvcore_cosim import builds
 from mvcore_cosim.lockstep import TOP, Pair
 from mvcore_cosim.simulator import Cocotb
 from mvcore_cosim.stimulus import Stimulus
+from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_synth.export import core_verilog
 
 Signals = dict[str, np.ndarray]

@@ -1,7 +1,7 @@
 """The coverage bins of the writer. They are counted on what the AXI monitor has seen."""
 
 from mvcore_cosim.axi.monitor import PAGE, Monitor
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.registers import RESULT_BYTES
 
 _CHANNELS = ("m_axi_aw", "m_axi_w")

@@ -12,26 +12,26 @@ if TYPE_CHECKING:
     from mvcore.api.hardware import cosimulate, export, synthesize
     from mvcore.api.results import Comparison, Profile
     from mvcore.api.studies import bound, compare, encode, load_config, presets, profile
-    from mvcore.coding import Coded
-    from mvcore.estimation import Estimator, estimate
-    from mvcore.field import Field
-    from mvcore.vectors.reading import load_vectors
+    from mvcore.files.vectors.reading import load_vectors
+    from mvcore.runs.field import Field
+    from mvcore.studies.coding import Coded
+    from mvcore.studies.estimation import Estimator, estimate
     from mvcore.video import open_clip
     from mvcore_cosim.verdict import Result
+    from mvcore_model.config import Config
     from mvcore_model.errors import InputError, ToolError
     from mvcore_model.memory import Memory
-    from mvcore_model.spec.config import Config
     from mvcore_model.spec.output import Statistics
     from mvcore_model.spec.presets import Preset, preset
     from mvcore_model.spec.settings import Settings
     from mvcore_synth.report import Report
 else:
     _HOMES = {
-        "Coded": "mvcore.coding",
+        "Coded": "mvcore.studies.coding",
         "Comparison": "mvcore.api.results",
-        "Config": "mvcore_model.spec.config",
-        "Estimator": "mvcore.estimation",
-        "Field": "mvcore.field",
+        "Config": "mvcore_model.config",
+        "Estimator": "mvcore.studies.estimation",
+        "Field": "mvcore.runs.field",
         "InputError": "mvcore_model.errors",
         "Memory": "mvcore_model.memory",
         "Preset": "mvcore_model.spec.presets",
@@ -45,10 +45,10 @@ else:
         "compare": "mvcore.api.studies",
         "cosimulate": "mvcore.api.hardware",
         "encode": "mvcore.api.studies",
-        "estimate": "mvcore.estimation",
+        "estimate": "mvcore.studies.estimation",
         "export": "mvcore.api.hardware",
         "load_config": "mvcore.api.studies",
-        "load_vectors": "mvcore.vectors.reading",
+        "load_vectors": "mvcore.files.vectors.reading",
         "open_clip": "mvcore.video",
         "preset": "mvcore_model.spec.presets",
         "presets": "mvcore.api.studies",

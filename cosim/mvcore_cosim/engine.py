@@ -9,9 +9,9 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.planes import Lifter, Planes, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics

@@ -6,8 +6,8 @@ search.
 
 from math import prod
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import most_results, parts
 from mvcore_model.spec.results import row_of

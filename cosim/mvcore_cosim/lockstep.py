@@ -15,10 +15,10 @@ from mvcore_cosim.options import Options
 from mvcore_cosim.planes import Lifter
 from mvcore_cosim.stimulus import Stimulus
 from mvcore_cosim.verdict import FrameMismatch, LiftingMismatch, Mismatch, Result, reported
+from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.host.files import make_folder
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog, lifting_verilog, top_verilog

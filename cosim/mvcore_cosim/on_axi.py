@@ -15,11 +15,11 @@ from mvcore_cosim.options import Options
 from mvcore_cosim.stimulus import Case
 from mvcore_cosim.verdict import FrameMismatch, LiftingMismatch
 from mvcore_cosim.verilator import Notify
+from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.fast.lifting import Bands, lift
 from mvcore_model.memory import Stalls, buffered
 from mvcore_model.spec.bands import BANDS
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers

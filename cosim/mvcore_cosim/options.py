@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mvcore_cosim.verilator import Notify
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config
 from mvcore_synth.export import check_bus
 from mvcore_synth.exported import Exported
 

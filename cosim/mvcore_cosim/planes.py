@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_model import memory
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings, widths
 

@@ -15,7 +15,7 @@ from cocotb.triggers import SimTimeoutError, with_timeout
 
 from mvcore_cosim.axi.bench import LiftingBench, ShellBench
 from mvcore_cosim.checker import PERIOD_NS
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers

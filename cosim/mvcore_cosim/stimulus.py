@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from mvcore_cosim.planes import Lifter, Planes
 from mvcore_cosim.verilator import Notify
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.trace import Trace

@@ -16,9 +16,9 @@ from litex.soc.integration.builder import Builder
 
 from mvcore.litex import MotionEstimator
 from mvcore.video import open_clip
+from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError, ToolError
 from mvcore_model.host.tomlfile import parse_size
-from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame
 
 HZ = 75_000_000

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.config import BLOCK, Config, blocks_in, check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import BLOCK, Config, blocks_in, check_whole
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
-from mvcore_model.spec.values import make_plain
+from mvcore_model.values import make_plain
 
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4

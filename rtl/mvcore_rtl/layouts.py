@@ -10,15 +10,15 @@ from typing import Any
 from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
+from mvcore_model.config import BLOCK, DEPTH, QUARTERS, WHITE, Config
+from mvcore_model.search.fixed import AREA_CENTRES
+from mvcore_model.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, DEPTH, QUARTERS, WHITE, Config
 from mvcore_model.spec.fractional import HADAMARD, refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
-from mvcore_model.spec.search.fixed import AREA_CENTRES
-from mvcore_model.spec.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 from mvcore_model.spec.shares import CELL, CELLS, SPLITS
 

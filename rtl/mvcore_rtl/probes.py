@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import C, Mux, Value
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.fractional import Fractional

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Signal, Value
 
-from mvcore_model.spec.config import QUARTER_BITS
+from mvcore_model.config import QUARTER_BITS
 from mvcore_rtl.pipeline import delay, register
 
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.verilog import check_name
 

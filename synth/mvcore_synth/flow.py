@@ -9,8 +9,8 @@ from typing import Any
 
 from amaranth.lib import wiring
 
+from mvcore_model.config import Config, check_whole
 from mvcore_model.host import cache
-from mvcore_model.spec.config import Config, check_whole
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import tools
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named

@@ -8,14 +8,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
 from mvcore_model.host.files import make_folder, whole
-from mvcore_model.spec.config import Config
+from mvcore_model.search.catalogue import file_of, is_own
+from mvcore_model.search.given import Given
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.search.catalogue import file_of, is_own
-from mvcore_model.spec.search.given import Given
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
 from mvcore_synth import selfcheck, vivado

@@ -3,7 +3,7 @@
 from math import prod
 from typing import NamedTuple
 
-from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.sequencer import Sequencer

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi import registers
 
 _TEMPLATES = jinja2.Environment(

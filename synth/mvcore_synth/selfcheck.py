@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from mvcore_model import memory
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame, Rows, check_pair

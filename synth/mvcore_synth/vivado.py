@@ -2,7 +2,7 @@
 
 import re
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_synth.ports import declared
 
 # The reads in flight that the interconnect is asked to make room for.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pytest
 
 from app.videos import moving, y4m
-from mvcore import executors
 from mvcore.cli import main
 from mvcore.cli.compiling import compile_model
+from mvcore.studies import executors
 
 
 class Ran(NamedTuple):

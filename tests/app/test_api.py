@@ -14,7 +14,7 @@ import pytest
 import mvcore
 from app.videos import moving, noise
 from mvcore import Config, Estimator, Field, InputError, Settings, estimate, open_clip
-from mvcore.summary import Summary
+from mvcore.runs.summary import Summary
 from mvcore.video import scene
 from mvcore_model.spec.results import ROW
 

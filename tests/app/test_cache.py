@@ -68,7 +68,7 @@ def test_damaged_machine_code_is_compiled_again(own, tmp_path):
 
 
 EXPORT = """
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.video import LiftingShell
 from mvcore_synth.export import configured_verilog
 print(configured_verilog(LiftingShell, Config(domain="wavelet", max_size=(16, 16)), "lift"))

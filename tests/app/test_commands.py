@@ -143,7 +143,7 @@ def test_a_presets_switch_can_be_turned_off(mvcore, clip):
 
 @pytest.mark.parametrize("table", ["Table(CENTRE)", "Table(Step([0, 1], around='origin'))"])
 def test_a_search_file_whose_table_is_not_of_steps_gets_one_line(mvcore, folder, table):
-    imports = "from mvcore_model.spec.search.table import CENTRE, Step, Table"
+    imports = "from mvcore_model.search.table import CENTRE, Step, Table"
     (folder / "mine.py").write_text(f"{imports}\nsearch = lambda reach: {table}")
     assert "made of Steps" in mvcore("estimate", "--search", folder / "mine.py").refusal()
 

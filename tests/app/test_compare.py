@@ -10,8 +10,9 @@ import pytest
 from PIL import Image
 
 from app.videos import noise, y4m
-from mvcore import ToolError, executors, open_clip
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore import ToolError, open_clip
+from mvcore.studies import executors
+from mvcore_model.search.catalogue import SEARCHES
 
 
 def designs(ran):

@@ -11,7 +11,7 @@ import pytest
 from app.reading import names
 from app.videos import coded, noise
 from mvcore.cli import interrupts
-from mvcore.summary import Summary
+from mvcore.runs.summary import Summary
 
 
 def wait_for(condition):

@@ -9,7 +9,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from app.videos import moving, y4m
 from mvcore import estimate, open_clip
-from mvcore.report import album
+from mvcore.files.report import album
 
 FLAGS = (
     "--headless",

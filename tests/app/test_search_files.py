@@ -11,7 +11,7 @@ import pytest
 from app.videos import moving
 from mvcore import Config, InputError, Settings, estimate, load_vectors
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.search.numbering import MAX_STEPS
+from mvcore_model.search.numbering import MAX_STEPS
 from mvcore_synth import folder as export
 
 pytestmark = pytest.mark.usefixtures("folder")

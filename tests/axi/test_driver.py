@@ -6,9 +6,9 @@ import pytest
 from mvcore.video import open_clip
 from mvcore_cosim import verilator
 from mvcore_cosim.axi.host import drive
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_rtl.axi.sequencer import Sequencer

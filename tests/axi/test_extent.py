@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from amaranth.sim import Simulator
 
+from mvcore_model.config import Config
 from mvcore_model.memory import plane_size
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.bank import Bank

@@ -1,7 +1,7 @@
 import pytest
 
 from axi import cases
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.video import LiftingShell
 from mvcore_synth.export import configured_verilog
 

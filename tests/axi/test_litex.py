@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
-from mvcore_model.spec.config import Config
 from mvcore_synth.ports import declared
 
 pytest.importorskip("litedram", reason="it needs the extra litex")

@@ -3,7 +3,7 @@ import pytest
 
 from axi import cases
 from mvcore.video import open_clip
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
 from verification.cores import CORES
 

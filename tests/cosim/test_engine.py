@@ -6,9 +6,9 @@ import pytest
 
 from mvcore_cosim import engine
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 from simulation import drifting, engines_agree

@@ -9,8 +9,8 @@ import pytest
 
 from mvcore_cosim import builds, footprint, lockstep
 from mvcore_cosim.stimulus import Stimulus
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 
 HD, LARGEST = (1920, 1080), (8192, 8192)

@@ -10,9 +10,9 @@ import pytest
 from mvcore_cosim import lockstep as runs
 from mvcore_cosim.checker import PERIOD_NS
 from mvcore_cosim.stimulus import Stimulus
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
 from simulation import drifting, lockstep, lockstep_pairs

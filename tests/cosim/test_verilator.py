@@ -9,8 +9,8 @@ import pytest
 
 from mvcore_cosim import lockstep, verilator
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
-from mvcore_model.spec.config import Config
 from simulation import drifting
 
 

@@ -4,7 +4,7 @@ from app.conftest import clip, compare, folder, mvcore
 from h264.streams import matcher
 from mpeg2.streams import noise
 from mvcore.cli.compiling import compile_model
-from mvcore.h264 import Encoder
+from mvcore.codecs.h264 import Encoder
 
 __all__ = ["clip", "compare", "folder", "mvcore"]
 

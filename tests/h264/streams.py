@@ -6,12 +6,12 @@ import numpy as np
 
 from mpeg2 import streams
 from mpeg2.streams import planes, stream
-from mvcore.codec.bits import packed, put
-from mvcore.codec.planes import padded
-from mvcore.h264 import Encoder, headers, syntax, vectors
-from mvcore.h264.cavlc import put_ue
-from mvcore.h264.macroblock import Macroblock
-from mvcore.h264.motion import motion_of
+from mvcore.codecs.bits import packed, put
+from mvcore.codecs.h264 import Encoder, headers, syntax, vectors
+from mvcore.codecs.h264.cavlc import put_ue
+from mvcore.codecs.h264.macroblock import Macroblock
+from mvcore.codecs.h264.motion import motion_of
+from mvcore.codecs.planes import padded
 from mvcore_model.spec.results import ROW
 
 SHAPES = ((16, 16), (16, 8), (8, 16), (8, 8))

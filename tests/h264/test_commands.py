@@ -8,7 +8,8 @@ import pytest
 from app.videos import moving, y4m
 from h264.streams import decode
 from mpeg2.streams import pan, planes, psnr
-from mvcore import Config, Estimator, InputError, Settings, coding, open_clip, preset
+from mvcore import Config, Estimator, InputError, Settings, open_clip, preset
+from mvcore.studies import coding
 
 SMALL = ("--size", "96x64", "--frames", 3, "--coded", "--json")
 

@@ -7,7 +7,7 @@ import pytest
 
 from h264.streams import SHAPES, assert_plays, decode, matcher, predicted_luma, tiled
 from mpeg2.streams import noise, pan, planes, psnr, shapes, stream
-from mvcore.h264 import Encoder
+from mvcore.codecs.h264 import Encoder
 
 
 def played(clip, match, **options):

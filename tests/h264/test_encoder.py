@@ -10,8 +10,8 @@ import pytest
 from h264.streams import assert_plays, matcher, tiled
 from mpeg2.streams import noise, pan, stream
 from mvcore import InputError
-from mvcore.h264 import Encoder, lambda_for
-from mvcore.h264.headers import Format
+from mvcore.codecs.h264 import Encoder, lambda_for
+from mvcore.codecs.h264.headers import Format
 
 WHOLE = [(16, 16)]
 

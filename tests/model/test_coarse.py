@@ -8,16 +8,16 @@ import pytest
 from cases import match, vectors
 from mvcore import open_clip
 from mvcore.reference import coarse, window
-from mvcore.reference.blocks import Box
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
 from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.prediction import predict
 from mvcore_model.fast.window import window_of
+from mvcore_model.reference.blocks import Box
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import MEAN_BITS
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.presets import PRESETS
-from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.spec.settings import Settings
 from verification import scenes
 from verification.scenes import moved, texture

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from cases import match
+from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import CHOICES, Config
 from mvcore_model.spec.settings import Settings
 from verification.pairwise import survey
 

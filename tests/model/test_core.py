@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cases import OVERLAPPED, cases, check_against_the_reference, match, named, vectors
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.fast.prediction import predict
 from mvcore_model.reference.core import COLUMNS, Core
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 from verification.cores import EXAMPLE
 from verification.scenes import moved, noise, texture

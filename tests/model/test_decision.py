@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cases import match, vectors
+from mvcore_model.config import Config
 from mvcore_model.fast.prediction import predict
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from verification.edges import DECISIONS, brightened, variance
 from verification.scenes import moved, pixels, texture

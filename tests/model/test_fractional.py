@@ -11,9 +11,9 @@ from cases import match
 from h264.streams import predicted_luma, tiled
 from mvcore import preset
 from mvcore.reference import cells, fractional, interpolator, window
-from mvcore.reference.blocks import Box, Vector
+from mvcore_model.config import Config
 from mvcore_model.fast.prediction import predict
-from mvcore_model.spec.config import Config
+from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound

@@ -7,9 +7,9 @@ from hypothesis.extra.numpy import arrays
 
 from mvcore import estimate
 from mvcore.video import open_clip
+from mvcore_model.config import Config
 from mvcore_model.fast.lifting import lift, predict
 from mvcore_model.spec.bands import BANDS, DROPPED
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.lifting import COEFFICIENTS, HIGH, LOW, widths
 from mvcore_model.spec.results import ROW
 from worst_cases import worst_frames

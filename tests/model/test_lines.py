@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from cases import any_case, check_against_the_reference
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.reference.core import Core
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 
 PRELUDE = """
-from mvcore_model.spec.search.patterns import *
-from mvcore_model.spec.search.table import *
+from mvcore_model.search.patterns import *
+from mvcore_model.search.table import *
 
 def at(x, line, then=None, **more):
     return Step(((x, 0),), **{"around": ORIGIN, "line": line, "stay": then, "move": then, **more})

@@ -9,12 +9,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from cases import clip, match
 from mvcore import estimate
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.numbering import number
-from mvcore_model.spec.search.patterns import CENTRE, CROSS, FIFTH, PLUS
-from mvcore_model.spec.search.table import ORIGIN, Step, Table, descend, from_origin
+from mvcore_model.search.numbering import number
+from mvcore_model.search.patterns import CENTRE, CROSS, FIFTH, PLUS
+from mvcore_model.search.table import ORIGIN, Step, Table, descend, from_origin
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.trace import ANY
 from verification.edges import HISTORIES, stepped

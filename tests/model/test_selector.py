@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from cases import VALUES, cases, clip, match, vectors
 from mvcore import estimate
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 from verification.scenes import moved, noise, pixels, repeating
 

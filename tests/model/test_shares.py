@@ -7,9 +7,9 @@ import pytest
 
 from cases import match
 from mvcore import preset
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import SPLITS
 from verification.scenes import patchwork

@@ -11,9 +11,9 @@ import pytest
 
 import mvcore
 from mvcore import Config, InputError, Settings
+from mvcore_model.search.classic import diamond
 from mvcore_model.search.patterns import CENTRE, PLUS, SQUARE
 from mvcore_model.search.table import ORIGIN, PREDICTOR, Exit, Limit, Step, Table, step
-from mvcore_model.spec.search.classic import diamond
 from mvcore_model.timing.bound import bound
 from simulation import lockstep
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from mpeg2.streams import decode, noise, pan, planes, psnr
-from mvcore import Config, InputError, coding, open_clip
-from mvcore.coding import Curve, Delta
+from mvcore import Config, InputError, open_clip
+from mvcore.studies import coding
+from mvcore.studies.coding import Curve, Delta
 from mvcore_model.spec.presets import preset
 
 TM5 = Config(search="full", range=8, subpel="half", decision="tm5")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mpeg2.streams import assert_plays, decode, matcher, noise, pan, planes, psnr, shapes, stream
-from mvcore.mpeg2 import Encoder
+from mvcore.codecs.mpeg2 import Encoder
 from mvcore_model.errors import InputError
 
 

@@ -84,7 +84,6 @@ def test_bad_input_is_refused_as_the_fast_model_refuses_it(arguments):
     [
         "import mvcore",
         "import mvcore.reference",
-        "import mvcore.reference.sad_array",
         "from mvcore.reference import sad_array, mode_select, lifting; import mvcore",
     ],
 )

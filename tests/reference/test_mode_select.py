@@ -5,9 +5,9 @@ import pytest
 
 from mvcore import Config, Settings
 from mvcore.reference import mode_select
-from mvcore.reference.blocks import ZERO, Vector
-from mvcore.reference.mode_select import State
-from mvcore.reference.selector import Selector, square
+from mvcore_model.reference.blocks import ZERO, Vector
+from mvcore_model.reference.mode_select import State
+from mvcore_model.reference.selector import Selector, square
 
 # The paper's figure 7. It gives no cost for the steps between, so (2, 0) and (3, -6) are ours.
 WORKED = {(5, 0): 6892, (3, -1): 6534, (2, 0): 6200, (1, 0): 5981}

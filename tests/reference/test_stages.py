@@ -5,12 +5,12 @@ import pytest
 import pywt
 
 from mvcore.reference import decide, elimination, interpolator, lifting, sad_array, window
-from mvcore.reference.blocks import ZERO, Box, Vector
-from mvcore.reference.selector import NO_WINNER, Selector, code_bits, limits_of, square
+from mvcore_model.config import CHOICES, Config
 from mvcore_model.fast.lifting import lift
-from mvcore_model.spec.config import CHOICES, Config
+from mvcore_model.reference.blocks import ZERO, Box, Vector
+from mvcore_model.reference.selector import NO_WINNER, Selector, code_bits, limits_of, square
+from mvcore_model.search.patterns import CENTRE, PLUS, SQUARE
 from mvcore_model.spec.parts import parts
-from mvcore_model.spec.search.patterns import CENTRE, PLUS, SQUARE
 from mvcore_model.spec.settings import Settings
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mvcore.reference import coarse, window
-from mvcore.reference.blocks import Box
+from mvcore_model.config import Config
+from mvcore_model.reference.blocks import Box
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.coarse import Coarse
 from rtl.bench import Bench

@@ -2,9 +2,9 @@
 
 import pytest
 
-from mvcore_model.spec.config import CHOICES
+from mvcore_model.config import CHOICES
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.search.catalogue import SEARCHES
 from verification import bins, stimuli
 from verification.cores import CORES, EPZS, EXAMPLE
 from verification.watch import watch

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mvcore.reference import decide, walker
-from mvcore.reference.blocks import ZERO, Box, Vector
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
+from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.spec.parts import GRAIN, parts
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.decide import decide_for

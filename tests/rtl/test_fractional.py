@@ -10,11 +10,11 @@ from scipy.linalg import hadamard
 from h264.streams import predicted_luma, tiled
 from mvcore import preset
 from mvcore.reference import fractional, interpolator, window
-from mvcore.reference.blocks import Box, Vector
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.config import Config
+from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.fractional.array import FractionalArray

@@ -9,11 +9,11 @@ from amaranth.sim import Simulator
 from mvcore_cosim import lifting
 from mvcore_cosim import lockstep as runs
 from mvcore_cosim.lifting import LockstepLifting, RtlLifting
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast.lifting import lift
 from mvcore_model.memory import Stalls
 from mvcore_model.spec.bands import bands_of
-from mvcore_model.spec.config import Config
 from mvcore_rtl.lifting import Lifting
 from verification.cores import CORES
 from worst_cases import worst_frames

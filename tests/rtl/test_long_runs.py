@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from simulation import engines_agree
 from verification import soak
 from verification.scenes import patchwork

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from mvcore_cosim.engine import Rtl
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
 from verification import scenes, soak, tipping

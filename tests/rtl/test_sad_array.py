@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mvcore.reference import decide, elimination, sad_array
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency

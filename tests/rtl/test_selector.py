@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mvcore.reference import decide, elimination, interpolator, sad_array, selector, window
-from mvcore.reference.blocks import Box, Vector
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
+from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.settings import Settings, widths

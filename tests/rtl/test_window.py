@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mvcore.reference import lifting, sad_array, window
-from mvcore.reference.blocks import Box
+from mvcore_model.config import Config
+from mvcore_model.reference.blocks import Box
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency

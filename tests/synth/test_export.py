@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from mvcore_cosim import verilator
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.lifting import Lifting
 from mvcore_synth.export import configured_verilog, core_verilog, top_verilog

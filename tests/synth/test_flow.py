@@ -4,8 +4,8 @@ from importlib.metadata import PackageNotFoundError, version
 
 import pytest
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_synth import flow, tools

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from mvcore_cosim import verilator
+from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.config import CHOICES, Config
 from mvcore_model.spec.presets import PRESETS, preset
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import constants
@@ -204,7 +204,7 @@ def test_the_bench_fails_on_one_wrong_expected_value(exported, core):
 
 def test_a_search_from_a_file_travels_with_the_folder(tmp_path):
     source = tmp_path / "mine.py"
-    source.write_text("from mvcore_model.spec.search.classic import hexagon as search\n")
+    source.write_text("from mvcore_model.search.classic import hexagon as search\n")
     config = Config(search=str(source), lanes=1, max_size=(16, 16))
     paths = folder.write(config, Settings(), tmp_path / "out")
     assert not any(str(tmp_path) in path.read_text() for path in paths)

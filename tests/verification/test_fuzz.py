@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from mvcore.vectors import COLUMNS
+from mvcore.files.vectors import COLUMNS
 from verification.fuzz import parsers
 from verification.fuzz.parsers import PARSERS, Runaway, fate, fuzz
 

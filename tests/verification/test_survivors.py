@@ -5,11 +5,11 @@ from bisect import bisect
 import numpy as np
 
 from axi import cases
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.fixed import Mode
+from mvcore_model.search.fixed import Mode
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog
 from simulation import drifting

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Mux, Signal
 from amaranth.lib import wiring
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.lite import Lite

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.core import Core
 from verification.formal.claim import Claim

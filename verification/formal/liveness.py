@@ -4,7 +4,7 @@ from math import prod
 
 from amaranth import Mux, Signal
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.core import Core
 from mvcore_rtl.pipeline import fill, pulse

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import C, Cat, Mux, Signal
 from amaranth.lib.wiring import connect
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.shares import CELL
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.output import Output

@@ -6,7 +6,7 @@ from amaranth import Mux, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import connect
 
-from mvcore_model.spec.config import SMALLEST_UNIT, Config
+from mvcore_model.config import SMALLEST_UNIT, Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, most_results

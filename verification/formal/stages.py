@@ -4,11 +4,11 @@ from typing import Any
 
 from amaranth import Mux, Signal, Value
 
+from mvcore_model.config import Config
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.spec.shares import SPLITS
 from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.coarse.seeds import Seeds

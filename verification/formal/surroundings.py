@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Mux, Signal, Value
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.decide.split import WholeOrSplit
 from mvcore_rtl.pipeline import fill, pulse
 from mvcore_rtl.tiles import Tiles

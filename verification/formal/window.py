@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from amaranth import C, Mux, Signal
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.pipeline import fill, pulse, register

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Mux, Signal
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.writer import FLIGHT_BITS, Writer

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from mvcore.vectors import COLUMNS, FORMAT
+from mvcore.files.vectors import COLUMNS, FORMAT
 from mvcore.video.names import NAMED_SIZES
 from mvcore.video.y4m import MAGIC
+from mvcore_model.config import CHOICES, Config
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.config import CHOICES, Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 
 File = tuple[str, bytes]

@@ -6,8 +6,8 @@ Why it cannot is an argument. That the fault changes the outputs in no other way
 import re
 from dataclasses import dataclass, replace
 
+from mvcore_model.search.fixed import Adaptive
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.search.fixed import Adaptive
 from verification.cores import CORES
 from verification.mutants.faults import Fault
 

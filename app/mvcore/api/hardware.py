@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from mvcore import cosimulation, running
 from mvcore.api.inputs import Name, Video, opened, path_of
-from mvcore.design import Design
+from mvcore.runs.design import Design
+from mvcore.studies import cosimulation, running
 from mvcore_cosim.verdict import Result
+from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import exported, flow, folder
 from mvcore_synth.devices import DEFAULT_DEVICE

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
-from mvcore import comparison
 from mvcore.api.inputs import Name
+from mvcore.studies import comparison
 from mvcore_model.host.files import whole
 
 
@@ -102,7 +102,7 @@ class Comparison:
 
     def save(self, path: Name) -> None:
         """Write the table as .csv or .json, a plot as .png, .svg or .pdf, or a page as .html."""
-        from mvcore.report.compare import writer
+        from mvcore.files.report.compare import writer
 
         path = Path(path)
         kinds = {".csv": "table", ".json": "table", ".html": "page"}

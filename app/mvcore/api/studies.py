@@ -9,20 +9,21 @@ from functools import cache as remembered
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mvcore import comparison, executors, outputs, profiling, running
 from mvcore.api.inputs import Name, Video, opened, path_of
 from mvcore.api.results import Compared, Comparison, Profile
-from mvcore.design import Design
-from mvcore.estimation import EngineName
+from mvcore.runs.design import Design
+from mvcore.runs.field import Sink
+from mvcore.studies import comparison, executors, outputs, profiling, running
+from mvcore.studies.estimation import EngineName
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config, check_whole
 from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
-    from mvcore.coding import Codec, Coded
+    from mvcore.studies.coding import Codec, Coded
 
 Core = Config | Preset | tuple[Config, Settings]
 
@@ -73,7 +74,7 @@ def profile(
         paths = map(path_of, (vectors, overlay, predicted, flo))
         sinks = outputs.sinks(files, clip, design, *paths)
 
-        def run(more: list[running.Sink]) -> Any:
+        def run(more: list[Sink]) -> Any:
             return running.run(clip, design, engine, [*sinks, *more])
 
         return Profile.of(profiling.measure(run, clip, design, engine, fps, path_of(html)))
@@ -147,7 +148,7 @@ def encode(
 ) -> "Coded":
     """Write H.264 or MPEG-2, by the path's suffix. `options` are `qp`, `keep_lambda`, `qscale`,
     `bitrate`, `reference` and `notify`."""
-    from mvcore import coding
+    from mvcore.studies import coding
 
     with opened(video) as clip:
         stated: dict[str, Any] = {"frame_rate": clip.rate, "aspect": clip.aspect}

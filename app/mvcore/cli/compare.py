@@ -20,8 +20,8 @@ from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE, device_named
 
 if TYPE_CHECKING:
-    from mvcore.comparison import Footage
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
+    from mvcore.studies.comparison import Footage
 
 
 def compare(
@@ -77,9 +77,9 @@ def compare(
 
     Each core option takes a list, and every combination is run. With no list, every search is.
     """
-    from mvcore import comparison, executors
     from mvcore.cli.compiling import compile_model
-    from mvcore.report import compare as report
+    from mvcore.files.report import compare as report
+    from mvcore.studies import comparison, executors
     from mvcore_model.host.files import whole
 
     printing = str(output) == "-"
@@ -98,7 +98,7 @@ def compare(
             "--coded predicts from the frame before: it takes no --distance, --forward or --truth"
         )
     if chosen := coded and not codec:
-        from mvcore.coding import codec_for
+        from mvcore.studies.coding import codec_for
 
         codec = codec_for(design.config for design in designs)
     if codec != "h264":  # nothing else tells a chosen lambda from a preset's
@@ -144,7 +144,7 @@ def compare(
 
 def _for_truth(designs: list["Design"], clips: list[str]) -> list["Design"]:
     """True flow points to the next frame."""
-    from mvcore.flow import truth_of
+    from mvcore.files.flow import truth_of
 
     if not clips or "-" in clips:
         raise InputError("--truth needs clips that are files or folders, with their .flo files")
@@ -167,7 +167,7 @@ def _house_matplotlib() -> None:
 
 
 def _footage(clips: list[str], video: Video, stack: ExitStack) -> list["Footage"]:
-    from mvcore.comparison import SCENE, Footage, titled
+    from mvcore.studies.comparison import SCENE, Footage, titled
 
     reading = video.arguments()
     found = [Footage(name, _rereadable(clip, stack), reading) for name, clip in titled(clips)]

@@ -26,7 +26,8 @@ def announced() -> AbstractContextManager[None]:
 
 def compile_model() -> None:
     """Compile it here, so that the workers of a pool do not each do so."""
-    from mvcore import estimate, open_clip
+    from mvcore.studies.estimation import estimate
+    from mvcore.video import open_clip
 
     with announced():
         list(estimate(open_clip(size=(16, 16), frames=2)))

@@ -9,10 +9,10 @@ from mvcore.cli.console import say
 from mvcore.cli.core_options import OPTIONS, Core, design_of, flag, parameter
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.search.catalogue import SEARCHES
 
 if TYPE_CHECKING:
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
 
 
 class Cores(Core):

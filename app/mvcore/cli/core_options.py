@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mvcore.cli.groups import Group, option
+from mvcore_model.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
 from mvcore_model.host import tomlfile
-from mvcore_model.spec.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.presets import PRESETS, preset
-from mvcore_model.spec.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
 
 _HELP = {
     "search": f"{', '.join(SEARCHES)}, or a .py file of your own.",
@@ -127,7 +127,7 @@ class CoreAtWork(Core):
 
 def design_of(given: dict[str, Any]) -> "Design":
     """The options go over the configuration file, and that over the preset."""
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
     from mvcore_model.memory import Memory
 
     layers = []

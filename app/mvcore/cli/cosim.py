@@ -14,11 +14,11 @@ import typer
 from mvcore.cli.console import Progress, print_facts, print_json, say
 from mvcore.cli.core_options import CoreAtWork, design_of, flag
 from mvcore.cli.options import ClipPath, Json, Video, protect
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError, MvcoreError
-from mvcore_model.spec.config import Config
 
 if TYPE_CHECKING:
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
     from mvcore.video import Clip
     from mvcore_synth.exported import Exported
 
@@ -57,8 +57,8 @@ def cosim(
     core: CoreAtWork,
 ) -> None:
     """Compare the Verilog with the model on every clock, under cocotb."""
-    from mvcore import cosimulation, running
     from mvcore.cli.compiling import announced
+    from mvcore.studies import cosimulation, running
     from mvcore_model.memory import Stalls
 
     with ExitStack() as stack:

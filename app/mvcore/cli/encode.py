@@ -47,8 +47,8 @@ def encode(
     core: Core,
 ) -> None:
     """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
-    from mvcore import coding
     from mvcore.cli.compiling import announced
+    from mvcore.studies import coding
 
     if (
         coding.codec_of(output) == "mpeg2"

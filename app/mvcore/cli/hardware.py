@@ -16,7 +16,7 @@ from mvcore_model.spec.presets import preset
 from mvcore_synth.devices import DEFAULT_DEVICE, device_named
 
 if TYPE_CHECKING:
-    from mvcore.design import Design
+    from mvcore.runs.design import Design
     from mvcore_synth.report import Report
 
 Bus = Annotated[

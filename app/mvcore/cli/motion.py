@@ -16,9 +16,9 @@ from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
 from mvcore_model.errors import InputError
 
 if TYPE_CHECKING:
-    from mvcore.design import Design
-    from mvcore.running import Sink
-    from mvcore.summary import Summary
+    from mvcore.runs.design import Design
+    from mvcore.runs.field import Sink
+    from mvcore.runs.summary import Summary
     from mvcore.video import Clip
 
 
@@ -41,8 +41,8 @@ def estimate(
     core: CoreAtWork,
 ) -> None:
     """Find the motion vectors of a clip."""
-    from mvcore import outputs, running
-    from mvcore.vectors import writing
+    from mvcore.files.vectors import writing
+    from mvcore.studies import outputs, running
 
     design, printing = core.design(), str(output) == "-"
     if printing and as_json:
@@ -77,7 +77,8 @@ def profile(
     core: CoreAtWork,
 ) -> None:
     """Show the clocks a block: by mode, by stage, and over the picture."""
-    from mvcore import profiling, running
+    from mvcore.files.report.profile import tables
+    from mvcore.studies import profiling, running
 
     if max_clocks is not None and not 0 < max_clocks < math.inf:
         raise InputError(f"--max-clocks must be a number above 0, not {max_clocks:g}")
@@ -91,7 +92,7 @@ def profile(
         print_json(figures | design.tables())
     else:
         print_facts(_facts(frames, design, engine, figures))
-        for table in profiling.tables(figures).values():
+        for table in tables(figures).values():
             print()
             print_table(table[0], table[1:])
     frame, mean = figures["slowest_frame"].values()
@@ -102,8 +103,8 @@ def profile(
 
 
 def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
-    from mvcore import running
     from mvcore.cli.compiling import announced
+    from mvcore.studies import running
 
     with announced(), Progress("frames", clip.count and clip.count - design.distance) as progress:
         summary = running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)

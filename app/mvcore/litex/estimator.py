@@ -11,9 +11,9 @@ from litex.soc.interconnect.csr_eventmanager import EventManager, EventSourceLev
 from migen import ClockSignal, Instance, ResetSignal
 
 from mvcore.litex.dram import DramPorts
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec import presets
-from mvcore_model.spec.config import Config, check_whole
 from mvcore_model.spec.presets import Preset
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import ADDRESS_BITS

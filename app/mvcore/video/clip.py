@@ -27,11 +27,11 @@ from mvcore.video.source import (
     parse_rate,
 )
 from mvcore.video.stream import Stream
+from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.frames import luma as checked_luma
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.values import make_plain, plain
+from mvcore_model.values import make_plain, plain
 
 STDIN = "-"
 

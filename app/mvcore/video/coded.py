@@ -20,8 +20,8 @@ from mvcore.video.layout import layout_of
 from mvcore.video.packets import NOT_VIDEO, Demuxed, ahead, decode, demux, stamps_of
 from mvcore.video.source import ColorRange, Notify, Planes, Source, check_size
 from mvcore.video.stream import Stream
+from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import MAX_SIDE
 from mvcore_model.spec.results import Frame
 
 # FFmpeg can render a text file as video.

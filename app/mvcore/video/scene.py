@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mvcore.video.lighting import FADE_FRAMES, faded, flashed
 from mvcore.video.source import DEFAULT_RATE, Planes, Size, Source, check_size
-from mvcore_model.spec.config import check_whole
+from mvcore_model.config import check_whole
 from mvcore_model.spec.results import Frame
 
 SIZE = (352, 288)

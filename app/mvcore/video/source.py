@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import MAX_SIDE
 from mvcore_model.spec.results import Frame
 
 Notify = Callable[[str], None]

@@ -14,8 +14,8 @@ from cocotbext import axi
 
 from mvcore_cosim.axi.monitor import Monitor
 from mvcore_cosim.checker import PERIOD_NS
+from mvcore_model.config import Config
 from mvcore_model.spec.bands import LEVELS
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import CONTROL, EVENTS, pack, unpack

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from mvcore_cosim import builds, simulator
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config, frame_blocks
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import top_verilog

@@ -9,11 +9,11 @@ from typing import cast
 
 import numpy as np
 
+from mvcore_model.config import BLOCK, QUARTERS, Config
 from mvcore_model.fast.window import Window
 from mvcore_model.host.jit import compiled
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import MEAN_SHIFT, SHRINK, SIDE, Scan
-from mvcore_model.spec.config import BLOCK, QUARTERS, Config
-from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.structs import Array, Int16, Struct
 
 _NO_COST = np.iinfo(np.uint16).max

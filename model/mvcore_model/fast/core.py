@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.fractional.stage import refine
@@ -12,7 +13,6 @@ from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output.stage import output
 from mvcore_model.fast.window import window_of
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import Part, parts

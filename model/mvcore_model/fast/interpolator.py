@@ -6,8 +6,8 @@ pixel to their right, below them, and both.
 
 import numpy as np
 
+from mvcore_model.config import WHITE, Config
 from mvcore_model.host.jit import compiled, inline
-from mvcore_model.spec.config import WHITE, Config
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
 
 SAMPLE = np.min_scalar_type(WHITE)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.config import BLOCK, WHITE
 from mvcore_model.spec.bands import BANDS, DROPPED, LEVELS, band_at
-from mvcore_model.spec.config import BLOCK, WHITE
 from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS, GREY, GUARD_BITS
 from mvcore_model.spec.results import Frame, Rows
 

@@ -1,7 +1,7 @@
 """Vectors, and the one order in which candidates are compared."""
 
+from mvcore_model.config import QUARTERS
 from mvcore_model.host.jit import inline
-from mvcore_model.spec.config import QUARTERS
 
 # (x, y), in quarter pixels. An integer vector is one whose parts are both whole pixels.
 Vector = tuple[int, int]

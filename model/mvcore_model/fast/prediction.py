@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numba import types
 
+from mvcore_model.config import BLOCK, QUARTERS, WHITE, Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import sources, with_half_pixels
 from mvcore_model.fast.simd import fill_column
 from mvcore_model.fast.window import origin_of, surround
 from mvcore_model.host.jit import compiled
-from mvcore_model.spec.config import BLOCK, QUARTERS, WHITE, Config
 from mvcore_model.spec.results import Frame, Rows
 
 MAX_PSNR = 100.0

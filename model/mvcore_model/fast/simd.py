@@ -13,8 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from mvcore_model.config import BLOCK
 from mvcore_model.fast.interpolator import SAMPLE
-from mvcore_model.spec.config import BLOCK
 from mvcore_model.spec.fractional import HADAMARD
 
 _WHOLE, _WORD, _SAMPLE = types.int64, ir.IntType(32), ir.IntType(8 * SAMPLE.itemsize)

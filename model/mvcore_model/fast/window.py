@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from mvcore_model.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import SAMPLE, with_half_pixels
 from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.results import Frame
 

@@ -11,10 +11,10 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
+from mvcore_model.config import Config, FromRange
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import encoding_of
-from mvcore_model.spec.config import Config, FromRange
-from mvcore_model.spec.search.catalogue import file_of
+from mvcore_model.search.catalogue import file_of
 from mvcore_model.spec.settings import Settings, widths
 
 FORMAT = 1

@@ -16,8 +16,8 @@ import numpy as np
 from mvcore_model.reference import window
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.selector import NO_WINNER, key_of
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import MEAN_SHIFT, SHRINK, SIDE
-from mvcore_model.spec.search.table import SEEDS
 
 
 def seeds(

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.reference import coarse, mode_select, output, searches, walker, window
 from mvcore_model.reference.blocks import Samples
 from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
 from mvcore_model.reference.walker import Walk
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, row_of

@@ -8,9 +8,9 @@ the difference alone, and an encoder codes it in a single coefficient.
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from mvcore_model.config import INTER_FLOOR
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.selector import key_of
-from mvcore_model.spec.config import INTER_FLOOR
 
 
 def variance(values: Samples) -> int:

@@ -5,9 +5,9 @@ from math import floor
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Samples, Vector
 from mvcore_model.reference.selector import NO_WINNER, Key, Limits, around, key_of, vector_cost
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.fractional import HADAMARD, refinement
 
 _SIGNS = np.kron([[1, 1], [1, -1]], [[1, 1], [1, -1]])

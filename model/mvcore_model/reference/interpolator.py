@@ -5,9 +5,9 @@ from math import ceil, floor
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from mvcore_model.config import WHITE
 from mvcore_model.reference import window
 from mvcore_model.reference.blocks import Box, Samples, Vector
-from mvcore_model.spec.config import WHITE
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
 
 

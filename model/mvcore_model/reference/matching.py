@@ -4,6 +4,7 @@ from collections import ChainMap
 from collections.abc import Callable
 from functools import partial
 
+from mvcore_model.config import Config
 from mvcore_model.reference import decide, interpolator, window
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.cells import Cells, cells_of, h264_predictor
@@ -12,9 +13,8 @@ from mvcore_model.reference.fractional import Refiner
 from mvcore_model.reference.selector import Key, Selector
 from mvcore_model.reference.shares import best_split
 from mvcore_model.reference.walker import Part, Searched
-from mvcore_model.spec.config import Config
+from mvcore_model.search.plan import CUT
 from mvcore_model.spec.fractional import refinement
-from mvcore_model.spec.search.plan import CUT
 from mvcore_model.spec.settings import Settings
 
 

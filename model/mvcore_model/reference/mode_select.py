@@ -16,8 +16,8 @@ from enum import Enum
 
 from mvcore_model.reference.blocks import ZERO, Vector
 from mvcore_model.reference.selector import Limits, Selector
-from mvcore_model.spec.search.fixed import AREA_CENTRES, SPACING
-from mvcore_model.spec.search.patterns import CENTRE, CROSS, FIFTH, PLUS
+from mvcore_model.search.fixed import AREA_CENTRES, SPACING
+from mvcore_model.search.patterns import CENTRE, CROSS, FIFTH, PLUS
 from mvcore_model.spec.settings import MAX_THRESHOLD, Settings
 
 # The selector's tags: it keeps a winner for each of the two areas.

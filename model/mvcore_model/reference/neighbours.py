@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from statistics import median
 
 from mvcore_model.reference.blocks import ZERO, Box, Vector
-from mvcore_model.spec.search.table import MEDIAN, NEIGHBOURS
+from mvcore_model.search.table import MEDIAN, NEIGHBOURS
 
 
 class Neighbours:

@@ -6,10 +6,10 @@ from statistics import median
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.reference import window
 from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
 from mvcore_model.reference.decide import Result
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.output import MAJORITY, SURE, Statistics
 from mvcore_model.spec.shares import CELL
 

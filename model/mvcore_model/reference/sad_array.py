@@ -11,8 +11,8 @@ lanes, and an accumulator sums the beats. So with four lanes a 16x16 block takes
 
 import numpy as np
 
+from mvcore_model.config import BLOCK
 from mvcore_model.reference.blocks import Samples
-from mvcore_model.spec.config import BLOCK
 from mvcore_model.spec.parts import FOLD
 
 

@@ -6,13 +6,13 @@ they are defined, which checks those tables. `follow` runs a search that only it
 
 from collections.abc import Mapping
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.reference import mode_select
 from mvcore_model.reference.blocks import ZERO, Vector
 from mvcore_model.reference.selector import Selector
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search import catalogue
-from mvcore_model.spec.search.patterns import (
+from mvcore_model.search import catalogue
+from mvcore_model.search.patterns import (
     CENTRE,
     CROSS,
     HEXAGON,
@@ -23,7 +23,7 @@ from mvcore_model.spec.search.patterns import (
     pattern,
     scaled,
 )
-from mvcore_model.spec.search.table import (
+from mvcore_model.search.table import (
     BEST,
     FACTOR_BITS,
     KEPT,
@@ -38,7 +38,7 @@ from mvcore_model.spec.search.table import (
     Table,
     anchor,
 )
-from mvcore_model.spec.search.zonal import PATIENCE
+from mvcore_model.search.zonal import PATIENCE
 from mvcore_model.spec.settings import Settings
 
 

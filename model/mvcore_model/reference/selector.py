@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.reference import elimination, sad_array
 from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.settings import Settings
 
 

@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
+from mvcore_model.config import SMALLEST_UNIT, Config
 from mvcore_model.reference import decide
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.reference.decide import Tiling
 from mvcore_model.reference.selector import Limits, limits_of, square
-from mvcore_model.spec.config import SMALLEST_UNIT, Config
 from mvcore_model.spec.parts import Cut, cuts
 from mvcore_model.spec.settings import Settings
 

@@ -6,10 +6,10 @@ here the window is the whole frame.
 
 import numpy as np
 
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.reference.blocks import Box, Samples
 from mvcore_model.reference.lifting import lift
 from mvcore_model.spec import bands
-from mvcore_model.spec.config import BLOCK, Config
 from mvcore_model.spec.results import Frame
 
 # A wavelet block is the ordinary transform in place: each position comes from its own band.

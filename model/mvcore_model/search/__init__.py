@@ -1,1 +1,1 @@
-"""The public names for a search's file."""
+"""The searches as tables and plans. A search of your own imports `patterns` and `table`."""

@@ -6,7 +6,7 @@ It shrinks the window to means of 4x4 pixels, so a block is 4x4 means. Its vecto
 from dataclasses import dataclass
 from functools import cached_property
 
-from mvcore_model.spec.config import BLOCK, DEPTH, Config
+from mvcore_model.config import BLOCK, DEPTH, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency

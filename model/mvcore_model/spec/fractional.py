@@ -11,10 +11,10 @@ from functools import cache, cached_property
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.search.patterns import CENTRE, SQUARE, Pattern
 from mvcore_model.spec.latency import FractionalLatency
 from mvcore_model.spec.parts import parts
-from mvcore_model.spec.search.patterns import CENTRE, SQUARE, Pattern
 from mvcore_model.spec.shares import SPLITS
 
 # H.264's filter for half pixels. Its sums are rounded, and then shifted down by `TAP_BITS`.

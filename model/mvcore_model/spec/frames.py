@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import check_whole
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.values import plain
+from mvcore_model.values import plain
 
 MAX_DISTANCE = 64
 

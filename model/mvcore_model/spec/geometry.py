@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from mvcore_model.config import BLOCK, DEPTH, Config
 from mvcore_model.spec.bands import BANDS
-from mvcore_model.spec.config import BLOCK, DEPTH, Config
 
 # Samples in a word of the window's RAMs.
 WORD = 4

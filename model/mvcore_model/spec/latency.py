@@ -3,7 +3,7 @@ tests hold the RTL to them."""
 
 from dataclasses import dataclass
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from mvcore_model.config import BLOCK, DEPTH, blocks_in
 from mvcore_model.spec.bands import LEVELS
-from mvcore_model.spec.config import BLOCK, DEPTH, blocks_in
 
 # A step adds (coefficient × (before + after) + half) >> COEFFICIENT_BITS.
 COEFFICIENTS = (-6497, -217, 3616, 1817)

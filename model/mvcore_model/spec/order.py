@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 
 
 class Order(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.shares import CELL
 
 # The confidence of a cell whose neighbours all agree with it.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mvcore_model.spec.config import BLOCK, SMALLEST_UNIT, Config
+from mvcore_model.config import BLOCK, SMALLEST_UNIT, Config
 from mvcore_model.spec.latency import Latency
 
 # The sides of every part are multiples of this.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.settings import Settings
 
 

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore_model.config import MAX_SIDE, Config
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import MAX_SIDE, Config
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import most_results
 from mvcore_model.spec.settings import Settings

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any
 
+from mvcore_model.config import MAX_SIDE, Config, check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.spec.config import MAX_SIDE, Config, check_whole
-from mvcore_model.spec.values import make_plain
+from mvcore_model.values import make_plain
 
 MAX_THRESHOLD = 4000
 MAX_LAMBDA = 255

@@ -10,11 +10,11 @@ from itertools import zip_longest
 
 import numpy as np
 
+from mvcore_model.config import Config, frame_blocks
 from mvcore_model.memory import Memory
-from mvcore_model.spec.config import Config, frame_blocks
+from mvcore_model.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, most_results, parts
-from mvcore_model.spec.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.fractional import slowest_programs

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Struct
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from mvcore_model.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.host.jit import inline
-from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Weighed

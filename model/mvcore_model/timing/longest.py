@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
+from mvcore_model.search.plan import Row
+from mvcore_model.search.table import ORIGIN
 from mvcore_model.spec.parts import Part, cuts
-from mvcore_model.spec.search.plan import Row
-from mvcore_model.spec.search.table import ORIGIN
 from mvcore_model.timing.worst import Ask, duration
 
 

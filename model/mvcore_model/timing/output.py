@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.memory import RESULT
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.output import bins, stored_rows
 from mvcore_model.spec.shares import CELL, CELLS

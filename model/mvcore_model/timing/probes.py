@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.spec.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.config import BLOCK, QUARTER_BITS, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part

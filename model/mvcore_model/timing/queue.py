@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import inline
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.structs import Struct
 

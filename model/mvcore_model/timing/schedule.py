@@ -3,8 +3,8 @@
 The SAD array never stalls, so they depend on nothing outside the batch.
 """
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled, inner
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import NO_ROUND, Job, Round, Search, Wait

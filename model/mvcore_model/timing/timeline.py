@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled, inline, inner
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.order import Order, order

@@ -10,8 +10,8 @@ from itertools import cycle
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.results import Rows

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.parts import Part
 from mvcore_model.timing.record import NO_ROUND, Job, Round, Search, Wait
 from mvcore_model.timing.schedule import Selector, Slot, clocks_of, schedule

@@ -6,7 +6,7 @@ from amaranth import ClockDomain, Module, Shape, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.registers import ADDRESS_BITS
 from mvcore_rtl.axi.words import Field
 

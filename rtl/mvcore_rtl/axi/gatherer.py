@@ -6,7 +6,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import widths
 from mvcore_rtl.axi.registers import IMPLIED, RESULT_BYTES
 from mvcore_rtl.layouts import layouts

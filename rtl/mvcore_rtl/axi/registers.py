@@ -7,8 +7,8 @@ from dataclasses import fields, replace
 from importlib.metadata import version
 from itertools import chain
 
-from mvcore_model.spec.config import BLOCK, Config
-from mvcore_model.spec.search.catalogue import SEARCHES
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi.words import WORD_BITS, Field, Register, Setting, packed
 

@@ -6,7 +6,7 @@ from amaranth import Module, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.buses import layout, stream_bus
 from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT_BITS, result_word
 from mvcore_rtl.layouts import layouts

@@ -6,7 +6,7 @@ from amaranth import DomainRenamer, Module, ResetInserter
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.bank import Bank
 from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus, write_bus

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.axi.buses import PAGE_BITS, attributes, layout, write_bus
 from mvcore_rtl.axi.gatherer import run_layout
 from mvcore_rtl.axi.registers import RESULT_BITS, RESULT_BYTES, result_word

@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.coarse.array import CoarseArray
 from mvcore_rtl.coarse.queue import Queue
 from mvcore_rtl.coarse.scanner import Scanner

@@ -7,8 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SIDE
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.arithmetic import distances, held, per_chain, trees
 from mvcore_rtl.coarse.layouts import WORD, Layouts

@@ -3,8 +3,8 @@
 from amaranth import Shape
 from amaranth.lib.data import ArrayLayout, StructLayout
 
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import MEAN_BITS, SHRINK, SIDE, Scan
-from mvcore_model.spec.config import Config
 from mvcore_rtl.layouts import layouts, within
 
 WORD = ArrayLayout(MEAN_BITS, SIDE)

@@ -7,8 +7,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SHRINK, Scan
-from mvcore_model.spec.config import Config
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, fill, flow

@@ -4,8 +4,8 @@ from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.coarse import SIDE, Scan
-from mvcore_model.spec.config import BLOCK, Config
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, flow, register

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import SIDE, Scan
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.table import SEEDS
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import fill, flow, follow, look_up, new_flow, pulse, register

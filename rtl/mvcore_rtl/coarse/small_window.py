@@ -5,8 +5,8 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SIDE, Scan
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.coarse.layouts import WORD, Layouts
 from mvcore_rtl.pipeline import delay, flow, follow, look_up, register

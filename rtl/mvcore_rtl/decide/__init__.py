@@ -1,6 +1,6 @@
 """The decide stage: from the outcomes of searches to the verdicts that become results."""
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.decide.base import Decide
 from mvcore_rtl.decide.blocks import ByCost, ByMoments
 from mvcore_rtl.decide.split import WholeOrSplit

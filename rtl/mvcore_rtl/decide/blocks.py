@@ -2,7 +2,7 @@
 
 from amaranth import Module, Signal
 
-from mvcore_model.spec.config import INTER_FLOOR
+from mvcore_model.config import INTER_FLOOR
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.decide.base import Decide, choose
 from mvcore_rtl.layouts import layouts

@@ -6,7 +6,7 @@ from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 
-from mvcore_model.spec.config import SMALLEST_UNIT
+from mvcore_model.config import SMALLEST_UNIT
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, depths, most_results
 from mvcore_rtl.decide.base import Decide, choose

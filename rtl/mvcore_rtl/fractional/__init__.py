@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_rtl.fractional.array import FractionalArray
 from mvcore_rtl.fractional.filters import filter_for

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import DEPTH, Config
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN

@@ -8,7 +8,7 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config, blocks_in
+from mvcore_model.config import Config, blocks_in
 from mvcore_model.spec.shares import CELLS, SPLITS
 from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import fill, flow, halve, pulse, register, select

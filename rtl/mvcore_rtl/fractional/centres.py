@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from amaranth import Module, Signal
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.shares import CELLS, SPLITS
 from mvcore_rtl.layouts import layouts, unranked

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import DEPTH, WHITE, Config
+from mvcore_model.config import DEPTH, WHITE, Config
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS, refinement
 from mvcore_rtl.fractional.layouts import Layouts
 from mvcore_rtl.layouts import layouts

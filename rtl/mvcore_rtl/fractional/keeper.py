@@ -6,7 +6,7 @@ from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.fractional import Step
 from mvcore_rtl.fractional.layouts import Layouts
 from mvcore_rtl.layouts import layouts

@@ -2,7 +2,7 @@
 
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from mvcore_model.spec.config import DEPTH, Config
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_rtl.layouts import layouts
 

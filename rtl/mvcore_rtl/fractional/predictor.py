@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.shares import SPLITS, WHOLE, Share, sources

@@ -6,7 +6,7 @@ from amaranth import C, Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import DEPTH, Config
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_rtl.arithmetic import add
 from mvcore_rtl.fractional.layouts import Layouts

@@ -4,7 +4,7 @@ from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.integer.bounds import Bounds
 from mvcore_rtl.integer.collector import Collector
 from mvcore_rtl.integer.neighbours import Neighbours

@@ -8,7 +8,7 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, DEPTH, WHITE, Config
+from mvcore_model.config import BLOCK, DEPTH, WHITE, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.parts import FOLD, GRAIN
 from mvcore_rtl.layouts import carried_or, layouts
 from mvcore_rtl.pipeline import fill

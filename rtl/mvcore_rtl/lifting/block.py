@@ -4,8 +4,8 @@ from amaranth import Module, ResetInserter, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
 from mvcore_model.spec.bands import LEVELS
-from mvcore_model.spec.config import Config
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.level import Level
 from mvcore_rtl.lifting.padder import PIXELS, Padder

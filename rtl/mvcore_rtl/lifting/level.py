@@ -6,7 +6,7 @@ from amaranth import Module, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, Config, blocks_in
+from mvcore_model.config import BLOCK, Config, blocks_in
 from mvcore_model.spec.lifting import HIGH, LOW, widths
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.history import AlongX, AlongY

@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, DEPTH, Config, blocks_in
+from mvcore_model.config import BLOCK, DEPTH, Config, blocks_in
 from mvcore_model.spec.lifting import GREY, GUARD_BITS, PIXEL_BITS
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.raster import Raster

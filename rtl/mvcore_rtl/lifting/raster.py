@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.pipeline import register
 

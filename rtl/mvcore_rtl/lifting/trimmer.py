@@ -4,8 +4,8 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
+from mvcore_model.config import Config
 from mvcore_model.spec.bands import BANDS, DROPPED, bands_of
-from mvcore_model.spec.config import Config
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.raster import Raster
 from mvcore_rtl.pipeline import delay, flow, pulse, register

@@ -6,7 +6,7 @@ from amaranth import Module, Mux
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts, rectangle_of
 from mvcore_rtl.output.marker import Marker

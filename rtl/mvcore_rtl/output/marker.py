@@ -6,7 +6,7 @@ from amaranth import C, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import BLOCK, Config
+from mvcore_model.config import BLOCK, Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL

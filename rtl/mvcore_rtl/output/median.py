@@ -4,7 +4,7 @@ from amaranth import C, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import QUARTER_BITS, Config
+from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.spec.output import MAJORITY, SURE
 from mvcore_rtl.arithmetic import held, magnitude, tree
 from mvcore_rtl.minimum import in_order

@@ -3,7 +3,7 @@
 from amaranth.lib import stream
 from amaranth.lib.data import StructLayout
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts
 

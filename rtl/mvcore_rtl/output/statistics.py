@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.output import bins
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts

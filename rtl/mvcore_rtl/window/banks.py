@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
 
 

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import WORD, Geometry
 from mvcore_model.spec.latency import FractionalLatency

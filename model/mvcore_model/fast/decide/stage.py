@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.fast.decide.intra import mark_intra
 from mvcore_model.fast.decide.tiling import cheapest_tilings, whole_or_split
 from mvcore_model.fast.decide.vector import choose_vectors
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.fast.order import cost_of
 from mvcore_model.fast.outcome import Outcome, Splits
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.parts import cuts, depths
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELLS

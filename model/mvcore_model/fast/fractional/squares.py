@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS
 from mvcore_model.fast.measures import error, sums, variance
 from mvcore_model.fast.order import NO_KEY, Key, Vector, key_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import inner
-from mvcore_model.spec.config import QUARTERS
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Weighed
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from mvcore_model.config import Config
 from mvcore_model.fast.fractional.cells import new_cells
 from mvcore_model.fast.fractional.squares import Rules, Scorer
 from mvcore_model.fast.fractional.steps import PIECES, Stage, run
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.config import Config
 from mvcore_model.spec.fractional import Step, refinement
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.settings import Settings

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.fractional.cells import h264_predictor, paint
 from mvcore_model.fast.fractional.squares import Scorer, count, square
@@ -11,7 +12,6 @@ from mvcore_model.fast.order import Key, Vector, cost_of, preferred, vector_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.host.jit import compiled, inner
-from mvcore_model.spec.config import QUARTERS
 from mvcore_model.spec.fractional import Step
 from mvcore_model.spec.shares import CELLS
 from mvcore_model.structs import Array

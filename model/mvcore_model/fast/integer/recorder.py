@@ -3,9 +3,9 @@
 from copy import copy
 from typing import NamedTuple
 
+from mvcore_model.config import Config
 from mvcore_model.host.jit import inline
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.patterns import SQUARE
+from mvcore_model.search.patterns import SQUARE
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Batch, Job, Round, Search
 

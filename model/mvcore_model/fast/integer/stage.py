@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
 from mvcore_model.fast.integer.neighbours import Store, new_store
@@ -21,7 +22,6 @@ from mvcore_model.fast.integer.slot import Engine, Program, Slot
 from mvcore_model.fast.integer.walker import Grid, Span, Walker, parts_of, spans_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import SHARES

@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.coarse import Seed
 from mvcore_model.fast.integer.block import Block, Hints, Limits, Shape, legal
@@ -16,10 +17,9 @@ from mvcore_model.fast.integer.neighbours import Store, median, recall
 from mvcore_model.fast.order import Vector, vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.host.jit import inline, inner
+from mvcore_model.search.table import SEEDS
 from mvcore_model.spec import parts
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.order import order
-from mvcore_model.spec.search.table import SEEDS
 from mvcore_model.structs import Array, Struct
 
 # In place of a part's number.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mvcore_model.spec.config import QUARTERS
+from mvcore_model.config import QUARTERS
 from mvcore_model.spec.output import MAJORITY, SURE
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.shares import CELL

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output.marker import cells_of, is_moving, zero_sads
 from mvcore_model.fast.output.smoother import smoothed
 from mvcore_model.fast.output.statistics import statistics_of
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.config import QUARTERS, Config
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Rows, row_of
 from mvcore_model.spec.settings import Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.output import Statistics, bins
 from mvcore_model.spec.results import Rows
 

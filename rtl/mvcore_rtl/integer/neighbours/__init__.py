@@ -6,10 +6,10 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
+from mvcore_model.search.fixed import SPACING
+from mvcore_model.search.table import MEDIAN
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.search.fixed import SPACING
-from mvcore_model.spec.search.table import MEDIAN
 from mvcore_rtl.integer.neighbours.store import Store, batch_layout
 from mvcore_rtl.integer.neighbours.thresholds import Thresholds
 from mvcore_rtl.integer.neighbours.vectors import Costs, Vectors

@@ -7,9 +7,9 @@ from amaranth import C, Module, Mux, Signal, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.patterns import Offset
-from mvcore_model.spec.search.table import NEIGHBOURS
+from mvcore_model.config import Config
+from mvcore_model.search.patterns import Offset
+from mvcore_model.search.table import NEIGHBOURS
 from mvcore_rtl.integer.neighbours.store import Store
 from mvcore_rtl.pipeline import delay, pulse, register, select
 from mvcore_rtl.walk import in_tile

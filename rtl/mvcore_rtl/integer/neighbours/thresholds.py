@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import MAX_THRESHOLD
 from mvcore_rtl.integer.neighbours.store import Store
 from mvcore_rtl.layouts import layouts

@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth import Mux, Value
 
-from mvcore_model.spec.config import Config
-from mvcore_model.spec.search.table import MAX_LIMIT
+from mvcore_model.config import Config
+from mvcore_model.search.table import MAX_LIMIT
 from mvcore_rtl.integer.neighbours.around import Around
 from mvcore_rtl.layouts import layouts, unranked
 

@@ -1,6 +1,6 @@
 """The searches. All have the ports of `Search`."""
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.integer.search.base import Search
 from mvcore_rtl.integer.search.engine import TableEngine
 from mvcore_rtl.integer.search.full import Full

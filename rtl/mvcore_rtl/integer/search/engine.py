@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from mvcore_model.spec.search.plan import Row
-from mvcore_model.spec.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR
+from mvcore_model.search.plan import Row
+from mvcore_model.search.table import BEST, KEPT, LINE, ORIGIN, PREDICTOR
 from mvcore_rtl.integer.search.base import IDLE, Search
 from mvcore_rtl.integer.search.limits import value_of
 from mvcore_rtl.layouts import limits_of, unranked

@@ -2,7 +2,7 @@
 
 from amaranth import Module
 
-from mvcore_model.spec.search.fixed import Full as State
+from mvcore_model.search.fixed import Full as State
 from mvcore_rtl.integer.search.base import IDLE, Search
 from mvcore_rtl.integer.selector.expander import area_pattern
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import C, Module, Mux, Value
 
-from mvcore_model.spec.search.table import FACTOR_BITS, MAX_LIMIT, Limit
+from mvcore_model.search.table import FACTOR_BITS, MAX_LIMIT, Limit
 from mvcore_rtl.pipeline import register
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal
 
-from mvcore_model.spec.search.fixed import AREA_CENTRES, PRIMARY, SECONDARY, Mode, Shape
-from mvcore_model.spec.search.fixed import Adaptive as State
+from mvcore_model.search.fixed import AREA_CENTRES, PRIMARY, SECONDARY, Mode, Shape
+from mvcore_model.search.fixed import Adaptive as State
 from mvcore_rtl.integer.search.base import IDLE, Search
 from mvcore_rtl.pipeline import register, select
 

@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_rtl.integer.selector.eliminator import Eliminator
 from mvcore_rtl.integer.selector.expander import Expander
 from mvcore_rtl.integer.selector.issuer import Issuer

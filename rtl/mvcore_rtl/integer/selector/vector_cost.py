@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, flow, follow, register

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 
-from mvcore_model.spec.config import Config
+from mvcore_model.config import Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.pipeline import register
 

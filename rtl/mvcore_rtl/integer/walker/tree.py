@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Array, Module, Mux, Signal, Value
 from amaranth.lib.data import StructLayout
 
-from mvcore_model.spec.config import SMALLEST_UNIT
+from mvcore_model.config import SMALLEST_UNIT
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, Cut, cuts, depths
 from mvcore_rtl.integer import cells

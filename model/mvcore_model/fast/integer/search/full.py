@@ -3,7 +3,7 @@
 from mvcore_model.fast.integer.block import Hints
 from mvcore_model.fast.integer.selector.rounds import AREA, Selector, ask
 from mvcore_model.host.jit import inner
-from mvcore_model.spec.search.fixed import Full
+from mvcore_model.search.fixed import Full
 
 
 @inner

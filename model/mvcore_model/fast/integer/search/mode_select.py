@@ -1,12 +1,12 @@
 """`adaptive`: the mode-select FSM of "Motion Vector Estimation using an Adaptive Threshold"."""
 
+from mvcore_model.config import QUARTERS
 from mvcore_model.fast.integer.block import Hints, Limits, Neighbours, legal
 from mvcore_model.fast.integer.selector.rounds import Selector, ask, winner
 from mvcore_model.fast.order import NO_KEY, Key, Vector, cost_of, vector_of
 from mvcore_model.host.jit import inline, inner
-from mvcore_model.spec.config import QUARTERS
-from mvcore_model.spec.search.fixed import PRIMARY, SECONDARY, SPACING, Mode, Shape
-from mvcore_model.spec.search.fixed import Adaptive as State
+from mvcore_model.search.fixed import PRIMARY, SECONDARY, SPACING, Mode, Shape
+from mvcore_model.search.fixed import Adaptive as State
 from mvcore_model.spec.settings import MAX_THRESHOLD
 from mvcore_model.structs import Struct
 

@@ -5,12 +5,12 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.integer.block import Hints, legal
 from mvcore_model.fast.integer.selector.rounds import Selector, ask, winner
 from mvcore_model.fast.order import NO_KEY, cost_of, vector_of
 from mvcore_model.host.jit import inline, inner
-from mvcore_model.spec.config import QUARTERS, Config
-from mvcore_model.spec.search.table import FACTOR_BITS, MAX_LIMIT, NEIGHBOURS, SEEDS, Limit
+from mvcore_model.search.table import FACTOR_BITS, MAX_LIMIT, NEIGHBOURS, SEEDS, Limit
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array, Struct
 

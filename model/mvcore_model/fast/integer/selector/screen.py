@@ -4,14 +4,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from mvcore_model.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.fast.integer.block import Limits, Shape, legal
 from mvcore_model.fast.integer.selector.scoring import describe
 from mvcore_model.fast.order import Vector
 from mvcore_model.fast.simd import assign
 from mvcore_model.host.jit import inline, inner
-from mvcore_model.spec.config import QUARTER_BITS, QUARTERS, Config
+from mvcore_model.search.plan import Plan
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.search.plan import Plan
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.record import Job, Wait
 

@@ -1,0 +1,149 @@
+"""A picture as one slice: each macroblock is decided, written and reconstructed in turn.
+
+The coder has no search of its own and no rate-distortion decisions, for it measures the core.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore.codecs.bits import Bytes, packed, put
+from mvcore.codecs.h264 import inter, intra, residual, syntax, vectors
+from mvcore.codecs.h264.cavlc import put_ue
+from mvcore.codecs.h264.inter import Reference
+from mvcore.codecs.h264.macroblock import (
+    CB,
+    CR,
+    I_16X16,
+    I_PCM,
+    LUMA,
+    P_SKIP,
+    Macroblock,
+    Numbers,
+    load,
+    store,
+)
+from mvcore.codecs.h264.motion import Motion
+from mvcore.codecs.h264.transform import satd
+from mvcore.codecs.h264.vectors import INTER, INTRA, Cells
+from mvcore.codecs.planes import Planes
+from mvcore_model.host.jit import compiled, inner
+
+_MOST_BITS = 3200  # that the standard allows a macroblock
+_SPARE_BYTES = 4096  # for the header, and for a macroblock that turns out too long
+
+_NO_REFERENCE = Reference(np.empty((2, 2, 0, 0), np.uint8), *np.empty((2, 0, 0), np.uint8))
+
+
+class Slice(NamedTuple):
+    payload: bytes
+    decoded: Planes
+    intra: float  # the share of its macroblocks
+
+
+def lambda_for(qp: int) -> int:
+    """The weight of a bit against the SAD or the SATD. It doubles with the quantiser's step."""
+    return max(1, round(2 ** ((qp - 12) / 6)))
+
+
+def code_slice(
+    header: str, source: Planes, reference: Reference | None, motion: Motion, qp: int
+) -> Slice:
+    """`header` is in zeros and ones, and `source` in whole macroblocks."""
+    rows, columns = motion.kinds.shape
+    out = np.zeros(rows * columns * (_MOST_BITS // 8 + 1) + _SPARE_BYTES, np.uint8)
+    out[: len(packed(header))] = list(packed(header))
+    mb = Macroblock.zeros(1)[0]
+    mb.qp, mb.predicted = qp, reference is not None
+    luma, cb, cr = map(np.empty_like, source)
+    cells = vectors.absent_cells(rows, columns)
+    counts = np.zeros((len(source), 4 * rows, 4 * columns), np.int32)
+    picture = _Picture(source, (luma, cb, cr), reference or _NO_REFERENCE, motion, cells)
+    end = _put_slice_data(out, len(header), mb, picture, counts, lambda_for(qp))
+    share = float(np.mean(cells["state"][:-1, :-1] == INTRA))
+    return Slice(out[: -(-end // 8)].tobytes(), picture.decoded, share)
+
+
+class _Picture(NamedTuple):
+    source: Planes
+    decoded: Planes
+    reference: Reference
+    motion: Motion
+    cells: Cells
+
+
+@compiled
+def _put_slice_data(
+    out: Bytes, at: int, mb: Macroblock, picture: _Picture, counts: Numbers, lambda_: int
+) -> int:
+    rows, columns = picture.motion.kinds.shape
+    skipped = 0
+    for address in range(rows * columns):
+        mb.row, mb.column = address // columns, address % columns
+        load(mb, picture.source)
+        _decide(mb, picture, lambda_)
+        if mb.kind == P_SKIP:
+            skipped += 1
+        else:
+            if mb.predicted:
+                at, skipped = put_ue(out, at, skipped), 0
+            at = _put_coded(out, at, mb, counts)
+        if mb.kind in (I_16X16, I_PCM):
+            vectors.fill(mb, picture.cells, INTRA, (0, 0))
+        store(mb, picture.decoded)
+    if skipped:
+        at = put_ue(out, at, skipped)
+    return put(out, at, 1, 1)  # rbsp_stop_one_bit
+
+
+@inner
+def _decide(mb: Macroblock, picture: _Picture, lambda_: int) -> None:
+    """Settle a macroblock's kind, and leave its prediction in `mb.samples`."""
+    _, decoded, reference, motion, cells = picture
+    wanted = motion.kinds[mb.row, mb.column]
+    if wanted < P_SKIP and _skips(mb, reference, cells):
+        return
+    mb.kind = wanted
+    if wanted == I_PCM:
+        return
+    intra_cost = intra.choose_mode(mb, decoded[LUMA])
+    if wanted != I_16X16:
+        vectors.take(mb, cells, motion.vectors)
+        inter.predict(mb, reference, cells)
+        if satd(mb) + lambda_ * syntax.motion_bits(mb) <= intra_cost:
+            return
+    mb.kind = I_16X16
+    intra.predict_luma(mb, decoded[LUMA], mb.intra_mode)
+    for plane in (CB, CR):
+        intra.predict_chroma(mb, decoded[plane], plane)
+
+
+@inner
+def _skips(mb: Macroblock, reference: Reference, cells: Cells) -> bool:
+    """Predict by the skip vector, and say whether the error quantises to nothing."""
+    mb.kind = P_SKIP
+    vectors.fill(mb, cells, INTER, vectors.skip_vector(mb, cells))
+    inter.predict(mb, reference, cells)
+    residual.quantise(mb)
+    return mb.luma_pattern == 0 and mb.chroma_pattern == 0
+
+
+@inner
+def _put_coded(out: Bytes, at: int, mb: Macroblock, counts: Numbers) -> int:
+    """Write and reconstruct a macroblock. One that breaks a limit of the standard becomes I_PCM."""
+    if mb.kind != I_PCM:
+        residual.quantise(mb)
+        if residual.reconstruct(mb):
+            end = syntax.put_macroblock(out, at, mb, counts)
+            if end - at <= _MOST_BITS:
+                return end
+            _erase(out, at, end)
+    mb.kind = I_PCM
+    return syntax.put_pcm(out, at, mb, counts)
+
+
+@inner
+def _erase(out: Bytes, start: int, end: int) -> None:
+    out[start // 8] &= 0xFF00 >> start % 8
+    for byte in range(start // 8 + 1, end // 8 + 1):
+        out[byte] = 0

@@ -1,0 +1,36 @@
+"""Pictures in 4:2:0, and their margins."""
+
+import numpy as np
+
+from mvcore_model.config import BLOCK, blocks_in
+from mvcore_model.errors import InputError
+from mvcore_model.spec.results import Frame
+
+Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr
+
+SIDES = (BLOCK, BLOCK // 2, BLOCK // 2)  # of a macroblock, in each plane
+
+
+def check(picture: Planes, width: int, height: int) -> None:
+    """Refuse a picture that is not 8-bit 4:2:0 of this size."""
+    chroma = (-(-height // 2), -(-width // 2))
+    shapes = [plane.shape for plane in picture]
+    if shapes != [(height, width), chroma, chroma] or any(p.dtype != np.uint8 for p in picture):
+        raise InputError(f"every picture must be three uint8 planes, in 4:2:0 of {width}x{height}")
+
+
+def padded(picture: Planes) -> Planes:
+    """A copy with its edges repeated to fill whole macroblocks."""
+    rows, columns = map(blocks_in, picture[0].shape)
+
+    def pad(plane: Frame, side: int) -> Frame:
+        margins = (0, rows * side - plane.shape[0]), (0, columns * side - plane.shape[1])
+        return np.ascontiguousarray(np.pad(plane, margins, mode="edge"))
+
+    luma, cb, cr = map(pad, picture, SIDES)
+    return luma, cb, cr
+
+
+def crop(planes: Planes, width: int, height: int) -> Planes:
+    chroma = np.s_[: -(-height // 2), : -(-width // 2)]
+    return planes[0][:height, :width], planes[1][chroma], planes[2][chroma]

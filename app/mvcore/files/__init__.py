@@ -1,0 +1,1 @@
+"""The files that mvcore writes from its results, and reads back."""

@@ -1,1 +1,0 @@
-from mvcore_model.reference.blocks import *  # noqa: F403

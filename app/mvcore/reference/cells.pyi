@@ -1,1 +1,0 @@
-from mvcore_model.reference.cells import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.coarse import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.core import *  # noqa: F403

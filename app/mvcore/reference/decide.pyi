@@ -1,1 +1,0 @@
-from mvcore_model.reference.decide import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.elimination import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.fractional import *  # noqa: F403

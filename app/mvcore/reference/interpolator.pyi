@@ -1,1 +1,0 @@
-from mvcore_model.reference.interpolator import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.lifting import *  # noqa: F403

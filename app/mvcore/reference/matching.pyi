@@ -1,1 +1,0 @@
-from mvcore_model.reference.matching import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.mode_select import *  # noqa: F403

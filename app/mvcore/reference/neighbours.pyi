@@ -1,1 +1,0 @@
-from mvcore_model.reference.neighbours import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.output import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.sad_array import *  # noqa: F403

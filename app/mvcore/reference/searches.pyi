@@ -1,1 +1,0 @@
-from mvcore_model.reference.searches import *  # noqa: F403

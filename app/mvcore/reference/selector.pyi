@@ -1,1 +1,0 @@
-from mvcore_model.reference.selector import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mvcore_model.reference.shares import *  # noqa: F403

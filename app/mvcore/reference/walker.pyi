@@ -1,1 +1,0 @@
-from mvcore_model.reference.walker import *  # noqa: F403

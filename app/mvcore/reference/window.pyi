@@ -1,1 +1,0 @@
-from mvcore_model.reference.window import *  # noqa: F403

@@ -1,0 +1,193 @@
+"""Judges a core in real bits: its vectors in an MPEG-2 or an H.264 stream."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from statistics import fmean
+from typing import Any, BinaryIO, Literal
+
+from mvcore.codecs import h264, mpeg2
+from mvcore.codecs.encoder import BaseEncoder, CodedPicture
+from mvcore.codecs.h264.encoder import DEFAULT_QP
+from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
+from mvcore.codecs.planes import Planes
+from mvcore.studies.curves import Curve, Delta, delta
+from mvcore.studies.estimation import EngineName, Estimator
+from mvcore.video import open_clip
+from mvcore_model.config import BLOCK, Config
+from mvcore_model.errors import InputError
+from mvcore_model.fast.prediction import psnr
+from mvcore_model.host.files import whole
+from mvcore_model.spec.presets import PRESETS
+from mvcore_model.spec.results import Frame
+from mvcore_model.spec.settings import MAX_LAMBDA, Settings
+
+__all__ = ["Codec", "Coded", "Curve", "Delta", "check", "curve", "delta", "encode"]
+
+Codec = Literal["mpeg2", "h264"]
+
+QSCALES = (4, 8, 12, 20)
+QPS = (22, 27, 32, 37)
+
+_H264_SUFFIXES = (".264", ".h264")
+_CURVES = {"mpeg2": ("stream.m2v", "qscale", QSCALES), "h264": ("stream.264", "qp", QPS)}
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A stream's figures. `psnr` is that of the reconstructed luma, averaged over frames."""
+
+    frames: int
+    bytes: int
+    bitrate: float
+    psnr: float
+    intra: float  # the share of the P pictures' macroblocks
+    stuffing: int  # zero bytes that only fill the bit rate
+
+
+def codec_of(path: Path) -> Codec:
+    """A stream is MPEG-2 unless its name says otherwise."""
+    return "h264" if Path(path).suffix.lower() in _H264_SUFFIXES else "mpeg2"
+
+
+def codec_for(configs: Iterable[Config]) -> Codec:
+    """MPEG-2 wherever it can code the vectors of all these cores."""
+    return "h264" if any(_refusal(config, "mpeg2") for config in configs) else "mpeg2"
+
+
+def check(config: Config, codec: Codec = "mpeg2") -> None:
+    """Refuse a core whose results a format cannot hold."""
+    if reason := _refusal(config, codec):
+        raise InputError(reason)
+
+
+def _refusal(config: Config, codec: Codec) -> str | None:
+    reasons = {
+        "mpeg2": {
+            "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks": (
+                config.sized
+            ),
+            "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels": (
+                config.subpel == "quarter"
+            ),
+            f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most": (
+                config.range > LONGEST_VECTOR
+            ),
+        },
+        "h264": {
+            "H.264 has no blocks above 16x16: encode with a block of 16": config.block > BLOCK,
+            "H.264 codes whole macroblocks: encode without edge split": config.edge_split,
+            "H.264 has no asymmetric partitions: encode with symmetric or shared ones": (
+                config.partitions == "all"
+            ),
+        },
+    }
+    return next((reason for reason, holds in reasons[codec].items() if holds), None)
+
+
+def encode(
+    pictures: Iterable[Planes],
+    path: Path,
+    config: Config = Config(),
+    settings: Settings = Settings(),
+    engine: EngineName = "model",
+    *,
+    frame_rate: Fraction = BaseEncoder.frame_rate,
+    aspect: Fraction = BaseEncoder.aspect,
+    qscale: int | None = None,
+    bitrate: int | None = None,
+    qp: int | None = None,
+    keep_lambda: bool | None = None,
+    reference: str = BaseEncoder.reference,
+    notify: Callable[[str], None] = BaseEncoder.notify,
+) -> Coded:
+    """Write a stream from a core's vectors and decisions, in the format of the path's suffix.
+
+    MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 takes
+    `qp`, and gives the core the rate cost with the lambda of that QP, unless `keep_lambda`. By
+    default a lambda is kept if it is above 0 and `settings` is not a preset's.
+    """
+    codec = codec_of(path)
+    check(config, codec)
+    shared: dict[str, Any] = {
+        "frame_rate": frame_rate,
+        "aspect": aspect,
+        "reference": reference,
+        "notify": notify,
+    }
+    encoder: BaseEncoder
+    if codec == "h264":
+        if qscale is not None or bitrate is not None:
+            raise InputError("H.264 is coded at a fixed qp: qscale and bitrate are for MPEG-2")
+        encoder = h264.Encoder(
+            qp=DEFAULT_QP if qp is None else qp, range_y=config.reach[1], **shared
+        )
+        config = replace(config, rate_cost=True)
+        if not (_has_own_lambda(settings) if keep_lambda is None else keep_lambda):
+            settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
+    else:
+        if qp is not None:
+            raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
+        encoder = mpeg2.Encoder(qscale=qscale, bitrate=bitrate, **shared)
+        config = replace(config, border="inside")
+    with (
+        whole(path) as partial,
+        partial.open("wb") as file,
+        Estimator(config, settings, engine) as core,
+    ):
+        coded = encoder.encode(pictures, lambda current, before: core.pair(current, before).rows)
+        return _write(coded, file)
+
+
+def _has_own_lambda(settings: Settings) -> bool:
+    return settings.lambda_ > 0 and not any(settings is p.settings for p in PRESETS.values())
+
+
+def _psnr(source: Frame, shown: Frame) -> float:
+    """Over the source's own pixels: H.264 shows one more along an odd side."""
+    return psnr(source, shown[: source.shape[0], : source.shape[1]])
+
+
+def _write(pictures: Iterable[CodedPicture], file: BinaryIO) -> Coded:
+    size, stuffing, seconds = 0, 0, Fraction()
+    psnrs, intra = [], []
+    for picture in pictures:
+        size += file.write(picture.data)
+        stuffing += picture.stuffing
+        seconds += picture.seconds
+        psnrs.append(_psnr(picture.source[0], picture.reconstruction[0]))
+        if picture.predicted:
+            intra.append(picture.intra)
+    bitrate = float(8 * size / seconds)
+    return Coded(len(psnrs), size, bitrate, fmean(psnrs), fmean(intra or [0]), stuffing)
+
+
+def curve(
+    pictures: Sequence[Planes],
+    config: Config = Config(),
+    settings: Settings = Settings(),
+    engine: EngineName = "model",
+    *,
+    frame_rate: Fraction = BaseEncoder.frame_rate,
+    codec: Codec = "mpeg2",
+    keep_lambda: bool | None = None,
+) -> Curve:
+    """Encode a clip at each of `QSCALES` or `QPS`, and let FFmpeg judge the streams."""
+    if codec not in _CURVES:
+        raise InputError(f"codec must be {' or '.join(_CURVES)}, not {codec!r}")
+    name, option, quantisers = _CURVES[codec]
+    bitrates, psnrs = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        for quantiser in quantisers:
+            options: dict[str, Any] = {option: quantiser, "keep_lambda": keep_lambda}
+            coded = encode(
+                pictures, path, config, settings, engine, frame_rate=frame_rate, **options
+            )
+            bitrates.append(coded.bitrate)
+            with open_clip(path) as decoded:
+                pairs = zip(pictures, decoded, strict=True)
+                psnrs.append(fmean(_psnr(source[0], shown) for source, shown in pairs))
+    return Curve(tuple(bitrates), tuple(psnrs))

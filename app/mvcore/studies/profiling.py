@@ -1,0 +1,91 @@
+"""Where the clocks went, and the clock rate that real time needs."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from mvcore.runs.design import Design
+from mvcore.runs.field import Sink
+from mvcore.runs.summary import FORMATS, STAGES, Summary
+from mvcore.studies.estimation import EngineName
+from mvcore.video import Clip
+from mvcore_model.config import BLOCK, frame_blocks
+from mvcore_model.errors import InputError
+from mvcore_model.host.files import whole
+from mvcore_model.spec.coarse import Scan
+from mvcore_model.spec.parts import parts
+from mvcore_model.spec.shares import CELL, SHARES
+from mvcore_model.timing.fractional import own_clocks
+
+
+def measure(
+    run: Callable[[list[Sink]], Summary],
+    clip: Clip,
+    design: Design,
+    engine: EngineName,
+    fps: float,
+    html: Path | None,
+) -> dict[str, Any]:
+    """The profile of a `run` that feeds some sinks, with its page if `html` names one."""
+    from mvcore.files.report import profile as report
+    from mvcore.files.report.album import Album
+
+    if not 0 < fps <= 10_000:
+        raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")
+    with whole(html) if html else nullcontext() as page:
+        album = Album(design.config)
+        summary = run([album.add] if page else [])
+        figures = profile(summary, design, clip.size, fps)
+        if page:
+            report.write(page, clip, design, engine, summary, figures, album)
+    return figures
+
+
+def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
+    """The summary's figures, with the clocks a block by mode and by stage. `stages` divide the
+    integer stage's time; `coarse` and `fractional` are the most that those stages take for a
+    block meanwhile."""
+    figures, totals = summary.figures(), summary.totals
+    figures["cycles"]["bound"] = design.bound(size)
+    starved, busy = totals["starved"], totals["busy"]
+    stages = zip(STAGES, (starved, busy, totals["cycles"] - starved - busy), strict=True)
+    return figures | {
+        "utilisation": busy / totals["cycles"],
+        "modes": {
+            mode: {"share": summary.modes[mode].total() / totals["pixels"], **summary.cycles(mode)}
+            for mode in design.config.plan.modes
+            if mode in summary.modes
+        },
+        "stages": {stage: clocks / totals["blocks"] for stage, clocks in stages},
+        "coarse": Scan(design.config).clocks if design.config.coarse else None,
+        "fractional": own_clocks(design.config) if design.config.fraction else None,
+        "bytes_per_block": design.bytes_per_block(size),
+        "parts": _parts(summary),
+        "fps": fps,
+        "clock_mhz": {name: _clock(summary, design, frame, fps) for name, frame in FORMATS.items()},
+        "slowest_frame": {"frame": summary.slowest_frame, "mean": summary.slowest_mean},
+    }
+
+
+def _parts(summary: Summary) -> dict[str, dict[str, float]]:
+    """For each size, largest first: its share of the picture, and of the array on its beats."""
+    config = summary.config
+    beats: dict[tuple[int, int], float] = {(part.w, part.h): part.beats for part in parts(config)}
+    if config.celled:  # they fill the array together
+        beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
+    if config.smooth:
+        beats = {(CELL, CELL): beats[CELL, CELL]}
+    return {
+        f"{w}x{h}": {
+            "share": summary.shapes[w, h] / summary.totals["pixels"],
+            "utilisation": w * h / (beats[w, h] * BLOCK * config.lanes),
+        }
+        for w, h in sorted(beats, key=lambda shape: (max(shape), min(shape), shape), reverse=True)
+    }
+
+
+def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
+    mean = summary.totals["cycles"] / summary.totals["pixels"] * prod(design.config.reported(size))
+    return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}

@@ -1,1 +1,0 @@
-"""The searches as tables and plans, which need neither NumPy nor Numba."""
