@@ -131,11 +131,27 @@ async def each_bit_that_a_register_keeps_reads_back_alone(dut):
 @case
 async def a_setting_on_either_of_its_limits_starts_a_frame(dut):
     bench = await begin(dut)
-    ((settings, _),) = store(bench, SMALL[:2], (0, 0x10000))
+    ((settings, _),) = store(bench, SMALL[:2], (0, 0x10000), stride=2048)
     for setting in SETTINGS.values():
         highest = setting.highest - setting.highest % setting.step
-        for value in (setting.lowest, highest)[: 1 if "address" in setting.name else 2]:
+        limits = {"address": [0], "stride": [highest]}
+        for value in limits.get(setting.name.split("_")[-1], [setting.lowest, highest]):
             assert not await refusals(bench, replace(settings, **{setting.port: value})), setting
+
+
+@case
+async def a_stride_below_the_width_refuses_the_start(dut):
+    bench = await begin(dut)
+    for side in ("width", "height"):
+        await bench.write(SETTINGS[side], 16)
+    await bench.command(start=1)
+    assert await bench.events() == {"bad_address"}, "the strides are 0 after reset"
+    ((settings, words),) = store(bench, CLIP[:2, :2, :64], stride=64)
+    for narrow in ({"current_stride": 64 - BEAT}, {"reference_stride": 0}, {"width": 65}):
+        await bench.start(replace(settings, **narrow))
+        assert await bench.events() == {"bad_address"}
+    assert not bench.monitor.bursts
+    await run(bench, settings, words)
 
 
 @case
@@ -143,9 +159,10 @@ async def frames_of_any_size_are_refused_from_their_first_byte_beyond_memory(dut
     bench, source = await begin(dut), random.Random(1)
     for frame in ("current", "reference") * 3:
         width, height = (source.randint(1, side) for side in CONFIG.max_size)
-        stride = source.randrange(0, 2**16, BEAT)
+        stride = source.randrange(width + -width % BEAT, 2**16, BEAT)
         highest = (2**32 - (height - 1) * stride - width) // BEAT * BEAT
         for address, events in ((highest, set()), (highest + BEAT, {"bad_address"})):
-            placed = {f"{frame}_address": address, f"{frame}_stride": stride}
+            placed = {"current_stride": 8192, "reference_stride": 8192}
+            placed |= {f"{frame}_address": address, f"{frame}_stride": stride}
             settings = replace(TUNING, width=width, height=height, **placed)
             assert await refusals(bench, settings) == events

@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 
 import pytest
 from amaranth.sim import Simulator
@@ -9,6 +8,7 @@ from mvcore_model.memory import plane_size
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.bank import Bank
+from mvcore_rtl.axi.extent import misplaced
 
 # A core, its planes, and the bytes of a sample.
 CORES = [
@@ -21,20 +21,28 @@ CORES = [
 ]
 
 
-def near_the_end(config, planes, sample_bytes, source):
-    """Settings with one frame that ends near the last address, and whether it ends beyond."""
+def on_the_edge(config, planes, sample_bytes, source):
+    """Settings whose frames are packed as tightly as can be, one against the end of memory, each
+    with whether it fits. First as they are, then with each distance too short."""
     beat, end = config.bus_width // 8, 2**config.address_width
     width, height = (source.choice([1, side, source.randint(1, side)]) for side in config.max_size)
-    stride = source.randrange(0, 2**16, beat)
-    band_stride = source.randrange(0, 2**28, beat) if planes > 1 else 0
     columns, rows = plane_size(config, width, height)
-    size = (planes - 1) * band_stride + (rows - 1) * stride + columns * sample_bytes
-    beyond = source.choice([0, beat, -beat, source.randrange(-(2**20), 2**30, beat), 2**32 - end])
-    address = min((end - size) // beat * beat + beyond, end - beat)
-    frame = source.choice(["current", "reference"])
-    placed = {f"{frame}_address": address, f"{frame}_stride": stride}
-    settings = Settings(width=width, height=height, band_stride=band_stride, **placed)
-    return settings, address + size > end
+    row = -(-columns * sample_bytes // beat) * beat
+    frame, other = source.sample(["current", "reference"], 2)
+    if planes > 1 and source.random() < 0.5:
+        stride, band_stride = planes * row, row
+    else:
+        stride = source.randrange(row, 2**16, beat)
+        band_stride = (rows - 1) * stride + row if planes > 1 else 0
+    size = (planes - 1) * band_stride + (rows - 1) * stride + row
+    least = stride if band_stride == row else row
+    good = {"width": width, "height": height, "band_stride": band_stride}
+    good |= {f"{frame}_address": end - size, f"{frame}_stride": stride, f"{other}_stride": least}
+    wrong = [(f"{other}_stride", least - beat), (f"{frame}_stride", 0)]
+    wrong += [("band_stride", band_stride - beat), ("band_stride", 0)] * (planes > 1)
+    wrong += [(f"{frame}_address", at) for at in (end - size + beat, end - beat) if size > beat]
+    yield from ((Settings(**good | {name: value}), False) for name, value in wrong)
+    yield Settings(**good), True
 
 
 def simulate(bank, bench):
@@ -56,27 +64,31 @@ async def write(ctx, bank, register, word):
 
 
 @pytest.mark.parametrize(("config", "planes", "sample_bytes"), CORES)
-def test_a_start_is_refused_exactly_if_a_frame_ends_beyond_memory(config, planes, sample_bytes):
-    bank, source, seen = Bank(config, Settings()), random.Random(1), set()
+def test_a_start_is_refused_exactly_if_a_frame_overlaps_itself_or_ends_beyond_memory(
+    config, planes, sample_bytes
+):
+    bank, source, held = Bank(config, Settings()), random.Random(1), {}
 
     async def bench(ctx):
-        for _ in range(30):
-            settings, beyond = near_the_end(config, planes, sample_bytes, source)
-            written = {s: s.word(settings) for s in registers.built_settings(config)}
-            for setting, word in source.sample(list(written.items()), len(written)):
-                await write(ctx, bank, setting, word)
-            assert await write(ctx, bank, registers.CONTROL, 1) != beyond, settings
-            assert all(ctx.get(bank.settings[s.port]) == getattr(settings, s.port) for s in written)
-            seen.add(beyond)
+        for _ in range(6):
+            for settings, fits in on_the_edge(config, planes, sample_bytes, source):
+                words = {s: s.word(settings) for s in registers.built_settings(config)}
+                for setting in source.sample(list(words), len(words)):
+                    if held.get(setting) != words[setting]:
+                        await write(ctx, bank, setting, words[setting])
+                held.update(words)
+                assert await write(ctx, bank, registers.CONTROL, 1) == fits, settings
+                assert misplaced(config, settings) != fits
+                assert all(
+                    ctx.get(bank.settings[s.port]) == getattr(settings, s.port) for s in held
+                )
 
     simulate(bank, bench)
-    assert seen == {False, True}
 
 
-@pytest.mark.parametrize(("address", "starts"), [(0xFFFFFF00, True), (0xFFFFFF08, False)])
-def test_the_settings_after_reset_are_checked_too(address, starts):
-    settings = Settings(width=16, height=16, current_stride=16)
-    bank = Bank(Config(), replace(settings, current_address=address))
+@pytest.mark.parametrize(("stride", "starts"), [(16, True), (8, False)])
+def test_the_settings_after_reset_are_checked_too(stride, starts):
+    bank = Bank(Config(), Settings(width=16, height=16, current_stride=16, reference_stride=stride))
 
     async def bench(ctx):
         assert await write(ctx, bank, registers.CONTROL, 1) == starts

@@ -38,7 +38,8 @@ def channel(bus: Any, name: str) -> tuple[Any, ...]:
 def shell_channels(claim: Claim) -> None:
     """The shell holds AR, B, R and T until READY, also across an abort, and reads within a page."""
     config = Config(search="three-step", range=2, lanes=1, max_size=(32, 16))
-    settings = Settings(width=16, height=16, reference_address=PAGE - 8)
+    strides = {"current_stride": 16, "reference_stride": 16}
+    settings = Settings(width=16, height=16, reference_address=PAGE - 8, **strides)
     # On the way to the goal, any access may be made to the registers.
     accesses = {
         f"s_axil_{n}": None for n in ("awvalid", "awaddr", "wvalid", "wdata", "wstrb", "arvalid")

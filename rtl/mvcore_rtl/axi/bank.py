@@ -44,7 +44,7 @@ class Bank(wiring.Component):
     settings are within their limits and no frame is queued; otherwise an event says why.
 
     After a write to the size, an address or a stride, `access` is busy while `Extent` checks that
-    the frames and the results fit in memory.
+    the frames and the results fit where they are put.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:
@@ -107,13 +107,13 @@ class Bank(wiring.Component):
                 m.d.comb += faults[setting.error].eq(1)
             with m.If(self._written(setting) & self.status.queued):
                 m.d.comb += refusals.overrun.eq(1)
-        wraps = extent.wraps
+        misplaced = extent.misplaced
         if self._config.writer:
             m.submodules.buffer_extent = buffer = BufferExtent(self._config, self.settings.shape())
             m.d.comb += buffer.settings.eq(self.settings)
-            wraps |= buffer.wraps
+            misplaced |= buffer.wraps
         return faults.as_value() | Mux(
-            wraps & ~faults.bad_size, registers.pack(EVENTS.fields, bad_address=1), 0
+            misplaced & ~faults.bad_size, registers.pack(EVENTS.fields, bad_address=1), 0
         )
 
     def _setting(self, m: Module, setting: Setting) -> Value:

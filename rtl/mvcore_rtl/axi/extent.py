@@ -1,6 +1,8 @@
-"""Whether both frames, and the results, end within the address space."""
+"""Whether both frames, and the results, fit where the settings put them."""
 
-from amaranth import Module, Mux, Signal, Value
+from typing import Any
+
+from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -15,30 +17,43 @@ from mvcore_rtl.pipeline import register, scaled
 FRAMES = ("current", "reference")
 
 
-def _last(config: Config, side: int | Value) -> int | Value:
+def _last(config: Config, side: Any) -> Any:
     """The last column or row that memory holds. Bands are stored in whole blocks."""
     return (side - 1) | (BLOCK - 1 if config.domain == "wavelet" else 0)
 
 
-def wraps(config: Config, settings: Settings) -> bool:
-    """Whether a frame's last sample lies beyond the last address."""
-    geometry = Geometry(config)
-    return any(
-        getattr(settings, f"{frame}_address")
-        + getattr(settings, f"{frame}_stride") * _last(config, settings.height)
-        + settings.band_stride * (geometry.planes - 1)
-        + geometry.sample_bytes * _last(config, settings.width)
-        >= 2**config.address_width
-        for frame in FRAMES
+def misplaced(config: Config, settings: Settings) -> bool:
+    """Whether a frame ends beyond the last address, or its rows or its bands run into each other.
+
+    Bands may lie one after another, or side by side within the stride.
+    """
+    geometry, band_stride = Geometry(config), settings.band_stride
+    # From a frame's first sample to its last, in bytes along each axis.
+    across = geometry.sample_bytes * _last(config, settings.width)
+    through = band_stride * (geometry.planes - 1)
+
+    def fits(address: int, stride: int) -> bool:
+        down = stride * _last(config, settings.height)
+        stacked = band_stride > down + across
+        side_by_side = band_stride > across and stride > through + across
+        return (
+            address + through + down + across < 2**config.address_width
+            and stride > across
+            and (geometry.planes == 1 or stacked or side_by_side)
+        )
+
+    return not (
+        fits(settings.current_address, settings.current_stride)
+        and fits(settings.reference_address, settings.reference_stride)
     )
 
 
 class Extent(wiring.Component):
-    """Works out `wraps` bit-serially, which takes a fraction of the logic of two multipliers.
+    """Works out `misplaced` bit-serially, which takes a fraction of the logic of two multipliers.
 
     It is `busy` for `latency` clocks after `begin`. Meanwhile each setting in `turn` must rotate
     right while its bit there is high, and show its lowest bit in `lowest`. Each goes round twice,
-    once for each frame, and so ends as it was. `settings` give the value of `wraps` after reset.
+    once for each frame, and so ends as it was. `settings` give `misplaced` after reset.
     """
 
     def __init__(self, config: Config, settings: Settings) -> None:
@@ -58,7 +73,7 @@ class Extent(wiring.Component):
                 "lowest": In(flags),
                 "turn": Out(flags),
                 "busy": Out(1),
-                "wraps": Out(1, init=wraps(config, settings)),
+                "misplaced": Out(1, init=misplaced(config, settings)),
             }
         )
 
@@ -71,7 +86,7 @@ class Extent(wiring.Component):
         with m.If(self.busy):
             m.d.sync += step.eq(step + 1)
 
-        bits = dict.fromkeys(("band_stride", *(setting.port for setting in self._serial)), 0)
+        bits = dict.fromkeys((setting.port for setting in self._serial), Const(0))
         for setting in self._serial:
             turn = self.turn[setting.name]
             m.d.comb += turn.eq(~ended & place.matches(*(setting.low + at for at in setting.kept)))
@@ -84,29 +99,46 @@ class Extent(wiring.Component):
         # Ones above the address take any carry on to the last place.
         address |= place.matches(*range(self._config.address_width, self._places))
 
-        # Each term of the sum, for this bit's place.
-        last_row = _last(self._config, self.height)
-        rows = Signal(range(_last(self._config, self._config.max_size[1]) + 1), reset_less=True)
-        most = geometry.planes + geometry.sample_bytes
-        others = Signal(range(most + 1), reset_less=True)
-        m.d.sync += rows.eq(Mux(stride, last_row, 0))
-        m.d.sync += others.eq(
-            address
-            + Mux(bits["band_stride"], geometry.planes - 1, 0)
-            + Mux(self._last_column(m, place) & ~ended, geometry.sample_bytes, 0)
-        )
+        # The terms of the function `misplaced`, for this bit's place. `down` is a clock late.
+        across = scaled(self._last_column(m, place), geometry.sample_bytes)
+        down = self._times_last_row(m, stride)
+        first = register(m, place == 0, "first", reset=True)
 
-        # Only the carries are kept. After the last place, any that is left is an overflow.
-        others_carry = Signal(range(most), reset_less=True)
-        carry = Signal.like(rows)
-        others_sum = others_carry + others
-        m.d.sync += others_carry.eq(others_sum >> 1)
-        m.d.sync += carry.eq((carry + rows + others_sum[0]) >> 1)
-        with m.If((place == 1) & (carry.any() | others_carry.any())):
-            m.d.sync += self.wraps.eq(1)
+        def overflows(name: str, term: Value, late: Value | int = 0, carry_in: int = 0) -> Value:
+            """Only the carry of a sum is kept. After the last place, any is an overflow."""
+            held = register(m, term, name)
+            carry = Signal.like(held, name=f"{name}_carry")
+            m.d.sync += carry.eq((Mux(first, carry_in, carry) + held + late) >> 1)
+            return carry.any()
+
+        def exceeds(name: str, limit: Value, term: Value, late: Value | int = 0) -> Value:
+            """Whether `limit` is above the sum: then taking it from the sum leaves no carry."""
+            return ~overflows(name, term + ~limit, late, carry_in=1)
+
+        fits, reach = exceeds("row", stride, across), across
+        if geometry.planes > 1:
+            band_stride = bits["band_stride"]
+            reach = across + Mux(band_stride, geometry.planes - 1, 0)
+            stacked = exceeds("plane", band_stride, across, down)
+            side_by_side = exceeds("band", band_stride, across) & exceeds("bands", stride, reach)
+            fits &= stacked | side_by_side
+        fits &= ~overflows("end", address + reach, down)
+
+        with m.If(first & (frame | ended) & ~fits):
+            m.d.sync += self.misplaced.eq(1)
         with m.If(self.begin):
-            m.d.sync += [step.eq(0), carry.eq(0), others_carry.eq(0), self.wraps.eq(0)]
+            m.d.sync += [step.eq(0), self.misplaced.eq(0)]
         return m
+
+    def _times_last_row(self, m: Module, stride: Value) -> Value:
+        """The bits of the product, a clock after the stride's. It ends before the last place."""
+        config = self._config
+        rows = Signal(range(_last(config, config.max_size[1]) + 1), reset_less=True)
+        carry = Signal.like(rows, name="rows_carry")
+        total = carry + rows
+        m.d.sync += rows.eq(Mux(stride, _last(config, self.height), 0))
+        m.d.sync += carry.eq(Mux(self.begin, 0, total >> 1))
+        return total[0]
 
     def _last_column(self, m: Module, place: Value) -> Value:
         """The bits of the last column. Taking 1 from the width flips them up to the first 1."""

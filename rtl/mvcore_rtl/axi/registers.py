@@ -160,8 +160,8 @@ EVENTS = Register(
         (
             "bad_address",
             1,
-            "a start was ignored: an address or stride is unaligned or too large, or a frame "
-            "or the results would end above the last address",
+            "a start was ignored: an address or stride is unaligned or too large, a frame's rows "
+            "or bands would overlap, or a frame or the results would end above the last address",
         ),
         ("bad_setting", 1, "a start was ignored: another setting is outside its limits"),
         ("write_error", 1, "a write got SLVERR or DECERR; the frame goes on"),
