@@ -1,8 +1,12 @@
-"""The LiteX core is only elaborated here. `make soc` runs it."""
+"""The LiteX core is elaborated here, and its way to DRAM simulated. `make soc` runs it all."""
 
 import importlib
+import inspect
+import random
 import re
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -12,7 +16,13 @@ from mvcore_synth.ports import declared
 
 pytest.importorskip("litedram", reason="it needs the extra litex")
 
-from mvcore.litex import MotionEstimator
+from litedram.common import LiteDRAMNativePort
+from litex.gen.sim import passive, run_simulation
+from litex.soc.cores.cpu import CPUS
+from litex.soc.interconnect.axi import BURST_INCR, RESP_DECERR, RESP_OKAY, AXIInterface
+
+from mvcore.litex import MotionEstimator, processors
+from mvcore.litex.dram import DramPorts
 
 SMALL = Config(search="three-step", range=1, lanes=1, max_size=(32, 16))
 
@@ -57,6 +67,101 @@ def test_a_core_that_cannot_be_built_is_refused(arguments, reason):
 def test_an_soc_without_dram_is_refused():
     with pytest.raises(InputError, match="call add_sdram"):
         MotionEstimator("hd").add_to(object())
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        *((name, "big-endian") for name in ("lm32", "mor1kx", "marocchino")),
+        *((name, "flush_cpu_dcache") for name in ("minerva", "microwatt", "cva6", "vexiiriscv")),
+        ("vexriscv_smp", "dma_bus"),
+    ],
+)
+def test_a_processor_that_would_see_stale_or_swapped_data_is_refused(name, reason):
+    cpu = object.__new__(CPUS[name])
+    if reason == "dma_bus":
+        vars(cpu)["dma_bus"] = AXIInterface()
+    soc = SimpleNamespace(cpu=cpu, sdram=None, bus=SimpleNamespace(regions={"main_ram": None}))
+    with pytest.raises(InputError, match=reason):
+        MotionEstimator(SMALL).add_to(soc)
+
+
+def test_every_processor_that_is_taken_is_little_endian_and_those_with_a_cache_flush_it():
+    for name in processors.NO_DATA_CACHE | processors.FLUSHED:
+        processors.check(object.__new__(CPUS[name]), own_flush=False)
+    for name in processors.FLUSHED:
+        system = Path(inspect.getfile(CPUS[name])).with_name("system.h").read_text()
+        assert re.search(r"(?m)flush_cpu_dcache[^}]*^\s*(asm|Xil_)", system)
+    for name in ("None", "minerva"):
+        processors.check(object.__new__(CPUS[name]), own_flush=name == "minerva")
+
+
+def send(channel, **fields):
+    for name, value in {**fields, "valid": 1}.items():
+        yield getattr(channel, name).eq(value)
+    yield
+    while not (yield channel.ready):
+        yield
+    yield channel.valid.eq(0)
+
+
+def receive(channel, *names):
+    """One transfer, after a random wait."""
+    yield from [None] * random.randrange(3)
+    yield channel.ready.eq(1)
+    yield
+    while not (yield channel.valid):
+        yield
+    yield channel.ready.eq(0)
+    return (yield [getattr(channel, name) for name in names])
+
+
+@passive
+def serve(port, words):
+    """A port of a DRAM with no masks, whose addresses wrap."""
+    while True:
+        write, address = yield from receive(port.cmd, "we", "addr")
+        if write:
+            (words[address],) = yield from receive(port.wdata, "data")
+        else:
+            yield from send(port.rdata, data=words.get(address, 0xBAD))
+
+
+def test_a_burst_outside_the_dram_gets_decerr_in_its_turn_and_writes_nothing():
+    random.seed(1)
+    dram, bus, words, answers = range(0x4000_0000, 0x4000_00F0), AXIInterface(), {}, []
+    ports = [LiteDRAMNativePort("both", 6, 32) for _ in range(3)]
+    crossbar = Mock(**{"get_port.side_effect": ports})
+    inside = [dram.start, dram.stop - 8]
+    outside = [0, dram.start - 4, dram.stop - 4, dram.stop, dram.start + 0x100, 2**32 - 4]
+    bursts = [inside[0], *outside[:3], inside[1], *outside[3:]]
+
+    def ask(channel):
+        for address in bursts:
+            yield from send(channel, addr=address, len=1, size=2, burst=BURST_INCR)
+
+    def give():
+        for address in bursts:
+            for last in (0, 1):
+                yield from send(bus.w, data=address + last, strb=15, last=last)
+
+    def write_then_read():
+        for _ in bursts:
+            answers.extend((yield from receive(bus.b, "resp")))
+        yield from ask(bus.ar)
+
+    def collect():
+        for _ in bursts * 2:
+            answers.append((yield from receive(bus.r, "resp", "data", "last")))
+
+    actors = [ask(bus.aw), give(), write_then_read(), collect(), *(serve(p, words) for p in ports)]
+    run_simulation(DramPorts(bus, crossbar, dram, read_ports=2), actors)
+    assert words == {(at - dram.start) // 4 + n: at + n for at in inside for n in (0, 1)}
+    assert answers == [RESP_OKAY if at in inside else RESP_DECERR for at in bursts] + [
+        [RESP_OKAY, at + n, n] if at in inside else [RESP_DECERR, 0, n]
+        for at in bursts
+        for n in (0, 1)
+    ]
 
 
 def test_the_simulation_fails_unless_the_firmware_passes(example):

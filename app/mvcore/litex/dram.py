@@ -7,19 +7,25 @@ from litex.gen import LiteXModule
 from litex.soc.interconnect.axi import AXIInterface
 from migen import Case, If, Mux, Signal
 
+from mvcore.litex.fence import Fence
+
 # Words that each port can have on their way. That is as deep as the RAM in an FPGA's LUTs.
 DEPTH = 16
 
 
 class DramPorts(LiteXModule):
-    """Serves `bus` from the DRAM that lies at `origin`.
+    """Serves `master` from the DRAM that lies at `addresses`. Any other address gets DECERR.
 
     A native port waits for one bank to finish before it turns to the next, and nearly every burst
     opens a row. So reads take turns on `read_ports` ports, and one opens its row while another's
     data flows. Their answers are collected in the same turns, which keeps them in order.
     """
 
-    def __init__(self, bus: AXIInterface, crossbar: Any, origin: int, read_ports: int) -> None:
+    def __init__(
+        self, master: AXIInterface, crossbar: Any, addresses: range, read_ports: int
+    ) -> None:
+        self.fence = Fence(master, addresses)
+        bus, origin = self.fence.inner, addresses.start
         self.writer = LiteDRAMAXI2NativeW(bus, crossbar.get_port("write"), DEPTH, origin)
         self.comb += self.writer.cmd_grant.eq(1)
 

@@ -10,6 +10,7 @@ from litex.soc.interconnect.axi import AXIInterface, AXILiteInterface
 from litex.soc.interconnect.csr_eventmanager import EventManager, EventSourceLevel
 from migen import ClockSignal, Instance, ResetSignal
 
+from mvcore.litex import processors
 from mvcore.litex.dram import DramPorts
 from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
@@ -46,10 +47,17 @@ class MotionEstimator(LiteXModule):
         self.settings.check(self.config)
         self._read_ports = read_ports
 
-    def add_to(self, soc: Any, name: str = "mvcore") -> "MotionEstimator":
-        """Join an SoC that has its SDRAM. `config` then has the controller's width."""
-        if not hasattr(soc, "sdram"):
+    def add_to(
+        self, soc: Any, name: str = "mvcore", *, own_flush: bool = False
+    ) -> "MotionEstimator":
+        """Join an SoC that has its SDRAM. `config` then has the controller's width.
+
+        A processor whose caches LiteX cannot flush is refused, unless `own_flush` says that the
+        program does so by other means.
+        """
+        if not (hasattr(soc, "sdram") and "main_ram" in soc.bus.regions):
             raise InputError("the motion estimator needs LiteDRAM: call add_sdram before add_to")
+        processors.check(soc.cpu, own_flush)
         width = soc.sdram.crossbar.controller.data_width
         burst_bytes = max(self.config.burst_bytes, 2 * width // 8)
         self.config = replace(self.config, bus_width=width, burst_bytes=burst_bytes)
@@ -60,8 +68,9 @@ class MotionEstimator(LiteXModule):
         self.ev.finalize()
         registers, memory = AXILiteInterface(), AXIInterface(width)
         self._instantiate({"s_axil": registers, "m_axi": memory})
-        origin = soc.bus.regions["main_ram"].origin
-        self.ports = DramPorts(memory, soc.sdram.crossbar, origin, self._read_ports)
+        dram = soc.bus.regions["main_ram"]
+        addresses = range(dram.origin, dram.origin + dram.size)
+        self.ports = DramPorts(memory, soc.sdram.crossbar, addresses, self._read_ports)
 
         soc.add_module(name, self)
         soc.bus.add_slave(name, registers, SoCRegion(size=2**ADDRESS_BITS, cached=False))
