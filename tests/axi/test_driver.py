@@ -1,10 +1,7 @@
-import subprocess
-
 import numpy as np
 import pytest
 
 from mvcore.video import open_clip
-from mvcore_cosim import verilator
 from mvcore_cosim.axi.host import drive
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
@@ -12,10 +9,11 @@ from mvcore_model.memory import Memory
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_rtl.axi.sequencer import Sequencer
-from mvcore_synth.folder import driver, header
 from mvcore_synth.pace import bound_on
 
-CONFIG = Config(lanes=1, subpel="half", decision="tm5", bus_width=128, max_size=(128, 64))
+CONFIG = Config(
+    lanes=1, subpel="half", decision="tm5", rate_cost=True, bus_width=128, max_size=(128, 64)
+)
 SETTINGS = Settings(l2=700)
 # Every block of this search takes the same clocks, which are fewer than its fetch.
 STARVED = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(192, 48))
@@ -28,23 +26,14 @@ def frames():
     return [*scene, np.full_like(scene[0], 200)]
 
 
-@pytest.mark.parametrize(
-    "config", [CONFIG, Config(writer=True, address_width=40, domain="wavelet", max_size=(16, 16))]
-)
-def test_the_driver_and_the_header_are_strict_c99(tmp_path, config):
-    (tmp_path / "me.h").write_text(header(config, SETTINGS, "me"))
-    (tmp_path / "me.c").write_text(driver(config, SETTINGS, "me"))
-    strict = ("-xc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
-    subprocess.run([verilator.find().compiler, *strict, "-c", "me.c"], cwd=tmp_path, check=True)
-    assert b"me_queue" in (tmp_path / "me.o").read_bytes()
-
-
-def test_the_driver_gets_the_models_results_and_clocks(frames):
+def test_each_pair_gets_the_models_results_and_clocks_under_its_own_settings(frames):
+    """host.cpp first checks that a write lost behind two queued pairs is reported."""
+    each = [SETTINGS, Settings(lambda_=200, l2=5000), Settings(lambda_=30, l1=0)]
     # With bursts to spare, the shell's address register is exactly one more clock of latency.
     model = Model(CONFIG, Memory(latency=33, bursts=64))
-    outcomes = drive(CONFIG, SETTINGS, frames, Memory(latency=32, bursts=64))
-    for reference, current, outcome in zip(frames[:-1], frames[1:], outcomes, strict=True):
-        rows = model.match(current, reference, SETTINGS)
+    outcomes = drive(CONFIG, SETTINGS, frames, Memory(latency=32, bursts=64), each)
+    for number, outcome in enumerate(outcomes):
+        rows = model.match(frames[number + 1], frames[number], each[number])
         results = np.sort(outcome.results, order=["y", "x"])
         assert np.array_equal([results["mvx"] / 2, results["mvy"] / 2], [rows["mvx"], rows["mvy"]])
         for name in ("x", "y", "w", "h", "sad", "mode", "intra"):

@@ -1,5 +1,5 @@
 // The platform under the exported driver: the shell, a memory as mvcore_model.memory describes, and
-// a consumer that is always ready. host.py describes the requests and the replies.
+// a consumer. host.py describes the requests and the replies.
 #include <cstring>
 #include <deque>
 
@@ -57,7 +57,7 @@ uint32_t tick(Sample sample) {
         worked = now + gap + (rate ? (end - top->m_axi_araddr + rate - 1) / rate : 0);
         bursts.push_back({worked + latency, top->m_axi_araddr, uint32_t(end)});
     }
-    if (top->m_axis_tvalid) {
+    if (top->m_axis_tvalid && top->m_axis_tready) {
         static_assert(sizeof(mvcore_result) == sizeof top->m_axis_tdata);
         memcpy(&packets.back().results.emplace_back(), &top->m_axis_tdata, sizeof(mvcore_result));
         if (top->m_axis_tlast) packets.emplace_back();
@@ -114,6 +114,30 @@ void bus_write(uint32_t offset, uint32_t value) {
     tick_until([] { return top->s_axil_bvalid; });
 }
 
+// What a careless program does to the driver, on a corner of the pair. None of it may show later.
+void misuse(mvcore_pair pair) {
+    uint32_t clocks;
+    pair.width = pair.height = 1;
+    if (mvcore_open(0)) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
+    top->m_axis_tready = 0;
+    for (int n = 0; n < 2; n++) mvcore_queue(0, &pair, 1);
+    bus_write(MVCORE_REG_WIDTH, 2);
+    top->m_axis_tready = 1;
+    if (mvcore_queue(0, &pair, 1) != MVCORE_EVENTS_OVERRUN) fail("a lost write is not reported", 0);
+    while (bus_read(MVCORE_REG_STATUS)) {
+    }
+    for (int n = 0; n < 2; n++) mvcore_finish(0, &clocks);
+    if (packets.size() != 3) fail("a refused pair ran", packets.size());
+
+    mvcore_queue(0, &pair, 1);
+    tick_until([] { return top->irq; });
+    mvcore_queue(0, &pair, 1);
+    tick_until([] { return top->m_axi_rvalid; });
+    mvcore_open(0);
+    if (!bursts.empty()) fail("reads are in flight after an abort", bursts.size());
+    packets.assign(1, {});
+}
+
 int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
@@ -121,22 +145,21 @@ int main(int argc, char** argv) {
     auto head = receive<uint64_t>(7);
     latency = head[0], most_bursts = head[1], rate = head[2], gap = head[3], deadline = head[4];
     auto pairs = receive<mvcore_pair>(head[5]);
+#if TUNED
+    auto settings = receive<mvcore_settings>(pairs.size());
+    auto queue = [&](size_t n) { return mvcore_queue_with(0, &pairs[n], &settings[n], !n); };
+#else
+    auto queue = [&](size_t n) { return mvcore_queue(0, &pairs[n], !n); };
+#endif
     memory = receive<uint8_t>(head[6]);
     FILE* replies = open_replies();
 
     reset();
-    if (mvcore_open(0)) fail("the core is not the header's", bus_read(MVCORE_REG_BUILD));
-
-    // Nothing of a pair that is aborted may show in those after it.
-    mvcore_queue(0, &pairs[0], 1);
-    tick_until([] { return top->m_axi_rvalid; });
-    mvcore_abort(0);
-    if (!bursts.empty()) fail("reads are in flight after an abort", bursts.size());
-    packets.front() = {};
+    misuse(pairs[0]);
 
     for (size_t next = 0; next <= pairs.size(); next++) {
         if (next < pairs.size())
-            if (uint32_t events = mvcore_queue(0, &pairs[next], !next)) fail("refused", events);
+            if (uint32_t events = queue(next)) fail("refused", events);
         if (next == 0) continue;
         uint32_t clocks;
         tick_until([] { return top->irq; });

@@ -11,6 +11,7 @@ from mvcore_model.config import Config, frame_blocks
 from mvcore_model.memory import Memory
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.axi.registers import built_settings
 from mvcore_synth.export import top_verilog
 from mvcore_synth.folder import driver, header
 from mvcore_synth.pace import bound_on
@@ -33,10 +34,17 @@ class Outcome:
 
 
 def drive(
-    config: Config, settings: Settings, frames: Sequence[Frame], memory: Memory = Memory()
+    config: Config,
+    settings: Settings,
+    frames: Sequence[Frame],
+    memory: Memory = Memory(),
+    each: Sequence[Settings] = (),
 ) -> list[Outcome]:
-    """Match each frame against the one before, in the pixel domain, with the next pair queued."""
-    source = (
+    """Match each frame against the one before, in the pixel domain, with the next pair queued.
+    `each` gives every pair settings of its own."""
+    tunable = [one for one in built_settings(config) if one.error == "bad_setting"]
+    tuning = [[one.word(own) for one in tunable] for own in each or [settings] * len(frames[1:])]
+    source = f"#define TUNED {len(tunable)}\n" + (
         builds.source("axi/host.cpp")
         .replace('#include "mvcore.c"', driver(config, settings))
         .replace('#include "mvcore.h"', header(config, settings))
@@ -55,7 +63,8 @@ def drive(
     deadline = 10 * per_block * frame_blocks(config.covered((width, height))) * len(frames)
     head = (*astuple(memory), deadline, len(pairs), image.size)
     with simulator.Process(program) as host:
-        host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data, image.data)
+        host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data)
+        host.send(np.array(tuning, np.uint32).ravel().data, image.data)
         return [_outcome(host) for _ in pairs]
 
 

@@ -297,6 +297,19 @@ def built_events(config: Config) -> tuple[Field, ...]:
     return tuple(event for event in EVENTS.fields if config.writer or event.name != "write_error")
 
 
+def unbuilt(config: Config) -> list[Register | Field]:
+    """The registers and fields that are always 0 in this core, because their logic is left out."""
+    values = constants(config)
+    flags = ((flag, values[word]) for word in (OPTIONS, OPTIONS2) for flag in word.fields)
+    return [
+        *(flag for flag, value in flags if flag.width == 1 and not flag.of(value)),
+        *(event for event in EVENTS.fields if event not in built_events(config)),
+        *(() if config.statistics else STATISTICS),
+        *(() if config.statistics else STATISTICS[-1].fields),
+        *(field for field in RESULT if field.name == "intra" and config.decision == "none"),
+    ]
+
+
 def constants(config: Config) -> dict[Register, int]:
     """The registers that identify a core, and their values."""
     major, minor, patch = (int(number) for number in version("mvcore").split(".")[:3])
