@@ -14,10 +14,10 @@ from _report import clip_path
 from mvcore import open_clip
 from mvcore.codecs.planes import Planes
 from mvcore.studies.coding import QPS
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host import cache
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 FRAMES = 8
 FRAME_RATE = 25

@@ -7,10 +7,10 @@ import numba
 import numpy as np
 import pywt
 
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.lifting import TILE, displace, neighbours, whole_blocks
 from mvcore_model.spec.bands import BANDS, LEVELS, WEIGHTS
 from mvcore_model.spec.results import ROW, Frame
+from mvcore_model.tiling import BLOCK
 
 WAVELET = pywt.Wavelet("bior4.4")
 MARGIN = WAVELET.dec_len

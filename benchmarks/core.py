@@ -14,8 +14,8 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import Config, Settings, estimate, open_clip
 from mvcore.studies.estimation import EngineName
-from mvcore_model.config import BLOCK
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.bound import bound
 
 HD = (1920, 1080)

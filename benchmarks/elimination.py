@@ -14,9 +14,10 @@ from _report import Targets, clip_path, run, table
 from searches import measure
 
 from mvcore import open_clip
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.fetch import strips
 
 CLIP, FRAMES, REACH = "carphone", 100, 15

@@ -11,10 +11,11 @@ from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
 from mvcore.studies import coding
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import bytes_read
 from mvcore_model.timing.fractional import own_clocks

@@ -13,7 +13,7 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import open_clip
-from mvcore_model.config import BLOCK, QUARTERS, Config, frame_blocks
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.core import Core
 from mvcore_model.fast.decide.tiling import cheapest_tilings
 from mvcore_model.fast.order import vector_of
@@ -27,6 +27,7 @@ from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
+from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.timeline import timeline

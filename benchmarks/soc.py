@@ -10,8 +10,8 @@ import numpy as np
 from _report import Targets, clip_path, run, table
 
 from mvcore import Memory, estimate, open_clip
-from mvcore_model.config import frame_blocks
 from mvcore_model.spec.presets import PRESETS
+from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.bound import bound
 from mvcore_synth.pace import BOARD_PEAK, frames_per_second, traffic
 

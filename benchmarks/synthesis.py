@@ -12,10 +12,11 @@ from _report import Targets, run, table
 
 from mvcore.video import open_clip
 from mvcore_cosim.axi.host import drive
-from mvcore_model.config import MAX_RANGE, MAX_SIDE, Config, frame_blocks
+from mvcore_model.config import MAX_RANGE, MAX_SIDE, Config
 from mvcore_model.memory import Memory
 from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.fetch import bytes_read
 from mvcore_rtl.axi.shell import Shell
 from mvcore_synth.flow import synthesize

@@ -12,11 +12,12 @@ from _transforms import CONVOLUTION, FACTORS, LIFTING, ORDINARY, WAVELET, Transf
 from mvcore import estimate
 from mvcore.video import open_clip
 from mvcore_cosim.lifting import RtlLifting
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.fast.lifting import lift
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.spec.bands import LEVELS
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.lifting import Lifting
 from mvcore_synth.flow import count, route
 

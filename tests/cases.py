@@ -37,7 +37,7 @@ def any_case(seed, fixed):
     for name in random.permutation(others)[: random.integers(len(others) + 1)]:
         with suppress(InputError):
             config = replace(config, **{name: CHOICES[name][random.integers(len(CHOICES[name]))]})
-    parted = config.cuts_units
+    parted = config.tiling.serial_walk
     if "range" not in fixed:
         ranges = [1, 2, 3, 7, 7, 8, 13, 16, 33, 64, 128]
         if config.search == "full":

@@ -9,13 +9,14 @@ from itertools import product
 import numpy as np
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.search.fixed import AREA_CENTRES, Adaptive
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
+from mvcore_model.tiling import BLOCK
 from verification import coarse, edges, fractional, output, slots
 from verification.scenes import limits
 from verification.watch import Signals
@@ -42,7 +43,7 @@ def required(config: Config) -> set[str]:
 def _results_of(config: Config) -> Sequence[Share | Part]:
     if config.smooth:
         return SPLITS[-1].parts
-    return (*parts(config), *(SHARES if config.shared else ()))
+    return (*parts(config), *(SHARES if config.tiling.shared else ()))
 
 
 def areas(config: Config) -> list[tuple[int, int]]:

@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SHRINK, Scan
+from mvcore_model.tiling import BLOCK
 from verification.watch import Signals
 
 _SIGNS = {-1: "below", 1: "above"}

@@ -80,7 +80,7 @@ CORES = {
     ),
     "inside-parts": Config(
         search="zonal", range=9, lanes=8, block=32, partitions="all", adaptive_range=True,
-        border="inside", edge_split=True, statistics=True,
+        border="inside", statistics=True,
     ),
     "hevc": Config(
         search="zonal", range=4, lanes=16, block=64, partitions="all", adaptive_range=True,

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
+from mvcore_model.tiling import BLOCK
 from verification.watch import Signals
 
 TOGETHER = "every slot is searching"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mvcore_cosim.lockstep import Pair
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.geometry import Geometry
@@ -15,6 +15,7 @@ from mvcore_model.spec.parts import cuts, depths
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL, SPLITS, Split
+from mvcore_model.tiling import BLOCK
 from verification import bins, edges, scenes
 from verification.watch import Run
 
@@ -56,14 +57,14 @@ def runs(config: Config) -> list[Run]:
 
 def _slow(config: Config) -> bool:
     """Whether one tile takes thousands of clocks."""
-    return config.cuts_units or config.domain == "wavelet"
+    return config.tiling.serial_walk or config.domain == "wavelet"
 
 
 def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     """Random frames, of which the model picks those that lead the search to most that is new."""
     model, missing = Model(config), bins.of_searching(config)
     offered: list[tuple[Pair, set[str], int]] = []
-    sides = [config.block] if config.cuts_units else [16, 16, 32, 48]
+    sides = [config.block] if config.tiling.serial_walk else [16, 16, 32, 48]
     widths, heights = (sides + [tile] * (tile > max(sides)) for tile in config.tile)
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):
@@ -94,7 +95,7 @@ def _aimed(config: Config, settings: Settings) -> Iterator[Pair]:
         reference = scenes.texture(np.random.default_rng(0), (2 * BLOCK, BLOCK))
         current = scenes.moved(reference, 0, 2 * (np.arange(2 * BLOCK) // BLOCK == side))
         yield current, reference, replace(settings, new_sequence=side)
-    for split in SPLITS if config.shared else ():
+    for split in SPLITS if config.tiling.shared else ():
         yield *split_up(split), settings
     for level in range(depths(config) - 1):
         yield *cut_up(config, config.block >> level), settings

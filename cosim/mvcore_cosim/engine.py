@@ -9,7 +9,7 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.planes import Lifter, Planes, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.geometry import Geometry
@@ -18,6 +18,7 @@ from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN, most_results, parts
 from mvcore_model.spec.results import Frame, Rows, arrange, count_cycles, first_rows, row_of
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_synth.export import core_verilog
 
@@ -54,7 +55,9 @@ class Rtl:
         results, batches, refined = self._run(current, reference, settings, reset_after=0)
         rows = self._rows(results)
         (height, width), firsts = current.shape, first_rows(self._config, rows)
-        if len(firsts) != len(batches) or not _tile(rows, *self._config.reported((width, height))):
+        if len(firsts) != len(batches) or not _tile(
+            rows, *self._config.tiling.reported((width, height))
+        ):
             raise ToolError("the core did not give one result for each block of the frame")
         count_cycles(self._config, rows, results["clock"], batches["free"])
         for name in COUNTED:

@@ -30,7 +30,7 @@ _LIFTING = 70
 def for_frames(config: Config, size: tuple[int, int], distance: int = 1) -> int:
     """The bytes that grow with the frames and the search. A reference is `distance` frames back."""
     geometry, (_, down) = Geometry(config), config.tiles(*size)
-    covered, wavelet = config.covered(size), config.domain == "wavelet"
+    covered, wavelet = config.tiling.covered(size), config.domain == "wavelet"
     # The model's two frames, with the range around them. A band's sample takes four bytes there.
     window = 2 * prod(side + 2 * config.range for side in covered) * geometry.planes * 4**wavelet
     # The frames that wait, two as they are read, and the memory's image on both sides of the pipe.

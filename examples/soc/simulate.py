@@ -19,8 +19,9 @@ from litex.soc.integration.soc_core import SoCCore
 
 from mvcore.litex import MotionEstimator
 from mvcore_cosim import builds, verilator
-from mvcore_model.config import check_whole, frame_blocks
+from mvcore_model.config import check_whole
 from mvcore_model.errors import ToolError
+from mvcore_model.tiling import frame_blocks
 from mvcore_synth.pace import bound_on
 
 # Where harness.cpp puts the camera's frames. The job must end before that.

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
+from mvcore_model.conflicts import refuse_conflicts
 from mvcore_model.errors import InputError
 from mvcore_model.search.catalogue import named, plan_of
 from mvcore_model.search.plan import Plan
 from mvcore_model.search.table import MEDIAN, NEIGHBOURS, PREDICTOR
+from mvcore_model.tiling import BLOCK, SMALLEST_UNIT, Tiling
 from mvcore_model.values import make_plain, plain
 
-BLOCK = 16
-SMALLEST_UNIT = 8
 MAX_RANGE = 128
 MAX_RANGE_Y = 64
 MAX_SIDE = 8192
@@ -39,7 +39,6 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "block": (16, 32, 64),
     "partitions": ("none", "symmetric", "all", "shared"),
     "adaptive_range": (False, True),
-    "edge_split": (False, True),
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
     "coarse": (False, True),
@@ -58,20 +57,6 @@ SHELL_CHOICES: dict[str, tuple[Any, ...]] = {
     "axi_cache": (0, 1, 2, 3, 6, 7, 10, 11, 14, 15),  # AXI reserves the others
     "axi_prot": tuple(range(8)),
 }
-
-
-def blocks_in(pixels: int) -> int:
-    """How many blocks cover a side of a frame."""
-    return -(-pixels // BLOCK)
-
-
-def frame_blocks(size: tuple[int, int]) -> int:
-    """How many 16x16 blocks cover a frame. Every figure "a block" is divided by this."""
-    return blocks_in(size[0]) * blocks_in(size[1])
-
-
-def _rounded_up(size: tuple[int, int], side: int) -> tuple[int, int]:
-    return size[0] + -size[0] % side, size[1] + -size[1] % side
 
 
 def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
@@ -112,7 +97,6 @@ class Config:
     block: int = 16
     partitions: str = "none"
     adaptive_range: bool = False
-    edge_split: bool = False
     overlap: int = 1
     tile_rows: int = 1
     coarse: bool = False
@@ -152,105 +136,22 @@ class Config:
         if self.plan.seeds and not self.coarse:
             object.__setattr__(self, "coarse", True)
             object.__setattr__(self, "tile_rows", max(self.tile_rows, 2))
-        self._refuse_conflicts()
+        object.__setattr__(self, "_tiling", Tiling(self.block, self.partitions, self.smooth))
+        refuse_conflicts(self)
 
     def __eq__(self, other: object) -> bool:
         """The plans count too: a search's file may have changed between two configurations."""
         return vars(self) == vars(other) if isinstance(other, Config) else NotImplemented
 
-    def _refuse_conflicts(self) -> None:
-        wavelet, overlapped = self.domain == "wavelet", self.overlap > 1
-        conflicts = {
-            "full search takes no budget: it is the best of all candidates": (
-                self.search == "full" and self.budgeted
-            ),
-            "elimination cannot run with the variance metric, which needs every candidate whole": (
-                self.eliminate != "none" and self.metric == "variance"
-            ),
-            "sums elimination needs the pixel domain: its bound does not hold for mixed bands": (
-                wavelet and self.eliminate == "sums"
-            ),
-            f"{self.subpel} pixels need the pixel domain: the bands are not interpolated": (
-                wavelet and self.subpel != "none"
-            ),
-            "SATD needs half or quarter pixels: it is the fractional stage's measure": (
-                self.satd and self.subpel == "none"
-            ),
-            "the variance metric cannot run with quarter pixels or SATD: its two winners come from "
-            "the same candidates, by one measure": (
-                self.metric == "variance" and (self.satd or self.subpel == "quarter")
-            ),
-            "elimination cannot run with shared partitions: a candidate that loses for the block "
-            "may still win for a part": (self.shared and self.eliminate != "none"),
-            "shared partitions need blocks of 16: they are those of a macroblock": (
-                self.shared and self.block > BLOCK
-            ),
-            "the variance metric and decisions need the pixel domain: they measure pixels": (
-                wavelet and self.moments
-            ),
-            "partitions and blocks above 16 cannot use the adaptive search, whose thresholds are "
-            "for 16x16 blocks; shared partitions can": (self.shaped and self.search == "adaptive"),
-            "partitions and blocks above 16 cannot use sums elimination, whose quadrants are "
-            "those of a 16x16 block": (self.shaped and self.eliminate == "sums"),
-            "partitions and blocks above 16 cannot use the variance metric or a decision, which "
-            "are defined for 16x16 blocks": (self.parted and self.moments),
-            "partitions and blocks above 16 need the pixel domain: a wavelet block is 16x16": (
-                self.parted and wavelet
-            ),
-            "partitions and blocks above 16 cannot use a limit that follows the neighbours' costs, "
-            "which are those of whole blocks; shared partitions can": (
-                self.shaped and bool(self.plan.costs)
-            ),
-            "adaptive range needs partitions, symmetric or all: it narrows the search of each of a "
-            "unit's parts": (self.adaptive_range and not self.cuts_units),
-            "edge split needs partitions, symmetric or all: it splits a tree block's units": (
-                self.edge_split and not self.cuts_units
-            ),
-            "adaptive range needs the zonal or the full search, which have a range to narrow": (
-                self.adaptive_range and self.search not in ("zonal", "full")
-            ),
-            "overlap needs a search with no loop and no budget, such as predictive-wide or "
-            "adaptive: the blocks take turns, so each waits for the longest search": (
-                overlapped and (self.budgeted or self.plan.turns is None)
-            ),
-            "overlap needs 16x16 blocks without partitions, or with shared ones: each part of a "
-            "tree block waits for the vector of another": (overlapped and self.shaped),
-            "tiles of several rows need 16x16 blocks without partitions, or with shared ones: a "
-            "tree block is a tile of its own": (self.tile_rows > 1 and self.shaped),
-            "the coarse stage needs tile_rows of 2 or 4: it works a tile ahead of the search, and "
-            "a tile of one row is too short for that": (self.coarse and self.tile_rows == 1),
-            "the coarse stage needs the pixel domain: it compares the means of pixels": (
-                self.coarse and wavelet
-            ),
-            "smoothing needs the pixel domain: a wavelet block has no 8x8 cells": (
-                self.smooth and wavelet
-            ),
-            "smoothing needs 16x16 blocks without partitions, or with shared ones: it works on the "
-            "four cells of a macroblock, and a tree block's parts may cut across them": (
-                self.smooth and self.shaped
-            ),
-            "a burst must have two words of the bus at least, so this bus needs burst_bytes of "
-            f"{self.bus_width // 4} or more": (8 * self.burst_bytes < 2 * self.bus_width),
-            "a bus of 32 bits is too narrow for bands of 14: a word must hold four samples": (
-                wavelet and self.band_bits > 8 and self.bus_width == 32
-            ),
-            "a bus of 32 bits is too narrow for sums elimination: it sums eight columns at once": (
-                self.eliminate == "sums" and self.bus_width == 32
-            ),
-            "the writer needs no partitions, or shared ones: the parts of a tree block are not "
-            "made of 8x8 cells": (self.writer and self.cuts_units),
-            "band_bits applies only to the wavelet domain": (
-                not wavelet and self.band_bits != Config.band_bits
-            ),
-        }
-        for reason, holds in conflicts.items():
-            if holds:
-                raise InputError(reason)
-
     @property
     def plan(self) -> Plan:
         """What the search asks of the other stages. A search's file is read as a Config is made."""
         return vars(self)["_plan"]
+
+    @property
+    def tiling(self) -> Tiling:
+        """The rectangles that are searched, and those that get a result."""
+        return vars(self)["_tiling"]
 
     @property
     def moments(self) -> bool:
@@ -268,49 +169,14 @@ class Config:
         return CHOICES["subpel"].index(self.subpel)
 
     @property
-    def shared(self) -> bool:
-        """Whether a block's one search also serves its parts."""
-        return self.partitions == "shared"
-
-    @property
-    def cuts_units(self) -> bool:
-        """Whether a tree block's parts are searched one after another: the serial walk."""
-        return self.partitions in ("symmetric", "all")
-
-    @property
-    def shaped(self) -> bool:
-        """Whether the SAD array takes rectangles other than 16x16."""
-        return self.block > BLOCK or self.cuts_units
-
-    @property
-    def parted(self) -> bool:
-        """Whether a vector can be found for another rectangle than 16x16."""
-        return self.shaped or self.shared
-
-    @property
-    def sized(self) -> bool:
-        """Whether a result can be of another size than 16x16."""
-        return self.parted or self.smooth
-
-    @property
-    def celled(self) -> bool:
-        """Whether every result is made of whole 8x8 cells, and some are smaller than a block."""
-        return self.shared or self.smooth
-
-    @property
     def marks(self) -> bool:
         """Whether the core tells what moves, for which it measures the SAD at (0, 0) aside."""
         return self.smooth or self.statistics
 
     @property
-    def cell(self) -> int:
-        """The side of the squares that each have a word in the writer's buffer."""
-        return SMALLEST_UNIT if self.celled else self.block
-
-    @property
     def result_tile(self) -> tuple[int, int]:
         """The rectangles whose results come together, and which come in raster order."""
-        return (self.cell, self.cell) if self.smooth else self.tile
+        return (SMALLEST_UNIT, SMALLEST_UNIT) if self.smooth else self.tile
 
     @property
     def hinted(self) -> bool:
@@ -359,19 +225,6 @@ class Config:
         """How many batches cover a frame, across and down. A batch is the blocks that are searched
         together, one in each slot."""
         return -(-width // (self.block * self.overlap)), -(-height // self.block)
-
-    def covered(self, size: tuple[int, int]) -> tuple[int, int]:
-        """The width and height that are searched: whole blocks, or tree blocks."""
-        return _rounded_up(size, self.block)
-
-    def reported(self, size: tuple[int, int]) -> tuple[int, int]:
-        """The width and height that a frame's results cover."""
-        return _rounded_up(size, SMALLEST_UNIT if self.edge_split else self.block)
-
-    def cells(self, size: tuple[int, int]) -> tuple[int, int]:
-        """The columns and rows of the writer's buffer."""
-        width, height = self.reported(size)
-        return width // self.cell, height // self.cell
 
     @property
     def threshold_shift(self) -> int:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.config import BLOCK, Config, blocks_in, check_whole
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_model.values import make_plain
 
 # The channels that can stall, as bits of `Stalls.pattern`.
@@ -134,9 +135,11 @@ def image(settings: Settings, current: np.ndarray, reference: np.ndarray) -> NDA
 def buffered(config: Config, rows: Rows) -> Rows:
     """A frame's results as the writer leaves them: for each cell in raster order, the result that
     covers it."""
-    across, down = (int(max(rows[at] + rows[side])) // config.cell for at, side in ("xw", "yh"))
+    across, down = (
+        int(max(rows[at] + rows[side])) // config.tiling.cell for at, side in ("xw", "yh")
+    )
     cells = np.zeros((down, across), rows.dtype)
     for row in rows:
-        x, y, w, h = (row[name] // config.cell for name in "xywh")
+        x, y, w, h = (row[name] // config.tiling.cell for name in "xywh")
         cells[y : y + h, x : x + w] = row
     return cells.ravel()

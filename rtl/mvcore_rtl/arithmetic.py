@@ -5,8 +5,9 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SIDE, Scan
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.pipeline import register
 
 # A number, and a bit that is still to be added to it (or None).

@@ -5,9 +5,10 @@ from typing import Any
 from amaranth import Module, Mux, Signal
 from amaranth.lib.data import StructLayout
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from mvcore_model.config import BLOCK, DEPTH, QUARTERS, WHITE, Config
+from mvcore_model.config import DEPTH, QUARTERS, WHITE, Config
 from mvcore_model.search.fixed import AREA_CENTRES
 from mvcore_model.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec import bands
@@ -21,6 +21,7 @@ from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
 from mvcore_model.spec.shares import CELL, CELLS, SPLITS
+from mvcore_model.tiling import BLOCK
 
 PIXELS = BLOCK * BLOCK
 BEATS_BITS = 4  # the fewest that the port `read_beats` has
@@ -63,9 +64,11 @@ class Scores:
         # A candidate whose cost is its variance.
         self.varied = StructLayout({**self.best.members, "cost": self.variance})
         # The SAD of each 8x8 cell, and what is measured at (0, 0): those, or the whole part.
-        self.cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.celled)
+        self.cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.tiling.in_cells)
         whole = ArrayLayout(range(most + 1), 1)
-        self.zero_sads = (self.cells if config.celled else whole) if config.marks else NOTHING
+        self.zero_sads = (
+            (self.cells if config.tiling.in_cells else whole) if config.marks else NOTHING
+        )
         # The best of all that was scored for a part.
         self.leaders = StructLayout(
             {
@@ -80,7 +83,7 @@ class Scores:
         total = range(CELLS * dearest + 2**17)
         split = {"kind": range(len(SPLITS)), "charge": total, "cost": total}
         split_layout = StructLayout({**split, "parts": ArrayLayout(self.best, CELLS)})
-        self.split = _only(config.shared, split_layout)
+        self.split = _only(config.tiling.shared, split_layout)
 
 
 class Layouts(Scores):
@@ -198,15 +201,15 @@ class Layouts(Scores):
         # Where a part's samples lie: in the window, for each slice of the lanes, and in the array.
         self.corner = StructLayout(
             {
-                "row": range(config.tile[1] if config.shaped or config.tile_rows > 1 else 0),
+                "row": range(config.tile[1] if config.tiling.tree or config.tile_rows > 1 else 0),
                 "column": self.column,
             }
         )
         self.site = StructLayout(
             {
                 "corners": ArrayLayout(self.corner, geometry.slices),
-                "rectangle": _only(config.shaped, self.rectangle),
-                "cover": _only(config.shaped, self.cover),
+                "rectangle": _only(config.tiling.tree, self.rectangle),
+                "cover": _only(config.tiling.tree, self.cover),
             }
         )
         # Copies a part into the SAD array, which starts its search.
@@ -312,7 +315,7 @@ class Layouts(Scores):
         # Which pass of an outcome. Its size is in grains.
         self.pass_note = StructLayout(
             {
-                "piece": range(1 + CELLS * config.shared),
+                "piece": range(1 + CELLS * config.tiling.shared),
                 "step": range(max(one.step for one in built.programs[0].passes) + 1),
                 "last": 1,
                 "w": sides["w"],
@@ -328,7 +331,7 @@ class Layouts(Scores):
                 "last": 1,
                 "scored": 1,  # the rows before only fill the filter
                 "phase": range(HADAMARD),  # which row of a transform
-                "narrow": int(config.shaped and built.width > GRAIN),  # only a grain is used
+                "narrow": int(config.tiling.tree and built.width > GRAIN),  # only a grain is used
             }
         )
         # With its place in the window, but for the centre.
@@ -342,7 +345,10 @@ class Layouts(Scores):
     def _results(self, config: Config) -> None:
         decides = config.decision != "none"
         self.verdict = StructLayout(
-            {"rectangle": _only(config.parted, self.rectangle), "vector": self.fine.vector}
+            {
+                "rectangle": _only(config.tiling.tree or config.tiling.shared, self.rectangle),
+                "vector": self.fine.vector,
+            }
             | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
             | {"zero_sads": self.zero_sads}
         )
@@ -351,7 +357,7 @@ class Layouts(Scores):
         tiles, (mvx, mvy) = config.tiles(*config.max_size), self.fine.vector.members.values()
         x, y = (range(count * side) for count, side in zip(tiles, config.tile, strict=True))
         # The sums of a frame's statistics. They come with its last result, and are 0 on the others.
-        blocks = prod(config.covered(config.max_size)) // config.block**2
+        blocks = prod(config.tiling.covered(config.max_size)) // config.block**2
         total = range(blocks * (2**self.fine.sad.width - 1) + 1)
         moving = range(blocks * most_results(config) // config.overlap + 1)
         sums = {"sad": total, "zero_sad": total, "moving": moving, "mvx": mvx, "mvy": mvy}
@@ -360,7 +366,11 @@ class Layouts(Scores):
         )
         self.result = StructLayout(
             {"x": x, "y": y}
-            | (dict.fromkeys("wh", range(config.block + 1)) if config.sized else {})
+            | (
+                {}
+                if config.tiling.only_macroblocks
+                else dict.fromkeys("wh", range(config.block + 1))
+            )
             | {"mvx": mvx, "mvy": mvy, "sad": self.fine.sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}

@@ -3,7 +3,7 @@
 Each register is given a name for what it holds, which waveforms and timing reports show.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 from itertools import pairwise
 from operator import or_
@@ -76,10 +76,14 @@ def fill(target: Any, **fields: Any) -> list[Any]:
     return [target[name].eq(value) for name, value in fields.items()]
 
 
-def carry(target: Any, source: Any) -> list[Any]:
-    """Assignments that pass on each field that two structs share, by name and shape."""
-    theirs = source.shape().members
-    shared = (name for name, shape in target.shape().members.items() if theirs.get(name) == shape)
+def carry(target: Any, source: Any, *, but: Collection[str] = ()) -> list[Any]:
+    """Assignments that pass on each field that two structs both name. One that differs in shape
+    is an error, unless it is left out with `but`."""
+    ours, theirs = target.shape().members, source.shape().members
+    shared = [name for name in ours if name in theirs and name not in but]
+    for name in shared:
+        if ours[name] != theirs[name]:
+            raise TypeError(f"cannot carry {name}: {theirs[name]!r} is not {ours[name]!r}")
     return [target[name].eq(source[name]) for name in shared]
 
 

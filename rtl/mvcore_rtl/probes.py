@@ -4,9 +4,10 @@ from typing import Any
 
 from amaranth import C, Mux, Value
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fractional import Fractional
 from mvcore_rtl.integer import Integer, cells
 from mvcore_rtl.layouts import rectangle_of

@@ -23,6 +23,6 @@ class Variance(wiring.Component):
         middle = follow(m, self.i, "squaring")
         variance = (middle.p.sums.squares - mean_part)[: len(self.o.p.cost)]
         late = follow(m, middle, "job", Latency.variance - 1)
-        m.d.comb += [self.o.valid.eq(late.valid), *carry(self.o.p, late.p)]
+        m.d.comb += [self.o.valid.eq(late.valid), *carry(self.o.p, late.p, but=["cost"])]
         m.d.comb += self.o.p.cost.eq(register(m, variance, "variance"))
         return m

@@ -17,7 +17,7 @@ from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
 from mvcore_synth.export import top_verilog
 from mvcore_synth.netlist import Netlist
 from mvcore_synth.pace import bound_on, frames_per_second
-from mvcore_synth.report import Built, CriticalPath, Report, Step
+from mvcore_synth.report import Built, CriticalPath, Hop, Report
 from mvcore_synth.verilog import to_verilog
 from mvcore_synth.wrapper import PINS, TOP, wrap
 
@@ -133,7 +133,7 @@ def _critical_path(report: dict[str, Any], netlist: Netlist) -> CriticalPath:
         for found in report["critical_paths"]
         if "<async>" not in (found["from"], found["to"])
     )
-    steps: list[Step] = []
+    steps: list[Hop] = []
     arrival = routing = 0.0
     for segment in path:
         arrival += segment["delay"]
@@ -143,7 +143,7 @@ def _critical_path(report: dict[str, Any], netlist: Netlist) -> CriticalPath:
             if port in CARRY_PORTS and steps and steps[-1].net == CARRY:
                 steps.pop()
             label = CARRY if port in CARRY_PORTS else netlist.net_label(segment["net"])
-            steps.append(Step(round(arrival, 2), label or "-"))
+            steps.append(Hop(round(arrival, 2), label or "-"))
     return CriticalPath(
         source=netlist.cell_label(path[0]["to"]["cell"]),
         sink=netlist.cell_label(path[-1]["to"]["cell"]),

@@ -3,8 +3,9 @@
 from math import prod
 from typing import NamedTuple
 
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.sequencer import Sequencer
 
@@ -27,7 +28,7 @@ def traffic(config: Config) -> Traffic:
     from mvcore_model.timing.fetch import bytes_read
 
     size, blocks = config.max_size, frame_blocks(config.max_size)
-    written = RESULT_BYTES * prod(config.cells(size)) * config.writer
+    written = RESULT_BYTES * prod(config.tiling.cells(size)) * config.writer
     return Traffic(bytes_read(config, size) / blocks, written / blocks, blocks)
 
 

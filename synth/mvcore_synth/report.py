@@ -13,7 +13,7 @@ class Usage:
 
 
 @dataclass(frozen=True)
-class Step:
+class Hop:
     """A net on a timing path, and when its signal reaches the next cell."""
 
     arrival_ns: float
@@ -28,7 +28,7 @@ class CriticalPath:
     sink: str
     logic_ns: float
     routing_ns: float
-    steps: list[Step]
+    steps: list[Hop]
 
     def __str__(self) -> str:
         return (
@@ -58,7 +58,7 @@ class Built(Usage):
             "wrapper": Usage(**record["wrapper"]),
             "stages": {stage: Usage(**used) for stage, used in record["stages"].items()},
             "critical_path": path
-            and CriticalPath(**{**path, "steps": [Step(**step) for step in path["steps"]]}),
+            and CriticalPath(**{**path, "steps": [Hop(**step) for step in path["steps"]]}),
         }
         return Built(**{**record, **parts})
 

@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from mvcore_model import memory
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame, Rows, check_pair
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, pack, result_word
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
@@ -75,7 +76,9 @@ def taken(config: Config, clip: Iterable[Frame]) -> list[Frame]:
 
 
 def _made_up(config: Config, bound: float) -> list[Frame]:
-    quick = (size for size in SIZES if bound * frame_blocks(config.covered(size)) <= MOST_CLOCKS)
+    quick = (
+        size for size in SIZES if bound * frame_blocks(config.tiling.covered(size)) <= MOST_CLOCKS
+    )
     width, height = map(min, next(quick, SIZES[-1]), config.max_size)
     return [_scene(width, height, x, y) for x, y in np.cumsum(((0, 0), *MOTION), axis=0).tolist()]
 
@@ -106,7 +109,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
     return Vectors(
         frames,
         ends,
-        int(bound * frame_blocks(config.covered((width, height))) * len(frames)),
+        int(bound * frame_blocks(config.tiling.covered((width, height))) * len(frames)),
         len(beats),
         _hex("the frames, a word of the bus to a line", beats, config.bus_width),
         _hex("the expected result words", words, RESULT_BITS),

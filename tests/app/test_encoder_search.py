@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mvcore import estimate, load_vectors, open_clip, preset
+from mvcore import Config, estimate, load_config, load_vectors, open_clip, preset
 
 SCENE = ("--size", "100x70", "--start", 15, "--frames", 3)
 
@@ -27,19 +27,25 @@ def test_a_file_of_the_h264_preset_loads_as_it_was_estimated(mvcore, suffix):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "npz"])
-@pytest.mark.parametrize(("flags", "area"), [((), 104 * 72), (("--no-edge-split",), 128 * 128)])
-def test_hevc_splits_at_the_edge_unless_told_not_to_and_both_files_load(
-    mvcore, flags, area, suffix
-):
-    assert mvcore("estimate", *SCENE, "--preset", "hevc", *flags, "-o", f"v.{suffix}").status == 0
-    fields = load_vectors(f"v.{suffix}").fields
-    assert [(field.rows["w"] * field.rows["h"]).sum() for field in fields] == [area, area]
+def test_units_split_at_the_edge_and_their_files_load(mvcore, suffix):
+    tree = ("--search", "diamond", "--block", 64, "--partitions", "all")
+    assert (
+        mvcore("estimate", "--size", "56x40", "--frames", 2, *tree, "-o", f"v.{suffix}").status == 0
+    )
+    (field,) = load_vectors(f"v.{suffix}").fields
+    assert (field.rows["w"] * field.rows["h"]).sum() == 56 * 40
 
 
-def test_a_presets_edge_split_goes_with_its_partitions(mvcore):
-    whole = ("--preset", "hevc", "--partitions", "none", "--no-adaptive-range")
-    assert mvcore("estimate", *SCENE, *whole, "--json").json["blocks"] == 8
-    assert "edge split needs partitions" in mvcore("estimate", *whole, "--edge-split").refusal()
+@pytest.mark.parametrize("value", ["true", "false"])
+def test_a_configuration_file_that_names_edge_split_opens(tmp_path, value):
+    (path := tmp_path / "a.toml").write_text(f'[config]\nsearch = "zonal"\nedge_split = {value}')
+    assert load_config(path)[0] == Config(search="zonal")
+
+
+def test_the_serial_walk_fills_the_macroblocks_of_an_h264_stream(mvcore):
+    walk = ("--search", "diamond", "--partitions", "symmetric")
+    assert mvcore("encode", "--size", "40x24", "--frames", 3, *walk, "-o", "a.264").status == 0
+    assert len(list(open_clip("a.264"))) == 3
 
 
 def test_profile_gives_each_stage_its_own_clocks(mvcore):

@@ -40,7 +40,7 @@ CORES = {
 def test_the_writer_under_bus_models(tmp_path, name):
     config, only = CORES[name]
     scene = np.array(list(open_clip(None, size=(140, 40), frames=3)))
-    settings = Settings(split_cost=0) if config.shared else Settings()
+    settings = Settings(split_cost=0) if config.tiling.shared else Settings()
     cases.check_core(tmp_path, "writer_cases", config, settings, scene, only)
 
 

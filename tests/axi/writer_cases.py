@@ -59,7 +59,7 @@ async def each_of_two_queued_frames_fills_its_buffer_under_random_stalls(dut):
 async def bursts_are_whole_but_at_the_end_of_a_row(dut):
     bench, (settings, words) = await begin(dut, np.ascontiguousarray(CLIP[:2, :16]))
     await run(bench, replace(settings, result_address=0), words)
-    columns, rows = CONFIG.cells((settings.width, settings.height))
+    columns, rows = CONFIG.tiling.cells((settings.width, settings.height))
     assert len(bench.monitor.writes) == rows * -(-16 * columns // CONFIG.burst_bytes)
 
 
@@ -91,7 +91,7 @@ async def a_buffer_may_end_on_the_last_address_but_not_beyond(dut):
         assert await bench.events() == {"bad_address"}
     await run(bench, replace(settings, result_address=highest), words)
     for width, height in ((1, 1), (33, 33), (17, 49), CONFIG.max_size):
-        highest = (END - 16 * prod(CONFIG.cells((width, height)))) // STEP * STEP
+        highest = (END - 16 * prod(CONFIG.tiling.cells((width, height)))) // STEP * STEP
         sized = replace(settings, width=width, height=height, result_address=highest)
         assert not await refusals(bench, sized)
         if highest + STEP < END:
@@ -120,7 +120,7 @@ async def any_one_channel_may_hold_the_frame_up_and_loses_nothing(dut):
 async def a_failed_write_is_an_event_and_the_frame_ends(dut):
     bench, (settings, words) = await begin(dut, SMALL)
     last = settings.result_address + 16 * len(words)
-    bench.written.failing = range(last - 16 * CONFIG.cells(SMALL.shape[:0:-1])[0], last)
+    bench.written.failing = range(last - 16 * CONFIG.tiling.cells(SMALL.shape[:0:-1])[0], last)
     await bench.start(settings)
     assert await settle(bench) == {"done", "write_error"}
     bench.written.failing = range(0)

@@ -44,11 +44,9 @@ NOT_SHARED = [
     *((TABLE | {"block": side}, "shared partitions need blocks of 16") for side in (32, 64)),
     *NOT_SHAPED[2:5],
     ({"search": "zonal", "adaptive_range": True}, "adaptive range needs partitions"),
-    ({"edge_split": True}, "edge split needs partitions"),
 ]
 CONFLICTS = [
     *(({"partitions": "shared"} | options, reason) for options, reason in NOT_SHARED),
-    ({"edge_split": True}, "edge split needs partitions"),
     ({"smooth": True, "domain": "wavelet"}, "smoothing needs the pixel domain"),
     *((TABLE | {"smooth": True, "block": n}, "smoothing needs 16x16") for n in (32, 64)),
     *(
@@ -101,8 +99,7 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 
 def test_no_other_two_options_are_refused():
     # These are refused with whatever the options that they need are refused with.
-    dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True)}
-    dependent |= {("satd", True), ("edge_split", True)}
+    dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True), ("satd", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
     # A search that uses seeds overrides these.
     listed += [set((SEEDED | off).items()) for off in ({"coarse": False}, {"tile_rows": 1})]

@@ -42,7 +42,7 @@ FIXED = [
     {"partitions": "shared"},
     {"partitions": "shared", "subpel": "half", "search": "adaptive"},
     {"partitions": "shared", "subpel": "quarter", "rate_cost": True, "search": "hierarchical"},
-    {"search": "diamond", "partitions": "all", "edge_split": True},
+    {"search": "diamond", "partitions": "all"},
     {"smooth": True, "statistics": True},
     {"smooth": True, "partitions": "shared", "subpel": "quarter", "tile_rows": 4},
     {"statistics": True, "domain": "wavelet"},

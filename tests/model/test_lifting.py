@@ -10,8 +10,9 @@ from mvcore.video import open_clip
 from mvcore_model.config import Config
 from mvcore_model.fast.lifting import lift, predict
 from mvcore_model.spec.bands import BANDS, DROPPED
-from mvcore_model.spec.lifting import COEFFICIENTS, HIGH, LOW, widths
+from mvcore_model.spec.lifting import COEFFICIENTS, HIGH, LOW
 from mvcore_model.spec.results import ROW
+from mvcore_model.steps import widths
 from worst_cases import worst_frames
 
 frames = arrays(np.uint8, st.tuples(st.integers(1, 50), st.integers(1, 50)))

@@ -3,8 +3,9 @@
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from mvcore_model.config import BLOCK, QUARTERS
+from mvcore_model.config import QUARTERS
 from mvcore_model.fast.order import DEAREST, LONGEST, NO_KEY, cost_of, key_of, preferred, vector_of
+from mvcore_model.tiling import BLOCK
 
 FAR = 128 * QUARTERS
 PARTS = st.integers(-LONGEST, LONGEST) | st.sampled_from([-LONGEST, -FAR, 0, FAR, LONGEST])

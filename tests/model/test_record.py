@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mvcore_model.config import BLOCK, QUARTERS, Config
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.core import Core
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK
 from verification.scenes import moved, pixels, texture
 
 CORES = {

@@ -59,22 +59,14 @@ def test_sharing_costs_the_integer_stage_no_clocks(config):
     assert (shared.line.handed <= plain.line.handed).all()
 
 
-@pytest.mark.parametrize("size", [(72, 56), (70, 50), (8, 8), (1, 1), (64, 64)])
-def test_under_edge_split_the_parts_tile_the_picture_rounded_up_to_8(size):
+@pytest.mark.parametrize("size", [(56, 40), (72, 56), (70, 50), (8, 8), (1, 1), (64, 64)])
+def test_the_serial_walks_parts_tile_the_picture_rounded_up_to_8(size):
     options = {"search": "diamond", "block": 64, "partitions": "all"}
     flat = np.zeros((2, *size[::-1]), np.uint8)
-    assert set(match(flat, **options)["w"]) == {64}
-    rows, (width, height) = match(flat, **options, edge_split=True), (n + -n % 8 for n in size)
+    rows, (width, height) = match(flat, **options), (n + -n % 8 for n in size)
     assert ((rows["x"] + rows["w"]).max(), (rows["y"] + rows["h"]).max()) == (width, height)
     assert (rows["w"] * rows["h"]).sum() == width * height
     # With no motion, a unit is split only because its parent crosses the edge.
     for x, y, w, h in rows[["x", "y", "w", "h"]].tolist():
         assert w == h
         assert w == 64 or (x | 2 * w - 1) >= width or (y | 2 * w - 1) >= height
-
-
-def test_edge_split_leaves_tree_blocks_inside_the_picture_alone():
-    options = {"search": "diamond", "block": 32, "partitions": "symmetric"}
-    both = (match(frames((80, 48)), **options, edge_split=on) for on in (False, True))
-    plain, split = (rows[(rows["x"] < 64) & (rows["y"] < 32)].tolist() for rows in both)
-    assert [row[:7] for row in plain] == [row[:7] for row in split]

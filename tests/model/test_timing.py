@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 from cases import OVERLAPPED, VALUES, cases, clip, named
 from mvcore import estimate
-from mvcore_model.config import Config, blocks_in
+from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import blocks_in
 from mvcore_model.timing.bound import bound
 from verification.scenes import moved, noise, pixels
 

@@ -61,9 +61,9 @@ def test_adaptive_range_narrows_the_parts_by_4_and_8():
 
 
 @pytest.mark.parametrize("block", [16, 32, 64])
-def test_the_parts_tile_the_frame_rounded_up_to_tree_blocks(block):
+def test_the_parts_tile_the_frame_rounded_up_to_8(block):
     frames = np.random.default_rng(0).integers(0, 256, (2, 70, 90), np.uint8)
-    covered = np.zeros((70 + -70 % block, 90 + -90 % block), int)
+    covered = np.zeros((72, 96), int)
     rows = match(frames, search="diamond", block=block, partitions="all")
     for x, y, w, h in rows[COLUMNS[:4]].tolist():
         covered[y : y + h, x : x + w] += 1

@@ -112,5 +112,4 @@ def test_a_released_configuration_file_loads_whole(core, tables):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_stands_for_its_released_options(preset, tables):
-    """`hevc` has since gained edge split, which corrects the results at the picture's edge."""
-    assert tables("--preset", preset, "--no-edge-split") == tables("--config", released(preset))
+    assert tables("--preset", preset) == tables("--config", released(preset))

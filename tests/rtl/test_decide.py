@@ -97,7 +97,7 @@ def tree_case(config, random, settings, scale):
     def search(part):
         cost = int(random.choice([1, 2, 2, 3, 3, 3])) * part.box.w * part.box.h * scale
         vector, sad = Vector(*random.integers(-7, 8, 2).tolist()), int(random.integers(cost + 1))
-        tiling = decide.Tiling(cost, [decide.Result(part.box, vector, sad, "")])
+        tiling = decide.Choice(cost, [decide.Result(part.box, vector, sad, "")])
         return walker.Searched(tiling, vector, cost, 0, 0)
 
     side, outcomes = config.block, []

@@ -15,7 +15,7 @@ from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Stalls
 from mvcore_model.reference.blocks import Box, Vector
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.fractional.array import FractionalArray
 from mvcore_rtl.fractional.filters import filter_for
@@ -55,8 +55,8 @@ def test_a_pass_gives_the_references_measure_of_each_candidate(name):
     current, reference = (
         window.planes(config, pixels(random.integers(-200, 456, (24, 24)))) for _ in range(2)
     )
-    passes = [(Step.HALF, Vector(0, 0)), (Step.HALF, Vector(-1, 2))]
-    passes += [(Step.QUARTER, Vector(*at)) for at in product((0, -0.5), (1, 1.5)) if quarters]
+    passes = [(PassKind.HALF, Vector(0, 0)), (PassKind.HALF, Vector(-1, 2))]
+    passes += [(PassKind.QUARTER, Vector(*at)) for at in product((0, -0.5), (1, 1.5)) if quarters]
     box, rows, expected = Box(8, 8, built.width, 8), {}, {}
     samples = interpolator.h264_candidate if quarters else interpolator.candidate
     latency = built.latency.filter + built.latency.square + built.latency.array
@@ -64,7 +64,7 @@ def test_a_pass_gives_the_references_measure_of_each_candidate(name):
         rows |= dict(
             enumerate(rows_of_pass(config, current, reference, box, step, centre), len(rows))
         )
-        spacing = 1 / 2 if step == Step.HALF else 1 / 4
+        spacing = 1 / 2 if step == PassKind.HALF else 1 / 4
         for clock, (x, y) in enumerate(built.offsets, len(rows) - 1 + latency):
             vector = Vector(centre.x + x * spacing, centre.y + y * spacing)
             difference = window.read(current, box) - samples(reference, box, vector)

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from amaranth import Signal
+from amaranth.lib.data import StructLayout
 
 from mvcore_model.memory import Stalls
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.pipeline import carry
 from verification.cores import CORES
 from verification.scenes import patchwork
 from verification.watch import Run, watch
@@ -39,3 +42,10 @@ def test_a_slot_matches_while_the_other_waits_for_its_winner():
         matching = high["probe_busy"] & (seen["probe_job_part"] % 256 == 16 * slot)
         settles = np.flatnonzero(np.diff(seen[f"probe_settled{other}"]) > 0)
         assert matching[settles].any()
+
+
+def test_carry_refuses_a_field_of_another_shape_unless_it_is_left_out():
+    narrow, wide = (Signal(StructLayout({"tag": 2, "cost": bits})) for bits in (8, 9))
+    with pytest.raises(TypeError, match="cannot carry cost"):
+        carry(narrow, wide)
+    assert len(carry(narrow, wide, but=["cost"])) == 1

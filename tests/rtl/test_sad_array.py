@@ -41,7 +41,7 @@ class Jobs:
         rows = np.where(holds, sad_array.beats(candidate, config.lanes), junk)
         rows = rows.reshape(part.beats, config.lanes, Geometry(config).slices, -1).tolist()
         task = {"kind": Kind.MATCH, "note": {"slot": slot}} | task
-        if config.shaped:
+        if config.tiling.tree:
             task["site"] = {"cover": _cover(part, holds)}
         self._offsets[self._clock + Latency(config).sad_array - 1] = offset
         for at in beats:

@@ -82,7 +82,7 @@ def jobs(config, random):
         yield part, Kind.LOAD, 0, 0
         anywhere = random.integers(-reach, reach + 1, (24 // len(shapes), 2)).tolist()
         corners = [(-reach, -reach), (reach, reach), (-reach, reach), (reach, -reach)]
-        for vector in (*corners[: 2 if config.shaped else 4], *anywhere):
+        for vector in (*corners[: 2 if config.tiling.tree else 4], *anywhere):
             yield part, Kind.MATCH, *vector
 
 

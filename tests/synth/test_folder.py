@@ -229,7 +229,6 @@ def test_every_option_shows_in_the_registers_that_describe_the_build():
             "bus_width": {"burst_bytes": 128},
             "coarse": {"tile_rows": 2},
             "satd": {"subpel": "half"},
-            "edge_split": {"partitions": "all"},
             "adaptive_range": {"search": "full", "partitions": "all"},
         }
         base = {"search": "three-step"} | needs.get(name, {})

@@ -5,8 +5,9 @@ from typing import Any
 from amaranth import C, Cat, Mux, Signal
 from amaranth.lib.wiring import connect
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.shares import CELL
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.output import Output
 from mvcore_rtl.output.statistics import Statistics
@@ -40,7 +41,7 @@ def smoothed_cells(claim: Claim) -> None:
     at, part, cell = verdicts.o.p.position, verdicts.o.p.verdict.rectangle, output.o.p
     m.d.comb += output.i.p.verdict.sad.eq(at.row << (part.w[-1] + part.h[-1]))
 
-    across, down = SMOOTH.cells(SMOOTH.max_size)
+    across, down = SMOOTH.tiling.cells(SMOOTH.max_size)
     column = claim.count(taken(output.o), across)
     row = claim.count(taken(output.o) & (column == across - 1), down)
     is_next = (cell.x == column * CELL) & (cell.y == row * CELL) & (cell.sad == cell.y // BLOCK)
@@ -74,7 +75,7 @@ def gathered_cells(claim: Claim) -> None:
         m.d.sync += [index.eq(index + 1), left.eq(left - 1)]
     m.d.comb += verdicts.ended.eq(taken(words) & (left == 1) & ends_frame)
 
-    across, down = WRITTEN.cells(WRITTEN.max_size)
+    across, down = WRITTEN.tiling.cells(WRITTEN.max_size)
     x, y, word = index % across * CELL, index // across * CELL, words.p
     covers = (word.x <= x) & (x < word.x + word.w) & (word.y <= y) & (y < word.y + word.h)
     written = Signal(across * down)

@@ -6,11 +6,12 @@ from amaranth import Mux, Signal
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import connect
 
-from mvcore_model.config import SMALLEST_UNIT, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, most_results
-from mvcore_rtl.decide.tiling import Tiling
+from mvcore_model.tiling import SMALLEST_UNIT
+from mvcore_rtl.decide.tiling import TilingChoice
 from mvcore_rtl.integer.selector import Selector
 from mvcore_rtl.integer.selector.expander import area_pattern
 from mvcore_rtl.integer.selector.survivors import Survivors
@@ -80,7 +81,7 @@ def survivors(claim: Claim) -> None:
 def tiling(claim: Claim) -> None:
     """The tiling's list never overflows, and gives out only what it holds, whatever the costs."""
     m, config = claim.m, Config(search="diamond", partitions="symmetric")
-    tree, decide = claim.add("tree", Tree(config)), claim.add("tiling", Tiling(config))
+    tree, decide = claim.add("tree", Tree(config)), claim.add("tiling", TilingChoice(config))
     claim.cut("*.tiling/t:$lt")  # any cut may be the cheapest
     claim.cut("*.tiling/t:$le")
     output = claim.add("output", Output(config))

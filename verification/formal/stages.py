@@ -7,7 +7,7 @@ from amaranth import Mux, Signal, Value
 from mvcore_model.config import Config
 from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.shares import SPLITS
 from mvcore_rtl.coarse import Coarse
@@ -94,7 +94,7 @@ def fractional_blocks(claim: Claim) -> None:
     (keeper,) = claim.inner(Keeper)
     note = keeper.i.p.note
     weighed = claim.count(keeper.i.valid & note.last, 2 ** len(came))
-    is_final = keeper.i.valid & (note.step != Step.HALF)
+    is_final = keeper.i.valid & (note.step != PassKind.HALF)
     claim.rule((keeper.outcome.position.column == weighed) & ~keeper.outcomes.valid, when=is_final)
     claim.rule(weighed != left, when=stage.o.valid)
     released = claim.count(stage.release.valid, 2 ** len(came))

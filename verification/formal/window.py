@@ -6,8 +6,9 @@ from unittest.mock import patch
 
 from amaranth import C, Mux, Signal
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.pipeline import fill, pulse, register
 from mvcore_rtl.window.ring import Ring

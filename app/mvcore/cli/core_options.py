@@ -31,7 +31,6 @@ _HELP = {
     "block": "Side of a tree block.",
     "partitions": "Cut blocks down to 8x8: in halves, in 1/4 + 3/4 too, or as H.264 in one search.",
     "adaptive_range": "Narrow the search of a unit's parts.",
-    "edge_split": "Split the units that cross the picture's edge, as HEVC demands.",
     "overlap": "Blocks of a row searched together, to keep the array busy.",
     "tile_rows": "Rows of blocks that share what is read above and below them.",
     "coarse": "Scan the whole range on a small copy, for the seeds of hierarchical.",
@@ -140,10 +139,8 @@ def design_of(given: dict[str, Any]) -> "Design":
     memory = replace(memory, **{name: given[name] for name in _MEMORY if name in given})
     grows = not any("max_size" in layer for layer in layers)
     files = (given["config"],) if "config" in given else ()
-    # A preset's lambda is not the user's choice, and its edge split goes with its partitions.
+    # A preset's lambda is not the user's choice.
     own = layers["preset" in given :]
-    if "preset" in given and any(layer.get("partitions") in ("none", "shared") for layer in own):
-        layers[0].pop("edge_split", None)
     keeps_lambda = any("lambda_" in layer for layer in own)
     config, settings = tomlfile.build(*layers)
     distance, forward = given.get("distance", 1), given.get("forward", False)

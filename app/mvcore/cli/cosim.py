@@ -147,7 +147,9 @@ def _blocks(clip: "Clip", design: "Design") -> int | None:
     config = design.config
     if not clip.count or config.partitions != "none" or config.smooth:
         return None
-    return (clip.count - design.distance) * prod(config.covered(clip.size)) // config.block**2
+    return (
+        (clip.count - design.distance) * prod(config.tiling.covered(clip.size)) // config.block**2
+    )
 
 
 def _span(text: str) -> range:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK, blocks_in
 
 Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr
 

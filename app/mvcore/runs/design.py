@@ -5,12 +5,13 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from mvcore_model.config import BLOCK, Config, blocks_in, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK, blocks_in, frame_blocks
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore.runs.field import Field
-from mvcore_model.config import BLOCK, Config, blocks_in, frame_blocks
+from mvcore_model.config import Config
+from mvcore_model.tiling import BLOCK, blocks_in, frame_blocks
 
 _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, BinaryIO, Literal
 
+import numpy as np
+
 from mvcore.codecs import h264, mpeg2
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture
 from mvcore.codecs.h264.encoder import DEFAULT_QP
@@ -16,13 +18,14 @@ from mvcore.codecs.planes import Planes
 from mvcore.studies.curves import Curve, Delta, delta
 from mvcore.studies.estimation import EngineName, Estimator
 from mvcore.video import open_clip
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
 from mvcore_model.spec.presets import PRESETS
-from mvcore_model.spec.results import Frame
+from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import MAX_LAMBDA, Settings
+from mvcore_model.tiling import BLOCK
 
 __all__ = ["Codec", "Coded", "Curve", "Delta", "check", "curve", "delta", "encode"]
 
@@ -67,7 +70,7 @@ def _refusal(config: Config, codec: Codec) -> str | None:
     reasons = {
         "mpeg2": {
             "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks": (
-                config.sized
+                not config.tiling.only_macroblocks
             ),
             "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels": (
                 config.subpel == "quarter"
@@ -78,7 +81,6 @@ def _refusal(config: Config, codec: Codec) -> str | None:
         },
         "h264": {
             "H.264 has no blocks above 16x16: encode with a block of 16": config.block > BLOCK,
-            "H.264 codes whole macroblocks: encode without edge split": config.edge_split,
             "H.264 has no asymmetric partitions: encode with symmetric or shared ones": (
                 config.partitions == "all"
             ),
@@ -125,6 +127,8 @@ def encode(
             qp=DEFAULT_QP if qp is None else qp, range_y=config.reach[1], **shared
         )
         config = replace(config, rate_cost=True)
+        if config.tiling.serial_walk:  # see `_match`
+            config = replace(config, max_size=config.tiling.covered(config.max_size))
         if not (_has_own_lambda(settings) if keep_lambda is None else keep_lambda):
             settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
     else:
@@ -137,8 +141,15 @@ def encode(
         partial.open("wb") as file,
         Estimator(config, settings, engine) as core,
     ):
-        coded = encoder.encode(pictures, lambda current, before: core.pair(current, before).rows)
-        return _write(coded, file)
+        return _write(encoder.encode(pictures, lambda *pair: _match(core, *pair)), file)
+
+
+def _match(core: Estimator, current: Frame, before: Frame) -> Rows:
+    """A stream needs vectors for whole macroblocks, and the serial walk stops at the edge."""
+    if core.config.tiling.serial_walk:
+        margins = [(0, -side % BLOCK) for side in current.shape]
+        current, before = (np.pad(frame, margins, "edge") for frame in (current, before))
+    return core.pair(current, before).rows
 
 
 def _has_own_lambda(settings: Settings) -> bool:

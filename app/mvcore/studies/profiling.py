@@ -11,12 +11,12 @@ from mvcore.runs.field import Sink
 from mvcore.runs.summary import FORMATS, STAGES, Summary
 from mvcore.studies.estimation import EngineName
 from mvcore.video import Clip
-from mvcore_model.config import BLOCK, frame_blocks
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import whole
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import CELL, SHARES
+from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing.fractional import own_clocks
 
 
@@ -73,7 +73,7 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
     """For each size, largest first: its share of the picture, and of the array on its beats."""
     config = summary.config
     beats: dict[tuple[int, int], float] = {(part.w, part.h): part.beats for part in parts(config)}
-    if config.celled:  # they fill the array together
+    if config.tiling.in_cells:  # they fill the array together
         beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
     if config.smooth:
         beats = {(CELL, CELL): beats[CELL, CELL]}
@@ -87,5 +87,9 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
 
 
 def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
-    mean = summary.totals["cycles"] / summary.totals["pixels"] * prod(design.config.reported(size))
+    mean = (
+        summary.totals["cycles"]
+        / summary.totals["pixels"]
+        * prod(design.config.tiling.reported(size))
+    )
     return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}

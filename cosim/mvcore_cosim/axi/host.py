@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from mvcore_cosim import builds, simulator
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.memory import Memory
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_rtl.axi.registers import built_settings
 from mvcore_synth.export import top_verilog
 from mvcore_synth.folder import driver, header
@@ -60,7 +61,7 @@ def drive(
     per_block = bound_on("axi", config, settings) + 100 * (
         memory.latency + memory.clocks(config.burst_bytes)
     )
-    deadline = 10 * per_block * frame_blocks(config.covered((width, height))) * len(frames)
+    deadline = 10 * per_block * frame_blocks(config.tiling.covered((width, height))) * len(frames)
     head = (*astuple(memory), deadline, len(pairs), image.size)
     with simulator.Process(program) as host:
         host.send(np.array(head, np.uint64).data, np.array(pairs, np.uint32).data)

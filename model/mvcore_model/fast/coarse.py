@@ -9,12 +9,13 @@ from typing import cast
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, QUARTERS, Config
+from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.window import Window
 from mvcore_model.host.jit import compiled
 from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import MEAN_SHIFT, SHRINK, SIDE, Scan
 from mvcore_model.structs import Array, Int16, Struct
+from mvcore_model.tiling import BLOCK
 
 _NO_COST = np.iinfo(np.uint16).max
 
@@ -31,7 +32,7 @@ def seeds_of(config: Config, window: Window, size: tuple[int, int]) -> Array[See
     seed gets none."""
     if not config.plan.seeds:
         return Seed.zeros(0)
-    (width, height), (right, down) = config.covered(size), Scan(config).reach
+    (width, height), (right, down) = config.tiling.covered(size), Scan(config).reach
     columns, rows = width // BLOCK, height // BLOCK
     # In blocks, with room for every vector. A row more takes what the last row's spare end reads.
     shape = rows + -(-2 * down // SIDE) + 1, columns + -(-2 * right // SIDE)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.config import BLOCK, WHITE
+from mvcore_model.config import WHITE
 from mvcore_model.spec.bands import BANDS, DROPPED, LEVELS, band_at
 from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS, GREY, GUARD_BITS
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.tiling import BLOCK
 
 Plane = NDArray[np.int32]
 Bands = NDArray[np.signedinteger[Any]]

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.interpolator import sources
 from mvcore_model.fast.simd import column_satd, column_sums
 from mvcore_model.fast.window import Window
 from mvcore_model.host.jit import inline, inner
+from mvcore_model.tiling import BLOCK
 
 
 class Sums(NamedTuple):

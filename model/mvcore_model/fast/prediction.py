@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import types
 
-from mvcore_model.config import BLOCK, QUARTERS, WHITE, Config
+from mvcore_model.config import QUARTERS, WHITE, Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import sources, with_half_pixels
@@ -13,6 +13,7 @@ from mvcore_model.fast.simd import fill_column
 from mvcore_model.fast.window import origin_of, surround
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.tiling import BLOCK
 
 MAX_PSNR = 100.0
 

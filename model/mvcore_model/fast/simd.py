@@ -13,9 +13,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.interpolator import SAMPLE
 from mvcore_model.spec.fractional import HADAMARD
+from mvcore_model.tiling import BLOCK
 
 _WHOLE, _WORD, _SAMPLE = types.int64, ir.IntType(32), ir.IntType(8 * SAMPLE.itemsize)
 _ROW, _WIDE = ir.VectorType(_SAMPLE, BLOCK), ir.VectorType(_WORD, BLOCK)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mvcore_model.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import SAMPLE, with_half_pixels
 from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 _PAIR = np.dtype(f"u{2 * SAMPLE.itemsize}")
 
@@ -83,7 +84,7 @@ def surround(config: Config, planes: Sequence[np.ndarray], dtype: DTypeLike = SA
     """The planes in one array, with their edges repeated up to whole blocks, and then by a margin.
     One more row lets the SAD array read 16 columns of a narrower part in the last corner."""
     (height, width), (left, top) = planes[0].shape, _margins(config)
-    across, down = config.covered((width, height))
+    across, down = config.tiling.covered((width, height))
     bottom, right = top + height, left + width
     stride = _CACHE_LINE * (-(-(across + 2 * left) // _CACHE_LINE) | 1)
     wider = np.empty((len(planes), down + 2 * top + 1, stride), dtype)

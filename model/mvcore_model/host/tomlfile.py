@@ -26,6 +26,8 @@ TUNABLE = tuple(_SETTINGS[_SETTINGS.index("new_sequence") + 1 :])
 
 _OPTIONS = tuple(option.name for option in fields(Config))
 _SPELLINGS = {name.rstrip("_"): name for name in (*_OPTIONS, *TUNABLE)}
+# Keys of format 1 that no longer choose anything: units always split at the picture's edge.
+_RETIRED = ("edge_split",)
 _BUILDS = {"lambda_": "rate_cost", "budget": "budgeted"}
 
 
@@ -137,10 +139,12 @@ def _values(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, dict):
             _known(key, ("config", "settings"))
             pairs += value.items()
-        elif _known(key, ("format", *_SPELLINGS)) != "format":
+        elif _known(key, ("format", *_SPELLINGS, *_RETIRED)) != "format":
             pairs.append((key, value))
     values: dict[str, Any] = {}
     for key, value in pairs:
+        if _plain(key) in _RETIRED:
+            continue
         if spelled(key) in values:
             raise InputError(f"the key {key!r} is given twice")
         quoted_number = isinstance(value, str) and re.fullmatch("[0-9]{1,12}", value)

@@ -7,9 +7,9 @@ lies outside the frame.
 from collections.abc import Mapping
 from statistics import median
 
-from mvcore_model.config import BLOCK
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.spec.shares import CELL, Share, sources
+from mvcore_model.tiling import BLOCK
 
 Cells = dict[tuple[int, int], Vector]  # by column and row
 

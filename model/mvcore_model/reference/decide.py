@@ -51,19 +51,19 @@ class Result(NamedTuple):
     confidence: int = 0
 
 
-class Tiling(NamedTuple):
+class Choice(NamedTuple):
     """Parts that cover a unit, and their cost with the charge for each cut."""
 
     cost: int
     parts: list[Result]
 
 
-def joined(pieces: list[Tiling], split_cost: int) -> Tiling:
+def joined(pieces: list[Choice], split_cost: int) -> Choice:
     """The tiling of a unit that is cut into pieces."""
     parts = [part for piece in pieces for part in piece.parts]
-    return Tiling(split_cost + sum(piece.cost for piece in pieces), parts)
+    return Choice(split_cost + sum(piece.cost for piece in pieces), parts)
 
 
-def cheapest(tilings: Iterable[Tiling]) -> Tiling:
+def cheapest(tilings: Iterable[Choice]) -> Choice:
     """A tie goes to fewer parts, and then to the earlier tiling."""
     return min(tilings, key=lambda tiling: (tiling.cost, len(tiling.parts)))

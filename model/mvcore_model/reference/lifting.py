@@ -8,11 +8,12 @@ the frame, and holds the ordinary band for all shifts at once.
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Samples
 from mvcore_model.spec.bands import DROPPED, LEVELS
 from mvcore_model.spec.lifting import COEFFICIENT_BITS, COEFFICIENTS, GREY, GUARD_BITS
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 ALONG_Y, ALONG_X = 0, 1
 NARROW_BITS = 8

@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_model.reference import decide, interpolator, window
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.cells import Cells, cells_of, h264_predictor
-from mvcore_model.reference.decide import Result, Tiling
+from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.fractional import Refiner
 from mvcore_model.reference.selector import Key, Selector
 from mvcore_model.reference.shares import best_split
@@ -38,7 +38,7 @@ class Matcher:
         mode = CUT if selector.cut_short else mode
 
         tilings, refiners, lent = [], [whole], selector.best
-        if config.shared:
+        if config.tiling.shared:
             split, more, lent = self._split(part, selector, mode)
             tilings, refiners = [split], refiners + more
         tiling = decide.cheapest([self._whole(part, selector, whole, lent, mode), *tilings])
@@ -51,7 +51,7 @@ class Matcher:
 
     def _whole(
         self, part: Part, selector: Selector, refiner: Refiner, lent: Key, mode: str
-    ) -> Tiling:
+    ) -> Choice:
         config, settings, block, read = self.config, self.settings, refiner.block, refiner.read
 
         def choice(winner: Key) -> Vector:
@@ -70,11 +70,11 @@ class Matcher:
             winner = min(winner, refiner.try_predictor(predictor))
         vector = choice(winner)
         intra = decide.is_intra(config.decision, block, read(vector), settings.intra_bias)
-        return Tiling(winner.cost, [Result(part.box, vector, refiner.measure(vector), mode, intra)])
+        return Choice(winner.cost, [Result(part.box, vector, refiner.measure(vector), mode, intra)])
 
     def _split(
         self, part: Part, selector: Selector, mode: str
-    ) -> tuple[Tiling, list[Refiner], Key]:
+    ) -> tuple[Choice, list[Refiner], Key]:
         """The block's best shared split, with its parts refined in turn. The first of them that has
         the block's own whole-pixel vector can lend the block its half pixel."""
         differences = {vector: selector.block - selector.read(vector) for vector in selector.scored}
@@ -89,7 +89,7 @@ class Matcher:
             winner = refiner.finish(half, self._predictor(part, box, own))
             own |= cells_of(box, winner.vector)
             result = Result(box, winner.vector, refiner.measure(winner.vector), mode)
-            pieces.append(Tiling(winner.cost, [result]))
+            pieces.append(Choice(winner.cost, [result]))
         return decide.joined(pieces, split.charge), refiners, next(iter(lenders), selector.best)
 
     def _predictor(self, part: Part, box: Box, own: Cells) -> Vector:

@@ -11,9 +11,9 @@ lanes, and an accumulator sums the beats. So with four lanes a 16x16 block takes
 
 import numpy as np
 
-from mvcore_model.config import BLOCK
 from mvcore_model.reference.blocks import Samples
 from mvcore_model.spec.parts import FOLD
+from mvcore_model.tiling import BLOCK
 
 
 def sad(block: Samples, candidate: Samples, lanes: int) -> int:

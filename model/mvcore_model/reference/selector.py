@@ -65,7 +65,7 @@ def limits_of(config: Config, size: tuple[int, int], box: Box) -> Limits:
     in_range = Limits(-config.range, config.range, -config.range_y, config.range_y)
     if config.border == "edge":
         return in_range
-    width, height = config.covered(size)
+    width, height = config.tiling.covered(size)
     return in_range.within(Limits(-box.x, width - box.w - box.x, -box.y, height - box.h - box.y))
 
 

@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from mvcore_model.config import SMALLEST_UNIT, Config
+from mvcore_model.config import Config
 from mvcore_model.reference import decide
 from mvcore_model.reference.blocks import ZERO, Box, Vector
-from mvcore_model.reference.decide import Tiling
+from mvcore_model.reference.decide import Choice
 from mvcore_model.reference.selector import Limits, limits_of, square
 from mvcore_model.spec.parts import Cut, cuts
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import SMALLEST_UNIT
 
 
 class Part(NamedTuple):
@@ -31,7 +32,7 @@ class Part(NamedTuple):
 class Searched(NamedTuple):
     """What one search leads to."""
 
-    tiling: Tiling  # the part itself, or its shared split
+    tiling: Choice  # the part itself, or its shared split
     integer_vector: Vector  # the winner in whole pixels, which later searches start from
     integer_cost: int  # its cost, on the scale of thresholds
     points: int  # distinct candidates scored
@@ -41,7 +42,7 @@ class Searched(NamedTuple):
 class Walk(NamedTuple):
     """A unit's cheapest tiling, and every search that led to it. The whole unit's is the first."""
 
-    tiling: Tiling
+    tiling: Choice
     searches: list[Searched]
 
 
@@ -66,18 +67,18 @@ def walk(
 ) -> Walk:
     """Search a unit in each way that it may be cut. Without the serial walk, that is one search.
 
-    Under edge split, a unit that does not fit the picture is its quarters, and the smallest is
-    nothing. It is searched all the same, since it predicts its quarters.
+    A unit that does not fit the picture is its quarters, and the smallest is nothing.
+    It is searched all the same, since it predicts its quarters.
     """
     limits = limits_of(config, size, unit)
-    if config.shaped and not limits.allow(predictor):
+    if config.tiling.tree and not limits.allow(predictor):
         predictor = ZERO
     whole = search(Part(unit, predictor, limits, config.range))
     tilings, searches = [whole.tiling], [whole]
-    width, height = config.reported(size)
+    width, height = config.tiling.reported(size)
     fits = unit.x + unit.w <= width and unit.y + unit.h <= height
-    if not config.cuts_units or unit.w == SMALLEST_UNIT:
-        return Walk(whole.tiling if fits else Tiling(0, []), searches)
+    if not config.tiling.serial_walk or unit.w == SMALLEST_UNIT:
+        return Walk(whole.tiling if fits else Choice(0, []), searches)
 
     def part_of(cut: Cut) -> Part:
         box = _box(unit, cut)

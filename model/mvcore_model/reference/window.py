@@ -6,11 +6,12 @@ here the window is the whole frame.
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Box, Samples
 from mvcore_model.reference.lifting import lift
 from mvcore_model.spec import bands
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 # A wavelet block is the ordinary transform in place: each position comes from its own band.
 BAND_AT = np.array([[bands.band_at(x, y) for x in range(BLOCK)] for y in range(BLOCK)])

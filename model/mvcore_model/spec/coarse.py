@@ -6,10 +6,11 @@ It shrinks the window to means of 4x4 pixels, so a block is 4x4 means. Its vecto
 from dataclasses import dataclass
 from functools import cached_property
 
-from mvcore_model.config import BLOCK, DEPTH, Config
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
+from mvcore_model.tiling import BLOCK
 
 SHRINK = 4
 SIDE = BLOCK // SHRINK  # of a block, in means. So many of a row are a word

@@ -11,11 +11,12 @@ from functools import cache, cached_property
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.search.patterns import CENTRE, SQUARE, Pattern
 from mvcore_model.spec.latency import FractionalLatency
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import SPLITS
+from mvcore_model.tiling import BLOCK
 
 # H.264's filter for half pixels. Its sums are rounded, and then shifted down by `TAP_BITS`.
 SIX_TAPS = (1, -5, 20, 20, -5, 1)
@@ -30,7 +31,7 @@ _WIDTHS = (2, 4, 8)
 _PACE_JOBS, _PACE_LATENCY = len(SQUARE) + 2, 32
 
 
-class Step(IntEnum):
+class PassKind(IntEnum):
     """The square that a pass scores."""
 
     HALF = 0  # half pixels around the integer winner
@@ -40,7 +41,7 @@ class Step(IntEnum):
 
 class Pass(NamedTuple):
     piece: int  # 0 is the block or part itself, and from 1 on come the parts of its shared split
-    step: Step
+    step: PassKind
     wait: int = 0  # idle clocks before its first row
 
 
@@ -74,13 +75,13 @@ class Refinement:
     def predicts(self) -> bool:
         """Whether the rate counts from H.264's predictor, and not from the integer stage's."""
         config = self.config
-        return config.subpel == "quarter" and config.rate_cost and not config.shaped
+        return config.subpel == "quarter" and config.rate_cost and not config.tiling.tree
 
     @cached_property
     def borrows(self) -> bool:
         """Whether the whole block takes its half pixel from a part, and leaves the time of that
         pass to the predictor's."""
-        return self.predicts and self.config.shared
+        return self.predicts and self.config.tiling.shared
 
     @cached_property
     def width(self) -> int:
@@ -101,7 +102,7 @@ class Refinement:
     def programs(self) -> list[Program]:
         """One for each shared split, or else for each part. The parts of a tree block have the same
         passes, with the waits that the smallest needs."""
-        if self.config.shared:
+        if self.config.tiling.shared:
             pieces = [[(BLOCK, BLOCK), *(part[2:] for part in split.parts)] for split in SPLITS]
             return [self._timed(self._passes(sizes), sizes) for sizes in pieces]
         sizes = [(part.w, part.h) for part in parts(self.config)]
@@ -111,11 +112,11 @@ class Refinement:
     def _passes(self, sizes: list[tuple[int, int]]) -> list[Pass]:
         """Each part waits for the vector of the one before, so the whole block's passes go in
         between, from the first gap on or from before it."""
-        halves = [Pass(piece, Step.HALF) for piece in range(self.borrows, len(sizes))]
+        halves = [Pass(piece, PassKind.HALF) for piece in range(self.borrows, len(sizes))]
         if self.config.subpel == "half":
             return self._spaced(halves, sizes)
-        whole = [*[Pass(0, Step.PREDICTOR)] * self.predicts, Pass(0, Step.QUARTER)]
-        split = [Pass(piece, Step.QUARTER) for piece in range(1, len(sizes))]
+        whole = [*[Pass(0, PassKind.PREDICTOR)] * self.predicts, Pass(0, PassKind.QUARTER)]
+        split = [Pass(piece, PassKind.QUARTER) for piece in range(1, len(sizes))]
         mixes = (chain(*zip_longest(*both)) for both in ((whole, split), (split, whole)))
         orders = (self._spaced([*halves, *filter(None, mix)], sizes) for mix in mixes)
         return min(orders, key=lambda passes: sum(one.wait for one in passes))
@@ -123,7 +124,7 @@ class Refinement:
     def _spaced(self, passes: list[Pass], sizes: list[tuple[int, int]]) -> list[Pass]:
         """The passes, each with the wait that those before it call for."""
         latency, clock, spaced = self.latency, 0, []
-        ends: dict[tuple[int, Step], int] = {}
+        ends: dict[tuple[int, PassKind], int] = {}
         for piece, step, _ in passes:
             rows = self.rows(*sizes[piece])
             end = max(clock + rows, clock + latency.spacing, self._due(piece, step, rows, ends))
@@ -131,17 +132,19 @@ class Refinement:
             clock = ends[piece, step] = end
         return spaced
 
-    def _due(self, piece: int, step: Step, rows: int, ends: dict[tuple[int, Step], int]) -> int:
+    def _due(
+        self, piece: int, step: PassKind, rows: int, ends: dict[tuple[int, PassKind], int]
+    ) -> int:
         """The earliest end of a pass that has all that it needs."""
         latency = self.latency
-        if step == Step.HALF:  # a final winner needs the keeper, which the outcome before has
+        if step == PassKind.HALF:  # a final winner needs the keeper, which the outcome before has
             return latency.decided if self.config.subpel == "half" else 0
-        if step == Step.PREDICTOR:
+        if step == PassKind.PREDICTOR:
             return latency.decided + latency.whole + rows - 1
         if piece == 0 and self.borrows:  # choosing among the parts' half pixels takes a clock
-            halved = max(end for (_, was), end in ends.items() if was == Step.HALF) + 1
+            halved = max(end for (_, was), end in ends.items() if was == PassKind.HALF) + 1
         else:
-            halved = ends[piece, Step.HALF]
+            halved = ends[piece, PassKind.HALF]
         predicted = ends[piece - 1, step] + latency.predicted if piece > 1 and self.predicts else 0
         return max(halved + latency.decided + rows - 1, predicted)
 

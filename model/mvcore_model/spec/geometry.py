@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from mvcore_model.config import BLOCK, DEPTH, Config
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.bands import BANDS
+from mvcore_model.tiling import BLOCK
 
 # Samples in a word of the window's RAMs.
 WORD = 4
@@ -43,7 +44,7 @@ class Geometry:
     @cached_property
     def slices(self) -> int:
         """Parts of a lane that read the window on their own. Two let a narrow part be folded."""
-        return 2 if self.config.cuts_units else 1
+        return 2 if self.config.tiling.serial_walk else 1
 
     @cached_property
     def apron(self) -> int:

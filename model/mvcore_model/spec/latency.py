@@ -3,9 +3,10 @@ tests hold the RTL to them."""
 
 from dataclasses import dataclass
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.tiling import BLOCK
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Latency:
     @property
     def store(self) -> int:
         """What a job must wait behind its block's load, for the rows to be in the SAD array."""
-        return 2 if self.config.shaped or self.config.beats == 1 else 0
+        return 2 if self.config.tiling.tree or self.config.beats == 1 else 0
 
     def load(self, beats: int) -> list[Kind]:
         """What the SAD array does on each clock before a search, for a part of so many beats."""
@@ -77,7 +78,7 @@ class Latency:
     @property
     def predict(self) -> int:
         """From a search's start, when its block is loaded, until it may ask for a round."""
-        return (self.narrow if self.config.shaped else self.neighbours) + 1
+        return (self.narrow if self.config.tiling.tree else self.neighbours) + 1
 
     @property
     def screen(self) -> int:
@@ -140,20 +141,20 @@ class Latency:
         """How many outcomes can wait between the slots and the next stage: a batch, where that
         stage takes long over each. With none, the queue is a wire."""
         config = self.config
-        waits = config.shared or (config.fraction and config.overlap > 1)
+        waits = config.tiling.shared or (config.fraction and config.overlap > 1)
         return max(config.overlap, 2) if waits else 0
 
     @property
     def outcome(self) -> int:
         """From an outcome's leaving its slot until the next stage can take it."""
-        return self.shares * self.config.shared + bool(self.queued)
+        return self.shares * self.config.tiling.shared + bool(self.queued)
 
     def decide(self, closes: int = 0) -> int:
         """From an outcome until the decide stage is done with it; 0 where that stage is a wire.
         `closes` is the number of units that a part completes."""
-        if self.config.cuts_units:
+        if self.config.tiling.serial_walk:
             return self.weigh + self.close * closes
-        return 2 if self.config.moments or self.config.shared else 0
+        return 2 if self.config.moments or self.config.tiling.shared else 0
 
 
 @dataclass(frozen=True)

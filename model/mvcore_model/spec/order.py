@@ -19,7 +19,7 @@ class Order(NamedTuple):
 
 @lru_cache(8)
 def order(config: Config, size: tuple[int, int]) -> Order:
-    (width, height), (across, down) = config.covered(size), config.tile
+    (width, height), (across, down) = config.tiling.covered(size), config.tile
     y, x = np.mgrid[0 : height : config.block, 0 : width : config.block * config.overlap]
     tile = (y // down * config.tiles(*size)[0] + x // across).ravel()
     x, y = (axis.ravel()[np.argsort(tile, kind="stable")] for axis in (x, y))

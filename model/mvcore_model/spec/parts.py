@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mvcore_model.config import BLOCK, SMALLEST_UNIT, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
+from mvcore_model.tiling import BLOCK, SMALLEST_UNIT
 
 # The sides of every part are multiples of this.
 GRAIN = 4
@@ -36,12 +37,12 @@ def cuts(config: Config) -> tuple[Cut, ...]:
 
 def depths(config: Config) -> int:
     """How many sizes of unit there are."""
-    return (config.block // SMALLEST_UNIT).bit_length() if config.cuts_units else 1
+    return (config.block // SMALLEST_UNIT).bit_length() if config.tiling.serial_walk else 1
 
 
 def most_results(config: Config) -> int:
     """How many results a batch of blocks, or a tree block, can give."""
-    return config.overlap * 4 ** (depths(config) - 1 + config.celled)
+    return config.overlap * 4 ** (depths(config) - 1 + config.tiling.in_cells)
 
 
 class Part(NamedTuple):

@@ -48,7 +48,6 @@ PRESETS = {
             partitions="all",
             rate_cost=True,
             adaptive_range=True,
-            edge_split=True,
         ),
         Settings(lambda_=8),
         device="ecp5-85f-8",

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mvcore_model.config import BLOCK
+from mvcore_model.tiling import BLOCK
 
 # The side of a cell. A block is four of them, which are numbered in raster order.
 CELL = BLOCK // 2

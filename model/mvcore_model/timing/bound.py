@@ -10,12 +10,13 @@ from itertools import zip_longest
 
 import numpy as np
 
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.memory import Memory
 from mvcore_model.search.fixed import ADAPTIVE_PATHS
 from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.fractional import slowest_programs
 from mvcore_model.timing.longest import Node, longest_walk, nodes
@@ -37,7 +38,8 @@ def bound(
     slowest = {n: slowest_batch(config, settings.budget, n) for n in np.unique(blocks).tolist()}
     done = np.concatenate([slowest[count] for count in blocks.tolist()])
     due = np.zeros((blocks.sum(), len(parts(config))), np.int64)
-    due[:, -1] = most_results(config) // config.overlap if config.parted else 1
+    parted = config.tiling.tree or config.tiling.shared
+    due[:, -1] = most_results(config) // config.overlap if parted else 1
     programs = np.resize(slowest_programs(config), len(done))
     work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
     line = timeline(config, World(memory, registered), size, work)

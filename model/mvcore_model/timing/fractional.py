@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.host.jit import inline
 from mvcore_model.spec.fractional import refinement
 from mvcore_model.structs import Array, Struct
+from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
 from mvcore_model.timing.span import ANY, Span
 
@@ -48,7 +49,7 @@ def hand_on(stage: Fractional, scanned: int, following: int) -> int:
 def slowest_programs(config: Config) -> np.ndarray:
     """For each search of a block or a tree block, the program that takes longest."""
     _, clocks = start_fractional(config)
-    return np.array([clocks.argmax()]) if config.shared else np.arange(len(clocks))
+    return np.array([clocks.argmax()]) if config.tiling.shared else np.arange(len(clocks))
 
 
 def own_clocks(config: Config) -> float:

@@ -45,7 +45,7 @@ class Output(NamedTuple):
 def start_output(
     config: Config, size: tuple[int, int], verdicts: int, stalls: np.ndarray
 ) -> Output:
-    columns, rows = (side // CELL for side in config.covered(size))
+    columns, rows = (side // CELL for side in config.tiling.covered(size))
     sweep = len(bins(config)) * config.statistics
     parts = Parts(
         mark=Latency.mark * config.marks,

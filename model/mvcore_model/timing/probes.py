@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.config import BLOCK, QUARTER_BITS, Config
+from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part
 from mvcore_model.structs import Array
+from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Batch, Round
 from mvcore_model.timing.span import ANY, Span
 

@@ -90,7 +90,9 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         turns,
         *start_coarse(config),
-        Stages(serial=config.shaped, walk=latency.walk * config.shaped, last_x=turns.x[-1]),
+        Stages(
+            serial=config.tiling.tree, walk=latency.walk * config.tiling.tree, last_x=turns.x[-1]
+        ),
         Behind(
             *start_queue(config),
             *start_fractional(config),

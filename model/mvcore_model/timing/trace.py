@@ -81,7 +81,7 @@ class Trace:
     def _result(self) -> Signals:
         """The fields of the result port."""
         config, rows = self.config, self.rows
-        names = ["x", "y", "sad", "mode"] + ["w", "h"] * config.sized
+        names = ["x", "y", "sad", "mode"] + ([] if config.tiling.only_macroblocks else ["w", "h"])
         names += ["intra"] * (config.decision != "none") + ["confidence", "moving"] * config.smooth
         result = {name: rows[name] for name in [*names, "mvx", "mvy"]}
         result["last"] = last = np.arange(len(rows)) == len(rows) - 1

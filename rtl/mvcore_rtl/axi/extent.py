@@ -6,9 +6,10 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.gatherer import last_cell
 from mvcore_rtl.axi.words import WORD_BITS

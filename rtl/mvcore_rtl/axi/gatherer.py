@@ -15,7 +15,7 @@ from mvcore_rtl.pipeline import fill, last_step, register
 
 def last_cell(config: Config, side: Value) -> Value:
     """The buffer's last column or row. It has whole blocks."""
-    return last_step(side, config.cell) | (config.block // config.cell - 1)
+    return last_step(side, config.tiling.cell) | (config.block // config.tiling.cell - 1)
 
 
 def longest_run(config: Config) -> int:
@@ -24,13 +24,13 @@ def longest_run(config: Config) -> int:
 
 def group(config: Config) -> tuple[int, int]:
     """The columns and rows that are gathered at once: whole tiles, and a burst wide at least."""
-    across, down = (side // config.cell for side in config.result_tile)
+    across, down = (side // config.tiling.cell for side in config.result_tile)
     return max(across, longest_run(config)), down
 
 
 def run_layout(config: Config) -> StructLayout:
     """The word of the buffer that a run starts on, and how many more it has."""
-    columns, rows = config.cells(config.max_size)
+    columns, rows = config.tiling.cells(config.max_size)
     return StructLayout(
         {"index": range(columns * rows), "more": range(longest_run(config)), "ends_frame": 1}
     )
@@ -38,7 +38,7 @@ def run_layout(config: Config) -> StructLayout:
 
 def _corner_layout(config: Config) -> StructLayout:
     """A group's bottom right cell: its column in the buffer, and its row in the group."""
-    (columns, _), (across, down) = config.cells(config.max_size), group(config)
+    (columns, _), (across, down) = config.tiling.cells(config.max_size), group(config)
     column = range(max(columns, across))
     return StructLayout({"column": column, "y": range(down), "at_edge": 1, "ends_frame": 1})
 
@@ -155,7 +155,7 @@ class Gatherer(wiring.Component):
 
     def _cell(self, m: Module, steps: Value) -> tuple[Value, Value]:
         """The column and row of each cell of a result in turn. It is taken with the last."""
-        cell, result = self._config.cell, self.i.p
+        cell, result = self._config.tiling.cell, self.i.p
         sides = IMPLIED | {name: result[name] for name in result.shape().members}
         right, lower = Signal(name="right"), Signal(name="lower")
         goes_right, goes_down = ~right & (sides["w"] > cell), ~lower & (sides["h"] > cell)

@@ -7,9 +7,10 @@ from dataclasses import fields, replace
 from importlib.metadata import version
 from itertools import chain
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.words import WORD_BITS, Field, Register, Setting, packed
 
 MAGIC = int.from_bytes(b"MVCO")
@@ -336,7 +337,7 @@ def constants(config: Config) -> dict[Register, int]:
             half_pixels=config.subpel == "half",
             rate_cost=config.rate_cost,
             budgeted=config.budgeted,
-            symmetric=config.cuts_units,
+            symmetric=config.tiling.serial_walk,
             asymmetric=config.partitions == "all",
             adaptive_range=config.adaptive_range,
             overlap=config.overlap,
@@ -350,8 +351,8 @@ def constants(config: Config) -> dict[Register, int]:
             burst_bytes=config.burst_bytes,
             quarter_pixels=config.subpel == "quarter",
             satd=config.satd,
-            shared=config.shared,
-            edge_split=config.edge_split,
+            shared=config.tiling.shared,
+            edge_split=config.tiling.serial_walk,
             writer=config.writer,
             wide_addresses=config.address_width > WORD_BITS,
             smooth=config.smooth,

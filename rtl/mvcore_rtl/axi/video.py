@@ -4,9 +4,10 @@ from amaranth import Cat, Module, ResetSignal, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.bands import LEVELS, bands_of
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.buses import CLOCKING, add_domain, stream_bus
 from mvcore_rtl.lifting import Lifting
 

@@ -4,8 +4,9 @@ from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import SIDE, Scan
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, flow, register

@@ -4,12 +4,12 @@ from mvcore_model.config import Config
 from mvcore_rtl.decide.base import Decide
 from mvcore_rtl.decide.blocks import ByCost, ByMoments
 from mvcore_rtl.decide.split import WholeOrSplit
-from mvcore_rtl.decide.tiling import Tiling
+from mvcore_rtl.decide.tiling import TilingChoice
 
 
 def decide_for(config: Config) -> Decide:
-    if config.shared:
+    if config.tiling.shared:
         return WholeOrSplit(config)
-    if config.cuts_units:
-        return Tiling(config)
+    if config.tiling.serial_walk:
+        return TilingChoice(config)
     return ByMoments(config) if config.moments else ByCost(config)

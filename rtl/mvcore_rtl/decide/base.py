@@ -1,5 +1,6 @@
 """What every kind of decide stage has in common."""
 
+from collections.abc import Collection
 from typing import Any
 
 from amaranth.lib import stream, wiring
@@ -25,10 +26,10 @@ class Decide(wiring.Component):
         )
 
 
-def choose(verdict: Any, outcome: Any, winner: Any) -> list[Any]:
+def choose(verdict: Any, outcome: Any, winner: Any, *, but: Collection[str] = ()) -> list[Any]:
     """Assignments that make one of an outcome's leaders the verdict."""
     return [
-        *carry(verdict, outcome),
+        *carry(verdict, outcome, but=but),
         verdict.zero_sads.eq(outcome.leaders.zero_sads),
         verdict.sad.eq(winner.sums.sad),
         *fill(verdict.vector, x=winner.vector.x, y=winner.vector.y),

@@ -44,7 +44,7 @@ class WholeOrSplit(Decide):
         share = halve(number, list(outcome.split.parts))
         winner = shapes.fine.best(Mux(tiling.any(), share, outcome.leaders.by_cost))
         m.d.comb += [
-            *choose(self.o.p.verdict, outcome, winner),
+            *choose(self.o.p.verdict, outcome, winner, but=["rectangle"]),
             self.o.p.verdict.rectangle.eq(part.rectangle),
             self.o.p.position.eq(outcome.position),
             self.o.p.position.ends_batch.eq(outcome.position.ends_batch & part.last),

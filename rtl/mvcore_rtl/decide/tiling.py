@@ -6,21 +6,21 @@ from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 
-from mvcore_model.config import SMALLEST_UNIT
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, depths, most_results
+from mvcore_model.tiling import SMALLEST_UNIT
 from mvcore_rtl.decide.base import Decide, choose
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, pulse, register, scaled
 
 
-class Tiling(Decide):
+class TilingChoice(Decide):
     """Takes each part's outcome, in the walker's order.
 
     A unit's best cut waits while its quarters add their parts to a list. Closing the unit keeps
     those, or puts the cut's parts in their place. A smallest unit is closed when it comes, and with
-    it those up to the depth `top`. When that is the root, the list is given out. Under edge
-    split, a unit that crosses the picture's edge never keeps its own cut.
+    it those up to the depth `top`. When that is the root, the list is given out. A unit that
+    crosses the picture's edge never keeps its own cut.
     """
 
     def elaborate(self, platform: object) -> Module:
@@ -28,8 +28,9 @@ class Tiling(Decide):
         sizes, most = depths(self._config), most_results(self._config)
         # Four quarters have four rate costs and a charge, on top of the SAD that one part can have.
         total = shapes.fine.cost.width + 2
-        fields = {"cost": total, "pair": 1, "quarters": total, "mark": range(most + 1)}
-        state = StructLayout({**fields, "crosses": int(self._config.edge_split)})
+        state = StructLayout(
+            {"cost": total, "pair": 1, "quarters": total, "mark": range(most + 1), "crosses": 1}
+        )
         units = Array(Signal(state, name=f"unit{at}", reset_less=True) for at in range(sizes))
         count = Signal(state["mark"].shape)
         m.submodules.waiting = waiting = Memory(shape=shapes.verdict, depth=2 * sizes, init=[])

@@ -7,9 +7,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fetch.strips import burst_layout, last_sample, room_for
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register

@@ -8,8 +8,9 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config, blocks_in
+from mvcore_model.config import Config
 from mvcore_model.spec.shares import CELLS, SPLITS
+from mvcore_model.tiling import blocks_in
 from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import fill, flow, halve, pulse, register, select
 from mvcore_rtl.split import is_cut
@@ -82,7 +83,7 @@ class Cells(wiring.Component):
     def _split(self, m: Module, outcome: Any, name: str) -> list[Value]:
         """The vector of each cell of an outcome's split, if it has one."""
         cells = []
-        for cell in range(CELLS * self._config.shared):
+        for cell in range(CELLS * self._config.tiling.shared):
             owners = [
                 at for one in SPLITS for at, part in enumerate(one.parts) if cell in part.cells
             ]
@@ -93,7 +94,7 @@ class Cells(wiring.Component):
     def _final(self, m: Module) -> list[Value]:
         """The vector of each cell of a block, a clock after it is done."""
         whole = unranked(self.done.p.leaders.by_cost.vector)
-        if not self._config.shared:
+        if not self._config.tiling.shared:
             return [whole] * CELLS
         cut = register(m, is_cut(self.done.p), "is_cut")
         return [Mux(cut, one, whole) for one in self._split(m, self.done.p, "final")]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from amaranth import Module, Signal
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.shares import CELLS, SPLITS
 from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import look_up, register, select
@@ -23,12 +23,14 @@ def centre_of(m: Module, config: Config, note: Any, centres: Centres) -> Any:
     """It always lies on the grid of half pixels, so the sources count in those."""
     shapes = layouts(config)
     integer = select(m, note.piece, centres.integers, shapes.ranked, "integer")
-    sources = {Step.HALF: {axis: integer[axis].shift_left(1) for axis in "xy"}}
+    sources = {PassKind.HALF: {axis: integer[axis].shift_left(1) for axis in "xy"}}
     if centres.halves:
         half = select(m, note.piece, centres.halves, shapes.fine.ranked, "half")
-        sources[Step.QUARTER] = {axis: half[axis].shift_right(1) for axis in "xy"}
+        sources[PassKind.QUARTER] = {axis: half[axis].shift_right(1) for axis in "xy"}
     if refinement(config).predicts:
-        sources[Step.PREDICTOR] = {axis: centres.predictor[axis].shift_right(1) for axis in "xy"}
+        sources[PassKind.PREDICTOR] = {
+            axis: centres.predictor[axis].shift_right(1) for axis in "xy"
+        }
     centre = Signal(shapes.fine.vector)
     for step, halves in sources.items():
         with m.If(note.step == step):
@@ -39,8 +41,8 @@ def centre_of(m: Module, config: Config, note: Any, centres: Centres) -> Any:
 def half_pixels(m: Module, config: Config, winners: Any, outcome: Any) -> list[Any]:
     """The winner of each piece's half-pixel pass, from the clock after it is one of `winners`."""
     note, found, borrows = winners.p.note, [], refinement(config).borrows
-    for piece in range(borrows, 1 + CELLS * config.shared):
-        with m.If(winners.valid & (note.step == Step.HALF) & (note.piece == piece)):
+    for piece in range(borrows, 1 + CELLS * config.tiling.shared):
+        with m.If(winners.valid & (note.step == PassKind.HALF) & (note.piece == piece)):
             found.append(register(m, winners.p.leaders.by_cost.vector, f"half{piece}"))
     return [_borrowed(m, config, outcome, found), *found] if borrows else found
 

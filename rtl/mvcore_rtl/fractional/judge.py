@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.fractional.layouts import Layouts
 from mvcore_rtl.layouts import layouts, limits_of, within
@@ -114,14 +114,14 @@ class Judge(wiring.Component):
         m.d.sync += fill(candidate, note=line.note, first=number == 0, last=last)
         for axis, steps in zip("xy", zip(*offsets, strict=True), strict=True):
             step = look_up(m, number, steps, range(-1, 2), f"step_{axis}")
-            step = Mux(line.note.step == Step.HALF, step.shift_left(config.fraction - 1), step)
+            step = Mux(line.note.step == PassKind.HALF, step.shift_left(config.fraction - 1), step)
             m.d.sync += candidate.vector[axis].eq(line.centre[axis] + step)
         return new_flow(m, pulse(m, active, "listed"), candidate, "candidate")
 
     def _context(self, m: Module, note: Any) -> tuple[Any, Any]:
         """The limits of a pass, and the vector from which its rate counts."""
         config, shapes = self._config, layouts(self._config)
-        early = (note.step == Step.HALF) & (config.subpel == "quarter")
+        early = (note.step == PassKind.HALF) & (config.subpel == "quarter")
         limits = Mux(early, limits_of(config, self.scanned), limits_of(config, self.outcome))
         predictor = Signal(shapes.fine.vector, name="rate_predictor")
         for axis in "xy" if config.rate_cost else ():
@@ -148,10 +148,10 @@ class Judge(wiring.Component):
         if not refinement(config).carries:
             # The predictor's pass comes first, and may have had no legal candidate.
             tried = Signal()
-            with m.If(self.o.valid & (self.o.p.note.step == Step.PREDICTOR)):
+            with m.If(self.o.valid & (self.o.p.note.step == PassKind.PREDICTOR)):
                 m.d.sync += tried.eq(self._by_cost.o.valid)
-            return tried & (note.step == Step.QUARTER) & (note.piece == 0), whole
-        pieces = [whole, *(self.outcome.split.parts if config.shared else ())]
+            return tried & (note.step == PassKind.QUARTER) & (note.piece == 0), whole
+        pieces = [whole, *(self.outcome.split.parts if config.tiling.shared else ())]
         return 1, select(m, note.piece, pieces, whole.shape(), "kept")
 
     def _pick(self, m: Module, opens: Value, entries: Any, carried: Value) -> None:

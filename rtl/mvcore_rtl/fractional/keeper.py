@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import Step
+from mvcore_model.spec.fractional import PassKind
 from mvcore_rtl.fractional.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, fill, flow, pulse, register
@@ -35,7 +35,9 @@ class Keeper(wiring.Component):
         outcome = Signal.like(self.outcome, reset_less=True, name="kept")
         with m.If(self.outcomes.valid):
             self._load(m, outcome)
-        with m.Elif(self.i.valid & ((note.step != Step.HALF) | (self._config.subpel == "half"))):
+        with m.Elif(
+            self.i.valid & ((note.step != PassKind.HALF) | (self._config.subpel == "half"))
+        ):
             self._store(m, outcome)
 
         complete = Signal()
@@ -50,15 +52,18 @@ class Keeper(wiring.Component):
 
     def _load(self, m: Module, outcome: Any) -> None:
         config, theirs = self._config, self.outcomes.p
-        m.d.sync += [*carry(outcome, theirs), *carry(outcome.leaders, theirs.leaders)]
+        m.d.sync += carry(outcome, theirs, but=["leaders", "split"])
+        m.d.sync += carry(outcome.leaders, theirs.leaders, but=["by_cost", "by_variance"])
         pairs = [(outcome.leaders.by_cost, theirs.leaders.by_cost)]
         if config.metric == "variance":
             pairs += [(outcome.leaders.by_variance, theirs.leaders.by_variance)]
-        if config.shared:
+        if config.tiling.shared:
             m.d.sync += fill(outcome.split, kind=theirs.split.kind, cost=theirs.split.charge)
             pairs += zip(outcome.split.parts, theirs.split.parts, strict=True)
         for fine, whole in pairs:
-            m.d.sync += carry(fine, whole)
+            # A score of another width is of another measure, and the passes find it anew.
+            anew = [name for name in ("cost", "sums") if fine[name].shape() != whole[name].shape()]
+            m.d.sync += carry(fine, whole, but=["vector", *anew])
             for name in whole.vector.shape().members:
                 m.d.sync += fine.vector[name].eq(whole.vector[name].shift_left(config.fraction))
 
@@ -67,7 +72,7 @@ class Keeper(wiring.Component):
         with m.If(piece == 0):
             names = ("by_cost", "variance", "by_variance")
             m.d.sync += [outcome.leaders[name].eq(leaders[name]) for name in names]
-        if self._config.shared:
+        if self._config.tiling.shared:
             with m.Else():
                 m.d.sync += outcome.split.cost.eq(outcome.split.cost + leaders.by_cost.cost)
             for number, part in enumerate(outcome.split.parts, start=1):

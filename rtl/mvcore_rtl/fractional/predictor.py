@@ -9,7 +9,7 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.shares import SPLITS, WHOLE, Share, sources
 from mvcore_rtl.fractional.cells import PLACES, Cells
@@ -44,7 +44,7 @@ class Predictor(wiring.Component):
         feed(m, self.done, cells.done)
 
         ends = pass_ends(m, config, self.scans, Latency.rate + latency.predict + 1)
-        with m.If(self.begins | ends.valid & (ends.p.note.step != Step.HALF)):
+        with m.If(self.begins | ends.valid & (ends.p.note.step != PassKind.HALF)):
             piece = Mux(self.begins, 0, ends.p.note.piece)[: len(ends.p.note.piece)]
             wanted = register(m, self._wanted(m, piece), "wanted")
         shape = cells.o.shape().elem_shape
@@ -74,7 +74,7 @@ class Predictor(wiring.Component):
             liked = 0 if favourite is None else 1 << favourite
             return shape.const({"sources": hot, "favourite": liked})
 
-        kind = self.outcome.split.kind if self._config.shared else Cat()
+        kind = self.outcome.split.kind if self._config.tiling.shared else Cat()
         table = [
             entry(part)
             for split in SPLITS

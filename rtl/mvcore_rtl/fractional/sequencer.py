@@ -59,7 +59,7 @@ class Sequencer(wiring.Component):
 
         ends_pass = Signal()
         entry = self._program(m, outcome, busy, taken, ends_pass)
-        rectangle = outcome.rectangle if self._config.shaped else entry.rectangle
+        rectangle = outcome.rectangle if self._config.tiling.tree else entry.rectangle
         closing = self._scan(m, outcome, entry, rectangle)
         m.d.sync += [ends_pass.eq(closing), busy.eq(taken | busy & ~(ends_pass & entry.note.last))]
         # The ring lies far away, so the release comes straight from a register.
@@ -72,14 +72,16 @@ class Sequencer(wiring.Component):
         shape, table = self._table()
         entry = Signal(shape, reset_less=True)
         following = Signal(range(len(table[0])), reset_less=True)
-        kind = outcome.split.kind if self._config.shared else Cat()
+        kind = outcome.split.kind if self._config.tiling.shared else Cat()
         flat = [one[at % len(one)] for one in table for at in range(1 << len(following))]
         upcoming = register(m, look_up(m, Cat(following, kind), flat, shape, "next"), "upcoming")
 
         pause = Signal.like(entry.wait)
         with m.If(~busy):
             # The queue's RAM is unknown until it is written, and must not reach the counters.
-            kind = Mux(self.i.valid, self.i.p.split.kind, 0) if self._config.shared else Cat()
+            kind = (
+                Mux(self.i.valid, self.i.p.split.kind, 0) if self._config.tiling.shared else Cat()
+            )
             first = look_up(m, kind, [one[0] for one in table], shape, "first")
             m.d.sync += [entry.eq(first), following.eq(1), pause.eq(first.wait)]
             m.d.sync += self.scanning.eq(taken & (first.wait == 0))
@@ -93,7 +95,7 @@ class Sequencer(wiring.Component):
     def _table(self) -> tuple[StructLayout, list[list[Any]]]:
         """The passes for each kind of split. All programs are made as long as the longest."""
         config, shapes = self._config, layouts(self._config)
-        programs = refinement(config).programs[: len(SPLITS) if config.shared else 1]
+        programs = refinement(config).programs[: len(SPLITS) if config.tiling.shared else 1]
         waits = range(max(one.wait for program in programs for one in program.passes) + 1)
         shape = StructLayout(
             {"note": shapes.pass_note, "rectangle": shapes.rectangle, "wait": waits}
@@ -145,7 +147,7 @@ class Sequencer(wiring.Component):
 
     def _centres(self, m: Module, outcome: Any) -> Centres:
         config, leaders = self._config, outcome.leaders
-        pieces = [leaders.by_cost, *(outcome.split.parts if config.shared else ())]
+        pieces = [leaders.by_cost, *(outcome.split.parts if config.tiling.shared else ())]
         integers = [one.vector for one in pieces]
         if config.metric == "variance":
             with m.If(self.i.ready):

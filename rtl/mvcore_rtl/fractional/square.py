@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import DEPTH, Config
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_rtl.arithmetic import add
 from mvcore_rtl.fractional.layouts import Layouts
 from mvcore_rtl.pipeline import carry, delay, flow, follow, register
@@ -61,7 +61,7 @@ class Square(wiring.Component):
         along one axis only. If the centre is one of those, the other lies opposite it."""
         built, line = refinement(self._config), self.i.p.line
         on_an_edge = delay(m, line.centre.x[1] ^ line.centre.y[1], 2, "on_an_edge")
-        is_half = delay(m, line.note.step == Step.HALF, 3, "is_half")
+        is_half = delay(m, line.note.step == PassKind.HALF, 3, "is_half")
         found: dict[tuple[int, int], list[Value]] = {offset: [] for offset in built.offsets}
         for column in range(built.width):
             for x, y in built.offsets:

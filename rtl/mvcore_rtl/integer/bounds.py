@@ -8,10 +8,11 @@ from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, DEPTH, WHITE, Config
+from mvcore_model.config import DEPTH, WHITE, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, pulse, register, select

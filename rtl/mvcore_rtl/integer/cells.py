@@ -4,8 +4,9 @@ from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.parts import FOLD, GRAIN
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import carried_or, layouts
 from mvcore_rtl.pipeline import fill
 

@@ -37,7 +37,7 @@ class Queue(wiring.Component):
         held = Signal(range(depth + 1))
         m.d.sync += held.eq(held + entering.valid - (self.o.valid & self.o.ready))
         m.d.comb += self.i.ready.eq(~held[-1])
-        if self._config.shared:
+        if self._config.tiling.shared:
             m.submodules.shares = shares = Shares(self._config)
             share(m, "settings", self.settings, shares)
             feed(m, self.costs, shares.costs)

@@ -9,11 +9,12 @@ from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL, CELLS
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.arithmetic import (
     Term,
     add,
@@ -69,7 +70,7 @@ class SadArray(wiring.Component):
         lanes = [self._lane(m, lane, taken) for lane in range(config.lanes)]
         terms = self._terms(m, _by_cell(lanes))
         summed = follow(m, taken, "summed", Latency(config).sad_array - 2)
-        if config.celled:
+        if config.tiling.in_cells:
             terms["sad"] = self._sum_cells(m, terms["sad"], summed)
         totals = {name: tree(m, some, name, per_chain(config)) for name, some in terms.items()}
 
@@ -151,7 +152,7 @@ class SadArray(wiring.Component):
         ours = row(Mux(loading, 0, read.data)) if config.moments else read.data
         ours = register(m, ours, f"current{lane}") if large else ours
         used: Value = C(-1, BLOCK // GRAIN)
-        if config.shaped:
+        if config.tiling.tree:
             cover, quads = beat.task.site.cover, range(0, BLOCK, GRAIN)
             used = Cat(cells.used(cover, beat.cell, lane, at) for at in quads)
             used = register(m, used, f"used{lane}")

@@ -7,8 +7,9 @@ only the stores of earlier samples wait for `valid`, so no enable has to cross t
 from amaranth import signed
 from amaranth.lib import data
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.bands import bands_of
+from mvcore_model.tiling import BLOCK
 
 
 def corner(config: Config) -> data.StructLayout:

@@ -6,12 +6,14 @@ from amaranth import Module, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config, blocks_in
-from mvcore_model.spec.lifting import HIGH, LOW, widths
+from mvcore_model.config import Config
+from mvcore_model.spec.lifting import HIGH, LOW
+from mvcore_model.steps import widths
+from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.history import AlongX, AlongY
 from mvcore_rtl.lifting.raster import Raster
-from mvcore_rtl.lifting.step import Step
+from mvcore_rtl.lifting.step import LiftingStep
 from mvcore_rtl.pipeline import flow, register
 
 
@@ -54,7 +56,7 @@ class Split(wiring.Component):
         for index, bits in enumerate(self._results):
             samples = source.p.shape()
             m.submodules[f"history{index}"] = history = self._history(samples)
-            m.submodules[f"step{index}"] = step = Step(index, self._stride, samples, bits)
+            m.submodules[f"step{index}"] = step = LiftingStep(index, self._stride, samples, bits)
             wiring.connect(m, source, history.i)
             wiring.connect(m, history.o, step.i)
             source = step.o

@@ -4,8 +4,9 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, DEPTH, Config, blocks_in
+from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.lifting import GREY, GUARD_BITS, PIXEL_BITS
+from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.lifting.raster import Raster
 from mvcore_rtl.pipeline import flow, pulse, register

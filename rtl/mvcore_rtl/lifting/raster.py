@@ -4,7 +4,8 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.lifting import layouts
 from mvcore_rtl.pipeline import register
 

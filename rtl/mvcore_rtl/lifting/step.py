@@ -9,7 +9,7 @@ from mvcore_rtl.lifting import layouts
 from mvcore_rtl.pipeline import delay, flow, pulse, register
 
 
-class Step(wiring.Component):
+class LiftingStep(wiring.Component):
     """Adds a multiple of the centre's two neighbours to its base, mirrored at the edges.
 
     The first stride of a frame only fills the history. After that a result leaves three clocks

@@ -6,10 +6,11 @@ from amaranth import C, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.output.payloads import entries
 from mvcore_rtl.pipeline import fill, pulse, register
@@ -42,7 +43,7 @@ class Marker(wiring.Component):
             m.d.sync += [self.o.valid.eq(0), full.eq(more)]
 
         area = register(m, piece.w // GRAIN * (piece.h // GRAIN), "area")
-        area = area if self._config.sized else C((BLOCK // GRAIN) ** 2)
+        area = C((BLOCK // GRAIN) ** 2) if self._config.tiling.only_macroblocks else area
         zero_sad = register(m, self._zero_sad(m, piece), "zero_sad")
         most = register(m, area * self.settings.moving_threshold, "most")
         changed = zero_sad.shift_right(self._config.threshold_shift) * (CELL // GRAIN) ** 2 > most
@@ -73,7 +74,7 @@ class Marker(wiring.Component):
 
     def _zero_sad(self, m: Module, piece: Any) -> Value:
         """Of the cells that the piece covers, a clock after the piece."""
-        if not self._config.celled:
+        if not self._config.tiling.in_cells:
             return register(m, piece.zero_sads[0], "own")
         columns, rows = (
             [(side == BLOCK) | (corner % BLOCK == at) for at in (0, CELL)]

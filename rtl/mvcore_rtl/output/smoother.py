@@ -25,7 +25,7 @@ class Smoother(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._config, stream = config, entries(config)
-        self._across, self._down = (side // CELL for side in config.covered(config.max_size))
+        self._across, self._down = (side // CELL for side in config.tiling.covered(config.max_size))
         super().__init__({"i": In(stream), "o": Out(stream)})
 
     def elaborate(self, platform: object) -> Module:

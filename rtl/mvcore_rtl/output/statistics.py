@@ -85,7 +85,7 @@ class Statistics(wiring.Component):
         self, m: Module, axis: str, visited: Value, added: Any, clearing: Value
     ) -> tuple[Value, Value]:
         """The area that has each vector. Gives each visited bin's vector and count."""
-        grains = prod(self._config.covered(self._config.max_size)) // GRAIN**2
+        grains = prod(self._config.tiling.covered(self._config.max_size)) // GRAIN**2
         histogram = Memory(shape=range(grains + 1), depth=1 << len(visited), init=[])
         m.submodules[f"{axis}_histogram"] = histogram
         write = histogram.write_port()

@@ -5,9 +5,10 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec import bands
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import select
 from mvcore_rtl.window.banks import banks_of

@@ -6,8 +6,9 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import BLOCK, Config
+from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, flow, register, scaled
 from mvcore_rtl.walk import in_tile

@@ -8,8 +8,8 @@ from fractions import Fraction
 from mvcore.codecs.bits import Field, packed, spelled
 from mvcore.codecs.h264.cavlc import code_number, ue_length
 from mvcore.codecs.h264.levels import LEVELS, Level
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.errors import InputError
+from mvcore_model.tiling import BLOCK, blocks_in
 
 # The first byte of a NAL unit: its type, and that it is needed for reference.
 _SLICE, _IDR_SLICE, _SEQUENCE, _PICTURE = 0x61, 0x65, 0x67, 0x68

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from mvcore.codecs.h264.macroblock import CB, CR, LUMA, Macroblock, clamp
 from mvcore.codecs.h264.vectors import CELL, Cells
 from mvcore.codecs.planes import Planes
-from mvcore_model.config import BLOCK, WHITE
+from mvcore_model.config import WHITE
 from mvcore_model.host.jit import compiled, inline, inner
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 _TAPS_BEFORE, _TAPS_AFTER = 2, 3  # the whole sample to the left of a half sample, or above it
 _TAP_BITS = 5  # the taps add up to 32

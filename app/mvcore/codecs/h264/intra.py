@@ -3,9 +3,10 @@
 from mvcore.codecs.h264.macroblock import BLOCK_X, BLOCK_Y, BLOCKS, LUMA, Macroblock, clamp
 from mvcore.codecs.h264.transform import satd
 from mvcore.codecs.planes import SIDES
-from mvcore_model.config import BLOCK, WHITE
+from mvcore_model.config import WHITE
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import BLOCK
 
 VERTICAL, HORIZONTAL, DC, PLANE = range(4)
 

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from mvcore.codecs.h264.macroblock import I_16X16, P_8X16, P_16X8, Numbers
 from mvcore.codecs.h264.vectors import CELL
-from mvcore_model.config import BLOCK, QUARTERS, blocks_in
+from mvcore_model.config import QUARTERS
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Rows
+from mvcore_model.tiling import BLOCK, blocks_in
 
 MAX_RANGE_X = 2047  # in pixels, at every level
 

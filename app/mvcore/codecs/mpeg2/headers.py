@@ -8,8 +8,8 @@ from itertools import product
 from typing import NamedTuple
 
 from mvcore.codecs.bits import Field, packed, spelled
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.errors import InputError
+from mvcore_model.tiling import BLOCK, blocks_in
 
 GOP = 12
 SEQUENCE_END = b"\0\0\1\xb7"

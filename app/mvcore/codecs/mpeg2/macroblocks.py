@@ -5,9 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from mvcore.codecs.planes import SIDES, Planes, padded
-from mvcore_model.config import BLOCK, blocks_in
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.tiling import BLOCK, blocks_in
 
 # In pixels. Both axes share an f_code, and the Main profile allows a vertical one of 5 at most.
 LONGEST_VECTOR = 127

@@ -10,8 +10,9 @@ import numpy as np
 from PIL import Image
 
 from mvcore.runs.field import Pair
-from mvcore_model.config import Config, frame_blocks
+from mvcore_model.config import Config
 from mvcore_model.spec.results import Frame
+from mvcore_model.tiling import frame_blocks
 
 MOST_BYTES = 12_000_000
 MOST_FRAMES = 128

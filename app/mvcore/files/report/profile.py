@@ -10,9 +10,9 @@ from mvcore.files.report.album import ERROR_GAIN, Album
 from mvcore.runs.design import Design
 from mvcore.runs.summary import FORMATS, STAGES, Summary
 from mvcore.video import Clip
-from mvcore_model.config import frame_blocks
 from mvcore_model.host.tomlfile import dumps
 from mvcore_model.spec.results import row_of
+from mvcore_model.tiling import frame_blocks
 
 
 def write(
@@ -34,7 +34,7 @@ def write(
         "flowScale": album.flow_scale,
         "errorGain": ERROR_GAIN,
         "sadScale": max(1, round(3 * figures["sad"] / summary.totals["pixels"])),
-        "blockArea": prod(design.config.reported(clip.size)) / frame_blocks(clip.size),
+        "blockArea": prod(design.config.tiling.reported(clip.size)) / frame_blocks(clip.size),
         "cycles": figures["cycles"],
         "histograms": [sorted(summary.modes.get(mode, {}).items()) for mode in modes],
         "formats": {

@@ -2,7 +2,7 @@
 
 from numba import types
 
-from mvcore_model.config import BLOCK, INTER_FLOOR
+from mvcore_model.config import INTER_FLOOR
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.measures import sums, variance
 from mvcore_model.fast.order import vector_of
@@ -10,6 +10,7 @@ from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import compiled, inner
 from mvcore_model.structs import Array
+from mvcore_model.tiling import BLOCK
 
 
 @compiled

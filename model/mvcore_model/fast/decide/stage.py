@@ -28,9 +28,9 @@ def decide(
         choose_vectors(window, settings.spread_threshold, outcomes)
     if config.decision != "none":
         mark_intra(window, config.decision == "variance", settings.intra_bias, outcomes)
-    if config.shared:
+    if config.tiling.shared:
         return Decided(*whole_or_split(outcomes, splits))
-    if not config.cuts_units:
+    if not config.tiling.serial_walk:
         return Decided(outcomes, np.arange(len(outcomes)) + 1)
     chosen = cheapest_tilings(config, settings, outcomes).chosen
     # A tree block gives all its results after its last part.

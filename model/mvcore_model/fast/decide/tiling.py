@@ -32,7 +32,7 @@ def whole_or_split(outcomes: Array[Outcome], splits: Splits) -> tuple[Array[Outc
 
 def cheapest_tilings(config: Config, settings: Settings, outcomes: Array[Outcome]) -> Tilings:
     """The split cost is added for each cut, and for each split into quarters."""
-    width, height = config.reported((settings.width, settings.height))
+    width, height = config.tiling.reported((settings.width, settings.height))
     fits = (outcomes["x"] + outcomes["w"] <= width) & (outcomes["y"] + outcomes["h"] <= height)
     winners: Any = outcomes["winner"]
     own, splits = len(cuts(config)), depths(config) - 1

@@ -13,7 +13,7 @@ from mvcore_model.fast.fractional.squares import Rules, Scorer
 from mvcore_model.fast.fractional.steps import PIECES, Stage, run
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.fractional import Step, refinement
+from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
@@ -28,7 +28,9 @@ def refine(
 ) -> tuple[np.ndarray, Callable[[], Iterator[Refined]]]:
     """Refine the outcomes and their splits in place. Gives the number of each one's program, and a
     function that refines the frame again for its record."""
-    programs = splits.kinds if config.shared else np.arange(len(outcomes)) % len(parts(config))
+    programs = (
+        splits.kinds if config.tiling.shared else np.arange(len(outcomes)) % len(parts(config))
+    )
     if not config.fraction:
         return programs, lambda: iter(())
     replay = partial(_replay, config, settings, window, *_copies(outcomes, splits))
@@ -52,7 +54,9 @@ def _copies(outcomes: Array[Outcome], splits: Splits) -> tuple[Array[Outcome], S
 
 
 def _new_record(config: Config, outcomes: int) -> Any:
-    return np.zeros((outcomes, PIECES, len(Step), len(refinement(config).offsets)), Weighed.dtype)
+    return np.zeros(
+        (outcomes, PIECES, len(PassKind), len(refinement(config).offsets)), Weighed.dtype
+    )
 
 
 def _connect(
@@ -69,5 +73,5 @@ def _connect(
         variance_threshold=settings.spread_threshold,
         weight=settings.lambda_,
     )
-    cells = new_cells(config.covered((settings.width, settings.height)))
+    cells = new_cells(config.tiling.covered((settings.width, settings.height)))
     return Stage(Scorer(rules, np.array(built.offsets), window), outcomes, splits, cells)

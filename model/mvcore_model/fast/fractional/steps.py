@@ -12,12 +12,12 @@ from mvcore_model.fast.order import Key, Vector, cost_of, preferred, vector_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.host.jit import compiled, inner
-from mvcore_model.spec.fractional import Step
+from mvcore_model.spec.fractional import PassKind
 from mvcore_model.spec.shares import CELLS
 from mvcore_model.structs import Array
 from mvcore_model.timing.record import Weighed
 
-_HALF, _STEPS = QUARTERS // 2, len(Step)
+_HALF, _STEPS = QUARTERS // 2, len(PassKind)
 PIECES = 1 + CELLS
 
 
@@ -75,7 +75,7 @@ def _predictor(stage: Stage, part: Outcome) -> Vector:
 def _halves(scorer: Scorer, part: Outcome, squares: Array[Weighed]) -> None:
     rules, predictor = scorer.rules, (int(part.predictor_x), int(part.predictor_y))
     centre = vector_of(preferred(part.integer, part.lowest_variance, rules.variance_threshold))
-    best = _step(scorer, part, Step.HALF.value, centre, predictor, squares)
+    best = _step(scorer, part, PassKind.HALF.value, centre, predictor, squares)
     part.winner = min(part.integer, best) if rules.carries else best
 
 
@@ -95,10 +95,10 @@ def _finish(
     """Take the quarter-pixel step if there is one, and the predictor's if the part `tries` it."""
     if scorer.rules.quarters:
         centre = vector_of(part.winner)
-        part.winner = _step(scorer, part, Step.QUARTER.value, centre, predictor, squares)
+        part.winner = _step(scorer, part, PassKind.QUARTER.value, centre, predictor, squares)
     if tries:
         centre = predictor[0] & -_HALF, predictor[1] & -_HALF
-        best = _step(scorer, part, Step.PREDICTOR.value, centre, predictor, squares)
+        best = _step(scorer, part, PassKind.PREDICTOR.value, centre, predictor, squares)
         part.winner = min(part.winner, best)
     rate = vector_cost(scorer.rules.weight, vector_of(part.winner), predictor)
     part.sad = cost_of(part.winner) - rate
@@ -113,5 +113,5 @@ def _step(
     predictor: Vector,
     squares: Array[Weighed],
 ) -> Key:
-    size, spacing = len(scorer.offsets), _HALF if step == Step.HALF.value else 1
+    size, spacing = len(scorer.offsets), _HALF if step == PassKind.HALF.value else 1
     return square(scorer, part, centre, spacing, predictor, squares[size * step :][:size])

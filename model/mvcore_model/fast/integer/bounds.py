@@ -1,9 +1,9 @@
 """The lower bound of a candidate's SAD, from the sums of its four quadrants."""
 
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.simd import column_sums
 from mvcore_model.fast.window import Window, displacement
 from mvcore_model.host.jit import inner
+from mvcore_model.tiling import BLOCK
 
 HALF = BLOCK // 2
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvcore_model.config import BLOCK
 from mvcore_model.fast.integer.block import Shape
 from mvcore_model.fast.simd import block_sad, column_sums, hold
 from mvcore_model.fast.window import Window, displacement
@@ -12,6 +11,7 @@ from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.parts import FOLD
 from mvcore_model.structs import Array
+from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Job
 
 

@@ -24,7 +24,7 @@ from mvcore_model.timing.record import NO_ROUND
 
 
 class Engine(IntEnum):
-    """As `spec.search.plan.Plan.engine`."""
+    """As `search.plan.Plan.engine`."""
 
     ADAPTIVE = 0
     FULL = 1

@@ -78,7 +78,7 @@ class IntegerStage:
         grid, spans, slot, scheduler = built
         outcomes = Outcome.zeros(grid.columns * grid.rows * len(self._parts))
         walker = Walker(grid, spans, self._parts, store, seeds)
-        shares = np.zeros((len(outcomes) * self._config.shared, len(SHARES)), np.int64)
+        shares = np.zeros((len(outcomes) * self._config.tiling.shared, len(SHARES)), np.int64)
         return Stage(window, walker, slot, scheduler, outcomes, shares)
 
 
@@ -90,7 +90,7 @@ def _build(config: Config, settings: Settings) -> _Built:
 
 
 def _grid(config: Config, settings: Settings) -> Grid:
-    width, height = config.covered((settings.width, settings.height))
+    width, height = config.tiling.covered((settings.width, settings.height))
     return Grid(
         columns=width // config.block,
         rows=height // config.block,
@@ -98,7 +98,7 @@ def _grid(config: Config, settings: Settings) -> Grid:
         reach_x=QUARTERS * config.range,
         reach_y=QUARTERS * config.range_y,
         inside=config.border == "inside",
-        shaped=config.shaped,
+        tree=config.tiling.tree,
         narrows=config.adaptive_range and bool(settings.range_adapts),
     )
 

@@ -58,7 +58,7 @@ class Grid(Struct):
     reach_x: int  # the range, in quarter pixels
     reach_y: int
     inside: bool  # whether a candidate must lie inside the grid
-    shaped: bool  # then a predictor must be legal
+    tree: bool  # then a predictor must be legal
     narrows: bool  # whether the range adapts
 
 
@@ -107,7 +107,7 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
     else:
         whole = part.guide == NO_PART
         predictor = median(neighbours) if whole else vector_of(earlier[part.guide].integer)
-        if grid.shaped and not legal(address_of(limits), predictor[0], predictor[1]):
+        if grid.tree and not legal(address_of(limits), predictor[0], predictor[1]):
             predictor = 0, 0
     shape = Shape(part.w, part.h, part.rows, part.per_group, part.beats)
     seeds = walker.seeds[_SEEDS * (row * grid.columns + column) :]

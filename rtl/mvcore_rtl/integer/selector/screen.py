@@ -39,7 +39,8 @@ class Screen(wiring.Component):
             for axis in "xy"
         ]
         m.d.comb += [legal.valid.eq(self.i.valid), self.i.ready.eq(legal.ready)]
-        m.d.comb += [*carry(legal.p, member), legal.p.scored.eq(within[0] & within[1])]
+        m.d.comb += carry(legal.p, member, but=["vector"])
+        m.d.comb += legal.p.scored.eq(within[0] & within[1])
         m.d.comb += fill(legal.p.vector, x=x, y=y, distance=abs(x) + abs(y))
 
         fresh = self._skip_repeats(m, legal) if self._config.plan.skips_repeats else legal

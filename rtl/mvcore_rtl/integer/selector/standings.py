@@ -101,7 +101,9 @@ class Standings(wiring.Component):
     def _keep_zero_sads(self, m: Module) -> None:
         job = self.costs.p
         with m.If(self._is_ours(self.costs.valid, job.note.slot) & (job.kind == Kind.ZERO)):
-            sads = register(m, job.cells if self._config.celled else job.sums.sad, "zero_sads")
+            sads = register(
+                m, job.cells if self._config.tiling.in_cells else job.sums.sad, "zero_sads"
+            )
         m.d.comb += self.leaders.p.zero_sads.eq(sads)
 
     def _keep_variances(self, m: Module, wins: Value) -> None:

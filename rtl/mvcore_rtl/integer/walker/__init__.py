@@ -7,4 +7,4 @@ from mvcore_rtl.integer.walker.tree import Tree
 
 
 def walker_for(config: Config) -> Walker:
-    return Tree(config) if config.shaped else Blocks(config)
+    return Tree(config) if config.tiling.tree else Blocks(config)

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module
 
-from mvcore_model.config import BLOCK
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.integer.walker.base import Walker
 from mvcore_rtl.pipeline import carry, fill
 from mvcore_rtl.walk import in_tile

@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Array, Module, Mux, Signal, Value
 from amaranth.lib.data import StructLayout
 
-from mvcore_model.config import SMALLEST_UNIT
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN, Cut, cuts, depths
+from mvcore_model.tiling import SMALLEST_UNIT
 from mvcore_rtl.integer import cells
 from mvcore_rtl.integer.walker.base import Walker
 from mvcore_rtl.integer.walker.ranges import narrowed, within_border
@@ -28,7 +28,7 @@ class Tree(Walker):
         starts = pulse(m, self.i.valid | self.outcomes.valid & ~last, "starts", Latency.walk)
 
         site, margin = self._locate(m, unit, x, y)
-        m.d.comb += [*carry(part, block), *fill(part, unit=unit, site=site)]
+        m.d.comb += [*carry(part, block, but=["limits"]), *fill(part, unit=unit, site=site)]
         for placed, corner in zip(part.site.corners, site.corners, strict=True):
             m.d.comb += placed.column.eq(block.origin + corner.column)
         self._predict(m, block, unit, site.rectangle, margin)

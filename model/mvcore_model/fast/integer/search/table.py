@@ -16,7 +16,7 @@ from mvcore_model.structs import Array, Struct
 
 
 class Source(IntEnum):
-    """Where a step is centred, as in `spec.search.table`."""
+    """Where a step is centred, as in `search.table`."""
 
     BEST = 0
     ORIGIN = 1
@@ -27,8 +27,8 @@ class Source(IntEnum):
     LINE = 6
 
 
-class Step(Struct):
-    """As `spec.search.plan.Row`."""
+class TableRow(Struct):
+    """As `search.plan.Row`."""
 
     pattern: int
     radius: int  # of its first member, in quarter pixels
@@ -49,7 +49,7 @@ class Step(Struct):
 class Table(NamedTuple):
     """The steps are states 1, 2 and so on. The numbers after the last are the ends."""
 
-    steps: Array[Step]
+    steps: Array[TableRow]
     following: np.ndarray  # for each step, the next state by the winner's label
     shift: int  # limits are compared with a cost >> this
 
@@ -62,7 +62,9 @@ def table_of(config: Config, settings: Settings) -> Table:
         ask = row.pattern, radius, *_centre(row.around), row.tag, row.wait, row.guarded
         steps.append((*ask, row.cheap, *_limit(row.limit, settings)))
         states[: len(row.following)] = row.following
-    return Table(cast(Array[Step], np.array(steps, Step.dtype)), following, config.threshold_shift)
+    return Table(
+        cast(Array[TableRow], np.array(steps, TableRow.dtype)), following, config.threshold_shift
+    )
 
 
 def _centre(around: str) -> tuple[Source, int, int, int]:
@@ -84,7 +86,7 @@ def _limit(limit: Limit | None, settings: Settings) -> tuple[int, int, int, int]
 
 
 @inline
-def _value(step: Step, hints: Hints, shift: int) -> int:
+def _value(step: TableRow, hints: Hints, shift: int) -> int:
     """Of a step's limit."""
     lowest = MAX_LIMIT
     for place in range(len(hints.costs) if step.costs else 0):

@@ -17,7 +17,7 @@ from mvcore_model.timing.record import Job, Wait
 
 
 class Member(Struct):
-    """As in `spec.search.plan`, but in quarter pixels."""
+    """As in `search.plan`, but in quarter pixels."""
 
     x: int
     y: int
