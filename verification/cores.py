@@ -88,3 +88,13 @@ CORES = {
     ),
 }
 # fmt: on
+
+# These also run for a million clocks or more, and `make mutants` plants its faults in them.
+AT_LENGTH = (
+    *("default", "mpeg2", "shared", "slots", "diamond"),
+    *("inside-parts", "far", "flow", "epzs"),
+)
+
+
+def at_length(config: Config) -> bool:
+    return any(config == CORES[name] for name in AT_LENGTH)

@@ -1,21 +1,20 @@
-"""Lockstep runs that also give back what the RTL showed, for coverage to be counted on."""
+"""Runs in the C++ harness that compare every port and probe with the model on every clock, and
+give back what the RTL showed, for coverage to be counted on."""
 
-import pickle
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from mvcore_cosim import builds
-from mvcore_cosim.lockstep import TOP, Pair
-from mvcore_cosim.simulator import Cocotb
-from mvcore_cosim.stimulus import Stimulus
+from mvcore_cosim.checker import Difference
+from mvcore_cosim.harness import Harness
+from mvcore_cosim.lockstep import Pair
 from mvcore_model.config import Config
+from mvcore_model.engine import Model
+from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_synth.export import core_verilog
+from verification.cores import at_length
 
 Signals = dict[str, np.ndarray]
 
@@ -36,32 +35,39 @@ def watch(config: Config, runs: Sequence[Run], *arguments: str) -> list[Signals]
 
     `arguments` go to the simulator.
     """
-    program = builds.for_cocotb(core_verilog(config, TOP), TOP)
-    with Cocotb(
-        program,
-        TOP,
-        "verification.watching",
-        *arguments,
-        paths=[Path(__file__).parents[1]],
-        environment={"COCOTB_REWRITE_ASSERTION_FILES": ""},
-    ) as simulator:
-        simulator.send(
-            pickle.dumps([(run.memory, run.stalls, _frames(config, run)) for run in runs])
-        )
-        seen = []
-        while simulator.replies.peek(1):
-            seen.append(pickle.load(simulator.replies))
-        simulator.finish()
-    return seen
-
-
-def _frames(config: Config, run: Run) -> list[tuple[Any, ...]]:
-    with closing(Stimulus(config, run.memory, run.stalls)) as stimulus:
-        cases = [stimulus.pair(*pair) for pair in run.pairs]
-    frames = [(case.start, case.image, case.trace.signals()) for case in cases]
-    if run.cut:
-        *_, expected = frames[-1]
-        high = np.flatnonzero(np.ma.filled(expected[run.cut], 0))
-        end = high[min(len(high) // 3, 500)] + 1
-        expected.update({name: values[:end] for name, values in expected.items()})
+    frames: list[Signals] = []
+    with closing(Harness(config, *arguments, optimise=at_length(config))) as harness:
+        for run in runs:
+            harness.reset(run.memory, run.stalls)
+            model = Model(config, run.memory, run.stalls)
+            for number, pair in enumerate(run.pairs, 1):
+                expected = model.trace(*pair).signals()
+                if run.cut and number == len(run.pairs):
+                    expected = _until(run.cut, expected)
+                log = harness.run(*pair, cut=len(expected["start_ready"]), watch=True).clocks
+                seen = {name: log[name] for name in log.dtype.names or ()}
+                if found := _differences(seen, expected, harness.bits):
+                    first = min(found, key=lambda difference: difference.clock)
+                    raise ToolError(f"mismatch in frame {len(frames)}, on {first}")
+                frames.append(seen)
+        harness.finish()
     return frames
+
+
+def _until(signal: str, expected: Signals) -> Signals:
+    high = np.flatnonzero(np.ma.filled(expected[signal], 0))
+    end = high[min(len(high) // 3, 500)] + 1
+    return {name: values[:end] for name, values in expected.items()}
+
+
+def _differences(seen: Signals, expected: Signals, bits: dict[str, int]) -> list[Difference]:
+    """The first of each signal. A core that ends a frame too soon differs in its last result."""
+    found = []
+    for name, values in expected.items():
+        rtl, model = seen[name], np.ma.getdata(values)[: len(seen[name])]
+        # Only a negative value wraps: one too large for the wire is a difference.
+        span = 1 << bits[name]
+        wrapped = model + span * ((model < 0) & (model >= -span // 2))
+        wrong = (rtl % span != wrapped) & ~np.ma.getmaskarray(values)[: len(rtl)]
+        found += [Difference(at, name, str(rtl[at]), model[at]) for at in np.flatnonzero(wrong)[:1]]
+    return found

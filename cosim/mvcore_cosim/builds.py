@@ -1,15 +1,15 @@
 """Cached Verilator builds of any Verilog, for cocotb or around a C++ harness.
 
 The compiler is called directly. Verilator's makefiles refuse paths with spaces, and would compile
-its runtime library again for every design.
+its runtime library again for every design. Each step is kept in the cache, so that all simulators
+of one design share Verilator's run and the compiled design.
 """
 
 import os
 import re
-import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib import metadata, resources
@@ -21,11 +21,17 @@ from mvcore_model.host import cache
 
 _VERILATE = (
     *("--cc", "--prefix", "Vtop", "--Mdir", ".", "--no-timing", "--timescale", "1ns/1ps"),
-    *("-Wno-fatal", "-Wno-lint", "-Wno-style"),
+    *("--vpi", "-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
     *("--x-initial", "unique", "--x-assign", "unique"),
     *("--output-split", "0", "--output-split-cfuncs", "300"),
 )
 _COMPILE = ("-std=c++17", "-w", "-pipe", "-pthread", "-DVERILATOR=1")
+
+# Optimising takes twice as long to compile, and runs seven times as fast.
+_PLAIN, _OPTIMISED = "-O0", "-O1"
+
+# What every file of every design begins by reading.
+_COMMON = "verilated.h", "verilated_dpi.h", "verilated_vpi.h"
 
 # Verilator's runtime refers to this, and the linker of macOS accepts no missing symbol. cocotb's
 # main program has its own.
@@ -38,15 +44,22 @@ _DECLARATION = re.compile(
 
 
 @dataclass(frozen=True)
-class _Recipe:
-    """All that a simulator is made from, and so the key of its build."""
+class _Design:
+    """What Verilator turns into C++. The ports of `top` and `inner` are visible, as probes are."""
 
     verilog: str
     top: str
-    control: str
-    main: str
-    verilate: tuple[str, ...]
-    compile: tuple[str, ...]
+    inner: tuple[str, ...] = ()
+    waves: bool = False
+
+
+@dataclass(frozen=True)
+class _Main:
+    """The program around a design."""
+
+    text: str
+    optimise: bool
+    compile: tuple[str, ...] = ()
     link: tuple[str, ...] = ()
 
 
@@ -59,34 +72,27 @@ def for_cocotb(
     """
     from cocotb_tools import config
 
-    visible = [("rw", top), *(("rd", module) for module in inner)]
-    control = "".join(
-        f'public_flat_{access} -module "{module}" -var "{port}"\n'
-        for access, module in visible
-        for port in ports(verilog, module)
-    )
-    recipe = _Recipe(
-        verilog,
-        top,
-        control,
-        main=f"// cocotb {metadata.version('cocotb')}\n{source('cocotb_main.cpp')}",
-        verilate=("--vpi", *(["--trace"] if waves else [])),
+    main = _Main(
+        f"// cocotb {metadata.version('cocotb')}\n{source('cocotb_main.cpp')}",
         # Python sets the pace of these runs, so optimising would cost more time than it saves.
-        compile=("-O0", f"-DVM_TRACE={waves:d}", f"-I{config.share_dir}/lib/verilator"),
+        optimise=False,
+        compile=(f"-I{config.share_dir}/lib/verilator", *["-DVM_TRACE=1"] * waves),
         link=(
             *("-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir)),
             *(f"-L{config.libs_dir}", "-lcocotbvpi_verilator", "-rdynamic"),
         ),
     )
-    return _build(recipe, notify)
+    return _build(_Design(verilog, top, tuple(inner), waves), main, notify)
 
 
-def for_harness(verilog: str, top: str, harness: str, *, notify: Notify = None) -> Path:
-    """An optimised program whose `main` is the C++ text `harness`.
+def for_harness(
+    verilog: str, top: str, harness: str, *, optimise: bool = True, notify: Notify = None
+) -> Path:
+    """A program whose `main` is the C++ text `harness`. Short runs need not `optimise`.
 
     The design is the class `Vtop`, and a probe is its `rootp->TOP__DOT__probe_NAME`.
     """
-    return _build(_Recipe(verilog, top, "", _NO_TIME + harness, ("-O3",), ("-O1",)), notify)
+    return _build(_Design(verilog, top), _Main(_NO_TIME + harness, optimise), notify)
 
 
 def source(name: str) -> str:
@@ -99,82 +105,121 @@ def source(name: str) -> str:
 
 def ports(verilog: str, module: str) -> dict[str, int]:
     """The ports of a module, and the bits of each: 0 where parameters decide."""
-    plain = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
-    body = re.search(rf"\bmodule\s+{re.escape(module)}\b(.*?)\bendmodule\b", plain, re.DOTALL)
-    if not body:
-        raise ToolError(f"the Verilog does not build: it has no module {module}")
     found: dict[str, int] = {}
-    for span, names in _DECLARATION.findall(body[1]):
+    for span, names in _DECLARATION.findall(_body(verilog, module)):
         ends = re.fullmatch(r"\[(\d+):(\d+)]", span or "[0:0]")
         bits = abs(int(ends[1]) - int(ends[2])) + 1 if ends else 0
         found |= dict.fromkeys(re.findall(r"\w+", names), bits)
     return found
 
 
-def _build(recipe: _Recipe, notify: Notify) -> Path:
+def probes(verilog: str, module: str) -> dict[str, int]:
+    """The probes of an exported module, and the bits of each."""
+    wires = re.findall(r"\bwire (?:signed )?(?:\[(\d+):0] )?(probe_\w+)", _body(verilog, module))
+    return {name: int(top or 0) + 1 for top, name in wires}
+
+
+def _body(verilog: str, module: str) -> str:
+    plain = re.sub(r"//[^\n]*|/\*.*?\*/", "", verilog, flags=re.DOTALL)
+    body = re.search(rf"\bmodule\s+{re.escape(module)}\b(.*?)\bendmodule\b", plain, re.DOTALL)
+    if not body:
+        raise ToolError(f"the Verilog does not build: it has no module {module}")
+    return body[1]
+
+
+def _build(design: _Design, main: _Main, notify: Notify) -> Path:
     tool = find(notify)
 
-    def fill(folder: Path) -> None:
+    def link(work: Path) -> None:
         if notify:
-            notify(f"building a simulator of {recipe.top} with Verilator {tool.version}")
-        # A folder of its own, out of reach of any compiler that outlived a killed build.
-        work = Path(tempfile.mkdtemp(dir=folder))
-        _verilate(tool, recipe, work)
-        _compile(tool, recipe, work)
-        (work / "simulator").rename(folder / "simulator")
-        shutil.rmtree(work)
+            notify(f"building a simulator of {design.top} with Verilator {tool.version}")
+        objects = _objects(tool, _verilated(tool, design), main)
+        options = (*main.link, "-pthread", "-o", "simulator")
+        _run(tool, work, "the simulator", tool.compiler, *objects, *options)
 
-    return cache.once(cache.entry("builds", tool, recipe, _VERILATE, _COMPILE), fill) / "simulator"
+    return _made(_entry("builds", tool, design, main, _VERILATE), link) / "simulator"
 
 
-def _verilate(tool: Verilator, recipe: _Recipe, work: Path) -> None:
-    probes = 'public_flat_rd -module "*" -var "probe_*"\n'
-    (work / "visible.vlt").write_text(f"`verilator_config\n{probes}{recipe.control}")
-    (work / "design.v").write_text(recipe.verilog, encoding="utf-8")
-    options = (*_VERILATE, *recipe.verilate, "--top-module", recipe.top)
-    _run(tool, work, "the Verilog", tool.program, *options, "visible.vlt", "design.v")
+def _verilated(tool: Verilator, design: _Design) -> Path:
+    """The folder of a design's C++."""
+
+    def verilate(work: Path) -> None:
+        visible = [("rw", design.top), *(("rd", module) for module in design.inner)]
+        rules = ["`verilator_config", 'public_flat_rd -module "*" -var "probe_*"']
+        for access, module in visible:
+            rule = f'public_flat_{access} -module "{module}" -var'
+            rules += [f'{rule} "{port}"' for port in ports(design.verilog, module)]
+        (work / "visible.vlt").write_text("\n".join(rules) + "\n")
+        (work / "design.v").write_text(design.verilog, encoding="utf-8")
+        options = (*_VERILATE, *["--trace"] * design.waves, "--top-module", design.top)
+        _run(tool, work, "the Verilog", tool.program, *options, "visible.vlt", "design.v")
+
+    return _made(_entry("builds", tool, design, _VERILATE), verilate)
 
 
-def _compile(tool: Verilator, recipe: _Recipe, work: Path) -> None:
-    """Compile the design as few files: reading Verilator's headers is much of each one's cost."""
-    generated = sorted(path.name for path in work.glob("Vtop*.cpp"))
-    # What runs only at start-up is never worth optimising.
-    apart = [name for name in generated if "__Slow" in name and "-O0" not in recipe.compile]
-    together = [name for name in generated if name not in apart]
-    (work / "main.cpp").write_text(_including(together) + recipe.main)
-    (work / "start.cpp").write_text(_including(apart))
-    listed = (work / "Vtop_classes.mk").read_text()
+def _objects(tool: Verilator, cpp: Path, main: _Main) -> list[Path]:
+    """A design is two files: what runs on each clock, and what runs only at start-up.
+
+    The first is optimised if `main` wants that, or if another simulator has paid for it.
+    """
+    generated = sorted(path.name for path in cpp.glob("Vtop*.cpp"))
+    clocked = _including(*(name for name in generated if "__Slow" not in name))
+    start = _including(*(name for name in generated if "__Slow" in name))
+    here, level = f"-I{cpp}", _OPTIMISED if main.optimise else _PLAIN
+    at_hand = cache.intact(_entry("builds", tool, clocked, (_OPTIMISED, here)))
+    library = re.findall(r"^\s+(verilated\w*)", (cpp / "Vtop_classes.mk").read_text(), re.MULTILINE)
+    files = [
+        ("builds", clocked, _OPTIMISED if at_hand else level, here),
+        ("builds", start, _PLAIN, here),
+        ("builds", _including("Vtop__pch.h") + main.text, level, here, *main.compile),
+        *(("runtime", _including(f"{name}.cpp"), _OPTIMISED) for name in library),
+    ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        jobs = [
-            pool.submit(_object, tool, work, work / "main.cpp", *recipe.compile),
-            pool.submit(_object, tool, work, work / "start.cpp", "-O0"),
-            *(
-                pool.submit(_runtime, tool, name)
-                for name in re.findall(r"^\s+(verilated\w*)", listed, re.MULTILINE)
-            ),
-        ]
-        objects = [str(job.result()) for job in jobs]
-    link = (*objects, *recipe.link, "-pthread", "-o", "simulator")
-    _run(tool, work, "the simulator", tool.compiler, *link)
+        return list(pool.map(lambda file: _object(tool, *file), files))
 
 
-def _including(names: list[str]) -> str:
+def _object(tool: Verilator, kind: str, text: str, level: str, *flags: str) -> Path:
+    def make(work: Path) -> None:
+        common = f"-I{_precompiled(tool, level)}"
+        (work / "file.cpp").write_text(_including("common.h") + text)
+        _compile(tool, work, level, common, *flags, "file.cpp")
+
+    return _made(_entry(kind, tool, text, (level, *flags)), make) / "file.o"
+
+
+def _precompiled(tool: Verilator, level: str) -> Path:
+    """The folder of `common.h`. GCC takes the compiled one beside it, and others read the text."""
+
+    def make(work: Path) -> None:
+        (work / "common.h").write_text(_including(*_COMMON))
+        _compile(tool, work, level, "-xc++-header", "common.h", "-o", "common.h.gch")
+
+    return _made(_entry("runtime", tool, _COMMON, level), make)
+
+
+def _including(*names: str) -> str:
     return "".join(f'#include "{name}"\n' for name in names)
 
 
-def _runtime(tool: Verilator, name: str) -> Path:
-    """One file of Verilator's runtime library, which all builds share."""
+def _entry(kind: str, tool: Verilator, *inputs: object) -> Path:
+    return cache.entry(kind, tool, _COMPILE, *inputs)
+
+
+def _made(entry: Path, make: Callable[[Path], None]) -> Path:
+    """The folder that `make` has filled, now or before."""
 
     def fill(folder: Path) -> None:
-        _object(tool, folder, tool.root / "include" / f"{name}.cpp", "-O1")
+        # A folder of its own, out of reach of any compiler that outlived a killed build.
+        make(work := Path(tempfile.mkdtemp(dir=folder)))
+        work.chmod(folder.stat().st_mode)
+        work.rename(folder / "made")
 
-    return cache.once(cache.entry("runtime", tool, name, _COMPILE), fill) / f"{name}.o"
+    return cache.once(entry, fill) / "made"
 
 
-def _object(tool: Verilator, folder: Path, file: Path, *flags: str) -> Path:
-    headers = ("-I.", f"-I{tool.root}/include", f"-I{tool.root}/include/vltstd")
-    _run(tool, folder, "the simulator", tool.compiler, *_COMPILE, *headers, *flags, "-c", file)
-    return folder / f"{file.stem}.o"
+def _compile(tool: Verilator, folder: Path, *arguments: str) -> None:
+    headers = (f"-I{tool.root}/include", f"-I{tool.root}/include/vltstd")
+    _run(tool, folder, "the simulator", tool.compiler, *_COMPILE, *headers, "-c", *arguments)
 
 
 def _run(tool: Verilator, folder: Path, what: str, *command: str | Path) -> None:

@@ -1,11 +1,15 @@
 // Runs whole frames through the core, between a flat memory and a consumer that may both stall.
+// Whatever the core must not heed is there too: inputs that are not valid are inverted, a start is
+// offered while it is busy, and it idles before some frames.
 //
-// engine.py defines SETTINGS and RESULTS, which list ports, FRACTION and PROBE.
-// Every number sent either way is 64 bits, and bytes follow their count. The pattern of stalls comes
-// first. Then a request is the watchdog's patience, the most results that there can be, the clock of
-// a reset (0 for none), the settings, and the memory's bytes. The reply is three tables, each after
-// its count of numbers: RESULTS and the clock of each result, a row of engine.BATCH for each batch,
-// and one of engine.REFINED for each outcome that is refined.
+// harness.py defines SETTINGS, RESULTS and WATCHED, which list signals, and FRACTION and PROBE.
+// Every number sent either way is 64 bits, and bytes follow their count. A request is one of:
+// - RESET, the memory's four options, and the pattern of stalls. It has no reply.
+// - FRAME or WATCHED_FRAME, the watchdog's patience, the most results that there can be, the clock
+//   at which to stop (0 for none), the settings, and the memory's bytes.
+// The reply is four tables, each after its count of numbers: RESULTS and the clock of each result,
+// a row of harness.BATCH for each batch, one of harness.REFINED for each outcome that is refined,
+// and WATCHED for each clock of a frame that is watched.
 
 #include <algorithm>
 #include <array>
@@ -19,6 +23,11 @@
 namespace {
 
 using Number = uint64_t;
+
+enum Request { RESET, FRAME, WATCHED_FRAME };
+
+// The clocks of a frame between which another start is offered. No frame is as short as that.
+constexpr Number NAG_FROM = 5, NAG_UNTIL = 9;
 
 std::vector<uint8_t> counted_bytes() { return receive<uint8_t>(number()); }
 
@@ -40,26 +49,31 @@ class Memory {
         Number due, address, end;
     };
     static constexpr Number WORD = sizeof(Vtop::data_word);
-    const Number latency, most, rate, gap;
+    Number latency, most, rate, gap;
     Number working = 0;  // clocks until it takes another request
     std::deque<Burst> bursts;
     std::vector<uint8_t> bytes;
     bool offered = false;
 
   public:
-    Memory(Number latency, Number most, Number rate, Number gap)
-        : latency(latency), most(most), rate(rate), gap(gap) {}
-
     void fill() { bytes = counted_bytes(); }
 
-    void reset() { bursts.clear(), offered = false, working = 0; }
+    void reset() {
+        latency = number(), most = number(), rate = number(), gap = number();
+        bursts.clear(), offered = false, working = 0;
+    }
 
     void offer(Vtop& top, Number clock, uint8_t stalled) {
         working -= working > 0;
         top.read_ready = bursts.size() < most && !working && !(stalled & REQUEST);
         offered |= !bursts.empty() && bursts.front().due <= clock && !(stalled & DATA);
+        auto* const word = reinterpret_cast<uint8_t*>(&top.data_word);
+        if (offered) {
+            memcpy(word, &bytes[bursts.front().address], WORD);
+        } else if (top.data_valid) {
+            for (Number at = 0; at < WORD; at++) word[at] ^= 255;
+        }
         top.data_valid = offered;
-        if (top.data_valid) memcpy(&top.data_word, &bytes[bursts.front().address], WORD);
     }
 
     void take(const Vtop& top, Number clock) {
@@ -140,25 +154,15 @@ class FineTally {
     }
 };
 
+void tick(Vtop& top) { drive(top, 0), drive(top, 1); }
+
 void reset(Vtop& top, Memory& memory, Stalls& stalls) {
+    memory.reset();
+    stalls = {counted_bytes()};
     top.start_valid = top.read_ready = top.data_valid = top.result_ready = 0;
     top.rst = 1;
-    drive(top, 0);
-    drive(top, 1);
+    tick(top);
     top.rst = 0;
-    memory.reset();
-    stalls.at = 0;
-}
-
-void start(Vtop& top) {
-#define READ(port) top.port = number();
-    SETTINGS(READ)
-    top.start_valid = 1;
-}
-
-void note(const Vtop& top, Number clock, std::vector<Number>& rows) {
-#define WRITE(value) Number(value),
-    rows.insert(rows.end(), {RESULTS(WRITE) clock});
 }
 
 void reply(const std::vector<Number>& table, FILE* replies) {
@@ -167,41 +171,43 @@ void reply(const std::vector<Number>& table, FILE* replies) {
     fwrite(table.data(), sizeof(Number), count, replies);
 }
 
-void run_frame(Vtop& top, Memory& memory, Stalls& stalls, FILE* replies) {
+#define READ(port, mask) top.port = number();
+#define SPOIL(port, mask) top.port ^= mask;
+#define WRITE(value) Number(value),
+
+void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* replies) {
     const Number patience = number(), most = number(), cut = number();
-    start(top);
+    SETTINGS(READ)
     memory.fill();
     Tally tally;
     FineTally fine;
-    std::vector<Number> rows;
+    std::vector<Number> rows, log;
     Number results = 0;
     bool ended = false;
     for (Number clock = 0, cycles = 1; !ended && (!cut || clock < cut); clock++, cycles++) {
         const uint8_t stalled = stalls.next();
+        top.start_valid = clock == 0 || (NAG_FROM <= clock && clock < NAG_UNTIL);
+        if (clock == 1) { SETTINGS(SPOIL) }
         memory.offer(top, clock, stalled);
         top.result_ready = !(stalled & RESULT);
         drive(top, 0);
+        if (watched) log.insert(log.end(), {WATCHED(WRITE)});
         memory.take(top, clock);
         if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;
-            note(top, clock, rows), cycles = 0;
+            rows.insert(rows.end(), {RESULTS(WRITE) clock}), cycles = 0;
         } else if (cycles > patience) {
             fail("the core hangs: no result for " + std::to_string(patience) +
                  " clocks, at block " + std::to_string(results));
         }
         tally.add(top, clock);
         fine.add(top);
-        const bool started = top.start_ready;
         drive(top, 1);
-        if (started) top.start_valid = 0;
     }
-    if (cut) reset(top, memory, stalls);
-    if (!memory.idle()) fail("the core gave the `last` flag with reads outstanding");
+    if (ended && !memory.idle()) fail("the core gave the `last` flag with reads outstanding");
     tally.close();
-    reply(rows, replies);
-    reply(tally.batches, replies);
-    reply(fine.outcomes, replies);
+    for (const auto* table : {&rows, &tally.batches, &fine.outcomes, &log}) reply(*table, replies);
     fflush(replies);
 }
 
@@ -211,9 +217,18 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     Vtop top(&context);
-    Memory memory(atoi(argv[1]), atoi(argv[2]), atoi(argv[3]), atoi(argv[4]));
+    Memory memory;
+    Stalls stalls;
     FILE* replies = open_replies();
-    Stalls stalls{counted_bytes()};
-    reset(top, memory, stalls);
-    for (;;) run_frame(top, memory, stalls, replies);
+    for (Number request, frames = 0; fread(&request, sizeof request, 1, stdin);) {
+        if (request == RESET) {
+            reset(top, memory, stalls), frames = 0;
+        } else {
+            for (Number idle = frames++ % 3; idle; idle--) tick(top);
+            run_frame(top, memory, stalls, request == WATCHED_FRAME, replies);
+        }
+    }
+#if VM_COVERAGE
+    context.coveragep()->write();
+#endif
 }

@@ -15,9 +15,6 @@ from mvcore_model.host import cache
 
 NEEDED = "5.036"
 
-# The file that says that an installation once came to its end.
-_INSTALLED = "finished"
-
 Notify = Callable[[str], None] | None
 
 
@@ -46,7 +43,7 @@ def find(notify: Notify = None) -> Verilator:
     try:
         return _on_path()
     except ToolError as lack:
-        if not (_prefix() / _INSTALLED).exists():
+        if not (_prefix() / cache.SEAL).exists():
             raise ToolError(f"{lack}: run `mvcore setup` to install one") from None
     return _installed() if _looks_intact(_prefix()) else setup(notify)
 
@@ -62,11 +59,7 @@ def setup(notify: Notify = None) -> Verilator:
         if notify:
             notify(f"{lack}: installing conda-forge's, with a compiler (about 1 GB), in {prefix}")
         _install(prefix)
-        (prefix / _INSTALLED).touch()
 
-    # An installation by mvcore 0.1.0 has no seal yet.
-    if (_prefix() / _INSTALLED).exists() and not (_prefix() / cache.SEAL).exists():
-        cache.seal(_prefix())
     cache.once(_prefix(), install)
     return _installed()
 

@@ -92,14 +92,14 @@ def test_two_processes_at_once_make_one_build(empty):
     said = "".join(process.communicate()[0] for process in both)
     assert [process.returncode for process in both] == [0, 0]
     assert said.count("building") == 1
-    (program,) = empty.glob("*/simulator")
+    (program,) = empty.glob("*/*/simulator")
     assert reply(program)[0] == 5
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_build_that_was_cut_off_is_made_again(empty, how):
     with builder(4) as process:
-        while not any(empty.glob("*/*/main.cpp")):
+        while not any(empty.glob("*/*/file.cpp")):
             assert process.poll() is None
             time.sleep(0.01)
         os.killpg(process.pid, how)

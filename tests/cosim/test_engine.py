@@ -4,7 +4,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from mvcore_cosim import engine
+from mvcore_cosim import harness
 from mvcore_cosim.engine import Rtl
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
@@ -18,7 +18,9 @@ CONFIG = Config()
 # A core whose setting `l1` chooses its fault. With none chosen, it does nothing at all.
 FAULTS = """
   reg [15:0] fault;
-  always @(posedge clk) fault <= rst ? 0 : start_valid ? start_l1 : fault;
+  reg idle;
+  always @(posedge clk) idle <= rst || idle && !start_valid;
+  always @(posedge clk) fault <= rst ? 0 : start_valid && idle ? start_l1 : fault;
   wire probe_work = 0, probe_busy = 0, probe_starved = 0;
   wire probe_scoring = 0, probe_job_x = 0, probe_job_y = 0, probe_job_part = 0, probe_opens = 0;
   assign start_ready = 1, data_ready = 1;
@@ -63,6 +65,6 @@ def test_a_refused_pair_does_not_disturb_the_next():
     ],
 )
 def test_a_faulty_core_is_an_error_that_names_the_fault(monkeypatch, fault, cause):
-    monkeypatch.setattr(engine, "core_verilog", faulty_verilog)
+    monkeypatch.setattr(harness, "core_verilog", faulty_verilog)
     with closing(Rtl(CONFIG)) as rtl, pytest.raises(ToolError, match=cause):
         rtl.match(*drifting(16, 16, frames=2), Settings(l1=fault))

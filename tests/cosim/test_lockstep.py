@@ -143,13 +143,6 @@ def test_verilog_that_does_not_build_is_an_error(monkeypatch):
         runs.run(FRAMES, CONFIG)
 
 
-def test_range_4_then_range_8_each_get_their_own_build(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    configs = [Config(search="full", range=reach, lanes=1) for reach in (4, 8)]
-    narrow, wide = (lockstep(drifting(16, 16, frames=2), config).clocks for config in configs)
-    assert 9 * 9 * 16 < narrow < 17 * 17 * 16 < wide
-
-
 def test_settings_and_size_change_from_pair_to_pair():
     small = drifting(17, 16)
     pairs = [

@@ -89,13 +89,6 @@ def test_a_damaged_installation_is_made_again(bare, installs):
     assert (verilator.find().version, len(installs)) == ("5.050", 2)
 
 
-def test_an_installation_from_before_there_were_seals_is_kept(bare, installs):
-    prefix = Path(os.environ["MVCORE_CACHE"], "verilator")
-    tools(prefix / "bin", "5.040", "x86_64-conda-linux-gnu-c++")
-    (prefix / "finished").touch()
-    assert (verilator.find().version, installs) == ("5.040", [])
-
-
 def test_an_installation_that_was_cut_off_is_not_used(bare, monkeypatch):
     def cut_off(prefix):
         tools(prefix / "bin", "5.050", "x86_64-conda-linux-gnu-c++")

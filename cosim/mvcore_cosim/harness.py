@@ -1,0 +1,142 @@
+"""The exported core in its C++ harness. `harness.cpp` describes the requests and the replies."""
+
+from collections.abc import Iterable
+from dataclasses import astuple
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mvcore_cosim import builds, verilator
+from mvcore_cosim.planes import Lifter, Planes, start_ports
+from mvcore_cosim.simulator import Process
+from mvcore_cosim.verilator import Notify
+from mvcore_model.config import Config
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import most_results, parts
+from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.settings import Settings
+from mvcore_rtl.layouts import layouts
+from mvcore_synth.export import core_verilog
+
+TOP = "mvcore"
+
+RESET, FRAME, WATCHED_FRAME = range(3)
+
+# What the harness counts of each batch, and of each outcome in the fractional stage.
+COUNTED = ("points", "work", "busy", "starved")
+BATCH = (*COUNTED, "free")
+REFINED = ("points", "work")
+
+# The ends of the names of the signals that hold a part of a vector.
+SIGNED = ("mvx", "mvy", "job_x", "job_y", "sum_x", "sum_y", "fine_x", "fine_y")
+
+
+class Seen(NamedTuple):
+    """What the core showed in a frame."""
+
+    results: Rows
+    batches: Rows
+    refined: Rows
+    clocks: Rows  # the ports and probes on each clock, if the frame was watched
+
+
+class Harness:
+    """The simulator's process, which gets `arguments`. It must be reset before its first frame.
+
+    `bits` gives the width of each port and probe.
+    """
+
+    def __init__(
+        self, config: Config, *arguments: str, optimise: bool = True, notify: Notify = None
+    ) -> None:
+        verilator.find()
+        verilog = core_verilog(config, TOP)
+        self._config, self.bits = config, builds.ports(verilog, TOP) | builds.probes(verilog, TOP)
+        self._watched = [name for name in self.bits if name != "data_word"]
+        self._fields = list(layouts(config).result.members)
+        text = self._definitions() + builds.source("harness.cpp")
+        program = builds.for_harness(verilog, TOP, text, optimise=optimise, notify=notify)
+        self._planes = Planes(config, partial(_lifter, config, notify))
+        self._simulator = Process(program, *arguments)
+
+    def reset(self, memory: Memory, stalls: Stalls) -> None:
+        """Reset the core, and put it between this memory and these stalls."""
+        self._patience = int(_patience(self._config, memory) / (1 - stalls.probability))
+        self._send([RESET, *astuple(memory)], stalls.pattern())
+
+    def run(
+        self,
+        current: Frame,
+        reference: Frame,
+        settings: Settings,
+        cut: int = 0,
+        watch: bool = False,
+    ) -> Seen:
+        """Run a frame, or only its clocks before `cut`. One that is cut off needs a reset."""
+        start, image = self._planes.lay_out(current, reference, settings)
+        across, down = self._config.batches(*reversed(current.shape))
+        most = across * down * most_results(self._config)
+        request = WATCHED_FRAME if watch else FRAME
+        self._send([request, self._patience, most, cut, *start.values()], image)
+        return Seen(*map(self._table, ([*self._fields, "clock"], BATCH, REFINED, self._watched)))
+
+    def finish(self) -> None:
+        """Let the simulator come to its end, where it writes any files."""
+        if self._simulator.wait():
+            raise self._simulator.failure()
+
+    def close(self) -> None:
+        self._simulator.close()
+        self._planes.close()
+
+    def _send(self, numbers: list[int], content: np.ndarray) -> None:
+        self._simulator.send(np.array([*numbers, len(content)], np.uint64).data, content.data)
+
+    def _table(self, columns: Iterable[str]) -> Rows:
+        (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
+        row = np.dtype([(name, np.int64) for name in columns])
+        return np.frombuffer(self._simulator.receive(8 * count), row)
+
+    def _definitions(self) -> str:
+        """The macros that tell the harness of this core's signals."""
+        ports = (port for port, _ in start_ports(self._config))
+        lists = {
+            "SETTINGS": (f"{port}, {2 ** self.bits[port] - 1}u" for port in ports),
+            "RESULTS": (self._value(f"result_{field}") for field in self._fields),
+            "WATCHED": map(self._value, self._watched),
+        }
+        macros = {
+            f"{name}(each)": " ".join(f"each({item})" for item in items)
+            for name, items in lists.items()
+        }
+        macros["PROBE(name)"] = f"top.rootp->{TOP}__DOT__probe_##name"
+        macros["FRACTION"] = str(self._config.fraction)
+        return "".join(f"#define {name} {text}\n" for name, text in macros.items())
+
+    def _value(self, signal: str) -> str:
+        """Verilator's signals are unsigned, so a vector's sign is extended here."""
+        probe = signal.removeprefix("probe_")
+        value = f"top.{signal}" if probe == signal else f"PROBE({probe})"
+        sign = 1 << (self.bits[signal] - 1)
+        return f"(int64_t({value}) ^ {sign}) - {sign}" if signal.endswith(SIGNED) else value
+
+
+def _patience(config: Config, memory: Memory) -> int:
+    """Clocks without a result that mean a hang: several times the slowest search, and the slowest
+    filling of a whole window."""
+    geometry = Geometry(config)
+    candidates = config.area + 256 * bool(config.fraction)
+    searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
+    bursts = geometry.planes * geometry.fetched_rows * (geometry.ring // geometry.strip + 1)
+    slowest = memory.latency + memory.clocks(config.burst_bytes) + 64
+    # The smoother gives nothing until a row of tiles is done.
+    batches = config.batches(*config.max_size)[0] * config.tile_rows if config.smooth else 1
+    return 4 * batches * ((candidates + 64) * searches + bursts * slowest)
+
+
+def _lifter(config: Config, notify: Notify) -> Lifter:
+    from mvcore_cosim.lifting import RtlLifting
+
+    return RtlLifting(config, notify=notify)
