@@ -23,12 +23,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# A file whose name starts with an underscore is a helper of the others. A run that is cut off goes
-# on after its finished sections.
+# Slow: it writes every table of figures in the manual. A run that is cut off goes on where it was.
 bench: setup .venv/installed-soc
-	@failed=; for benchmark in benchmarks/[!_]*.py; do \
-		echo "== $$benchmark"; BENCH_LEDGER=build/bench $(BIN)/python $$benchmark || failed="$$failed $$benchmark"; \
-	done; rm -rf build/bench; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+	$(BIN)/python -m benchmarks.route; routed=$$?; $(BIN)/python -m benchmarks && exit $$routed
 
 # Slow: the options in all their pairs, for 500 million clocks. SEED=2 gives other cores and video.
 soak: setup

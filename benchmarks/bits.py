@@ -1,30 +1,36 @@
-"""The bits yardstick of docs/h264.md: a core's BD-rate in H.264 against x264's default search.
+"""The bits yardstick: a core's BD-rate in H.264 against x264's default search.
 
 To tune a core, import it:
 
     bd_rates(core(config, settings), clips=["foreman", "dog"], crop=(640, 352))
 """
 
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 from tempfile import TemporaryDirectory
 
-from _anchor import FIRST_FRAMES, Footage, Point, Size, point_of, with_grey_chroma, x264_points
-from _report import Targets, clip_path, run, table
-
+from benchmarks.clips import clip_path
+from benchmarks.manual import Table, section
+from benchmarks.tools import seconds_of
+from benchmarks.x264 import (
+    FIRST_FRAMES,
+    Footage,
+    Point,
+    Size,
+    point_of,
+    with_grey_chroma,
+    x264_points,
+)
 from mvcore import Config, Estimator, Settings, open_clip
 from mvcore.codecs import h264
-from mvcore.codecs.planes import Planes
 from mvcore.studies import coding
 from mvcore.studies.coding import QPS, Curve
-from mvcore_model.spec.presets import PRESETS, Preset
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame, Rows
 
 CLIPS = tuple(FIRST_FRAMES)
-TIMED = ("hd", "h264")
 VERYFAST_SEARCH = "me=hex:subme=2:merange=16"
 
 Match = Callable[[Frame, Frame, int], Rows]  # from a picture, its reference and lambda
@@ -81,32 +87,30 @@ def bd_rates(
     return {each.name: _bd_rate(each, _our_points(each, new_match)) for each in chosen}
 
 
-def x264_bd_rates(
-    search: str, clips: Iterable[str] = CLIPS, crop: Size | None = None
-) -> dict[str, float]:
-    """The same for another search of x264's own."""
-    chosen = [Footage(name, crop) for name in clips]
-    return {each.name: _bd_rate(each, x264_points(each, search)) for each in chosen}
-
-
-def _table(rates: dict[str, dict[str, float]]) -> dict[str, float]:
-    """Print each search's BD-rates, and give their means."""
-    means = {name: fmean(each.values()) for name, each in rates.items()}
+def _table(first: str, rates: dict[str, dict[str, float]]) -> Table:
     rows = [
-        (name, *(f"{rate:.1f}" for rate in (*rates[name].values(), means[name]))) for name in rates
+        (name, *(f"{rate:.1f}" for rate in (*each.values(), fmean(each.values()))))
+        for name, each in rates.items()
     ]
-    table(("Search", *CLIPS, "Mean, % more bits"), rows)
-    return means
+    return Table((first, *CLIPS, "Mean, % more bits"), rows)
 
 
-def quality() -> Targets:
-    chosen = PRESETS["h264"]
-    (mean,) = _table({"`h264`": bd_rates(core(chosen.config, chosen.settings))}).values()
-    return {"h264 needs at most 6 % more bits than x264's default search": mean <= 6}
+@section
+def quality() -> Table:
+    cores = {f"`{n}`": core(PRESETS[n].config, PRESETS[n].settings) for n in ("h264", "hd", "uhd")}
+    half = Config(search="predictive", range=16, subpel="half")
+    cores["`predictive`, range 16, half pixels"] = core(half)
+    rates = {name: bd_rates(each) for name, each in cores.items()}
+    rates["x264 with `subme=2`, as in `veryfast`"] = {
+        clip.name: _bd_rate(clip, x264_points(clip, VERYFAST_SEARCH))
+        for clip in map(Footage, CLIPS)
+    }
+    targets = {"h264 needs at most 6 % more bits than x264": fmean(rates["`h264`"].values()) <= 6}
+    return _table("Search", rates)._replace(targets=targets)
 
 
-def choices() -> Targets:
-    """The preset with one change each."""
+@section
+def choices() -> Table:
     config, settings = PRESETS["h264"].config, PRESETS["h264"].settings
     changed = {
         "A vertical range of 32": core(replace(config, range_y=32), settings),
@@ -114,44 +118,23 @@ def choices() -> Targets:
         "Half pixels": core(replace(config, subpel="half"), settings),
         "No partitions": core(replace(config, partitions="none")),
     }
-    _table({name: bd_rates(each) for name, each in changed.items()})
-    return {}
+    return _table("Change", {name: bd_rates(each) for name, each in changed.items()})
 
 
-def baselines() -> Targets:
-    """What simpler cores need, and x264's own quick search."""
-    cores = {f"`{name}`": core(PRESETS[name].config) for name in ("hd", "uhd")}
-    half = Config(search="predictive", range=16, subpel="half")
-    cores["`predictive`, range 16, half pixels"] = core(half)
-    rates = {name: bd_rates(each) for name, each in cores.items()}
-    _table(rates | {"x264 with `subme=2`, as in `veryfast`": x264_bd_rates(VERYFAST_SEARCH)})
-    return {}
-
-
-def _frames_a_second(pictures: Sequence[Planes], preset: Preset, qp: int, path: Path) -> float:
-    start = time.process_time()
-    coding.encode(pictures, path, preset.config, preset.settings, qp=qp)
-    return len(pictures) / (time.process_time() - start)
-
-
-def speed() -> Targets:
-    """By processor time, with the model's search, on 30 CIF frames of mobile: the median of 3."""
+@section
+def speed() -> Table:
+    """The middle one of three runs, which leaves out a first that compiles."""
     pictures = list(open_clip(clip_path("mobile"), frames=30).pictures())
-    rates = {}
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "stream.264")
-        for name in TIMED:
-            _frames_a_second(pictures[:2], PRESETS[name], QPS[0], path)  # loads the compiled code
-            rates[name] = [
-                median(_frames_a_second(pictures, PRESETS[name], qp, path) for _ in range(3))
-                for qp in QPS
-            ]
-    table(
-        ("Preset", *(f"Frames a second at QP {qp}" for qp in QPS)),
-        [(f"`{name}`", *map(round, each)) for name, each in rates.items()],
+
+    def rate(name: str, qp: int) -> int:
+        with TemporaryDirectory() as folder:
+            job = pictures, Path(folder, "a.264"), PRESETS[name].config, PRESETS[name].settings
+            seconds = median(seconds_of(coding.encode, *job, qp=qp) for _ in range(3))
+        return round(len(pictures) / seconds)
+
+    rates = {name: [rate(name, qp) for qp in QPS] for name in ("hd", "h264")}
+    return Table(
+        ("Preset", *(f"QP {qp}" for qp in QPS)),
+        [(f"`{name}`", *each) for name, each in rates.items()],
+        {f"{name} encodes 30 CIF frames a second": min(each) >= 30 for name, each in rates.items()},
     )
-    return {f"{name} encodes 30 CIF frames a second": min(rates[name]) >= 30 for name in TIMED}
-
-
-if __name__ == "__main__":
-    run([quality, choices, baselines, speed])

@@ -1,19 +1,14 @@
-"""The tables of docs/elimination.md. Exits with 1 if a target is missed.
-
-Name any of the sections to run only those. They need the clips in $MVCORE_DATA/clips.
-"""
+"""What lossless elimination saves, beside the paper's baseline."""
 
 from dataclasses import replace
 from itertools import pairwise, product
 from math import atan2
-from typing import Any
 
 import numba
 import numpy as np
-from _report import Targets, clip_path, run, table
-from searches import measure
 
-from mvcore import open_clip
+from benchmarks.clips import read, summary
+from benchmarks.manual import Table, section
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
@@ -28,13 +23,12 @@ FAST = ("adaptive", "three-step", "diamond", "hexagon", "predictive")
 
 # From the first table of the paper: the work on each of `PAPER_CLIPS`, in % of full search's.
 PAPER_CLIPS = ("carphone", "foreman")
-PAPER = {"spiral": (19.5, 20.1), "staged": (11.1, 11.2)}
+PAPER = {"spiral": (19.5, 20.1), "`staged`": (11.1, 11.2)}
 
 
 def box_work() -> float:
     """The additions that keep the box sums, as a share of full search's differences."""
-    with open_clip(clip_path(CLIP), frames=1) as video:
-        width = next(iter(video)).shape[1]
+    width = read(CLIP, 1)[0].shape[1]
     geometry = Geometry(FULL)
     pieces = strips(FULL, width)["columns"].sum() // geometry.piece * geometry.rows
     # Three levels of adders along the row, and one sum gained and one lost down each column.
@@ -42,23 +36,26 @@ def box_work() -> float:
     return float(pieces * additions / (width * BLOCK * CANDIDATES))
 
 
-def hardware() -> Targets:
-    """Full search. Plain full search takes its clocks from the model, the others from the RTL."""
-    plain = measure(CLIP, FRAMES, FULL)
-    runs = {"none": plain}
-    runs |= {m: measure(CLIP, FRAMES, replace(FULL, eliminate=m), engine="rtl") for m in METHODS}
-    clocks = {m: one["cycles"]["total"] / plain["cycles"]["total"] for m, one in runs.items()}
-    rows = (
-        [m, 100 * one["work"], round(one["cycles"]["mean"]), 100 * clocks[m], one["sad"]]
+@section
+def hardware() -> Table:
+    """Plain full search takes its clocks from the model, the others from the RTL."""
+    runs = {"none": summary(CLIP, FRAMES, FULL)}
+    runs |= {m: summary(CLIP, FRAMES, replace(FULL, eliminate=m), engine="rtl") for m in METHODS}
+    clocks = {
+        m: one["cycles"]["total"] / runs["none"]["cycles"]["total"] for m, one in runs.items()
+    }
+    boxes = {"sums": 100 * box_work()}
+    rows = [
+        (f"`{m}`", 100 * one["work"], boxes.get(m), round(one["cycles"]["mean"]), 100 * clocks[m])
         for m, one in runs.items()
-    )
-    table(["Elimination", "Work, %", "Clocks a block", "Clocks, %", "Total SAD"], rows)
-    print(f"keeping the box sums: {box_work():.2%} more work\n")
-    return {
+    ]
+    targets = {
         "elimination keeps the total SAD": len({one["sad"] for one in runs.values()}) == 1,
         "sums does 6 % of the work at most": runs["sums"]["work"] <= 0.06,
         "sums takes 11.1 % of the clocks at most": clocks["sums"] <= 0.111,
     }
+    head = ("`--eliminate`", "Work, %", "Box sums, %", "Clocks a block", "Clocks, %")
+    return Table(head, rows, targets)
 
 
 @numba.njit
@@ -84,57 +81,43 @@ def partial_distortion(clip: str) -> tuple[float, float, int]:
     vectors = [(x, y) for y in steps for x in steps]
     order = REACH + np.array(sorted(vectors, key=lambda v: (max(map(abs, v)), atan2(*v))))
     side, scans = BLOCK + 2 * REACH, []
-    with open_clip(clip_path(clip), frames=FRAMES) as video:
-        for reference, current in pairwise(frame.copy() for frame in video):
-            padded = np.pad(reference, REACH, "edge")
-            for y, x in product(*(range(0, length, BLOCK) for length in current.shape)):
-                block = current[y : y + BLOCK, x : x + BLOCK].copy()
-                window = padded[y : y + side, x : x + side].copy()
-                sad, rows = _scan(block, window, order, 255 * BLOCK * BLOCK + 1)
-                scans.append((rows, _scan(block, window, order, sad)[1], sad))
+    for reference, current in pairwise(read(clip, FRAMES)):
+        padded = np.pad(reference, REACH, "edge")
+        for y, x in product(*(range(0, length, BLOCK) for length in current.shape)):
+            block = current[y : y + BLOCK, x : x + BLOCK].copy()
+            window = padded[y : y + side, x : x + side].copy()
+            sad, rows = _scan(block, window, order, 255 * BLOCK * BLOCK + 1)
+            scans.append((rows, _scan(block, window, order, sad)[1], sad))
     spiral, told, total = np.sum(scans, axis=0)
     every_row = len(scans) * CANDIDATES * BLOCK
     return spiral / every_row, told / every_row, total
 
 
-def paper() -> Targets:
-    """Work in % of full search's: ours, and in brackets the paper's."""
+@section
+def paper() -> Table:
     columns, targets = [], {}
     for index, clip in enumerate(PAPER_CLIPS):
         spiral, told, sad = partial_distortion(clip)
-        runs = {m: measure(clip, FRAMES, replace(FULL, eliminate=m)) for m in METHODS}
-        works = {"spiral": spiral, "told": told} | {m: one["work"] for m, one in runs.items()}
-        columns.append(
-            [
-                f"{100 * work:.1f}" + (f" ({PAPER[name][index]})" if name in PAPER else "")
-                for name, work in works.items()
-            ]
-        )
+        runs = {m: summary(clip, FRAMES, replace(FULL, eliminate=m)) for m in METHODS}
+        works = {"spiral": spiral, "spiral, told the best SAD in advance": told}
+        works |= {f"`{m}`": one["work"] for m, one in runs.items()}
+        theirs = {name: f" ({figures[index]})" for name, figures in PAPER.items()}
+        columns.append([f"{100 * work:.1f}{theirs.get(name, '')}" for name, work in works.items()])
         targets[f"the spiral scan is lossless on {clip}"] = sad == runs["staged"]["sad"]
-    table(["Method", *PAPER_CLIPS], zip(works, *columns, strict=True))
-    return targets
+    return Table(["Method", *PAPER_CLIPS], zip(works, *columns, strict=True), targets)
 
 
-def shares(config: Config, plain: dict[str, Any]) -> list[str]:
-    one = measure(CLIP, FRAMES, config)
-    clocks = one["cycles"]["mean"]
-    change = clocks / plain["cycles"]["mean"] - 1
-    return [f"{one['work'] / plain['work']:.0%}", f"{clocks:.0f} ({change:+.0%})"]
-
-
-def fast() -> Targets:
-    """The model's work and clocks, against those of the same search without elimination."""
+@section
+def fast() -> Table:
     rows = []
-    for lanes, searches in ((1, FAST), (4, (*FAST, "full"))):
-        for search in searches:
-            config = replace(FULL, search=search, lanes=lanes)
-            plain = measure(CLIP, FRAMES, config)
-            cells = (cell for m in METHODS for cell in shares(replace(config, eliminate=m), plain))
-            rows.append([lanes, search, round(plain["cycles"]["mean"]), *cells])
-    heads = (f"{method}: {what}" for method in METHODS for what in ("work", "clocks"))
-    table(["Lanes", "Search", "Clocks", *heads], rows)
-    return {}
-
-
-if __name__ == "__main__":
-    run([hardware, paper, fast])
+    for lanes, search in (*product((1, 4), FAST), (4, "full")):
+        config = replace(FULL, search=search, lanes=lanes)
+        plain = summary(CLIP, FRAMES, config)
+        row = [lanes, f"`{search}`", round(plain["cycles"]["mean"])]
+        for one in (summary(CLIP, FRAMES, replace(config, eliminate=m)) for m in METHODS):
+            work, clocks = 100 * one["work"] / plain["work"], one["cycles"]["mean"]
+            change = 100 * clocks / plain["cycles"]["mean"] - 100
+            row += [f"{work:.0f} %", f"{clocks:,.0f} ({change:+.0f} %)"]
+        rows.append(row)
+    heads = (head for method in METHODS for head in (f"`{method}`: work", "clocks"))
+    return Table(["Lanes", "Search", "Clocks, `none`", *heads], rows)

@@ -1,18 +1,15 @@
-"""The tables of docs/partitions.md. Exits with 1 if a target is missed.
+"""The preset `hevc`: adaptive range, the use of the array, budgets and the split charge."""
 
-Name any of the sections to run only those. They need the clips in $MVCORE_DATA/clips.
-"""
-
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
-from _report import Targets, clip_path, run, table
 
-from mvcore import open_clip
+from benchmarks.clips import read
+from benchmarks.manual import Table, section
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.core import Core
 from mvcore_model.fast.decide.tiling import cheapest_tilings
@@ -24,7 +21,6 @@ from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.presets import PRESETS
-from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.tiling import BLOCK, frame_blocks
@@ -32,7 +28,7 @@ from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import World
 from mvcore_model.timing.timeline import timeline
 
-CLIPS = ("football", "foreman", "bus", "mobile")
+CLIPS = {"football": (352, 240), "foreman": (352, 288), "bus": (176, 144), "mobile": (352, 288)}
 FRAMES = 12
 CONFIG, NARROWED = PRESETS["hevc"].config, PRESETS["hevc"].settings
 WHOLE_RANGE = replace(NARROWED, range_adapts=0)
@@ -41,11 +37,10 @@ WHOLE_RANGE = replace(NARROWED, range_adapts=0)
 GAPS = (0, 4, 8, 16)
 PAPER = {
     1: {"symmetric": (0.71, 0.83, 0.86, 0.90), "asymmetric": (0.46, 0.75, 0.83, 0.88)},
-    2: {"symmetric": (0.59, 0.80, 0.82, 0.86), "asymmetric": (0.40, 0.72, 0.78, 0.82)},
-    3: {"symmetric": (0.79, 0.94, 0.96, 0.97), "asymmetric": (0.39, 0.69, 0.77, 0.81)},
     4: {"symmetric": (0.58, 0.84, 0.86, 0.89), "asymmetric": (0.34, 0.69, 0.77, 0.79)},
 }
 MARGINS = {"symmetric": 4, "asymmetric": 8}
+SHAPES = ((4, 16), (8, 8), (8, 16), (12, 16), (16, 16), (32, 32), (64, 64))
 
 # A part's search: its clocks, the candidates that it scored, and how far from its predictor it
 # ended, along the farther axis.
@@ -82,18 +77,12 @@ class Figures(NamedTuple):
 
 
 @cache
-def frames_of(clip: str) -> list[Frame]:
-    with open_clip(clip_path(clip), frames=FRAMES) as video:
-        return [frame.copy() for frame in video]
-
-
-@cache
 def measure(
     clip: str, config: Config, settings: Settings, distance: int = 1, folds: bool = True
 ) -> Figures:
     listed = [part if folds else unfolded(part, config.lanes) for part in parts(config)]
     core, totals, psnrs, searches = Core(config, listed), np.zeros(4), [], []
-    for _, current, reference in pairs(frames_of(clip), 0, distance):
+    for _, current, reference in pairs(read(clip, FRAMES), 0, distance):
         height, width = current.shape
         sized = replace(settings, width=width, height=height)
         done = core.run(current, reference, sized)
@@ -126,27 +115,31 @@ def savings(config: Config) -> np.ndarray:
     return np.vstack([rows, np.mean(rows, axis=0)])
 
 
-def savings_table(head: str, rows: dict[object, np.ndarray]) -> None:
-    cells = ([name, round(off), round(on), *rest] for name, (off, on, *rest) in rows.items())
-    table([head, "Clocks without", "with", *SAVING_HEADS], cells)
+def savings_table(head: str, rows: dict[object, np.ndarray]) -> Table:
+    cells = [
+        (name, round(off), round(on), clocks, f"{work:.1f}", *losses)
+        for name, (off, on, clocks, work, *losses) in rows.items()
+    ]
+    return Table([head, "Clocks without", "with", *SAVING_HEADS], cells)
 
 
-def adaptive() -> Targets:
-    """What adaptive range saves, and what it loses."""
+@section
+def adaptive() -> Table:
     rows = savings(CONFIG)
-    savings_table("Clip", dict(zip((*CLIPS, "Mean"), rows, strict=True)))
     *_, saved, _, dearer, loss = rows[-1]
-    return {
+    targets = {
         "adaptive range saves 10.7 % of the clocks": saved >= 10.7,
         "adaptive range costs 1 % more at most": dearer <= 1,
         "adaptive range loses 0.1 dB at most": loss <= 0.1,
     }
+    table = savings_table("Clip", dict(zip((*CLIPS, "**Mean**"), rows, strict=True)))
+    return table._replace(targets=targets)
 
 
-def lanes() -> Targets:
-    """The same means, as the array grows."""
-    savings_table("Lanes", {n: savings(replace(CONFIG, lanes=n))[-1] for n in (1, 2, 4, 8)})
-    return {}
+@section
+def lanes() -> Table:
+    saved = {count: savings(replace(CONFIG, lanes=count))[-1, 2] for count in (1, 2, 8)}
+    return Table(("Lanes", *saved), [("Clocks saved, %", *saved.values())])
 
 
 def gaps(searches: np.ndarray, margin: int) -> np.ndarray:
@@ -156,51 +149,35 @@ def gaps(searches: np.ndarray, margin: int) -> np.ndarray:
     return abs(searches["distance"] - searches["distance"][:, units])[:, margins == margin]
 
 
-def difference_rows(distance: int) -> Iterator[list[object]]:
-    runs = [measure(clip, CONFIG, WHOLE_RANGE, distance) for clip in CLIPS]
-    for kind, papers in PAPER[distance].items():
+@section
+def differences() -> Table:
+    """How often a part ends as far from the predictor as its unit: ours, and the paper's."""
+    rows = []
+    for distance, kind in product(PAPER, MARGINS):
+        runs = [measure(clip, CONFIG, WHOLE_RANGE, distance) for clip in CLIPS]
         found = [gaps(one.searches, MARGINS[kind]) for one in runs]
         ours = (fmean((each <= gap).mean() for each in found) for gap in GAPS)
-        yield [distance, kind, *(f"{a:.2f} ({b:.2f})" for a, b in zip(ours, papers, strict=True))]
+        rows.append([distance, kind, *map("{:.2f} ({:.2f})".format, ours, PAPER[distance][kind])])
+    return Table(["Distance", "Parts", *(f"Dif ≤ {gap}" for gap in GAPS)], rows)
 
 
-def differences() -> Targets:
-    """How often a part ends as far from the predictor as its unit: ours, and the paper's."""
-    rows = (row for distance in PAPER for row in difference_rows(distance))
-    table(["Distance", "Parts", *(f"Dif ≤ {gap}" for gap in GAPS)], rows)
-    return {}
+@section
+def utilisation() -> Table:
+    sizes = np.array([(part.w, part.h) for part in parts(CONFIG)])
+    columns = {f"{w}×{h}": (sizes == (w, h)).all(axis=1) for w, h in SHAPES}
+    columns["All"] = np.full(len(sizes), True)
+    rows = []
+    for label, folds in (("In use, %", True), ("Without folding, by the model's timing", False)):
+        runs = np.concatenate([measure(c, CONFIG, NARROWED, 1, folds).searches for c in CLIPS])
+        beats = runs["scored"].sum(axis=0) * sizes.prod(axis=1) / (BLOCK * CONFIG.lanes)
+        clocks = runs["clocks"].sum(axis=0)
+        shares = (beats[chosen].sum() / clocks[chosen].sum() for chosen in columns.values())
+        rows.append((label, *(f"{100 * share:.1f}" for share in shares)))
+    return Table(("Width × height", *columns), rows)
 
 
-def utilisation() -> Targets:
-    """By size of part: the array's use in a beat and over its searches, and their clocks."""
-    listed, array = parts(CONFIG), BLOCK * CONFIG.lanes
-    areas = np.array([part.w * part.h for part in listed])
-    runs = [measure(clip, CONFIG, NARROWED, folds=False) for clip in CLIPS]
-    folded, flat = (
-        np.concatenate([one.searches for one in each])
-        for each in (on_clips(CONFIG, NARROWED), runs)
-    )
-
-    def used(chosen: np.ndarray) -> list[str]:
-        work = (folded["scored"] * areas)[:, chosen].sum() / array
-        before, after = (each["clocks"][:, chosen].sum() for each in (flat, folded))
-        return [f"{share:.1%}" for share in (work / before, work / after, after / all_clocks)]
-
-    all_clocks, rows = folded["clocks"].sum(), []
-    for size, part in sorted({(part.w, part.h): part for part in listed}.items()):
-        chosen = np.array([(other.w, other.h) == size for other in listed])
-        beats = unfolded(part, CONFIG.lanes).beats, part.beats
-        filled = (f"{part.w * part.h / (array * count):.0%}" for count in beats)
-        rows.append([f"{part.w}×{part.h}", chosen.sum(), *filled, *used(chosen)])
-    rows.append(["all", len(listed), "", "", *used(areas > 0)])
-    heads = ["Beat, unfolded", "folded", "Search, unfolded", "folded", "Share of clocks"]
-    table(["Size", "Parts", *heads], rows)
-    print(f"without folding: {fmean(one.clocks for one in runs):.0f} clocks a block\n")
-    return {}
-
-
-def budgets() -> Targets:
-    """Clocks for each 16x16 block, and what a budget loses."""
+@section
+def budgets() -> Table:
     free, rows = on_clips(CONFIG, NARROWED), []
     for budget in (16, 30, 64, 128):
         config, settings = replace(CONFIG, budgeted=True), replace(NARROWED, budget=budget)
@@ -214,19 +191,15 @@ def budgets() -> Targets:
                 fmean(whole.psnr - cut.psnr for cut, whole in both),
             ]
         )
-    table(["Budget", *CLIPS, "Bound", "without adaptive range", *SAVING_HEADS[2:]], rows)
-    return {}
+    bounds = ("Bound", "Bound without `--adaptive-range`")
+    return Table(["Budget", *CLIPS, *bounds, *SAVING_HEADS[2:]], rows)
 
 
-def charges() -> Targets:
-    """What the split charge trades."""
-    rows = []
-    for charge in (0, NARROWED.split_cost, 128, 512):
-        runs = on_clips(CONFIG, replace(NARROWED, split_cost=charge))
-        rows.append([charge, fmean(r.results for r in runs), fmean(r.psnr for r in runs)])
-    table(["Charge", "Results a block", "PSNR"], rows)
-    return {}
-
-
-if __name__ == "__main__":
-    run([adaptive, lanes, differences, utilisation, budgets, charges])
+@section
+def charges() -> Table:
+    runs = {n: on_clips(CONFIG, replace(NARROWED, split_cost=n)) for n in (0, 32, 128, 512)}
+    rows = [
+        (label, *(fmean(getattr(one, name) for one in each) for each in runs.values()))
+        for label, name in (("Results for a 16×16 block", "results"), ("PSNR, dB", "psnr"))
+    ]
+    return Table(("`--split-cost`", *runs), rows)

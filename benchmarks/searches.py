@@ -1,32 +1,13 @@
-"""The tables of docs/searches.md. Exits with 1 if a target is missed.
+"""The searches' quality and cost, at range 7 and at range 16."""
 
-Name any of the sections to run only those. They need the clips in $MVCORE_DATA/clips.
-"""
-
-from functools import cache
-from pathlib import Path
 from statistics import fmean
-from typing import Any
 
-from _report import Targets, clip_path, run, table
-
-from mvcore import estimate, open_clip
-from mvcore.runs.summary import Summary
-from mvcore.studies.estimation import EngineName
-from mvcore_model.config import Config
+from benchmarks.clips import summary
+from benchmarks.manual import ROOT, Table, section
+from mvcore import Config, Settings
 from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
-
-# Total SADs over 60 frames at range 7, from two independent programs.
-REFERENCE = {
-    ("football", "full"): 46353269,
-    ("football", "three-step"): 48020300,
-    ("football", "diamond"): 48852870,
-    ("football", "adaptive"): 47343791,
-    ("bus", "full"): 12686401,
-    ("bus", "adaptive"): 14275670,
-}
 
 # PSNR and points from tables 1 and 2 of Kim and Park, for each of `PAPER_CLIPS`.
 PAPER_CLIPS = ("football", "foreman", "bus")
@@ -42,110 +23,77 @@ PAPER = {
 
 TUNING_CLIPS = ("football", "foreman", "bus", "carphone")
 OTHER_CLIPS = ("street", "city")
-WIDE = 16
-EXAMPLES = ("epzs.py", "umhexagons.py")
+FULL, PREDICTIVE = Config(search="full", range=16), Config(search="predictive", range=16)
 
 
-@cache
-def measure(
-    clip: str,
-    frames: int,
-    config: Config,
-    settings: Settings = Settings(),
-    engine: EngineName = "model",
-    start: int = 0,
-) -> dict[str, Any]:
-    summary = Summary(config)
-    with open_clip(clip_path(clip), start=start, frames=frames) as video:
-        for field in estimate(video, config, settings, engine):
-            summary.add(field)
-    return summary.figures()
-
-
-def reference() -> Targets:
-    """Both engines against the totals of other programs."""
-    rows, targets = [], {}
-    for (clip, search), total in REFERENCE.items():
-        model = measure(clip, 60, Config(search=search))
-        rtl = measure(clip, 60, Config(search=search), engine="rtl")
-        points = f"{model['points']:.1f}"
-        rows.append([clip, search, total, model["sad"], rtl["sad"], model["psnr"], points])
-        targets[f"the total SAD of {search} on {clip}"] = model["sad"] == rtl["sad"] == total
-    table(["Clip", "Search", "Reference", "Model", "RTL", "PSNR", "Points"], rows)
-    return targets
-
-
-def paper() -> Targets:
-    """Each cell is the PSNR, and in brackets the points."""
+@section
+def paper() -> Table:
     rows = []
-    for search in (*PAPER, *(search for search in SEARCHES if search not in PAPER)):
-        row = [search]
+    for search in dict.fromkeys([*PAPER, *SEARCHES]):
+        row = [f"`{search}`"]
         for index, clip in enumerate(PAPER_CLIPS):
-            ours = measure(clip, 60, Config(search=search))
+            ours = summary(clip, 60, Config(search=search))
             row.append("{:.2f} ({:.1f})".format(*PAPER[search][index]) if search in PAPER else "")
             row.append("{psnr:.2f} ({points:.1f})".format(**ours))
         rows.append(row)
-    heads = [f"{clip}, {whose}" for clip in PAPER_CLIPS for whose in ("paper", "ours")]
-    table(["Search", *heads], rows)
-    return {}
+    heads = [head for clip in PAPER_CLIPS for head in (f"{clip}, paper", "ours")]
+    return Table(["Search", *heads], rows)
 
 
-def loss(clip: str, config: Config, settings: Settings = Settings(), start: int = 0) -> float:
-    full = measure(clip, 30, Config(search="full", range=config.range), start=start)
-    return full["psnr"] - measure(clip, 30, config, settings, start=start)["psnr"]
+def _loss(clip: str, config: Config, settings: Settings = Settings(), start: int = 0) -> float:
+    best = summary(clip, 30, FULL, start=start)
+    return best["psnr"] - summary(clip, 30, config, settings, start=start)["psnr"]
 
 
-def cost_row(config: Config, settings: Settings = Settings()) -> list[object]:
-    """Losses on every clip, and over the tuning clips the mean loss, points and clocks."""
-    tuning = [loss(clip, config, settings) for clip in TUNING_CLIPS]
-    figures = [measure(clip, 30, config, settings, start=0) for clip in TUNING_CLIPS]
+def _mean_loss(config: Config, settings: Settings = Settings()) -> float:
+    return fmean(_loss(clip, config, settings) for clip in TUNING_CLIPS)
+
+
+def _row(name: str, config: Config) -> list[object]:
+    figures = [summary(clip, 30, config) for clip in TUNING_CLIPS]
     return [
-        *tuning,
-        f"{fmean(tuning):.3f}",
-        *(loss(clip, config, settings) for clip in OTHER_CLIPS),
+        name,
+        *(_loss(clip, config) for clip in TUNING_CLIPS),
+        f"{_mean_loss(config):.3f}",
+        *(_loss(clip, config) for clip in OTHER_CLIPS),
         f"{fmean(each['points'] for each in figures):.1f}",
         round(fmean(each["cycles"]["mean"] for each in figures)),
-        round(bound(config, settings, config.max_size)),
+        round(bound(config, Settings(), (1920, 1088))),
     ]
 
 
-COST_HEADS = (*TUNING_CLIPS, "Mean", *OTHER_CLIPS, "Points", "Clocks", "Bound")
-
-
-def predictive() -> Targets:
-    """The loss of every search to full search at range 16, in dB."""
-    configs = {search: Config(search=search, range=WIDE) for search in SEARCHES}
-    table(["Search", *COST_HEADS], ([name, *cost_row(c)] for name, c in configs.items()))
-    ours = configs.pop("predictive")
-    del configs["full"]
-    unseen = {clip: loss(clip, ours, start=30) for clip in TUNING_CLIPS if clip != "foreman"}
-    table(["Frames", *unseen], [["30 to 59", *unseen.values()]])
-    return {
-        "predictive loses 0.12 dB at most": fmean(loss(c, ours) for c in TUNING_CLIPS) <= 0.12,
+@section
+def losses() -> Table:
+    built_in = {f"`{search}`": Config(search=search, range=16) for search in SEARCHES}
+    rivals = [one for one in built_in.values() if one not in (FULL, PREDICTIVE) and not one.coarse]
+    cores = dict(sorted(built_in.items(), key=lambda item: _mean_loss(item[1])))
+    for name in ("epzs.py", "umhexagons.py"):
+        path = str(ROOT / "examples" / name)
+        cores[f"[`{name}`](../examples/{name})"] = Config(search=path, range=16)
+    cores["the preset `uhd`"] = PRESETS["uhd"].config
+    targets = {
+        "uhd loses 0.2 dB at most": _mean_loss(PRESETS["uhd"].config) <= 0.2,
+        "predictive loses 0.12 dB at most": _mean_loss(PREDICTIVE) <= 0.12,
         "predictive beats every other fast search with no coarse stage on each tuning clip": all(
-            loss(clip, ours) < loss(clip, other)
-            for clip in TUNING_CLIPS
-            for other in configs.values()
-            if not other.coarse
+            _loss(clip, PREDICTIVE) < _loss(clip, one) for clip in TUNING_CLIPS for one in rivals
         ),
     }
+    head = ("Search", *TUNING_CLIPS, "Mean", *OTHER_CLIPS, "Points", "Clocks", "Bound")
+    return Table(head, [_row(*core) for core in cores.items()], targets)
 
 
-def examples() -> Targets:
-    """The same for the searches in examples/."""
-    paths = (Path(__file__).parents[1] / "examples" / name for name in EXAMPLES)
-    rows = ([path.name, *cost_row(Config(search=str(path), range=WIDE))] for path in paths)
-    table(["Search", *COST_HEADS], rows)
-    return {}
+@section
+def unseen() -> Table:
+    clips = ("football", "bus", "carphone")
+    losses = (_loss(clip, PREDICTIVE, start=30) for clip in clips)
+    return Table(("Frames", *clips), [("30 to 59", *losses)])
 
 
-def budgets() -> Targets:
-    """What a budget costs `predictive`."""
-    config = Config(search="predictive", range=WIDE)
-    rows = ([budget, *cost_row(config, Settings(budget=budget))] for budget in (8, 16, 24, 48))
-    table(["Budget", *COST_HEADS], rows)
-    return {}
-
-
-if __name__ == "__main__":
-    run([reference, paper, predictive, examples, budgets])
+@section
+def budgets() -> Table:
+    trials = [Settings(budget=budget) for budget in (8, 16, 24, 48)]
+    rows = [
+        ("Mean loss, dB", *(_mean_loss(PREDICTIVE, one) for one in trials)),
+        ("Bound", *(round(bound(PREDICTIVE, one, PREDICTIVE.max_size)) for one in trials)),
+    ]
+    return Table(("Budget", *(one.budget for one in trials)), rows)

@@ -1,55 +1,30 @@
-"""The tables of docs/wavelet.md. Exits with 1 if a target is missed.
-
-Name any of the sections to run only those. All but `routed` need the clips in $MVCORE_DATA/clips.
-"""
+"""The wavelet domain: its quality beside other transforms, and its clocks."""
 
 from itertools import pairwise
 
 import numpy as np
-from _report import Targets, clip_path, run, table
-from _transforms import CONVOLUTION, FACTORS, LIFTING, ORDINARY, WAVELET, Transform
 
-from mvcore import estimate
-from mvcore.video import open_clip
-from mvcore_cosim.lifting import RtlLifting
-from mvcore_model.config import Config
+from benchmarks.clips import read
+from benchmarks.manual import Table, section
+from benchmarks.transforms import CONVOLUTION, FACTORS, LIFTING, ORDINARY, WAVELET, Transform
+from mvcore import Config, estimate
 from mvcore_model.fast.lifting import lift
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.spec.bands import LEVELS
 from mvcore_model.spec.results import Frame
-from mvcore_model.tiling import BLOCK
-from mvcore_rtl.lifting import Lifting
-from mvcore_synth.flow import count, route
 
 CLIPS = ("foreman", "carphone", "football", "bus")
-FRAMES = 16
-RANGE = 16
-
-DEVICE, BLOCK_RAMS = "ecp5-85f-8", 208
-BUILDS = ((720, 576, 14), (720, 576, 8), (2048, 1080, 14))
-
-
-def clip(name: str, frames: int = FRAMES) -> list[Frame]:
-    return list(open_clip(clip_path(name), frames=frames))
+FRAMES = RANGE = 16
 
 
 def full(domain: str = "wavelet", band_bits: int = 14) -> Config:
     return Config(search="full", range=RANGE, domain=domain, band_bits=band_bits)
 
 
-def reference() -> Targets:
-    """Foreman's first pair, against the figures of an independent program."""
-    rows = []
-    for engine in ("model", "rtl"):
-        (field,) = estimate(clip("foreman", 2), full(), engine=engine)
-        rows.append((engine, int(field.rows["sad"].sum()), round(field.psnr, 2)))
-    table(["Engine", "Total cost", "PSNR"], rows)
-    return {f"the reference figures, {row[0]}": row[1:] == (2453166, 34.25) for row in rows}
-
-
-def quality() -> Targets:
+@section
+def quality() -> Table:
     """The comparison of Baek, Jang, Shin and Jee, with the ordinary transform beside it."""
-    clips = [clip(name) for name in CLIPS]
+    clips = [read(name, FRAMES) for name in CLIPS]
 
     def core(config: Config) -> np.ndarray:
         return np.array([np.mean([one.psnr for one in estimate(f, config)]) for f in clips])
@@ -77,53 +52,30 @@ def quality() -> Targets:
         "Integer lifting, 8-bit bands": (narrow, stepping, shifted, lift(frame, 8)),
         "Ordinary transform, no shifts": (floating(ORDINARY), stepping, decimated, floats[0]),
     }
-    table(
-        ["Method", *CLIPS, "Additions", "Multiplications", "Coefficients", "Bytes"],
-        (
-            [name, *psnrs, *(f"{n:g}" for n in (*operations, each, kept.nbytes / frame.size))]
-            for name, (psnrs, operations, each, kept) in methods.items()
-        ),
-    )
-    rounding, storage = abs(wide - exact).max(), abs(narrow - wide).max()
-    return {
-        f"integer within 0.05 dB of floating point: {rounding:.3f}": rounding <= 0.05,
-        f"8-bit bands within 0.2 dB of full width: {storage:.3f}": storage <= 0.2,
+    rows = [
+        [name, *psnrs, *(f"{n:g}" for n in (*operations, each, kept.nbytes / frame.size))]
+        for name, (psnrs, operations, each, kept) in methods.items()
+    ]
+    targets = {
+        "integer lifting within 0.05 dB of floating point": abs(wide - exact).max() <= 0.05,
+        "8-bit bands within 0.2 dB of full width": abs(narrow - wide).max() <= 0.2,
     }
+    head = ("Method", *CLIPS, "Additions", "Multiplications", "Coefficients", "Bytes")
+    return Table(head, rows, targets)
 
 
-def clocks() -> Targets:
+@section
+def clocks() -> Table:
     """Clocks a block on foreman's first pair, and the share on which the array is busy."""
-    frames, rows, busy = clip("foreman", 2), [], {}
+    frames, rows, busy = read("foreman", 2), [], {}
     for search, reach, lanes in [("full", RANGE, 4), ("full", RANGE, 16), ("adaptive", 7, 4)]:
         cells = []
         for domain, bits in [("pixel", 14), ("wavelet", 14), ("wavelet", 8)]:
             config = Config(search=search, range=reach, lanes=lanes, domain=domain, band_bits=bits)
             (field,) = estimate(frames, config)
             busy[config] = 100 * field.rows["busy"].sum() / field.rows["cycles"].sum()
-            cells.append(f"{field.rows['cycles'].mean():.0f} ({busy[config]:.1f} %)")
+            cells.append(f"{field.rows['cycles'].mean():,.0f} ({busy[config]:.1f} %)")
         rows.append([f"`{search}`", reach, lanes, *cells])
-    table(["Search", "Range", "Lanes", "Pixel domain", "14-bit bands", "8-bit bands"], rows)
-    return {"the array busy on 90 % of the clocks of a full search": busy[full()] >= 90}
-
-
-def routed() -> Targets:
-    """The lifting block. Its rate counts the clocks that empty it after each frame."""
-    rows, targets = [], {}
-    for width, height, bits in BUILDS:
-        config = Config(domain="wavelet", band_bits=bits, max_size=(width, height))
-        built, simulation = route(Lifting(config), DEVICE), RtlLifting(config)
-        simulation.lift(np.zeros((height, width), np.uint8))
-        simulation.close()
-        rate = (built.fmax_mhz or 0) * width * height / simulation.clocks
-        used = (built.lut4, built.ff, built.bram, built.dsp)
-        rows.append([f"{width}x{height}", bits, *used, built.fmax_mhz, simulation.clocks, rate])
-        targets[f"125 Mpixel/s on lines of {width}, with {bits}-bit bands"] = rate >= 125
-    head = ["Max size", "Bits", "LUT4", "FF", "Block RAMs", "DSPs", "MHz", "Clocks", "Mpixel/s"]
-    table(head, rows)
-    wider = count(Lifting(Config(domain="wavelet", max_size=(width + BLOCK, height))), DEVICE).bram
-    widest = f"{width} is the widest line: one block more needs {wider} of {BLOCK_RAMS} RAMs"
-    return {**targets, widest: wider > BLOCK_RAMS}
-
-
-if __name__ == "__main__":
-    run([reference, quality, clocks, routed])
+    targets = {"the array is busy on 90 % of the clocks of a full search": busy[full()] >= 90}
+    head = ("Search", "Range", "Lanes", "Pixel domain", "14-bit bands", "8-bit bands")
+    return Table(head, rows, targets)

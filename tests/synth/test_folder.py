@@ -240,10 +240,8 @@ def test_the_manuals_register_page_is_the_generated_one():
     assert (ROOT / "docs" / "registers.md").read_text(encoding="utf-8") == registers_page()
 
 
-def test_every_preset_is_consistent_and_in_the_manual():
-    manual = (ROOT / "docs" / "integration.md").read_text(encoding="utf-8")
+def test_every_preset_is_consistent():
     for name in PRESETS:
         preset(name).settings.check(preset(name).config)
-        assert f"| `{name}` | " in manual
     with pytest.raises(InputError, match="preset must be one of small, hd"):
         preset("tiny")

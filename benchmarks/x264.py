@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar
 
 import av
 import numpy as np
-from _report import clip_path
 
+from benchmarks.clips import clip_path
 from mvcore import open_clip
 from mvcore.codecs.planes import Planes
 from mvcore.studies.coding import QPS

@@ -1,0 +1,1 @@
+"""The measurements behind the manual. Each section writes one table: see `manual.py`."""
