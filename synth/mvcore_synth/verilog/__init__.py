@@ -1,7 +1,8 @@
 """Amaranth components as plain Verilog-2005, whose bytes do not depend on the machine.
 
 `wires`, `constants`, `pruning` and `names` rework Amaranth's netlist, to which Amaranth 0.5 has no
-public way. Yosys writes it out, and `text` finishes what Yosys wrote.
+public way, and `limits` refuses what they do not know. Yosys writes it out, and `text` finishes
+what Yosys wrote. `verification/formal/export.py` proves the result equal to Amaranth's own.
 """
 
 import gc
@@ -12,7 +13,7 @@ import sys
 
 from amaranth import Fragment, Module, Signal, Value
 from amaranth.back import rtlil
-from amaranth.hdl import MemoryInstance, _ast, _ir, _nir
+from amaranth.hdl import _ast, _ir, _nir
 from amaranth.lib import wiring
 
 from mvcore_model.errors import InputError, ToolError
@@ -20,6 +21,7 @@ from mvcore_synth import tools
 from mvcore_synth.ports import ports_of
 from mvcore_synth.verilog import text
 from mvcore_synth.verilog.constants import fold
+from mvcore_synth.verilog.limits import check_distinct
 from mvcore_synth.verilog.names import INSTANCE, Names
 from mvcore_synth.verilog.pruning import pruned
 from mvcore_synth.verilog.wires import Copy, Wiring
@@ -34,33 +36,50 @@ SCRIPT = "proc -norom\nmemory_collect\nwrite_verilog -noattr"
 def to_verilog(component: wiring.Component, name: str) -> str:
     """A top module `name` with plain ports, and below it modules whose names start with `name`.
 
-    Each entry of `component.probes` becomes a wire `probe_<key>` of the top module.
+    Each entry of `component.probes` becomes a wire `probe_<key>` of the top module. A domain that
+    the component uses but does not define gets the ports `<domain>_clk` and `<domain>_rst`, or
+    `clk` and `rst` if it is `sync`.
     """
     check_name(name)
     gc.disable()  # a third of the time would go on scanning a netlist that only grows
     try:
-        wired = Wiring(_design(component, name))
-        fold(wired.netlist)
-        ends = (*wired.netlist.top.ports_o, *_probes(component))
-        kept = [wire for wire in wired.wires if not wire.module and wire.signal.name in ends]
-        names = Names(wired, pruned(wired.netlist, wired.wires, kept))
-        verilog = _write(_rtlil(wired.netlist))
+        return _verilog(component, name)
     finally:
         gc.enable()
+
+
+def _verilog(component: wiring.Component, name: str) -> str:
+    m, pins, probes = top_module(component)
+    design = _design(m, pins, name)
+    check_distinct("ports", [pin.name for _, pin, _ in design.ports] + [one.name for one in probes])
+    wired = Wiring(design)
+    fold(wired.netlist)
+    outer = _ast.SignalSet([*pins, *probes])
+    kept = [wire for wire in wired.wires if wire.signal in outer or wire.signal.attrs]
+    names = Names(wired, pruned(wired.netlist, wired.wires, kept))
+    verilog = _write(_rtlil(wired.netlist))
     if f"module \\{name} " in verilog:
         raise InputError(f"the name {name!r} is a keyword of Verilog")
     notes = {
-        "_".join(module.name): text.Notes(
-            job=_summary(inspect.getmodule(kind := type(names.components.get(at, component)))),
-            contract=_summary(kind),
-            ports=sorted(module.ports),
-            legends={name: wire.legend for name, wire in names.wires[at].items() if wire.legend},
-        )
+        "_".join(module.name): _notes(wired.netlist, names, at, names.components.get(at, component))
         for at, module in enumerate(wired.netlist.modules)
     }
-    pins = [port.name for port in ports_of(component)]
-    notes[name].ports = [*(port for port in ("clk", "rst") if port in notes[name].ports), *pins]
+    ports = [port for port, *_ in design.ports]
+    notes[name].ports = ports[len(pins) :] + ports[: len(pins)]  # clocks and resets first
     return text.finished(verilog, name, notes)
+
+
+def _notes(netlist: _nir.Netlist, names: Names, at: int, component: object) -> text.Notes:
+    module, wires = netlist.modules[at], names.wires[at]
+    rams = (cell for one in module.cells if isinstance(cell := netlist.cells[one], _nir.Memory))
+    return text.Notes(
+        job=_summary(inspect.getmodule(type(component))),
+        contract=_summary(type(component)),
+        ports=sorted(module.ports),
+        legends={name: wire.legend for name, wire in wires.items() if wire.legend},
+        attributes={name: wire.attributes for name, wire in wires.items() if wire.module == at}
+        | {ram.name: ram.attributes for ram in rams},
+    )
 
 
 def check_name(name: str) -> None:
@@ -68,32 +87,25 @@ def check_name(name: str) -> None:
         raise InputError(f"the name {name!r} must be letters and digits, with single _ between")
 
 
-def _design(component: wiring.Component, name: str) -> _ir.Design:
+def top_module(component: wiring.Component) -> tuple[Module, list[Signal], list[Signal]]:
+    """The module around a component, with its pins and its probes."""
     m = Module()
     m.submodules[INNER] = component
-    pins = []
+    pins, probes = [], []
     for port in ports_of(component):
-        pin = Signal(port.value.shape(), name=port.name)
+        pins.append(pin := Signal(port.value.shape(), name=port.name))
         m.d.comb += port.value.eq(pin) if port.is_input else pin.eq(port.value)
-        pins.append(pin)
-    for wire, probe in _probes(component).items():
-        m.d.comb += Signal(probe.shape(), name=wire).eq(probe)
-    fragment = Fragment.get(m, None)
-    _empty_rams(fragment)
-    return fragment.prepare(ports=pins, hierarchy=(name,))
+    for key, probed in getattr(component, "probes", {}).items():
+        probes.append(probe := Signal(Value.cast(probed).shape(), name=f"probe_{key}"))
+        m.d.comb += probe.eq(probed)
+    return m, pins, probes
 
 
-def _probes(component: wiring.Component) -> dict[str, Value]:
-    probes = getattr(component, "probes", {})
-    return {f"probe_{key}": Value.cast(probe) for key, probe in probes.items()}
-
-
-def _empty_rams(fragment: Fragment) -> None:
-    """Take the first contents from each memory that has a write port. A ROM keeps its own."""
-    if isinstance(fragment, MemoryInstance) and fragment._write_ports:
-        fragment._data._init._raw = []
-    for inner, *_ in fragment.subfragments:
-        _empty_rams(inner)
+def _design(m: Module, pins: list[Signal], name: str) -> _ir.Design:
+    design = Fragment.get(m, None).prepare(ports=pins, hierarchy=(name,))
+    # Amaranth adds the clocks and resets last, in the order of a set.
+    design.ports[len(pins) :] = sorted(design.ports[len(pins) :], key=lambda port: port[0])
+    return design
 
 
 def _summary(documented: object) -> str:
@@ -123,11 +135,11 @@ class _Emitter(rtlil.ModuleEmitter):
 
 def _rtlil(netlist: _nir.Netlist) -> str:
     design, checker = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist)
-    for at, module in enumerate(netlist.modules):
-        if not checker.is_empty(at):
-            _Emitter(
-                design.module("_".join(module.name)), netlist, module, _ast.SignalDict(), checker
-            ).emit()
+    modules = [module for at, module in enumerate(netlist.modules) if not checker.is_empty(at)]
+    check_distinct("modules", ("_".join(module.name) for module in modules))
+    for module in modules:
+        builder = design.module("_".join(module.name))
+        _Emitter(builder, netlist, module, _ast.SignalDict(), checker).emit()
     return str(design)
 
 

@@ -9,18 +9,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, count
 
-from amaranth import Fragment, Shape, Signal, Value
+from amaranth import Fragment, Module, Shape, Signal, Value
 from amaranth.hdl import MemoryInstance, _nir
 from amaranth.hdl._ast import SignalDict
 from amaranth.lib import wiring
 
-from mvcore_synth.verilog.wires import Path, Wire, Wiring
+from mvcore_synth.verilog.wires import UNNAMED, Path, Wire, Wiring, own_name
 
 # What the name of an instance begins with, which keeps it apart from the names of wires.
 INSTANCE = "u_"
-
-# The name of a port or register to which the RTL gave none.
-UNNAMED = "unnamed"
 
 Flows = dict[Wire, _nir.ModuleNetFlow]
 
@@ -35,8 +32,10 @@ class Names:
         self.components: dict[int, object] = {}
         self._survey(wiring, wiring.design.fragment)
         inputs = [
-            Wire(signal, (), signal.shape().signed, {}, 0, netlist.signals[signal])
-            for name, signal, _ in wiring.design.ports
+            Wire(
+                pin, (), pin.shape().signed, {}, 0, netlist.resolve_value(netlist.signals[pin]), {}
+            )
+            for name, pin, _ in wiring.design.ports
             if name in netlist.top.ports_i
         ]
         flows = self._route([*inputs, *wires])
@@ -52,17 +51,19 @@ class Names:
         for domain in fragment.domains.values():
             self._clocking.update((signal, True) for signal in (domain.clk, domain.rst))
         for origin in fragment.origins or ():
-            if isinstance(origin, wiring.Component):
+            if not isinstance(origin, Module):
                 self.components[at] = origin
+            if isinstance(origin, wiring.Component):
                 for path, _, member in origin.signature.flatten(origin):
                     if isinstance(signal := Value.cast(member), Signal):
                         self._homes[signal] = at, path
-        for inner, name, _ in fragment.subfragments:
+        for inner, *_ in fragment.subfragments:
+            name = own_name(emitted.design.fragments[inner].name[-1])
             if isinstance(inner, MemoryInstance):
                 self._homes.update((signal, (at, path)) for signal, path in _ports(inner, name))
-            else:
+            elif inner in emitted.fragment_module_idx:  # not a mere demand for a rising edge
                 below = self._netlist.modules[emitted.fragment_module_idx[inner]]
-                below.name = (*module.name, name or UNNAMED)
+                below.name = (*module.name, name)
                 self._survey(emitted, inner)
 
     def _cells(self, at: int) -> Iterator[_nir.Cell]:
@@ -100,7 +101,8 @@ class Names:
 
         def is_minor(wire: Wire) -> bool:
             stored = isinstance(self._netlist.cells[wire.value[0].cell], _nir.FlipFlop)
-            return flows[wire] == _nir.ModuleNetFlow.Internal and not (stored and wire.module == at)
+            declared = wire.module == at and (stored or wire.attributes)
+            return flows[wire] == _nir.ModuleNetFlow.Internal and not declared
 
         for wire in sorted(flows, key=is_minor):
             wanted = self._wanted(wire, at)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from amaranth.hdl import _nir
 
-from mvcore_synth.verilog.wires import ZERO, Copy, Replacement, Wire
+from mvcore_synth.verilog.wires import ONE, ZERO, Copy, Replacement, Wire
 
 # Operators of which a bit depends on the same bit of each operand, or also on those below it.
 BITWISE = ("~", "&", "|", "^", "m")
@@ -29,7 +29,8 @@ def pruned(netlist: _nir.Netlist, wires: list[Wire], kept: list[Wire]) -> list[W
             for at in module.cells
             if at in cells or at in rams or _writes(netlist.cells[at]) in rams
         ]
-    _replace(netlist, lambda net: net if net.is_const or net in needed else ZERO)
+    live = needed | {ZERO, ONE}
+    _replace(netlist, lambda net: net if net in live else ZERO)
     for at in cells:
         _narrow(netlist.cells[at], at, needed)
     wires = [wire for wire in wires if wire.value[0] in needed]
@@ -51,6 +52,7 @@ def _needed(netlist: _nir.Netlist, roots: list[_nir.Net]) -> set[_nir.Net]:
     for cell in netlist.cells:
         writers[_writes(cell)].append(cell)
     whole = {0}  # the cells that have been dealt with; the first is the top module's pins
+    carried: dict[int, int] = defaultdict(int)  # and how many low bits of each carrying operator
 
     def sources(at: int, bit: int) -> Iterable[_nir.Net]:
         cell = netlist.cells[at]
@@ -58,7 +60,9 @@ def _needed(netlist: _nir.Netlist, roots: list[_nir.Net]) -> set[_nir.Net]:
         if operator in BITWISE or isinstance(cell, _nir.PriorityMatch):
             return [net for net, _ in cell.comb_edges_to(bit)]
         if operator in CARRYING:
-            return [net for operand in cell.inputs for net in operand[: bit + 1]]
+            new = range(carried[at], bit + 1)
+            carried[at] += len(new)
+            return [operand[low] for low in new for operand in cell.inputs]
         if isinstance(cell, _nir.Matches):
             wanted = zip(*(reversed(pattern) for pattern in cell.patterns), strict=True)
             return [net for net, one in zip(cell.value, wanted, strict=False) if set(one) != {"-"}]
@@ -75,7 +79,7 @@ def _needed(netlist: _nir.Netlist, roots: list[_nir.Net]) -> set[_nir.Net]:
     waiting = list(roots)
     while waiting:
         net = waiting.pop()
-        if net.is_cell and net not in needed:
+        if net not in needed and net.is_cell:
             needed.add(net)
             waiting += sources(net.cell, net.bit)
     return needed

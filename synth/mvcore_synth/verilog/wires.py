@@ -4,23 +4,32 @@ Amaranth itself looks through signals: a struct is one wide vector, and a port i
 cross a boundary. Here a module's ports are those of its signature, field by field.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from amaranth import Signal
 from amaranth.hdl import _ir, _nir
+from amaranth.lib.cdc import AsyncFFSynchronizer, FFSynchronizer
+
+from mvcore_synth.verilog.limits import check_cells, check_loops, refusal
 
 Path = tuple[str | int, ...]
 
 ZERO, ONE = map(_nir.Net.from_const, (0, 1))
 
+# The name of a submodule, port or register to which the RTL gave none.
+UNNAMED = "unnamed"
+
+# Has vendors' tools place a synchronizer's registers side by side, and never in a shift register.
+SYNCHRONIZING = {"ASYNC_REG": "TRUE"}
+
 
 class Copy(_nir.Operator):
     """The cell of a wire that only names a value."""
 
-    def __init__(self, module: int, value: _nir.Value) -> None:
+    def __init__(self, module: int, value: Iterable[_nir.Net]) -> None:
         super().__init__(module, operator="=", inputs=[value], src_loc=None)
 
     @property
@@ -38,7 +47,8 @@ class Replacement:
         self.resolve_net = replace
 
     def resolve_value(self, value: _nir.Value) -> _nir.Value:
-        return _nir.Value(map(self.resolve_net, value))
+        # The constructor would check the type of each net, which takes most of the time.
+        return tuple.__new__(_nir.Value, map(self.resolve_net, value))
 
 
 @dataclass(eq=False)
@@ -52,6 +62,7 @@ class Wire:
     legend: dict[int, str]
     module: int
     value: _nir.Value
+    attributes: dict[str, object]
 
 
 class Wiring(_ir.NetlistEmitter):
@@ -63,7 +74,9 @@ class Wiring(_ir.NetlistEmitter):
         self._expressions: dict[int, dict[int, Any]] = {}
         self._operations: dict[tuple[int, str, Any], _nir.Value] = {}
         self.emit_fragment(design.fragment, None)
-        self.netlist.resolve_all_nets()
+        for cell in self.netlist.cells:
+            cell.resolve_nets(Replacement(self.netlist.resolve_net))
+        check_loops(self.netlist)
 
     def emit_rhs(self, module: int, value: Any) -> tuple[_nir.Value, bool]:
         """An expression that two modules share is built in each, so only signals are ports."""
@@ -78,36 +91,47 @@ class Wiring(_ir.NetlistEmitter):
         return self._operations[key]
 
     def emit_memory(self, module: int, fragment: Any, name: str) -> int:
-        """A RAM keeps its name, which Amaranth would number if a signal has it too."""
-        return super().emit_memory(module, fragment, name.partition("$")[0])
+        """A RAM that would start as zeros gets no first contents. Any other memory keeps them."""
+        at: int = super().emit_memory(module, fragment, own_name(name))
+        if fragment._write_ports and not any(self.netlist.cells[at].init):
+            self.netlist.cells[at].init = ()
+        return at
 
     def emit_drivers(self) -> None:
+        check_cells(self.netlist)
+        synchronizers = {
+            at
+            for fragment, at in self.fragment_module_idx.items()
+            for origin in fragment.origins or ()
+            if isinstance(origin, FFSynchronizer | AsyncFFSynchronizer)
+        }
         for signal, fields in self.netlist.signal_fields.items():
-            first = self.emit_signal(signal)[:1]
-            for path, field in _leaves(fields):
-                start = field.value[0] - first[0]
+            for path, field in _leaves(nets := self.emit_signal(signal), fields):
+                start = field.value[0] - nets[0]
                 if driven := self._driven(signal, range(start, start + len(field.value))):
                     self.netlist.connections.update(zip(field.value, driven, strict=True))
-                    module = self.netlist.cells[driven[0].cell].module_idx
-                    legend = field.enum_variants or _states(signal)
-                    self.wires.append(Wire(signal, path, field.signed, legend, module, driven))
+                    cell = self.netlist.cells[driven[0].cell]
+                    module, legend = cell.module_idx, field.enum_variants or _states(signal)
+                    crossing = module in synchronizers and isinstance(cell, _nir.FlipFlop)
+                    marks = (SYNCHRONIZING if crossing else {}) | signal.attrs
+                    wire = Wire(signal, path, field.signed, legend, module, driven, marks)
+                    self.wires.append(wire)
 
     def _driven(self, signal: Signal, bits: range) -> _nir.Value | None:
         """The cell for some bits of a signal, if the design drives them."""
         late = self.emit_signal(signal)[bits.start : bits.stop]
-        if late[0] in self.netlist.connections:  # by a RAM
-            word = _nir.Value(map(self.netlist.connections.get, late))
-            return self._add(Copy(self.netlist.cells[word[0].cell].module_idx, word))
+        read = [self.netlist.connections[net] for net in late if net in self.netlist.connections]
         narrowed = (_narrowed(driver, bits) for driver in self.drivers.get(signal, {}).values())
-        drivers = [driver for driver in narrowed if driver.assignments]
-        if not drivers:
-            return None
-        if len(drivers) > 1:
-            raise _ir.DriverConflict(f"a field of {signal!r} has more than one driver")
-        (driver,) = drivers
-        if driver.domain is None:
-            return self._add(Copy(driver.module_idx, self._value(driver, bits)))
-        return self._register(driver, bits)
+        match [driver for driver in narrowed if driver.assignments]:
+            case [] if not read:
+                return None
+            case [] if len(read) == len(bits):  # from a RAM
+                return self._add(Copy(self.netlist.cells[read[0].cell].module_idx, read))
+            case [driver] if not read and driver.domain is None:
+                return self._add(Copy(driver.module_idx, self._value(driver, bits)))
+            case [driver] if not read:
+                return self._register(driver, bits)
+        raise refusal(f"a field of {signal.name!r} that has several drivers", signal.src_loc)
 
     def _value(self, driver: _ir.NetlistDriver, bits: range) -> _nir.Value:
         """The last assignment that counts. With none, a register holds and a wire has `init`."""
@@ -127,7 +151,8 @@ class Wiring(_ir.NetlistEmitter):
 
     def _register(self, driver: _ir.NetlistDriver, bits: range) -> _nir.Value:
         signal, module, domain = driver.signal, driver.module_idx, driver.domain
-        if domain.rst is not None and not signal.reset_less:
+        resets = domain.rst is not None and not signal.reset_less
+        if resets and not domain.async_reset:
             high = self.emit_matches(module, self.emit_signal(domain.rst), ("1",), src_loc=None)
             (reset,) = self.emit_priority_match(module, ONE, _nir.Value(high), src_loc=None)
             driver.assignments.append(_assignment(reset, 0, _init(signal, bits)))
@@ -137,8 +162,8 @@ class Wiring(_ir.NetlistEmitter):
             init=signal.init >> bits.start & (1 << len(bits)) - 1,
             clk=self.emit_signal(domain.clk)[0],
             clk_edge=domain.clk_edge,
-            arst=ZERO,
-            attributes=signal.attrs,
+            arst=self.emit_signal(domain.rst)[0] if resets and domain.async_reset else ZERO,
+            attributes={},
             src_loc=None,
         )
         return self.netlist.add_value_cell(len(bits), register)
@@ -147,10 +172,23 @@ class Wiring(_ir.NetlistEmitter):
         return self.netlist.add_value_cell(copy.width, copy)
 
 
-def _leaves(fields: dict[Path, Any]) -> list[tuple[Path, Any]]:
-    """The fields that have bits, and no fields of their own."""
+def own_name(name: str) -> str:
+    """A submodule's name, less the number that Amaranth adds if a signal has the name too."""
+    return name.replace("U$", UNNAMED).partition("$")[0]
+
+
+def _leaves(nets: _nir.Value, fields: dict[Path, Any]) -> Iterator[tuple[Path, Any]]:
+    """Each of a signal's bits once: in a field that has no fields of its own, or else alone."""
     parents = {path[:-1] for path in fields if path}
-    return [(path, field) for path, field in fields.items() if field.value and path not in parents]
+    left = set(nets)
+    for path, field in fields.items():
+        if field.value and path not in parents:
+            run = tuple(range(field.value[0], field.value[0] + len(field.value)))
+            if field.value == run and left.issuperset(run):
+                left.difference_update(run)
+                yield path, field
+    for net in sorted(left):
+        yield ("bit", net - nets[0]), _nir.SignalField(net, signed=False)
 
 
 def _narrowed(driver: _ir.NetlistDriver, bits: range) -> _ir.NetlistDriver:
