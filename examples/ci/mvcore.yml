@@ -21,11 +21,11 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           submodules: true
 
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
           cache: pip
@@ -33,7 +33,7 @@ jobs:
 
       # The simulators, the compiled model, builds and routed results. mvcore checks each entry and
       # makes what is missing, so an older cache is a good start.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: ${{ env.MVCORE_CACHE }}
           key: mvcore-${{ runner.os }}-${{ hashFiles(format('{0}/**/*.py', env.MVCORE), format('{0}/*', env.CORE)) }}
@@ -56,7 +56,7 @@ jobs:
       - name: Hold the core to its area and Fmax
         run: mvcore synth --config "$CORE/$NAME.toml" --bus axi --min-fmax 80 --max-lut4 12000
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: motion-core
