@@ -16,7 +16,7 @@ from mvcore_synth import tools
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
 from mvcore_synth.export import top_verilog
 from mvcore_synth.netlist import Netlist
-from mvcore_synth.pace import bound_on, frames_per_second
+from mvcore_synth.pace import bound_on, frames_per_second, holds
 from mvcore_synth.report import Built, CriticalPath, Hop, Report
 from mvcore_synth.verilog import to_verilog
 from mvcore_synth.wrapper import PINS, TOP, wrap
@@ -55,12 +55,14 @@ def synthesize(
     if progress:
         progress("Writing Verilog")
     built = _build(top_verilog(config, settings, bus, NAME), device, seed, progress)
-    clocks = bound_on(bus, config, settings)
-    hd, uhd = (
-        built.fmax_mhz and frames_per_second(built.fmax_mhz, clocks, size)
-        for size in ((1920, 1080), (3840, 2160))
-    )
-    return Report(**vars(built), bound=clocks, fps_1080p=hd, fps_2160p=uhd)
+
+    def rate(size: tuple[int, int]) -> float | None:
+        if not built.fmax_mhz or not holds(config, size):
+            return None
+        return frames_per_second(built.fmax_mhz, bound_on(bus, config, settings, size), size)
+
+    hd, uhd = rate((1920, 1080)), rate((3840, 2160))
+    return Report(**vars(built), bound=bound_on(bus, config, settings), fps_1080p=hd, fps_2160p=uhd)
 
 
 def route(component: wiring.Component, device: str = DEFAULT_DEVICE, seed: int = 1) -> Built:

@@ -1,8 +1,7 @@
 """The folder that an FPGA engineer takes away: the Verilog, and all that goes with it."""
 
 import math
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
-from mvcore_model.host.files import make_folder, whole
+from mvcore_model.memory import Memory
 from mvcore_model.search.catalogue import file_of, is_own
 from mvcore_model.search.given import Given
 from mvcore_model.spec.geometry import Geometry
@@ -20,15 +19,20 @@ from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
 from mvcore_synth import selfcheck, vivado
 from mvcore_synth.export import lifting_verilog, top_verilog
-from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, traffic
-from mvcore_synth.ports import declared
+from mvcore_synth.ownership import Claim
+from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, holds, traffic
+from mvcore_synth.ports import declared, signed
 from mvcore_synth.render import render
+from mvcore_synth.verilog import check_name
 from mvcore_synth.verilog.text import WAIVERS
 
 # The constraint asks for the clock that gives this frame rate, if FPGAs reach that clock.
 WANTED_FPS = 60
 MOST_MHZ = 160
 MODEST_MHZ = 100
+
+# The data sheet gives the bound for those of these frames that the core holds.
+SHEET_SIZES = ((1920, 1080), (1280, 720), (720, 576), (640, 480), (352, 288), (176, 144), (16, 16))
 
 
 def write(
@@ -38,18 +42,38 @@ def write(
     name: str = "mvcore",
     bus: str = "stream",
     frames: Iterable[Frame] | None = None,
+    inputs: Collection[Path] = (),
 ) -> list[Path]:
     """Write every file into `directory`, which is made if need be. The Verilog comes first. The
-    bench runs on `frames`, or else on a few small ones."""
-    search = _search_file(config)
+    bench runs on `frames`, or else on a few small ones. No file of `inputs` is changed."""
+    check_name(name)
+    folder, record = Path(directory), f"{name}.toml"
+    search, text = _search_file(config), tomlfile.dumps(config, settings, beside=True)
+    # The user may edit these two, and export from them. Then they stay as they are.
+    spared = {file for file, data in search.items() if _contains(folder / file, data)}
+    settled = spared | ({record} if _describes(folder / record, config, text) else set())
+    spared = settled - {record} if _contains(folder / record, text.encode()) else settled
+    templates = {name + ending: template for ending, template in _templates(bus).items()}
+    modules = [name, f"{name}_lifting"] if config.domain == "wavelet" else [name]
+    hexes = [f"{name}_memory.hex", f"{name}_results.hex"]
+    wanted = [*(f"{module}.v" for module in modules), *templates, *hexes, record, *search]
+    claim = Claim(folder, name, wanted, settled, [*inputs, Path(config.search)])
+
     clip = None if frames is None else selfcheck.taken(config, frames)
-    texts = _texts(config, settings, name, bus, clip)
-    files = {file: text.encode() for file, text in texts.items()} | search
-    make_folder(directory)
-    with ExitStack() as all_or_none:
-        for file, data in files.items():
-            all_or_none.enter_context(whole(Path(directory, file))).write_bytes(data)
-    return [Path(directory, file) for file in files]
+    verilog = {module: _verilog(config, settings, bus, name, module) for module in modules}
+    facts = _facts(config, settings, name, bus)
+    vectors = selfcheck.vectors(config, settings, facts["bound"], clip)
+    sizes = dict.fromkeys([config.max_size, *(size for size in SHEET_SIZES if holds(config, size))])
+    facts |= {
+        "modules": {module: declared(source, module) for module, source in verilog.items()},
+        "signed": [port for module, source in verilog.items() for port in signed(source, module)],
+        "vectors": vectors,
+        "bounds": {size: bound_on(bus, config, settings, size) for size in sizes},
+    }
+    files = {f"{module}.v": source.encode() for module, source in verilog.items()}
+    files |= {file: render(template, **facts).encode() for file, template in templates.items()}
+    files |= dict(zip(hexes, (vectors.memory, vectors.results), strict=True))
+    return claim.fill(files | {record: text.encode()} | search, spared)
 
 
 def header(config: Config, settings: Settings, name: str = "mvcore") -> str:
@@ -62,28 +86,40 @@ def driver(config: Config, settings: Settings, name: str = "mvcore") -> str:
     return render("driver.c", **_facts(config, settings, name, "axi"))
 
 
-def _texts(
-    config: Config, settings: Settings, name: str, bus: str, clip: list[Frame] | None
-) -> dict[str, str]:
-    texts = {f"{name}.v": top_verilog(config, settings, bus, name)}
-    if config.domain == "wavelet":
-        texts[f"{name}_lifting.v"] = lifting_verilog(config, bus, f"{name}_lifting")
-    modules = {Path(file).stem: declared(text, Path(file).stem) for file, text in texts.items()}
-    facts = _facts(config, settings, name, bus)
-    if bus == "axi":
-        texts = {file: vivado.annotated(v, Path(file).stem, config) for file, v in texts.items()}
-        texts[f"{name}.c"] = render("driver.c", **facts)
-    vectors = selfcheck.vectors(config, settings, facts["bound"], clip)
-    for suffix, template in {
+def _templates(bus: str) -> dict[str, str]:
+    """By the ending of the file that each fills."""
+    return ({".c": "driver.c"} if bus == "axi" else {}) | {
         ".h": "header.h",
         ".core": "fusesoc.core",
         ".sdc": "clock.sdc",
         ".md": "datasheet.md",
         "_tb.v": f"bench_{bus}.v",
-    }.items():
-        texts[name + suffix] = render(template, **facts, modules=modules, vectors=vectors)
-    texts[f"{name}_memory.hex"], texts[f"{name}_results.hex"] = vectors.memory, vectors.results
-    return texts | {f"{name}.toml": tomlfile.dumps(config, settings, beside=True)}
+    }
+
+
+def _verilog(config: Config, settings: Settings, bus: str, name: str, module: str) -> str:
+    if module == name:
+        verilog = top_verilog(config, settings, bus, name)
+    else:
+        verilog = lifting_verilog(config, bus, module)
+    return vivado.annotated(verilog, module, config) if bus == "axi" else verilog
+
+
+def _contains(path: Path, data: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == data
+
+
+def _describes(record: Path, config: Config, text: str) -> bool:
+    """Whether a TOML file says what `text` does, in any words. Its own search is not run."""
+    try:
+        values = tomlfile.values_in(record)
+        if str(search := values.get("search")).endswith(".py"):
+            if file_of(str(search)) != file_of(config.search):
+                return False
+            values["search"] = config.search
+        return tomlfile.dumps(*tomlfile.build(values), beside=True) == text
+    except InputError:
+        return False
 
 
 def _search_file(config: Config) -> dict[str, bytes]:
@@ -121,6 +157,7 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "constants": registers.constants(config),
         "waivers": WAIVERS,
         "bound": bound,
+        "memory": Memory(),
         "mhz": mhz,
-        "fps": mhz * fps_per_mhz,
+        "fps": math.floor(10 * mhz * fps_per_mhz) / 10,
     }

@@ -32,14 +32,21 @@ def traffic(config: Config) -> Traffic:
     return Traffic(bytes_read(config, size) / blocks, written / blocks, blocks)
 
 
-def bound_on(bus: str, config: Config, settings: Settings) -> float:
-    """The most clocks per block over frames of the largest size, with the default memory."""
+def holds(config: Config, size: tuple[int, int]) -> bool:
+    return size[0] <= config.max_size[0] and size[1] <= config.max_size[1]
+
+
+def bound_on(
+    bus: str, config: Config, settings: Settings, size: tuple[int, int] | None = None
+) -> float:
+    """The most clocks per block over frames of a size, or of the largest, with the default memory.
+    A smaller frame has fewer blocks to share its first and last clocks, so its bound is higher."""
     from mvcore_model.timing.bound import bound
 
+    size = size or config.max_size
     if bus != "axi":
-        return bound(config, settings, config.max_size)
-    between_frames = Sequencer.gap / frame_blocks(config.max_size)
-    return bound(config, settings, config.max_size, registered=True) + between_frames
+        return bound(config, settings, size)
+    return bound(config, settings, size, registered=True) + Sequencer.gap / frame_blocks(size)
 
 
 def frames_per_second(mhz: float, clocks_per_block: float, size: tuple[int, int]) -> float:

@@ -45,3 +45,9 @@ def declared(verilog: str, module: str) -> list[Declared]:
         assert found, name
         ports.append(Declared(name, int(found[2] or 0) + 1, found[1] == "input"))
     return ports
+
+
+def signed(verilog: str, module: str) -> list[str]:
+    """Those of its ports that are in two's complement."""
+    body = verilog.partition(f"module {module}(")[2].partition("\nendmodule")[0]
+    return re.findall(r"(?:input|output) signed (?:\[\d+:0\] )?(\w+);", body)

@@ -75,7 +75,8 @@ class Built(Usage):
 
 @dataclass(kw_only=True)
 class Report(Built):
-    """A core on a device: `bound` is in clocks a block, and the frame rates follow from it."""
+    """A core on a device. `bound` is in clocks a block of its largest frame. A frame rate is Fmax
+    over the bound at that size, and None for a frame that the core does not hold."""
 
     bound: float
     fps_1080p: float | None

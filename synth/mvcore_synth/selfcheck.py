@@ -1,8 +1,9 @@
 """The vectors of the exported bench: a clip or three small frames, and the model's results."""
 
+from binascii import hexlify
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame, Rows, check_pair
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
-from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, pack, result_word
+from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, RESULT_BYTES, pack, result_word
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
 # takes many clocks for a block gets few blocks.
@@ -39,8 +40,8 @@ class Vectors:
     ends: list[int]
     most_clocks: int
     words: int
-    memory: str
-    results: str
+    memory: bytes
+    results: bytes
 
 
 def result_words(config: Config, rows: Rows) -> list[int]:
@@ -90,29 +91,32 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
     height, width = clip[0].shape
     placed = memory.place(config, replace(settings, new_sequence=0), width, height)
     placed = replace(placed, result_address=BUFFER if config.writer else 0)
+    # Each frame lies in memory once, and neighbours have different strides.
+    strides = cycle((placed.reference_stride, placed.current_stride))
+    places, images, address = [], [], 0
+    for frame, stride in zip(clip, strides, strict=False):
+        alone = replace(placed, current_address=0, current_stride=stride, reference_stride=stride)
+        planes = stored(config, frame)
+        image = memory.image(alone, planes, planes)
+        places.append((address, stride))
+        images.append(_hex(image.tobytes(), config.bus_width))
+        address += image.size
     model = Model(config)
-    frames, ends, image, words = [], [], bytearray(), []
-    for reference, current in pairwise(clip):
-        frames.append(
-            replace(
-                placed,
-                current_address=len(image) + placed.current_address,
-                reference_address=len(image) + placed.reference_address,
-            )
-        )
-        image += memory.image(placed, stored(config, current), stored(config, reference)).tobytes()
+    frames, ends, words = [], [], []
+    for (reference, current), (before, now) in zip(pairwise(clip), pairwise(places), strict=True):
+        pair = replace(placed, reference_address=before[0], reference_stride=before[1])
+        frames.append(replace(pair, current_address=now[0], current_stride=now[1]))
         rows = model.trace(current, reference, placed).rows
         words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
-    step = config.bus_width // 8
-    beats = [int.from_bytes(image[at : at + step], "little") for at in range(0, len(image), step)]
+    results = _hex(b"".join(word.to_bytes(RESULT_BYTES, "little") for word in words), RESULT_BITS)
     return Vectors(
         frames,
         ends,
         int(bound * frame_blocks(config.tiling.covered((width, height))) * len(frames)),
-        len(beats),
-        _hex("the frames, a word of the bus to a line", beats, config.bus_width),
-        _hex("the expected result words", words, RESULT_BITS),
+        8 * address // config.bus_width,
+        b"".join([_title("the frames, a word of the bus to a line"), *images]),
+        _title("the expected result words") + results,
     )
 
 
@@ -125,7 +129,11 @@ def _scene(width: int, height: int, x: int, y: int) -> Frame:
     return (3 * ridges // 2 + grain).astype(np.uint8)
 
 
-def _hex(title: str, words: list[int], bits: int) -> str:
-    return f"// mvcore vectors, format {FORMAT}: {title}\n" + "".join(
-        f"{word:0{bits // 4}x}\n" for word in words
-    )
+def _title(text: str) -> bytes:
+    return f"// mvcore vectors, format {FORMAT}: {text}\n".encode()
+
+
+def _hex(data: bytes, bits: int) -> bytes:
+    """Little-endian words, one to a line."""
+    words = np.frombuffer(data, np.uint8).reshape(-1, bits // 8)
+    return hexlify(words[:, ::-1].tobytes(), "\n", bits // 8) + b"\n"

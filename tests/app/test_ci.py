@@ -16,7 +16,7 @@ from app.videos import moving, y4m
 from mvcore import Config, Settings, cosimulate, estimate, export, open_clip
 from mvcore_model.host.cache import cache_dir
 from mvcore_synth import flow
-from mvcore_synth.report import Report, Usage
+from mvcore_synth.report import Built, Usage
 from synth.icarus import with_icarus
 
 WORKFLOW = Path(__file__).parents[2] / "examples" / "ci" / "mvcore.yml"
@@ -149,8 +149,15 @@ def test_profile_fails_on_the_slowest_frame_though_the_mean_would_pass(mvcore, c
 def routed(monkeypatch):
     """Routing takes minutes, and tests/synth checks its figures."""
     used = {"lut4": 900, "ff": 500, "bram": 4, "dsp": 1, "wrapper": Usage(), "stages": {}}
-    speed = {"fmax_mhz": 90.0, "bound": 100, "fps_1080p": 110, "fps_2160p": 27}
-    monkeypatch.setattr(flow, "synthesize", lambda *_: Report(device="ecp5", **used, **speed))
+    monkeypatch.setattr(flow, "top_verilog", lambda *_: "")
+    monkeypatch.setattr(flow, "_build", lambda *_: Built(device="ecp5", fmax_mhz=90.0, **used))
+
+
+def test_synth_gives_no_frame_rate_for_a_frame_that_the_core_cannot_hold(mvcore, routed):
+    report = mvcore("synth", "--max-size", "640x480", "--json").json
+    assert report["fps_1080p"] is report["fps_2160p"] is None
+    rates = re.search("frames/s +(.*)", mvcore("synth", "--max-size", "640x480").out)[1]
+    assert rates == f"{90e6 / report['bound'] / (40 * 30):.1f} at 640x480"
 
 
 @pytest.mark.parametrize(

@@ -91,10 +91,16 @@ def test_a_bad_choice_is_refused(wrong):
         flow.synthesize(Config(), Settings(), **wrong)
 
 
-def test_frame_rates_follow_from_the_fmax_and_the_bound(monkeypatch):
+@pytest.mark.parametrize(("size", "held"), [((640, 480), 0), ((1920, 1080), 1), ((4096, 2160), 2)])
+def test_frame_rates_follow_from_the_bound_at_each_size_that_the_core_holds(
+    monkeypatch, size, held
+):
     at_100_mhz = Built(device="ecp5-25f-6", wrapper=Usage(), stages={}, fmax_mhz=100)
+    monkeypatch.setattr(flow, "top_verilog", lambda *_: "")
     monkeypatch.setattr(flow, "_build", lambda *_: at_100_mhz)
-    report = json.loads(json.dumps(asdict(flow.synthesize(Config(), Settings()))))
-    assert report["bound"] == bound(Config(), Settings(), (1920, 1088))
-    assert report["fps_1080p"] == pytest.approx(100e6 / report["bound"] / (120 * 68))
-    assert report["fps_2160p"] == pytest.approx(100e6 / report["bound"] / (240 * 135))
+    config = Config(max_size=size)
+    report = json.loads(json.dumps(asdict(flow.synthesize(config, Settings()))))
+    assert report["bound"] == bound(config, Settings(), size)
+    frames = [((1920, 1080), 120 * 68), ((3840, 2160), 240 * 135)][:held]
+    rates = [pytest.approx(100e6 / bound(config, Settings(), at) / n) for at, n in frames]
+    assert [report["fps_1080p"], report["fps_2160p"]] == [*rates, None, None][:2]

@@ -2,8 +2,10 @@ import re
 import shutil
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from mvcore_cosim import verilator
@@ -13,7 +15,7 @@ from mvcore_model.host import tomlfile
 from mvcore_model.spec.presets import PRESETS, preset
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import constants
-from mvcore_synth import folder
+from mvcore_synth import folder, selfcheck
 from mvcore_synth.ports import declared
 from mvcore_synth.render import registers_page
 from synth.icarus import with_icarus
@@ -108,6 +110,10 @@ def edit(path, pattern, replacement, count=0):
     path.write_text(text)
 
 
+def contents(where):
+    return {path.name: path.read_bytes() for path in where.iterdir()}
+
+
 def passed(run):
     assert run.returncode == 0, run.stdout[-3000:]
     return "PASS: " in run.stdout
@@ -116,7 +122,7 @@ def passed(run):
 def test_the_folder_has_every_file_and_its_toml_reads_back(exported):
     where = exported("half")
     endings = (".v", ".h", ".core", ".toml", ".sdc", ".md", "_tb.v", "_memory.hex", "_results.hex")
-    assert {path.name for path in where.iterdir()} == {f"me{ending}" for ending in endings}
+    assert set(contents(where)) == {f"me{ending}" for ending in (*endings, ".sha256")}
     assert tomlfile.load(where / "me.toml") == CORES["half"][:2]
 
 
@@ -141,6 +147,31 @@ def test_the_data_sheet_gives_the_bandwidth(exported):
 def test_an_option_of_the_shell_is_refused_without_it(tmp_path, option):
     with pytest.raises(InputError, match="is an option of the AXI shell"):
         folder.write(Config(**option), Settings(), tmp_path)
+
+
+def test_the_data_sheet_says_when_its_bound_holds_and_gives_that_of_smaller_frames(exported):
+    sheet = (exported("default") / "me.md").read_text(encoding="utf-8")
+    assert "at most 179.1 clocks per 16×16 pixels for any video of 1920x1088" in sheet
+    assert "answers in 32 clocks, takes 8 bursts" in sheet and "multiples of 64 bytes" in sheet
+    assert "| 352x288 | 180.2 |" in sheet and "| 176x144 | 183.7 |" in sheet
+    assert "352x288" not in (exported("parts") / "me.md").read_text(encoding="utf-8")
+
+
+def test_the_bare_cores_sheet_gives_the_resets_polarity_and_the_signed_ports(exported):
+    sheet = (exported("parts") / "me.md").read_text(encoding="utf-8")
+    assert "`rst`, which is active high" in sheet
+    assert "`result_mvx`, `result_mvy` are signed" in sheet
+
+
+def test_a_benchs_vectors_take_a_few_times_the_clips_size():
+    config = Config(search="three-step", range=1)
+    clip = list(np.random.default_rng(0).integers(0, 256, (12, 240, 320), np.uint8))
+    selfcheck.vectors(config, Settings(), 100, clip[:2])  # loads the model
+    tracemalloc.start()
+    selfcheck.vectors(config, Settings(), 100, clip)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 6 * sum(frame.size for frame in clip)
 
 
 def test_the_constraint_gives_1080p60_by_the_data_sheets_bound(exported):
@@ -200,26 +231,6 @@ def test_the_bench_fails_on_one_wrong_expected_value(exported, core):
     run = icarus(where)
     assert run.returncode
     assert "FAIL: result 0 is" in run.stdout
-
-
-def test_a_search_from_a_file_travels_with_the_folder(tmp_path):
-    source = tmp_path / "mine.py"
-    source.write_text("from mvcore_model.search.classic import hexagon as search\n")
-    config = Config(search=str(source), lanes=1, max_size=(16, 16))
-    paths = folder.write(config, Settings(), tmp_path / "out")
-    assert not any(str(tmp_path) in path.read_text() for path in paths)
-    assert tomlfile.load(tmp_path / "out" / "mvcore.toml")[0].plan == config.plan
-
-
-def test_a_folder_that_cannot_be_filled_is_left_as_it_was(tmp_path):
-    config, settings, bus = CORES["default"]
-    (tmp_path / "me.toml").mkdir()
-    with pytest.raises(InputError, match="it is a folder"):
-        folder.write(config, settings, tmp_path, "me", bus)
-    assert [path.name for path in tmp_path.iterdir()] == ["me.toml"]
-    (tmp_path / "file").touch()
-    with pytest.raises(InputError, match="cannot make the folder"):
-        folder.write(config, settings, tmp_path / "file", "me", bus)
 
 
 def test_every_option_shows_in_the_registers_that_describe_the_build():

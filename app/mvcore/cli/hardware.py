@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -9,9 +10,8 @@ import typer
 
 from mvcore.cli.console import fail_on, print_facts, print_json, say
 from mvcore.cli.core_options import Core
-from mvcore.cli.options import Device, Json, Video, protect
+from mvcore.cli.options import Device, Json, Video
 from mvcore_model.errors import InputError
-from mvcore_model.host.tomlfile import dumps
 from mvcore_model.spec.presets import preset
 from mvcore_synth.devices import DEFAULT_DEVICE, device_named
 
@@ -56,17 +56,14 @@ def verilog(
     """Export the core as Verilog, with what goes with it."""
     from mvcore_synth.folder import write
 
-    design, record = core.design(), folder / f"{name}.toml"
-    # Exporting again from the folder's own record is harmless, as long as it stays as it is.
-    text = dumps(design.config, design.settings, beside=True)
-    if record.is_file() and record.read_bytes() != text.encode():
-        protect(design.inputs, [record])
+    design = core.design()
+    export = partial(write, design.config, design.settings, folder, name, bus, inputs=design.inputs)
     if clip is None and video == Video():
-        paths = write(design.config, design.settings, folder, name, bus)
+        paths = export()
     else:
         count = BENCH_FRAMES if video.frames is None else video.frames
         with replace(video, frames=count).open(clip) as frames:
-            paths = write(design.config, design.settings, folder, name, bus, frames)
+            paths = export(frames)
     if as_json:
         print_json({"files": paths})
     else:
@@ -119,16 +116,23 @@ def synth(
 
 
 def _print_report(report: "Report", design: "Design", traffic: float, details: bool) -> None:
+    from mvcore_synth.pace import frames_per_second
+
+    size = design.config.max_size
+    largest = "{}x{}".format(*size)
     facts = {
         "core": f"{design} on {report.device}",
         "area": f"{report.lut4} LUT4, {report.ff} FF, {report.bram} block RAM, {report.dsp} DSP",
         "wrapper": f"{report.wrapper.lut4} LUT4 and {report.wrapper.ff} FF more, to reach the pins",
-        "bound": f"{report.bound:.1f} clocks a block",
+        "bound": f"{report.bound:.1f} clocks a block, at {largest}",
         "memory": f"{traffic:.0f} bytes are read for each block",
     }
     if report.fmax_mhz:
         facts["Fmax"] = f"{report.fmax_mhz:.1f} MHz, routed"
-        facts["frames/s"] = f"{report.fps_1080p:.1f} at 1080p, {report.fps_2160p:.1f} at 2160p"
+        rates = {"1080p": report.fps_1080p, "2160p": report.fps_2160p}
+        if not report.fps_1080p:
+            rates[largest] = frames_per_second(report.fmax_mhz, report.bound, size)
+        facts["frames/s"] = ", ".join(f"{fps:.1f} at {at}" for at, fps in rates.items() if fps)
         facts["critical path"] = str(report.critical_path)
     print_facts(facts)
     if details:

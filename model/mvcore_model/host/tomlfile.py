@@ -64,11 +64,16 @@ def load(path: str | Path) -> tuple[Config, Settings]:
 def read(path: str | Path) -> dict[str, Any]:
     """What a file gives, by field name, once it is known to make a core."""
     try:
-        values = _values(_parse(Path(path)), Path(path).parent)
+        values = values_in(Path(path))
         build(values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return values
+
+
+def values_in(path: Path) -> dict[str, Any]:
+    """What a file gives, unchecked: a search that it names is not run."""
+    return _values(_parse(path), path.parent)
 
 
 def build(*layers: dict[str, Any]) -> tuple[Config, Settings]:
