@@ -34,17 +34,44 @@ def test_colour_becomes_luma_by_bt601():
         ("0.25 0.5 0.75", "as decimals, so 0.25.png comes before 0.5.png"),
         ("t=-1 t=-0.5 t=0", "as decimals"),
         ("1 1.5 2", "as decimals"),
-        ("5e-05 0.001 0.01", "as decimals"),
-        ("take1.1 take1.9 take1.10", "as counters"),
+        ("5e-05 0.0001 0.00015", "as decimals"),
+        ("take1.8 take1.9 take1.10", "as counters"),
         ("0.10 0.20 1.00", None),
-        ("a-1 a-2 a-10", None),
+        ("a-8 a-9 a-10", None),
         ("shot.0009 shot.0010 shot.0011", None),
+        ("0 5 10", None),
+        ("1000 1033 1067", None),
+        ("01_img1 01_img2 02_img1", None),
+        ("0_a3f 1_77b 2_c0c", None),
+        ("000 001 005", "missing between 001.png and 005.png"),
+        ("cam2_7 cam2_9 cam2_10", "missing between cam2_7.png and cam2_9.png"),
+        ("a b c", "no numbers, so a.png comes before b.png"),
     ],
 )
 def test_images_come_in_the_order_of_their_numbers(names, note):
     for name, frame in zip(names.split(), FRAMES, strict=True):
         Image.fromarray(frame).save(f"{name}.png")
     assert_reads(".", note=note)
+
+
+@pytest.mark.parametrize(
+    ("names", "odd"),
+    [
+        ("000.png 001.png 002.png", "000_mask.png"),
+        ("000.png 001.png 001_mask.png", "000_mask.png"),
+        ("000.png 001.png", "002_mask.png"),
+        ("0_rgb.png 1_rgb.png 2_rgb.png", "0_depth.png"),
+        ("frame10.png frame11.png", "flow_gt.png"),
+        ("frame10.png frame11.png", "flow10.png"),
+        ("000.png 001.png", "001 (1).png"),
+        ("000.jpg 001.jpg", "000.png"),
+        ("000.png", "000_mask.png"),
+    ],
+)
+def test_an_image_that_is_no_frame_is_refused_by_name(names, odd):
+    for name in (*names.split(), odd):
+        Image.fromarray(FRAMES[0]).save(name)
+    assert f"{odd} is not named like" in (line := refusal(".")) or f"{odd} are the same" in line
 
 
 def stack(name, pages, mode=None, **options):

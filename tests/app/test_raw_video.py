@@ -48,7 +48,7 @@ def test_a_raw_size_is_understood_from_the_name(name):
 def stored(pix_fmt, frames):
     """The bytes of frames in a planar format."""
     chroma = {"gray": 0, "yuv4": {"0": 0.5, "2": 1, "4": 2}.get(pix_fmt[5:6])}[pix_fmt[:4]]
-    planes = [np.append(y, np.zeros(int(chroma * y.size), np.uint8)) for y in frames]
+    planes = [np.append(y, np.full(int(chroma * y.size), 128, np.uint8)) for y in frames]
     return (np.array(planes, "<u2") << 2 if "10" in pix_fmt else np.array(planes)).tobytes()
 
 
@@ -80,6 +80,19 @@ def test_a_format_is_taken_from_the_name_with_a_note(name, pix_fmt):
 def test_a_title_is_not_a_format(title):
     frames = noise(64, 48, 4)
     assert_reads(saved(i420(frames), f"{title}_64x48.yuv"), frames, "yuv420p is assumed")
+
+
+@pytest.mark.parametrize("frames", [5, 12])
+@pytest.mark.parametrize("pix_fmt", ["gray", "yuv422p", "yuv444p"])
+def test_another_format_is_not_assumed_to_be_the_usual_one(pix_fmt, frames):
+    name = saved(stored(pix_fmt, noise(64, 48, 1) * frames), "a_64x48.yuv")
+    assert f"like {pix_fmt}, not yuv420p: say which with --pix-fmt" in refusal(name)
+
+
+def test_the_usual_format_is_not_doubted_for_stripes_or_for_a_frame_that_returns():
+    stripes, (first, second) = np.tile(np.uint8([16, 235]), (48, 32)), noise(64, 48, 2)
+    for frames in ([stripes] * 3, [first, second, first]):
+        assert_reads(saved(stored("yuv420p", frames), "a_64x48.yuv"), frames, "is assumed")
 
 
 def test_the_length_decides_whether_a_word_is_a_format():

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from app.reading import FRAMES, assert_reads, feed, read, refusal, saved
 from app.videos import coded, half, i420, noise, y4m
 from mvcore import InputError, open_clip
-from mvcore.video.coded import planes_of
+from mvcore.video.coded import stored_of
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -159,17 +159,12 @@ def test_a_negative_line_size_is_read_the_right_way_up():
     graph.push(frame)
     flipped = graph.pull()
     assert flipped.planes[0].line_size < 0
-    np.testing.assert_array_equal(planes_of(flipped, pytest.fail)[0], FRAMES[0][::-1])
+    np.testing.assert_array_equal(stored_of(flipped, pytest.fail).planes[0], FRAMES[0][::-1])
 
 
 def test_rotated_video_keeps_its_coded_axes_with_a_note():
-    data = Path(coded("clip.mp4", FRAMES)).read_bytes()
-    upright, turned = (
-        np.array([a, b, 0, -b, a, 0, 0, 0, 1 << 30], ">i4").tobytes()
-        for a, b in ((1 << 16, 0), (0, 1 << 16))
-    )
-    before, _, after = data.rpartition(upright)  # the track's matrix, which follows the movie's
-    assert_reads(saved(before + turned + after, "turned.mp4"), note="90°")
+    turned = coded("clip.mp4", FRAMES, prepare=lambda stream: stream.set_display_rotation(90))
+    assert_reads(turned, note="90°")
 
 
 def test_a_change_of_size_names_the_frame_and_both_sizes():

@@ -13,7 +13,9 @@ from typing import Self, get_args
 
 import numpy as np
 
-from mvcore.video import names, raw, scene, y4m
+from mvcore.video import depth, names, raw, scene, y4m
+from mvcore.video.folder import IMAGES
+from mvcore.video.layout import Layout, grey, known_layout
 from mvcore.video.lighting import faded, flashed
 from mvcore.video.playback import Playback
 from mvcore.video.source import (
@@ -35,7 +37,9 @@ from mvcore_model.values import make_plain, plain
 
 STDIN = "-"
 
-_CODED = {".mp4", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".m2v", ".ts", ".264", ".h264", ".hevc"}
+# Suffixes of files that are not raw, even if a size or a format is given.
+_CODED = {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".m2v"}
+_CODED |= {".264", ".h264", ".avc", ".hevc", *IMAGES}
 _MOST_FRAMES = 10**9
 
 
@@ -77,18 +81,26 @@ class Clip:
     """One pass over a video. Iterating gives the luma of each frame, as stored.
 
     `size` is (width, height), `start` the first frame's number in the file, and `count` the frames
-    expected, where that is known. `aspect` is a pixel's width over its height, and `color_range`
-    is None where the video does not state it.
+    expected, where that is known. `aspect` is a pixel's width over its height, `color_range` is
+    None where the video does not state it, and `colour` has its primaries, transfer and matrix.
+    `rotation` is the angle by which a player turns it.
     """
 
     def __init__(
-        self, name: str, source: Source, cut: _Cut, stack: ExitStack, notify: Notify
+        self,
+        name: str,
+        source: Source,
+        cut: _Cut,
+        stack: ExitStack,
+        notify: Notify,
+        given: Layout | None = None,
     ) -> None:
-        self._frames = cut.apply(source.frames)
+        self._frames = cut.apply(depth.reduced(source.frames, given, notify))
         self._ahead = list(itertools.islice(self._frames, 2))
         self._playback = Playback(source, len(self._ahead[0]) == 1, notify)
         self._stack = stack.pop_all()
-        self.aspect, self.color_range = source.aspect, source.color_range
+        self.aspect, self.colour = source.aspect, source.colour
+        self.color_range, self.rotation = source.color_range, source.rotation
         height, width = self._ahead[0][0].shape
         self.name, self.size, self.start = name, (width, height), cut.start
         limits = (cut.frames, source.count and source.count - cut.start)
@@ -151,10 +163,11 @@ def open_clip(
 ) -> Clip:
     """Open a file, a folder of images, standard input (`-`), or with None the generated scene.
 
-    `size` and `pix_fmt` describe raw video. `fade` is the length of a fade to black from the first
-    frame read, and `flash` the number of a frame to brighten. `frame_rate` and `color_range` go
-    over what the video says. `speed` multiplies the scene's motion. `notify` gets each note once;
-    without it they are Python warnings.
+    `size` and `pix_fmt` describe raw video, and `pix_fmt` the depth of samples that are saved in
+    16 bits. `fade` is the length of a fade to black from the first frame read, and `flash` the
+    number of a frame to brighten. `frame_rate` and `color_range` go over what the video says.
+    `speed` multiplies the scene's motion. `notify` gets each note once; without it they are Python
+    warnings.
     """
     if source == "":
         raise InputError("the clip's name is empty")
@@ -175,7 +188,7 @@ def open_clip(
         else:
             video = _read(source, size, pix_fmt, stack, note)
         video = _overridden(video, rate, color_range)
-        clip = Clip(name, video, cut, stack, note)
+        clip = Clip(name, video, cut, stack, note, known_layout(pix_fmt) if pix_fmt else None)
         if size and size != clip.size:
             clip.close()
             raise InputError("its frames are {}x{}, not {}x{}".format(*clip.size, *size))
@@ -184,7 +197,7 @@ def open_clip(
 
 def clip_of(frames: Iterable[Frame]) -> Clip:
     """Frames of luma that the caller has, as a grey clip."""
-    planes = ((checked_luma(frame).copy(),) for frame in frames)
+    planes = (grey(checked_luma(frame).copy()) for frame in frames)
     with _naming(name := "the frames"):
         cut = _Cut(0, None, None, None)
         return Clip(name, Source(planes, rate=DEFAULT_RATE), cut, ExitStack(), warnings.warn)

@@ -15,10 +15,10 @@ from av.container import InputContainer
 from av.video.plane import VideoPlane
 
 from mvcore.video import stamps, tiff
-from mvcore.video.folder import images_in
-from mvcore.video.layout import layout_of
+from mvcore.video.folder import frames_in
+from mvcore.video.layout import Stored, layout_of
 from mvcore.video.packets import NOT_VIDEO, Demuxed, ahead, decode, demux, stamps_of
-from mvcore.video.source import ColorRange, Notify, Planes, Source, check_size
+from mvcore.video.source import FROM_RGB, UNTAGGED, ColorRange, Colour, Notify, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
@@ -29,11 +29,13 @@ _TEXT = {"ansi", "bintext", "idf", "xbin"}
 # A playlist may not reach beyond local files, and a header may not claim gigabytes.
 _OPTIONS = {"protocol_whitelist": "file", "max_pixels": str((MAX_SIDE + 64) ** 2)}
 _RANGES: dict[int, ColorRange] = {1: "limited", 2: "full"}
+_RGB_MATRIX = 0
+_UNSTATED = (0, 2, 3)  # two are reserved
 
 
 def read_file(path: Path, stack: ExitStack, notify: Notify) -> Source:
     if tiff.is_stack(path):
-        return Source(tiff.pages(path, notify), color_range="full")
+        return Source(tiff.pages(path), color_range="full", colour=FROM_RGB)
 
     def measure() -> Fraction | None:
         with _open(path) as again:
@@ -61,19 +63,20 @@ def read_pipe(stream: Stream, stack: ExitStack, notify: Notify) -> Source:
 
 
 def read_folder(folder: Path, notify: Notify) -> Source:
-    paths = images_in(folder, notify)
-    if not paths:
-        raise InputError("it is a folder with no images in it")
+    paths = frames_in(folder, notify)
 
-    def frames() -> Iterator[Planes]:
+    def frames() -> Iterator[Stored]:
         for path in paths:
             if tiff.is_stack(path):
-                yield from tiff.pages(path, notify)
+                yield from tiff.pages(path)
             else:
-                yield planes_of(_image(path), notify)
+                yield stored_of(_image(path), notify)
 
-    color_range = None if tiff.is_stack(paths[0]) else _range_of(_image(paths[0]))
-    return Source(frames(), len(paths), color_range=color_range or "full")
+    if tiff.is_stack(paths[0]):
+        return Source(frames(), color_range="full", colour=FROM_RGB)
+    first = _image(paths[0])
+    color_range, colour = _range_of(first) or "full", _colour_of(first)
+    return Source(frames(), len(paths), color_range=color_range, colour=colour)
 
 
 def _image(path: Path) -> av.VideoFrame:
@@ -84,22 +87,19 @@ def _image(path: Path) -> av.VideoFrame:
         raise InputError(f"{path.name} is not an image that FFmpeg can read") from error
 
 
-def planes_of(frame: av.VideoFrame, notify: Notify) -> Planes:
+def stored_of(frame: av.VideoFrame, notify: Notify) -> Stored:
     """The samples as stored: asking FFmpeg for grey would change their range."""
     size = frame.width, frame.height
     check_size(*size)
     if frame.rotation:
         notify(f"it is shown rotated by {frame.rotation}°; vectors follow the axes as coded")
-    depth = frame.format.components[0].bits
     if layout_of(frame.format.name) is None:
         choices = ("rgb24", "rgb48le") if _is_rgb(frame) else ("yuv444p", "yuv444p16le")
-        frame = frame.reformat(format=choices[depth > 8])
+        frame = frame.reformat(format=choices[frame.format.components[0].bits > 8])
     layout = layout_of(frame.format.name)
     assert layout is not None
-    replace(layout, depth=depth).announce(notify)
     shapes = zip(frame.planes, layout.shapes(size), strict=True)
-    stored = [_copy(plane, *shape) for plane, shape in shapes]
-    return layout.separate(stored, size, notify)
+    return Stored(layout, size, [_copy(plane, *shape) for plane, shape in shapes])
 
 
 def _is_rgb(frame: av.VideoFrame) -> bool:
@@ -111,6 +111,16 @@ def _is_rgb(frame: av.VideoFrame) -> bool:
 def _range_of(frame: av.VideoFrame) -> ColorRange | None:
     full = _is_rgb(frame) or frame.format.name.startswith("yuvj")
     return "full" if full else _RANGES.get(frame.color_range)
+
+
+def _colour_of(frame: av.VideoFrame) -> Colour:
+    stated = frame.color_primaries, frame.color_trc, frame.colorspace
+    if _is_rgb(frame) or frame.colorspace == _RGB_MATRIX:  # as a grey PNG has
+        usual, stated = FROM_RGB, (*stated[:2], FROM_RGB.matrix)
+    else:
+        usual = UNTAGGED
+    pairs = zip(stated, usual, strict=True)
+    return Colour(*(other if code in _UNSTATED else int(code) for code, other in pairs))
 
 
 def _copy(plane: VideoPlane, rows: int, length: int) -> Frame:
@@ -142,10 +152,10 @@ class _Pipe:
         if self._interrupt:
             raise self._interrupt
 
-    def watch(self, frames: Iterator[Planes]) -> Iterator[Planes]:
-        for planes in frames:
+    def watch(self, frames: Iterator[Stored]) -> Iterator[Stored]:
+        for frame in frames:
             self.check()
-            yield planes
+            yield frame
 
 
 def _open(file: Path | _Pipe) -> InputContainer:
@@ -181,9 +191,11 @@ def _source(video: av.VideoStream, packets: Iterator[Demuxed], notify: Notify) -
     decoded = decode(packets, notify)
     first = list(itertools.islice(decoded, 1))
     return Source(
-        (planes_of(frame, notify) for frame in itertools.chain(first, decoded)),
+        (stored_of(frame, notify) for frame in itertools.chain(first, decoded)),
         count=video.frames or None,
         rate=stamps.stated_rate(video),
         color_range=_range_of(first[0]) if first else None,
         aspect=video.sample_aspect_ratio or Fraction(1),
+        colour=_colour_of(first[0]) if first else UNTAGGED,
+        rotation=first[0].rotation if first else 0,
     )

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from mvcore.video.source import Notify, Planes, Size
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
 
@@ -22,11 +22,14 @@ SUBSAMPLING = {
 
 @dataclass(frozen=True)
 class Layout:
-    """`planes` has a word for each plane in memory, which spells the samples that repeat in it."""
+    """`planes` has a word for each plane in memory, which spells the samples that repeat in it.
+    `in_words` says that a sample has two bytes, of which it fills the low bits or the `high_bits`.
+    """
 
     planes: tuple[str, ...]
     subsampling: tuple[int, int] = (1, 1)
     depth: int = 8
+    in_words: bool = False
     high_bits: bool = False
     big_endian: bool = False
 
@@ -34,11 +37,17 @@ class Layout:
     def is_rgb(self) -> bool:
         return "r" in "".join(self.planes)
 
-    def shapes(self, size: Size) -> list[tuple[int, int]]:
+    def name_at(self, depth: int) -> str:
+        """The name of a planar format like this one."""
+        chroma = next(name for name, step in SUBSAMPLING.items() if step == self.subsampling)
+        planar = "gbrp" if self.is_rgb else "gray" if self.planes == ("y",) else f"yuv{chroma}p"
+        return planar if depth == 8 else f"{planar}{depth}le"
+
+    def shapes(self, size: tuple[int, int]) -> list[tuple[int, int]]:
         """The rows of each plane, and the bytes in a row."""
         width, height = size
         across, down = self.subsampling
-        sample_bytes = -(-self.depth // 8)
+        sample_bytes = 2 if self.in_words else 1
         shapes = []
         for samples in self.planes:
             subsampled = "u" in samples or "v" in samples
@@ -47,64 +56,54 @@ class Layout:
             shapes.append((rows, columns * len(samples) * sample_bytes))
         return shapes
 
-    def frame_bytes(self, size: Size) -> int:
+    def frame_bytes(self, size: tuple[int, int]) -> int:
         return sum(rows * length for rows, length in self.shapes(size))
 
-    def unpack(self, data: bytes, size: Size, notify: Notify) -> Planes:
+    def unpack(self, data: bytes, size: tuple[int, int]) -> "Stored":
         """Read a frame whose rows and planes follow each other with no gap."""
         shapes = self.shapes(size)
         ends = np.cumsum([rows * length for rows, length in shapes])
         pieces = np.split(np.frombuffer(data, np.uint8), ends[:-1])
         stored = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
-        return self.separate(stored, size, notify)
+        return Stored(self, size, stored)
 
-    def separate(self, stored: list[Frame], size: Size, notify: Notify) -> Planes:
-        """Pick the components out of arrays of bytes that have `shapes`."""
-        if self.depth > 8:
-            self._check_depth(self._words(stored[0]), notify)
+
+class Stored(NamedTuple):
+    """A frame as its file holds it: arrays of bytes that have the layout's `shapes`."""
+
+    layout: Layout
+    size: tuple[int, int]
+    planes: list[Frame]
+
+    def words(self, plane: int = 0) -> np.ndarray:
+        order = ">u2" if self.layout.big_endian else "<u2"
+        return np.ascontiguousarray(self.planes[plane]).view(order)
+
+    def components(self) -> tuple[Frame, ...]:
+        """Luma, and any Cb and Cr, in 8 bits."""
         found = {}
-        for samples, plane in zip(self.planes, stored, strict=True):
+        for plane, samples in enumerate(self.layout.planes):
             values = self._top_bits(plane)
             for name in set(samples):
                 found[name] = values[:, samples.index(name) :: len(samples) // samples.count(name)]
-        if self.is_rgb:
+        if self.layout.is_rgb:
             return _from_rgb(found["r"], found["g"], found["b"])
-        luma = found["y"][:, : size[0]]
+        luma = found["y"][:, : self.size[0]]
         return (luma, found["u"], found["v"]) if "u" in found else (luma,)
 
-    def announce(self, notify: Notify) -> None:
-        if self.depth > 8:
-            notify(f"its samples have {self.depth} bits, of which the top 8 are used")
-
-    def _check_depth(self, words: np.ndarray, notify: Notify) -> None:
-        """Samples of another depth, or at the other end of their words, would be all white or
-        all black."""
-        used = int(np.bitwise_or.reduce(words, axis=None))
-        needed, spare = used.bit_length(), 16 - self.depth
-        if not self.high_bits and needed > self.depth:
-            raise InputError(
-                f"its samples exceed the depth of {self.depth} bits, so its format is another, "
-                "such as yuv420p or p010le"
-            )
-        if self.high_bits and needed <= self.depth and used % (1 << spare):
-            raise InputError(
-                f"its samples lie in the low {self.depth} bits of their words, and not in the "
-                f"high ones, so its format is another, such as yuv420p{self.depth}le"
-            )
-        if self.depth == 16 and 0 < needed <= 12:
-            notify("a frame uses at most 12 of its 16 bits, so the top 8 are nearly black")
-
-    def _words(self, plane: Frame) -> np.ndarray:
-        return np.ascontiguousarray(plane).view(">u2" if self.big_endian else "<u2")
-
-    def _top_bits(self, plane: Frame) -> Frame:
-        if self.depth == 8:
-            return plane
-        shift = 8 if self.high_bits else self.depth - 8
-        return np.minimum(self._words(plane) >> shift, 255).astype(np.uint8)
+    def _top_bits(self, plane: int) -> Frame:
+        if not self.layout.in_words:
+            return self.planes[plane]
+        shift = 8 if self.layout.high_bits else self.layout.depth - 8
+        return np.minimum(self.words(plane) >> shift, 255).astype(np.uint8)
 
 
-def _from_rgb(*colours: Frame) -> Planes:
+def grey(luma: Frame) -> Stored:
+    height, width = luma.shape
+    return Stored(Layout(("y",)), (width, height), [luma])
+
+
+def _from_rgb(*colours: Frame) -> tuple[Frame, ...]:
     """BT.601. Luma keeps the full range, so that a grey picture keeps its values."""
     red, green, blue = (colour.astype(np.int32) for colour in colours)
     planes = (
@@ -126,10 +125,12 @@ _NAMED = {
     "uyvy422": Layout(("uyvy",), (2, 1)),
     "rgb24": Layout(("rgb",)),
     "bgr24": Layout(("bgr",)),
-    "rgb48le": Layout(("rgb",), depth=16),
+    "rgb48le": Layout(("rgb",), depth=16, in_words=True),
     **{order: Layout((order,)) for order in ("rgba", "bgra", "argb", "abgr")},
     **{
-        f"p{digit}{depth}le": Layout(("y", "uv"), SUBSAMPLING[chroma], depth, high_bits=True)
+        f"p{digit}{depth}le": Layout(
+            ("y", "uv"), SUBSAMPLING[chroma], depth, in_words=True, high_bits=True
+        )
         for digit, chroma in ((0, "420"), (2, "422"), (4, "444"))
         for depth in (10, 12, 16)
     },
@@ -162,4 +163,15 @@ def layout_of(name: str) -> Layout | None:
     variant, chroma, depth, order = match.groups()
     planes = ("yuva" if variant == "a" else "yuv") if chroma else "gbr" if "gbr" in name else "y"
     subsampling = SUBSAMPLING.get(chroma, (1, 1))
-    return Layout(tuple(planes), subsampling, int(depth or 8), big_endian=order == "be")
+    return Layout(
+        tuple(planes), subsampling, int(depth or 8), bool(depth), big_endian=order == "be"
+    )
+
+
+def known_layout(pix_fmt: str) -> Layout:
+    if layout := layout_of(pix_fmt):
+        return layout
+    raise InputError(
+        f"the pixel format {pix_fmt!r} is unknown; the usual ones for --pix-fmt are "
+        "yuv420p, yuv422p, yuv444p, yuv420p10le, nv12, p010le, yuyv422, uyvy422 and gray"
+    )

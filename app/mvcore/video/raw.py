@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
-from mvcore.video import names
-from mvcore.video.layout import Layout, layout_of
-from mvcore.video.source import Notify, Planes, Size, Source, check_size
+from mvcore.video import likeness, names
+from mvcore.video.layout import Stored, known_layout, layout_of
+from mvcore.video.source import FROM_RGB, Notify, Size, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 
@@ -24,8 +25,11 @@ def read(
         guesses["--pix-fmt"] = f"the format {pix_fmt} is {'from its name' if named else 'assumed'}"
     if rate := names.rate_in(name):
         guesses["--frame-rate"] = f"{float(rate):.5g} frames a second are from its name"
-    layout = _layout(pix_fmt)
+    layout = known_layout(pix_fmt)
     needed = layout.frame_bytes(size)
+    doubted = "--pix-fmt" in guesses and layout.planes[0] == "y" and not layout.in_words
+    if doubted and (other := _likelier(stream, size, needed)):
+        raise InputError(f"its frames look like {other}, not {pix_fmt}: say which with --pix-fmt")
 
     def check_length(length: int) -> None:
         count, rest = divmod(length, needed)
@@ -38,21 +42,37 @@ def read(
                 "so if the file is whole, its size or pixel format is another"
             )
 
-    def frames() -> Iterator[Planes]:
+    def frames() -> Iterator[Stored]:
         for number in itertools.count():
             data = stream.read(needed)
             if len(data) < needed:
                 if stream.length is None:
                     check_length(number * needed + len(data))
                 return
-            planes = layout.unpack(data, size, notify)
-            layout.announce(notify)
-            yield planes
+            if doubted and likeness.is_pairs(data):
+                raise InputError(
+                    f"its bytes come in pairs, so it is not {pix_fmt}: give its format, as in "
+                    f"--pix-fmt {layout.name_at(10)}, p010le or yuyv422"
+                )
+            yield layout.unpack(data, size)
 
     # A wrong size shows only in the length, so say it even if the end is never read.
     check_length(stream.length or 0)
     count = stream.length and stream.length // needed
-    return Source(frames(), count, rate, "full" if layout.is_rgb else None, guesses=guesses)
+    source = Source(frames(), count, rate, guesses=guesses)
+    return replace(source, color_range="full", colour=FROM_RGB) if layout.is_rgb else source
+
+
+def _likelier(stream: Stream, size: Size, needed: int) -> str:
+    """Any planar formats that the length or the first frames suit, where the guess does not."""
+    pixels, length = size[0] * size[1], stream.length or 0
+    start = stream.peek((max(likeness.PLANAR.values()) + 1) * pixels)
+    if likeness.is_pairs(start[:needed]):  # which has a refusal of its own
+        return ""
+    fits = (name for name, each in likeness.PLANAR.items() if not length % (each * pixels))
+    return likeness.likelier_than(needed, start, size) or " or ".join(
+        fits if length % needed else ()
+    )
 
 
 def _fitting(formats: list[str | None], size: Size, length: int) -> str | None:
@@ -63,12 +83,3 @@ def _fitting(formats: list[str | None], size: Size, length: int) -> str | None:
         return layout is not None and length % layout.frame_bytes(size) == 0
 
     return next(filter(fits, formats), formats[0])
-
-
-def _layout(pix_fmt: str) -> Layout:
-    if layout := layout_of(pix_fmt):
-        return layout
-    raise InputError(
-        f"the pixel format {pix_fmt!r} is unknown; the usual ones for --pix-fmt are "
-        "yuv420p, yuv422p, yuv444p, yuv420p10le, nv12, p010le, yuyv422, uyvy422 and gray"
-    )

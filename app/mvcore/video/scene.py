@@ -9,8 +9,9 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore.video.layout import grey
 from mvcore.video.lighting import FADE_FRAMES, faded, flashed
-from mvcore.video.source import DEFAULT_RATE, Planes, Size, Source, check_size
+from mvcore.video.source import DEFAULT_RATE, Size, Source, check_size
 from mvcore_model.config import check_whole
 from mvcore_model.spec.results import Frame
 
@@ -35,7 +36,7 @@ def generate(size: Size, speed: int = 1) -> Source:
     frames = (
         _light(_frame(background, card, size, n * speed), n % FRAMES) for n in itertools.count()
     )
-    return Source(frames, rate=DEFAULT_RATE, color_range="limited")
+    return Source(map(grey, frames), rate=DEFAULT_RATE, color_range="limited")
 
 
 def _frame(background: Frame, card: Frame, size: Size, number: int) -> Frame:
@@ -52,10 +53,10 @@ def _frame(background: Frame, card: Frame, size: Size, number: int) -> Frame:
     return frame
 
 
-def _light(frame: Frame, number: int) -> Planes:
+def _light(frame: Frame, number: int) -> Frame:
     if number == FLASH:
-        return flashed((frame,))
-    return faded((frame,), max(number - FADE, 0), FADE_FRAMES)
+        return flashed((frame,))[0]
+    return faded((frame,), max(number - FADE, 0), FADE_FRAMES)[0]
 
 
 def _texture(seed: int, darkest: int, brightest: int) -> Frame:

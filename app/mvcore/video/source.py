@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from mvcore.video.layout import Stored
 from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
@@ -29,20 +30,36 @@ class Picture(NamedTuple):
     cr: Frame
 
 
+class Colour(NamedTuple):
+    """What the samples mean, by the codes of ITU-T H.273. A 2 says that it is not stated."""
+
+    primaries: int = 2
+    transfer: int = 2
+    matrix: int = 2
+
+
+UNTAGGED = Colour()
+# RGB is taken to be sRGB, and becomes luma and chroma by BT.601.
+FROM_RGB = Colour(primaries=1, transfer=13, matrix=6)
+
+
 @dataclass(frozen=True)
 class Source:
     """`rate` and `color_range` are None where the video does not state them.
 
     `count` is an estimate, good only for showing progress. `aspect` is a pixel's width over its
-    height. `measure` gives the mean rate, where time stamps contradict `rate`. `guesses` has a
-    sentence on each thing that the reader had to guess, under the option that overrides it.
+    height, and `rotation` is in degrees, as FFmpeg counts them. `measure` gives the mean rate,
+    where time stamps contradict `rate`. `guesses` has a sentence on each thing that the reader had
+    to guess, under the option that overrides it.
     """
 
-    frames: Iterator[Planes]
+    frames: Iterator[Stored]
     count: int | None = None
     rate: Fraction | None = None
     color_range: ColorRange | None = None
     aspect: Fraction = Fraction(1)
+    colour: Colour = UNTAGGED
+    rotation: int = 0
     measure: Callable[[], Fraction | None] = lambda: None
     guesses: dict[str, str] = field(default_factory=dict)
 

@@ -31,6 +31,12 @@ class Stream:
         taken, self._unread = self._unread[:count], self._unread[count:]
         return taken + self._file.read(count - len(taken))
 
+    def peek(self, count: int) -> bytes:
+        """What `read` would give."""
+        data = self.read(count)
+        self._unread = data + self._unread
+        return data
+
     def line(self, limit: int) -> bytes:
         """Up to and with the next newline, or `limit` bytes if none comes by then."""
         if b"\n" in self._unread:

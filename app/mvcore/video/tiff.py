@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, TiffImagePlugin
 
-from mvcore.video.layout import Layout
-from mvcore.video.source import Notify, Planes, check_size
+from mvcore.video.layout import Layout, Stored
+from mvcore.video.source import check_size
 from mvcore_model.errors import InputError
 
 _SUBFILE_TYPE, _THUMBNAIL = 254, 1
+_DIM = 64
 _DAMAGE = (OSError, ValueError, TypeError, EOFError, SyntaxError, KeyError, struct.error, Warning)
 
 
@@ -25,13 +26,13 @@ def is_stack(path: Path) -> bool:
         return False
 
 
-def pages(path: Path, notify: Notify) -> Iterator[Planes]:
+def pages(path: Path) -> Iterator[Stored]:
     """Every page but thumbnails."""
     with _open(path) as image:
         while True:
             try:
                 if not image.tag_v2.get(_SUBFILE_TYPE, 0) & _THUMBNAIL:
-                    yield _planes(image, notify)
+                    yield _stored(image)
                 if not _turn(image):
                     return
             except InputError:
@@ -55,16 +56,23 @@ def _turn(image: Image.Image) -> bool:
     return True
 
 
-def _planes(page: TiffImagePlugin.TiffImageFile, notify: Notify) -> Planes:
+def _stored(page: TiffImagePlugin.TiffImageFile) -> Stored:
     check_size(*page.size)
     depth = max(page.tag_v2.get(TiffImagePlugin.BITSPERSAMPLE, (1,)))
     if page.mode in ("I", "F"):
         raise InputError(f"its pages have signed, floating-point or 32-bit samples ({depth} bits)")
-    Layout(("y",), depth=depth).announce(notify)
     if page.mode.startswith("I;16"):
-        layout, samples = Layout(("y",), depth=depth), np.asarray(page).astype("<u2")
+        layout, samples = Layout(("y",), depth=depth, in_words=True), np.asarray(page).astype("<u2")
+    elif depth > 8:  # of deep colour, Pillow gives only the top bytes
+        tops = np.asarray(page.convert("RGB"))
+        if not page.tell() and 0 < np.percentile(tops, 99) < _DIM:
+            raise InputError(
+                "its pages leave the top bits of their colours unused: save each as a file of its "
+                "own, and give their depth with --pix-fmt"
+            )
+        layout, samples = Layout(("rgb",), depth=16, in_words=True), tops.astype("<u2") << 8
     elif page.mode == "L":
         layout, samples = Layout(("y",)), np.asarray(page)
     else:
         layout, samples = Layout(("rgb",)), np.asarray(page.convert("RGB"))
-    return layout.unpack(samples.tobytes(), page.size, notify)
+    return layout.unpack(samples.tobytes(), page.size)

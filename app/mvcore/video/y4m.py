@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from mvcore.video.layout import Layout, layout_of
-from mvcore.video.source import ColorRange, Notify, Planes, Size, Source, check_size
+from mvcore.video.layout import Layout, Stored, layout_of
+from mvcore.video.source import ColorRange, Notify, Size, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 
@@ -63,7 +63,7 @@ def _layout(tag: str) -> Layout:
     return layout
 
 
-def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Iterator[Planes]:
+def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Iterator[Stored]:
     number = 0
     while mark := stream.line(MAX_HEADER):
         if mark.startswith(MAGIC):  # files joined end to end
@@ -76,9 +76,7 @@ def _frames(stream: Stream, layout: Layout, size: Size, notify: Notify) -> Itera
                     f"frame {number} is cut short ({len(data)} of {needed} bytes) and is left out"
                 )
                 return
-            planes = layout.unpack(data, size, notify)
-            layout.announce(notify)
-            yield planes
+            yield layout.unpack(data, size)
             number += 1
 
 
