@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app.videos import noise, y4m
 from mvcore import InputError, load_vectors
 
 HALF = ("--subpel", "half", "--size", "100x70", "--start", 15, "--frames", 3)
@@ -49,7 +50,7 @@ SAVED = {
     "capitals": lambda text: text.upper().encode(),
     "tabs in UTF-16": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "quotes": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).replace(".", ",").encode(),
-    "a title and empty rows": lambda text: f"Vectors\n\n{text}{',' * 14}\n ".encode("utf-8-sig"),
+    "a title and empty rows": lambda text: f"Vectors\n\n{text}{',' * 17}\n ".encode("utf-8-sig"),
     "sorted by SAD": lambda text: reordered(text).encode(),
 }
 
@@ -78,6 +79,9 @@ def with_mvx(line, text):
     ("edit", "cause"),
     [
         (lambda rows: rows[:8] + rows[9:], "frame 16: no row covers the block at (16, 16)"),
+        (lambda rows: rows[:5], "frame 16: no row covers the block at (80, 0)"),
+        (lambda rows: rows[:14], "frame 16: no row covers the block at (0, 32)"),
+        (lambda rows: [*rows[:-1], rows[-1][:-1]], "its rows differ in cell: 1 and 16"),
         (lambda rows: rows[1:], "frame 16: no row covers the block at (0, 0)"),
         (lambda rows: rows[:-1], "frame 17: no row covers the block at (96, 64)"),
         (lambda rows: rows[:-7], "frame 17: no row covers the block at (0, 64)"),
@@ -95,6 +99,37 @@ def test_csv_with_a_row_lost_or_spoilt_is_refused_with_the_place(written, edit, 
     heading, *rows = (path := written("csv")).read_text().splitlines()
     path.write_text("\n".join([heading, *edit(rows)]))
     assert cause in refusal(path)
+
+
+def test_csv_keeps_the_size_and_the_grid_where_no_block_splits(written):
+    Path("still.y4m").write_bytes(y4m(noise(40, 24, 1) * 2))
+    options = ("still.y4m", "--preset", "h264")
+    (field,) = load_vectors(path := written("csv", options)).fields
+    assert (field.size, field.vectors.shape, len(field.rows)) == ((40, 24), (4, 6, 2), 6)
+    assert contents(path) == contents(written("json", options))
+
+
+def test_csv_that_states_no_size_opens_whole_and_shows_a_cut_where_it_can(written):
+    path = written("csv")
+    lines = [line.rsplit(",", 3)[0] for line in path.read_text().splitlines()]
+    path.write_text("\n".join(lines))
+    assert [field.vectors.shape for field in load_vectors(path).fields] == [(5, 7, 2)] * 2
+    for rows in (9, 35 + 7):
+        path.write_text("\n".join(lines[: 1 + rows]))
+        assert "no row covers" in refusal(path)
+    path.write_text("\n".join(lines[:6]))
+    with pytest.warns(UserWarning, match="80x16: it may be cut off"):
+        load_vectors(path)
+
+
+def test_json_and_npz_that_name_edge_split_open(written):
+    clean, document = contents(path := written("json")), json.loads(path.read_text())
+    document["config"]["edge_split"] = False
+    path.write_text(json.dumps(document))
+    with np.load(packed := written("npz")) as archive:
+        arrays = dict(archive) | {"config": json.dumps(document["config"])}
+    np.savez(packed, **arrays)
+    assert contents(path) == contents(packed) == clean
 
 
 def test_json_and_npz_are_held_to_the_same(written):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from mvcore.files.vectors import COLUMNS, FORMAT
+from mvcore.files.vectors import COLUMNS, FORMAT, GEOMETRY
 from mvcore.video.names import NAMED_SIZES
 from mvcore.video.y4m import MAGIC
 from mvcore_model.config import CHOICES, Config
@@ -112,10 +112,11 @@ _HEADER = {"format": FORMAT, "width": 16, "height": 16, "modes": ["full"]}
 
 @st.composite
 def csv_vectors(draw: st.DrawFn) -> File:
-    cells = list(map(str, [1, *_ROW.values()]))
+    cells = list(map(str, [1, *_ROW.values(), 16, 16, 16]))
     other = cells.copy()
     other[draw(st.integers(0, len(cells) - 1))] = draw(_NUMERALS)
-    text = "".join(",".join(line) + "\n" for line in (("frame", *COLUMNS), cells, other))
+    lines = ("frame", *COLUMNS, *GEOMETRY), cells, other
+    text = "".join(",".join(line) + "\n" for line in lines)
     return "vectors.csv", draw(_damaged(text.encode()))
 
 

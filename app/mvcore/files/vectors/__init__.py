@@ -12,6 +12,9 @@ from mvcore_model.spec.results import ROW, SMOOTH_ROW
 FORMAT = 1
 COLUMNS: tuple[str, ...] = ROW.names or ()
 
+# CSV has no header, so each row ends in the frame's size and the side of a cell of its grid.
+GEOMETRY = ("width", "height", "cell")
+
 # In an NPZ file, the arrays of a value for each frame, and their types.
 STATISTICS = {f"statistics_{name}": kind for name, kind in Statistics.__annotations__.items()}
 

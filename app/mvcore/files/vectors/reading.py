@@ -4,10 +4,11 @@ import csv
 import itertools
 import json
 import math
+import warnings
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mvcore.files.spreadsheets import from_text
-from mvcore.files.vectors import FORMAT, STATISTICS, kind_of, row_with
+from mvcore.files.vectors import FORMAT, GEOMETRY, STATISTICS, kind_of, row_with
 from mvcore.files.vectors.checks import place, rows_of, statistics_of, tiled
 from mvcore.runs.field import Field, cell_of
 from mvcore_model.config import CHOICES, MAX_SIDE, check_whole
@@ -40,7 +41,7 @@ _DAMAGE = (
 @dataclass(frozen=True)
 class VectorFile:
     """`config` and `settings` are the keys of a configuration file. CSV has neither, nor PSNR, nor
-    statistics, and gives the size as far as the blocks reach."""
+    statistics."""
 
     fields: list[Field]
     config: dict[str, Any]
@@ -65,6 +66,7 @@ def load_vectors(path: str | Path) -> VectorFile:
 
 def _csv(path: Path) -> VectorFile:
     modes: dict[str, int] = {}
+    stated: dict[str, set[float]] = defaultdict(set)
     pieces = defaultdict(list)
     for texts in _batches(path):
         numeric = (name for name in ("frame", *(row_with(texts).names or ())) if name != "mode")
@@ -72,17 +74,40 @@ def _csv(path: Path) -> VectorFile:
         columns["mode"] = [modes.setdefault(mode.strip(), len(modes)) for mode in texts["mode"]]
         for number, rows in _split(columns["frame"], rows_of(columns, len(modes))):
             pieces[number].append(rows)
+        for name in texts.keys() & GEOMETRY:
+            stated[name].update(_numbers(texts, name))
     if not pieces:
         raise ValueError("it has no rows")
     frames = {number: np.concatenate(pieces.pop(number)) for number in sorted(pieces)}
+    geometry = _reached(frames.values()) | {name: _one(name, stated[name]) for name in stated}
+    width, height, cell = (geometry[name] for name in GEOMETRY)
+    if cell % GRAIN:
+        raise ValueError(f"a cell cannot have a side of {cell}")
+    names = tuple(map(from_text, modes))
+    fields = [_field(n, (width, height), math.nan, frames.pop(n), names, cell) for n in [*frames]]
+    if "height" not in stated and len(fields) == 1 and not fields[0].rows["y"].any():
+        doubt = f"it states no size, and is one row of blocks, {width}x{height}: it may be cut off"
+        warnings.warn(f"{path}: {doubt}", stacklevel=3)
+    return VectorFile(fields, {}, {})
+
+
+def _reached(frames: Collection[Rows]) -> dict[str, int]:
+    """For a file that does not state its geometry: as far as the blocks reach, and their grid."""
     width, height = (
-        max(int((rows[start] + rows[side]).max()) for rows in frames.values())
+        max(int((rows[start] + rows[side]).max()) for rows in frames)
         for start, side in ("xw", "yh")
     )
-    sides = (np.gcd.reduce(rows[name]) for rows in frames.values() for name in "xywh")
-    cell, names = math.lcm(math.gcd(*sides), GRAIN), tuple(map(from_text, modes))
-    fields = [_field(n, (width, height), math.nan, frames.pop(n), names, cell) for n in [*frames]]
-    return VectorFile(fields, {}, {})
+    sides = (np.gcd.reduce(rows[name]) for rows in frames for name in "xywh")
+    return {"width": width, "height": height, "cell": math.lcm(math.gcd(*sides), GRAIN)}
+
+
+def _one(name: str, values: set[float]) -> int:
+    value, *others = sorted(values)
+    if others:
+        raise InputError(f"its rows differ in {name}: {value:g} and {others[0]:g}")
+    if not (value.is_integer() and 1 <= value <= MAX_SIDE):
+        raise InputError(f"{name} cannot be {value:g}")
+    return int(value)
 
 
 def _batches(path: Path) -> Iterator[dict[str, tuple[str, ...]]]:

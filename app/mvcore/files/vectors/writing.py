@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from mvcore.files.spreadsheets import as_text
-from mvcore.files.vectors import FORMAT, STATISTICS, kind_of
+from mvcore.files.vectors import FORMAT, GEOMETRY, STATISTICS, kind_of
 from mvcore.runs.design import Design
 from mvcore.runs.field import Field, Pair, Sink
 from mvcore_model.config import Config
@@ -41,11 +41,11 @@ def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContex
 def to_text(file: TextIO, config: Config) -> Sink:
     """CSV on an open file."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(("frame", *(row_of(config).names or ())))
+    writer.writerow(("frame", *(row_of(config).names or ()), *GEOMETRY))
 
     def write(pair: Pair) -> None:
         field = replace(pair.field, modes=tuple(map(as_text, pair.field.modes)))
-        writer.writerows((field.frame, *row) for row in _plain(field))
+        writer.writerows((field.frame, *row, *field.size, field.cell) for row in _plain(field))
 
     return write
 
