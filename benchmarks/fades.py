@@ -40,7 +40,7 @@ def pictures(name: str, frames: int = FRAMES, fade: int | None = None) -> list[P
 
 @cache
 def curve(name: str, fade: int | None, config: Config, settings: Settings) -> Curve:
-    return coding.curve(pictures(name, FRAMES, fade), config, settings)
+    return coding.curve(lambda: pictures(name, FRAMES, fade), config, settings)
 
 
 def deltas(

@@ -107,6 +107,40 @@ def test_mpeg2_gets_limited_range(mvcore, clip, options, levels, note):
     np.testing.assert_allclose(luma, levels, atol=1)
 
 
+@pytest.mark.parametrize("output", ["a.264", "a.m2v", "a.mp4"])
+@pytest.mark.parametrize("tags", [(1, 1, 1), (9, 18, 9), (2, 2, 2)])
+def test_a_stream_keeps_the_colour_tags_and_states_its_range(mvcore, output, tags):
+    def tag(stream):
+        context = stream.codec_context
+        context.color_primaries, context.color_trc, context.colorspace = tags
+        context.color_range = 2
+
+    assert mvcore("encode", coded("in.mkv", FRAMES, prepare=tag), "-o", output).status == 0
+    with av.open(output) as stream:
+        for frame in stream.decode(video=0):
+            assert (frame.color_primaries, frame.color_trc, frame.colorspace) == tags
+            assert frame.color_range == 1
+
+
+@pytest.mark.parametrize("output", ["a.264", "a.m2v"])
+def test_images_keep_their_colours_in_a_player_that_follows_the_tags(mvcore, output):
+    for number in range(2):
+        Image.new("RGB", (32, 32), (200, 40, 90)).save(f"{number}.png")
+    assert mvcore("encode", ".", "-o", output).status == 0
+    with av.open(output) as stream:
+        frame = next(stream.decode(video=0))
+    assert (frame.color_primaries, frame.color_trc, frame.colorspace) == (1, 13, 6)
+    np.testing.assert_allclose(frame.to_ndarray(format="rgb24")[8, 8], (200, 40, 90), atol=4)
+
+
+@pytest.mark.parametrize("output", ["a.mp4", "a.mkv"])
+def test_a_container_keeps_the_rotation(mvcore, output):
+    coded("in.mp4", FRAMES, prepare=lambda stream: stream.set_display_rotation(-90))
+    assert mvcore("encode", "in.mp4", "-o", output).status == 0
+    with av.open(output) as stream:
+        assert next(stream.decode(video=0)).rotation == -90
+
+
 @pytest.mark.parametrize("overlay", ["o.mp4", "o.mkv", "o.mov", "o.avi", "o.y4m"])
 def test_the_shape_of_pixels_carries_over(mvcore, overlay):
     saved(y4m(noise(80, 64), "F25:1 A64:45 C420"))

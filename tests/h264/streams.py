@@ -1,7 +1,5 @@
 """Made-up rows, and FFmpeg as the judge of H.264 streams and of quarter pixels."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from mpeg2 import streams
@@ -11,11 +9,12 @@ from mvcore.codecs.h264 import Encoder, headers, syntax, vectors
 from mvcore.codecs.h264.cavlc import put_ue
 from mvcore.codecs.h264.macroblock import Macroblock
 from mvcore.codecs.h264.motion import motion_of
-from mvcore.codecs.planes import padded
+from mvcore.codecs.planes import SIDES, padded
 from mvcore_model.spec.results import ROW
 
 SHAPES = ((16, 16), (16, 8), (8, 16), (8, 8))
 FARTHEST = 511  # down, in pixels
+PCM_TYPE = "000011010"
 
 
 def tiled(width, height, shapes=SHAPES, rng=None):
@@ -63,12 +62,26 @@ def predicted_luma(reference, rows):
     """
     height, width = reference.shape
     grey = np.full(((height + 1) // 2, (width + 1) // 2), 128, np.uint8)
-    encoder = Encoder(frame_rate=Fraction(1), range_y=FARTHEST, lossless_start=True)
-    (first,) = encoder.encode([padded((reference, grey, grey))], match=None)
     rows = rows.copy()
     rows["intra"] = False
-    _, second = decode(first.data + _bare_picture(motion_of(rows, width, height, FARTHEST)))
+    _, second = decode(
+        _pcm_picture(padded((reference, grey, grey)))
+        + _bare_picture(motion_of(rows, width, height, FARTHEST))
+    )
     return planes(second)[0].copy()
+
+
+def _pcm_picture(picture):
+    """With any samples of 0, which FFmpeg takes and the encoder would not send."""
+    height, width = picture[0].shape
+    blocks = [
+        plane.reshape(height // 16, side, -1, side).swapaxes(1, 2).reshape(-1, side * side)
+        for plane, side in zip(picture, SIDES, strict=True)
+    ]
+    samples = packed(PCM_TYPE).join(map(bytes, np.hstack(blocks)))
+    payload = packed(headers.slice_header(0) + PCM_TYPE) + samples + packed("1")
+    opening = Encoder(range_y=FARTHEST).declaration(width, height).opening()
+    return opening + headers.slice_unit(0, payload)
 
 
 def _bare_picture(motion):

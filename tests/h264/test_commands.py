@@ -1,7 +1,10 @@
 """H.264 from the command line and from Python, with a real core."""
 
+import tracemalloc
+from fractions import Fraction
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 
@@ -31,7 +34,7 @@ def lambdas(monkeypatch):
     "name, core",
     [
         ("a.264", "--preset h264"),
-        ("a.h264", "--search diamond --subpel quarter --partitions symmetric"),
+        ("a.avc", "--search diamond --subpel quarter --partitions symmetric"),
         ("A.H264", "--preset mpeg2"),
     ],
 )
@@ -41,6 +44,31 @@ def test_the_figures_are_those_of_the_file(mvcore, clip, name, core):
     assert (figures["frames"], figures["bytes"]) == (3, Path(name).stat().st_size)
     quality = np.mean([psnr(*pair) for pair in zip(open_clip(clip), shown, strict=True)])
     assert figures["psnr"] == pytest.approx(quality)
+
+
+@pytest.mark.parametrize("rate", [Fraction(30000, 1001), Fraction(15)])
+@pytest.mark.parametrize(
+    "name, container, bare",
+    [
+        *((f"a.{kind}", "mp4", "b.264") for kind in ("mp4", "MOV", "m4v")),
+        ("a.mkv", "matroska", "b.264"),
+        ("a.ts", "mpegts", "b.264"),
+        ("a.mpg", "mpeg", "b.m2v"),
+    ],
+)
+def test_a_container_holds_the_stream_with_its_times(folder, name, container, bare, rate):
+    stated = {"frame_rate": rate, "aspect": Fraction(4, 3), "colour": (1, 1, 1)}
+    wrapped, plain = (coding.encode(pan(64, 48, 14), Path(n), **stated) for n in (name, bare))
+    assert (wrapped.bytes, wrapped.bitrate) == (Path(name).stat().st_size, plain.bitrate)
+    assert sorted(path.name for path in folder.iterdir()) == [name, bare]
+    with av.open(name) as file, av.open(bare) as stream:
+        assert container in file.format.name.split(",")
+        frames, expected = (list(each.decode(video=0)) for each in (file, stream))
+        assert file.streams.video[0].sample_aspect_ratio == Fraction(4, 3)
+    np.testing.assert_array_equal(*([f.to_ndarray() for f in each] for each in (frames, expected)))
+    times = [frame.time - frames[0].time for frame in frames]
+    assert times == pytest.approx(np.arange(14) / float(rate), abs=0.001)
+    assert (frames[0].colorspace, frames[0].key_frame) == (1, True)
 
 
 def test_an_odd_side_gains_a_pixel_with_a_note(mvcore):
@@ -90,6 +118,7 @@ def test_the_same_holds_in_python(tmp_path, lambdas, settings, keep, expected):
 @pytest.mark.parametrize(
     "command, reason",
     [
+        ("encode -o a.webm", "must end in .264"),
         ("encode -o a.264 --qscale 4", "for MPEG-2"),
         ("encode -o a.264 --bitrate 1M", "for MPEG-2"),
         ("encode -o a.m2v --qp 20", "for H.264"),
@@ -124,6 +153,20 @@ def test_a_better_search_saves_bits_in_h264(compare):
     assert wide["bd_rate"] < -5
 
 
+def test_a_coded_comparison_does_not_keep_the_clip(compare):
+    def peak(frames):
+        Path("still.y4m").write_bytes(y4m([np.zeros((192, 256), np.uint8)] * frames, "Cmono", 0))
+        tracemalloc.start()
+        try:
+            assert compare("still.y4m", "--search", "diamond", "--coded", "--codec", "h264").out
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    compare(*SMALL, "--search", "diamond", "--codec", "h264")  # loads the libraries
+    assert peak(24) - peak(4) < 5 * 256 * 192
+
+
 @pytest.mark.parametrize("subpel, codec", [("half", "mpeg2"), ("half,quarter", "h264")])
 def test_mpeg2_is_the_default_wherever_it_can_code_the_vectors(compare, subpel, codec):
     ran = compare(*SMALL, "--search", "diamond", "--subpel", subpel)
@@ -142,12 +185,12 @@ def test_each_finer_vector_saves_bits_on_a_pan_by_quarter_pixels():
     ((wide, _, _),), grey = pan(400, 64, 1), np.full((32, 48), 128, np.uint8)
     pictures = [(wide[:, step : step + 384 : 4].copy(), grey, grey) for step in range(6)]
     whole, half, quarter = (
-        coding.curve(pictures, Config(search="full", range=2, subpel=subpel), codec="h264")
+        coding.curve(lambda: pictures, Config(search="full", range=2, subpel=subpel), codec="h264")
         for subpel in ("none", "half", "quarter")
     )
     assert coding.delta(whole, quarter).rate < coding.delta(whole, half).rate < -5
 
 
 def test_a_curve_falls_with_the_qp_at_an_odd_size():
-    curve = coding.curve(pan(49, 35, 3), Config(), codec="h264")
+    curve = coding.curve(lambda: pan(49, 35, 3), Config(), codec="h264")
     assert (np.diff([curve.bitrates, curve.psnrs]) < 0).all()

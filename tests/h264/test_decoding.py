@@ -59,7 +59,10 @@ def test_every_shape(shape):
 
 @pytest.mark.parametrize("phase", list(product(range(4), repeat=2)))
 def test_what_ffmpeg_predicts_at_each_phase_is_coded_without_loss(phase):
-    (first,), match = noise(48, 48, 1), matcher(np.divide(phase, 4) + np.array([-3, 2]))
+    (first,), match = (
+        noise(48, 48, 1, range(1, 256)),
+        matcher(np.divide(phase, 4) + np.array([-3, 2])),
+    )
     second = predicted_luma(first[0], match(first[0], first[0])), *first[1:]
     _, coded = played([first, second], match, qp=30, lossless_start=True)
     assert coded.intra == 0
@@ -80,14 +83,14 @@ def test_a_clip_longer_than_the_frame_numbers():
 
 
 @pytest.mark.parametrize("values", [range(256), [0], [0, 1, 2, 3]])
-def test_a_lossless_start_is_the_source_even_where_it_looks_like_start_codes(values):
+def test_pcm_is_the_source_but_for_samples_of_zero(values):
     clip = noise(34, 18, 1, values)
     (frame,) = decode(stream(played(clip, None, lossless_start=True)))
-    assert all(map(np.array_equal, planes(frame), clip[0]))
+    assert all(map(np.array_equal, planes(frame), (plane.clip(1) for plane in clip[0])))
 
 
 def test_levels_beyond_the_baseline_s_codes_lose_nothing():
-    clip = flat(32, 32, 255, 0, 255)
+    clip = flat(32, 32, 255, 1, 255)
     for picture, source in zip(played(clip, matcher(), qp=0), clip, strict=True):
         assert all(map(np.array_equal, picture.reconstruction, source))
 
@@ -103,6 +106,12 @@ def test_a_macroblock_that_would_overflow_a_decoder_s_16_bits_becomes_pcm():
 def test_no_macroblock_takes_more_than_the_standard_s_3200_bits():
     for picture in played(noise(64, 64, 3), matcher(), qp=0):
         assert 16 * 384 < len(picture.data) <= 16 * 400
+
+
+def test_a_macroblock_that_falls_back_to_pcm_has_no_zero():
+    clip = noise(32, 32, 2, values=[0, 255])
+    for picture in played(clip, matcher(), qp=0):
+        assert np.array_equal(picture.reconstruction[0], picture.source[0].clip(1))
 
 
 def test_six_more_qp_double_the_error():

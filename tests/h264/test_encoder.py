@@ -7,11 +7,10 @@ import av
 import numpy as np
 import pytest
 
-from h264.streams import assert_plays, matcher, tiled
-from mpeg2.streams import noise, pan, stream
+from h264.streams import assert_plays, decode, matcher, tiled
+from mpeg2.streams import noise, pan, stream, written
 from mvcore import InputError
 from mvcore.codecs.h264 import Encoder, lambda_for
-from mvcore.codecs.h264.headers import Format
 
 WHOLE = [(16, 16)]
 
@@ -31,7 +30,7 @@ def test_a_still_picture_is_skipped_whatever_the_vectors():
 
 @pytest.mark.parametrize("step, dropped", [(4, True), (8, False)])
 def test_a_lone_level_of_one_is_dropped(step, dropped):
-    (first,) = noise(16, 16, 1, values=range(200))
+    (first,) = noise(16, 16, 1, values=range(1, 200))
     luma = first[0].copy()
     luma[:4, :4] += step  # at QP 28, a DC level for each 4
     _, second = coded([first, (luma, *first[1:])], matcher(), qp=28, lossless_start=True)
@@ -75,12 +74,12 @@ def test_parts_outside_the_picture_need_no_row():
 
 
 def test_the_stream_states_its_profile_size_rate_and_aspect():
-    rate, aspect, notes = Fraction(30000, 1001), Fraction(64, 45), []
-    pictures = coded(pan(51, 36, 2), matcher(), frame_rate=rate, aspect=aspect, notify=notes.append)
-    with av.open(io.BytesIO(stream(pictures)), format="h264") as container:
+    rate, aspect = Fraction(30000, 1001), Fraction(64, 45)
+    data, _, notes = written(Encoder(frame_rate=rate, aspect=aspect), pan(51, 36, 2), matcher())
+    with av.open(io.BytesIO(data), format="h264") as container:
         context = container.streams.video[0].codec_context
         list(container.decode(video=0))
-        assert (context.profile, context.level) == ("Constrained Baseline", 11)
+        assert (context.profile, context.level) == ("Constrained Baseline", 12)
         assert (context.width, context.height) == (52, 36)
         assert (context.framerate, context.sample_aspect_ratio) == (rate, aspect)
     assert notes == ["H.264 has only even sides: 51x36 becomes 52x36"]
@@ -102,12 +101,39 @@ def test_the_stream_states_its_profile_size_rate_and_aspect():
     ],
 )
 def test_the_level_is_the_lowest_that_holds_the_stream(width, height, rate, range_y, idc):
-    assert Format(width, height, Fraction(rate), Fraction(1), range_y, 27).level.idc == idc
+    assert Encoder(frame_rate=rate, range_y=range_y).declaration(width, height).level.idc == idc
+
+
+# Level 1 has 64 kbit/s and a buffer of 175 kbit. At two QCIF pictures a second, its least
+# compression leaves 19,008 bytes for the first picture, and 142,560 for each other.
+@pytest.mark.parametrize(
+    "rate, sizes, idc",
+    [
+        (2, [4000] * 9, 10),
+        (2, [4001] * 9, 11),  # the mean rate
+        (2, [0, 21_875] + [0] * 9, 10),
+        (2, [0, 21_876] + [0] * 9, 11),  # the buffer
+        (2, [0] * 50 + [10_000] * 2, 10),
+        (2, [0] * 50 + [10_000] * 3, 11),  # a burst that drains it
+        (2, [19_008] + [0] * 9, 10),
+        (2, [19_009] + [0] * 9, 21),  # the first picture's compression
+        (15, [0, 19_008] + [0] * 40, 10),
+        (15, [0, 19_009] + [0] * 40, 11),  # a later one's
+    ],
+)
+def test_the_level_holds_the_rate_the_buffer_and_the_least_compression(rate, sizes, idc):
+    assert Encoder(frame_rate=rate, range_y=7).declaration(176, 144, sizes).level.idc == idc
+
+
+def test_noise_is_written_with_the_level_of_its_bits():
+    data, sizes, _ = written(Encoder(frame_rate=15, range_y=7), noise(176, 144, 3), matcher())
+    assert 22_604 < sizes[0] < 45_209  # what levels 2.2 and 3 allow a first picture
+    assert (data[7], len(decode(data))) == (30, 3)
 
 
 def test_a_rate_beyond_every_level_gets_a_note():
-    notes = []
-    assert_plays(coded(pan(16, 16, 1), None, frame_rate=Fraction(1000), notify=notes.append))
+    data, _, notes = written(Encoder(frame_rate=Fraction(1000)), pan(16, 16, 1), None)
+    assert (data[7], len(decode(data))) == (62, 1)
     assert ["no level" in note for note in notes] == [True]
 
 

@@ -53,6 +53,14 @@ def stream(coded):
     return b"".join(picture.data for picture in coded)
 
 
+def written(encoder, pictures, match):
+    """A stream with its final level, its pictures' bytes, and the notes."""
+    file, notes = io.BytesIO(), []
+    sizes = [len(picture.data) for picture in encoder.write(pictures, match, file, notes.append)]
+    assert len(file.getvalue()) == sum(sizes)
+    return file.getvalue(), sizes, notes
+
+
 def decode(data, format="mpegvideo"):
     """FFmpeg's frames. Any damage raises, and is never concealed."""
     with av.open(io.BytesIO(data), format=format) as container:

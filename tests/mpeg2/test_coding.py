@@ -50,7 +50,9 @@ def test_a_failed_run_leaves_no_file(tmp_path):
 
 def test_a_range_that_holds_the_motion_saves_bits():
     clip = pan(96, 64, 8)[::2]
-    short, enough = (coding.curve(clip, Config(search="full", range=reach)) for reach in (1, 4))
+    short, enough = (
+        coding.curve(lambda: clip, Config(search="full", range=reach)) for reach in (1, 4)
+    )
     gain = coding.delta(short, enough)
     assert gain.rate < -20
     assert gain.psnr > 1
@@ -68,14 +70,14 @@ def test_curves_with_no_rate_in_common_have_no_bd_psnr():
 
 
 def test_flat_video_has_no_distance():
-    flat = coding.curve(noise(16, 16, 2, values=[77]))
+    flat = coding.curve(lambda: noise(16, 16, 2, values=[77]))
     assert coding.delta(flat, flat) == Delta(None, None)
 
 
 def gains(data, fade):
     for name in ("foreman_352x288.y4m", "mobile_352x288.264", "football_352x240.y4m"):
         clip = list(open_clip(data / "clips" / name, frames=12, fade=fade).pictures())
-        yield coding.delta(coding.curve(clip, TM5), coding.curve(clip, VARIANCE)).psnr
+        yield coding.delta(coding.curve(clip.copy, TM5), coding.curve(clip.copy, VARIANCE)).psnr
 
 
 def test_variance_gains_half_a_db_on_fades(data):

@@ -1,11 +1,23 @@
 import io
+import re
 from fractions import Fraction
 
 import av
 import numpy as np
 import pytest
 
-from mpeg2.streams import assert_plays, decode, matcher, noise, pan, planes, psnr, shapes, stream
+from mpeg2.streams import (
+    assert_plays,
+    decode,
+    matcher,
+    noise,
+    pan,
+    planes,
+    psnr,
+    shapes,
+    stream,
+    written,
+)
 from mvcore.codecs.mpeg2 import Encoder
 from mvcore_model.errors import InputError
 
@@ -131,6 +143,33 @@ def test_the_level_is_the_lowest_that_holds_the_stream(size, rate, level):
     with av.open(io.BytesIO(data), format="mpegvideo") as container:
         context = container.streams.video[0].codec_context
         assert (context.profile, context.level) == ("Main", level)
+
+
+def declared(data):
+    """The level's code, the bits a second and the buffer's bits, of each sequence header."""
+    for found in re.finditer(b"\0\0\1\xb3(.{8})\0\0\1\xb5(.{6})", data, re.DOTALL):
+        header, extension = (f"{int.from_bytes(part):0{8 * len(part)}b}" for part in found.groups())
+        rate, buffer = extension[19:31] + header[32:50], extension[32:40] + header[51:61]
+        yield int(extension[8:12], 2), 400 * int(rate, 2), 16384 * int(buffer, 2)
+
+
+def test_every_sequence_header_has_the_level_of_the_real_rate():
+    clip = [flat(352, 288)] * 6 + noise(352, 288, 7)
+    data, sizes, notes = written(Encoder(qscale=1), clip, matcher())
+    assert 15e6 < 8 * 25 * np.mean(sizes) < 60e6
+    assert list(declared(data)) == [(6, 60e6, 448 * 16384)] * 2
+    assert (len(decode(data)), notes) == (13, [])
+
+
+@pytest.mark.parametrize(("largest", "level"), [(112 * 2048, 8), (112 * 2048 + 1, 6)])
+def test_the_level_s_buffer_holds_the_largest_picture(largest, level):
+    assert Encoder().declaration(352, 288, [largest] + [0] * 11).level.code == level
+
+
+def test_beyond_every_level_the_header_has_the_real_rate_and_buffer():
+    declaration = Encoder().declaration(1920, 1080, [2048 * 1500] * 2)
+    assert list(declared(declaration.opening())) == [(4, 25 * 16384 * 1500, 16384 * 1500)]
+    assert ["no level" in note for note in declaration.notes()] == [True]
 
 
 @pytest.mark.parametrize("frames", [1, 2, 12, 13, 40])

@@ -152,5 +152,6 @@ def encode(
 
     with opened(video) as clip:
         stated: dict[str, Any] = {"frame_rate": clip.rate, "aspect": clip.aspect}
+        stated |= {"colour": clip.colour, "rotation": clip.rotation}
         pictures = clip.limited_pictures()
         return coding.encode(pictures, Path(path), config, settings, engine, **stated | options)

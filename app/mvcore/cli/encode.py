@@ -50,13 +50,13 @@ def encode(
     from mvcore.cli.compiling import announced
     from mvcore.studies import coding
 
+    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
+    protect([clip, *design.inputs], [output])
     if (
         coding.codec_of(output) == "mpeg2"
         and core.given.get("border", "inside").lower() != "inside"
     ):
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
-    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
-    protect([clip, *design.inputs], [output])
     notes: list[str] = []  # a refusal is one line, so they wait for the stream
     with (
         video.open(clip, notes.append) as frames,
@@ -72,6 +72,8 @@ def encode(
             engine,
             frame_rate=frames.rate,
             aspect=frames.aspect,
+            colour=frames.colour,
+            rotation=frames.rotation,
             qscale=qscale,
             bitrate=rate,
             qp=qp,

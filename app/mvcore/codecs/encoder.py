@@ -1,9 +1,10 @@
 """What an encoder of either format takes and gives."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import BinaryIO, Protocol
 
 from mvcore.codecs.planes import Planes
 from mvcore_model.errors import InputError
@@ -13,6 +14,19 @@ from mvcore_model.values import make_plain
 REFERENCES = ("reconstructed", "source")
 
 Match = Callable[[Frame, Frame], Rows]  # from the luma of a picture and of its reference
+
+Colour = tuple[int, int, int]  # primaries, transfer and matrix, by their codes in ITU-T H.273
+UNSTATED: Colour = (2, 2, 2)
+
+
+class Declaration(Protocol):
+    """What a stream says of itself."""
+
+    def opening(self) -> bytes:
+        """The headers with which each intra picture begins. Every level's are as long."""
+
+    def notes(self) -> Iterator[str]:
+        """Where the stream is not what was wanted."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +45,13 @@ class CodedPicture:
 @dataclass(frozen=True, kw_only=True)
 class BaseEncoder(ABC):
     """`reference` says which form of the picture before is searched for vectors. `aspect` is a
-    pixel's width over its height. `notify` is told of what the stream cannot state.
+    pixel's width over its height. The pictures are in limited range, and have this `colour`.
     """
 
     frame_rate: Fraction = Fraction(25)
     aspect: Fraction = Fraction(1)
+    colour: Colour = UNSTATED
     reference: str = REFERENCES[0]
-    notify: Callable[[str], None] = lambda _: None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -45,18 +59,46 @@ class BaseEncoder(ABC):
             raise InputError(f"reference must be {' or '.join(REFERENCES)}, not {self.reference!r}")
 
     def encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
-        """Code a clip of any length. The pictures' `data`, joined, is the stream."""
+        """Code a clip of any length. The pictures' `data`, joined, is the stream, but for the
+        level: that depends on the bits to come, and only `write` states it."""
         picture = None
         for picture in self._encode(pictures, match):
             yield picture
         if picture is None:
             raise InputError("there are no frames to encode")
 
+    def write(
+        self,
+        pictures: Iterable[Planes],
+        match: Match,
+        file: BinaryIO,
+        notify: Callable[[str], None],
+    ) -> Iterator[CodedPicture]:
+        """Code a clip into a file, and then go back to state the level that it came to."""
+        sizes, openings = [], []
+        for picture in self.encode(pictures, match):
+            if not picture.predicted:
+                openings.append(file.tell())
+            sizes.append(file.write(picture.data))
+            yield picture
+        height, width = picture.source[0].shape
+        declaration = self.declaration(width, height, sizes)
+        opening = declaration.opening()
+        for at in openings:
+            file.seek(at)
+            file.write(opening)
+        for note in declaration.notes():
+            notify(note)
+
     def searched(self, picture: CodedPicture) -> Frame:
         """The luma in which the core looks for the next picture's blocks."""
         height, width = picture.source[0].shape
         planes = picture.source if self.reference == "source" else picture.reconstruction
         return planes[0][:height, :width]
+
+    @abstractmethod
+    def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Declaration:
+        """That of a stream whose pictures have `sizes` bytes."""
 
     @abstractmethod
     def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]: ...

@@ -1,17 +1,18 @@
 """Judges a core in real bits: its vectors in an MPEG-2 or an H.264 stream."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from statistics import fmean
-from typing import Any, BinaryIO, Literal
+from typing import Any
 
 import numpy as np
 
 from mvcore.codecs import h264, mpeg2
-from mvcore.codecs.encoder import BaseEncoder, CodedPicture
+from mvcore.codecs.containers import Codec, bare_stream, kind_of
+from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Colour
 from mvcore.codecs.h264.encoder import DEFAULT_QP
 from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
@@ -29,18 +30,16 @@ from mvcore_model.tiling import BLOCK
 
 __all__ = ["Codec", "Coded", "Curve", "Delta", "check", "curve", "delta", "encode"]
 
-Codec = Literal["mpeg2", "h264"]
-
 QSCALES = (4, 8, 12, 20)
 QPS = (22, 27, 32, 37)
 
-_H264_SUFFIXES = (".264", ".h264")
 _CURVES = {"mpeg2": ("stream.m2v", "qscale", QSCALES), "h264": ("stream.264", "qp", QPS)}
 
 
 @dataclass(frozen=True)
 class Coded:
-    """A stream's figures. `psnr` is that of the reconstructed luma, averaged over frames."""
+    """A stream's figures. `psnr` is that of the reconstructed luma, averaged over frames.
+    `bytes` are the file's, and `bitrate` is the stream's, without any container."""
 
     frames: int
     bytes: int
@@ -51,8 +50,7 @@ class Coded:
 
 
 def codec_of(path: Path) -> Codec:
-    """A stream is MPEG-2 unless its name says otherwise."""
-    return "h264" if Path(path).suffix.lower() in _H264_SUFFIXES else "mpeg2"
+    return kind_of(Path(path)).codec
 
 
 def codec_for(configs: Iterable[Config]) -> Codec:
@@ -98,12 +96,14 @@ def encode(
     *,
     frame_rate: Fraction = BaseEncoder.frame_rate,
     aspect: Fraction = BaseEncoder.aspect,
+    colour: Colour = BaseEncoder.colour,
+    rotation: int = 0,
     qscale: int | None = None,
     bitrate: int | None = None,
     qp: int | None = None,
     keep_lambda: bool | None = None,
     reference: str = BaseEncoder.reference,
-    notify: Callable[[str], None] = BaseEncoder.notify,
+    notify: Callable[[str], None] = lambda _: None,
 ) -> Coded:
     """Write a stream from a core's vectors and decisions, in the format of the path's suffix.
 
@@ -116,8 +116,8 @@ def encode(
     shared: dict[str, Any] = {
         "frame_rate": frame_rate,
         "aspect": aspect,
+        "colour": colour,
         "reference": reference,
-        "notify": notify,
     }
     encoder: BaseEncoder
     if codec == "h264":
@@ -136,12 +136,14 @@ def encode(
             raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
         encoder = mpeg2.Encoder(qscale=qscale, bitrate=bitrate, **shared)
         config = replace(config, border="inside")
-    with (
-        whole(path) as partial,
-        partial.open("wb") as file,
-        Estimator(config, settings, engine) as core,
-    ):
-        return _write(encoder.encode(pictures, lambda *pair: _match(core, *pair)), file)
+    with whole(path) as partial:
+        with (
+            bare_stream(partial, frame_rate, rotation) as file,
+            Estimator(config, settings, engine) as core,
+        ):
+            written = encoder.write(pictures, lambda *pair: _match(core, *pair), file, notify)
+            coded = _figures(written)
+        return replace(coded, bytes=partial.stat().st_size)
 
 
 def _match(core: Estimator, current: Frame, before: Frame) -> Rows:
@@ -161,11 +163,11 @@ def _psnr(source: Frame, shown: Frame) -> float:
     return psnr(source, shown[: source.shape[0], : source.shape[1]])
 
 
-def _write(pictures: Iterable[CodedPicture], file: BinaryIO) -> Coded:
+def _figures(pictures: Iterable[CodedPicture]) -> Coded:
     size, stuffing, seconds = 0, 0, Fraction()
     psnrs, intra = [], []
     for picture in pictures:
-        size += file.write(picture.data)
+        size += len(picture.data)
         stuffing += picture.stuffing
         seconds += picture.seconds
         psnrs.append(_psnr(picture.source[0], picture.reconstruction[0]))
@@ -176,7 +178,7 @@ def _write(pictures: Iterable[CodedPicture], file: BinaryIO) -> Coded:
 
 
 def curve(
-    pictures: Sequence[Planes],
+    read: Callable[[], Iterable[Planes]],
     config: Config = Config(),
     settings: Settings = Settings(),
     engine: EngineName = "model",
@@ -185,7 +187,10 @@ def curve(
     codec: Codec = "mpeg2",
     keep_lambda: bool | None = None,
 ) -> Curve:
-    """Encode a clip at each of `QSCALES` or `QPS`, and let FFmpeg judge the streams."""
+    """Encode a clip at each of `QSCALES` or `QPS`, and let FFmpeg judge the streams.
+
+    `read` gives the clip's pictures anew for each pass, so that none need be kept.
+    """
     if codec not in _CURVES:
         raise InputError(f"codec must be {' or '.join(_CURVES)}, not {codec!r}")
     name, option, quantisers = _CURVES[codec]
@@ -194,11 +199,9 @@ def curve(
         path = Path(folder, name)
         for quantiser in quantisers:
             options: dict[str, Any] = {option: quantiser, "keep_lambda": keep_lambda}
-            coded = encode(
-                pictures, path, config, settings, engine, frame_rate=frame_rate, **options
-            )
+            coded = encode(read(), path, config, settings, engine, frame_rate=frame_rate, **options)
             bitrates.append(coded.bitrate)
             with open_clip(path) as decoded:
-                pairs = zip(pictures, decoded, strict=True)
+                pairs = zip(read(), decoded, strict=True)
                 psnrs.append(fmean(_psnr(source[0], shown) for source, shown in pairs))
     return Curve(tuple(bitrates), tuple(psnrs))

@@ -1,6 +1,6 @@
 """Any designs over any clips, side by side."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +13,7 @@ from mvcore.runs.table import MEAN, Comparison, Row
 from mvcore.studies import running
 from mvcore.studies.curves import delta
 from mvcore.studies.estimation import EngineName
-from mvcore.video import open_clip
+from mvcore.video import Picture, open_clip
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
 from mvcore_synth.devices import DEFAULT_DEVICE, device_named
@@ -164,18 +164,23 @@ def _code(design: Design, footage: Footage, engine: EngineName, codec: "Codec") 
     from mvcore.studies.coding import curve
 
     notes: list[str] = []
+
+    def pictures() -> Iterator[Picture]:
+        with open_clip(footage.path, **footage.options, notify=notes.append) as again:
+            yield from again.limited_pictures()
+
     with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
-        config, pictures = running.fit(design, clip).config, list(clip.limited_pictures())
+        config, rate = running.fit(design, clip).config, clip.rate
     result = curve(
         pictures,
         config,
         design.settings,
         engine,
-        frame_rate=clip.rate,
+        frame_rate=rate,
         codec=codec,
         keep_lambda=design.keeps_lambda,
     )
-    return result, notes
+    return result, list(dict.fromkeys(notes))
 
 
 def _build(design: Design, device: str) -> Outcome:

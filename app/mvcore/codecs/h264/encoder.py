@@ -1,6 +1,6 @@
 """The picture loop: an IDR picture, and then P pictures that each predict from the one before."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Match
@@ -23,7 +23,7 @@ class Encoder(BaseEncoder):
     """Codes at a fixed `qp`.
 
     `range_y` bounds the vertical vectors, in pixels, and has a part in the stream's level. With
-    `lossless_start` the first picture is sent as I_PCM.
+    `lossless_start` the first picture is sent as I_PCM, which loses only samples of 0.
     """
 
     qp: int = DEFAULT_QP
@@ -34,6 +34,10 @@ class Encoder(BaseEncoder):
         super().__post_init__()
         check_whole("qp", self.qp, 0, MAX_QP)
         check_whole("range_y", self.range_y, 0, LEVELS[-1].range_y - 1)
+
+    def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
+        shown = self.frame_rate, self.aspect, self.colour
+        return Format(width, height, *shown, self.range_y, self.qp, sizes)
 
     def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         sequence = None
@@ -51,11 +55,7 @@ class _Sequence:
     def __init__(self, encoder: Encoder, luma: Frame, match: Match) -> None:
         height, width = luma.shape[:2]
         self._encoder, self._match, self._size, self._number = encoder, match, (width, height), 0
-        self._format = Format(
-            width, height, encoder.frame_rate, encoder.aspect, encoder.range_y, encoder.qp
-        )
-        for note in self._format.notes():
-            encoder.notify(note)
+        self._format = encoder.declaration(width, height)
 
     def add(self, source: Planes) -> CodedPicture:
         encoder, number = self._encoder, self._number
@@ -66,7 +66,7 @@ class _Sequence:
             head, reference = b"", reference_of(self._decoded)
         else:
             motion = all_of_kind(I_PCM if encoder.lossless_start else I_16X16, *self._size)
-            head, reference = self._format.parameter_sets(), None
+            head, reference = self._format.opening(), None
         payload, self._decoded, intra = code_slice(
             slice_header(number), padded(source), reference, motion, encoder.qp
         )

@@ -1,11 +1,13 @@
 """Everything in a stream above its macroblocks: NAL units, parameter sets and slice headers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from statistics import fmean
 
 from mvcore.codecs.bits import Field, packed, spelled
+from mvcore.codecs.encoder import UNSTATED, Colour
 from mvcore.codecs.h264.cavlc import code_number, ue_length
 from mvcore.codecs.h264.levels import LEVELS, Level
 from mvcore_model.errors import InputError
@@ -16,6 +18,7 @@ _SLICE, _IDR_SLICE, _SEQUENCE, _PICTURE = 0x61, 0x65, 0x67, 0x68
 _P_SLICE, _I_SLICE = 0, 2
 _BASELINE = 66
 _EXTENDED_SAR = 255
+_ANY_VIDEO_FORMAT = 5
 _FRAME_NUM_BITS = 4
 _ASPECT_BITS, _TIME_BITS = 16, 32
 _MIDDLE_QP = 26
@@ -47,8 +50,10 @@ class Format:
     height: int
     wanted_rate: Fraction
     aspect: Fraction  # of a sample
+    colour: Colour
     range_y: int
     qp: int
+    sizes: Sequence[int]  # the bytes of each picture
 
     def __post_init__(self) -> None:
         if not (self.width and self.height):
@@ -70,18 +75,19 @@ class Format:
     def level(self) -> Level | None:
         """The lowest level that holds the stream."""
         needs = blocks_in(self.width), blocks_in(self.height), self.frame_rate, self.range_y
-        return next((level for level in LEVELS if level.holds(*needs)), None)
+        return next((level for level in LEVELS if level.holds(*needs, self.sizes)), None)
 
     def notes(self) -> Iterator[str]:
-        """Where the stream is not what was wanted."""
         size = f"{self.width}x{self.height}"
         if self.shown != (self.width, self.height):
             yield "H.264 has only even sides: {} becomes {}x{}".format(size, *self.shown)
         if self.level is None:
-            rate = f"{float(self.frame_rate):.5g} frames a second"
-            yield f"no level of H.264 holds {size} at {rate}: the stream states the highest"
+            bitrate = 8 * fmean(self.sizes) * self.frame_rate
+            rates = f"{float(self.frame_rate):.5g} frames a second and {bitrate / 1e6:.3g} Mbit/s"
+            yield f"no level of H.264 holds {size} at {rates}: the stream states the highest"
 
-    def parameter_sets(self) -> bytes:
+    def opening(self) -> bytes:
+        """The parameter sets."""
         sequence = packed(spelled(*self._sequence(), *self._vui(), _STOP_BIT))
         picture = packed(spelled(*self._picture(), _STOP_BIT))
         return _unit(_SEQUENCE, sequence) + _unit(_PICTURE, picture)
@@ -106,12 +112,17 @@ class Format:
 
     def _vui(self) -> list[Field]:
         aspect = _within(Fraction(self.aspect), _ASPECT_BITS)
+        colour = [(1, 1), *((code, 8) for code in self.colour)]
         return [
             (0b11, 2),  # vui_parameters_present_flag, aspect_ratio_info_present_flag
             (_EXTENDED_SAR, 8),
             (aspect.numerator, _ASPECT_BITS),
             (aspect.denominator, _ASPECT_BITS),
-            (0b0001, 4),  # no overscan, signal type or chroma location; timing_info_present_flag
+            (0b01, 2),  # no overscan; video_signal_type_present_flag
+            (_ANY_VIDEO_FORMAT, 3),
+            (0, 1),  # video_full_range_flag
+            *([(0, 1)] if self.colour == UNSTATED else colour),
+            (0b01, 2),  # no chroma location; timing_info_present_flag
             (self.frame_rate.denominator, _TIME_BITS),  # num_units_in_tick
             (2 * self.frame_rate.numerator, _TIME_BITS),  # time_scale: a frame is two ticks
             (0b1000, 4),  # fixed_frame_rate_flag; no HRD parameters of either kind, no pic_struct

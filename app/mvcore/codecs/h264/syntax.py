@@ -73,11 +73,13 @@ def put_macroblock(out: Bytes, at: int, mb: Macroblock, counts: Numbers) -> int:
 
 @inner
 def put_pcm(out: Bytes, at: int, mb: Macroblock, counts: Numbers) -> int:
+    """A sample of 0 becomes 1, in `mb.source` too: the Baseline profile has forbidden it."""
     at = put_ue(out, at, mb.predicted * _INTER_TYPES + _PCM_TYPE)
     at += -at % 8
     for plane in PLANES:
         for y in range(SIDES[plane]):
             for x in range(SIDES[plane]):
+                mb.source[plane, y, x] = max(mb.source[plane, y, x], 1)
                 at = put(out, at, mb.source[plane, y, x], DEPTH)
         for block in range(BLOCKS[plane]):
             row, column = _place(mb, plane, block)

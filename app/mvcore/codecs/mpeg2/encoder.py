@@ -1,7 +1,7 @@
 """The picture loop: predict, transform, choose a quantiser, write, reconstruct."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -38,6 +38,9 @@ class Encoder(BaseEncoder):
             check_whole("qscale", self.qscale, 1, MAX_QSCALE)
         if self.bitrate is not None:
             check_whole("the bit rate", self.bitrate, 1, MAX_BITRATE)
+
+    def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
+        return Format(width, height, self.frame_rate, self.aspect, self.colour, sizes)
 
     def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         sequence = None
@@ -93,9 +96,7 @@ class _Sequence:
         height, width = luma.shape[:2]
         bitrate = encoder.bitrate or 0
         self._encoder, self._match = encoder, match
-        self._format = Format(width, height, encoder.frame_rate, bitrate, encoder.aspect)
-        for note in self._format.notes():
-            encoder.notify(note)
+        self._format = encoder.declaration(width, height)
         self._rate = RateControl(bitrate, self._format.frame_rate) if bitrate else None
         self._number = 0
 

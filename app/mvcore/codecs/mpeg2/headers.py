@@ -1,13 +1,17 @@
 """Everything in a stream above its slices. Fields have their names in ISO/IEC 13818-2."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
+from math import ceil
+from statistics import fmean
 from typing import NamedTuple
 
 from mvcore.codecs.bits import Field, packed, spelled
+from mvcore.codecs.buffer import carries
+from mvcore.codecs.encoder import UNSTATED, Colour
 from mvcore_model.errors import InputError
 from mvcore_model.tiling import BLOCK, blocks_in
 
@@ -18,6 +22,8 @@ _PICTURE, _SEQUENCE, _EXTENSION, _GROUP = 0x00, 0xB3, 0xB5, 0xB8
 _MARKER = (1, 1)
 _UNUSED_F_CODE = 15
 _MAIN_PROFILE = 4
+_ANY_VIDEO_FORMAT = 5
+_RATE_UNIT, _BUFFER_UNIT = 400, 16384  # in bits
 
 _NTSC = Fraction(1000, 1001)
 # By frame_rate_code, from 1.
@@ -38,7 +44,7 @@ class Level(NamedTuple):
     frame_rate: int
     sample_rate: int
     bitrate: int
-    buffer: int  # in units of 16384 bits
+    buffer: int  # in units of _BUFFER_UNIT
 
 
 _LEVELS = (
@@ -68,13 +74,14 @@ def check_size(width: int, height: int) -> None:
 
 @dataclass(frozen=True)
 class Format:
-    """What a stream declares. A `bitrate` of 0 is not known in advance."""
+    """What a stream declares."""
 
     width: int
     height: int
     wanted_rate: Fraction
-    bitrate: int
-    aspect: Fraction = Fraction(1)  # of a sample
+    aspect: Fraction  # of a sample
+    colour: Colour
+    sizes: Sequence[int]  # the bytes of each picture
 
     def __post_init__(self) -> None:
         check_size(self.width, self.height)
@@ -102,34 +109,52 @@ class Format:
         return min(self._aspects, key=lambda code: abs(self._aspects[code] - self.aspect))
 
     def notes(self) -> Iterator[str]:
-        """Where the stream is noticeably not what was wanted."""
         if abs(self.frame_rate / self.wanted_rate - 1) > 0.001:
             wanted, nearest = float(self.wanted_rate), float(self.frame_rate)
             yield f"MPEG-2 cannot state {wanted:.5g} frames a second: the stream has {nearest:.5g}"
         aspect = self._aspects[self._aspect_code]
         if abs(aspect / self.aspect - 1) > _SHAPE_TOLERANCE:
             yield f"MPEG-2 cannot state a pixel aspect of {self.aspect}: the stream has {aspect}"
+        if self.level is None:
+            size, bitrate = f"{self.width}x{self.height}", 8 * fmean(self.sizes) * self.frame_rate
+            rates = f"{float(self.frame_rate):.5g} frames a second and {bitrate / 1e6:.3g} Mbit/s"
+            yield f"no level of MPEG-2 holds {size} at {rates}: the stream states the highest"
 
-    @property
-    def level(self) -> Level:
-        """The lowest level that holds the stream, or else the highest."""
+    @cached_property
+    def level(self) -> Level | None:
+        """The lowest level that holds the stream."""
+        return next(filter(self._holds, _LEVELS), None)
+
+    def _holds(self, level: Level) -> bool:
         samples = blocks_in(self.width) * blocks_in(self.height) * BLOCK**2 * self.frame_rate
-        for level in _LEVELS:
-            fits = self.width <= level.width and self.height <= level.height
-            keeps_up = self.frame_rate <= level.frame_rate and samples <= level.sample_rate
-            if fits and keeps_up and self.bitrate <= level.bitrate:
-                return level
-        return _LEVELS[-1]
+        return (
+            self.width <= level.width
+            and self.height <= level.height
+            and self.frame_rate <= level.frame_rate
+            and samples <= level.sample_rate
+            and carries(level.bitrate, level.buffer * _BUFFER_UNIT, self.sizes, self.frame_rate)
+        )
+
+    def _beyond_levels(self) -> Level:
+        """The highest, with a rate and a buffer that would carry the largest picture throughout."""
+        level, largest = _LEVELS[-1], 8 * max(self.sizes, default=0)
+        return level._replace(
+            bitrate=max(level.bitrate, ceil(largest * self.frame_rate)),
+            buffer=max(level.buffer, ceil(largest / _BUFFER_UNIT)),
+        )
 
     def headers(self, number: int, f_code: int) -> bytes:
         """All that comes before a picture's slices. A decoder can start at any group."""
-        opening = b"" if number % GOP else self._sequence() + self._group(number)
+        opening = b"" if number % GOP else self.opening() + self._group(number)
         return opening + _picture(number % GOP, f_code)
+
+    def opening(self) -> bytes:
+        return self._sequence() + (b"" if self.colour == UNSTATED else self._display())
 
     def _sequence(self) -> bytes:
         rate_code, rate_n, rate_d = self._rate_fields
-        level = self.level
-        bit_rate = -(-max(level.bitrate, self.bitrate) // 400)
+        level = self.level or self._beyond_levels()
+        bit_rate = ceil(level.bitrate / _RATE_UNIT)  # of a variable rate, the upper bound
         header = _header(
             _SEQUENCE,
             (self.width, 12),
@@ -152,9 +177,22 @@ class Format:
             (self.height >> 12, 2),
             (bit_rate >> 18, 12),
             _MARKER,
-            (0, 9),  # vbv_buffer_size_extension, low_delay
+            (level.buffer >> 10, 8),
+            (0, 1),  # low_delay
             (rate_n, 2),
             (rate_d, 5),
+        )
+
+    def _display(self) -> bytes:
+        return _header(
+            _EXTENSION,
+            (2, 4),  # sequence display extension
+            (_ANY_VIDEO_FORMAT, 3),
+            (1, 1),  # colour_description
+            *((code, 8) for code in self.colour),
+            (self.width, 14),
+            _MARKER,
+            (self.height, 14),
         )
 
     def _group(self, number: int) -> bytes:
