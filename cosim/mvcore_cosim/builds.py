@@ -95,6 +95,18 @@ def for_harness(
     return _build(_Design(verilog, top), _Main(_NO_TIME + harness, optimise), notify)
 
 
+def c_program(what: str, main: str, included: dict[str, str]) -> Path:
+    """A program of the C text `main`, which includes files that an error calls `what`."""
+    tool = find()
+
+    def fill(folder: Path) -> None:
+        for file, text in (included | {"main-.c": main}).items():  # no core has such a name
+            (folder / file).write_text(text, encoding="utf-8")
+        _run(tool, folder, what, tool.compiler, "-xc", "-w", "main-.c", "-o", "program")
+
+    return cache.once(cache.entry("builds", tool, main, included), fill) / "program"
+
+
 def source(name: str) -> str:
     """The text of one of this package's C++ files, with its header in it: a build's key is text."""
     folder = resources.files("mvcore_cosim")

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mvcore_cosim import footprint, on_axi, verilator
+from mvcore_cosim import footprint, on_axi, shipped, verilator
+from mvcore_cosim.axi import rehearsal
 from mvcore_cosim.lifting import LockstepLifting
 from mvcore_cosim.on_streams import CoreInLockstep
 from mvcore_cosim.options import Options
@@ -53,6 +54,9 @@ def run_pairs(
         chosen.check(config)
         verilator.find()
         make_folder(chosen.folder)
+        if (files := chosen.exported) and (found_in_files := shipped.check(files)):
+            result.mismatch = found_in_files
+            return result
         pairs = _within_the_limit(pairs, config, chosen.distance)
         if (first := next(pairs, None)) is None:
             raise ToolError("nothing was compared: a run needs at least two frames")
@@ -65,6 +69,8 @@ def run_pairs(
                 core.compare(case := stimulus.pair(*pair))
                 result.frames, result.blocks = result.frames + 1, result.blocks + len(case.rows)
                 result.clocks = core.clock
+            if files and files.driver is not None and isinstance(core, on_axi.CoreShell):
+                result.mismatch = rehearsal.check(files, core, case)
         except (FrameMismatch, LiftingMismatch) as found:
             result.clocks = core.clock
             _report(found, result, chosen)

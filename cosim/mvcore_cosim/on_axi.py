@@ -76,6 +76,7 @@ class CoreShell(_Shell):
         config, trace = self._config, case.trace
         if not self.clock:
             self._check(self._after_reset)
+            self._check_attributes()
         settings = replace(trace.settings, result_address=BUFFER if config.writer else 0)
         events, words = self._ask("frame", trace.clocks, settings, case.image.tobytes())
         if events != {"done"}:
@@ -96,13 +97,24 @@ class CoreShell(_Shell):
         if self._progress:
             self._progress(len(case.rows))
 
+    def access(self, offset: int, word: int | None = None) -> int:
+        """Read a register, or write it. Gives the word that crossed the bus."""
+        return self._ask("access", 0, offset, word)
+
     def finish(self, agreed: bool) -> None:
         self._simulator.finish()
 
+    def _check_attributes(self) -> None:
+        config = self._config
+        for channel in ("ar", "aw")[: 1 + config.writer]:
+            for field, value in (("prot", config.axi_prot), ("cache", config.axi_cache)):
+                if (found := self._ask("port", 0, port := f"m_axi_{channel}{field}")) != value:
+                    raise self._mismatch(port, found, value)
+
     def _check(self, expected: dict[Register, int]) -> None:
-        for register, word in zip(expected, self._ask("read", 0, list(expected)), strict=True):
-            if word != expected[register]:
-                raise self._mismatch(f"the register {register.name}", word, expected[register])
+        for register, value in expected.items():
+            if (word := self.access(register.offset)) != value:
+                raise self._mismatch(f"the register {register.name}", word, value)
 
     def _mismatch(
         self,

@@ -19,7 +19,6 @@ from mvcore_model.config import Config
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
-from mvcore_rtl.axi.words import Register
 
 
 class Image:
@@ -40,8 +39,14 @@ class Core:
     def __init__(self, dut: Any, config: Config) -> None:
         self.bench, self._config = ShellBench(dut, config), config
 
-    async def read(self, wanted: list[Register]) -> list[int]:
-        return [await self.bench.read(register) for register in wanted]
+    async def access(self, offset: int, word: int | None) -> int:
+        if word is None:
+            return await self.bench.processor.read_dword(offset)
+        await self.bench.processor.write_dword(offset, word)
+        return word
+
+    async def port(self, name: str) -> int:
+        return int(getattr(self.bench.dut, name).value)
 
     async def frame(self, settings: Settings, image: bytes) -> tuple[set[str], list[int]]:
         """The events behind the interrupt, and the result words."""

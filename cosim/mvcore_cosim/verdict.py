@@ -1,7 +1,7 @@
 """How a lockstep run ended, in words and as a JUnit file."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +35,28 @@ class Mismatch:
         ]
         lines += [f"waveform: {self.waveform}"] if self.waveform else []
         return "\n".join([*lines, f"repeat with: {self.command}"] if self.command else lines)
+
+
+class FileMismatch(Mismatch):
+    """An exported folder's file, `elsewhere`, does not go with its Verilog. `signal` says how."""
+
+    def __str__(self) -> str:
+        return f"mismatch in {self.elsewhere}: {self.signal}"
+
+
+Fact = tuple[str, object, object]  # its name, what a file makes of it, and what the Verilog needs
+
+
+def first_untrue(file: str, facts: Iterable[Fact]) -> FileMismatch | None:
+    """A file that does not even build or run is a mismatch too."""
+    try:
+        for name, found, needed in facts:
+            if found != needed:
+                how = f"{name} is {found}, and the Verilog needs {needed}"
+                return FileMismatch(0, 0, 0, None, how, str(needed), str(found), None, "", file)
+    except ToolError as error:
+        return FileMismatch(0, 0, 0, None, str(error), "", "", None, "", file)
+    return None
 
 
 class LiftingMismatch(ToolError):

@@ -7,13 +7,15 @@ from pathlib import Path
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
+from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.verilog import check_name
 
 
 @dataclass(frozen=True)
 class Exported:
-    """`lifting` is the Verilog of the lifting block, in the wavelet domain."""
+    """`lifting` is the Verilog of the lifting block, in the wavelet domain. A file that the folder
+    lacks is None. `stated` has the options that each Verilog file was built with, if known."""
 
     name: str
     bus: str
@@ -21,6 +23,22 @@ class Exported:
     settings: Settings
     verilog: str
     lifting: str | None
+    header: str | None
+    driver: str | None
+    stated: list[dict[str, str]]
+
+
+def options_of(config: Config) -> dict[str, str]:
+    """Each option as a word. A search from a file is `own`, whatever that is called."""
+    options = tomlfile.tables(config, Settings())["config"]
+    options |= {"search": _search(config.search), "max_size": "{}x{}".format(*config.max_size)}
+    return {name: str(value).lower() for name, value in options.items()}
+
+
+def stating(verilog: str, config: Config) -> str:
+    """The Verilog, with its options in a comment on its second line."""
+    options = ", ".join(map(" ".join, options_of(config).items()))
+    return verilog.replace("\n", f"\n// Options: {options}\n", 1)
 
 
 def record_in(place: str | Path) -> Path:
@@ -43,11 +61,27 @@ def read(place: str | Path, wanted_bus: str | None = None) -> Exported:
     check_name(name := record.stem)
     config, settings = tomlfile.load(record)
     verilog = _text(record.with_suffix(".v"))
-    lifting = _text(record.with_name(f"{name}_lifting.v")) if config.domain == "wavelet" else None
+    lifting, header, driver, sheet = (
+        _text(path) if (path := record.with_name(name + ending)).is_file() else None
+        for ending in ("_lifting.v", ".h", ".c", ".md")
+    )
+    lifting = lifting if config.domain == "wavelet" else None
+    # Verilog that states no options has them in its data sheet.
+    stated = [_stated(verilog) or _stated(sheet), _stated(lifting)]
     bus = "axi" if re.search(r"\bs_axil_awvalid\b", verilog) else "stream"
     if wanted_bus not in (None, bus):
         raise InputError(f"{place} was exported for the bus {bus}, not {wanted_bus}")
-    return Exported(name, bus, config, settings, verilog, lifting)
+    return Exported(name, bus, config, settings, verilog, lifting, header, driver, stated)
+
+
+def _stated(text: str | None) -> dict[str, str]:
+    line = re.search(r"^(?:// Options:|\| Options \|) (.*)", text or "", re.M)
+    options = dict(re.findall(r"(?:^|, )(\w+) ([^, ]+)", line[1])) if line else {}
+    return options | ({"search": _search(options["search"])} if "search" in options else {})
+
+
+def _search(name: str) -> str:
+    return name if name in SEARCHES else "own"
 
 
 def _text(path: Path) -> str:

@@ -19,6 +19,7 @@ from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.axi import registers
 from mvcore_synth import selfcheck, vivado
 from mvcore_synth.export import lifting_verilog, top_verilog
+from mvcore_synth.exported import stating
 from mvcore_synth.ownership import Claim
 from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, holds, traffic
 from mvcore_synth.ports import declared, signed
@@ -76,9 +77,9 @@ def write(
     return claim.fill(files | {record: text.encode()} | search, spared)
 
 
-def header(config: Config, settings: Settings, name: str = "mvcore") -> str:
-    """The C header of the core on AXI."""
-    return render("header.h", **_facts(config, settings, name, "axi"))
+def header(config: Config, settings: Settings, name: str = "mvcore", bus: str = "axi") -> str:
+    """The core's C header."""
+    return render("header.h", **_facts(config, settings, name, bus))
 
 
 def driver(config: Config, settings: Settings, name: str = "mvcore") -> str:
@@ -102,6 +103,7 @@ def _verilog(config: Config, settings: Settings, bus: str, name: str, module: st
         verilog = top_verilog(config, settings, bus, name)
     else:
         verilog = lifting_verilog(config, bus, module)
+    verilog = stating(verilog, config)
     return vivado.annotated(verilog, module, config) if bus == "axi" else verilog
 
 

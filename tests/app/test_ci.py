@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sysconfig
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,8 +15,9 @@ import yaml
 
 from app.videos import moving, y4m
 from mvcore import Config, Settings, cosimulate, estimate, export, open_clip
+from mvcore_cosim import lockstep
 from mvcore_model.host.cache import cache_dir
-from mvcore_synth import flow
+from mvcore_synth import exported, flow
 from mvcore_synth.report import Built, Usage
 from synth.icarus import with_icarus
 
@@ -66,6 +68,8 @@ def verdict(tag):
 @pytest.mark.parametrize("bus", CORES)
 def test_a_folder_passes_as_it_lies_and_fails_once_it_behaves_differently(mvcore, ship, small, bus):
     core = ship(bus)
+    for path in core.glob("motion.[hc]"):
+        path.write_text(f"/* Reviewed. */\n{path.read_text()}", "utf-8-sig", newline="\r\n")
     command = ("cosim", small, "--verilog", core, "--stalls", 0.3, "--junit", "junit.xml")
     assert mvcore(*command, "--json").json["blocks"] == 4
     assert verdict("failure") is None
@@ -78,18 +82,57 @@ def test_a_folder_passes_as_it_lies_and_fails_once_it_behaves_differently(mvcore
 
 
 @pytest.mark.parametrize(
-    ("bus", "old", "new", "cause"),
+    ("bus", "ending", "old", "new", "cause"),
     [
-        ("stream", "three-step", "diamond", "mismatch on clock"),
-        ("axi", "lambda = 2", "lambda = 3", "the register lambda is 2 in the RTL and 3"),
+        (
+            "stream",
+            ".toml",
+            "three-step",
+            "diamond",
+            "search is diamond, and the Verilog needs thr",
+        ),
+        ("stream", ".toml", "pixel", "wavelet", "motion.toml: domain is wavelet"),
+        ("stream", ".h", "MAX_WIDTH 32", "MAX_WIDTH 64", "motion.h: MOTION_MAX_WIDTH is 64"),
+        ("axi", ".toml", "axi_prot = 0", "axi_prot = 2", "axi_prot is 2, and the Verilog needs 0"),
+        ("axi", ".toml", "lambda = 2", "lambda = 3", "MOTION_DEFAULT_LAMBDA is 2"),
+        ("axi", ".h", "REG_LAMBDA 0x74", "REG_LAMBDA 0x78", "MOTION_REG_LAMBDA is 120"),
+        ("axi", ".h", "#define MOTION_REG_LAMBDA.*", "", "MOTION_REG_LAMBDA is missing"),
+        ("axi", ".h", " int16_t mvx", " uint16_t mvx", "motion.h: result.mvx is"),
+        ("axi", ".c", "(?s).*", "garbage", "motion.c: the driver does not build"),
+        ("axi", ".c", "pair->current_stride", "pair->reference_stride", "writes to current_stride"),
+        ("axi", ".c", "CONTROL_ABORT", "CONTROL_START", "what abort writes to control"),
+        ("axi", ".c", "&& busy", "|| !busy", "finish does not return"),
     ],
 )
-def test_verilog_that_is_older_than_its_configuration_fails(
-    mvcore, ship, small, bus, old, new, cause
+def test_a_file_that_does_not_go_with_the_verilog_fails(
+    mvcore, ship, small, bus, ending, old, new, cause
 ):
-    edit(ship(bus) / "motion.toml", old, new)
-    ran = mvcore("cosim", small, "--verilog", "rtl/motion")
-    assert ran.status == 1 and cause in ran.err
+    edit(ship(bus) / f"motion{ending}", old, new)
+    ran = mvcore("cosim", small, "--frames", 2, "--verilog", "rtl/motion", "--junit", "junit.xml")
+    assert ran.status == 1 and cause in ran.err and cause in verdict("failure").text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("axi_cache = 3", "axi_cache = 15", "m_axi_arcache is 3 in the RTL and 15"),
+        ("address_width = 32", "address_width = 40", "address_width is 40"),
+        ("lambda = 2", "lambda = 3", "the register lambda is 2 in the RTL and 3"),
+    ],
+)
+def test_the_verilog_is_asked_itself_where_nothing_else_speaks_for_it(ship, small, old, new, cause):
+    core = ship("axi")
+    edit(core / "motion.toml", old, new)
+    files = replace(exported.read(core), stated=[], header=None, driver=None)
+    result = lockstep.run(open_clip(small), files.config, files.settings, exported=files)
+    assert cause in str(result.mismatch)
+
+
+def test_verilog_that_states_no_options_is_held_to_its_data_sheet(ship, small):
+    core = ship("stream")
+    edit(core / "motion.v", "// Options.*", "")
+    edit(core / "motion.toml", "edge", "inside")
+    assert "border is inside" in str(cosimulate(small, verilog=core).mismatch)
 
 
 def test_a_folder_is_not_run_on_another_bus(mvcore, ship):

@@ -112,7 +112,9 @@ def _refusal_reported(given: dict[str, Any], *more_inputs: str) -> Iterator[None
     inputs = [given.get(name) for name in ("clip", "config", "search")]
     if place:
         beside = place if place.is_dir() else place.parent
-        inputs += [path for suffix in ("v", "toml", "py") for path in beside.glob(f"*.{suffix}")]
+        inputs += [
+            path for end in ("[vhc]", "toml", "md", "py") for path in beside.glob(f"*.{end}")
+        ]
     protect([*inputs, *more_inputs], [junit])
     try:
         yield
