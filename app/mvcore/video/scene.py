@@ -5,6 +5,7 @@ the light starts over, and the motion goes on.
 """
 
 import itertools
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,7 @@ def _light(frame: Frame, number: int) -> Frame:
     return faded((frame,), max(number - FADE, 0), FADE_FRAMES)[0]
 
 
+@cache
 def _texture(seed: int, darkest: int, brightest: int) -> Frame:
     """Noise at three scales, so that a descent finds a slope and the best match is sharp.
 
