@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from math import ceil
 from statistics import fmean
@@ -63,6 +63,13 @@ def _rate(code: int, n: int, d: int) -> Fraction:
     return _RATES[code - 1] * Fraction(n + 1, d + 1)
 
 
+@cache
+def _rate_fields(wanted: Fraction) -> tuple[int, int, int]:
+    """The nearest rate that can be declared, with no extension where none is needed."""
+    choices = product(range(1, len(_RATES) + 1), range(4), range(32))
+    return min(choices, key=lambda c: (abs(_rate(*c) - wanted), c[1] + c[2]))
+
+
 def check_size(width: int, height: int) -> None:
     """The low 12 bits of a side may not be zero, lest they look like a start code."""
     if any(side % 4096 == 0 or side >= 1 << 14 for side in (width, height)):
@@ -88,15 +95,9 @@ class Format:
         if not self.wanted_rate > 0:
             raise InputError(f"the frame rate must be above 0, not {self.wanted_rate}")
 
-    @cached_property
-    def _rate_fields(self) -> tuple[int, int, int]:
-        """The nearest rate that can be declared, with no extension where none is needed."""
-        choices = product(range(1, len(_RATES) + 1), range(4), range(32))
-        return min(choices, key=lambda c: (abs(_rate(*c) - self.wanted_rate), c[1] + c[2]))
-
     @property
     def frame_rate(self) -> Fraction:
-        return _rate(*self._rate_fields)
+        return _rate(*_rate_fields(self.wanted_rate))
 
     @cached_property
     def _aspects(self) -> dict[int, Fraction]:
@@ -152,7 +153,7 @@ class Format:
         return self._sequence() + (b"" if self.colour == UNSTATED else self._display())
 
     def _sequence(self) -> bytes:
-        rate_code, rate_n, rate_d = self._rate_fields
+        rate_code, rate_n, rate_d = _rate_fields(self.wanted_rate)
         level = self.level or self._beyond_levels()
         bit_rate = ceil(level.bitrate / _RATE_UNIT)  # of a variable rate, the upper bound
         header = _header(
@@ -196,7 +197,8 @@ class Format:
         )
 
     def _group(self, number: int) -> bytes:
-        seconds, pictures = divmod(number, round(_RATES[self._rate_fields[0] - 1]))
+        rate_code, _, _ = _rate_fields(self.wanted_rate)
+        seconds, pictures = divmod(number, round(_RATES[rate_code - 1]))
         return _header(
             _GROUP,
             (0, 1),  # drop_frame_flag
