@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from app.reading import FRAMES, assert_reads, feed, saved
+from app.reading import FRAMES, assert_reads, feed, refusal, saved
 from app.videos import coded, noise, timed, y4m
 from mvcore import open_clip
 
@@ -65,8 +65,8 @@ def test_an_assumed_rate_is_said_only_when_it_is_used():
 
 
 @pytest.mark.parametrize("rate", ["0", "fast", "1/0", "1e999", "-5", "nan", "100001"])
-def test_a_bad_rate_is_refused(mvcore, rate):
-    assert "a frame rate is" in mvcore("estimate", "--frame-rate", rate).refusal()
+def test_a_bad_rate_is_refused(rate):
+    assert "a frame rate is" in refusal(None, frame_rate=rate)
 
 
 def test_the_overlay_and_the_bit_rate_follow_the_mean_rate(mvcore):

@@ -14,11 +14,22 @@ from mvcore import InputError, load_vectors
 HALF = ("--subpel", "half", "--size", "100x70", "--start", 15, "--frames", 3)
 
 
+@pytest.fixture(scope="module")
+def made():
+    return {}
+
+
 @pytest.fixture
-def written(mvcore):
+def written(mvcore, made):
+    """Each file is estimated once."""
+
     def write(kind, options=HALF):
-        assert mvcore("estimate", *options, "-o", f"v.{kind}").status == 0
-        return Path(f"v.{kind}")
+        path = Path(f"v.{kind}")
+        if (kind, options) not in made:
+            assert mvcore("estimate", *options, "-o", path).status == 0
+            made[kind, options] = path.read_bytes()
+        path.write_bytes(made[kind, options])
+        return path
 
     return write
 
@@ -150,10 +161,10 @@ def test_json_and_npz_are_held_to_the_same(written):
 
 @pytest.mark.parametrize("kind", ["csv", "json"])
 def test_loading_takes_a_few_times_the_files_size(written, kind):
-    path = written(kind, ("--frames", 30))
+    path = written(kind, ("--preset", "hd", "--frames", 16))
     tracemalloc.start()
     try:
-        assert len(load_vectors(path).fields) == 29
+        assert len(load_vectors(path).fields) == 15
         assert tracemalloc.get_traced_memory()[1] < 7 * path.stat().st_size
     finally:
         tracemalloc.stop()

@@ -1,6 +1,6 @@
 """H.264 from the command line and from Python, with a real core."""
 
-import tracemalloc
+import weakref
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from h264.streams import decode
 from mpeg2.streams import pan, planes, psnr
 from mvcore import Config, Estimator, InputError, Settings, open_clip, preset
 from mvcore.studies import coding
+from mvcore.video import Clip
 
 SMALL = ("--size", "96x64", "--frames", 3, "--coded", "--json")
 
@@ -153,18 +154,18 @@ def test_a_better_search_saves_bits_in_h264(compare):
     assert wide["bd_rate"] < -5
 
 
-def test_a_coded_comparison_does_not_keep_the_clip(compare):
-    def peak(frames):
-        Path("still.y4m").write_bytes(y4m([np.zeros((192, 256), np.uint8)] * frames, "Cmono", 0))
-        tracemalloc.start()
-        try:
-            assert compare("still.y4m", "--search", "diamond", "--coded", "--codec", "h264").out
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
+def test_a_coded_comparison_does_not_keep_the_clip(compare, monkeypatch):
+    lumas, alive, read = [], [], Clip.limited_pictures
 
-    compare(*SMALL, "--search", "diamond", "--codec", "h264")  # loads the libraries
-    assert peak(24) - peak(4) < 5 * 256 * 192
+    def watched(clip):
+        for picture in read(clip):
+            lumas.append(weakref.ref(picture.y))
+            alive.append(sum(luma() is not None for luma in lumas))
+            yield picture
+
+    monkeypatch.setattr(Clip, "limited_pictures", watched)
+    assert compare("--size", "32x32", "--frames", 9, "--coded", "--codec", "h264").status == 0
+    assert len(alive) >= 9 and max(alive) <= 4
 
 
 @pytest.mark.parametrize("subpel, codec", [("half", "mpeg2"), ("half,quarter", "h264")])
