@@ -7,8 +7,8 @@ BIN := .venv/bin
 .PHONY: demo test test-install lint bench setup soak coverage formal mutants fuzz soc ecpix5
 
 demo: setup
-	$(BIN)/mvcore profile --engine rtl
-	$(BIN)/mvcore cosim --frames 3 --stalls 0.3
+	$(BIN)/mvcore profile --preset hd --engine rtl
+	$(BIN)/mvcore cosim --preset hd --frames 3 --stalls 0.3
 
 test: lint setup
 	$(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal

@@ -1,11 +1,10 @@
 """The exported lifting block under Verilator. Both simulations return the planes that it gave."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 
-from mvcore_cosim import builds
+from mvcore_cosim import builds, waveforms
 from mvcore_cosim.checker import Difference
 from mvcore_cosim.client import BenchClient
 from mvcore_cosim.simulator import Process
@@ -13,7 +12,6 @@ from mvcore_cosim.verdict import LiftingMismatch
 from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.fast.lifting import Bands, lift
-from mvcore_model.host.files import whole
 from mvcore_model.memory import Stalls, plane_size
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.results import Frame
@@ -68,15 +66,14 @@ class LockstepLifting:
         self._simulator = BenchClient(
             program, top, "mvcore_cosim.lifting_bench", seed=stalls.seed, opening=stalls
         )
-        self._config, self._waveform, self.clocks = config, folder / "mismatch.vcd", 0
+        self._config, self._folder, self.clocks = config, folder, 0
 
     def lift(self, frame: Frame) -> Bands:
         columns, rows = _plane_size(self._config, frame)
         self.clocks, answer = self._simulator.ask(frame, lift(frame, self._config.band_bits))
         if isinstance(answer, Difference):
-            with whole(self._waveform) as partial:
-                shutil.copyfile(self._simulator.folder / self._waveform.name, partial)
-            raise LiftingMismatch(answer, self._waveform)
+            waveform = waveforms.keep(self._simulator.folder / "mismatch.vcd", self._folder)
+            raise LiftingMismatch(answer, waveform)
         return _signed(answer, self._config).reshape(-1, rows, columns)
 
     def close(self) -> None:

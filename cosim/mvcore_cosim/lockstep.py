@@ -20,6 +20,7 @@ from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.host.files import make_folder
 from mvcore_model.memory import Stalls
+from mvcore_model.spec.presets import Preset, preset_of
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog, lifting_verilog, top_verilog
@@ -31,8 +32,8 @@ Pair = tuple[Frame, Frame, Settings]  # the current frame, its reference, and th
 
 def run(
     frames: Iterable[Frame],
-    config: Config,
-    settings: Settings = Settings(),
+    config: Config | Preset,
+    settings: Settings | None = None,
     stalls: Stalls = Stalls(),
     **options: Any,
 ) -> Result:
@@ -40,9 +41,10 @@ def run(
 
     A mismatch ends the run and is in the result. Any other failure is an error.
     """
-    # A source may fill one buffer again and again.
-    pairs = pairwise(np.array(frame) for frame in frames)
-    return run_pairs(((now, before, settings) for before, now in pairs), config, stalls, **options)
+    core = preset_of(config, settings)
+    copies = (np.array(frame) for frame in frames)  # a source may fill one buffer again and again
+    pairs = ((now, before, core.settings) for before, now in pairwise(copies))
+    return run_pairs(pairs, core.config, stalls, **options)
 
 
 def run_pairs(

@@ -2,7 +2,6 @@
 
 import pickle
 import re
-import shutil
 import tempfile
 from collections.abc import Iterator
 from itertools import pairwise
@@ -10,14 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from mvcore_cosim import builds
+from mvcore_cosim import builds, waveforms
 from mvcore_cosim.checker import SLICE, Difference
 from mvcore_cosim.client import BenchClient
 from mvcore_cosim.options import Options
 from mvcore_cosim.stimulus import Case
 from mvcore_cosim.verdict import FrameMismatch
 from mvcore_model.errors import InputError, ToolError
-from mvcore_model.host.files import whole
 from mvcore_model.memory import Stalls
 from mvcore_model.timing.span import Signals
 from mvcore_model.timing.trace import Trace
@@ -131,9 +129,7 @@ class CoreInLockstep:
 
     def _keep(self, name: str, folder: Path) -> Path:
         """Bring a file out of the simulator's own folder."""
-        with whole(folder / name) as partial:
-            shutil.copyfile(self._simulator.folder / name, partial)
-        return folder / name
+        return waveforms.keep(self._simulator.folder / name, folder)
 
 
 def _block_of(trace: Trace, signal: str, clock: int) -> int:

@@ -1,6 +1,8 @@
 """An exported folder, read back as it lies."""
 
 import re
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,10 +58,12 @@ def record_in(place: str | Path) -> Path:
     return records[0]
 
 
-def read(place: str | Path, wanted_bus: str | None = None) -> Exported:
+def read(
+    place: str | Path, wanted_bus: str | None = None, notify: Callable[[str], None] = warnings.warn
+) -> Exported:
     record = record_in(place)
     check_name(name := record.stem)
-    config, settings = tomlfile.load(record)
+    config, settings = tomlfile.load(record, notify=notify)
     verilog = _text(record.with_suffix(".v"))
     lifting, header, driver, sheet = (
         _text(path) if (path := record.with_name(name + ending)).is_file() else None

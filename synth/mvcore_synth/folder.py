@@ -49,7 +49,7 @@ def write(
     bench runs on `frames`, or else on a few small ones. No file of `inputs` is changed."""
     check_name(name)
     folder, record = Path(directory), f"{name}.toml"
-    search, text = _search_file(config), tomlfile.dumps(config, settings, beside=True)
+    search, text = _search_file(config), tomlfile.dumps(config, settings)
     # The user may edit these two, and export from them. Then they stay as they are.
     spared = {file for file, data in search.items() if _contains(folder / file, data)}
     settled = spared | ({record} if _describes(folder / record, config, text) else set())
@@ -119,7 +119,7 @@ def _describes(record: Path, config: Config, text: str) -> bool:
             if file_of(str(search)) != file_of(config.search):
                 return False
             values["search"] = config.search
-        return tomlfile.dumps(*tomlfile.build(values), beside=True) == text
+        return tomlfile.dumps(*tomlfile.build(values)) == text
     except InputError:
         return False
 

@@ -10,8 +10,8 @@ import pytest
 
 from app.videos import moving, y4m
 from mvcore.cli import main
-from mvcore.cli.compiling import compile_model
 from mvcore.studies import executors
+from mvcore.studies.estimation import compile_model
 
 
 class Ran(NamedTuple):

@@ -119,7 +119,7 @@ def test_memory_does_not_grow_with_the_frames():
 )
 def test_unusable_frames_are_refused(frames, cause):
     with pytest.raises(InputError, match=cause):
-        list(estimate(frames))
+        list(estimate(frames, Config()))
 
 
 def test_a_setting_without_its_logic_and_an_unknown_engine_are_refused():

@@ -300,7 +300,7 @@ def test_synth_builds_a_preset_for_its_own_device_and_names_the_critical_path(mv
 
 
 def test_an_exported_folder_can_be_made_again_from_its_own_record(mvcore):
-    listed = mvcore("verilog", "-o", "out", "--name", "motion").out.splitlines()
+    listed = mvcore("verilog", "-o", "out", "--name", "motion", "--preset", "hd").out.splitlines()
     assert "out/motion.v" in listed and "module motion(" in Path("out/motion.v").read_text()
     assert tomlfile.load("out/motion.toml")[0] == Config()
     again = ("verilog", "-o", "out", "--name", "motion", "--config", "out/motion.toml")

@@ -121,11 +121,11 @@ def test_a_core_too_large_for_the_device_leaves_a_gap(compare, clip, monkeypatch
 
 
 @contextmanager
-def loopback_cluster():
+def loopback_cluster(workers=2):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "processes": False}
     options |= dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+    with distributed.LocalCluster(n_workers=workers, threads_per_worker=1, **options) as cluster:
         yield cluster
 
 
@@ -135,6 +135,12 @@ def test_a_dask_cluster_gives_the_same_rows(compare, clip):
         there = compare(*options, "--scheduler", cluster.scheduler_address).json
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) == 3
     assert there == compare(*options).json
+
+
+def test_a_scheduler_with_no_worker_gets_a_note():
+    notes = []
+    with loopback_cluster(0) as idle, executors.cluster(idle.scheduler_address, notes.append):
+        assert "has no worker" in notes[0]
 
 
 def test_a_scheduler_needs_its_extra(compare, clip, monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from app.videos import moving, y4m
-from mvcore import Config, InputError, estimate, load_vectors, open_clip
+from mvcore import Config, InputError, estimate, load_vectors, open_clip, profile
 from verification.camera import noisy, shifted
 from verification.scenes import texture
 
@@ -56,11 +56,36 @@ def test_damaged_statistics_are_refused(mvcore, clip):
         load_vectors("out.json")
 
 
-def test_forward_flow_is_named_after_its_first_frame_and_points_ahead(mvcore, clip):
-    assert mvcore("estimate", clip, "--search", "full", "--forward", "--flo", "out").status == 0
-    assert sorted(path.name for path in Path("out").iterdir()) == ["000000.flo", "000001.flo"]
+def flo_files(folder):
+    return {path.name: path.read_bytes() for path in sorted(Path(folder).glob("*.flo"))}
+
+
+def test_flow_is_named_after_its_first_frame_and_points_ahead(mvcore, clip):
+    assert mvcore("estimate", clip, "--search", "full", "--flo", "out").status == 0
+    assert list(flo_files("out")) == ["000000.flo", "000001.flo"]
     flow = np.fromfile("out/000000.flo", "<f4", offset=12).reshape(64, 96, 2)
     assert (flow[16:48, 16:80] == (3, -2)).all()
+    profile(clip, Config(search="full"), flo="api")
+    assert flo_files("api") == flo_files("out")
+    assert "always runs forward" in mvcore("estimate", "--flo", "out", "--no-forward").refusal()
+
+
+@pytest.mark.parametrize("name", ["000000.flo", "flow10.flo"])
+def test_true_flow_is_never_replaced_or_mixed_with_ours(mvcore, clip, name):
+    mvcore("estimate", clip, "--flo", "out")
+    Path("out", name).write_bytes(flo(np.ones((64, 96, 2))))
+    before = flo_files("out")
+    assert f"it holds {name}" in mvcore("estimate", clip, "--flo", "out").refusal()
+    assert flo_files("out") == before
+
+
+def test_a_run_replaces_all_the_flow_of_the_one_before_or_none(mvcore, clip):
+    mvcore("estimate", clip, "--flo", "out")
+    before = flo_files("out")
+    assert mvcore("estimate", clip, "--range", 1, "--flash", 5, "--flo", "out").status == 2
+    assert flo_files("out") == before
+    assert mvcore("estimate", clip, "--frames", 2, "--flo", "out").status == 0
+    assert list(flo_files("out")) == ["000000.flo"]
 
 
 def test_truth_adds_the_end_point_error_of_the_known_pixels_last(compare, pair):

@@ -68,16 +68,16 @@ def test_a_later_format_is_refused(folder):
 
 def test_predicted_frames_flow_and_overlay_show_the_motion(mvcore):
     frames = moving(95, 63)
-    Path("odd.y4m").write_bytes(y4m(frames))
+    Path("odd.y4m").write_bytes(y4m(frames[::-1]))  # --flo runs forward
     outputs = ("--predicted", "p.y4m", "--flo", "flow", "--overlay", "o.mp4")
     assert mvcore("estimate", "odd.y4m", "--search", "full", *outputs).status == 0
 
     with av.open("p.y4m") as video:
         predicted = np.array([frame.to_ndarray() for frame in video.decode(video=0)])
-    np.testing.assert_array_equal(predicted[:, :60, 3:], np.array(frames)[1:, :60, 3:])
+    np.testing.assert_array_equal(predicted[:, :60, 3:], np.array(frames)[:0:-1, :60, 3:])
 
-    assert names(Path("flow")) == ["000001.flo", "000002.flo"]
-    words = np.fromfile("flow/000002.flo", "<f4")
+    assert names(Path("flow")) == ["000000.flo", "000001.flo"]
+    words = np.fromfile("flow/000001.flo", "<f4")
     assert (words[0], *words[1:3].view("<i4")) == (202021.25, 95, 63)
     assert (words[3:].reshape(63, 95, 2) == (-3, 2)).all()
 
@@ -91,7 +91,7 @@ def test_predicted_frames_flow_and_overlay_show_the_motion(mvcore):
 def test_every_output_follows_the_parts(mvcore):
     reference, current = moving(64, 32, 2)
     current[:, :8] = reference[:, :8]  # a still quarter of the first tree block
-    Path("two.y4m").write_bytes(y4m([reference, current]))
+    Path("two.y4m").write_bytes(y4m([current, reference]))  # --flo runs forward
     core = ("--search", "full", "--block", 32, "--partitions", "all")
     outputs = ("-o", "v.npz", "--flo", "flow", "--overlay", "o.y4m", "--predicted", "p.y4m")
     assert mvcore("estimate", "two.y4m", *core, *outputs).status == 0
@@ -99,7 +99,7 @@ def test_every_output_follows_the_parts(mvcore):
     (field,) = load_vectors("v.npz").fields
     assert field.vectors.shape == (8, 16, 2) and field.rows["w"][0] == 8
     assert (field.vectors[:, :2] == 0).all() and (field.vectors[:, 2:] == (-3, 2)).all()
-    flow = np.fromfile("flow/000001.flo", "<f4")[3:].reshape(32, 64, 2)
+    flow = np.fromfile("flow/000000.flo", "<f4")[3:].reshape(32, 64, 2)
     assert (flow[:, :8] == 0).all() and (flow[:, 8:] == (-3, 2)).all()
     np.testing.assert_array_equal(next(iter(open_clip("p.y4m")))[:30], current[:30])
     marked = next(open_clip("o.y4m").pictures()).cb < 110  # yellow is short of blue

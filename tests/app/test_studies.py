@@ -34,7 +34,7 @@ def test_profile_gives_the_commands_figures_from_a_name_a_clip_or_frames(mvcore,
 
 def test_profile_writes_the_files_of_both_commands(mvcore, clip):
     api.profile(clip, vectors="a.csv", predicted="a.y4m", html="a.html", flo="flow")
-    mvcore("estimate", clip, "-o", "b.csv", "--predicted", "b.y4m")
+    mvcore("estimate", clip, "-o", "b.csv", "--predicted", "b.y4m", "--forward")
     assert all(
         Path(f"a.{kind}").read_bytes() == Path(f"b.{kind}").read_bytes() for kind in ("csv", "y4m")
     )
@@ -78,7 +78,7 @@ def test_encode_writes_the_commands_stream(mvcore, clip):
         lambda: api.profile([]),
         lambda: api.profile([[1, 2]]),
         lambda: api.profile(fps=0),
-        lambda: api.bound(size=(4000, 16)),
+        lambda: api.bound(Config(), size=(4000, 16)),
         lambda: api.compare([]),
         lambda: api.compare(["diamond"]),
         lambda: api.compare([Config()], codec="vp9"),

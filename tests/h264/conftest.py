@@ -3,8 +3,8 @@ import pytest
 from app.conftest import clip, compare, folder, mvcore
 from h264.streams import matcher
 from mpeg2.streams import noise
-from mvcore.cli.compiling import compile_model
 from mvcore.codecs.h264 import Encoder
+from mvcore.studies.estimation import compile_model
 
 __all__ = ["clip", "compare", "folder", "mvcore"]
 

@@ -1,6 +1,6 @@
 """What the functions take for a clip."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,10 +15,10 @@ Video = Name | Clip | Iterable[Frame] | None
 
 
 @contextmanager
-def opened(video: Video) -> Iterator[Clip]:
+def opened(video: Video, notify: Callable[[str], None] | None = None) -> Iterator[Clip]:
     """A clip makes one pass, so one that was open already is closed too."""
     if isinstance(video, Name | None):
-        video = open_clip(video)
+        video = open_clip(video, notify=notify)
     with video if isinstance(video, Clip) else clip_of(video) as clip:
         yield clip
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from mvcore.api.inputs import Name
-from mvcore.studies import comparison
+from mvcore.files.protection import protect
+from mvcore.runs import table
 from mvcore_model.host.files import whole
 
 
@@ -98,13 +99,14 @@ class Comparison:
     """A row for each clip and design; then, for several clips, each design's mean over them."""
 
     rows: list[Compared]
-    _whole: comparison.Comparison = field(repr=False)
+    _whole: table.Comparison = field(repr=False)
 
     def save(self, path: Name) -> None:
         """Write the table as .csv or .json, a plot as .png, .svg or .pdf, or a page as .html."""
         from mvcore.files.report.compare import writer
 
         path = Path(path)
+        protect(self._whole.inputs, [path])
         kinds = {".csv": "table", ".json": "table", ".html": "page"}
         write = writer(kinds.get(path.suffix.lower(), "plot"), path)
         with whole(path) as partial:

@@ -3,29 +3,29 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache as remembered
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mvcore.api.inputs import Name, Video, opened, path_of
 from mvcore.api.results import Compared, Comparison, Profile
 from mvcore.runs.design import Design
-from mvcore.runs.field import Sink
-from mvcore.studies import comparison, executors, outputs, profiling, running
+from mvcore.studies import comparing, executors, motion
+from mvcore.studies.comparison import Asked
 from mvcore.studies.estimation import EngineName
+from mvcore.studies.listener import Listener
 from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
-from mvcore_model.spec.presets import PRESETS, Preset
+from mvcore_model.spec.presets import PRESETS, Core, Preset
 from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
     from mvcore.studies.coding import Codec, Coded
 
-Core = Config | Preset | tuple[Config, Settings]
+Candidate = Config | Preset | tuple[Config, Settings]
 
 
 def presets() -> dict[str, Preset]:
@@ -38,50 +38,47 @@ def load_config(path: Name) -> tuple[Config, Settings]:
 
 
 def bound(
-    config: Config = Config(),
-    settings: Settings = Settings(),
+    config: Core = None,
+    settings: Settings | None = None,
     *,
     size: tuple[int, int] | None = None,
     memory: Memory = Memory(),
 ) -> float:
     """The most clocks a block that any video can cost, at a size or else the core's largest."""
-    settings.check(config)
-    width, height = replace(config, max_size=config.max_size if size is None else size).max_size
-    config.check_size(width, height)
-    return Design(config, settings, memory).bound((width, height))
+    design = Design.of(config, settings, memory=memory)
+    size = replace(
+        design.config, max_size=design.config.max_size if size is None else size
+    ).max_size
+    return design.fitted(size).bound(size)
 
 
 def profile(
     video: Video = None,
-    config: Config = Config(),
-    settings: Settings = Settings(),
+    config: Core = None,
+    settings: Settings | None = None,
     engine: EngineName = "model",
     *,
     memory: Memory = Memory(),
     distance: int = 1,
-    forward: bool = False,
+    forward: bool | None = None,
     fps: float = 60,
     html: Name | None = None,
     vectors: Name | None = None,
     overlay: Name | None = None,
     predicted: Name | None = None,
     flo: Name | None = None,
+    notify: Callable[[str], None] = warnings.warn,
 ) -> Profile:
     """Run a core over a clip, and write the files that are named."""
-    design = Design(config, settings, memory, distance, grows=False, forward=forward)
-    with opened(video) as clip, ExitStack() as files:
-        design = running.fit(design, clip)
-        paths = map(path_of, (vectors, overlay, predicted, flo))
-        sinks = outputs.sinks(files, clip, design, *paths)
-
-        def run(more: list[Sink]) -> Any:
-            return running.run(clip, design, engine, [*sinks, *more])
-
-        return Profile.of(profiling.measure(run, clip, design, engine, fps, path_of(html)))
+    design = Design.of(config, settings, memory=memory, distance=distance, forward=forward)
+    outputs = motion.Outputs(path_of(vectors), path_of(overlay), path_of(predicted), path_of(flo))
+    with opened(video, notify) as clip:
+        run = motion.profile(clip, design, engine, outputs, Listener(notify), fps, path_of(html))
+    return Profile.of(run.figures)
 
 
 def compare(
-    cores: Iterable[Core] | Mapping[str, Core],
+    cores: Iterable[Candidate] | Mapping[str, Candidate],
     clips: Iterable[Name] | Name | None = None,
     engine: EngineName = "model",
     *,
@@ -99,59 +96,43 @@ def compare(
     More than one job starts processes, so the script needs its `if __name__ == "__main__"`.
     """
     check_whole("jobs", jobs, 1, executors.MOST_WORKERS)
-    named = cores if isinstance(cores, Mapping) else {}
-    shared = Design(memory=memory, distance=distance, grows=False, forward=truth)
-    designs = [_design(core, shared) for core in (named.values() if named else cores)]
-    paths = [str(path) for path in ([clips] if isinstance(clips, Name) else clips or [])]
-    footage = [
-        comparison.Footage(name, Path(path), reading) for name, path in comparison.titled(paths)
-    ]
-    footage = footage or [comparison.Footage(comparison.SCENE, None, reading)]
-    comparison.check(footage, designs, notify := remembered(notify), codec, truth, device)
-    with ThreadPoolExecutor(1) if jobs == 1 else executors.local(jobs) as executor:
-        result = comparison.compare(
-            footage,
-            designs,
-            executor,
-            names=list(named) or None,
-            engine=engine,
-            codec=codec,
-            truth=truth,
-            device=device,
-            notify=notify,
-            progress=lambda *_: None,
-        )
+    design = partial(_design, memory=memory, distance=distance)
+    result = comparing.compare(
+        [str(path) for path in ([clips] if isinstance(clips, Name) else clips or [])],
+        reading,
+        {name: design(core) for name, core in cores.items()}
+        if isinstance(cores, Mapping)
+        else [design(core) for core in cores],
+        Asked(engine, codec, truth, device),
+        ThreadPoolExecutor(1) if jobs == 1 else executors.local(jobs),
+        Listener(notify),
+    )
     return Comparison([Compared(**row) for row in result.rows], result)
 
 
-def _design(core: object, shared: Design) -> Design:
+def _design(core: object, **others: Any) -> Design:
     match core:
-        case Config():
-            return replace(shared, config=core)
-        case Preset():
-            return replace(shared, config=core.config, settings=core.settings)
-        case (Config() as config, Settings() as settings):
-            settings.check(config)
-            return replace(
-                shared, config=config, settings=settings, keeps_lambda=settings.lambda_ > 0
-            )
+        case Config() | Preset():
+            return Design.of(core, **others)
+        case (Config() | Preset() as config, Settings() as settings):
+            return Design.of(config, settings, **others)
     raise InputError(f"a core is a Config, a preset or (Config, Settings), not {core!r}")
 
 
 def encode(
     video: Video,
     path: Name,
-    config: Config = Config(),
-    settings: Settings = Settings(),
+    config: Core = None,
+    settings: Settings | None = None,
     engine: EngineName = "model",
+    *,
+    notify: Callable[[str], None] = warnings.warn,
     **options: Any,
 ) -> "Coded":
     """Write H.264 or MPEG-2, by the path's suffix. `options` are `qp`, `keep_lambda`, `qscale`,
-    `bitrate`, `reference` and `notify`."""
-    from mvcore.studies import coding
+    `bitrate` and `reference`."""
+    from mvcore.studies import encoding
 
-    with opened(video) as clip:
-        stated: dict[str, Any] = {"frame_rate": clip.rate, "aspect": clip.aspect}
-        stated |= {"colour": clip.colour, "rotation": clip.rotation}
-        pictures = clip.limited_pictures()
-        return coding.encode(pictures, Path(path), config, settings, engine, **stated | options)
+    design = Design.of(config, settings)
+    with opened(video, notify) as clip:
+        return encoding.encode(clip, design, engine, Path(path), Listener(notify), **options)

@@ -2,26 +2,18 @@
 
 import importlib
 import os
-import shutil
 import sys
-import tempfile
-from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache as remembered
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from mvcore.cli.console import Progress, print_json, print_table, say
+from mvcore.cli.console import print_json, print_table, say
 from mvcore.cli.core_lists import Cores
-from mvcore.cli.options import Device, Engine, Html, Json, Video, protect
+from mvcore.cli.options import Device, Engine, Html, Json, Video
 from mvcore_model.errors import InputError
-from mvcore_synth.devices import DEFAULT_DEVICE, device_named
-
-if TYPE_CHECKING:
-    from mvcore.runs.design import Design
-    from mvcore.studies.comparison import Footage
+from mvcore_synth.devices import DEFAULT_DEVICE
 
 
 def compare(
@@ -77,10 +69,9 @@ def compare(
 
     Each core option takes a list, and every combination is run. With no list, every search is.
     """
-    from mvcore.cli.compiling import compile_model
+    from mvcore.cli.listening import listening
     from mvcore.files.report import compare as report
-    from mvcore.studies import comparison, executors
-    from mvcore_model.host.files import whole
+    from mvcore.studies import comparing, comparison, executors
 
     printing = str(output) == "-"
     if printing and as_json:
@@ -89,49 +80,24 @@ def compare(
         raise InputError("--device has no effect without --synth")
     if codec and not coded:
         raise InputError("--codec has no effect without --coded")
-    device_named(device or DEFAULT_DEVICE)
     designs = cores.designs(variants or [])
-    if truth:
-        designs = _for_truth(designs, clips or [])
-    if coded and any(design.distance != 1 or design.forward for design in designs):
-        raise InputError(
-            "--coded predicts from the frame before: it takes no --distance, --forward or --truth"
-        )
     if chosen := coded and not codec:
         from mvcore.studies.coding import codec_for
 
         codec = codec_for(design.config for design in designs)
     if codec != "h264":  # nothing else tells a chosen lambda from a preset's
         designs = list(dict.fromkeys(replace(design, keeps_lambda=False) for design in designs))
-    inputs = [path for design in designs for path in design.inputs]
-    protect([*(clips or []), *inputs], [None if printing else output, plot, html])
-    wanted = {None if printing else output: "table", plot: "plot", html: "page"}
-    writers = {path: report.writer(kind, path) for path, kind in wanted.items() if path}
-    with ExitStack() as stack:
-        partials = {path: stack.enter_context(whole(path)) for path in writers}
-        footage = _footage(clips or [], video, stack)
-        if plot or html or coded:
-            _house_matplotlib()
-        comparison.check(footage, designs, note := remembered(say), codec)
-        if chosen and codec == "h264":
-            say("MPEG-2 cannot code all these vectors, so the BD figures are of H.264 streams")
-        if not scheduler:
-            compile_model()
-        pool = executors.cluster(scheduler) if scheduler else executors.local(jobs)
-        with pool as executor, Progress("jobs") as progress:
-            result = comparison.compare(
-                footage,
-                designs,
-                executor,
-                engine=engine,
-                codec=codec,
-                truth=truth,
-                device=(device or DEFAULT_DEVICE) if synth else None,
-                notify=note,
-                progress=progress.update,
-            )
-        for path, write in writers.items():
-            write(result, partials[path])
+    if plot or html or coded:
+        _house_matplotlib()
+    asked = comparison.Asked(engine, codec, truth, (device or DEFAULT_DEVICE) if synth else None)
+    wanted = {"table": None if printing else output, "plot": plot, "page": html}
+    outputs = [(kind, path) for kind, path in wanted.items() if path]
+    pool = executors.cluster(scheduler, say) if scheduler else executors.local(jobs)
+    with listening("jobs") as listener:
+        reading = video.arguments()
+        result = comparing.compare(clips or [], reading, designs, asked, pool, listener, outputs)
+    if chosen and codec == "h264":
+        say("MPEG-2 cannot code all these vectors, so the BD figures are of H.264 streams")
     if as_json:
         print_json(report.record(result))
     elif printing:
@@ -140,19 +106,6 @@ def compare(
         for index, (clip, table) in enumerate(report.tables(result).items()):
             print(f"\n{clip}" if index else clip)
             print_table(table[0], table[1:])
-
-
-def _for_truth(designs: list["Design"], clips: list[str]) -> list["Design"]:
-    """True flow points to the next frame."""
-    from mvcore.files.flow import truth_of
-
-    if not clips or "-" in clips:
-        raise InputError("--truth needs clips that are files or folders, with their .flo files")
-    if any(design.distance != 1 for design in designs):
-        raise InputError("--truth is the flow to the next frame, so it takes no --distance")
-    for clip in filter(Path.exists, map(Path, clips)):
-        truth_of(clip)
-    return list(dict.fromkeys(replace(design, forward=True) for design in designs))
 
 
 def _house_matplotlib() -> None:
@@ -164,25 +117,3 @@ def _house_matplotlib() -> None:
     folder = cache.entry("tools", "matplotlib", version("matplotlib"))
     os.environ["MPLCONFIGDIR"] = str(folder)
     cache.once(folder, lambda _: importlib.import_module("matplotlib.font_manager"))
-
-
-def _footage(clips: list[str], video: Video, stack: ExitStack) -> list["Footage"]:
-    from mvcore.studies.comparison import SCENE, Footage, titled
-
-    reading = video.arguments()
-    found = [Footage(name, _rereadable(clip, stack), reading) for name, clip in titled(clips)]
-    return found or [Footage(SCENE, None, reading)]
-
-
-def _rereadable(clip: str, stack: ExitStack) -> Path:
-    """Every job reads the clip anew, so a pipe is first copied to a file."""
-    path = Path(clip)
-    if clip != "-" and not path.is_fifo():
-        return path.absolute()
-    name = "standard input" if clip == "-" else path.name
-    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), name)
-    with copy.open("wb") as file:
-        shutil.copyfileobj(
-            sys.stdin.buffer if clip == "-" else stack.enter_context(path.open("rb")), file
-        )
-    return copy

@@ -46,10 +46,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], names: i
 
 
 class Progress:
-    """A bar that goes away when the work is done. `total` counts `unit`s, where it is known."""
+    """A bar that goes away when the work is done. It counts `unit`s."""
 
-    def __init__(self, unit: str, total: int | None = None) -> None:
-        self._unit, self._total, self._done = unit, total, 0
+    def __init__(self, unit: str) -> None:
+        self._unit = unit
         self._logged = time.monotonic()
         self._bar: Any = None
 
@@ -66,7 +66,7 @@ class Progress:
                 transient=True,
                 redirect_stdout=sys.stdout.isatty(),
             )
-            self._task = self._bar.add_task("", total=self._total)
+            self._task = self._bar.add_task("", total=None)
             self._bar.start()
         return self
 
@@ -74,11 +74,7 @@ class Progress:
         if self._bar:
             self._bar.stop()
 
-    def advance(self, steps: int = 1) -> None:
-        self.update(self._done + steps, self._total)
-
     def update(self, done: int, total: int | None) -> None:
-        self._done, self._total = done, total
         if self._bar:
             self._bar.update(self._task, completed=done, total=total)
         elif time.monotonic() - self._logged > _LOG_SECONDS:

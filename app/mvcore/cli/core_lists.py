@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,10 +48,10 @@ class Cores(Core):
 def _buildable(wanted: list[dict[str, Any]], spare: bool) -> list["Design"]:
     """Leave out the combinations that cannot be built, as long as every value given is in one that
     can: otherwise it is a mistake. With `spare`, the searches were not given."""
-    designs, used, refused = [], set(), []
+    designs, used, refused, note = [], set(), [], cache(say)
     for given in wanted:
         try:
-            designs.append(design_of(given))
+            designs.append(design_of(given, note))
             used |= set(given.items())
         except InputError as error:
             refused.append((given, error))

@@ -1,15 +1,17 @@
 """The options that choose a core. They are made from the fields of `Config` and `Settings`."""
 
 import inspect
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from mvcore.cli.console import say
 from mvcore.cli.groups import Group, option
 from mvcore_model.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
 from mvcore_model.host import tomlfile
 from mvcore_model.search.catalogue import SEARCHES
-from mvcore_model.spec.presets import PRESETS, preset
+from mvcore_model.spec.presets import DEFAULT, PRESETS, Preset, preset
 from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
@@ -46,6 +48,7 @@ _HELP = {
     "axi_cache": "The value of arcache and awcache.",
     "axi_prot": "The value of arprot and awprot.",
 }
+_UNSAID = f"With no other option of the core it is {DEFAULT}, and with one it is hd."
 _UNSHOWN = ("range_y", "max_size", "lambda_", "budget")
 _MEMORY = {
     "latency": "Clocks before the memory answers; 32 unless given.",
@@ -65,7 +68,7 @@ class _Option(NamedTuple):
 
 def _options() -> dict[str, _Option]:
     options = {
-        "preset": _Option(str, f"Start from one of {', '.join(PRESETS)}.", "Core"),
+        "preset": _Option(str, f"Start from one of {', '.join(PRESETS)}. {_UNSAID}", "Core"),
         "config": _Option(Path, "Start from a TOML file. Other options override it.", "Core"),
     }
     for each in fields(Config):
@@ -94,7 +97,8 @@ def flag(name: str) -> str:
 def parameter(name: str, kind: Any) -> inspect.Parameter:
     about = OPTIONS[name]
     shown = about.default is not None and about.kind is not bool and name not in _UNSHOWN
-    text = about.help + (f" [dim]\\[default: {about.default}][/]" if shown else "")
+    whose = "hd" if about.panel == "Core" else "default"
+    text = about.help + (f" [dim]\\[{whose}: {about.default}][/]" if shown else "")
     metavar = {int: "N", Path: "FILE"}.get(about.kind, "WxH" if name == "max_size" else "NAME")
     details = {} if about.kind is bool else {"metavar": metavar}
     # A switch that a preset or a file has set needs a way to be turned off.
@@ -124,32 +128,38 @@ class CoreAtWork(Core):
         return [parameter(name, about.kind) for name, about in OPTIONS.items()]
 
 
-def design_of(given: dict[str, Any]) -> "Design":
+def design_of(given: dict[str, Any], notify: Callable[[str], None] = say) -> "Design":
     """The options go over the configuration file, and that over the preset."""
     from mvcore.runs.design import Design
     from mvcore_model.memory import Memory
 
-    layers = []
-    if "preset" in given:
-        layers.append(_preset(given["preset"]))
-    if "config" in given:
-        layers.append(tomlfile.read(given["config"]))
-    layers.append({n: v for n, v in given.items() if n not in ("preset", "config", *_AT_WORK)})
+    if given.keys() <= {*_AT_WORK}:
+        given = {"preset": DEFAULT, **given}
+    start, file = preset(given.get("preset", "hd")), given.get("config")
+    options = {n: v for n, v in given.items() if n not in ("preset", "config", *_AT_WORK)}
+    base = _changes(start)
+    if file:
+        config, settings = tomlfile.load(file, base, options, notify)
+    else:
+        config, settings = tomlfile.build(base, options)
+    chosen = {*options, *(tomlfile.values_in(file) if file else ())}
     memory = Memory.named(given.get("memory", "ideal"))
-    memory = replace(memory, **{name: given[name] for name in _MEMORY if name in given})
-    grows = not any("max_size" in layer for layer in layers)
-    files = (given["config"],) if "config" in given else ()
-    # A preset's lambda is not the user's choice.
-    own = layers["preset" in given :]
-    keeps_lambda = any("lambda_" in layer for layer in own)
-    config, settings = tomlfile.build(*layers)
-    distance, forward = given.get("distance", 1), given.get("forward", False)
-    return Design(config, settings, memory, distance, grows, files, keeps_lambda, forward)
+    return Design(
+        config,
+        settings,
+        replace(memory, **{name: given[name] for name in _MEMORY if name in given}),
+        given.get("distance", 1),
+        grows="max_size" not in {*base, *chosen},
+        files=(file,) if file else (),
+        keeps_lambda="lambda_" in chosen,
+        forward=given.get("forward"),
+        device=start.device,
+    )
 
 
-def _preset(name: str) -> dict[str, Any]:
-    """What the preset changes from the defaults."""
-    config, settings = preset(name).config, preset(name).settings
+def _changes(start: Preset) -> dict[str, Any]:
+    """What a preset changes from the defaults."""
+    config, settings = start.config, start.settings
     changes = {
         each.name: getattr(chosen, each.name)
         for chosen in (config, settings)

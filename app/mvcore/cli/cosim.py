@@ -2,24 +2,22 @@
 
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import fields
-from math import prod
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from mvcore.cli.console import Progress, print_facts, print_json, say
+from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import CoreAtWork, design_of, flag
-from mvcore.cli.options import ClipPath, Json, Video, protect
+from mvcore.cli.options import ClipPath, Json, Video
 from mvcore_model.config import Config
-from mvcore_model.errors import InputError, MvcoreError
+from mvcore_model.errors import InputError
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
-    from mvcore.video import Clip
     from mvcore_synth.exported import Exported
 
 
@@ -57,8 +55,8 @@ def cosim(
     core: CoreAtWork,
 ) -> None:
     """Compare the Verilog with the model on every clock, under cocotb."""
-    from mvcore.cli.compiling import announced
-    from mvcore.studies import cosimulation, running
+    from mvcore.cli.listening import listening
+    from mvcore.studies import cosimulation
     from mvcore_model.memory import Stalls
 
     with ExitStack() as stack:
@@ -66,28 +64,25 @@ def cosim(
             exported, design = _subject(verilog, bus, core)
             pattern, span = Stalls(stalls, seed), None if waves is None else _span(waves)
             frames = stack.enter_context(video.open(clip))
-            design = running.fit(design, frames)
-        protect(design.inputs, [junit])
-        with announced(), Progress("blocks", _blocks(frames, design)) as progress:
+        with listening("blocks") as listener:
             result = cosimulation.run(
                 frames,
                 design,
                 pattern,
+                junit,
+                listener,
                 bus=bus or "stream",
                 exported=exported,
                 command=shlex.join(["mvcore", *context.obj]),
                 folder=folder,
-                junit=junit,
                 waves=span,
-                progress=progress.advance,
-                notify=say,
             )
     figures = {name: getattr(result, name) for name in ("frames", "blocks", "clocks", "mismatches")}
     figures |= {"waves": result.waves} if result.waves else {}
     if as_json:
         print_json(figures | {"mismatch": result.mismatch})
     else:
-        facts = {"clip": frames.name, "core": str(design)}
+        facts = {"clip": frames.name, "core": str(design.fitted(frames.size))}
         facts |= {"Verilog": f"{exported.name} in {verilog}, on {exported.bus}"} if exported else {}
         print_facts(facts | {name: str(figure) for name, figure in figures.items()})
     if result.mismatch:
@@ -104,24 +99,12 @@ def report_usage(command: Any, arguments: list[str], error: typer.TyperException
         raise InputError(error.format_message()) from error
 
 
-@contextmanager
-def _refusal_reported(given: dict[str, Any], *more_inputs: str) -> Iterator[None]:
-    from mvcore_cosim.verdict import report_refusal
+def _refusal_reported(given: dict[str, Any], *more_inputs: str) -> AbstractContextManager[None]:
+    from mvcore.studies.cosimulation import refusal_reported
 
-    junit, place = (given.get(name) and Path(given[name]) for name in ("junit", "verilog"))
+    junit, verilog = (given.get(name) and Path(given[name]) for name in ("junit", "verilog"))
     inputs = [given.get(name) for name in ("clip", "config", "search")]
-    if place:
-        beside = place if place.is_dir() else place.parent
-        inputs += [
-            path for end in ("[vhc]", "toml", "md", "py") for path in beside.glob(f"*.{end}")
-        ]
-    protect([*inputs, *more_inputs], [junit])
-    try:
-        yield
-    except (MvcoreError, OSError) as error:
-        if junit:
-            report_refusal(junit, error)
-        raise
+    return refusal_reported(junit, [*inputs, *more_inputs], verilog)
 
 
 def _subject(
@@ -137,21 +120,11 @@ def _subject(
             raise InputError(
                 f"--verilog takes the core from the folder, so it takes no {flag(name)}"
             )
-    files = exported.read(verilog, bus)
-    design = design_of({"config": exported.record_in(verilog), **core.given})
+    files = exported.read(verilog, bus, note := cache(say))
+    design = design_of({"config": exported.record_in(verilog), **core.given}, note)
     if design.config != files.config:
         raise InputError(f"{files.name} was exported without the logic of a setting that is given")
     return files, design
-
-
-def _blocks(clip: "Clip", design: "Design") -> int | None:
-    """How many parts a frame has is known only once it is searched."""
-    config = design.config
-    if not clip.count or config.partitions != "none" or config.smooth:
-        return None
-    return (
-        (clip.count - design.distance) * prod(config.tiling.covered(clip.size)) // config.block**2
-    )
 
 
 def _span(text: str) -> range:

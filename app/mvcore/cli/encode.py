@@ -1,23 +1,16 @@
 """The command that codes a clip from a core's vectors."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from mvcore.cli.console import Progress, print_facts, print_json, say
+from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import Core
-from mvcore.cli.options import ClipPath, Engine, Json, Video, protect
+from mvcore.cli.options import ClipPath, Engine, Json, Video
 from mvcore_model.errors import InputError
-
-if TYPE_CHECKING:
-    from mvcore.video import Clip, Picture
-
-# Zero bytes that pad a stream to its bit rate are worth a warning above this share.
-_MUCH_STUFFING = 0.02
 
 
 def encode(
@@ -47,44 +40,21 @@ def encode(
     core: Core,
 ) -> None:
     """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
-    from mvcore.cli.compiling import announced
-    from mvcore.studies import coding
+    from mvcore.cli.listening import listening
+    from mvcore.studies import coding, encoding
 
-    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
-    protect([clip, *design.inputs], [output])
     if (
-        coding.codec_of(output) == "mpeg2"
-        and core.given.get("border", "inside").lower() != "inside"
+        core.given.get("border", "inside").lower() != "inside"
+        and coding.codec_of(output) == "mpeg2"
     ):
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
+    design, rate = core.design(), None if bitrate is None else _bits(bitrate)
+    options = {"qscale": qscale, "bitrate": rate, "qp": qp, "reference": reference}
     notes: list[str] = []  # a refusal is one line, so they wait for the stream
-    with (
-        video.open(clip, notes.append) as frames,
-        announced(),
-        Progress("frames", frames.count) as progress,
-    ):
-        design = design.fitted(frames.size)
-        coded = coding.encode(
-            _counted(frames, progress),
-            output,
-            design.config,
-            design.settings,
-            engine,
-            frame_rate=frames.rate,
-            aspect=frames.aspect,
-            colour=frames.colour,
-            rotation=frames.rotation,
-            qscale=qscale,
-            bitrate=rate,
-            qp=qp,
-            keep_lambda=design.keeps_lambda,
-            reference=reference,
-            notify=notes.append,
-        )
+    with video.open(clip, notes.append) as frames, listening("frames", notes.append) as listener:
+        coded = encoding.encode(frames, design, engine, output, listener, **options)
     for note in notes:
         say(note)
-    if coded.stuffing > _MUCH_STUFFING * coded.bytes:
-        say(f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding")
     if as_json:
         print_json(asdict(coded))
         return
@@ -103,9 +73,3 @@ def _bits(text: str) -> int:
     if not match:
         raise InputError(f"a bit rate is written as 800000, 800k or 1.5M, not {text!r}")
     return round(float(match[1]) * {"": 1, "k": 10**3, "m": 10**6}[match[2].lower()])
-
-
-def _counted(clip: "Clip", progress: Progress) -> Iterator["Picture"]:
-    for picture in clip.limited_pictures():
-        yield picture
-        progress.advance()

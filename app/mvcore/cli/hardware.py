@@ -12,8 +12,7 @@ from mvcore.cli.console import fail_on, print_facts, print_json, say
 from mvcore.cli.core_options import Core
 from mvcore.cli.options import Device, Json, Video
 from mvcore_model.errors import InputError
-from mvcore_model.spec.presets import preset
-from mvcore_synth.devices import DEFAULT_DEVICE, device_named
+from mvcore_synth.devices import device_named
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
@@ -92,8 +91,7 @@ def synth(
     from mvcore_synth.flow import synthesize
 
     design = core.design()
-    if device is None:
-        device = preset(core.given["preset"]).device if "preset" in core.given else DEFAULT_DEVICE
+    device = device or design.device
     if min_fmax is not None and not 0 < min_fmax < math.inf:
         raise InputError(f"--min-fmax must be a number above 0, not {min_fmax:g}")
     if min_fmax and not device_named(device).family.placer:

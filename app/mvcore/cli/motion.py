@@ -2,23 +2,18 @@
 
 import math
 import sys
-from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mvcore.cli.console import Progress, fail_on, print_facts, print_json, print_table, say
+from mvcore.cli.console import fail_on, print_facts, print_json, print_table
 from mvcore.cli.core_options import CoreAtWork
-from mvcore.cli.interrupts import Interrupts
-from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, protect
+from mvcore.cli.options import ClipPath, Engine, Html, Json, Video
 from mvcore_model.errors import InputError
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
-    from mvcore.runs.field import Sink
-    from mvcore.runs.summary import Summary
     from mvcore.video import Clip
 
 
@@ -34,26 +29,23 @@ def estimate(
     ] = None,
     overlay: Annotated[Path | None, _file("A video with the vectors drawn on it.")] = None,
     predicted: Annotated[Path | None, _file("The predicted frames, as Y4M.")] = None,
-    flo: Annotated[Path | None, _file("A .flo file a frame; see --forward.", metavar="DIR")] = None,
+    flo: Annotated[Path | None, _file("A .flo file a frame; runs forward.", metavar="DIR")] = None,
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
     core: CoreAtWork,
 ) -> None:
     """Find the motion vectors of a clip."""
-    from mvcore.files.vectors import writing
-    from mvcore.studies import outputs, running
+    from mvcore.cli.listening import listening
+    from mvcore.studies import motion
 
     design, printing = core.design(), str(output) == "-"
     if printing and as_json:
         raise InputError("-o - and --json would both write to standard output")
-    protect([clip, *design.inputs], [None if printing else output, overlay, predicted, flo])
-    with video.open(clip) as frames, ExitStack() as files:
-        design = running.fit(design, frames)
-        vectors = None if printing else output
-        sinks = outputs.sinks(files, frames, design, vectors, overlay, predicted, flo)
-        sinks += [writing.to_text(sys.stdout, design.config)] if printing else []
-        figures = _run(frames, design, engine, sinks).figures()
+    vectors, text = (None, sys.stdout) if printing else (output, None)
+    outputs = motion.Outputs(vectors, overlay, predicted, flo, text)
+    with video.open(clip) as frames, listening("frames") as listener:
+        design, figures = motion.estimate(frames, design, engine, outputs, listener)
     if as_json:
         print_json(figures | design.tables())
     elif not printing:
@@ -77,17 +69,17 @@ def profile(
     core: CoreAtWork,
 ) -> None:
     """Show the clocks a block: by mode, by stage, and over the picture."""
+    from mvcore.cli.listening import listening
     from mvcore.files.report.profile import tables
-    from mvcore.studies import profiling, running
+    from mvcore.studies import motion
 
     if max_clocks is not None and not 0 < max_clocks < math.inf:
         raise InputError(f"--max-clocks must be a number above 0, not {max_clocks:g}")
     design = core.design()
-    protect([clip, *design.inputs], [html])
-    with video.open(clip) as frames:
-        design = running.fit(design, frames)
-        run = partial(_run, frames, design, engine)
-        figures = profiling.measure(run, frames, design, engine, fps, html)
+    with video.open(clip) as frames, listening("frames") as listener:
+        design, figures = motion.profile(
+            frames, design, engine, motion.Outputs(), listener, fps, html
+        )
     if as_json:
         print_json(figures | design.tables())
     else:
@@ -100,18 +92,6 @@ def profile(
         fail_on(
             [f"frame {frame} takes {mean:.2f} clocks a block, above --max-clocks {max_clocks:g}"]
         )
-
-
-def _run(clip: "Clip", design: "Design", engine: Engine, sinks: list["Sink"]) -> "Summary":
-    from mvcore.cli.compiling import announced
-    from mvcore.studies import running
-
-    with announced(), Progress("frames", clip.count and clip.count - design.distance) as progress:
-        summary = running.run(clip, design, engine, [*sinks, lambda _: progress.advance()], say)
-    Interrupts.check()
-    for note in summary.notes():
-        say(f"{clip.name}: {note}")
-    return summary
 
 
 def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:

@@ -1,8 +1,6 @@
 """The options that choose video, and those that several commands share."""
 
-import os
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,7 +9,6 @@ import typer
 
 from mvcore.cli.console import say
 from mvcore.cli.groups import Group
-from mvcore_model.errors import InputError
 from mvcore_model.host.tomlfile import parse_size
 from mvcore_synth.devices import DEFAULT_DEVICE, DEVICES
 
@@ -38,7 +35,8 @@ Device = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help=f"One of {', '.join(DEVICES)}. {DEFAULT_DEVICE} unless given.",
+        help=f"One of {', '.join(DEVICES)}. Unless given, synth takes its preset's, and compare "
+        f"{DEFAULT_DEVICE}.",
     ),
 ]
 
@@ -86,25 +84,3 @@ class Video(Group):
         from mvcore.video import open_clip
 
         return open_clip(path, **self.arguments(), notify=notify)
-
-
-def protect(inputs: Iterable[str | Path | None], outputs: Iterable[Path | None]) -> None:
-    """Refuse an output file that is an input under any name, is asked for twice, or is `-`."""
-    paths = [path for path in outputs if path]
-    read = [status for source in inputs if source for status in _statuses(source)]
-    for index, path in enumerate(paths):
-        if str(path) == "-":
-            raise InputError("only the CSV of -o can go to standard output: name a file, not -")
-        if path.is_file() and any(os.path.samestat(path.stat(), status) for status in read):
-            raise InputError(f"cannot write {path}: it is an input of this run")
-        if os.path.realpath(path) in map(os.path.realpath, paths[:index]):
-            raise InputError(f"cannot write {path}: it is named for two outputs")
-
-
-def _statuses(source: str | Path) -> list[os.stat_result]:
-    if source == "-":
-        return [os.fstat(sys.stdin.fileno())]
-    from mvcore.video.folder import images_in
-
-    path = Path(source)
-    return [each.stat() for each in (images_in(path) if path.is_dir() else [path]) if each.exists()]

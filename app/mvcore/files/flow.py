@@ -1,7 +1,11 @@
 """Middlebury's `.flo` files: fields written as such, and the true flow of a clip read from them."""
 
+import hashlib
 import re
+import shutil
 import struct
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +14,7 @@ from numpy.typing import NDArray
 from mvcore.runs.field import Field, Pair, Sink
 from mvcore.video.folder import images_in
 from mvcore_model.errors import InputError
+from mvcore_model.host import cache
 from mvcore_model.host.files import make_folder, whole
 
 Flow = NDArray[np.float32]  # by row, column and axis
@@ -19,17 +24,45 @@ _HEADER, _MAGIC = struct.Struct("<4sii"), b"PIEH"
 _UNKNOWN = 1e9
 
 
-def to_folder(folder: Path) -> Sink:
-    """A file for each frame, named by its number."""
+@contextmanager
+def to_folder(folder: Path) -> Iterator[Sink]:
+    """A file for each frame, named by its number. Together they replace those of an earlier run.
+
+    The format has no room for a mark, and readers take every file of the folder for flow. So it is
+    a list of checksums in the cache that tells mvcore's files from true flow.
+    """
+    record, earlier, lines = cache.entry("flo", folder.resolve()), _files_in(folder), {}
+    listed = cache.text(record, str).splitlines()
+    for path in earlier:
+        if not path.is_file() or _line(path.name, path.read_bytes()) not in listed:
+            raise InputError(
+                f"cannot write flow into {folder}: it holds {path.name}, which may be true flow; "
+                "empty the folder, or name another"
+            )
     make_folder(folder)
+    with ExitStack() as all_or_none:
 
-    def write(pair: Pair) -> None:
-        field = pair.field
-        with whole(folder / f"{field.frame:06}.flo") as partial:
-            header = _HEADER.pack(_MAGIC, *field.size)
-            partial.write_bytes(header + field.flow.astype("<f4").tobytes())
+        def write(pair: Pair) -> None:
+            field = pair.field
+            path = folder / f"{field.frame:06}.flo"
+            data = _HEADER.pack(_MAGIC, *field.size) + field.flow.astype("<f4").tobytes()
+            all_or_none.enter_context(whole(path)).write_bytes(data)
+            lines[path] = _line(path.name, data)
 
-    return write
+        yield write
+    shutil.rmtree(record)
+    cache.text(record, lambda: "\n".join(lines.values()))
+    for path in earlier:
+        if path not in lines:
+            path.unlink()
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[!.]*.[fF][lL][oO]"))
+
+
+def _line(name: str, data: bytes) -> str:
+    return f"{hashlib.sha256(data).hexdigest()}  {name}"
 
 
 def read(path: Path, size: tuple[int, int]) -> Flow:
@@ -65,7 +98,7 @@ def truth_of(clip: Path) -> dict[int, Path]:
     """
     folder = clip if clip.is_dir() else clip.with_suffix("")
     files: dict[int | None, Path] = {}
-    for path in sorted(folder.glob("[!.]*.[fF][lL][oO]")):
+    for path in _files_in(folder):
         if (other := files.setdefault(_number(path), path)) != path:
             raise InputError(f"{folder}: {other.name} and {path.name} are of the same frame")
     numbers = [*map(_number, images_in(clip))] if clip.is_dir() else None

@@ -12,10 +12,9 @@ from migen import ClockSignal, Instance, ResetSignal
 
 from mvcore.litex import processors
 from mvcore.litex.dram import DramPorts
-from mvcore_model.config import Config, check_whole
+from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec import presets
-from mvcore_model.spec.presets import Preset
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi.registers import ADDRESS_BITS
 from mvcore_synth import folder
@@ -33,18 +32,15 @@ class MotionEstimator(LiteXModule):
 
     def __init__(
         self,
-        preset: str | Preset | Config = "hd",
+        preset: str | presets.Core = None,
         settings: Settings | None = None,
         read_ports: int = 4,
     ) -> None:
-        if isinstance(preset, Config):
-            preset = Preset("", preset)
-        elif not isinstance(preset, Preset):
-            preset = presets.preset(preset)
+        core = presets.preset(preset) if isinstance(preset, str) else preset
+        chosen = presets.preset_of(core, settings)
         check_whole("read_ports", read_ports, 1, 8)
-        self.config = replace(preset.config, writer=True, address_width=32)
-        self.settings = settings or preset.settings
-        self.settings.check(self.config)
+        self.config = replace(chosen.config, writer=True, address_width=32)
+        self.settings = chosen.settings
         self._read_ports = read_ports
 
     def add_to(

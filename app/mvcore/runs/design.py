@@ -9,6 +9,7 @@ from mvcore_model.config import Config
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Memory
 from mvcore_model.spec.frames import pairs
+from mvcore_model.spec.presets import PRESETS, Core, Preset, preset_of
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK, blocks_in, frame_blocks
@@ -20,7 +21,8 @@ class Design:
 
     With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files` are
     the configuration files that it was read from. With `keeps_lambda`, the user chose the lambda,
-    and it does not give way to that of an H.264 stream's QP.
+    and it does not give way to that of an H.264 stream's QP. `forward` is None if nobody chose it.
+    `device` is the part to build it for, unless another is asked for.
     """
 
     config: Config = Config()
@@ -30,7 +32,22 @@ class Design:
     grows: bool = True
     files: tuple[Path, ...] = field(default=(), compare=False)
     keeps_lambda: bool = False
-    forward: bool = False
+    forward: bool | None = None
+    device: str = field(default=Preset.device, compare=False)
+
+    @classmethod
+    def of(cls, core: Core, settings: Settings | None = None, **others: Any) -> Self:
+        """The design that a call asks for. A preset is run as the command line runs it."""
+        chosen = preset_of(core, settings)
+        grows = not isinstance(core, Config) and chosen.config.max_size == Config.max_size
+        of_a_preset = any(chosen.settings is each.settings for each in PRESETS.values())
+        others = {"keeps_lambda": chosen.settings.lambda_ > 0 and not of_a_preset} | others
+        return cls(chosen.config, chosen.settings, grows=grows, device=chosen.device, **others)
+
+    @property
+    def search(self) -> str:
+        """The search's name. That of a file has no folder, since results get passed on."""
+        return Path(self.config.search).name
 
     @property
     def inputs(self) -> list[Path]:
@@ -40,7 +57,7 @@ class Design:
 
     def pairs(self, frames: Iterable[Frame], start: int) -> Iterator[tuple[int, Frame, Frame]]:
         """Each frame that has a reference: its number, itself, and that reference."""
-        return pairs(frames, start, self.distance, self.forward)
+        return pairs(frames, start, self.distance, bool(self.forward))
 
     def first_frame(self, start: int) -> int:
         """The number of the first frame that has a reference, in a clip that begins at `start`."""
@@ -48,7 +65,7 @@ class Design:
 
     def fitted(self, size: tuple[int, int]) -> Self:
         """The design that takes frames of `size`."""
-        if not self.grows:
+        if not self.grows or not all(size):
             self.config.check_size(*size)
             return self
         width, height = (
@@ -91,7 +108,7 @@ class Design:
         }
 
     def __str__(self) -> str:
-        return ", ".join([self.config.search, *(f"{k} {v}" for k, v in self.choices().items())])
+        return ", ".join([self.search, *(f"{k} {v}" for k, v in self.choices().items())])
 
 
 def labels(designs: Sequence[Design]) -> list[str]:
@@ -99,7 +116,7 @@ def labels(designs: Sequence[Design]) -> list[str]:
     choices = [design.choices().items() for design in designs]
     shared = set.intersection(*map(set, choices))
     names = [
-        " ".join([design.config.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
+        " ".join([design.search, *(f"{k}={v}" for k, v in each if (k, v) not in shared)])
         for design, each in zip(designs, choices, strict=True)
     ]
     names = [

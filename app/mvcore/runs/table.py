@@ -1,6 +1,7 @@
 """The figures of several designs, side by side."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from mvcore.runs.design import Design
@@ -19,4 +20,5 @@ class Comparison:
     rows: list[Row]
     engine: str
     device: str | None
-    codec: str | None = None
+    codec: str | None
+    inputs: list[str | Path]  # the files that were read

@@ -1,27 +1,25 @@
-"""Any designs over any clips, side by side."""
+"""The figures of a comparison: its jobs, and the rows that they add up to."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from mvcore.files import flow
-from mvcore.runs.design import Design, labels
-from mvcore.runs.table import MEAN, Comparison, Row
+from mvcore.runs.design import Design
+from mvcore.runs.table import MEAN, Row
 from mvcore.studies import running
 from mvcore.studies.curves import delta
 from mvcore.studies.estimation import EngineName
+from mvcore.studies.footage import Footage
+from mvcore.studies.listener import Listener
 from mvcore.video import Picture, open_clip
 from mvcore_model.config import Config
-from mvcore_model.errors import InputError, ToolError
-from mvcore_synth.devices import DEFAULT_DEVICE, device_named
+from mvcore_model.errors import ToolError
 
 if TYPE_CHECKING:
     from mvcore.studies.coding import Codec
-
-SCENE = "the generated scene"
 
 _BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
 _LATER = ("at_limit", "epe", "anchor_loss")
@@ -29,13 +27,14 @@ _LATER = ("at_limit", "epe", "anchor_loss")
 Outcome = tuple[Any, list[str]]  # a job's result, and its notes
 
 
-@dataclass(frozen=True)
-class Footage:
-    """A clip that any worker can open for itself. `options` are those of `open_clip`."""
+class Asked(NamedTuple):
+    """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
+    design is built for it. With `truth`, the clips have `.flo` files."""
 
-    name: str
-    path: Path | None
-    options: dict[str, Any] = field(default_factory=dict, compare=False)
+    engine: EngineName = "model"
+    codec: "Codec | None" = None
+    truth: bool = False
+    device: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,66 +44,15 @@ class _Job:
     clip: Footage | None = None
 
 
-def titled(clips: Iterable[str]) -> list[tuple[str, str]]:
-    """Each clip once, after its name. Clips go by their file names, unless two share one."""
-    clips = list(dict.fromkeys(clips))
-    names = [Path(clip).name or clip for clip in clips]
-    if len({*names, MEAN}) <= len(names):
-        names = [f"./{clip}" if clip == MEAN else clip for clip in clips]
-    return list(zip(names, clips, strict=True))
-
-
-def check(
+def measure(
     clips: Sequence[Footage],
-    designs: Sequence[Design],
-    notify: Callable[[str], None],
-    codec: "Codec | None",
-    truth: bool = False,
-    device: str | None = None,
-) -> None:
-    """Refuse a clip at once, and not after all the jobs before its own."""
-    if not designs:
-        raise InputError("there is no core to compare")
-    if codec not in (None, "mpeg2", "h264"):
-        raise InputError(f"codec must be mpeg2 or h264, not {codec!r}")
-    if codec and any(design.distance != 1 or design.forward for design in designs):
-        raise InputError("a stream predicts from the frame before: it takes no distance or truth")
-    if truth and (not clips[0].path or any(design.distance != 1 for design in designs)):
-        raise InputError("the truth is a clip's flow to its next frame, in .flo files")
-    device_named(device or DEFAULT_DEVICE)
-    for footage in clips:
-        with open_clip(footage.path, **footage.options, notify=notify) as clip:
-            for design in designs:
-                running.fit(design, clip)
-                if codec:
-                    _check_coded(design, clip.size, codec)
-
-
-def _check_coded(design: Design, size: tuple[int, int], codec: "Codec") -> None:
-    from mvcore.codecs.mpeg2 import headers
-    from mvcore.studies import coding
-
-    coding.check(design.config, codec)
-    if codec == "mpeg2":
-        headers.check_size(*size)
-
-
-def compare(
-    clips: Sequence[Footage],
-    designs: Sequence[Design],
+    named: dict[str, Design],
+    asked: Asked,
     executor: Executor,
-    *,
-    names: Sequence[str] | None = None,
-    engine: EngineName = "model",
-    codec: "Codec | None" = None,
-    truth: bool = False,
-    device: str | None = None,
-    notify: Callable[[str], None],
-    progress: Callable[[int, int], None],
-) -> Comparison:
-    """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
-    design is built for it. With `truth`, the clips have `.flo` files. `progress` is given the jobs
-    done, and their number."""
+    listener: Listener,
+) -> list[Row]:
+    """A row for each clip and design; then, for several clips, each design's mean over them."""
+    designs, (engine, codec, truth, device) = list(named.values()), asked
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
         for design in designs:
@@ -115,21 +63,19 @@ def compare(
     if device:
         work |= {_Job("build", design): (_build, device) for design in designs}
     futures = {executor.submit(do, job.design, *on): job for job, (do, *on) in work.items()}
-    results = _gather(futures, notify, progress)
+    results = _gather(futures, listener)
 
-    named = dict(zip(names or labels(designs), designs, strict=True))
     groups = [
         [{"clip": c.name, "design": n} | _row(results, c, d, designs) for n, d in named.items()]
         for c in clips
     ]
     if len(clips) > 1:
         groups.append([_mean(rows) for rows in zip(*groups, strict=True)])
-    rows = [
+    return [
         _with_build(row, results.get(_Job("build", named[row["design"]]), {}))
         for each in groups
         for row in each
     ]
-    return Comparison(named, rows, engine, device, codec)
 
 
 def yardstick(design: Design) -> Design:
@@ -193,18 +139,14 @@ def _build(design: Design, device: str) -> Outcome:
     return {name: getattr(report, name) for name in _BUILT}, []
 
 
-def _gather(
-    futures: dict[Future[Outcome], _Job],
-    notify: Callable[[str], None],
-    progress: Callable[[int, int], None],
-) -> dict[_Job, Any]:
+def _gather(futures: dict[Future[Outcome], _Job], listener: Listener) -> dict[_Job, Any]:
     results: dict[_Job, Any] = {}
-    progress(0, len(futures))
+    listener.progress(0, len(futures))
     for future in as_completed(futures):
         results[futures[future]], notes = future.result()
         for note in notes:
-            notify(note)
-        progress(len(results), len(futures))
+            listener.note(note)
+        listener.progress(len(results), len(futures))
     return results
 
 

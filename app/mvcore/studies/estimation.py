@@ -1,17 +1,25 @@
 """Frames in, vector fields out."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Literal, Self
 
+import numpy as np
+
+from mvcore.runs.design import Design
 from mvcore.runs.field import Field, cell_of
+from mvcore.runs.summary import Summary
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
 from mvcore_model.spec.frames import check_sizes, luma, pairs
+from mvcore_model.spec.presets import Core, preset_of
 from mvcore_model.spec.results import Engine, Frame
 from mvcore_model.spec.settings import Settings
+from mvcore_model.tiling import BLOCK
 from mvcore_model.values import plain
 
 EngineName = Literal["model", "rtl"]
@@ -27,16 +35,16 @@ class Estimator:
 
     def __init__(
         self,
-        config: Config = Config(),
-        settings: Settings = Settings(),
+        config: Core = None,
+        settings: Settings | None = None,
         engine: EngineName = "model",
         *,
         memory: Memory = Memory(),
         notify: Callable[[str], None] | None = None,
     ) -> None:
-        settings.check(config)
-        self.config, self.settings = config, settings
-        self._engine = _start(engine, config, memory, notify)
+        chosen = preset_of(config, settings)
+        self.config, self.settings = chosen.config, chosen.settings
+        self._engine = _start(engine, self.config, memory, notify)
         self._frame = 0
         self._turn = threading.Lock()
 
@@ -88,24 +96,40 @@ class Estimator:
 
 def estimate(
     frames: Iterable[Frame],
-    config: Config = Config(),
-    settings: Settings = Settings(),
+    config: Core = None,
+    settings: Settings | None = None,
     engine: EngineName = "model",
     *,
     memory: Memory = Memory(),
     start: int = 0,
     distance: int = 1,
     forward: bool = False,
+    notify: Callable[[str], None] = warnings.warn,
 ) -> Iterator[Field]:
     """Yield a field for each frame that has a reference: the frame `distance` before it or, with
     `forward`, after it.
 
     Frames are uint8 arrays of shape (height, width), numbered from `start`. None is held for
-    longer than it is needed.
+    longer than it is needed. After the last, `notify` is told if the range seems too small.
     """
-    with Estimator(config, settings, engine, memory=memory) as estimator:
-        for number, current, reference in pairs(frames, start, distance, forward):
-            yield estimator.pair(current, reference, frame=number)
+    design = Design.of(config, settings)
+    taken = pairs(frames, start, distance, forward)
+    first = next(taken)
+    height, width = first[1].shape
+    config = design.fitted((width, height)).config
+    summary = Summary(config)
+    with Estimator(config, design.settings, engine, memory=memory) as estimator:
+        for number, current, reference in chain([first], taken):
+            summary.add(field := estimator.pair(current, reference, frame=number))
+            yield field
+    for note in summary.notes():
+        notify(note)
+
+
+def compile_model() -> None:
+    """Compile it now, so that the workers of a pool do not each do so."""
+    blank = np.zeros((BLOCK, BLOCK), np.uint8)
+    Estimator().pair(blank, blank)
 
 
 def _start(

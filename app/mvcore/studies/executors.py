@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager
 from typing import Any
 
+from mvcore.studies.estimation import compile_model
 from mvcore_model.errors import InputError, ToolError
 
 CONNECT_SECONDS = 10
@@ -47,6 +48,7 @@ def _hold_ctrl_c(held: bool) -> None:
 @contextmanager
 def local(jobs: int | None = None) -> Iterator[Executor]:
     """`jobs` processes, or one for each core. After an error, work under way is not waited for."""
+    compile_model()
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     others = set(multiprocessing.active_children())
     workers = min(jobs or cores or 1, MOST_WORKERS)
@@ -64,7 +66,7 @@ def local(jobs: int | None = None) -> Iterator[Executor]:
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Executor]:
+def cluster(address: str, notify: Callable[[str], None]) -> Iterator[Executor]:
     """The workers of a Dask scheduler. Each needs mvcore, and the clips under the same paths."""
     try:
         from distributed import Client
@@ -79,4 +81,6 @@ def cluster(address: str) -> Iterator[Executor]:
     except OSError as error:
         raise ToolError(f"no Dask scheduler answers at {address}") from error
     with client:
+        if not client.nthreads():
+            notify(f"the scheduler at {address} has no worker yet: the jobs wait for one")
         yield client.get_executor(pure=False)

@@ -1,46 +1,15 @@
 """Where the clocks went, and the clock rate that real time needs."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
 from math import prod
-from pathlib import Path
 from typing import Any
 
 from mvcore.runs.design import Design
-from mvcore.runs.field import Sink
 from mvcore.runs.summary import FORMATS, STAGES, Summary
-from mvcore.studies.estimation import EngineName
-from mvcore.video import Clip
-from mvcore_model.errors import InputError
-from mvcore_model.host.files import whole
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing.fractional import own_clocks
-
-
-def measure(
-    run: Callable[[list[Sink]], Summary],
-    clip: Clip,
-    design: Design,
-    engine: EngineName,
-    fps: float,
-    html: Path | None,
-) -> dict[str, Any]:
-    """The profile of a `run` that feeds some sinks, with its page if `html` names one."""
-    from mvcore.files.report import profile as report
-    from mvcore.files.report.album import Album
-
-    if not 0 < fps <= 10_000:
-        raise InputError(f"fps must be above 0 and at most 10000, not {fps:g}")
-    with whole(html) if html else nullcontext() as page:
-        album = Album(design.config)
-        summary = run([album.add] if page else [])
-        figures = profile(summary, design, clip.size, fps)
-        if page:
-            report.write(page, clip, design, engine, summary, figures, album)
-    return figures
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Runs a design over a clip, and hands each result to whatever writes it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from mvcore.runs.design import Design
 from mvcore.runs.field import Pair, Sink
 from mvcore.runs.summary import Summary
 from mvcore.studies.estimation import EngineName, Estimator
+from mvcore.studies.listener import Listener
 from mvcore.video import Clip
 from mvcore_model.errors import InputError
 from mvcore_model.spec.frames import check_count
@@ -26,14 +27,15 @@ def run(
     design: Design,
     engine: EngineName,
     sinks: Iterable[Sink] = (),
-    notify: Callable[[str], None] | None = None,
+    listener: Listener = Listener(),
 ) -> Summary:
     config, settings, memory = design.config, design.settings, design.memory
     summary = Summary(config)
-    with Estimator(config, settings, engine, memory=memory, notify=notify) as estimator:
+    with Estimator(config, settings, engine, memory=memory, notify=listener.status) as estimator:
         for number, current, reference in design.pairs(clip, clip.start):
             field = estimator.pair(current, reference, frame=number)
             summary.add(field)
             for sink in sinks:
                 sink(Pair(field, current, reference))
+            listener.progress(summary.frames, clip.count and clip.count - design.distance)
     return summary

@@ -86,6 +86,8 @@ class Clip:
     `rotation` is the angle by which a player turns it.
     """
 
+    origin: str | Path | None = None  # what `open_clip` was given
+
     def __init__(
         self,
         name: str,
@@ -189,6 +191,7 @@ def open_clip(
             video = _read(source, size, pix_fmt, stack, note)
         video = _overridden(video, rate, color_range)
         clip = Clip(name, video, cut, stack, note, known_layout(pix_fmt) if pix_fmt else None)
+        clip.origin = source
         if size and size != clip.size:
             clip.close()
             raise InputError("its frames are {}x{}, not {}x{}".format(*clip.size, *size))

@@ -2,8 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Collection
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
     return {
         "config": asdict(config)
         | {
-            "search": str(config.search),
+            "search": Path(config.search).name,
             "max_size": list(config.max_size),
             "range_y": int(config.range_y),
         },
@@ -45,35 +46,52 @@ def tables(config: Config, settings: Settings) -> dict[str, dict[str, Any]]:
     }
 
 
-def dumps(config: Config, settings: Settings, *, beside: bool = False) -> str:
-    """The text of a file that `load` reads back. With `beside`, a search's file is taken to lie in
-    the same folder."""
+def dumps(config: Config, settings: Settings) -> str:
+    """The text of a file that `load` reads back. A search's file is taken to lie beside it."""
     document = tables(config, settings)
     if isinstance(config.range_y, FromRange):
         del document["config"]["range_y"]  # it must follow a range given over the file
-    if beside:
-        document["config"]["search"] = file_of(config.search)
+    document["config"]["search"] = file_of(config.search)
     return tomlkit.dumps({"format": FORMAT, **document})
 
 
-def load(path: str | Path) -> tuple[Config, Settings]:
-    """Read a file. What it leaves out has its default."""
-    return build(read(path))
+def load(
+    path: str | Path,
+    under: dict[str, Any] | None = None,
+    over: dict[str, Any] | None = None,
+    notify: Callable[[str], None] = warnings.warn,
+) -> tuple[Config, Settings]:
+    """Read a file, between two layers of other values. What all leave out has its default.
 
-
-def read(path: str | Path) -> dict[str, Any]:
-    """What a file gives, by field name, once it is known to make a core."""
+    A search's file that it names is run, with a note, unless `over` names another search.
+    """
+    values, over = values_in(Path(path)), over or {}
+    names_code = str(values.get("search")).endswith(".py")
+    overruled = names_code and "search" in over
     try:
-        values = values_in(Path(path))
-        build(values)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    return values
+        core = build(under or {}, values, over)
+    except InputError:
+        if not overruled:
+            with _naming(path):  # the fault may be the file's own
+                build(values)
+        raise
+    if names_code and not overruled:
+        notify(f"{path} names the search {values['search']}, which was run as Python")
+    return core
 
 
 def values_in(path: Path) -> dict[str, Any]:
     """What a file gives, unchecked: a search that it names is not run."""
-    return _values(_parse(path), path.parent)
+    with _naming(path):
+        return _values(_parse(path), path.parent)
+
+
+@contextmanager
+def _naming(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
 def build(*layers: dict[str, Any]) -> tuple[Config, Settings]:

@@ -12,6 +12,7 @@ from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
 from mvcore_model.reference.walker import Walk
+from mvcore_model.spec import presets
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, row_of
@@ -23,17 +24,17 @@ SMOOTH_COLUMNS = [*COLUMNS, "confidence", "moving"]
 
 
 def estimate(
-    frames: Iterable[Frame], config: Config = Config(), settings: Settings = Settings()
+    frames: Iterable[Frame], config: presets.Core = None, settings: Settings | None = None
 ) -> Iterator[Rows]:
     """Match each frame against the one before it, and yield its rows in raster order.
 
     Frames are uint8 arrays of shape (height, width). A row's `mode` indexes `config.plan.modes`.
     """
-    settings.check(config)
-    core = Core(config)
+    chosen = presets.preset_of(config, settings)
+    core = Core(chosen.config)
     for number, current, reference in pairs(frames):
         check_sizes(number, current, reference)
-        yield core.match(current, reference, settings)
+        yield core.match(current, reference, chosen.settings)
 
 
 class Core:

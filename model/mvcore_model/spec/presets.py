@@ -1,6 +1,6 @@
 """Named configurations for the common needs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
@@ -23,7 +23,7 @@ PRESETS = {
         Config(search="three-step", lanes=1, max_size=(640, 480)),
         device="ice40-hx8k",
     ),
-    "hd": Preset("1080p60; the default configuration", Config()),
+    "hd": Preset("1080p60 in little logic, with slow motion", Config()),
     "exact": Preset("the best vector in range 7, always", Config(search="full")),
     "wide": Preset(
         "fast motion, with vectors that are cheap to code",
@@ -131,8 +131,30 @@ PRESETS = {
 }
 
 
+# What a command or a call gets that says nothing of the core. Range 7 misses ordinary motion.
+DEFAULT = "hd-far"
+
+# What a function takes for a core, beside its settings.
+Core = Config | Preset | None
+
+
 def preset(name: str) -> Preset:
     """The preset of this name, with its `config` and `settings`."""
     if name not in PRESETS:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, not {name!r}")
     return PRESETS[name]
+
+
+def preset_of(core: Core, settings: Settings | None = None) -> Preset:
+    """The core that a call asks for. Settings go over a preset's own. Given alone, they are for
+    `Config()`, like any other option with no preset."""
+    if not isinstance(core, Core):
+        raise InputError(f"a core is a Config or a preset, not {core!r}")
+    if not isinstance(settings, Settings | None):
+        raise InputError(f"settings must be Settings, not {settings!r}")
+    core = core or (Config() if settings else PRESETS[DEFAULT])
+    chosen = Preset("your own", core) if isinstance(core, Config) else core
+    if settings:
+        chosen = replace(chosen, settings=settings)
+    chosen.settings.check(chosen.config)
+    return chosen

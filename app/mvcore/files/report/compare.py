@@ -18,6 +18,7 @@ FORMAT = 1
 # Each column's heading and format. A table has those that its rows have.
 _COLUMNS = {
     "psnr": ("PSNR", ".2f"),
+    "anchor_loss": ("anchor loss", "z.2f"),  # where ranges differ, this is the one to compare
     "loss": ("loss", "z.2f"),
     "epe": ("EPE", ".3f"),
     "points": ("points", ".1f"),
@@ -34,7 +35,6 @@ _COLUMNS = {
     "dsp": ("DSP", "d"),
     "fmax_mhz": ("MHz", ".1f"),
     "fps_1080p": ("1080p/s", ".1f"),
-    "anchor_loss": ("anchor loss", "z.2f"),
 }
 
 Writer = Callable[[Comparison, Path], None]
