@@ -74,7 +74,7 @@ async def an_abort_beside_any_transfer_closes_only_a_packet_that_is_open(dut):
     """It comes on each clock around the offer of a word, and around its transfer. Only the frame
     that follows may count as done, unless the packet was complete before."""
     bench, seen = await begin(dut), set()
-    ((settings, words),) = store(bench, SMALL[:2, :1, :17])
+    ((settings, words),) = store(bench, SMALL[:2, :1, :17] // 64)  # a search that stops early
     await bench.start(settings)
     began, offers = bench.monitor.clock, []
     for _ in words:

@@ -5,10 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from mvcore_cosim import builds, simulator
+from mvcore_model.config import Config
 from mvcore_model.host import tomlfile
 from mvcore_synth.export import top_verilog
 
 SHELL = "frame_cases,register_cases,abort_cases"
+
+QUICK = {"search": "three-step", "range": 1, "max_size": (160, 80)}
+# Every block takes the same clocks, which are fewer than its fetch.
+STARVED = Config(**QUICK, overlap=2, subpel="half", decision="tm5", rate_cost=True, bus_width=32)
 
 
 def check(verilog, modules, **environment):

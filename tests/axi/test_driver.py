@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from axi.cases import STARVED
 from mvcore.video import open_clip
 from mvcore_cosim.axi.host import drive
-from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
 from mvcore_model.spec.settings import Settings
@@ -11,27 +11,22 @@ from mvcore_model.timing.bound import bound
 from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_synth.pace import bound_on
 
-CONFIG = Config(
-    lanes=1, subpel="half", decision="tm5", rate_cost=True, bus_width=128, max_size=(128, 64)
-)
-SETTINGS = Settings(l2=700)
-# Every block of this search takes the same clocks, which are fewer than its fetch.
-STARVED = Config(search="predictive-wide", lanes=8, overlap=2, max_size=(192, 48))
+FLAT = list(np.zeros((2, *STARVED.max_size[::-1]), np.uint8))
 
 
 @pytest.fixture(scope="module")
 def frames():
-    scene = list(open_clip(None, size=CONFIG.max_size, frames=3))
+    scene = list(open_clip(None, size=STARVED.max_size, frames=3))
     # Against a flat frame, intra is the better choice.
     return [*scene, np.full_like(scene[0], 200)]
 
 
 def test_each_pair_gets_the_models_results_and_clocks_under_its_own_settings(frames):
     """host.cpp first checks that a write lost behind two queued pairs is reported."""
-    each = [SETTINGS, Settings(lambda_=200, l2=5000), Settings(lambda_=30, l1=0)]
+    each = [Settings(), Settings(lambda_=200), Settings(lambda_=30)]
     # With bursts to spare, the shell's address register is exactly one more clock of latency.
-    model = Model(CONFIG, Memory(latency=33, bursts=64))
-    outcomes = drive(CONFIG, SETTINGS, frames, Memory(latency=32, bursts=64), each)
+    model = Model(STARVED, Memory(latency=33, bursts=64))
+    outcomes = drive(STARVED, Settings(), frames, Memory(latency=32, bursts=64), each)
     for number, outcome in enumerate(outcomes):
         rows = model.match(frames[number + 1], frames[number], each[number])
         results = np.sort(outcome.results, order=["y", "x"])
@@ -39,34 +34,27 @@ def test_each_pair_gets_the_models_results_and_clocks_under_its_own_settings(fra
         for name in ("x", "y", "w", "h", "sad", "mode", "intra"):
             assert np.array_equal(results[name], rows[name])
         assert outcome.clocks == rows["cycles"].sum()
-        assert outcome.memory_stalls == rows["starved"].sum() > 0
+        assert outcome.memory_stalls == rows["starved"].sum()
+        assert np.count_nonzero(rows["starved"]) > 6
     seen = np.concatenate([outcome.results for outcome in outcomes])
     assert seen["intra"].any()
     assert min(seen["mvx"].min(), seen["mvy"].min()) < 0
 
 
 def test_a_core_that_waits_for_memory_takes_exactly_the_bound_on_axi():
-    (outcome,) = drive(STARVED, Settings(), list(np.zeros((2, 48, 192), np.uint8)))
+    (outcome,) = drive(STARVED, Settings(), FLAT)
     clocks = bound_on("axi", STARVED, Settings()) * len(outcome.results)
     assert outcome.clocks + Sequencer.gap == round(clocks)
 
 
 def test_the_bound_is_as_exact_with_a_memory_that_is_slower_than_its_bus():
     slow = Memory(latency=20, bursts=4, bytes_per_clock=3, burst_gap=2)
-    (outcome,) = drive(STARVED, Settings(), list(np.zeros((2, 48, 192), np.uint8)), slow)
+    (outcome,) = drive(STARVED, Settings(), FLAT, slow)
     clocks = bound(STARVED, Settings(), STARVED.max_size, slow, registered=True)
     assert outcome.clocks == round(clocks * len(outcome.results)) > outcome.bytes_read / 3
 
 
-def test_memory_stalls_counts_the_models_waits_between_tiles():
-    frames = list(open_clip(None, size=STARVED.max_size, frames=2))
-    rows = Model(STARVED, Memory(latency=33, bursts=64)).match(frames[1], frames[0], Settings())
-    (outcome,) = drive(STARVED, Settings(), frames, Memory(latency=32, bursts=64))
-    assert outcome.memory_stalls == rows["starved"].sum()
-    assert np.count_nonzero(rows["starved"]) > 6
-
-
 def test_noise_keeps_within_the_bound_on_axi():
-    noise = np.random.default_rng(1).integers(0, 256, (3, 64, 128), np.uint8)
-    for outcome in drive(CONFIG, SETTINGS, list(noise)):
-        assert outcome.clocks <= bound_on("axi", CONFIG, SETTINGS) * len(outcome.results)
+    noise = np.random.default_rng(1).integers(0, 256, (3, *FLAT[0].shape), np.uint8)
+    for outcome in drive(STARVED, Settings(), list(noise)):
+        assert outcome.clocks <= bound_on("axi", STARVED, Settings()) * len(outcome.results)

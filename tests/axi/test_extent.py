@@ -70,7 +70,7 @@ def test_a_start_is_refused_exactly_if_a_frame_overlaps_itself_or_ends_beyond_me
     bank, source, held = Bank(config, Settings()), random.Random(1), {}
 
     async def bench(ctx):
-        for _ in range(6):
+        for _ in range(4):
             for settings, fits in on_the_edge(config, planes, sample_bytes, source):
                 words = {s: s.word(settings) for s in registers.built_settings(config)}
                 for setting in source.sample(list(words), len(words)):

@@ -10,6 +10,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from axi.cases import QUICK
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError, ToolError
 from mvcore_synth.ports import declared
@@ -24,7 +25,7 @@ from litex.soc.interconnect.axi import BURST_INCR, RESP_DECERR, RESP_OKAY, AXIIn
 from mvcore.litex import MotionEstimator, processors
 from mvcore.litex.dram import DramPorts
 
-SMALL = Config(search="three-step", range=1, lanes=1, max_size=(32, 16))
+SMALL = Config(**QUICK)
 
 
 @pytest.fixture

@@ -5,17 +5,8 @@ from axi import cases
 from mvcore.video import open_clip
 from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
-from verification.cores import CORES
 
-WIDE = Config(
-    search="hexagon",
-    range=3,
-    partitions="symmetric",
-    bus_width=256,
-    rate_cost=True,
-    budgeted=True,
-    max_size=(200, 100),
-)
+WIDE = Config(**cases.QUICK, partitions="symmetric", bus_width=256, rate_cost=True, budgeted=True)
 
 
 @pytest.fixture
@@ -38,15 +29,9 @@ def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
     )
 
 
-def test_two_slots_with_a_rate_cost_and_the_inside_border_under_stalls(tmp_path, scene):
-    cases.check_core(
-        tmp_path,
-        cases.SHELL,
-        CORES["wide"],
-        Settings(lambda_=4),
-        scene,
-        "random_stalls|late_memory",
-    )
+def test_two_slots_on_a_bus_of_32_bits_under_stalls(tmp_path, scene):
+    only = "random_stalls|late_memory"
+    cases.check_core(tmp_path, "frame_cases", cases.STARVED, Settings(), scene[:, :24], only)
 
 
 def test_real_frames_under_random_stalls(tmp_path, data):

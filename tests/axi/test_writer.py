@@ -8,7 +8,7 @@ from mvcore_model.memory import buffered
 from mvcore_model.spec.results import ROW
 from mvcore_model.spec.settings import Settings
 
-QUICK = {"search": "three-step", "range": 1, "writer": True, "max_size": (160, 80)}
+QUICK = {**cases.QUICK, "writer": True}
 # A core, and the cases that it runs.
 CORES = {
     "blocks": (Config(**QUICK, bus_width=128), ""),
