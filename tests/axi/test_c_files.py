@@ -24,7 +24,7 @@ def build(folder, config, *options):
     (folder / "me.h").write_text(header(config, Settings(), "me"))
     (folder / "me.c").write_text(driver(config, Settings(), "me"))
     compiler = verilator.find().compiler
-    subprocess.run([compiler, "-xc", "-I.", *options, "me.c"], cwd=folder, check=True)
+    subprocess.run([compiler, "-xc", *options, "me.c"], cwd=folder, check=True)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def build(folder, config, *options):
     [
         (Config(search="full", max_size=(16, 16)), ()),
         (WRITER, ("-nostdinc",)),
-        (WRITER, ("-nostdinc", "-D__KERNEL__", "-include", "linux/types.h")),
+        (WRITER, ("-nostdinc", "-D__KERNEL__", "-I.", "-include", "linux/types.h")),
     ],
 )
 def test_they_are_strict_c99_and_need_no_c_library(tmp_path, config, options):
@@ -45,7 +45,7 @@ def test_they_are_strict_c99_and_need_no_c_library(tmp_path, config, options):
 @pytest.mark.parametrize(("options", "read"), [((), b"7"), (("-DME_BARRIER()=",), b"0")])
 def test_the_barrier_keeps_the_optimiser_from_reading_a_stale_result(tmp_path, options, read):
     program = Path(__file__).with_name("handover.c")
-    build(tmp_path, WRITER, "-O2", "-flto", "-pthread", *options, program)
+    build(tmp_path, WRITER, "-O2", "-flto", "-pthread", "-I.", *options, program)
     assert subprocess.check_output(tmp_path / "a.out", timeout=60) == read
 
 
