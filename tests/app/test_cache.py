@@ -102,7 +102,7 @@ def test_a_plot_needs_no_home(spawn, monkeypatch, request):
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize("command", ["estimate", "verilog -o out"])
+@pytest.mark.parametrize("command", ["estimate", "verilog --preset hd -o out"])
 def test_with_nowhere_to_write_one_line_names_the_cache(spawn, homeless, monkeypatch, command):
     monkeypatch.delenv("MVCORE_CACHE", raising=False)
     process = spawn(*command.split())

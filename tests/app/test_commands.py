@@ -258,7 +258,8 @@ def test_encode_writes_a_stream_that_ffmpeg_plays(mvcore):
 
 
 def test_the_rtl_engine_writes_the_models_rows(mvcore, clip):
-    rtl, model = (mvcore("estimate", clip, "-o", "-", "--engine", e) for e in ("rtl", "model"))
+    command = "estimate", clip, "--preset", "hd", "-o", "-", "--engine"
+    rtl, model = mvcore(*command, "rtl"), mvcore(*command, "model")
     assert (rtl.status, rtl.out) == (0, model.out)
 
 
@@ -266,12 +267,10 @@ def test_cosim_gives_its_verdict_and_waves_whatever_cocotb_is_set_to(mvcore, cli
     for name in ("COCOTB_TEST_FILTER", "COCOTB_TESTCASE", "COCOTB_LIST_TESTS", "GPI_EXTRA"):
         monkeypatch.setenv(name, "1")
     options = ("--stalls", 0.3, "--junit", "junit.xml", "--waves", "2:3", "--json")
-    figures = mvcore("cosim", clip, "--distance", 2, *options).json
+    run = (clip, "--preset", "hd", "--distance", 2)
+    figures = mvcore("cosim", *run, *options).json
     assert (figures["blocks"], figures["mismatches"]) == (24, 0)
-    assert (
-        figures["clocks"]
-        > mvcore("estimate", clip, "--distance", 2, "--json").json["cycles"]["total"]
-    )
+    assert figures["clocks"] > mvcore("estimate", *run, "--json").json["cycles"]["total"]
     assert "<testcase" in Path("junit.xml").read_text()
     assert "$enddefinitions" in Path(figures["waves"]).read_text()
 

@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mvcore import Config, estimate, load_config, load_vectors, open_clip, preset
+from mvcore import Config, Settings, estimate, load_config, load_vectors, open_clip, preset
+from mvcore_model.host import tomlfile
+from verification.cores import CORES
 
 SCENE = ("--size", "100x70", "--start", 15, "--frames", 3)
 
@@ -58,9 +60,10 @@ def test_profile_gives_each_stage_its_own_clocks(mvcore):
 
 
 def test_both_engines_give_the_same_h264_stream(mvcore):
+    Path("core.toml").write_text(tomlfile.dumps(CORES["shared"], Settings()))
     for engine in ("model", "rtl"):
         ran = mvcore(
-            "encode", *SCENE, "--preset", "h264", "--engine", engine, "-o", f"{engine}.264"
+            "encode", *SCENE, "--config", "core.toml", "--engine", engine, "-o", f"{engine}.264"
         )
         assert ran.status == 0, ran.err
     assert Path("rtl.264").read_bytes() == Path("model.264").read_bytes()

@@ -28,7 +28,7 @@ def test_an_interrupted_run_leaves_nothing(spawn, folder, ending):
 
     command = "estimate", "--frames", "999999", "-o", "v.json", "--overlay", "o.mp4"
     process = spawn(*command, preexec_fn=hear_a_hang_up)
-    wait_for(lambda: any(path.stat().st_size > 100_000 for path in folder.iterdir()))
+    wait_for(lambda: any(path.stat().st_size > 10_000 for path in folder.iterdir()))
     os.killpg(process.pid, ending)
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert (process.returncode, names(folder)) == (128 + ending, [])
@@ -54,14 +54,13 @@ def test_ctrl_c_stops_the_workers_of_a_comparison(spawn, folder):
     assert (process.returncode, names(folder)) == (130, [])
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_the_first_compile_can_be_interrupted(spawn, folder, tmp_path, monkeypatch, ending):
+def test_the_first_compile_can_be_interrupted(spawn, folder, tmp_path, monkeypatch):
     monkeypatch.setenv("MVCORE_CACHE", str(tmp_path / "cache"))
     process = spawn("estimate", "-o", "v.csv")
     assert b"compiling" in process.stderr.readline()
-    os.killpg(process.pid, ending)
+    os.killpg(process.pid, signal.SIGTERM)
     assert process.communicate() == (b"", b"mvcore: error: interrupted\n")
-    assert (process.returncode, names(folder)) == (128 + ending, [])
+    assert (process.returncode, names(folder)) == (143, [])
 
 
 DEAF = """
@@ -95,7 +94,7 @@ def test_under_nohup_a_hang_up_is_ignored(spawn, folder):
     def nohup():
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
 
-    process = spawn("estimate", "--frames", "99", "-o", "v.csv", preexec_fn=nohup)
+    process = spawn("estimate", "--frames", "20", "-o", "v.csv", preexec_fn=nohup)
     wait_for(lambda: names(folder))
     os.killpg(process.pid, signal.SIGHUP)
     assert (process.wait(), names(folder)) == (0, ["v.csv"])

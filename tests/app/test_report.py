@@ -122,7 +122,7 @@ def test_a_long_clip_keeps_some_frames_and_the_slowest(report, monkeypatch):
     monkeypatch.setattr(album, "MOST_BYTES", 30_000)
     still, moved = moving(frames=2)
     Path("long.y4m").write_bytes(y4m([still] * 78 + [moved] * 22))
-    page = report("profile", "long.y4m")
+    page = report("profile", "long.y4m", "--preset", "hd")
     data = page.browser.execute_script("return data")
     kept = [each["frame"] for each in data["pages"]]
     assert len(data["timeline"]["mean"]) == 99

@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -72,8 +73,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return interrupts.report() if interrupts.received else status
 
 
+@cache
+def _group() -> typer.core.TyperGroup:
+    return typer.main.get_group(app)
+
+
 def _invoke(arguments: list[str]) -> int:
-    group = typer.main.get_group(app)
+    group = _group()
     try:
         with group.make_context("mvcore", list(arguments), obj=arguments) as context:
             group.invoke(context)
