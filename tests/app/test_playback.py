@@ -156,3 +156,16 @@ def test_mpeg2_states_the_shape_of_pixels_or_says_that_it_cannot(mvcore):
     assert stream_of("a.m2v")[1] == Fraction(64, 45)
     said = mvcore("encode", saved(y4m(FRAMES, "F1000:1 A9:1")), "-o", "a.m2v").err
     assert "cannot state a pixel aspect of 9" in said and "cannot state 1000 frames" in said
+
+
+def test_an_overlay_keeps_the_rotation(mvcore):
+    coded("in.mp4", FRAMES, prepare=lambda stream: stream.set_display_rotation(-90))
+    assert mvcore("estimate", "in.mp4", "--overlay", "out.mp4").status == 0
+    with av.open("out.mp4") as stream:
+        assert next(stream.decode(video=0)).rotation == -90
+
+
+@pytest.mark.parametrize(("tag", "noted"), [(b"It", True), (b"Ip", False)])
+def test_interlaced_video_gets_a_note(mvcore, tag, noted):
+    Path("a.y4m").write_bytes(b"YUV4MPEG2 W8 H8 Cmono %s\n" % tag + (b"FRAME\n" + bytes(64)) * 2)
+    assert ("it is interlaced" in mvcore("estimate", "a.y4m").err) == noted

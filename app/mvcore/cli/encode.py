@@ -19,7 +19,7 @@ def encode(
     output: Annotated[
         Path,
         typer.Option(
-            "-o", "--output", metavar="FILE", help="The stream: .264 for H.264, .m2v for MPEG-2."
+            "-o", "--output", metavar="FILE", help="H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v."
         ),
     ],
     qp: Annotated[

@@ -51,7 +51,11 @@ class Video(Group):
     start: Annotated[int, _clip("Skip the first N frames.", metavar="N")] = 0
     size: Annotated[str | None, _clip("Size of raw video, or of the scene.", metavar="WxH")] = None
     pix_fmt: Annotated[
-        str | None, _clip("Format of raw video, such as yuv420p, nv12 or gray.", metavar="NAME")
+        str | None,
+        _clip(
+            "Format of raw video, such as nv12; depth of 16-bit images, as gray10le.",
+            metavar="NAME",
+        ),
     ] = None
     frame_rate: Annotated[
         str | None, _clip("Frames a second, such as 25 or 30000/1001.", metavar="N")

@@ -46,6 +46,8 @@ def _coded(path: Path, size: Size, clip: Clip) -> Iterator[Callable[[av.VideoFra
         stream.width, stream.height = size
         stream.pix_fmt = "yuv420p"
         stream.codec_context.sample_aspect_ratio = _simple(clip.aspect)
+        if clip.rotation:
+            stream.set_display_rotation(clip.rotation)
         try:
             container.start_encoding()
         except av.FFmpegError as error:

@@ -3,7 +3,7 @@
 import ctypes
 import itertools
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
@@ -18,7 +18,16 @@ from mvcore.video import stamps, tiff
 from mvcore.video.folder import frames_in
 from mvcore.video.layout import Stored, layout_of
 from mvcore.video.packets import NOT_VIDEO, Demuxed, ahead, decode, demux, stamps_of
-from mvcore.video.source import FROM_RGB, UNTAGGED, ColorRange, Colour, Notify, Source, check_size
+from mvcore.video.source import (
+    FROM_RGB,
+    INTERLACED,
+    UNTAGGED,
+    ColorRange,
+    Colour,
+    Notify,
+    Source,
+    check_size,
+)
 from mvcore.video.stream import Stream
 from mvcore_model.config import MAX_SIDE
 from mvcore_model.errors import InputError
@@ -93,6 +102,8 @@ def stored_of(frame: av.VideoFrame, notify: Notify) -> Stored:
     check_size(*size)
     if frame.rotation:
         notify(f"it is shown rotated by {frame.rotation}°; vectors follow the axes as coded")
+    if frame.interlaced_frame:
+        notify(INTERLACED)
     if layout_of(frame.format.name) is None:
         choices = ("rgb24", "rgb48le") if _is_rgb(frame) else ("yuv444p", "yuv444p16le")
         frame = frame.reformat(format=choices[frame.format.components[0].bits > 8])
@@ -138,15 +149,21 @@ class _Pipe:
     """Carries Ctrl-C past FFmpeg, which calls `read` from C and would drop the exception."""
 
     def __init__(self, stream: Stream) -> None:
-        self._stream = stream
         self._interrupt: BaseException | None = None
+        # A function would meet a waiting signal before its `try`. A generator resumes inside it.
+        reads = self._reads(stream)
+        next(reads)
+        self.read = reads.send
 
-    def read(self, count: int) -> bytes:
+    def _reads(self, stream: Stream) -> Generator[bytes, int, None]:
+        data = b""
         try:
-            return b"" if self._interrupt else self._stream.read(count)
+            while True:
+                data = stream.read((yield data))
         except KeyboardInterrupt as interrupt:
             self._interrupt = interrupt
-            return b""
+        while True:
+            yield b""
 
     def check(self) -> None:
         if self._interrupt:

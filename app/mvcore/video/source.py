@@ -18,6 +18,8 @@ ColorRange = Literal["limited", "full"]
 # Luma, then Cb and Cr at whatever size they are stored in. Grey video has luma alone.
 Planes = tuple[Frame, ...]
 
+INTERLACED = "it is interlaced; its two fields are searched, and coded, as one frame"
+
 DEFAULT_RATE = Fraction(25)
 MIN_RATE, MAX_RATE = Fraction(1, 1000), Fraction(100_000)
 

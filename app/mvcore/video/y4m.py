@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from mvcore.video.layout import Layout, Stored, layout_of
-from mvcore.video.source import ColorRange, Notify, Size, Source, check_size
+from mvcore.video.source import INTERLACED, ColorRange, Notify, Size, Source, check_size
 from mvcore.video.stream import Stream
 from mvcore_model.errors import InputError
 
@@ -20,6 +20,8 @@ _RANGES: dict[str, ColorRange] = {"FULL": "full", "LIMITED": "limited"}
 def read(stream: Stream, notify: Notify) -> Source:
     header = stream.line(MAX_HEADER)
     layout, size, tags = _parse(header)
+    if tags.get("I") in ("t", "b", "m"):
+        notify(INTERLACED)
     return Source(
         _frames(stream, layout, size, notify),
         count=stream.length and (stream.length - len(header)) // (layout.frame_bytes(size) + 6),
