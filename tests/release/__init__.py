@@ -1,1 +1,1 @@
-"""Holds every commit to the release 871395f. `record.py` made all that lies in `recorded/`."""
+"""Holds every commit to what the releases computed, wrote and documented: see `record.py`."""

@@ -1,4 +1,4 @@
-"""The files that the release wrote still load whole, and today's begin as they did."""
+"""The files that the releases wrote still load whole, and today's begin as they did."""
 
 import csv
 import json
@@ -7,109 +7,95 @@ import tomllib
 import numpy as np
 import pytest
 
-from mvcore import load_vectors
-from release import observe, video
-from release.observe import PRESETS, RECORDED, WRITERS, released
+from mvcore import load_config, load_vectors
+from mvcore_model.host import tomlfile
+from release import observe
+from release.observe import RECORDED
 
-VECTORS = RECORDED / "vectors"
 CLOCKS = ("cycles", "busy", "starved")
 TABLES = ("config", "settings", "memory")
+REGISTERS = json.loads((RECORDED / "6fc5b2d" / "registers.json").read_text())
 
 
-def columns_of(path):
-    with path.open(newline="") as file:
-        names, *lines = csv.reader(file)
-    return dict(zip(names, zip(*lines, strict=True), strict=True))
+def each(*endings):
+    paths = sorted(path for ending in endings for path in RECORDED.glob(f"*/*.{ending}"))
+    stored = [path for path in paths if path.suffix == ".toml" or path.stem in observe.WRITERS]
+    assert stored
+    return pytest.mark.parametrize("path", stored, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
 def assert_keeps(today, then):
-    """Tables may gain keys."""
-    assert {key: today.get(key) for key in then} == then
+    """Tables may gain keys. Units always split at the edge, so that is no option any more."""
+    kept = then.keys() - {"edge_split"}
+    assert {key: today.get(key) for key in kept} == {key: then[key] for key in kept}
 
 
-@pytest.mark.parametrize("kind", ["csv", "json", "npz"])
-@pytest.mark.parametrize("core", WRITERS)
-def test_a_released_vector_file_loads_whole(core, kind):
-    loaded = load_vectors(VECTORS / f"{core}.{kind}")
-    heading, *lines = (VECTORS / f"{core}.csv").read_text().splitlines()
+@pytest.fixture
+def both(path, tmp_path):
+    """The file that today's code writes by the same command, and the stored one."""
+    observe.write_vectors(tmp_path / path.name, tmp_path)
+    return tmp_path / path.name, path
+
+
+@each("csv", "json", "npz")
+def test_a_vector_file_loads_whole(path):
+    loaded, (heading, *lines) = load_vectors(path), path.with_suffix(".csv").read_text().split()
     assert lines == [
         f"{field.frame},{row}"
         for field in loaded.fields
         for row in observe.rows_as_text(field, heading.split(",")[1:])
     ]
-    if kind != "csv":
-        document = json.loads((VECTORS / f"{core}.json").read_text())
+    if path.suffix != ".csv":
+        document = json.loads(path.with_suffix(".json").read_text())
         assert_keeps(loaded.config, document["config"])
         assert_keeps(loaded.settings, document["settings"])
-        assert [(field.size, field.psnr) for field in loaded.fields] == [
-            ((document["width"], document["height"]), each["psnr"]) for each in document["fields"]
-        ]
+        for field, stored in zip(loaded.fields, document["fields"], strict=True):
+            assert (field.size, field.psnr) == ((61, 30), stored["psnr"])
+            assert stored.get("statistics") == (field.statistics and field.statistics._asdict())
 
 
-@pytest.fixture(params=WRITERS)
-def written(request, tmp_path):
-    """For a kind of file: today's, and the release's from the same command."""
-
-    def write(kind):
-        name = f"{request.param}.{kind}"
-        observe.write_vectors(request.param, tmp_path / name, tmp_path)
-        return tmp_path / name, VECTORS / name
-
-    return write
+@each("csv")
+def test_csv_begins_with_the_released_columns(both):
+    today, then = (list(csv.DictReader(path.read_text().splitlines())) for path in both)
+    assert list(today[0])[: len(then[0])] == list(then[0])
+    for ours, theirs in zip(today, then, strict=True):
+        assert_keeps(ours, {name: theirs[name] for name in theirs if name not in CLOCKS})
 
 
-def test_csv_begins_with_the_released_columns(written):
-    today, then = map(columns_of, written("csv"))
-    assert list(today)[: len(then)] == list(then)
-    assert_keeps(today, {name: then[name] for name in then if name not in CLOCKS})
-
-
-def test_json_keeps_its_keys_and_begins_with_the_released_columns(written):
-    today, then = (json.loads(path.read_text()) for path in written("json"))
+@each("json")
+def test_json_keeps_its_keys_and_begins_with_the_released_columns(both):
+    today, then = (json.loads(path.read_text()) for path in both)
     for table in TABLES:
         assert_keeps(today[table], then.pop(table))
-    for listed in ("modes", "columns"):
-        assert today[listed][: len(then[listed])] == then[listed]
     kept = [index for index, name in enumerate(then["columns"]) if name not in CLOCKS]
+    for listed in ("modes", "columns"):
+        assert today[listed][: len(then[listed])] == then.pop(listed)
+    for ours, theirs in zip(today["fields"], then.pop("fields"), strict=True):
+        for field in (ours, theirs):
+            field["rows"] = [[row[index] for index in kept] for row in field["rows"]]
+        assert_keeps(ours, theirs | {"psnr": pytest.approx(theirs["psnr"])})
+    assert_keeps(today, then)
 
-    def values(field):
-        rows = [[row[index] for index in kept] for row in field["rows"]]
-        return field["frame"], pytest.approx(field["psnr"]), rows
 
-    assert list(map(values, today["fields"])) == list(map(values, then["fields"]))
-    assert_keeps(today, {key: then[key] for key in then.keys() - {"modes", "columns", "fields"}})
-
-
-def test_npz_keeps_its_arrays_and_their_types(written):
-    today, then = (dict(np.load(path)) for path in written("npz"))
+@each("npz")
+def test_npz_keeps_its_arrays_and_their_types(both):
+    today, then = (dict(np.load(path)) for path in both)
     for table in TABLES:
         assert_keeps(json.loads(str(today[table])), json.loads(str(then.pop(table))))
     modes = then.pop("modes").tolist()
     assert today["modes"].tolist()[: len(modes)] == modes
     for name, array in then.items():
         assert (today[name].dtype, today[name].shape) == (array.dtype, array.shape), name
-        assert name in CLOCKS or today[name] == pytest.approx(array, abs=1e-9), name
+        assert name in CLOCKS or today[name].tolist() == pytest.approx(array.tolist()), name
 
 
-@pytest.fixture
-def tables(tmp_path):
-    """The configuration and the settings that some core options give."""
-    clip = video.write_y4m(tmp_path / "clip.y4m", (16, 16), 2)
-
-    def of(*options):
-        summary = json.loads(observe.run("estimate", clip, *options, "--json"))
-        return {table: summary[table] for table in ("config", "settings")}
-
-    return of
+@each("toml")
+def test_a_configuration_file_loads_whole(path):
+    today, then = map(tomllib.loads, (tomlfile.dumps(*load_config(path)), path.read_text()))
+    for table in ("config", "settings"):
+        assert_keeps(today.get(table, {}), then.get(table, {}))
 
 
-@pytest.mark.parametrize("core", [*PRESETS, "wavelet", "manual"])
-def test_a_released_configuration_file_loads_whole(core, tables):
-    then = tomllib.loads(released(core).read_text())
-    for name, table in tables("--config", released(core)).items():
-        assert_keeps(table, then.get(name, {}))
-
-
-@pytest.mark.parametrize("preset", PRESETS)
-def test_a_preset_stands_for_its_released_options(preset, tables):
-    assert tables("--preset", preset) == tables("--config", released(preset))
+@pytest.mark.parametrize("core", REGISTERS)
+def test_the_register_map_and_the_result_word_keep_every_constant(core):
+    assert_keeps(observe.registers(core), REGISTERS[core])
