@@ -4,13 +4,17 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
-.PHONY: demo test test-install lint bench setup soak coverage formal mutants fuzz soc ecpix5
+.PHONY: demo test pytest test-install lint bench setup soak coverage formal mutants fuzz soc ecpix5
 
 demo: setup
 	$(BIN)/mvcore profile --preset hd --engine rtl
 	$(BIN)/mvcore cosim --preset hd --frames 3 --stalls 0.3
 
-test: lint setup
+# The linters take one processor, so they run beside the tests.
+test: setup
+	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+pytest: .venv/installed
 	$(BIN)/pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal
 
 # Slow: it installs a wheel, and the last commit by its git URL, each into a new environment.

@@ -12,8 +12,8 @@ from mvcore_cosim import lockstep as runs
 from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.results import ROW
 from mvcore_model.spec.settings import Settings
+from verification.soak import agreed
 
 
 def lockstep(frames, config, settings=Settings(), stalls=Stalls(0.3, 1), **options):
@@ -36,18 +36,11 @@ def lockstep_pairs(pairs, config, stalls=Stalls(0.3, 1), **options):
     return result
 
 
-def engines_agree(frames, config, settings=Settings(), memory=Memory()):
-    """Fail unless both engines give equal rows, in every column. Returns each pair's rows."""
-    fields = []
-    with closing(Model(config, memory)) as model, closing(Rtl(config, memory)) as rtl:
-        for number, (reference, current) in enumerate(pairwise(frames), 1):
-            expected, rows = (one.match(current, reference, settings) for one in (model, rtl))
-            for column in ROW.names:
-                where = f"column {column} of frame {number}"
-                np.testing.assert_array_equal(rows[column], expected[column], where)
-            fields.append(rows)
-    assert fields, "nothing was compared"
-    return fields
+def engines_agree(frames, config, memory=Memory()):
+    """Fail unless both engines give equal rows, in every column. Returns how many each pair has."""
+    model, pairs = Model(config, memory), pairwise(frames)
+    with closing(Rtl(config, memory)) as rtl:
+        return [len(agreed(rtl, model, (now, before, Settings()))) for before, now in pairs]
 
 
 def drifting(width, height, frames=3, seed=0):

@@ -1,4 +1,5 @@
-"""The cores that the test suite runs in lockstep. Each costs a build, so each has many options."""
+"""The cores that the test suite simulates. Each costs some twenty seconds to export and build, so
+each has many options, and a new test takes one of these if it can."""
 
 from pathlib import Path
 
@@ -13,8 +14,8 @@ CORES = {
     "default": Config(),
     "mpeg2": Config(lanes=2, border="inside", subpel="half", decision="tm5", budgeted=True),
     "fades": Config(
-        lanes=16, subpel="half", metric="variance", decision="variance", rate_cost=True,
-        bus_width=256, smooth=True,
+        search="new-three-step", lanes=1, overlap=4, subpel="half", metric="variance",
+        decision="variance", rate_cost=True, bus_width=256, smooth=True, max_size=(640, 480),
     ),
     "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
     "wavelet-8": Config(
@@ -24,36 +25,25 @@ CORES = {
     "sums": Config(
         search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,
     ),
-    "staged": Config(
-        search="full", range=2, lanes=8, eliminate="staged", decision="tm5", max_size=(50, 70),
-    ),
-    "three-step": Config(
-        search="three-step", lanes=1, metric="variance", decision="variance", overlap=4,
-        max_size=(640, 480),
-    ),
-    "new-three-step": Config(search="new-three-step", lanes=2, overlap=2),
+    "staged": Config(search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70)),
     "diamond": Config(
         search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
         subpel="half", bus_width=128,
     ),
-    "cross-diamond": Config(
-        search="cross-diamond", range=5, lanes=16, eliminate="staged", border="inside",
+    "cross-diamond": Config(search="cross-diamond", eliminate="staged", border="inside"),
+    "predictive": Config(
+        search="predictive", range=17, range_y=2, block=64, subpel="half", rate_cost=True,
+        burst_bytes=32,
     ),
-    "hexagon": Config(search="hexagon", range=12, lanes=2, metric="variance", bus_width=32),
-    "predictive": Config(search="predictive", range=16, range_y=11, tile_rows=2, rate_cost=True),
-    "wide": Config(search="predictive-wide", range=16, overlap=2, rate_cost=True, border="inside"),
+    "wide": Config(
+        search="predictive-wide", range=16, range_y=11, overlap=4, tile_rows=2, rate_cost=True,
+        border="inside", bus_width=128, max_size=(3840, 2160),
+    ),
     "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half"),
-    "uhd": Config(
-        search="predictive-wide", range=16, lanes=8, overlap=4, bus_width=128,
-        max_size=(3840, 2160),
-    ),
     "far": Config(
         search="hierarchical", range=21, range_y=10, overlap=2, tile_rows=4, statistics=True,
     ),
-    "zonal": Config(search="zonal", range=64, bus_width=256),
-    "example": Config(search=EXAMPLE, range=4, block=32, subpel="half"),
     "epzs": Config(search=EPZS, range=6, lanes=8, rate_cost=True, max_size=(200, 120)),
-    "symmetric": Config(search="predictive", range=3, lanes=1, partitions="symmetric"),
     "shared": Config(
         search="three-step", range=3, subpel="quarter", satd=True, partitions="shared", overlap=2,
         tile_rows=4, rate_cost=True, burst_bytes=32,
@@ -67,11 +57,11 @@ CORES = {
         bus_width=512, burst_bytes=256, statistics=True,
     ),
     "quarter": Config(
-        search="hexagon", range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,
-        border="inside", burst_bytes=128,
+        search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,
+        border="inside", bus_width=32, burst_bytes=128,
     ),
     "half-parts": Config(
-        search="diamond", range=2, lanes=8, partitions="all", subpel="half", satd=True,
+        search="hexagon", range=2, lanes=8, partitions="all", subpel="half", satd=True,
         eliminate="staged",
     ),
     "full-parts": Config(

@@ -1,4 +1,5 @@
-"""Random video, sizes, settings, memories, stalls and resets, on cores in which all options meet.
+"""Random video, sizes, settings, memories, stalls and resets, on cores in which all options meet,
+and on the presets that are quick enough.
 
 Each core has a short run under cocotb, and then its share of the clocks in the C++ harness, where
 every column of every result must equal the model's. Exits with 1 on a difference.
@@ -23,6 +24,7 @@ from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from verification.ledger import Ledger
@@ -150,10 +152,10 @@ def named(config: Config) -> str:
     return " ".join(f"{name}={value}" for name, value in values if value != getattr(Config, name))
 
 
-def soak_core(seed: int, number: int, choice: Choice, share: float) -> dict[str, int]:
+def soak_core(seed: int, number: int, core: Choice | Config, share: float) -> dict[str, int]:
     """Run one core for its share of the clocks, and give what was counted."""
     random, tally = np.random.default_rng([seed, number]), Counter(cores=1)
-    config = any_config(random, choice)
+    config = core if isinstance(core, Config) else any_config(random, core)
     print(f"{number:2}: {named(config)}", flush=True)
     in_cocotb(random, config, tally)
     while tally["clocks"] < share:
@@ -171,11 +173,13 @@ def main() -> int:
     seed, (possible, refused), choices = arguments.seed, survey(), covering(arguments.seed)
     print(f"{len(choices)} cores have {len(possible)} pairs of values; {len(refused)} are refused")
     ledger, total = Ledger(Path(f"build/soak/{seed}-{arguments.clocks}")), Counter[str]()
+    presets = [preset.config for preset in PRESETS.values() if not preset.config.tiling.serial_walk]
+    cores: list[Choice | Config] = [*choices, *presets]
     # A narrow array takes more clocks for the same video, and simulates them faster.
-    weights = np.array([1 / (choice["lanes"] + 1) for choice in choices])
+    weights = 1 / (1 + np.array([*(one["lanes"] for one in choices), *(p.lanes for p in presets)]))
     shares, failed = arguments.clocks * weights / weights.sum(), []
-    for number in arguments.only or range(len(choices)):
-        work = partial(soak_core, seed, number, choices[number], shares[number])
+    for number in arguments.only or range(len(cores)):
+        work = partial(soak_core, seed, number, cores[number], shares[number])
         try:
             total.update(ledger.part(f"core{number}", work))
         except ToolError as error:

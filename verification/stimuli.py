@@ -26,8 +26,7 @@ TRIES = 1000
 def runs(config: Config) -> list[Run]:
     """Each of the first three ends in a reset in mid-frame, which the next must not notice."""
     random, side = np.random.default_rng(1), config.block
-    # Five candidates find the motions of `cut_up`, and a tree block has hundreds of parts.
-    usual = Settings(lambda_=4 * config.rate_cost, budget=5 if side == 64 else Settings.budget)
+    usual = _usual(config)
     lowest, highest = (
         Settings(**{name: both[end] for name, both in scenes.limits(config).items()})
         for end in (0, 1)
@@ -55,6 +54,18 @@ def runs(config: Config) -> list[Run]:
     ]
 
 
+def brief(config: Config) -> list[Pair]:
+    """A few thousand clocks, which is as much as cocotb does in a second."""
+    random, sizes = np.random.default_rng(0), [(9, 9)] if _slow(config) else [(33, 17)] * 2
+    return [(*scenes.patchwork(random, size, config.range), _usual(config)) for size in sizes]
+
+
+def _usual(config: Config) -> Settings:
+    # Five candidates find the motions of `cut_up`, and a tree block has hundreds of parts.
+    few = config.block == 64 and config.tiling.serial_walk
+    return Settings(lambda_=4 * config.rate_cost, budget=5 if few else Settings.budget)
+
+
 def _slow(config: Config) -> bool:
     """Whether one tile takes thousands of clocks."""
     return config.tiling.serial_walk or config.domain == "wavelet"
@@ -64,7 +75,7 @@ def _searching(config: Config, random: Generator) -> Iterator[Pair]:
     """Random frames, of which the model picks those that lead the search to most that is new."""
     model, missing = Model(config), bins.of_searching(config)
     offered: list[tuple[Pair, set[str], int]] = []
-    sides = [config.block] if config.tiling.serial_walk else [16, 16, 32, 48]
+    sides = [config.block] if config.tiling.serial_walk else [16, 16, 32, config.block + 32]
     widths, heights = (sides + [tile] * (tile > max(sides)) for tile in config.tile)
     while len(offered) < TRIES and missing.difference(*(reached for _, reached, _ in offered)):
         for scene in (*scenes.SCENES, _stripes):

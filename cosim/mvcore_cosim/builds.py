@@ -24,6 +24,7 @@ _VERILATE = (
     *("--vpi", "-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
     *("--x-initial", "unique", "--x-assign", "unique"),
     *("--output-split", "0", "--output-split-cfuncs", "300"),
+    *("--comp-limit-members", "1000000"),  # GCC is slow to find a member of a nested struct
 )
 _COMPILE = ("-std=c++17", "-w", "-pipe", "-pthread", "-DVERILATOR=1")
 

@@ -39,8 +39,7 @@ def faulty_verilog(config, name):
     "memory", [Memory(), Memory(latency=1, bursts=1), Memory(1024, 1), Memory(9, 5, 3, 2)]
 )
 def test_the_engines_agree_over_a_clip(memory):
-    fields = engines_agree(drifting(88, 40, frames=4), CONFIG, memory=memory)
-    assert [len(rows) for rows in fields] == [18] * 3
+    assert engines_agree(drifting(88, 40, frames=4), CONFIG, memory) == [18] * 3
 
 
 def test_a_refused_pair_does_not_disturb_the_next():

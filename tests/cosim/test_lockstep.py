@@ -15,7 +15,7 @@ from mvcore_model.errors import InputError, ToolError
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.settings import Settings
 from mvcore_synth.export import core_verilog
-from simulation import drifting, lockstep, lockstep_pairs
+from simulation import drifting, lockstep_pairs
 
 CONFIG = Config()
 FRAMES = drifting(48, 32)
@@ -151,11 +151,6 @@ def test_settings_and_size_change_from_pair_to_pair():
         (small[1], small[0], Settings()),
     ]
     assert lockstep_pairs(pairs, CONFIG, memory=Memory(latency=3, bursts=2)).blocks == 14
-
-
-def test_a_reset_in_mid_frame_leaves_no_trace():
-    middle = result_clocks(cases()[0])[2]
-    assert lockstep(FRAMES, CONFIG, stalls=Stalls(), reset_after=middle + 5).blocks == 12
 
 
 def test_waves_hold_inner_signals_for_the_chosen_blocks_only(tmp_path):

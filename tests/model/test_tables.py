@@ -90,7 +90,7 @@ CORES = {
 
 
 @pytest.mark.parametrize("name", CORES)
-def test_the_reference_the_model_the_bound_and_the_rtl_agree(name):
+def test_the_reference_the_model_and_the_bound_agree(name):
     (config, settings), frames = CORES[name], scene()
     fields = list(mvcore.estimate(frames, config, settings))
     for field, rows in zip(
@@ -100,7 +100,11 @@ def test_the_reference_the_model_the_bound_and_the_rtl_agree(name):
         assert field.rows["cycles"].mean() <= bound(config, settings, field.size)
     seen = {field.modes[mode] for field in fields for mode in field.rows["mode"]}
     assert len(seen & set(config.plan.exits)) >= 3
-    lockstep(frames, config, settings)
+
+
+def test_the_rtl_leaves_by_each_exit_as_the_model_does():
+    config, settings = CORES["all"]
+    assert lockstep(scene(), config, settings).blocks == 3 * 15
 
 
 def test_a_search_may_be_a_table_a_function_or_a_path():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cases import OVERLAPPED, VALUES, cases, clip, named
-from mvcore import estimate
+from mvcore import estimate, preset
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
@@ -62,7 +62,8 @@ def test_no_frame_exceeds_the_bound(fixed, drawn, memory):
         Config(),
         Config(search="full"),
         Config(search="three-step", subpel="half"),
-        Config(search="predictive-wide", range=16, lanes=8, overlap=4, bus_width=128),
+        preset("uhd").config,
+        preset("uhd-far").config,
     ],
     ids=lambda config: config.search,
 )

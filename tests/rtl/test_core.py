@@ -5,20 +5,30 @@ import pytest
 from mvcore_model.config import CHOICES
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.geometry import Geometry
+from simulation import lockstep_pairs
 from verification import bins, stimuli
 from verification.cores import CORES, EPZS, EXAMPLE
 from verification.watch import watch
 
 
-# One test holds all of a core's runs, so its coverage is whole on whichever worker it lands.
-@pytest.mark.parametrize("name", CORES)
-def test_lockstep_fills_every_bin(name):
-    config, runs = CORES[name], stimuli.runs(CORES[name])
+@pytest.fixture(scope="module", params=CORES)
+def config(request):
+    """Keeps a core's tests together, so that one worker builds it."""
+    return CORES[request.param]
+
+
+def test_lockstep_fills_every_bin(config):
+    runs = stimuli.runs(config)
     frames = watch(config, runs)
     pairs = [pair for run in runs for pair in run.pairs]
     required = bins.required(config)
     print(len(required), "bins in", sum(len(seen["probe_state"]) for seen in frames), "clocks")
     assert sorted(required - bins.hit(config, pairs, frames)) == []
+
+
+def test_lockstep_under_cocotb_with_a_reset_in_mid_frame(config):
+    pairs = stimuli.brief(config)
+    assert lockstep_pairs(pairs, config, reset_after=150).frames == len(pairs)
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,8 @@ from amaranth import Module
 from scipy.linalg import hadamard
 
 from h264.streams import predicted_luma, tiled
-from mvcore import preset
 from mvcore.reference import fractional, interpolator, window
-from mvcore_cosim.engine import Rtl
 from mvcore_model.config import Config
-from mvcore_model.engine import Model
-from mvcore_model.memory import Stalls
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec.fractional import PassKind, refinement
 from mvcore_model.spec.settings import Settings
@@ -23,7 +19,7 @@ from mvcore_rtl.fractional.square import Square
 from mvcore_rtl.pipeline import chain
 from rtl.bench import Bench
 from verification.cores import CORES
-from verification.scenes import noise, patchwork, pixels
+from verification.scenes import noise, pixels
 from verification.watch import Run, watch
 
 DATAPATHS = {
@@ -109,18 +105,3 @@ def measured(config, difference):
     return (
         abs(transform @ difference @ transform).sum() // 2 if config.satd else abs(difference).sum()
     )
-
-
-def test_the_h264_preset_gives_the_models_rows_and_clocks_under_stalls():
-    config, settings, stalls = preset("h264").config, preset("h264").settings, Stalls(0.3, 1)
-    model, rtl = Model(config, stalls=stalls), Rtl(config, stalls=stalls)
-    random, shapes = np.random.default_rng(0), set()
-    try:
-        for size in ((360, 90), (360, 90), (33, 70)):
-            frames = patchwork(random, size, 48, side=8 if size[0] < 64 else 24)
-            rows = rtl.match(*frames, settings)
-            assert rows.tolist() == model.match(*frames, settings).tolist()
-            shapes |= set(rows[["w", "h"]].tolist())
-    finally:
-        rtl.close()
-    assert len(shapes) == 4

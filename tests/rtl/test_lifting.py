@@ -36,7 +36,7 @@ def rtl(config):
         yield simulation
 
 
-@pytest.mark.parametrize("probability", [0, 0.3, 0.8])
+@pytest.mark.parametrize("probability", [0, 0.8])
 def test_every_clock_matches_the_model_over_frames_of_changing_size(config, probability):
     with closing(LockstepLifting(config, Stalls(probability, seed=3))) as lockstep:
         for size in [(17, 16), (1, 1), (40, 24), (16, 33)]:

@@ -26,7 +26,7 @@ def test_the_array_matches_while_a_result_waits_and_while_fetch_reads():
     assert (high["probe_busy"] & high["data_valid"] & high["data_ready"]).any()
 
 
-@pytest.mark.parametrize("name", ["mpeg2", "symmetric"], ids=["intra or inter", "the tiling"])
+@pytest.mark.parametrize("name", ["mpeg2", "half-parts"], ids=["intra or inter", "the tiling"])
 def test_a_block_is_loaded_before_the_one_before_it_is_decided(name):
     high, seen = row_of_blocks(name, 3, Stalls())
     for block, opens in enumerate(np.flatnonzero(high["probe_opens"])[1:]):
@@ -37,7 +37,7 @@ def test_a_block_is_loaded_before_the_one_before_it_is_decided(name):
 
 
 def test_a_slot_matches_while_the_other_waits_for_its_winner():
-    high, seen = row_of_blocks("new-three-step", 2, Stalls())
+    high, seen = row_of_blocks("slots", 2, Stalls())
     for slot, other in ((0, 1), (1, 0)):
         matching = high["probe_busy"] & (seen["probe_job_part"] % 256 == 16 * slot)
         settles = np.flatnonzero(np.diff(seen[f"probe_settled{other}"]) > 0)

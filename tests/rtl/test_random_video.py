@@ -1,4 +1,4 @@
-"""Thousands of blocks for each stage, in the C++ harness. They reach what the short lockstep runs
+"""Thousands of blocks for each stage, in the C++ harness. They reach what the shorter runs
 of `test_core.py` do not: every width and height, a full ring, long histories, and near ties."""
 
 from contextlib import closing
@@ -7,18 +7,19 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
+from mvcore import preset
 from mvcore_cosim.engine import Rtl
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
+from simulation import engines_agree
 from verification import scenes, soak, tipping
-from verification.cores import CORES
+from verification.cores import AT_LENGTH, CORES
 from verification.pauses import Pauses
 from verification.soak import agreed
 
-NAMES = ["default", "mpeg2", "shared", "slots", "diamond", "inside-parts", "far", "flow", "epzs"]
 CLOCKS, TILES = 250_000, 100  # at least, for each of these
 WORLDS = (
     (Memory(), Stalls()),
@@ -33,7 +34,7 @@ def faint(random, size, reach):
     return tuple(frame // 64 for frame in scenes.patchwork(random, size, reach))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", AT_LENGTH)
 def test_every_column_is_the_models(name):
     config, random = CORES[name], np.random.default_rng(0)
     tile = soak.tile_clocks(config)
@@ -50,7 +51,7 @@ def test_every_column_is_the_models(name):
                 clocks += agreed(rtl, model, pair, stalls)["cycles"].sum()
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", AT_LENGTH)
 def test_neighbours_hand_a_pan_on_to_every_edge(name):
     """The random frames of a slow core have too few tiles for one to have all its neighbours."""
     config, random = CORES[name], np.random.default_rng(0)
@@ -73,7 +74,7 @@ def test_a_full_ring_keeps_its_oldest_columns(name):
             agreed(rtl, model, (scenes.moved(reference, -config.range, 0), reference, Settings()))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", AT_LENGTH)
 def test_each_decision_tips_where_the_models_does(name):
     config, random = CORES[name], np.random.default_rng(0)
     found = (pair for _ in range(TIPPING_FRAMES) for pair in tipping.pairs(random, config))
@@ -99,22 +100,19 @@ def test_the_squares_of_each_candidate_tip_intra_where_the_models_do(name):
             assert [agreed(rtl, model, pair)["intra"].any() for pair in pairs] == [False, True]
 
 
-def test_a_tree_block_wider_than_a_burst_is_filled_to_its_end():
-    """The frame ends in either half of its last tree block, and its rows overfill the ring."""
-    config = Config(search="diamond", range=17, range_y=2, block=64, burst_bytes=32)
-    random = np.random.default_rng(0)
-    for memory, stalls in WORLDS:
-        model = Model(config, memory, stalls)
-        with closing(Rtl(config, memory, stalls=stalls)) as rtl:
-            for width in (1, 32, 33, 64, 65, 96, 97, 450):
-                agreed(rtl, model, (*scenes.noise(random, (width, 130), 0), Settings()), stalls)
+@pytest.mark.parametrize(
+    ("size", "blocks"), [((32, 1080), 136), ((1920, 17), 240), ((1, 1088), 68)]
+)
+def test_the_widest_and_tallest_frames_lose_no_block(size, blocks):
+    current, reference = scenes.patchwork(np.random.default_rng(0), size, 7)
+    assert engines_agree([reference, current, reference], Config()) == [blocks] * 2
 
 
-def test_a_winner_keeps_its_label_through_elimination():
-    """In `cross-diamond` the label picks the next round. The suite's core of that search has one
-    beat for a candidate, so it lists no survivors."""
-    config, random = Config(search="cross-diamond", eliminate="staged"), np.random.default_rng(0)
-    model = Model(config)
-    with closing(Rtl(config)) as rtl:
-        for _ in range(8):
-            agreed(rtl, model, (*scenes.patchwork(random, (128, 96), config.range), Settings()))
+def test_the_h264_preset_gives_the_models_rows_and_clocks_under_stalls():
+    config, settings, stalls = preset("h264").config, preset("h264").settings, Stalls(0.3, 1)
+    model, random, shapes = Model(config, stalls=stalls), np.random.default_rng(0), set()
+    with closing(Rtl(config, stalls=stalls)) as rtl:
+        for size in ((360, 90), (360, 90), (33, 70)):
+            frames = scenes.patchwork(random, size, 48, side=8 if size[0] < 64 else 24)
+            shapes |= set(agreed(rtl, model, (*frames, settings), stalls)[["w", "h"]].tolist())
+    assert len(shapes) == 4

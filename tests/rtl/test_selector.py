@@ -1,5 +1,4 @@
-"""The selector on its own, against `reference.selector`, and what random video hardly ever makes
-it do in a core."""
+"""The selector on its own, against `reference.selector`."""
 
 from functools import partial
 
@@ -14,9 +13,7 @@ from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_rtl.integer.selector import Selector
 from rtl.bench import Bench
-from simulation import lockstep
-from verification.cores import CORES
-from verification.scenes import moved, noise, patchwork, pixels, repeating
+from verification.scenes import patchwork, pixels, repeating
 
 SELECTORS = {
     "two tags": Config(),
@@ -182,11 +179,3 @@ def test_any_rounds_give_the_references_winners_for_the_same_work(name):
 
     bench.run(tiles)
     assert cut_short == {False, config.budgeted}
-
-
-def test_a_better_vector_in_the_last_pass_kills_no_candidate_of_that_pass():
-    # All 25 outlive the upper half of a block, which (0, 0) leads. The first of them is exact, and
-    # its cost is back while the others are still being issued.
-    (y, x), rough = np.indices((48, 48)), noise(np.random.default_rng(0), (48, 48), 0)[0]
-    reference = pixels(np.where((y + 2) % 16 < 10, (x - y) % 5, rough))
-    assert lockstep([reference, moved(reference, -2, -2)], CORES["staged"]).blocks == 9

@@ -1,4 +1,4 @@
-"""Frames too large for cocotb, and the C++ harness's stalls and resets, on which the soak rests."""
+"""The C++ harness's stalls and resets, on which the soak rests."""
 
 from collections import Counter
 
@@ -8,18 +8,7 @@ import pytest
 from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from simulation import engines_agree
 from verification import soak
-from verification.scenes import patchwork
-
-
-@pytest.mark.parametrize(
-    ("size", "blocks"), [((32, 1080), 136), ((1920, 17), 240), ((1, 1088), 68)]
-)
-def test_the_widest_and_tallest_frames_lose_no_block(size, blocks):
-    current, reference = patchwork(np.random.default_rng(0), size, 7)
-    fields = engines_agree([reference, current, reference], Config())
-    assert [len(rows) for rows in fields] == [blocks] * 2
 
 
 @pytest.fixture
