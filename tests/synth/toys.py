@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from amaranth import Cat, Module, Signal, signed
-from amaranth.lib import data, memory, stream, wiring
+from amaranth import Cat, ClockDomain, ClockSignal, Instance, Module, ResetSignal, Signal, signed
+from amaranth.lib import cdc, data, fifo, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_rtl.arithmetic import add
@@ -124,4 +124,64 @@ class Stores(wiring.Component):
         m.d.sync += delayed.eq(self.i.p.word)
         m.d.comb += adder.term.eq(words[1])
         m.d.comb += self.o.eq(Cat(words[0], adder.total, adder.total, delayed))
+        return m
+
+
+class Crossing(wiring.Component):
+    """Pixels cross from the clock `video`, and then pass every kind of register."""
+
+    pixels: In(stream.Signature(4))
+    o: Out(stream.Signature(4))
+    flag: In(1)
+    seen: Out(13)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.queue = queue = fifo.AsyncFIFO(
+            width=4, depth=4, w_domain="video", r_domain="sync"
+        )
+        wiring.connect(m, wiring.flipped(self.pixels), queue.w_stream)
+        wiring.connect(m, queue.r_stream, wiring.flipped(self.o))
+        m.domains.falling = ClockDomain(clk_edge="neg", async_reset=True, local=True)
+        m.domains.free = ClockDomain(reset_less=True, local=True)
+        m.d.comb += [ClockSignal(name).eq(ClockSignal()) for name in ("falling", "free")]
+        m.d.comb += ResetSignal("falling").eq(ResetSignal("video"))
+        there = Signal()
+        back = Signal()
+        m.submodules += cdc.FFSynchronizer(self.flag, there, o_domain="video")
+        m.submodules += cdc.FFSynchronizer(there, back, init=1, reset_less=False)
+
+        late = Signal(4, init=5)
+        steady = Signal(2, reset_less=True)
+        gapped = Signal(data.FlexibleLayout(4, {"a": data.Field(2, 1), "b": data.Field(2, 0)}))
+        spare = Signal(attrs={"keep": 1})
+        m.d.falling += [late.eq(self.o.p), steady.eq(late)]
+        m.d.free += [gapped.eq(late), spare.eq(back)]
+        m.submodules.table = table = memory.Memory(
+            shape=4, depth=4, init=[1, 2, 3], attrs={"ram_style": "block"}
+        )
+        write, read = table.write_port(domain="video"), table.read_port(domain="falling")
+        m.d.comb += [write.addr.eq(self.pixels.p), write.data.eq(~self.pixels.p)]
+        m.d.comb += [write.en.eq(there), read.addr.eq(steady)]
+        m.d.comb += self.seen.eq(Cat(gapped, late, read.data[:3], back, queue.r_rst))
+        return m
+
+
+class Given(wiring.Component):
+    """`logic(i_clk, o)` gives a statement for each domain, or an `Instance` for its name."""
+
+    i_clk: In(1)
+    o: Out(2)
+
+    def __init__(self, logic):
+        super().__init__()
+        self._logic = logic
+
+    def elaborate(self, platform):
+        m = Module()
+        for name, part in self._logic(self.i_clk, self.o).items():
+            if isinstance(part, Instance):
+                m.submodules[name] = part
+            else:
+                m.d[name] += part
         return m

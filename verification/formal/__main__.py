@@ -1,11 +1,23 @@
-"""`python -m verification.formal [CLAIM ...]`: proves each claim's rules, and reaches its goal."""
+"""`python -m verification.formal [CLAIM ...]`: proves each claim's rules and reaches its goal, and
+proves that the export keeps the behaviour of some designs."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from mvcore_model.errors import ToolError
-from verification.formal import axi, core, liveness, output, sby, search, stages, window, writer
+from verification.formal import (
+    axi,
+    core,
+    export,
+    liveness,
+    output,
+    sby,
+    search,
+    stages,
+    window,
+    writer,
+)
 
 STATEMENTS = (
     *(core.streams, core.within_range, liveness.frame_ends),
@@ -18,12 +30,17 @@ STATEMENTS = (
     *(output.smoothed_cells, output.gathered_cells),
 )
 CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
+NAMES = (*CLAIMS, *export.DESIGNS)
 
 
 def _proved(name: str, folder: Path) -> bool:
     try:
-        fault = sby.breach(CLAIMS[name], folder)
-        verdict = fault or f"proved; its goal is reached on clock {sby.reach(CLAIMS[name], folder)}"
+        if name in export.DESIGNS:
+            fault = export.difference(export.both(export.DESIGNS[name]()), folder)
+            verdict = fault or "proved equal to Amaranth's own Verilog"
+        else:
+            fault = sby.breach(claim := CLAIMS[name], folder)
+            verdict = fault or f"proved; its goal is reached on clock {sby.reach(claim, folder)}"
     except ToolError as error:
         fault = verdict = str(error)
     print(f"{name:<19}{verdict}", flush=True)
@@ -32,12 +49,12 @@ def _proved(name: str, folder: Path) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m verification.formal")
-    parser.add_argument("claims", nargs="*", metavar="CLAIM", help=", ".join(CLAIMS))
+    parser.add_argument("claims", nargs="*", metavar="CLAIM", help=", ".join(NAMES))
     parser.add_argument("--folder", type=Path, default=Path("build/formal"), help="for the logs")
     options = parser.parse_args()
-    if unknown := set(options.claims) - set(CLAIMS):
+    if unknown := set(options.claims) - set(NAMES):
         parser.error(f"there is no claim {', '.join(sorted(unknown))}")
-    proved = [_proved(name, options.folder / name) for name in options.claims or CLAIMS]
+    proved = [_proved(name, options.folder / name) for name in options.claims or NAMES]
     print(f"{sum(proved)} of {len(proved)} claims proved")
     return int(not all(proved))
 

@@ -43,34 +43,50 @@ def to_verilog(component: wiring.Component, name: str) -> str:
     check_name(name)
     gc.disable()  # a third of the time would go on scanning a netlist that only grows
     try:
-        return _verilog(component, name)
+        return written(prepared(component, name), component)[0]
     finally:
         gc.enable()
 
 
-def _verilog(component: wiring.Component, name: str) -> str:
-    m, pins, probes = top_module(component)
-    design = _design(m, pins, name)
-    check_distinct("ports", [pin.name for _, pin, _ in design.ports] + [one.name for one in probes])
+def prepared(component: wiring.Component, name: str) -> _ir.Design:
+    """The component inside its top module, as Amaranth's backends take it."""
+    m = Module()
+    m.submodules[INNER] = component
+    pins = []
+    for port in ports_of(component):
+        pins.append(pin := Signal(port.value.shape(), name=port.name))
+        m.d.comb += port.value.eq(pin) if port.is_input else pin.eq(port.value)
+    for wire, probe in _probes(component).items():
+        m.d.comb += Signal(probe.shape(), name=wire).eq(probe)
+    design = Fragment.get(m, None).prepare(ports=pins, hierarchy=(name,))
+    # Amaranth adds the clocks and resets last, in the order of a set.
+    design.ports[len(pins) :] = sorted(design.ports[len(pins) :], key=lambda port: port[0])
+    return design
+
+
+def written(design: _ir.Design, component: wiring.Component) -> tuple[str, Names]:
+    """The Verilog of a prepared component, and what its wires are called there."""
+    (name,), ports = design.hierarchy, [pin.name for _, pin, _ in design.ports]
+    check_distinct("ports", ends := [*ports, *_probes(component)])
     wired = Wiring(design)
     fold(wired.netlist)
-    outer = _ast.SignalSet([*pins, *probes])
-    kept = [wire for wire in wired.wires if wire.signal in outer or wire.signal.attrs]
+    kept = [w for w in wired.wires if w.signal.attrs or (not w.module and w.signal.name in ends)]
     names = Names(wired, pruned(wired.netlist, wired.wires, kept))
     verilog = _write(_rtlil(wired.netlist))
     if f"module \\{name} " in verilog:
         raise InputError(f"the name {name!r} is a keyword of Verilog")
     notes = {
-        "_".join(module.name): _notes(wired.netlist, names, at, names.components.get(at, component))
+        "_".join(module.name): _notes(names, at, names.components.get(at, component))
         for at, module in enumerate(wired.netlist.modules)
     }
-    ports = [port for port, *_ in design.ports]
-    notes[name].ports = ports[len(pins) :] + ports[: len(pins)]  # clocks and resets first
-    return text.finished(verilog, name, notes)
+    pins = [port.name for port in ports_of(component)]
+    notes[name].ports = ports[len(pins) :] + pins
+    return text.finished(verilog, name, notes), names
 
 
-def _notes(netlist: _nir.Netlist, names: Names, at: int, component: object) -> text.Notes:
-    module, wires = netlist.modules[at], names.wires[at]
+def _notes(names: Names, at: int, component: object) -> text.Notes:
+    netlist, wires = names.netlist, names.wires[at]
+    module = netlist.modules[at]
     rams = (cell for one in module.cells if isinstance(cell := netlist.cells[one], _nir.Memory))
     return text.Notes(
         job=_summary(inspect.getmodule(type(component))),
@@ -87,25 +103,9 @@ def check_name(name: str) -> None:
         raise InputError(f"the name {name!r} must be letters and digits, with single _ between")
 
 
-def top_module(component: wiring.Component) -> tuple[Module, list[Signal], list[Signal]]:
-    """The module around a component, with its pins and its probes."""
-    m = Module()
-    m.submodules[INNER] = component
-    pins, probes = [], []
-    for port in ports_of(component):
-        pins.append(pin := Signal(port.value.shape(), name=port.name))
-        m.d.comb += port.value.eq(pin) if port.is_input else pin.eq(port.value)
-    for key, probed in getattr(component, "probes", {}).items():
-        probes.append(probe := Signal(Value.cast(probed).shape(), name=f"probe_{key}"))
-        m.d.comb += probe.eq(probed)
-    return m, pins, probes
-
-
-def _design(m: Module, pins: list[Signal], name: str) -> _ir.Design:
-    design = Fragment.get(m, None).prepare(ports=pins, hierarchy=(name,))
-    # Amaranth adds the clocks and resets last, in the order of a set.
-    design.ports[len(pins) :] = sorted(design.ports[len(pins) :], key=lambda port: port[0])
-    return design
+def _probes(component: wiring.Component) -> dict[str, Value]:
+    probes = getattr(component, "probes", {})
+    return {f"probe_{key}": Value.cast(probe) for key, probe in probes.items()}
 
 
 def _summary(documented: object) -> str:

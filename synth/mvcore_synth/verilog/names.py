@@ -26,15 +26,13 @@ class Names:
     """Writes the names and ports into the netlist. `wires` has each module's, by name."""
 
     def __init__(self, wiring: Wiring, wires: list[Wire]) -> None:
-        self._netlist = netlist = wiring.netlist
+        self.netlist = netlist = wiring.netlist
         self._homes = SignalDict()
         self._clocking = SignalDict()
         self.components: dict[int, object] = {}
         self._survey(wiring, wiring.design.fragment)
         inputs = [
-            Wire(
-                pin, (), pin.shape().signed, {}, 0, netlist.resolve_value(netlist.signals[pin]), {}
-            )
+            Wire(pin, (), 0, pin.shape().signed, 0, netlist.resolve_value(netlist.signals[pin]))
             for name, pin, _ in wiring.design.ports
             if name in netlist.top.ports_i
         ]
@@ -47,7 +45,7 @@ class Names:
     def _survey(self, emitted: Wiring, fragment: Fragment) -> None:
         """Find the modules' names, and the signals of their signatures and RAMs."""
         at = emitted.fragment_module_idx[fragment]
-        module = self._netlist.modules[at]
+        module = self.netlist.modules[at]
         for domain in fragment.domains.values():
             self._clocking.update((signal, True) for signal in (domain.clk, domain.rst))
         for origin in fragment.origins or ():
@@ -62,16 +60,16 @@ class Names:
             if isinstance(inner, MemoryInstance):
                 self._homes.update((signal, (at, path)) for signal, path in _ports(inner, name))
             elif inner in emitted.fragment_module_idx:  # not a mere demand for a rising edge
-                below = self._netlist.modules[emitted.fragment_module_idx[inner]]
+                below = self.netlist.modules[emitted.fragment_module_idx[inner]]
                 below.name = (*module.name, name)
                 self._survey(emitted, inner)
 
     def _cells(self, at: int) -> Iterator[_nir.Cell]:
-        return (self._netlist.cells[cell] for cell in self._netlist.modules[at].cells)
+        return (self.netlist.cells[cell] for cell in self.netlist.modules[at].cells)
 
     def _route(self, wires: list[Wire]) -> dict[int, Flows]:
         """How each wire passes each module, on its way from its cell to those that read it."""
-        modules = self._netlist.modules
+        modules = self.netlist.modules
         wire_of = {net: wire for wire in wires for net in wire.value}
         readers = defaultdict(set)
         for at in range(len(modules)):
@@ -94,13 +92,13 @@ class Names:
 
     def _name(self, at: int, flows: Flows) -> dict[str, Wire]:
         """Ports and registers choose first. Any other wire goes without a name that is taken."""
-        module = self._netlist.modules[at]
+        module = self.netlist.modules[at]
         taken = {cell.name for cell in self._cells(at) if isinstance(cell, _nir.Memory)}
         named: dict[str, Wire] = {}
         module.signal_names = SignalDict()
 
         def is_minor(wire: Wire) -> bool:
-            stored = isinstance(self._netlist.cells[wire.value[0].cell], _nir.FlipFlop)
+            stored = isinstance(self.netlist.cells[wire.value[0].cell], _nir.FlipFlop)
             declared = wire.module == at and (stored or wire.attributes)
             return flows[wire] == _nir.ModuleNetFlow.Internal and not declared
 
@@ -114,9 +112,9 @@ class Names:
             named[name] = wire
             signal = Signal(Shape(len(wire.value), wire.signed), name=name)
             module.signal_names[signal] = name
-            self._netlist.signals[signal] = wire.value
+            self.netlist.signals[signal] = wire.value
             whole = _nir.SignalField(wire.value, signed=wire.signed)
-            self._netlist.signal_fields[signal] = {(): whole}
+            self.netlist.signal_fields[signal] = {(): whole}
             if flows[wire] != _nir.ModuleNetFlow.Internal:
                 module.ports[name] = wire.value, flows[wire]
         return named
@@ -126,7 +124,7 @@ class Names:
             return wire.signal.name
         own = UNNAMED if wire.signal.name[:1] in "$" else wire.signal.name
         home, path = self._homes.get(wire.signal, (wire.module, tuple(own.split("__"))))
-        here, there = (self._netlist.modules[module].name for module in (at, home))
+        here, there = (self.netlist.modules[module].name for module in (at, home))
         way = there[len(here) :] if there[: len(here)] == here else there[1:][-1:]
         return _joined((*way, *path, *wire.path))
 

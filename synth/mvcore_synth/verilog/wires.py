@@ -6,7 +6,7 @@ cross a boundary. Here a module's ports are those of its signature, field by fie
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from amaranth import Signal
@@ -53,16 +53,17 @@ class Replacement:
 
 @dataclass(eq=False)
 class Wire:
-    """A field of a signal. `value` is all that one cell of `module` gives, and `legend` says what
-    its numbers stand for."""
+    """A field of a signal, from the bit `start` on. `value` is all that one cell of `module` gives,
+    and `legend` says what its numbers stand for."""
 
     signal: Signal
     path: Path
+    start: int
     signed: bool
-    legend: dict[int, str]
     module: int
     value: _nir.Value
-    attributes: dict[str, object]
+    legend: dict[int, str] = field(default_factory=dict)
+    attributes: dict[str, object] = field(default_factory=dict)
 
 
 class Wiring(_ir.NetlistEmitter):
@@ -106,15 +107,15 @@ class Wiring(_ir.NetlistEmitter):
             if isinstance(origin, FFSynchronizer | AsyncFFSynchronizer)
         }
         for signal, fields in self.netlist.signal_fields.items():
-            for path, field in _leaves(nets := self.emit_signal(signal), fields):
-                start = field.value[0] - nets[0]
-                if driven := self._driven(signal, range(start, start + len(field.value))):
-                    self.netlist.connections.update(zip(field.value, driven, strict=True))
+            for path, leaf in _leaves(nets := self.emit_signal(signal), fields):
+                start = leaf.value[0] - nets[0]
+                if driven := self._driven(signal, range(start, start + len(leaf.value))):
+                    self.netlist.connections.update(zip(leaf.value, driven, strict=True))
                     cell = self.netlist.cells[driven[0].cell]
-                    module, legend = cell.module_idx, field.enum_variants or _states(signal)
-                    crossing = module in synchronizers and isinstance(cell, _nir.FlipFlop)
-                    marks = (SYNCHRONIZING if crossing else {}) | signal.attrs
-                    wire = Wire(signal, path, field.signed, legend, module, driven, marks)
+                    wire = Wire(signal, path, start, leaf.signed, cell.module_idx, driven)
+                    wire.legend = leaf.enum_variants or _states(signal)
+                    crossing = wire.module in synchronizers and isinstance(cell, _nir.FlipFlop)
+                    wire.attributes = (SYNCHRONIZING if crossing else {}) | signal.attrs
                     self.wires.append(wire)
 
     def _driven(self, signal: Signal, bits: range) -> _nir.Value | None:
@@ -181,12 +182,12 @@ def _leaves(nets: _nir.Value, fields: dict[Path, Any]) -> Iterator[tuple[Path, A
     """Each of a signal's bits once: in a field that has no fields of its own, or else alone."""
     parents = {path[:-1] for path in fields if path}
     left = set(nets)
-    for path, field in fields.items():
-        if field.value and path not in parents:
-            run = tuple(range(field.value[0], field.value[0] + len(field.value)))
-            if field.value == run and left.issuperset(run):
+    for path, leaf in fields.items():
+        if leaf.value and path not in parents:
+            run = tuple(range(leaf.value[0], leaf.value[0] + len(leaf.value)))
+            if leaf.value == run and left.issuperset(run):
                 left.difference_update(run)
-                yield path, field
+                yield path, leaf
     for net in sorted(left):
         yield ("bit", net - nets[0]), _nir.SignalField(net, signed=False)
 
