@@ -15,7 +15,7 @@ import yaml
 
 from app.videos import moving, y4m
 from mvcore import Config, Settings, cosimulate, estimate, export, open_clip
-from mvcore_cosim import lockstep
+from mvcore_cosim import lockstep, on_axi
 from mvcore_model.host.cache import cache_dir
 from mvcore_synth import exported, flow
 from mvcore_synth.report import Built, Usage
@@ -140,14 +140,15 @@ def test_a_folder_is_not_run_on_another_bus(mvcore, ship):
     assert "for the bus stream, not axi" in refusal
 
 
-def test_a_shell_that_never_ends_fails(mvcore, ship, small):
-    edit(ship("axi") / "motion.v", r"assign irq = .*;", "assign irq = 0;")
-    ran = mvcore("cosim", small, "--verilog", "rtl/motion")
+def test_a_shell_that_does_not_end_in_time_fails(mvcore, ship, small, monkeypatch):
+    monkeypatch.setattr(on_axi, "PATIENCE", 0)
+    monkeypatch.setattr(on_axi, "SPARE_CLOCKS", 100)
+    ran = mvcore("cosim", small, "--verilog", ship("axi"))
     assert ran.status == 1 and "motion hangs" in ran.err
 
 
 def test_a_fresh_shell_with_the_writer_and_the_lifting_passes_under_stalls(small):
-    config = Config(**TINY, domain="wavelet", band_bits=8, writer=True)
+    config = Config(**TINY | {"max_size": (32, 16)}, domain="wavelet", writer=True)
     result = cosimulate(open_clip(small, frames=2), config, bus="axi", stalls=0.3)
     assert (result.mismatch, result.frames, result.blocks) == (None, 1, 2)
 
@@ -243,6 +244,7 @@ def test_the_data_sheets_commands_work_as_typed_on_the_users_clip(ship, tmp_path
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     monkeypatch.setenv("MVCORE_CACHE", str(cache_dir()))
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))  # for FuseSoC
+    monkeypatch.setenv("MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0")  # compiles several times faster
     core = ship("stream").rename(tmp_path / "no_spaces")
     sheet = (core / "motion.md").read_text()
     assert "2 frames of 32×16" in sheet

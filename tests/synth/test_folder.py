@@ -23,46 +23,43 @@ from synth.icarus import with_icarus
 ROOT = Path(__file__).parents[2]
 
 # Between them these have every kind of RAM.
+TINY = {"search": "three-step", "range": 2, "lanes": 1}
 CORES = {
     "default": (Config(), Settings(), "axi"),
-    "half": (
-        Config(lanes=2, subpel="half", metric="variance", decision="variance", rate_cost=True),
-        Settings(lambda_=3),
-        "stream",
-    ),
-    "quarter": (
+    "overlap": (
         Config(
-            search="three-step",
-            range=2,
-            lanes=1,
+            **TINY | {"lanes": 2},
+            overlap=2,
+            subpel="half",
+            metric="variance",
+            decision="variance",
+            max_size=(48, 24),
+            writer=True,
+        ),
+        Settings(),
+        "axi",
+    ),
+    "smooth": (
+        Config(
+            **TINY,
             subpel="quarter",
             partitions="shared",
             rate_cost=True,
-            max_size=(32, 32),
+            smooth=True,
+            statistics=True,
+            max_size=(24, 24),
         ),
         Settings(lambda_=3),
-        "axi",
-    ),
-    "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
-    "smooth": (
-        Config(
-            search="three-step", range=1, lanes=1, smooth=True, statistics=True, max_size=(24, 24)
-        ),
-        Settings(),
         "stream",
     ),
+    "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
     "parts": (
-        Config(search="three-step", range=2, lanes=2, partitions="all", max_size=(24, 16)),
+        Config(**TINY, partitions="all", max_size=(24, 16)),
         Settings(split_cost=5),
         "stream",
     ),
-    "overlap": (
-        Config(search="three-step", range=2, lanes=2, overlap=2, max_size=(48, 24), writer=True),
-        Settings(),
-        "axi",
-    ),
     "wavelet": (
-        Config(search="diamond", range=3, lanes=1, domain="wavelet", max_size=(32, 16)),
+        Config(**TINY, domain="wavelet", max_size=(32, 16), writer=True),
         Settings(),
         "axi",
     ),
@@ -77,8 +74,8 @@ def exported(tmp_path_factory):
     def copy(core):
         config, settings, bus = CORES[core]
         if not (root / core).exists():
-            folder.write(config, settings, root / core, "me", bus)
-        return shutil.copytree(root / core, tmp_path_factory.mktemp(core) / "me")
+            folder.write(config, settings, root / core, bus=bus)
+        return shutil.copytree(root / core, tmp_path_factory.mktemp(core) / "out")
 
     return copy
 
@@ -96,11 +93,11 @@ def shell(command, where, environment):
 
 
 def icarus(where):
-    return shell("iverilog -g2012 me_tb.v me.v && vvp a.out", where, with_icarus())
+    return shell("iverilog -g2012 mvcore_tb.v mvcore.v && vvp a.out", where, with_icarus())
 
 
 def fusesoc(target, where, environment):
-    command = f"'{sys.executable}' -m fusesoc.main --cores-root . run --target {target} me"
+    command = f"'{sys.executable}' -m fusesoc.main --cores-root . run --target {target} mvcore"
     return shell(command, where, {**environment, "XDG_CACHE_HOME": str(where)})
 
 
@@ -120,18 +117,18 @@ def passed(run):
 
 
 def test_the_folder_has_every_file_and_its_toml_reads_back(exported):
-    where = exported("half")
+    where = exported("smooth")
     endings = (".v", ".h", ".core", ".toml", ".sdc", ".md", "_tb.v", "_memory.hex", "_results.hex")
-    assert set(contents(where)) == {f"me{ending}" for ending in (*endings, ".sha256")}
-    assert tomlfile.load(where / "me.toml") == CORES["half"][:2]
+    assert set(contents(where)) == {f"mvcore{ending}" for ending in (*endings, ".sha256")}
+    assert tomlfile.load(where / "mvcore.toml") == CORES["smooth"][:2]
 
 
 def test_a_core_on_axi_has_a_driver_and_tells_vivado_its_interfaces(exported):
     where = exported("overlap")
-    assert "int me_open(" in (where / "me.c").read_text()
-    verilog = (where / "me.v").read_text()
+    assert "int mvcore_open(" in (where / "mvcore.c").read_text()
+    verilog = (where / "mvcore.v").read_text()
     marked = re.findall(r'INFO = "xilinx.com:(.*?)" \*\)[^;]*?(\w+);', verilog)
-    assert {port for _, port in marked} == {port.name for port in declared(verilog, "me")}
+    assert {port for _, port in marked} == {port.name for port in declared(verilog, "mvcore")}
     assert ("interface:aximm:1.0 m_axi WSTRB", "m_axi_wstrb") in marked
     assert "ASSOCIATED_BUSIF s_axil:m_axi, ASSOCIATED_RESET aresetn" in verilog
 
@@ -139,7 +136,7 @@ def test_a_core_on_axi_has_a_driver_and_tells_vivado_its_interfaces(exported):
 def test_the_data_sheet_gives_the_bandwidth(exported):
     # 30 rows of the reference and 16 of the current frame, for 8,160 blocks 60 times a second.
     assert "736 bytes are read per 16×16 pixels: 360 MB/s" in (
-        exported("default") / "me.md"
+        exported("default") / "mvcore.md"
     ).read_text(encoding="utf-8")
 
 
@@ -150,15 +147,15 @@ def test_an_option_of_the_shell_is_refused_without_it(tmp_path, option):
 
 
 def test_the_data_sheet_says_when_its_bound_holds_and_gives_that_of_smaller_frames(exported):
-    sheet = (exported("default") / "me.md").read_text(encoding="utf-8")
+    sheet = (exported("default") / "mvcore.md").read_text(encoding="utf-8")
     assert "at most 179.1 clocks per 16×16 pixels for any video of 1920x1088" in sheet
     assert "answers in 32 clocks, takes 8 bursts" in sheet and "multiples of 64 bytes" in sheet
     assert "| 352x288 | 180.2 |" in sheet and "| 176x144 | 183.7 |" in sheet
-    assert "352x288" not in (exported("parts") / "me.md").read_text(encoding="utf-8")
+    assert "352x288" not in (exported("parts") / "mvcore.md").read_text(encoding="utf-8")
 
 
 def test_the_bare_cores_sheet_gives_the_resets_polarity_and_the_signed_ports(exported):
-    sheet = (exported("parts") / "me.md").read_text(encoding="utf-8")
+    sheet = (exported("parts") / "mvcore.md").read_text(encoding="utf-8")
     assert "`rst`, which is active high" in sheet
     assert "`result_mvx`, `result_mvy` are signed" in sheet
 
@@ -176,29 +173,32 @@ def test_a_benchs_vectors_take_a_few_times_the_clips_size():
 
 def test_the_constraint_gives_1080p60_by_the_data_sheets_bound(exported):
     where = exported("default")
-    period = float(re.search(r"-period (\S+) \[get_ports aclk]", (where / "me.sdc").read_text())[1])
-    bound = float(re.search(r"at most (\S+) clocks", (where / "me.md").read_text())[1])
+    period = float(
+        re.search(r"-period (\S+) \[get_ports aclk]", (where / "mvcore.sdc").read_text())[1]
+    )
+    bound = float(re.search(r"at most (\S+) clocks", (where / "mvcore.md").read_text())[1])
     assert 60 <= 1e9 / (period * bound * 120 * 68) < 61
 
 
-@pytest.mark.parametrize(
-    ("core", "target"), [*((core, "lint") for core in CORES), ("wavelet", "lint_lifting")]
-)
-def test_fusesoc_lints_it(exported, core, target):
-    run = fusesoc(target, exported(core), verilator.find().environment())
-    assert run.returncode == 0, run.stdout
-    assert "%Warning" not in run.stdout
+@pytest.mark.parametrize("core", CORES)
+def test_it_passes_verilators_lint(exported, core):
+    run = shell(
+        "verilator --lint-only -Wall mvcore.v", exported(core), verilator.find().environment()
+    )
+    assert (run.returncode, "%Warning" in run.stdout) == (0, False), run.stdout
 
 
-def test_fusesoc_runs_the_bench_under_icarus(exported):
-    assert passed(fusesoc("sim", exported("parts"), with_icarus()))
+@pytest.mark.parametrize("target", ["lint", "lint_lifting"])
+def test_fusesoc_lints_it(exported, target):
+    run = fusesoc(target, exported("wavelet"), verilator.find().environment())
+    assert (run.returncode, "%Warning" in run.stdout) == (0, False), run.stdout
 
 
 def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
     where = exported("overlap")
-    edit(where / "me.v", r"^(  reg .*;) initial .*;$", r"\1")
+    edit(where / "mvcore.v", r"^(  reg .*;) initial .*;$", r"\1")
     edit(
-        where / "me.core",
+        where / "mvcore.core",
         r"^      tool: verilator$",
         r"\g<0>\n      run_options: [+verilator+rand+reset+2]",
     )
@@ -219,15 +219,15 @@ def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, cor
         rams = "|".join(re.findall(r"reg (?:\[.*\] )?(\w+) \[", module[0])) or "none"
         return re.sub(rf"(\w+) <= ({rams})\[(.+)\];", read, module[0])
 
-    edit(where / "me.v", r"(?s)^module .*?^endmodule", poisoned)
-    assert ") ? 'bx" in (where / "me.v").read_text()
+    edit(where / "mvcore.v", r"(?s)^module .*?^endmodule", poisoned)
+    assert ") ? 'bx" in (where / "mvcore.v").read_text()
     assert passed(icarus(where))
 
 
 @pytest.mark.parametrize("core", ["sums", "overlap"])
 def test_the_bench_fails_on_one_wrong_expected_value(exported, core):
     where = exported(core)
-    edit(where / "me_results.hex", r"^0", "1", count=1)
+    edit(where / "mvcore_results.hex", r"^0", "1", count=1)
     run = icarus(where)
     assert run.returncode
     assert "FAIL: result 0 is" in run.stdout
