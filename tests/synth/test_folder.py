@@ -180,7 +180,7 @@ def test_the_constraint_gives_1080p60_by_the_data_sheets_bound(exported):
     assert 60 <= 1e9 / (period * bound * 120 * 68) < 61
 
 
-@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize("core", [core for core in CORES if core != "wavelet"])
 def test_it_passes_verilators_lint(exported, core):
     run = shell(
         "verilator --lint-only -Wall mvcore.v", exported(core), verilator.find().environment()
@@ -189,7 +189,7 @@ def test_it_passes_verilators_lint(exported, core):
 
 
 @pytest.mark.parametrize("target", ["lint", "lint_lifting"])
-def test_fusesoc_lints_it(exported, target):
+def test_fusesoc_lints_the_wavelet_core(exported, target):
     run = fusesoc(target, exported("wavelet"), verilator.find().environment())
     assert (run.returncode, "%Warning" in run.stdout) == (0, False), run.stdout
 
@@ -220,6 +220,7 @@ def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, cor
         return re.sub(rf"(\w+) <= ({rams})\[(.+)\];", read, module[0])
 
     edit(where / "mvcore.v", r"(?s)^module .*?^endmodule", poisoned)
+    edit(where / "mvcore.v", r"^(  reg .*;) initial .*;$", r"\1")
     assert ") ? 'bx" in (where / "mvcore.v").read_text()
     assert passed(icarus(where))
 

@@ -94,24 +94,24 @@ class CarryIn(wiring.Component):
 
 
 class Stores(wiring.Component):
-    """A RAM of 16 × 128 bits, and one of `depth` × 32 whose words an adder sums.
+    """A RAM of 16 × 32 bits, and one of `depth` × 32 whose words an adder sums.
 
     One output is there twice, and one only delays an input: a careless wrapper would lose both.
     """
 
     def __init__(self, depth=512):
         self._depth = depth
-        access = {"word": 128, "write": range(depth), "read": range(depth)}
+        access = {"word": 32, "write": range(depth), "read": range(depth)}
         super().__init__(
             {
                 "i": In(stream.Signature(data.StructLayout(access), always_ready=True)),
-                "o": Out(128 + 32 + 32 + 8),
+                "o": Out(32 + 32 + 32 + 8),
             }
         )
 
     def elaborate(self, platform):
         m = Module()
-        m.submodules.shallow = shallow = memory.Memory(shape=128, depth=16, init=[])
+        m.submodules.shallow = shallow = memory.Memory(shape=32, depth=16, init=[])
         m.submodules.deep = deep = memory.Memory(shape=32, depth=self._depth, init=[])
         m.submodules.adder = adder = Adder(32)
         words = []
