@@ -26,7 +26,7 @@ WORKFLOW = Path(__file__).parents[2] / "examples" / "ci" / "mvcore.yml"
 TINY = {"search": "three-step", "range": 2, "lanes": 1, "max_size": (32, 32)}
 CORES = {
     "stream": Config(**TINY, rate_cost=True),
-    "axi": Config(**TINY, rate_cost=True, statistics=True),
+    "axi": Config(**TINY, rate_cost=True, statistics=True, writer=True, address_width=40),
 }
 
 
@@ -74,7 +74,7 @@ def test_a_folder_passes_as_it_lies_and_fails_once_it_behaves_differently(mvcore
     assert mvcore(*command, "--json").json["blocks"] == 4
     assert verdict("failure") is None
 
-    edit(core / "motion.v", r"(assign (result_sad|m_axis_tdata) = .*);", r"\1 ^ 1'h1;")
+    edit(core / "motion.v", r"(assign (result_sad|m_axi_wdata) = .*);", r"\1 ^ 1'h1;")
     ran = mvcore(*command)
     assert ran.status == 1
     assert re.search(r"frame 1, block 0 at \(0, 0\): result_(sad|x) is", ran.err)
@@ -98,10 +98,11 @@ def test_a_folder_passes_as_it_lies_and_fails_once_it_behaves_differently(mvcore
         ("axi", ".h", "REG_LAMBDA 0x74", "REG_LAMBDA 0x78", "MOTION_REG_LAMBDA is 120"),
         ("axi", ".h", "#define MOTION_REG_LAMBDA.*", "", "MOTION_REG_LAMBDA is missing"),
         ("axi", ".h", " int16_t mvx", " uint16_t mvx", "motion.h: result.mvx is"),
+        ("axi", ".h", r"\+ 15u", "+ 0u", "MOTION_CELLS(1) is 0"),
         ("axi", ".c", "(?s).*", "garbage", "motion.c: the driver does not build"),
-        ("axi", ".c", "pair->current_stride", "pair->reference_stride", "writes to current_stride"),
-        ("axi", ".c", "CONTROL_ABORT", "CONTROL_START", "what abort writes to control"),
-        ("axi", ".c", "&& busy", "|| !busy", "finish does not return"),
+        ("axi", ".c", ">> 32", ">> 31", "queue writes to result_address_high"),
+        ("axi", ".c", "CONTROL_ABORT", "CONTROL_ABORT * 0", "what abort writes to control"),
+        ("axi", ".c", "&& busy", "|| 1", "finish does not return"),
     ],
 )
 def test_a_file_that_does_not_go_with_the_verilog_fails(
@@ -116,7 +117,7 @@ def test_a_file_that_does_not_go_with_the_verilog_fails(
     ("old", "new", "cause"),
     [
         ("axi_cache = 3", "axi_cache = 15", "m_axi_arcache is 3 in the RTL and 15"),
-        ("address_width = 32", "address_width = 40", "address_width is 40"),
+        ("address_width = 40", "address_width = 48", "address_width is 48"),
         ("lambda = 2", "lambda = 3", "the register lambda is 2 in the RTL and 3"),
     ],
 )
@@ -147,8 +148,8 @@ def test_a_shell_that_does_not_end_in_time_fails(mvcore, ship, small, monkeypatc
     assert ran.status == 1 and "motion hangs" in ran.err
 
 
-def test_a_fresh_shell_with_the_writer_and_the_lifting_passes_under_stalls(small):
-    config = Config(**TINY | {"max_size": (32, 16)}, domain="wavelet", writer=True)
+def test_a_fresh_shell_with_the_lifting_passes_under_stalls(small):
+    config = Config(**TINY | {"max_size": (32, 16)}, domain="wavelet")
     result = cosimulate(open_clip(small, frames=2), config, bus="axi", stalls=0.3)
     assert (result.mismatch, result.frames, result.blocks) == (None, 1, 2)
 

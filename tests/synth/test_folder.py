@@ -1,3 +1,4 @@
+import random
 import re
 import shutil
 import subprocess
@@ -52,14 +53,18 @@ CORES = {
         Settings(lambda_=3),
         "stream",
     ),
-    "sums": (Config(search="predictive", lanes=1, eliminate="sums"), Settings(budget=8), "stream"),
+    "sums": (
+        Config(search="predictive", lanes=1, eliminate="sums", writer=True),
+        Settings(budget=8),
+        "axi",
+    ),
     "parts": (
         Config(**TINY, partitions="all", max_size=(24, 16)),
         Settings(split_cost=5),
         "stream",
     ),
     "wavelet": (
-        Config(**TINY, domain="wavelet", max_size=(32, 16), writer=True),
+        Config(**TINY, domain="wavelet", max_size=(32, 16)),
         Settings(),
         "axi",
     ),
@@ -194,20 +199,14 @@ def test_fusesoc_lints_the_wavelet_core(exported, target):
     assert (run.returncode, "%Warning" in run.stdout) == (0, False), run.stdout
 
 
-def test_the_bench_passes_under_verilator_from_random_values_and_one_reset(exported):
-    where = exported("overlap")
-    edit(where / "mvcore.v", r"^(  reg .*;) initial .*;$", r"\1")
-    edit(
-        where / "mvcore.core",
-        r"^      tool: verilator$",
-        r"\g<0>\n      run_options: [+verilator+rand+reset+2]",
-    )
-    assert passed(fusesoc("sim_verilator", where, verilator.find().environment()))
+def test_fusesoc_runs_the_bench_under_verilator(exported):
+    assert passed(fusesoc("sim_verilator", exported("sums"), verilator.find().environment()))
 
 
 @pytest.mark.parametrize("core", CORES)
-def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, core):
-    """Each clocked read gives X when a write to its address lands on the same edge."""
+def test_four_state_simulation_passes_from_random_values_and_one_reset(exported, core):
+    """Every register starts at random, and each clocked read gives X when a write to its address
+    lands on the same edge."""
     where = exported(core)
 
     def poisoned(module):
@@ -220,12 +219,13 @@ def test_four_state_simulation_passes_with_a_ram_collision_unknown(exported, cor
         return re.sub(rf"(\w+) <= ({rams})\[(.+)\];", read, module[0])
 
     edit(where / "mvcore.v", r"(?s)^module .*?^endmodule", poisoned)
-    edit(where / "mvcore.v", r"^(  reg .*;) initial .*;$", r"\1")
+    bits, first = random.Random(0).getrandbits, r"(initial \w+ = (\d+)')\w+"
+    edit(where / "mvcore.v", first, lambda found: f"{found[1]}d{bits(int(found[2]))}")
     assert ") ? 'bx" in (where / "mvcore.v").read_text()
-    assert passed(icarus(where))
+    assert passed(fusesoc("sim", where, with_icarus()) if core == "parts" else icarus(where))
 
 
-@pytest.mark.parametrize("core", ["sums", "overlap"])
+@pytest.mark.parametrize("core", ["parts", "sums"])
 def test_the_bench_fails_on_one_wrong_expected_value(exported, core):
     where = exported(core)
     edit(where / "mvcore_results.hex", r"^0", "1", count=1)

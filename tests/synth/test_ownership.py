@@ -122,7 +122,7 @@ def test_an_edited_record_is_exported_from_and_kept(out):
     record.write_text(text := record.read_text().replace("range = 1", "range = 2  # fast cars"))
     append(out / "mine.py", "# tuned\n")
     refused(r"top\.toml: it has been changed", export)
-    folder.write(*tomlfile.load(record), out, "top", "axi", inputs=[record])
+    folder.write(*tomlfile.load(record, notify=print), out, "top", "axi", inputs=[record])
     assert "TOP_RANGE 2" in (out / "top.h").read_text() and record.read_text() == text
     assert (out / "mine.py").read_text() == SEARCH + "# tuned\n"
 
