@@ -5,6 +5,7 @@ finished sections, unless the source has changed.
 """
 
 import sys
+import warnings
 from functools import partial
 
 from benchmarks import manual
@@ -47,4 +48,5 @@ def main(wanted: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".* at the limit of --range")  # short ranges are measured too
     sys.exit(main(sys.argv[1:]))
