@@ -12,6 +12,7 @@ from mvcore_cosim import verilator
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_rtl.core import Core
 from mvcore_rtl.lifting import Lifting
 from mvcore_synth.export import configured_verilog, core_verilog, top_verilog
 from mvcore_synth.ports import declared
@@ -168,7 +169,9 @@ def crossing():
     return export.both(Crossing())
 
 
-def test_two_clocks_behave_as_in_amaranths_own_verilog(crossing, tmp_path):
+def test_two_clocks_and_a_core_behave_as_in_amaranths_own_verilog(crossing, tmp_path):
+    core = Core(Config(search="three-step", range=1, lanes=1, max_size=(32, 32)))
+    assert export.difference(export.both(core), tmp_path) is None
     assert export.difference(crossing, tmp_path) is None
 
 

@@ -51,9 +51,9 @@ _MITER = """\
 read_json pair.json; read_verilog -sv -formal rams.v; hierarchy -top miter; proc -noopt
 flatten -noscopeinfo; setundef -zero -init; setundef -undriven -anyseq; {clocks}
 opt_expr; opt_merge; wreduce; pmuxtree; opt_clean; techmap t:$*sh* t:$mul t:$neg t:$mod t:$div
-simplemap t:$*ff t:$eqx; aigmap; setundef -zero; write_aiger -zinit miter.aig
+techmap t:$fa t:$alu; simplemap t:$*ff t:$eqx; aigmap; setundef -zero; write_aiger -zinit miter.aig
 """
-_PROOF = "read_aiger miter.aig; strash; orpos; scleanup; &get; &scorr; &put; dprove"
+_PROOF = "read_aiger miter.aig; strash; scleanup; &get; &scorr; &put; dprove"
 
 # Stands for a RAM of both sides, whose words would be too many registers. Both read the same word,
 # which may be any. Once they have written a bit differently, our side may read anything there.
