@@ -11,7 +11,8 @@ from benchmarks.clips import clip_path
 from benchmarks.manual import Table, section
 from benchmarks.tools import seconds_of
 from mvcore import Estimator, open_clip
-from mvcore.codecs.mpeg2 import Encoder, Planes
+from mvcore.codecs.mpeg2 import Encoder
+from mvcore.codecs.planes import Planes
 from mvcore.studies import coding
 from mvcore.studies.coding import Curve, Delta
 from mvcore_model.config import Config

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import BinaryIO, Literal, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import av
 from av.container import InputContainer, OutputContainer
 
+from mvcore.codecs import Codec
 from mvcore_model.errors import InputError
-
-Codec = Literal["mpeg2", "h264"]
 
 
 class Kind(NamedTuple):

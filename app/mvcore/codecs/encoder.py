@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import BinaryIO, Protocol
+from itertools import chain
+from typing import BinaryIO
 
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.declaration import UNSTATED, Colour, Declaration
+from mvcore.codecs.planes import Planes, checked
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.values import make_plain
@@ -14,19 +16,6 @@ from mvcore_model.values import make_plain
 REFERENCES = ("reconstructed", "source")
 
 Match = Callable[[Frame, Frame], Rows]  # from the luma of a picture and of its reference
-
-Colour = tuple[int, int, int]  # primaries, transfer and matrix, by their codes in ITU-T H.273
-UNSTATED: Colour = (2, 2, 2)
-
-
-class Declaration(Protocol):
-    """What a stream says of itself."""
-
-    def opening(self) -> bytes:
-        """The headers with which each intra picture begins. Every level's are as long."""
-
-    def notes(self) -> Iterator[str]:
-        """Where the stream is not what was wanted."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +50,12 @@ class BaseEncoder(ABC):
     def encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         """Code a clip of any length. The pictures' `data`, joined, is the stream, but for the
         level: that depends on the bits to come, and only `write` states it."""
-        picture = None
-        for picture in self._encode(pictures, match):
-            yield picture
-        if picture is None:
+        unread = iter(pictures)
+        if (first := next(unread, None)) is None:
             raise InputError("there are no frames to encode")
+        height, width = first[0].shape[:2]
+        sources = (checked(picture, width, height) for picture in chain([first], unread))
+        return self._encode(sources, match, width, height)
 
     def write(
         self,
@@ -101,4 +91,7 @@ class BaseEncoder(ABC):
         """That of a stream whose pictures have `sizes` bytes."""
 
     @abstractmethod
-    def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]: ...
+    def _encode(
+        self, sources: Iterator[Planes], match: Match, width: int, height: int
+    ) -> Iterator[CodedPicture]:
+        """The picture loop."""

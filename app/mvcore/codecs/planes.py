@@ -11,12 +11,13 @@ Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr
 SIDES = (BLOCK, BLOCK // 2, BLOCK // 2)  # of a macroblock, in each plane
 
 
-def check(picture: Planes, width: int, height: int) -> None:
+def checked(picture: Planes, width: int, height: int) -> Planes:
     """Refuse a picture that is not 8-bit 4:2:0 of this size."""
     chroma = (-(-height // 2), -(-width // 2))
     shapes = [plane.shape for plane in picture]
     if shapes != [(height, width), chroma, chroma] or any(p.dtype != np.uint8 for p in picture):
         raise InputError(f"every picture must be three uint8 planes, in 4:2:0 of {width}x{height}")
+    return picture
 
 
 def padded(picture: Planes) -> Planes:

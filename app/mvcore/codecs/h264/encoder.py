@@ -1,6 +1,6 @@
 """The picture loop: an IDR picture, and then P pictures that each predict from the one before."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Match
@@ -11,7 +11,7 @@ from mvcore.codecs.h264.macroblock import I_16X16, I_PCM
 from mvcore.codecs.h264.motion import all_of_kind, motion_of
 from mvcore.codecs.h264.slices import code_slice
 from mvcore.codecs.h264.transform import MAX_QP
-from mvcore.codecs.planes import Planes, check, crop, padded
+from mvcore.codecs.planes import Planes, crop, padded
 from mvcore_model.config import MAX_RANGE_Y, check_whole
 from mvcore_model.spec.results import Frame
 
@@ -37,40 +37,25 @@ class Encoder(BaseEncoder):
 
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
         shown = self.frame_rate, self.aspect, self.colour
-        return Format(width, height, *shown, self.range_y, self.qp, sizes)
+        return Format(width, height, *shown, sizes, self.range_y, self.qp)
 
-    def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
-        sequence = None
-        for picture in pictures:
-            sequence = sequence or _Sequence(self, picture[0], match)
-            yield sequence.add(picture)
-
-
-class _Sequence:
-    """What lasts from one picture to the next."""
-
-    _decoded: Planes  # in whole macroblocks
-    _searched: Frame
-
-    def __init__(self, encoder: Encoder, luma: Frame, match: Match) -> None:
-        height, width = luma.shape[:2]
-        self._encoder, self._match, self._size, self._number = encoder, match, (width, height), 0
-        self._format = encoder.declaration(width, height)
-
-    def add(self, source: Planes) -> CodedPicture:
-        encoder, number = self._encoder, self._number
-        check(source, *self._size)
-        if number:
-            rows = self._match(source[0], self._searched)
-            motion = motion_of(rows, *self._size, encoder.range_y)
-            head, reference = b"", reference_of(self._decoded)
-        else:
-            motion = all_of_kind(I_PCM if encoder.lossless_start else I_16X16, *self._size)
-            head, reference = self._format.opening(), None
-        payload, self._decoded, intra = code_slice(
-            slice_header(number), padded(source), reference, motion, encoder.qp
-        )
-        data, shown = head + slice_unit(number, payload), crop(self._decoded, *self._format.shown)
-        coded = CodedPicture(data, source, shown, 1 / self._format.frame_rate, number > 0, intra)
-        self._searched, self._number = encoder.searched(coded), number + 1
-        return coded
+    def _encode(
+        self, sources: Iterator[Planes], match: Match, width: int, height: int
+    ) -> Iterator[CodedPicture]:
+        stream = self.declaration(width, height)
+        before: tuple[Planes, Frame] | None = None  # in whole macroblocks, and as it is searched
+        for number, source in enumerate(sources):
+            if before is None:
+                motion = all_of_kind(I_PCM if self.lossless_start else I_16X16, width, height)
+                head, reference = stream.opening(), None
+            else:
+                decoded, searched = before
+                motion = motion_of(match(source[0], searched), width, height, self.range_y)
+                head, reference = b"", reference_of(decoded)
+            payload, decoded, intra = code_slice(
+                slice_header(number), padded(source), reference, motion, self.qp
+            )
+            data, shown = head + slice_unit(number, payload), crop(decoded, *stream.shown)
+            coded = CodedPicture(data, source, shown, 1 / stream.frame_rate, number > 0, intra)
+            before = decoded, self.searched(coded)
+            yield coded

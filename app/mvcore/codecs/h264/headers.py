@@ -1,16 +1,14 @@
 """Everything in a stream above its macroblocks: NAL units, parameter sets and slice headers."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from statistics import fmean
 
 from mvcore.codecs.bits import Field, packed, spelled
-from mvcore.codecs.encoder import UNSTATED, Colour
+from mvcore.codecs.declaration import UNSTATED, Declaration
 from mvcore.codecs.h264.cavlc import code_number, ue_length
 from mvcore.codecs.h264.levels import LEVELS, Level
-from mvcore_model.errors import InputError
 from mvcore_model.tiling import BLOCK, blocks_in
 
 # The first byte of a NAL unit: its type, and that it is needed for reference.
@@ -43,24 +41,9 @@ def _within(ratio: Fraction, bits: int) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Format:
-    """What a stream declares. `width` and `height` are the source's, and may be odd."""
-
-    width: int
-    height: int
-    wanted_rate: Fraction
-    aspect: Fraction  # of a sample
-    colour: Colour
+class Format(Declaration):
     range_y: int
     qp: int
-    sizes: Sequence[int]  # the bytes of each picture
-
-    def __post_init__(self) -> None:
-        if not (self.width and self.height):
-            raise InputError(f"a frame of {self.width}x{self.height} has no pixels")
-        for name, ratio in (("frame rate", self.wanted_rate), ("pixel aspect", self.aspect)):
-            if not ratio > 0:
-                raise InputError(f"the {name} must be above 0, not {ratio}")
 
     @property
     def shown(self) -> tuple[int, int]:
@@ -82,9 +65,7 @@ class Format:
         if self.shown != (self.width, self.height):
             yield "H.264 has only even sides: {} becomes {}x{}".format(size, *self.shown)
         if self.level is None:
-            bitrate = 8 * fmean(self.sizes) * self.frame_rate
-            rates = f"{float(self.frame_rate):.5g} frames a second and {bitrate / 1e6:.3g} Mbit/s"
-            yield f"no level of H.264 holds {size} at {rates}: the stream states the highest"
+            yield self._no_level("H.264", self.frame_rate)
 
     def opening(self) -> bytes:
         """The parameter sets."""

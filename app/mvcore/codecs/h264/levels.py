@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from mvcore.codecs.buffer import carries
+from mvcore.codecs.declaration import carries
 
 _RAW_BYTES = 384  # of a macroblock
 

@@ -72,7 +72,8 @@ def _predictor(cells: Cells, row: int, column: int, kind: int) -> Vector:
     if corner.state == ABSENT:
         corner = cells[row - 1, column - 1]
     if kind in (P_16X8, P_8X16):  # a half has one neighbour that it prefers
-        preferred = corner if column % 2 else top if kind == P_16X8 and row % 2 == 0 else left
+        is_right, is_upper = column % 2 == 1, kind == P_16X8 and row % 2 == 0
+        preferred = corner if is_right else top if is_upper else left
         if preferred.state == INTER:
             return preferred.mvx, preferred.mvy
     if int(left.state == INTER) + int(top.state == INTER) + int(corner.state == INTER) == 1:

@@ -1,7 +1,7 @@
 """The picture loop: predict, transform, choose a quantiser, write, reconstruct."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -14,7 +14,7 @@ from mvcore.codecs.mpeg2.headers import GOP, SEQUENCE_END, Format
 from mvcore.codecs.mpeg2.rate import RateControl, row_scales
 from mvcore.codecs.mpeg2.slices import f_code_for, slices
 from mvcore.codecs.mpeg2.transform import MAX_QSCALE, Residual
-from mvcore.codecs.planes import Planes, check, crop
+from mvcore.codecs.planes import Planes, crop
 from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
@@ -42,16 +42,43 @@ class Encoder(BaseEncoder):
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
         return Format(width, height, self.frame_rate, self.aspect, self.colour, sizes)
 
-    def _encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
-        sequence = None
-        for picture, ahead in _looking_ahead(pictures):
-            sequence = sequence or _Sequence(self, picture[0], match)
-            yield sequence.add(picture, ahead)
+    def _encode(
+        self, sources: Iterator[Planes], match: Match, width: int, height: int
+    ) -> Iterator[CodedPicture]:
+        stream = self.declaration(width, height)
+        rate = RateControl(self.bitrate, stream.frame_rate) if self.bitrate else None
+        before: tuple[Planes, Frame] | None = None  # in whole macroblocks, and as it is searched
+        for number, (source, ahead) in enumerate(_looking_ahead(sources)):
+            motion = None
+            if before and number % GOP:
+                decoded, searched = before
+                motion = decoded, match(source[0], searched)
+            picture = _Picture(source, motion)
+            head = stream.headers(number, picture.f_code)
+            data, scale, stuffing = self._written(picture, head, ahead, rate)
+            decoded, intra = picture.decoded(scale), float(picture.intra.mean())
+            shown, seconds = crop(decoded, width, height), 1 / stream.frame_rate
+            coded = CodedPicture(data, source, shown, seconds, motion is not None, intra, stuffing)
+            before = decoded, self.searched(coded)
+            yield coded
+
+    def _written(
+        self, picture: "_Picture", head: bytes, ahead: int, rate: RateControl | None
+    ) -> tuple[bytes, float, int]:
+        """A picture's bytes, the scale that gave them, and the stuffing among them."""
+        tail = b"" if ahead else SEQUENCE_END
+        if rate is None:
+            qscale = self.qscale or DEFAULT_QSCALE
+            return head + picture.slices(qscale) + tail, qscale, 0
+        written = cache(picture.slices)
+        scale = rate.choose(lambda trial: len(head + written(trial) + tail), ahead)
+        body = head + written(scale)
+        stuffing = rate.spend(len(body + tail), scale, ahead)
+        return body + bytes(stuffing) + tail, scale, stuffing
 
 
-def _looking_ahead(pictures: Iterable[Planes]) -> Iterator[tuple[Planes, int]]:
+def _looking_ahead(unread: Iterator[Planes]) -> Iterator[tuple[Planes, int]]:
     """Each picture, and how many follow it up to the end of the next group or of the clip."""
-    unread = iter(pictures)
     waiting = deque(islice(unread, GOP))
     while waiting:
         waiting.extend(islice(unread, GOP))
@@ -84,46 +111,3 @@ class _Picture:
         scales = row_scales(scale, len(self.intra))
         samples = self.residual.reconstruct(self.residual.quantise(scales), scales)
         return macroblocks.join(self.prediction + samples)
-
-
-class _Sequence:
-    """What lasts from one picture to the next."""
-
-    _decoded: Planes  # in whole macroblocks
-    _searched: Frame
-
-    def __init__(self, encoder: Encoder, luma: Frame, match: Match) -> None:
-        height, width = luma.shape[:2]
-        bitrate = encoder.bitrate or 0
-        self._encoder, self._match = encoder, match
-        self._format = encoder.declaration(width, height)
-        self._rate = RateControl(bitrate, self._format.frame_rate) if bitrate else None
-        self._number = 0
-
-    def add(self, source: Planes, ahead: int) -> CodedPicture:
-        size = self._format.width, self._format.height
-        check(source, *size)
-        predicted = self._number % GOP > 0
-        motion = (self._decoded, self._match(source[0], self._searched)) if predicted else None
-        picture = _Picture(source, motion)
-        data, scale, stuffing = self._write(picture, ahead)
-        self._decoded = picture.decoded(scale)
-        shown = crop(self._decoded, *size)
-        self._number += 1
-        seconds, intra = 1 / self._format.frame_rate, float(picture.intra.mean())
-        coded = CodedPicture(data, source, shown, seconds, predicted, intra, stuffing)
-        self._searched = self._encoder.searched(coded)
-        return coded
-
-    def _write(self, picture: _Picture, ahead: int) -> tuple[bytes, float, int]:
-        """A picture's bytes, the scale that gave them, and the stuffing among them."""
-        head = self._format.headers(self._number, picture.f_code)
-        tail = b"" if ahead else SEQUENCE_END
-        if self._rate is None:
-            qscale = self._encoder.qscale or DEFAULT_QSCALE
-            return head + picture.slices(qscale) + tail, qscale, 0
-        written = cache(picture.slices)
-        scale = self._rate.choose(lambda trial: len(head + written(trial) + tail), ahead)
-        body = head + written(scale)
-        stuffing = self._rate.spend(len(body + tail), scale, ahead)
-        return body + bytes(stuffing) + tail, scale, stuffing

@@ -1,17 +1,14 @@
 """Everything in a stream above its slices. Fields have their names in ISO/IEC 13818-2."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
 from math import ceil
-from statistics import fmean
 from typing import NamedTuple
 
 from mvcore.codecs.bits import Field, packed, spelled
-from mvcore.codecs.buffer import carries
-from mvcore.codecs.encoder import UNSTATED, Colour
+from mvcore.codecs.declaration import UNSTATED, Declaration, carries
 from mvcore_model.errors import InputError
 from mvcore_model.tiling import BLOCK, blocks_in
 
@@ -79,21 +76,10 @@ def check_size(width: int, height: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Format:
-    """What a stream declares."""
-
-    width: int
-    height: int
-    wanted_rate: Fraction
-    aspect: Fraction  # of a sample
-    colour: Colour
-    sizes: Sequence[int]  # the bytes of each picture
-
+class Format(Declaration):
     def __post_init__(self) -> None:
         check_size(self.width, self.height)
-        if not self.wanted_rate > 0:
-            raise InputError(f"the frame rate must be above 0, not {self.wanted_rate}")
+        super().__post_init__()
 
     @property
     def frame_rate(self) -> Fraction:
@@ -117,9 +103,7 @@ class Format:
         if abs(aspect / self.aspect - 1) > _SHAPE_TOLERANCE:
             yield f"MPEG-2 cannot state a pixel aspect of {self.aspect}: the stream has {aspect}"
         if self.level is None:
-            size, bitrate = f"{self.width}x{self.height}", 8 * fmean(self.sizes) * self.frame_rate
-            rates = f"{float(self.frame_rate):.5g} frames a second and {bitrate / 1e6:.3g} Mbit/s"
-            yield f"no level of MPEG-2 holds {size} at {rates}: the stream states the highest"
+            yield self._no_level("MPEG-2", self.frame_rate)
 
     @cached_property
     def level(self) -> Level | None:
