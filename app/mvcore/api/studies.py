@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from mvcore.api.inputs import Name, Video, opened, path_of
 from mvcore.api.results import Compared, Comparison, Profile
+from mvcore.codecs import Codec
 from mvcore.runs.design import Design
-from mvcore.studies import comparing, executors, motion
-from mvcore.studies.comparison import Asked
+from mvcore.studies import comparison, executors, motion
 from mvcore.studies.estimation import EngineName
+from mvcore.studies.jobs import Asked
 from mvcore.studies.listener import Listener
 from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
@@ -23,7 +24,7 @@ from mvcore_model.spec.presets import PRESETS, Core, Preset
 from mvcore_model.spec.settings import Settings
 
 if TYPE_CHECKING:
-    from mvcore.studies.coding import Codec, Coded
+    from mvcore.studies.coding import Coded
 
 Candidate = Config | Preset | tuple[Config, Settings]
 
@@ -46,9 +47,9 @@ def bound(
 ) -> float:
     """The most clocks a block that any video can cost, at a size or else the core's largest."""
     design = Design.of(config, settings, memory=memory)
-    size = replace(
-        design.config, max_size=design.config.max_size if size is None else size
-    ).max_size
+    if size is None:
+        size = design.config.max_size
+    size = replace(design.config, max_size=size).max_size  # which checks it
     return design.fitted(size).bound(size)
 
 
@@ -71,10 +72,12 @@ def profile(
 ) -> Profile:
     """Run a core over a clip, and write the files that are named."""
     design = Design.of(config, settings, memory=memory, distance=distance, forward=forward)
-    outputs = motion.Outputs(path_of(vectors), path_of(overlay), path_of(predicted), path_of(flo))
+    outputs = motion.Outputs(
+        path_of(vectors), path_of(overlay), path_of(predicted), path_of(flo), path_of(html)
+    )
     with opened(video, notify) as clip:
-        run = motion.profile(clip, design, engine, outputs, Listener(notify), fps, path_of(html))
-    return Profile.of(run.figures)
+        _, figures = motion.measure(clip, design, engine, outputs, Listener(notify), fps)
+    return Profile.of(figures)
 
 
 def compare(
@@ -84,7 +87,7 @@ def compare(
     *,
     memory: Memory = Memory(),
     distance: int = 1,
-    codec: "Codec | None" = None,
+    codec: Codec | None = None,
     truth: bool = False,
     device: str | None = None,
     jobs: int = 1,
@@ -97,7 +100,7 @@ def compare(
     """
     check_whole("jobs", jobs, 1, executors.MOST_WORKERS)
     design = partial(_design, memory=memory, distance=distance)
-    result = comparing.compare(
+    result = comparison.compare(
         [str(path) for path in ([clips] if isinstance(clips, Name) else clips or [])],
         reading,
         {name: design(core) for name, core in cores.items()}
@@ -131,8 +134,8 @@ def encode(
 ) -> "Coded":
     """Write H.264 or MPEG-2, by the path's suffix. `options` are `qp`, `keep_lambda`, `qscale`,
     `bitrate` and `reference`."""
-    from mvcore.studies import encoding
+    from mvcore.studies import coding
 
     design = Design.of(config, settings)
     with opened(video, notify) as clip:
-        return encoding.encode(clip, design, engine, Path(path), Listener(notify), **options)
+        return coding.encode_clip(clip, design, engine, Path(path), Listener(notify), **options)

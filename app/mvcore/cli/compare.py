@@ -5,13 +5,14 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from mvcore.cli.console import print_json, print_table, say
 from mvcore.cli.core_lists import Cores
 from mvcore.cli.options import Device, Engine, Html, Json, Video
+from mvcore.codecs import Codec
 from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE
 
@@ -34,7 +35,7 @@ def compare(
         bool, typer.Option("--coded", help="Add BD-rate and BD-PSNR against the first one.")
     ] = False,
     codec: Annotated[
-        Literal["mpeg2", "h264"] | None,
+        Codec | None,
         typer.Option(help="The streams of --coded; MPEG-2 wherever it can code the vectors."),
     ] = None,
     truth: Annotated[
@@ -71,7 +72,8 @@ def compare(
     """
     from mvcore.cli.listening import listening
     from mvcore.files.report import compare as report
-    from mvcore.studies import comparing, comparison, executors
+    from mvcore.studies import comparison, executors
+    from mvcore.studies.jobs import Asked
 
     printing = str(output) == "-"
     if printing and as_json:
@@ -89,13 +91,13 @@ def compare(
         designs = list(dict.fromkeys(replace(design, keeps_lambda=False) for design in designs))
     if plot or html or coded:
         _house_matplotlib()
-    asked = comparison.Asked(engine, codec, truth, (device or DEFAULT_DEVICE) if synth else None)
+    asked = Asked(engine, codec, truth, (device or DEFAULT_DEVICE) if synth else None)
     wanted = {"table": None if printing else output, "plot": plot, "page": html}
     outputs = [(kind, path) for kind, path in wanted.items() if path]
     pool = executors.cluster(scheduler, say) if scheduler else executors.local(jobs)
     with listening("jobs") as listener:
         reading = video.arguments()
-        result = comparing.compare(clips or [], reading, designs, asked, pool, listener, outputs)
+        result = comparison.compare(clips or [], reading, designs, asked, pool, listener, outputs)
     if chosen and codec == "h264":
         say("MPEG-2 cannot code all these vectors, so the BD figures are of H.264 streams")
     if as_json:

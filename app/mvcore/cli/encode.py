@@ -41,18 +41,17 @@ def encode(
 ) -> None:
     """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
     from mvcore.cli.listening import listening
-    from mvcore.studies import coding, encoding
+    from mvcore.codecs.containers import kind_of
+    from mvcore.studies.coding import encode_clip
 
-    if (
-        core.given.get("border", "inside").lower() != "inside"
-        and coding.codec_of(output) == "mpeg2"
-    ):
+    border = core.given.get("border", "inside").lower()
+    if border != "inside" and kind_of(output).codec == "mpeg2":
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
     design, rate = core.design(), None if bitrate is None else _bits(bitrate)
     options = {"qscale": qscale, "bitrate": rate, "qp": qp, "reference": reference}
     notes: list[str] = []  # a refusal is one line, so they wait for the stream
     with video.open(clip, notes.append) as frames, listening("frames", notes.append) as listener:
-        coded = encoding.encode(frames, design, engine, output, listener, **options)
+        coded = encode_clip(frames, design, engine, output, listener, **options)
     for note in notes:
         say(note)
     if as_json:

@@ -43,9 +43,9 @@ def estimate(
     if printing and as_json:
         raise InputError("-o - and --json would both write to standard output")
     vectors, text = (None, sys.stdout) if printing else (output, None)
-    outputs = motion.Outputs(vectors, overlay, predicted, flo, text)
+    outputs = motion.Outputs(vectors, overlay, predicted, flo, text=text)
     with video.open(clip) as frames, listening("frames") as listener:
-        design, figures = motion.estimate(frames, design, engine, outputs, listener)
+        design, figures = motion.measure(frames, design, engine, outputs, listener)
     if as_json:
         print_json(figures | design.tables())
     elif not printing:
@@ -75,11 +75,9 @@ def profile(
 
     if max_clocks is not None and not 0 < max_clocks < math.inf:
         raise InputError(f"--max-clocks must be a number above 0, not {max_clocks:g}")
-    design = core.design()
+    design, outputs = core.design(), motion.Outputs(html=html)
     with video.open(clip) as frames, listening("frames") as listener:
-        design, figures = motion.profile(
-            frames, design, engine, motion.Outputs(), listener, fps, html
-        )
+        design, figures = motion.measure(frames, design, engine, outputs, listener, fps)
     if as_json:
         print_json(figures | design.tables())
     else:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Frame, Rows
-from mvcore_model.spec.shares import CELL
+from mvcore_model.tiling import Tiling
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,5 +65,6 @@ class Pair(NamedTuple):
 Sink = Callable[[Pair], None]
 
 
-def cell_of(block: int, partitions: str, smooth: bool) -> int:
-    return CELL if smooth else {"none": block, "shared": CELL}.get(partitions, GRAIN)
+def cell_of(tiling: Tiling) -> int:
+    """The side of the largest square that every result of a tiling is made of."""
+    return GRAIN if tiling.serial_walk else tiling.cell

@@ -1,7 +1,7 @@
-"""Judges a core in real bits: its vectors in an MPEG-2 or an H.264 stream."""
+"""`encode`, which judges a core in real bits: its vectors in an MPEG-2 or an H.264 stream."""
 
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -10,30 +10,35 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.codecs import h264, mpeg2
-from mvcore.codecs.containers import Codec, bare_stream, kind_of
-from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Colour
+from mvcore.codecs import Codec, h264, mpeg2
+from mvcore.codecs.containers import bare_stream, kind_of
+from mvcore.codecs.encoder import BaseEncoder, CodedPicture
 from mvcore.codecs.h264.encoder import DEFAULT_QP
 from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
+from mvcore.files.protection import protect
+from mvcore.runs.design import Design
 from mvcore.studies.curves import Curve, Delta, delta
 from mvcore.studies.estimation import EngineName, Estimator
-from mvcore.video import open_clip
+from mvcore.studies.listener import Listener
+from mvcore.video import Clip, open_clip
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
-from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import MAX_LAMBDA, Settings
 from mvcore_model.tiling import BLOCK
 
-__all__ = ["Codec", "Coded", "Curve", "Delta", "check", "curve", "delta", "encode"]
+__all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "encode_clip"]
 
 QSCALES = (4, 8, 12, 20)
 QPS = (22, 27, 32, 37)
 
 _CURVES = {"mpeg2": ("stream.m2v", "qscale", QSCALES), "h264": ("stream.264", "qp", QPS)}
+
+# Zero bytes that pad a stream to its bit rate are worth a note above this share.
+_MUCH_STUFFING = 0.02
 
 
 @dataclass(frozen=True)
@@ -49,42 +54,53 @@ class Coded:
     stuffing: int  # zero bytes that only fill the bit rate
 
 
-def codec_of(path: Path) -> Codec:
-    return kind_of(Path(path)).codec
-
-
 def codec_for(configs: Iterable[Config]) -> Codec:
     """MPEG-2 wherever it can code the vectors of all these cores."""
     return "h264" if any(_refusal(config, "mpeg2") for config in configs) else "mpeg2"
 
 
-def check(config: Config, codec: Codec = "mpeg2") -> None:
+def check(config: Config, codec: Codec) -> None:
     """Refuse a core whose results a format cannot hold."""
     if reason := _refusal(config, codec):
         raise InputError(reason)
 
 
 def _refusal(config: Config, codec: Codec) -> str | None:
-    reasons = {
-        "mpeg2": {
-            "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks": (
-                not config.tiling.only_macroblocks
-            ),
-            "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels": (
-                config.subpel == "quarter"
-            ),
-            f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most": (
-                config.range > LONGEST_VECTOR
-            ),
-        },
-        "h264": {
-            "H.264 has no blocks above 16x16: encode with a block of 16": config.block > BLOCK,
-            "H.264 has no asymmetric partitions: encode with symmetric or shared ones": (
-                config.partitions == "all"
-            ),
-        },
-    }
-    return next((reason for reason, holds in reasons[codec].items() if holds), None)
+    if codec == "mpeg2":
+        if not config.tiling.only_macroblocks:
+            return "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks"
+        if config.subpel == "quarter":
+            return "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels"
+        if config.range > LONGEST_VECTOR:
+            return f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most"
+    elif config.block > BLOCK:
+        return "H.264 has no blocks above 16x16: encode with a block of 16"
+    elif config.partitions == "all":
+        return "H.264 has no asymmetric partitions: encode with symmetric or shared ones"
+    return None
+
+
+def encode_clip(
+    clip: Clip, design: Design, engine: EngineName, path: Path, listener: Listener, **options: Any
+) -> Coded:
+    """The stream says of itself what the clip does. `options` are those of `encode`."""
+
+    def pictures() -> Iterator[Planes]:
+        for done, picture in enumerate(clip.limited_pictures(), 1):
+            yield picture
+            listener.progress(done, clip.count)
+
+    protect([clip.origin, *design.inputs], [path])
+    config = design.fitted(clip.size).config
+    stated: dict[str, Any] = {"frame_rate": clip.rate, "aspect": clip.aspect}
+    stated |= {"colour": clip.colour, "rotation": clip.rotation}
+    stated |= {"keep_lambda": design.keeps_lambda, "notify": listener.note}
+    coded = encode(pictures(), path, config, design.settings, engine, **stated | options)
+    if coded.stuffing > _MUCH_STUFFING * coded.bytes:
+        listener.note(
+            f"even the finest quantiser stays below the rate: {coded.stuffing} bytes are padding"
+        )
+    return coded
 
 
 def encode(
@@ -94,31 +110,23 @@ def encode(
     settings: Settings = Settings(),
     engine: EngineName = "model",
     *,
-    frame_rate: Fraction = BaseEncoder.frame_rate,
-    aspect: Fraction = BaseEncoder.aspect,
-    colour: Colour = BaseEncoder.colour,
     rotation: int = 0,
     qscale: int | None = None,
     bitrate: int | None = None,
     qp: int | None = None,
     keep_lambda: bool | None = None,
-    reference: str = BaseEncoder.reference,
     notify: Callable[[str], None] = lambda _: None,
+    **shared: Any,
 ) -> Coded:
     """Write a stream from a core's vectors and decisions, in the format of the path's suffix.
 
     MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 takes
     `qp`, and gives the core the rate cost with the lambda of that QP, unless `keep_lambda`. By
-    default a lambda is kept if it is above 0 and `settings` is not a preset's.
+    default a lambda is kept if it is above 0 and `settings` is not a preset's. `shared` are the
+    fields of `BaseEncoder`.
     """
-    codec = codec_of(path)
+    codec = kind_of(path).codec
     check(config, codec)
-    shared: dict[str, Any] = {
-        "frame_rate": frame_rate,
-        "aspect": aspect,
-        "colour": colour,
-        "reference": reference,
-    }
     encoder: BaseEncoder
     if codec == "h264":
         if qscale is not None or bitrate is not None:
@@ -129,7 +137,9 @@ def encode(
         config = replace(config, rate_cost=True)
         if config.tiling.serial_walk:  # see `_match`
             config = replace(config, max_size=config.tiling.covered(config.max_size))
-        if not (_has_own_lambda(settings) if keep_lambda is None else keep_lambda):
+        if keep_lambda is None:
+            keep_lambda = Design.of(config, settings).keeps_lambda
+        if not keep_lambda:
             settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
     else:
         if qp is not None:
@@ -138,7 +148,7 @@ def encode(
         config = replace(config, border="inside")
     with whole(path) as partial:
         with (
-            bare_stream(partial, frame_rate, rotation) as file,
+            bare_stream(partial, encoder.frame_rate, rotation) as file,
             Estimator(config, settings, engine) as core,
         ):
             written = encoder.write(pictures, lambda *pair: _match(core, *pair), file, notify)
@@ -152,10 +162,6 @@ def _match(core: Estimator, current: Frame, before: Frame) -> Rows:
         margins = [(0, -side % BLOCK) for side in current.shape]
         current, before = (np.pad(frame, margins, "edge") for frame in (current, before))
     return core.pair(current, before).rows
-
-
-def _has_own_lambda(settings: Settings) -> bool:
-    return settings.lambda_ > 0 and not any(settings is p.settings for p in PRESETS.values())
 
 
 def _psnr(source: Frame, shown: Frame) -> float:
@@ -183,23 +189,20 @@ def curve(
     settings: Settings = Settings(),
     engine: EngineName = "model",
     *,
-    frame_rate: Fraction = BaseEncoder.frame_rate,
     codec: Codec = "mpeg2",
-    keep_lambda: bool | None = None,
+    **options: Any,
 ) -> Curve:
     """Encode a clip at each of `QSCALES` or `QPS`, and let FFmpeg judge the streams.
 
-    `read` gives the clip's pictures anew for each pass, so that none need be kept.
+    `read` gives the clip's pictures anew for each pass, so that none need be kept. `options` are
+    those of `encode`.
     """
-    if codec not in _CURVES:
-        raise InputError(f"codec must be {' or '.join(_CURVES)}, not {codec!r}")
     name, option, quantisers = _CURVES[codec]
     bitrates, psnrs = [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         for quantiser in quantisers:
-            options: dict[str, Any] = {option: quantiser, "keep_lambda": keep_lambda}
-            coded = encode(read(), path, config, settings, engine, frame_rate=frame_rate, **options)
+            coded = encode(read(), path, config, settings, engine, **options | {option: quantiser})
             bitrates.append(coded.bitrate)
             with open_clip(path) as decoded:
                 pairs = zip(read(), decoded, strict=True)

@@ -1,189 +1,95 @@
-"""The figures of a comparison: its jobs, and the rows that they add up to."""
+"""`compare`: any designs over any clips. All is checked before the first job starts."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, as_completed
-from dataclasses import dataclass
-from statistics import fmean
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, get_args
 
+from mvcore.codecs import Codec
 from mvcore.files import flow
-from mvcore.runs.design import Design
-from mvcore.runs.table import MEAN, Row
-from mvcore.studies import running
-from mvcore.studies.curves import delta
-from mvcore.studies.estimation import EngineName
+from mvcore.files.protection import protect
+from mvcore.files.report.compare import writer
+from mvcore.runs.design import Design, labels
+from mvcore.runs.table import Comparison
+from mvcore.studies import footage, jobs, running
 from mvcore.studies.footage import Footage
+from mvcore.studies.jobs import Asked
 from mvcore.studies.listener import Listener
-from mvcore.video import Picture, open_clip
-from mvcore_model.config import Config
-from mvcore_model.errors import ToolError
-
-if TYPE_CHECKING:
-    from mvcore.studies.coding import Codec
-
-_BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
-_LATER = ("at_limit", "epe", "anchor_loss")
-
-Outcome = tuple[Any, list[str]]  # a job's result, and its notes
+from mvcore.video.clip import STDIN
+from mvcore_model.errors import InputError
+from mvcore_model.host.files import whole
+from mvcore_synth.devices import device_named
 
 
-class Asked(NamedTuple):
-    """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
-    design is built for it. With `truth`, the clips have `.flo` files."""
-
-    engine: EngineName = "model"
-    codec: "Codec | None" = None
-    truth: bool = False
-    device: str | None = None
-
-
-@dataclass(frozen=True)
-class _Job:
-    kind: Literal["run", "code", "build"]
-    design: Design
-    clip: Footage | None = None
-
-
-def measure(
-    clips: Sequence[Footage],
-    named: dict[str, Design],
+def compare(
+    clips: Sequence[str],
+    reading: dict[str, Any],
+    designs: Sequence[Design] | Mapping[str, Design],
     asked: Asked,
-    executor: Executor,
+    pool: AbstractContextManager[Executor],
     listener: Listener,
-) -> list[Row]:
-    """A row for each clip and design; then, for several clips, each design's mean over them."""
-    designs, (engine, codec, truth, device) = list(named.values()), asked
-    work: dict[_Job, tuple[Any, ...]] = {}
-    for clip in clips:
+    outputs: Sequence[tuple[str, Path]] = (),
+) -> Comparison:
+    """`reading` goes to `open_clip`, and a mapping gives the designs names. Each of `outputs` is a
+    "table", a "plot" or a "page", with its path."""
+    if not designs:
+        raise InputError("there is no core to compare")
+    listener = replace(listener, note=cache(listener.note))
+    if not isinstance(designs, Mapping):
+        designs = dict(zip(labels(designs), designs, strict=True))
+    named = {name: _directed(design, asked) for name, design in designs.items()}
+    inputs = [*_checked_inputs(clips, asked), *(p for each in named.values() for p in each.inputs)]
+    protect(inputs, [path for _, path in outputs])
+    with ExitStack() as stack:
+        writers = [(writer(kind, path), stack.enter_context(whole(path))) for kind, path in outputs]
+        found = stack.enter_context(footage.gathered(clips, reading))
+        for clip in found:
+            _check_clip(clip, list(named.values()), asked.codec, listener)
+        with pool as executor:
+            rows = jobs.measure(found, named, asked, executor, listener)
+        result = Comparison(named, rows, asked.engine, asked.device, asked.codec, inputs)
+        for write, partial in writers:
+            write(result, partial)
+    return result
+
+
+def _directed(design: Design, asked: Asked) -> Design:
+    """True flow points to the next frame, and a stream predicts from the one before."""
+    if asked.truth and design.distance != 1:
+        raise InputError("--truth is the flow to the next frame, so it takes no --distance")
+    if asked.codec and (design.distance != 1 or design.forward or asked.truth):
+        raise InputError(
+            "--coded predicts from the frame before: it takes no --distance, --forward or --truth"
+        )
+    return replace(design, forward=True) if asked.truth else design
+
+
+def _checked_inputs(clips: Sequence[str], asked: Asked) -> list[str | Path]:
+    """The clips, and their true flow."""
+    if asked.codec not in (None, *get_args(Codec)):
+        raise InputError(f"codec must be mpeg2 or h264, not {asked.codec!r}")
+    if asked.device:
+        device_named(asked.device)
+    if asked.truth and (not clips or STDIN in clips):
+        raise InputError("--truth needs clips that are files or folders, with their .flo files")
+    judged = filter(Path.exists, map(Path, clips)) if asked.truth else ()
+    return [*clips, *(path for clip in judged for path in flow.truth_of(clip).values())]
+
+
+def _check_clip(
+    found: Footage, designs: list[Design], codec: Codec | None, listener: Listener
+) -> None:
+    with found.open(listener.note) as clip:
         for design in designs:
-            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
-            work[_Job("run", design, clip)] = (_run, clip, engine, truth)
-            if codec:
-                work[_Job("code", design, clip)] = (_code, clip, engine, codec)
-    if device:
-        work |= {_Job("build", design): (_build, device) for design in designs}
-    futures = {executor.submit(do, job.design, *on): job for job, (do, *on) in work.items()}
-    results = _gather(futures, listener)
+            running.fit(design, clip)
+    if codec:
+        from mvcore.codecs.mpeg2 import headers
+        from mvcore.studies import coding
 
-    groups = [
-        [{"clip": c.name, "design": n} | _row(results, c, d, designs) for n, d in named.items()]
-        for c in clips
-    ]
-    if len(clips) > 1:
-        groups.append([_mean(rows) for rows in zip(*groups, strict=True)])
-    return [
-        _with_build(row, results.get(_Job("build", named[row["design"]]), {}))
-        for each in groups
-        for row in each
-    ]
-
-
-def yardstick(design: Design) -> Design:
-    """Plain full search over the same candidates, which a design's loss is measured against."""
-    kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
-    config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
-    return Design(config, distance=design.distance, grows=design.grows, forward=design.forward)
-
-
-def anchor(designs: Sequence[Design]) -> Design | None:
-    """Where the ranges differ, one yardstick for all: that of the first with the widest range."""
-    if len({design.config.reach for design in designs}) == 1:
-        return None
-    return yardstick(max(designs, key=lambda design: design.config.range))
-
-
-def _run(design: Design, footage: Footage, engine: EngineName, truth: bool = False) -> Outcome:
-    notes: list[str] = []
-    scorer = flow.Scorer(footage.path) if truth and footage.path else None
-    with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
-        design = running.fit(design, clip)
-        summary = running.run(clip, design, engine, [scorer] if scorer else [])
-    figures = summary.figures()
-    figures |= {"epe": scorer.error} if scorer else {}
-    if design == yardstick(design):  # a quicker search may stop short of the limit
-        notes += [f"{footage.name}: {note}" for note in summary.notes()]
-    figures["cycles"]["bound"] = design.bound(clip.size)
-    return figures, notes
-
-
-def _code(design: Design, footage: Footage, engine: EngineName, codec: "Codec") -> Outcome:
-    from mvcore.studies.coding import curve
-
-    notes: list[str] = []
-
-    def pictures() -> Iterator[Picture]:
-        with open_clip(footage.path, **footage.options, notify=notes.append) as again:
-            yield from again.limited_pictures()
-
-    with open_clip(footage.path, **footage.options, notify=notes.append) as clip:
-        config, rate = running.fit(design, clip).config, clip.rate
-    result = curve(
-        pictures,
-        config,
-        design.settings,
-        engine,
-        frame_rate=rate,
-        codec=codec,
-        keep_lambda=design.keeps_lambda,
-    )
-    return result, list(dict.fromkeys(notes))
-
-
-def _build(design: Design, device: str) -> Outcome:
-    from mvcore_synth.flow import synthesize
-
-    try:
-        report = synthesize(design.config, design.settings, device)
-    except ToolError as error:  # one core too large for the device must not cost all the rest
-        return dict.fromkeys(_BUILT), [f"{design} was not built: {error}"]
-    return {name: getattr(report, name) for name in _BUILT}, []
-
-
-def _gather(futures: dict[Future[Outcome], _Job], listener: Listener) -> dict[_Job, Any]:
-    results: dict[_Job, Any] = {}
-    listener.progress(0, len(futures))
-    for future in as_completed(futures):
-        results[futures[future]], notes = future.result()
-        for note in notes:
-            listener.note(note)
-        listener.progress(len(results), len(futures))
-    return results
-
-
-def _row(results: dict[_Job, Any], clip: Footage, design: Design, designs: Sequence[Design]) -> Row:
-    figures = results[_Job("run", design, clip)]
-    row = {
-        **{name: figures[name] for name in ("frames", "sad", "psnr")},
-        "loss": results[_Job("run", yardstick(design), clip)]["psnr"] - figures["psnr"],
-        **{name: figures[name] for name in ("points", "work")},
-        **{f"cycles_{name}": figures["cycles"][name] for name in ("mean", "max", "bound")},
-    }
-    if curve := results.get(_Job("code", design, clip)):
-        gain = delta(results[_Job("code", designs[0], clip)], curve)
-        row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
-    if common := anchor(designs):
-        loss = results[_Job("run", common, clip)]["psnr"] - figures["psnr"]
-        figures = figures | {"anchor_loss": loss}
-    return row | {name: figures[name] for name in _LATER if name in figures}
-
-
-def _with_build(row: Row, built: Row) -> Row:
-    """Columns keep their released places, so the later ones stay last."""
-    return {name: row[name] for name in row if name not in _LATER} | built | row
-
-
-def _mean(rows: Sequence[Row]) -> Row:
-    """Every clip weighs the same. Counts add up, and the worst cases stay the worst."""
-    combine: dict[str, Callable[[list[Any]], Any]] = {
-        "clip": lambda _: MEAN,
-        "design": lambda names: names[0],
-        "frames": sum,
-        "sad": sum,
-        "cycles_max": max,
-        "cycles_bound": max,
-    }
-    columns = {name: [row[name] for row in rows] for name in rows[0]}
-    return {
-        name: None if None in values else combine.get(name, fmean)(values)
-        for name, values in columns.items()
-    }
+        for design in designs:
+            coding.check(design.config, codec)
+        if codec == "mpeg2":
+            headers.check_size(*clip.size)

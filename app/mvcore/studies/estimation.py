@@ -61,26 +61,21 @@ class Estimator:
         `frame` numbers the result; without it pairs count on from 1. `new_sequence` forgets the
         pairs before, as after a cut.
         """
-        with self._turn:
-            return self._pair(current, reference, plain(frame), new_sequence)
-
-    def _pair(
-        self, current: Frame, reference: Frame, frame: int | None, new_sequence: bool
-    ) -> Field:
         from mvcore_model.fast.prediction import predict, psnr
 
-        self._frame = self._frame + 1 if frame is None else frame
-        current, reference = luma(current), luma(reference)
-        check_sizes(self._frame, current, reference)
-        height, width = current.shape
-        self.config.check_size(width, height)
-        self.settings.check(self.config)
-        settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
-        rows = self._engine.match(current, reference, settings)
-        quality = psnr(current, predict(self.config, reference, rows))
-        cell = cell_of(self.config.block, self.config.partitions, self.config.smooth)
-        modes, statistics = self.config.plan.modes, self._engine.statistics
-        return Field(self._frame, (width, height), quality, rows, modes, cell, statistics)
+        with self._turn:
+            self._frame = self._frame + 1 if frame is None else plain(frame)
+            current, reference = luma(current), luma(reference)
+            check_sizes(self._frame, current, reference)
+            height, width = current.shape
+            self.config.check_size(width, height)
+            self.settings.check(self.config)
+            settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
+            rows = self._engine.match(current, reference, settings)
+            quality = psnr(current, predict(self.config, reference, rows))
+            modes, cell = self.config.plan.modes, cell_of(self.config.tiling)
+            statistics = self._engine.statistics
+            return Field(self._frame, (width, height), quality, rows, modes, cell, statistics)
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""

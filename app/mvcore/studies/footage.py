@@ -3,14 +3,14 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mvcore.runs.table import MEAN
-from mvcore.video.clip import STDIN
+from mvcore.video.clip import STDIN, Clip, open_clip
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,10 @@ class Footage:
 
     name: str
     path: Path | None
-    options: dict[str, Any] = field(default_factory=dict, compare=False)
+    options: dict[str, Any] = field(compare=False)
+
+    def open(self, notify: Callable[[str], None]) -> Clip:
+        return open_clip(self.path, **self.options, notify=notify)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, TextIO
 
 from mvcore.files import flow, pictures
 from mvcore.files.protection import protect
@@ -12,7 +12,6 @@ from mvcore.files.report.album import Album
 from mvcore.files.vectors import writing
 from mvcore.runs.design import Design
 from mvcore.runs.field import Sink
-from mvcore.runs.summary import Summary
 from mvcore.studies import profiling, running
 from mvcore.studies.estimation import EngineName
 from mvcore.studies.listener import Listener
@@ -25,12 +24,14 @@ MOST_FPS = 10_000
 
 @dataclass(frozen=True)
 class Outputs:
-    """Where the vectors go. `text` is an open file, which takes them as CSV."""
+    """Where the vectors go. `text` is an open file, which takes them as CSV. `html` is the page
+    of a profile."""
 
     vectors: Path | None = None
     overlay: Path | None = None
     predicted: Path | None = None
     flo: Path | None = None
+    html: Path | None = None
     text: TextIO | None = None
 
     def sinks(self, files: ExitStack, clip: Clip, design: Design) -> list[Sink]:
@@ -45,55 +46,31 @@ class Outputs:
         return [*sinks, writing.to_text(self.text, design.config)] if self.text else sinks
 
 
-class Measured(NamedTuple):
-    design: Design  # as it was run
-    figures: dict[str, Any]
-
-
-def estimate(
-    clip: Clip, design: Design, engine: EngineName, outputs: Outputs, listener: Listener
-) -> Measured:
-    design = _prepared(clip, design, outputs)
-    with ExitStack() as files:
-        summary = _run(clip, design, engine, outputs.sinks(files, clip, design), listener)
-    return Measured(design, summary.figures())
-
-
-def profile(
+def measure(
     clip: Clip,
     design: Design,
     engine: EngineName,
     outputs: Outputs,
     listener: Listener,
-    fps: float,
-    html: Path | None,
-) -> Measured:
-    """`fps` is the frame rate that counts as real time."""
-    if not 0 < fps <= MOST_FPS:
+    fps: float | None = None,
+) -> tuple[Design, dict[str, Any]]:
+    """The design as it was run, and its figures. With `fps`, the frame rate that counts as real
+    time, they are those of a whole profile."""
+    if fps is not None and not 0 < fps <= MOST_FPS:
         raise InputError(f"fps must be above 0 and at most {MOST_FPS}, not {fps:g}")
-    design = _prepared(clip, design, outputs, html)
-    with ExitStack() as files:
-        page, album = html and files.enter_context(whole(html)), Album(design.config)
-        sinks = outputs.sinks(files, clip, design) + ([album.add] if page else [])
-        summary = _run(clip, design, engine, sinks, listener)
-        figures = profiling.profile(summary, design, clip.size, fps)
-        if page:
-            report.write(page, clip, design, engine, summary, figures, album)
-    return Measured(design, figures)
-
-
-def _prepared(clip: Clip, design: Design, outputs: Outputs, html: Path | None = None) -> Design:
-    paths = [outputs.vectors, outputs.overlay, outputs.predicted, outputs.flo, html]
+    paths = [outputs.vectors, outputs.overlay, outputs.predicted, outputs.flo, outputs.html]
     protect([clip.origin, *design.inputs], paths)
     if outputs.flo and design.forward is False:
         raise InputError("a .flo file says where each pixel goes, so --flo always runs forward")
-    return running.fit(replace(design, forward=True) if outputs.flo else design, clip)
-
-
-def _run(
-    clip: Clip, design: Design, engine: EngineName, sinks: list[Sink], listener: Listener
-) -> Summary:
-    summary = running.run(clip, design, engine, sinks, listener)
-    for note in summary.notes():
-        listener.note(f"{clip.name}: {note}")
-    return summary
+    design = running.fit(replace(design, forward=True) if outputs.flo else design, clip)
+    with ExitStack() as files:
+        page = outputs.html and files.enter_context(whole(outputs.html))
+        album = Album(design.config)
+        sinks = outputs.sinks(files, clip, design) + ([album.add] if page else [])
+        summary = running.run(clip, design, engine, sinks, listener)
+        for note in summary.notes():
+            listener.note(f"{clip.name}: {note}")
+        figures = profiling.profile(summary, design, clip.size, fps) if fps else summary.figures()
+        if page:
+            report.write(page, clip, design, engine, summary, figures, album)
+    return design, figures

@@ -56,9 +56,7 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
 
 
 def _clock(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, float]:
-    mean = (
-        summary.totals["cycles"]
-        / summary.totals["pixels"]
-        * prod(design.config.tiling.reported(size))
-    )
-    return {"mean": mean * fps / 1e6, "bound": design.bound(size) * frame_blocks(size) * fps / 1e6}
+    clocks_a_pixel = summary.totals["cycles"] / summary.totals["pixels"]
+    mean = clocks_a_pixel * prod(design.config.tiling.reported(size))
+    bound = design.bound(size) * frame_blocks(size)
+    return {"mean": mean * fps / 1e6, "bound": bound * fps / 1e6}

@@ -25,6 +25,7 @@ from mvcore_model.host.files import encoding_of
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
+from mvcore_model.tiling import Tiling
 from mvcore_model.values import plain
 
 # Lines of CSV that are held as text at one time.
@@ -199,7 +200,7 @@ def _check_length(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
 def _cell(config: dict[str, Any]) -> int:
     if config["block"] not in CHOICES["block"]:
         raise ValueError(f"a block cannot have a side of {config['block']!r}")
-    return cell_of(int(config["block"]), config["partitions"], bool(config.get("smooth")))
+    return cell_of(Tiling(int(config["block"]), config["partitions"], bool(config.get("smooth"))))
 
 
 def _header(file: Mapping[str, Any]) -> tuple[tuple[int, int], tuple[str, ...]]:
