@@ -1,99 +1,69 @@
 """A block-matching motion-estimation core for FPGAs, with a bit- and clock-exact model.
 
 The names in `__all__` are the public API. Each is imported on first use, so that the command line
-starts quickly.
+starts quickly. Type checkers read the imports instead, where `as` marks a name as public.
 """
 
 import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mvcore import reference
-    from mvcore.api.hardware import cosimulate, export, synthesize
-    from mvcore.api.results import Comparison, Profile
-    from mvcore.api.studies import bound, compare, encode, load_config, presets, profile
-    from mvcore.files.vectors.reading import load_vectors
-    from mvcore.runs.field import Field
-    from mvcore.studies.coding import Coded
-    from mvcore.studies.estimation import Estimator, estimate
-    from mvcore.video import open_clip
-    from mvcore_cosim.verdict import Result
-    from mvcore_model.config import Config
-    from mvcore_model.errors import InputError, ToolError
-    from mvcore_model.memory import Memory
-    from mvcore_model.spec.output import Statistics
-    from mvcore_model.spec.presets import Preset, preset
-    from mvcore_model.spec.settings import Settings
-    from mvcore_synth.report import Report
+    from mvcore import reference as reference
+    from mvcore.api.hardware import cosimulate as cosimulate
+    from mvcore.api.hardware import export as export
+    from mvcore.api.hardware import synthesize as synthesize
+    from mvcore.api.results import Comparison as Comparison
+    from mvcore.api.results import Profile as Profile
+    from mvcore.api.studies import bound as bound
+    from mvcore.api.studies import compare as compare
+    from mvcore.api.studies import encode as encode
+    from mvcore.api.studies import load_config as load_config
+    from mvcore.api.studies import presets as presets
+    from mvcore.api.studies import profile as profile
+    from mvcore.files.vectors.reading import load_vectors as load_vectors
+    from mvcore.runs.field import Field as Field
+    from mvcore.studies.coding import Coded as Coded
+    from mvcore.studies.estimation import Estimator as Estimator
+    from mvcore.studies.estimation import estimate as estimate
+    from mvcore.video import open_clip as open_clip
+    from mvcore_cosim.verdict import Result as Result
+    from mvcore_model.config import Config as Config
+    from mvcore_model.errors import InputError as InputError
+    from mvcore_model.errors import ToolError as ToolError
+    from mvcore_model.memory import Memory as Memory
+    from mvcore_model.spec.output import Statistics as Statistics
+    from mvcore_model.spec.presets import Preset as Preset
+    from mvcore_model.spec.presets import preset as preset
+    from mvcore_model.spec.settings import Settings as Settings
+    from mvcore_synth.report import Report as Report
 else:
-    _HOMES = {
-        "Coded": "mvcore.studies.coding",
-        "Comparison": "mvcore.api.results",
-        "Config": "mvcore_model.config",
-        "Estimator": "mvcore.studies.estimation",
-        "Field": "mvcore.runs.field",
-        "InputError": "mvcore_model.errors",
-        "Memory": "mvcore_model.memory",
-        "Preset": "mvcore_model.spec.presets",
-        "Profile": "mvcore.api.results",
-        "Report": "mvcore_synth.report",
-        "Result": "mvcore_cosim.verdict",
-        "Settings": "mvcore_model.spec.settings",
-        "Statistics": "mvcore_model.spec.output",
-        "ToolError": "mvcore_model.errors",
-        "bound": "mvcore.api.studies",
-        "compare": "mvcore.api.studies",
-        "cosimulate": "mvcore.api.hardware",
-        "encode": "mvcore.api.studies",
-        "estimate": "mvcore.studies.estimation",
-        "export": "mvcore.api.hardware",
-        "load_config": "mvcore.api.studies",
-        "load_vectors": "mvcore.files.vectors.reading",
-        "open_clip": "mvcore.video",
-        "preset": "mvcore_model.spec.presets",
-        "presets": "mvcore.api.studies",
-        "profile": "mvcore.api.studies",
-        "synthesize": "mvcore.api.hardware",
+    _NAMES_IN = {
+        "mvcore.api.hardware": ["cosimulate", "export", "synthesize"],
+        "mvcore.api.results": ["Comparison", "Profile"],
+        "mvcore.api.studies": ["bound", "compare", "encode", "load_config", "presets", "profile"],
+        "mvcore.files.vectors.reading": ["load_vectors"],
+        "mvcore.runs.field": ["Field"],
+        "mvcore.studies.coding": ["Coded"],
+        "mvcore.studies.estimation": ["Estimator", "estimate"],
+        "mvcore.video": ["open_clip"],
+        "mvcore_cosim.verdict": ["Result"],
+        "mvcore_model.config": ["Config"],
+        "mvcore_model.errors": ["InputError", "ToolError"],
+        "mvcore_model.memory": ["Memory"],
+        "mvcore_model.spec.output": ["Statistics"],
+        "mvcore_model.spec.presets": ["Preset", "preset"],
+        "mvcore_model.spec.settings": ["Settings"],
+        "mvcore_synth.report": ["Report"],
     }
+    __all__ = sorted(["reference", *(name for names in _NAMES_IN.values() for name in names)])
 
     def __getattr__(name: str) -> object:
         if name == "reference":
             return importlib.import_module("mvcore.reference")
-        if name not in _HOMES:
-            raise AttributeError(f"module 'mvcore' has no attribute {name!r}")
-        return getattr(importlib.import_module(_HOMES[name]), name)
+        for module, names in _NAMES_IN.items():
+            if name in names:
+                return getattr(importlib.import_module(module), name)
+        raise AttributeError(f"module 'mvcore' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return __all__
-
-
-__all__ = [
-    "Coded",
-    "Comparison",
-    "Config",
-    "Estimator",
-    "Field",
-    "InputError",
-    "Memory",
-    "Preset",
-    "Profile",
-    "Report",
-    "Result",
-    "Settings",
-    "Statistics",
-    "ToolError",
-    "bound",
-    "compare",
-    "cosimulate",
-    "encode",
-    "estimate",
-    "export",
-    "load_config",
-    "load_vectors",
-    "open_clip",
-    "preset",
-    "presets",
-    "profile",
-    "reference",
-    "synthesize",
-]

@@ -11,7 +11,7 @@ import typer
 
 from mvcore.cli.console import print_json, print_table, say
 from mvcore.cli.core_lists import Cores
-from mvcore.cli.options import Device, Engine, Html, Json, Video
+from mvcore.cli.options import Device, Engine, Html, Json, Video, takes
 from mvcore.codecs import Codec
 from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE
@@ -27,9 +27,7 @@ def compare(
     ] = None,
     variants: Annotated[
         list[str] | None,
-        typer.Option(
-            "--with", metavar="TEXT", help='One configuration, as in "diamond lanes=2". Repeat it.'
-        ),
+        takes("TEXT", 'One configuration, as in "diamond lanes=2". Repeat it.', "--with"),
     ] = None,
     coded: Annotated[
         bool, typer.Option("--coded", help="Add BD-rate and BD-PSNR against the first one.")
@@ -46,22 +44,16 @@ def compare(
     device: Device = None,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "-o", "--output", metavar="FILE", help="The table, as .csv or .json; - prints CSV."
-        ),
+        takes("FILE", "The table, as .csv or .json; - prints CSV.", "-o", "--output"),
     ] = None,
     plot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Quality against clocks: .png, .svg or .pdf."),
+        takes("FILE", "Quality against clocks: .png, .svg or .pdf."),
     ] = None,
     html: Html = None,
     engine: Engine = "model",
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Processes; one a core unless given.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
-    ] = None,
+    jobs: Annotated[int | None, takes("N", "Processes; one a core unless given.", min=1)] = None,
+    scheduler: Annotated[str | None, takes("ADDRESS", "Run the jobs on this Dask cluster.")] = None,
     as_json: Json = False,
     video: Video,
     cores: Cores,

@@ -4,10 +4,12 @@ import inspect
 from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
 
 from mvcore.cli.console import say
-from mvcore.cli.groups import Group, option
+from mvcore.cli.groups import Group
 from mvcore_model.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
 from mvcore_model.host import tomlfile
 from mvcore_model.search.catalogue import SEARCHES
@@ -95,15 +97,19 @@ def flag(name: str) -> str:
 
 
 def parameter(name: str, kind: Any) -> inspect.Parameter:
+    """An option that is None unless it is given."""
     about = OPTIONS[name]
     shown = about.default is not None and about.kind is not bool and name not in _UNSHOWN
     whose = "hd" if about.panel == "Core" else "default"
     text = about.help + (f" [dim]\\[{whose}: {about.default}][/]" if shown else "")
-    metavar = {int: "N", Path: "FILE"}.get(about.kind, "WxH" if name == "max_size" else "NAME")
-    details = {} if about.kind is bool else {"metavar": metavar}
-    # A switch that a preset or a file has set needs a way to be turned off.
-    flags = f"{flag(name)}/--no-{flag(name)[2:]}" if about.kind is bool else flag(name)
-    return option(name, kind, flags, help=text, rich_help_panel=about.panel, **details)
+    flags, metavar = flag(name), {int: "N", Path: "FILE", str: "NAME"}.get(about.kind)
+    if name == "max_size":
+        metavar = "WxH"
+    if about.kind is bool:  # a switch that a preset or a file has set needs a way to be turned off
+        flags += f"/--no-{flags[2:]}"
+    option = typer.Option(flags, metavar=metavar, help=text, rich_help_panel=about.panel)
+    typed = Annotated[kind | None, option]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=typed)
 
 
 class Core(Group):

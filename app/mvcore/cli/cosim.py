@@ -12,7 +12,7 @@ import typer
 
 from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import CoreAtWork, design_of, flag
-from mvcore.cli.options import ClipPath, Json, Video
+from mvcore.cli.options import ClipPath, Json, Video, takes
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 
@@ -27,29 +27,20 @@ def cosim(
     clip: ClipPath = None,
     verilog: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Test an exported folder as it lies, not fresh Verilog."),
+        takes("DIR", "Test an exported folder as it lies, not fresh Verilog."),
     ] = None,
     bus: Annotated[
         Literal["stream", "axi"] | None,
         typer.Option(help="On AXI, the shell runs between bus models. Streams unless given."),
     ] = None,
-    stalls: Annotated[
-        float, typer.Option(metavar="P", help="Chance that memory or consumer stalls on a clock.")
-    ] = 0.0,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the stalls.")] = 0,
-    junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the verdict as JUnit XML.")
-    ] = None,
+    stalls: Annotated[float, takes("P", "Chance that memory or consumer stalls on a clock.")] = 0.0,
+    seed: Annotated[int, takes("N", "Seed of the stalls.")] = 0,
+    junit: Annotated[Path | None, takes("FILE", "Write the verdict as JUnit XML.")] = None,
     waves: Annotated[
         str | None,
-        typer.Option(
-            metavar="FIRST:LAST",
-            help="Write waves.vcd for these blocks, counted from 0 over the run.",
-        ),
+        takes("FIRST:LAST", "Write waves.vcd for these blocks, counted from 0 over the run."),
     ] = None,
-    folder: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="Where waveforms go.")
-    ] = Path(),
+    folder: Annotated[Path, takes("DIR", "Where waveforms go.", "-o", "--output")] = Path(),
     as_json: Json = False,
     video: Video,
     core: CoreAtWork,

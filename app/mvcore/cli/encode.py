@@ -9,7 +9,7 @@ import typer
 
 from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import Core
-from mvcore.cli.options import ClipPath, Engine, Json, Video
+from mvcore.cli.options import ClipPath, Engine, Json, Video, takes
 from mvcore_model.errors import InputError
 
 
@@ -18,18 +18,14 @@ def encode(
     clip: ClipPath = None,
     output: Annotated[
         Path,
-        typer.Option(
-            "-o", "--output", metavar="FILE", help="H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v."
-        ),
+        takes("FILE", "H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v.", "-o", "--output"),
     ],
-    qp: Annotated[
-        int | None, typer.Option(metavar="N", help="H.264's QP, 0 to 51; 27 unless given.")
-    ] = None,
+    qp: Annotated[int | None, takes("N", "H.264's QP, 0 to 51; 27 unless given.")] = None,
     qscale: Annotated[
-        int | None, typer.Option(metavar="Q", help="MPEG-2's quantiser, 1 to 31; 8 unless given.")
+        int | None, takes("Q", "MPEG-2's quantiser, 1 to 31; 8 unless given.")
     ] = None,
     bitrate: Annotated[
-        str | None, typer.Option(metavar="BITS", help="MPEG-2's bits a second, such as 800k or 4M.")
+        str | None, takes("BITS", "MPEG-2's bits a second, such as 800k or 4M.")
     ] = None,
     reference: Annotated[
         Literal["reconstructed", "source"], typer.Option(help="The frames that the core searches.")

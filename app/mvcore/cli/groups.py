@@ -3,9 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 
 class Group:
@@ -15,14 +13,6 @@ class Group:
     def parameters(cls) -> list[inspect.Parameter]:
         """A dataclass's own fields, unless a subclass says otherwise."""
         return list(inspect.signature(cls).parameters.values())
-
-
-def option(name: str, kind: Any, *flags: str, **details: Any) -> inspect.Parameter:
-    """An option that is None unless it is given."""
-    annotation = Annotated[kind | None, typer.Option(*flags, **details)]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )
 
 
 def expanded(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from mvcore.cli.console import fail_on, print_facts, print_json, say
+from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import Core
-from mvcore.cli.options import Device, Json, Video
-from mvcore_model.errors import InputError
+from mvcore.cli.options import Device, Json, Video, takes
+from mvcore_model.errors import InputError, ToolError
 from mvcore_synth.devices import device_named
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ BENCH_FRAMES = 3
 
 
 def _most(resource: str) -> Any:
-    return typer.Option(metavar="N", min=0, help=f"Exit with 1 above so many {resource}.")
+    return takes("N", f"Exit with 1 above so many {resource}.", min=0)
 
 
 def verilog(
@@ -41,11 +41,9 @@ def verilog(
             show_default=False,
         ),
     ] = None,
-    folder: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write in.")
-    ],
+    folder: Annotated[Path, takes("DIR", "The folder to write in.", "-o", "--output")],
     name: Annotated[
-        str, typer.Option("--name", metavar="NAME", help="The top module, and every file's stem.")
+        str, takes("NAME", "The top module, and every file's stem.", "--name")
     ] = "mvcore",
     bus: Bus = "stream",
     as_json: Json = False,
@@ -72,14 +70,12 @@ def verilog(
 def synth(
     *,
     device: Device = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the placer.")] = 1,
+    seed: Annotated[int, takes("N", "Seed of the placer.")] = 1,
     bus: Bus = "stream",
     details: Annotated[
         bool, typer.Option("--details", help="Add each stage's area, and the whole critical path.")
     ] = False,
-    min_fmax: Annotated[
-        float | None, typer.Option(metavar="MHZ", help="Exit with 1 below this routed Fmax.")
-    ] = None,
+    min_fmax: Annotated[float | None, takes("MHZ", "Exit with 1 below this routed Fmax.")] = None,
     max_lut4: Annotated[int | None, _most("LUT4")] = None,
     max_ff: Annotated[int | None, _most("flip-flops")] = None,
     max_bram: Annotated[int | None, _most("block RAMs")] = None,
@@ -110,7 +106,8 @@ def synth(
     ]
     if min_fmax and report.fmax_mhz and report.fmax_mhz < min_fmax:
         missed.append(f"an Fmax of {report.fmax_mhz} MHz is below --min-fmax {min_fmax:g}")
-    fail_on(missed)
+    if missed:
+        raise ToolError("; ".join(missed))
 
 
 def _print_report(report: "Report", design: "Design", traffic: float, details: bool) -> None:

@@ -19,11 +19,11 @@ _SHOW_CURSOR = "\x1b[?25h"
 
 
 def _endings() -> list[int]:
-    endings = [signal.SIGINT, signal.SIGTERM]
+    endings: list[int] = [signal.SIGINT, signal.SIGTERM]
     # Windows has no SIGHUP, and `nohup` asks for it to be ignored.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         endings.append(signal.SIGHUP)
-    return [*endings]
+    return endings
 
 
 class Interrupts(ExitStack):

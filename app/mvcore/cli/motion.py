@@ -5,31 +5,26 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from mvcore.cli.console import fail_on, print_facts, print_json, print_table
+from mvcore.cli.console import print_facts, print_json, print_table
 from mvcore.cli.core_options import CoreAtWork
-from mvcore.cli.options import ClipPath, Engine, Html, Json, Video
-from mvcore_model.errors import InputError
+from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, takes
+from mvcore_model.errors import InputError, ToolError
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
     from mvcore.video import Clip
 
 
-def _file(text: str, *flags: str, metavar: str = "FILE") -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, show_default=False)
-
-
 def estimate(
     *,
     clip: ClipPath = None,
     output: Annotated[
-        Path | None, _file("Vectors, as .csv, .json or .npz; - prints CSV.", "-o", "--output")
+        Path | None,
+        takes("FILE", "Vectors, as .csv, .json or .npz; - prints CSV.", "-o", "--output"),
     ] = None,
-    overlay: Annotated[Path | None, _file("A video with the vectors drawn on it.")] = None,
-    predicted: Annotated[Path | None, _file("The predicted frames, as Y4M.")] = None,
-    flo: Annotated[Path | None, _file("A .flo file a frame; runs forward.", metavar="DIR")] = None,
+    overlay: Annotated[Path | None, takes("FILE", "A video with the vectors drawn on it.")] = None,
+    predicted: Annotated[Path | None, takes("FILE", "The predicted frames, as Y4M.")] = None,
+    flo: Annotated[Path | None, takes("DIR", "A .flo file a frame; runs forward.")] = None,
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
@@ -56,12 +51,10 @@ def profile(
     *,
     clip: ClipPath = None,
     html: Html = None,
-    fps: Annotated[
-        float, typer.Option(metavar="N", help="The frame rate that counts as real time.")
-    ] = 60,
+    fps: Annotated[float, takes("N", "The frame rate that counts as real time.")] = 60,
     max_clocks: Annotated[
         float | None,
-        typer.Option(metavar="N", help="Exit with 1 if any frame's mean clocks a block are above."),
+        takes("N", "Exit with 1 if any frame's mean clocks a block are above."),
     ] = None,
     engine: Engine = "model",
     as_json: Json = False,
@@ -87,9 +80,8 @@ def profile(
             print_table(table[0], table[1:])
     frame, mean = figures["slowest_frame"].values()
     if max_clocks and mean > max_clocks:
-        fail_on(
-            [f"frame {frame} takes {mean:.2f} clocks a block, above --max-clocks {max_clocks:g}"]
-        )
+        took = f"frame {frame} takes {mean:.2f} clocks a block"
+        raise ToolError(f"{took}, above --max-clocks {max_clocks:g}")
 
 
 def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any]) -> dict[str, str]:
@@ -108,9 +100,8 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         "clocks a block": clocks + (f", bound {cycles['bound']:.1f}" if "bound" in cycles else ""),
     }
     if "utilisation" in figures:
-        facts["slowest frame"] = "{frame}, at a mean of {mean:.1f}".format(
-            **figures["slowest_frame"]
-        )
+        slowest = figures["slowest_frame"]
+        facts["slowest frame"] = f"{slowest['frame']}, at a mean of {slowest['mean']:.1f}"
         facts["utilisation"] = f"the array is at work on {figures['utilisation']:.1%} of the clocks"
         facts["memory"] = f"{figures['bytes_per_block']:.0f} bytes are read for each block"
     if figures.get("coarse"):

@@ -1,7 +1,7 @@
 """The options that choose video, and those that several commands share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -14,6 +14,12 @@ from mvcore_synth.devices import DEFAULT_DEVICE, DEVICES
 
 if TYPE_CHECKING:
     from mvcore.video import Clip
+
+
+def takes(metavar: str, text: str, *flags: str, **details: Any) -> Any:
+    """An option with a value, which its help calls `metavar`."""
+    return typer.Option(*flags, metavar=metavar, help=text, **details)
+
 
 ClipPath = Annotated[
     str | None,
@@ -28,14 +34,12 @@ Engine = Annotated[
     Literal["model", "rtl"], typer.Option(help="The Python model, or the Verilog under Verilator.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
-Html = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a report, as one self-contained page.")
-]
+Html = Annotated[Path | None, takes("FILE", "Write a report, as one self-contained page.")]
 Device = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME",
-        help=f"One of {', '.join(DEVICES)}. Unless given, synth takes its preset's, and compare "
+    takes(
+        "NAME",
+        f"One of {', '.join(DEVICES)}. Unless given, synth takes its preset's, and compare "
         f"{DEFAULT_DEVICE}.",
     ),
 ]
@@ -72,17 +76,11 @@ class Video(Group):
         """Those of `open_clip`."""
         from mvcore.video.lighting import FADE_FRAMES
 
-        return {
-            "frames": self.frames,
-            "start": self.start,
-            "size": None if self.size is None else parse_size(self.size),
-            "pix_fmt": self.pix_fmt,
-            "fade": FADE_FRAMES if self.fade and self.fade_frames is None else self.fade_frames,
-            "flash": self.flash,
-            "speed": self.speed,
-            "frame_rate": self.frame_rate,
-            "color_range": self.color_range,
-        }
+        given = asdict(self)
+        length = given.pop("fade_frames")
+        given["fade"] = FADE_FRAMES if self.fade and length is None else length
+        given["size"] = None if self.size is None else parse_size(self.size)
+        return given
 
     def open(self, path: str | None, notify: Callable[[str], None] = say) -> "Clip":
         from mvcore.video import open_clip
