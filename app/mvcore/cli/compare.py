@@ -43,12 +43,10 @@ def compare(
     synth: Annotated[bool, typer.Option("--synth", help="Add area and Fmax.")] = False,
     device: Device = None,
     output: Annotated[
-        Path | None,
-        takes("FILE", "The table, as .csv or .json; - prints CSV.", "-o", "--output"),
+        Path | None, takes("FILE", "The table, as .csv or .json; - prints CSV.", "-o", "--output")
     ] = None,
     plot: Annotated[
-        Path | None,
-        takes("FILE", "Quality against clocks: .png, .svg or .pdf."),
+        Path | None, takes("FILE", "Quality against clocks: .png, .svg or .pdf.")
     ] = None,
     html: Html = None,
     engine: Engine = "model",

@@ -26,8 +26,7 @@ def cosim(
     context: typer.Context,
     clip: ClipPath = None,
     verilog: Annotated[
-        Path | None,
-        takes("DIR", "Test an exported folder as it lies, not fresh Verilog."),
+        Path | None, takes("DIR", "Test an exported folder as it lies, not fresh Verilog.")
     ] = None,
     bus: Annotated[
         Literal["stream", "axi"] | None,

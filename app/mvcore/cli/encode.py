@@ -17,8 +17,7 @@ def encode(
     *,
     clip: ClipPath = None,
     output: Annotated[
-        Path,
-        takes("FILE", "H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v.", "-o", "--output"),
+        Path, takes("FILE", "H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v.", "-o", "--output")
     ],
     qp: Annotated[int | None, takes("N", "H.264's QP, 0 to 51; 27 unless given.")] = None,
     qscale: Annotated[

@@ -53,8 +53,7 @@ def profile(
     html: Html = None,
     fps: Annotated[float, takes("N", "The frame rate that counts as real time.")] = 60,
     max_clocks: Annotated[
-        float | None,
-        takes("N", "Exit with 1 if any frame's mean clocks a block are above."),
+        float | None, takes("N", "Exit with 1 if any frame's mean clocks a block are above.")
     ] = None,
     engine: Engine = "model",
     as_json: Json = False,

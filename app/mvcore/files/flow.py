@@ -101,9 +101,10 @@ def truth_of(clip: Path) -> dict[int, Path]:
     for path in _files_in(folder):
         if (other := files.setdefault(_number(path), path)) != path:
             raise InputError(f"{folder}: {other.name} and {path.name} are of the same frame")
-    numbers = [*map(_number, images_in(clip))] if clip.is_dir() else None
-    frames = enumerate(numbers) if numbers else ((number, number) for number in files)
-    found = {at: files[n] for at, n in frames if at is not None and n in files.keys() - {None}}
+    found = {number: path for number, path in files.items() if number is not None}
+    if clip.is_dir() and (images := images_in(clip)):
+        numbers = enumerate(map(_number, images))
+        found = {frame: found[number] for frame, number in numbers if number in found}
     if not found:
         raise InputError(f"{clip}: --truth finds no .flo file with a frame's number in {folder}")
     return found

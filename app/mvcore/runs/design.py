@@ -41,8 +41,8 @@ class Design:
         chosen = preset_of(core, settings)
         grows = not isinstance(core, Config) and chosen.config.max_size == Config.max_size
         of_a_preset = any(chosen.settings is each.settings for each in PRESETS.values())
-        others = {"keeps_lambda": chosen.settings.lambda_ > 0 and not of_a_preset} | others
-        return cls(chosen.config, chosen.settings, grows=grows, device=chosen.device, **others)
+        design = cls(chosen.config, chosen.settings, grows=grows, device=chosen.device, **others)
+        return replace(design, keeps_lambda=chosen.settings.lambda_ > 0 and not of_a_preset)
 
     @property
     def search(self) -> str:

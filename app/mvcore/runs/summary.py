@@ -21,7 +21,6 @@ _ADDED = ("sad", "points", "cycles", "work", "busy", "starved")
 # With more of the vectors than this at the limit, the range is likely to be too small.
 MANY_AT_LIMIT = 0.15
 
-
 FORMATS = {"720p": (1280, 720), "1080p": (1920, 1080), "2160p": (3840, 2160)}
 
 STAGES = {
@@ -49,9 +48,8 @@ class Summary:
     def add(self, result: Field) -> None:
         rows, blocks = result.rows, frame_blocks(result.size)
         areas = rows["w"].astype(np.int64) * rows["h"]
-        at_limit = (abs(rows["mvx"]) >= self.config.range) | (
-            abs(rows["mvy"]) >= self.config.range_y
-        )
+        across, down = self.config.reach
+        at_limit = (abs(rows["mvx"]) >= across) | (abs(rows["mvy"]) >= down)
         self.frames += 1
         self.psnr_sum += result.psnr
         if (mean := int(rows["cycles"].sum(dtype=np.int64)) / blocks) > self.slowest_mean:

@@ -202,7 +202,8 @@ def curve(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         for quantiser in quantisers:
-            coded = encode(read(), path, config, settings, engine, **options | {option: quantiser})
+            options[option] = quantiser
+            coded = encode(read(), path, config, settings, engine, **options)
             bitrates.append(coded.bitrate)
             with open_clip(path) as decoded:
                 pairs = zip(read(), decoded, strict=True)

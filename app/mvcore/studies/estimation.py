@@ -3,9 +3,10 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import chain
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from mvcore_model.values import plain
 EngineName = Literal["model", "rtl"]
 
 
-class Estimator:
+class Estimator(AbstractContextManager["Estimator"]):
     """One core. Like the hardware, it carries vectors and thresholds from each pair to the next.
 
     `engine` is "model", or "rtl" for the Verilog under Verilator; both give the same rows.
@@ -81,9 +82,6 @@ class Estimator:
         """Stop the simulator, if there is one."""
         with self._turn:
             self._engine.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -4,12 +4,12 @@ import itertools
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Self, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class _Cut:
                 raise InputError(f"--{name} {wanted} lies past the last frame read, {number}")
 
 
-class Clip:
+class Clip(AbstractContextManager["Clip"]):
     """One pass over a video. Iterating gives the luma of each frame, as stored.
 
     `size` is (width, height), `start` the first frame's number in the file, and `count` the frames
@@ -116,15 +116,14 @@ class Clip:
             return self._playback.rate
 
     def __iter__(self) -> Iterator[Frame]:
-        return (np.require(planes[0], requirements=("C", "W")) for planes in self._planes())
+        return (checked_luma(planes[0]) for planes in self._planes())
 
     def pictures(self) -> Iterator[Picture]:
         """The frames in colour, instead of their luma."""
         for luma, *chroma in self._planes():
             shape = -(-luma.shape[0] // 2), -(-luma.shape[1] // 2)
             cb, cr = chroma or np.full((2, *shape), 128, np.uint8)
-            y = np.require(luma, requirements=("C", "W"))
-            yield Picture(y, _resample(cb, shape), _resample(cr, shape))
+            yield Picture(checked_luma(luma), _resample(cb, shape), _resample(cr, shape))
 
     def limited_pictures(self) -> Iterator[Picture]:
         """The same in limited range, as the encoders take them."""
@@ -133,9 +132,6 @@ class Clip:
     def close(self) -> None:
         self._ahead, self._frames = [], iter(())
         self._stack.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -206,13 +206,14 @@ def _video(container: InputContainer) -> av.VideoStream:
 
 def _source(video: av.VideoStream, packets: Iterator[Demuxed], notify: Notify) -> Source:
     decoded = decode(packets, notify)
-    first = list(itertools.islice(decoded, 1))
+    if (first := next(decoded, None)) is None:
+        return Source(iter(()))
     return Source(
-        (stored_of(frame, notify) for frame in itertools.chain(first, decoded)),
+        (stored_of(frame, notify) for frame in itertools.chain([first], decoded)),
         count=video.frames or None,
         rate=stamps.stated_rate(video),
-        color_range=_range_of(first[0]) if first else None,
+        color_range=_range_of(first),
         aspect=video.sample_aspect_ratio or Fraction(1),
-        colour=_colour_of(first[0]) if first else UNTAGGED,
-        rotation=first[0].rotation if first else 0,
+        colour=_colour_of(first),
+        rotation=first.rotation,
     )

@@ -161,7 +161,10 @@ def layout_of(name: str) -> Layout | None:
     if not match:
         return _NAMED.get(name) or _NAMED.get(f"{name}le")
     variant, chroma, depth, order = match.groups()
-    planes = ("yuva" if variant == "a" else "yuv") if chroma else "gbr" if "gbr" in name else "y"
+    if chroma:
+        planes = "yuva" if variant == "a" else "yuv"
+    else:
+        planes = "gbr" if name.startswith("gbr") else "y"
     subsampling = SUBSAMPLING.get(chroma, (1, 1))
     return Layout(
         tuple(planes), subsampling, int(depth or 8), bool(depth), big_endian=order == "be"

@@ -64,8 +64,10 @@ def formats_in(name: str) -> list[str | None]:
             likely.append(named)
         else:
             unlikely.append(named)
+    if certain:
+        return [certain[0]]
     otherwise = _deepened(USUAL_FORMAT, depth) if depth else None
-    return [*certain[:1]] or [*likely, otherwise, *unlikely]
+    return [*likely, otherwise, *unlikely]
 
 
 def rate_in(name: str) -> Fraction | None:

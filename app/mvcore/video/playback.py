@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mvcore.video.source import DEFAULT_RATE, ColorRange, Notify, Picture, Source
+from mvcore.video.source import DEFAULT_RATE, Notify, Picture, Source
 
 _LEVELS = np.arange(256)
 _LIMITED_LUMA = np.rint(16 + _LEVELS * 219 / 255).astype(np.uint8)
@@ -36,14 +36,10 @@ class Playback:
         self._say("--frame-rate")
         return mean or self._source.rate or DEFAULT_RATE
 
-    @cached_property
-    def color_range(self) -> ColorRange:
-        self._say("--color-range")
-        return self._range
-
     def limited(self, picture: Picture) -> Picture:
         """The picture with black at 16 and white at 235."""
-        if self.color_range == "limited":
+        self._say("--color-range")
+        if self._range == "limited":
             return picture
         y, cb, cr = picture
         return Picture(_LIMITED_LUMA[y], _LIMITED_CHROMA[cb], _LIMITED_CHROMA[cr])

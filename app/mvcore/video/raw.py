@@ -69,10 +69,10 @@ def _likelier(stream: Stream, size: Size, needed: int) -> str:
     start = stream.peek((max(likeness.PLANAR.values()) + 1) * pixels)
     if likeness.is_pairs(start[:needed]):  # which has a refusal of its own
         return ""
-    fits = (name for name, each in likeness.PLANAR.items() if not length % (each * pixels))
-    return likeness.likelier_than(needed, start, size) or " or ".join(
-        fits if length % needed else ()
-    )
+    if by_frames := likeness.likelier_than(needed, start, size):
+        return by_frames
+    by_length = (name for name, each in likeness.PLANAR.items() if length % (each * pixels) == 0)
+    return " or ".join(by_length) if length % needed else ""
 
 
 def _fitting(formats: list[str | None], size: Size, length: int) -> str | None:

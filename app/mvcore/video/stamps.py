@@ -1,6 +1,5 @@
 """The frame rate of coded video, by its time stamps."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 
 import av
@@ -13,12 +12,11 @@ def stated_rate(video: av.VideoStream) -> Fraction | None:
     return video.guessed_rate if _has_stamps(video) or video.codec_context.framerate else None
 
 
-def other_rate(video: av.VideoStream, stamps: Iterable[int | None]) -> Fraction | None:
+def other_rate(video: av.VideoStream, stamps: list[int | None]) -> Fraction | None:
     """The mean rate, if the stamps give one, and it is not the stated one."""
-    listed = list(stamps)
-    times = {stamp for stamp in listed if stamp is not None}
+    times = {stamp for stamp in stamps if stamp is not None}
     # Stamps repeat in files that were joined end to end.
-    if not _has_stamps(video) or not video.time_base or len(times) < max(len(listed), 2):
+    if not _has_stamps(video) or not video.time_base or len(times) < max(len(stamps), 2):
         return None
     intervals, seconds = len(times) - 1, (max(times) - min(times)) * video.time_base
     stated = stated_rate(video)

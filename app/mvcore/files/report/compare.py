@@ -110,13 +110,12 @@ def _plot(comparison: Comparison, path: Path) -> None:
 def _page(comparison: Comparison, path: Path) -> None:
     from mvcore.files.report.plot import draw
 
-    sections = []
-    for (title, rows), table in zip(
-        _by_clip(comparison).items(), tables(comparison).values(), strict=True
-    ):
+    sections, texts = [], tables(comparison)
+    for title, rows in _by_clip(comparison).items():
         draw({"": rows}, image := io.BytesIO(), "svg")
         plot = base64.b64encode(image.getvalue()).decode()
-        sections.append({"title": title, "table": table, "plot": plot, "frames": rows[0]["frames"]})
+        frames = rows[0]["frames"]
+        sections.append({"title": title, "table": texts[title], "plot": plot, "frames": frames})
     if len(sections) > 1:
         sections.insert(0, sections.pop())  # the mean answers the question, so it leads
     render("compare.html", path, comparison=comparison, sections=sections)

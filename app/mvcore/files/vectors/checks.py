@@ -63,7 +63,8 @@ def place(columns: Columns, at: int) -> str:
 
 def tiled(frame: int, rows: Rows, size: tuple[int, int], cell: int) -> Rows:
     """The rows in raster order, if they cover each pixel of the picture exactly once."""
-    if stray := rows[["x", "y"]][_off_grid(rows, cell)].tolist():
+    off_grid = np.any([rows[name] % cell for name in "xywh"], axis=0)
+    if stray := rows[["x", "y"]][off_grid].tolist():
         raise InputError(f"frame {frame}: the block at {stray[0]} is off the grid of {cell} pixels")
     left, top = rows["x"] // cell, rows["y"] // cell
     right, bottom = left + rows["w"] // cell, top + rows["h"] // cell
@@ -78,7 +79,3 @@ def tiled(frame: int, rows: Rows, size: tuple[int, int], cell: int) -> Rows:
         fault = f"{covers[y, x]} rows cover" if covers[y, x] else "no row covers"
         raise InputError(f"frame {frame}: {fault} the block at ({x * cell}, {y * cell})")
     return rows[np.lexsort((left, top))]
-
-
-def _off_grid(rows: Rows, cell: int) -> np.ndarray:
-    return np.any([rows[name] % cell for name in "xywh"], axis=0)

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
@@ -23,7 +23,8 @@ from mvcore_model.host.files import whole
 from mvcore_model.spec.results import row_of
 
 
-def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContextManager[Sink]:
+@contextmanager
+def to_file(path: Path, design: Design, size: tuple[int, int]) -> Iterator[Sink]:
     """The suffix chooses the format."""
     header = {
         "format": FORMAT,
@@ -32,10 +33,9 @@ def to_file(path: Path, design: Design, size: tuple[int, int]) -> AbstractContex
         **design.tables(),
         "modes": design.config.plan.modes,
     }
-    kind = kind_of(path)
-    if kind == "csv":
-        return _csv(path, design.config)
-    return (_json if kind == "json" else _npz)(path, design.config, header)
+    writer = {"csv": _csv, "json": _json, "npz": _npz}[kind_of(path)]
+    with whole(path) as partial, writer(partial, design.config, header) as sink:
+        yield sink
 
 
 def to_text(file: TextIO, config: Config) -> Sink:
@@ -62,14 +62,14 @@ def _plain(field: Field) -> Iterator[tuple[Any, ...]]:
 
 
 @contextmanager
-def _csv(path: Path, config: Config) -> Iterator[Sink]:
-    with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+def _csv(path: Path, config: Config, _: dict[str, Any]) -> Iterator[Sink]:
+    with path.open("w", encoding="utf-8", newline="") as file:
         yield to_text(file, config)
 
 
 @contextmanager
 def _json(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
-    with whole(path) as partial, partial.open("w", encoding="utf-8") as file:
+    with path.open("w", encoding="utf-8") as file:
         head = json.dumps(header | {"columns": row_of(config).names})
         file.write(head.removesuffix("}") + ', "fields": [')
         separator = "\n"
@@ -92,9 +92,9 @@ def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
     types: dict[str, np.dtype] = {"frame": np.dtype(np.int32), "psnr": np.dtype(np.float64)}
     types |= {name: row_of(config)[name] for name in row_of(config).names or ()}
     types |= {name: np.dtype(kind) for name, kind in STATISTICS.items() if config.statistics}
-    with whole(path) as partial, ExitStack() as stack:
+    with ExitStack() as stack:
         spools = {
-            name: stack.enter_context(tempfile.TemporaryFile(dir=partial.parent)) for name in types
+            name: stack.enter_context(tempfile.TemporaryFile(dir=path.parent)) for name in types
         }
 
         def write(pair: Pair) -> None:
@@ -106,7 +106,9 @@ def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
                 spool.write(np.asarray(column, types[name]).tobytes())
 
         yield write
-        np.savez(archive := stack.enter_context(partial.open("w+b")), **_scalars(header))
+        # Tables become JSON text, so that NumPy loads the file without pickles.
+        header |= {key: json.dumps(each) for key, each in header.items() if isinstance(each, dict)}
+        np.savez(archive := stack.enter_context(path.open("w+b")), **header)
         with zipfile.ZipFile(archive, "a", zipfile.ZIP_DEFLATED) as zipped:
             for name, spool in spools.items():
                 shape = (spool.tell() // types[name].itemsize,)
@@ -115,8 +117,3 @@ def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
                 with zipped.open(f"{name}.npy", "w", force_zip64=True) as member:
                     npy.write_array_header_1_0(member, about)
                     shutil.copyfileobj(spool, member)
-
-
-def _scalars(header: dict[str, Any]) -> dict[str, Any]:
-    """Tables become JSON text, so that NumPy loads the file without pickles."""
-    return {k: json.dumps(v) if isinstance(v, dict) else v for k, v in header.items()}
