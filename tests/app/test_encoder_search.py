@@ -52,7 +52,8 @@ def test_the_serial_walk_fills_the_macroblocks_of_an_h264_stream(mvcore):
 
 def test_profile_gives_each_stage_its_own_clocks(mvcore):
     plain, refined = (
-        mvcore("profile", *SCENE, *more, "--json").json for more in ((), ("--subpel", "half"))
+        mvcore("profile", *SCENE, *more, "--json").json
+        for more in (("--preset", "hd"), ("--subpel", "half"))
     )
     assert (plain["fractional"], refined["fractional"]) == (None, 4 * 18 + 1)
     assert refined["stages"]["matcher"] == plain["stages"]["matcher"]
