@@ -10,6 +10,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The first worker exports the cores, while the second compiles the model for both."""
+    items.sort(key=lambda item: item.path.name != "test_export.py")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder that holds the standard `clips/` and `formats/`, which cannot be shipped."""

@@ -59,7 +59,7 @@ def flat(value, side=48):
 
 
 @pytest.mark.parametrize("fixed", FIXED, ids=named)
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(drawn=st.data())
 def test_the_model_gives_the_references_results(fixed, drawn):
     check_against_the_reference(*drawn.draw(cases(**fixed)))

@@ -91,7 +91,7 @@ def test_the_bounds_meet_their_targets():
 
 
 def test_adaptive_takes_150_clocks_at_most_on_football(data):
-    fields = estimate(clip(data, "football", 60))
+    fields = estimate(clip(data, "football", 60), Config())
     assert np.mean([field.rows["cycles"] for field in fields]) <= 150
 
 

@@ -125,7 +125,7 @@ def test_a_tree_block_gets_the_references_tiling(block, partitions, trees):
     largest = (1 << layouts(config).cost.width) // (3 * block**2)
     for number in range(trees // 2):
         charge, scale = [(0, 1), (2**16 - 1, largest), (64, 1), (63, 1), (0, largest)][number % 5]
-        settings = Settings(split_cost=charge)
+        settings = Settings(split_cost=charge, width=block, height=block)
         cases = [tree_case(config, random, settings, scale) for _ in range(2)]
         outcomes = [outcome for searched, _ in cases for outcome in searched]
         groups.append((settings, outcomes, sum(len(tiling) for _, tiling in cases)))

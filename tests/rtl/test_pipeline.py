@@ -37,7 +37,7 @@ def test_a_block_is_loaded_before_the_one_before_it_is_decided(name):
 
 
 def test_a_slot_matches_while_the_other_waits_for_its_winner():
-    high, seen = row_of_blocks("slots", 2, Stalls())
+    high, seen = row_of_blocks("fades", 2, Stalls())
     for slot, other in ((0, 1), (1, 0)):
         matching = high["probe_busy"] & (seen["probe_job_part"] % 256 == 16 * slot)
         settles = np.flatnonzero(np.diff(seen[f"probe_settled{other}"]) > 0)

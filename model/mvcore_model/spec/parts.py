@@ -1,6 +1,7 @@
 """The rectangles of a tile, and how the array covers one."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from mvcore_model.config import Config
@@ -62,9 +63,10 @@ class Part(NamedTuple):
     load: int  # the clocks that the array takes before its search
 
 
-def parts(config: Config) -> list[Part]:
+@lru_cache(maxsize=8)  # a tree block has hundreds, and each frame asks several times
+def parts(config: Config) -> tuple[Part, ...]:
     """A tile's parts in the order of their searches: a unit, its cuts, and then its quarters."""
-    return list(_unit(config, 0, 0, 0, 1))
+    return tuple(_unit(config, 0, 0, 0, 1))
 
 
 def _unit(config: Config, x: int, y: int, depth: int, closes: int) -> Iterator[Part]:
