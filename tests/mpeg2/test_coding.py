@@ -7,7 +7,7 @@ from mpeg2.streams import decode, noise, pan, planes, psnr
 from mvcore import Config, InputError, open_clip
 from mvcore.studies import coding
 from mvcore.studies.coding import Curve, Delta
-from mvcore_model.spec.presets import preset
+from verification.cores import CORES
 
 TM5 = Config(search="full", range=8, subpel="half", decision="tm5")
 VARIANCE = replace(TM5, metric="variance", decision="variance")
@@ -26,7 +26,7 @@ def test_the_figures_are_those_of_the_file(tmp_path):
 
 
 def test_both_engines_give_the_same_stream(tmp_path):
-    clip, config = pan(50, 35, 2) + noise(50, 35, 1), preset("mpeg2").config
+    clip, config = pan(50, 35, 2) + noise(50, 35, 1), CORES["mpeg2"]
     for engine in ("model", "rtl"):
         coded = coding.encode(clip, tmp_path / f"{engine}.m2v", config, engine=engine)
         assert 0 < coded.intra < 1

@@ -36,7 +36,7 @@ def test_full_search_is_brute_force():
 
 
 def test_adaptive_has_the_figures_of_two_independent_programs(data):
-    rows = np.concatenate(list(reference.estimate(clip(data, "bus", 60))))
+    rows = np.concatenate(list(reference.estimate(clip(data, "bus", 60), Config())))
     assert (rows["sad"].sum(), round(rows["points"].mean(), 1)) == (14275670, 23.8)
 
 
