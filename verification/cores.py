@@ -53,8 +53,8 @@ CORES = {
         statistics=True,
     ),
     "half-shared": Config(
-        lanes=16, subpel="half", partitions="shared", border="inside", rate_cost=True,
-        bus_width=512, burst_bytes=256, statistics=True,
+        search="hierarchical", range=16, range_y=9, lanes=16, subpel="half", partitions="shared",
+        border="inside", rate_cost=True, bus_width=512, burst_bytes=256,
     ),
     "quarter": Config(
         search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,

@@ -6,6 +6,8 @@ from typing import Any
 
 def plain(value: Any) -> Any:
     """NumPy's numbers become Python's, a path becomes text, and a list or an array a tuple."""
+    if type(value) is int:  # each frame's settings are checked, so this is the usual case
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, tuple | list):

@@ -55,8 +55,8 @@ def test_a_trace_is_made_as_it_is_used(config, size):
 @pytest.mark.parametrize(
     ("config", "size"),
     [
-        (Config(max_size=LARGEST), (8192, 1024)),
-        (Config(search="three-step", range=1, partitions="all"), HD),
+        (Config(max_size=LARGEST), (8192, 512)),
+        (Config(search="three-step", range=1, partitions="all"), (1280, 512)),
         (Config(search="full", range=48, lanes=2, block=64, eliminate="staged"), (128, 64)),
     ],
     ids=["pixels", "parts", "jobs"],

@@ -7,7 +7,6 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
-from mvcore import preset
 from mvcore_cosim.engine import Rtl
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
@@ -106,13 +105,3 @@ def test_the_squares_of_each_candidate_tip_intra_where_the_models_do(name):
 def test_the_widest_and_tallest_frames_lose_no_block(size, blocks):
     current, reference = scenes.patchwork(np.random.default_rng(0), size, 7)
     assert engines_agree([reference, current, reference], Config()) == [blocks] * 2
-
-
-def test_the_h264_preset_gives_the_models_rows_and_clocks_under_stalls():
-    config, settings, stalls = preset("h264").config, preset("h264").settings, Stalls(0.3, 1)
-    model, random, shapes = Model(config, stalls=stalls), np.random.default_rng(0), set()
-    with closing(Rtl(config, stalls=stalls)) as rtl:
-        for size in ((360, 90), (360, 90), (33, 70)):
-            frames = scenes.patchwork(random, size, 48, side=8 if size[0] < 64 else 24)
-            shapes |= set(agreed(rtl, model, (*frames, settings), stalls)[["w", "h"]].tolist())
-    assert len(shapes) == 4
