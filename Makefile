@@ -4,6 +4,9 @@ PYTHON ?= python3
 WORKERS ?= logical
 BIN := .venv/bin
 
+# Containers often set this. Each of the tests' many processes would then compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test pytest test-install lint bench setup soak coverage formal mutants fuzz soc ecpix5
 
 demo: setup

@@ -39,8 +39,12 @@ def first_spans(config, size):
 
 
 @pytest.fixture(scope="module", autouse=True)
-def compiled():
+def spans_alone():
+    """The bytes that the spans take, once the model is compiled."""
     first_spans(Config(search="full"), (16, 16))
+    with peak() as most:
+        first_spans(Config(), (1920, 128))
+    return most[0]
 
 
 @pytest.mark.parametrize(("config", "size"), [(FULL, HD), (TREES, (128, 64))], ids=["hd", "trees"])
@@ -61,12 +65,10 @@ def test_a_trace_is_made_as_it_is_used(config, size):
     ],
     ids=["pixels", "parts", "jobs"],
 )
-def test_the_estimate_covers_what_the_model_takes(config, size):
-    with peak() as spans_alone:
-        first_spans(Config(), (1920, 128))
+def test_the_estimate_covers_what_the_model_takes(spans_alone, config, size):
     with peak() as most:
         first_spans(config, size)
-    assert most[0] - spans_alone[0] < footprint.for_frames(config, size) < 3 * most[0]
+    assert most[0] - spans_alone < footprint.for_frames(config, size) < 3 * most[0]
 
 
 @pytest.mark.parametrize(

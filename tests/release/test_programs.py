@@ -42,7 +42,6 @@ def test_results_are_the_releases(case, unpacked, monkeypatch):
     assert observe.results(case) == CASES[case]
 
 
-@pytest.mark.filterwarnings("ignore:.*at the limit of")
 @pytest.mark.parametrize("name", OUTCOMES)
 def test_a_documented_program_does_what_it_did(name, unpacked, tmp_path):
     if "lockstep" in FILES[name]:  # on a core that is built anyway
