@@ -84,7 +84,3 @@ AT_LENGTH = (
     *("default", "mpeg2", "shared", "slots", "diamond"),
     *("inside-parts", "far", "flow", "epzs"),
 )
-
-
-def at_length(config: Config) -> bool:
-    return any(config == CORES[name] for name in AT_LENGTH)

@@ -14,7 +14,6 @@ from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from verification.cores import at_length
 
 Signals = dict[str, np.ndarray]
 
@@ -36,7 +35,7 @@ def watch(config: Config, runs: Sequence[Run], *arguments: str) -> list[Signals]
     `arguments` go to the simulator.
     """
     frames: list[Signals] = []
-    with closing(Harness(config, *arguments, optimise=at_length(config))) as harness:
+    with closing(Harness(config, *arguments)) as harness:
         for run in runs:
             harness.reset(run.memory, run.stalls)
             model = Model(config, run.memory, run.stalls)

@@ -28,8 +28,8 @@ _VERILATE = (
 )
 _COMPILE = ("-std=c++17", "-w", "-pipe", "-pthread", "-DVERILATOR=1")
 
-# Optimising takes twice as long to compile, and runs seven times as fast.
-_PLAIN, _OPTIMISED = "-O0", "-O1"
+# -Og runs several times as fast as -O0. -O1 adds little speed, and much time to compile.
+_PLAIN, _OPTIMISED = "-O0", "-Og"
 
 # What every file of every design begins by reading.
 _COMMON = "verilated.h", "verilated_dpi.h", "verilated_vpi.h"
@@ -59,7 +59,6 @@ class _Main:
     """The program around a design."""
 
     text: str
-    optimise: bool
     compile: tuple[str, ...] = ()
     link: tuple[str, ...] = ()
 
@@ -75,8 +74,6 @@ def for_cocotb(
 
     main = _Main(
         f"// cocotb {metadata.version('cocotb')}\n{source('cocotb_main.cpp')}",
-        # Python sets the pace of these runs, so optimising would cost more time than it saves.
-        optimise=False,
         compile=(f"-I{config.share_dir}/lib/verilator", *["-DVM_TRACE=1"] * waves),
         link=(
             *("-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir)),
@@ -86,14 +83,12 @@ def for_cocotb(
     return _build(_Design(verilog, top, tuple(inner), waves), main, notify)
 
 
-def for_harness(
-    verilog: str, top: str, harness: str, *, optimise: bool = True, notify: Notify = None
-) -> Path:
-    """A program whose `main` is the C++ text `harness`. Short runs need not `optimise`.
+def for_harness(verilog: str, top: str, harness: str, *, notify: Notify = None) -> Path:
+    """A program whose `main` is the C++ text `harness`.
 
     The design is the class `Vtop`, and a probe is its `rootp->TOP__DOT__probe_NAME`.
     """
-    return _build(_Design(verilog, top), _Main(_NO_TIME + harness, optimise), notify)
+    return _build(_Design(verilog, top), _Main(_NO_TIME + harness), notify)
 
 
 def c_program(what: str, main: str, included: dict[str, str]) -> Path:
@@ -171,20 +166,16 @@ def _verilated(tool: Verilator, design: _Design) -> Path:
 
 
 def _objects(tool: Verilator, cpp: Path, main: _Main) -> list[Path]:
-    """A design is two files: what runs on each clock, and what runs only at start-up.
-
-    The first is optimised if `main` wants that, or if another simulator has paid for it.
-    """
+    """A design is two files: what runs on each clock, and what runs only at start-up."""
     generated = sorted(path.name for path in cpp.glob("Vtop*.cpp"))
     clocked = _including(*(name for name in generated if "__Slow" not in name))
     start = _including(*(name for name in generated if "__Slow" in name))
-    here, level = f"-I{cpp}", _OPTIMISED if main.optimise else _PLAIN
-    at_hand = cache.intact(_entry("builds", tool, clocked, (_OPTIMISED, here)))
+    here = f"-I{cpp}"
     library = re.findall(r"^\s+(verilated\w*)", (cpp / "Vtop_classes.mk").read_text(), re.MULTILINE)
     files = [
-        ("builds", clocked, _OPTIMISED if at_hand else level, here),
+        ("builds", clocked, _OPTIMISED, here),
         ("builds", start, _PLAIN, here),
-        ("builds", _including("Vtop__pch.h") + main.text, level, here, *main.compile),
+        ("builds", _including("Vtop__pch.h") + main.text, _OPTIMISED, here, *main.compile),
         *(("runtime", _including(f"{name}.cpp"), _OPTIMISED) for name in library),
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -48,16 +48,14 @@ class Harness:
     `bits` gives the width of each port and probe.
     """
 
-    def __init__(
-        self, config: Config, *arguments: str, optimise: bool = True, notify: Notify = None
-    ) -> None:
+    def __init__(self, config: Config, *arguments: str, notify: Notify = None) -> None:
         verilator.find()
         verilog = core_verilog(config, TOP)
         self._config, self.bits = config, builds.ports(verilog, TOP) | builds.probes(verilog, TOP)
         self._watched = [name for name in self.bits if name != "data_word"]
         self._fields = list(layouts(config).result.members)
         text = self._definitions() + builds.source("harness.cpp")
-        program = builds.for_harness(verilog, TOP, text, optimise=optimise, notify=notify)
+        program = builds.for_harness(verilog, TOP, text, notify=notify)
         self._planes = Planes(config, partial(_lifter, config, notify))
         self._simulator = Process(program, *arguments)
 
