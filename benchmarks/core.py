@@ -5,11 +5,11 @@ import numpy as np
 from benchmarks.clips import noise, read
 from benchmarks.manual import Table, section
 from mvcore import Config, Memory, Settings, estimate, open_clip
-from mvcore_cosim.axi.host import drive
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.timing.bound import bound
 from mvcore_synth.pace import traffic
+from verification.host import drive
 
 HD = (1920, 1080)
 

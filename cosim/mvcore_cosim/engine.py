@@ -34,9 +34,8 @@ class Rtl:
         results, batches, refined, _ = self._harness.run(current, reference, settings)
         rows = self._rows(results)
         (height, width), firsts = current.shape, first_rows(self._config, rows)
-        if len(firsts) != len(batches) or not _tile(
-            rows, *self._config.tiling.reported((width, height))
-        ):
+        size = self._config.tiling.reported((width, height))
+        if len(firsts) != len(batches) or not _tile(rows, *size):
             raise ToolError("the core did not give one result for each block of the frame")
         count_cycles(self._config, rows, results["clock"], batches["free"])
         for name in COUNTED:

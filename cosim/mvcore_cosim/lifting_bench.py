@@ -1,18 +1,15 @@
 """The cocotb bench of the lifting block: a source of pixels, and a consumer for each level."""
 
-import os
-import pickle
-import sys
 from array import array
 from collections.abc import Iterator
-from io import BufferedReader
-from typing import Any, cast
+from typing import Any
 
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
+from mvcore_cosim import server
 from mvcore_cosim.checker import PERIOD_NS, Checker, Difference, reader
 from mvcore_model.fast.lifting import Bands
 from mvcore_model.memory import Stalls
@@ -82,15 +79,12 @@ class LiftingBench:
 @cocotb.test()
 async def lockstep(dut: Any) -> None:
     """Answers each frame with the clocks so far, and the planes or else the first difference."""
-    requests = cast(BufferedReader, sys.stdin.buffer)
-    bench = LiftingBench(dut, pickle.load(requests))
+    requests = server.requests()
+    bench = LiftingBench(dut, next(requests))
     await bench.reset()
-    with os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb") as replies:
-        while requests.peek(1):
-            answer: np.ndarray | Difference
-            try:
-                answer = await bench.run(*pickle.load(requests))
-            except Difference as difference:
-                answer = difference
-            pickle.dump((bench.clock, answer), replies)
-            replies.flush()
+    for frame, expected in requests:
+        try:
+            planes = await bench.run(frame, expected)
+            server.answer(bench.clock, planes)
+        except Difference as difference:
+            server.answer(bench.clock, difference)

@@ -4,15 +4,13 @@ Each request names a method of `Core` or of `Lifting`, and the answer is what th
 if it takes longer than the request allows.
 """
 
-import os
-import pickle
-import sys
 from typing import Any
 
 import cocotb
 import numpy as np
 from cocotb.triggers import SimTimeoutError, with_timeout
 
+from mvcore_cosim import server
 from mvcore_cosim.axi.bench import LiftingBench, ShellBench
 from mvcore_cosim.checker import PERIOD_NS
 from mvcore_model.config import Config
@@ -76,20 +74,17 @@ class Lifting:
 
 @cocotb.test()
 async def on_axi(dut: Any) -> None:
-    requests = os.fdopen(sys.stdin.fileno(), "rb", closefd=False)
-    kind, config, stalls = pickle.load(requests)
+    requests = server.requests()
+    kind, config, stalls = next(requests)
     served = Core(dut, config) if kind == "core" else Lifting(dut)
     bench = served.bench
     await bench.reset()
     if stalls.probability:
         bench.stall(stalls.probability, stalls.seed)
-    with os.fdopen(int(os.environ["MVCORE_REPLIES"]), "wb") as replies:
-        while requests.peek(1):
-            step, patience, *arguments = pickle.load(requests)
-            try:
-                work = getattr(served, step)(*arguments)
-                answer = await with_timeout(work, patience * PERIOD_NS, "ns")
-            except SimTimeoutError:
-                answer = None
-            pickle.dump((bench.monitor.clock, answer), replies)
-            replies.flush()
+    for step, patience, *arguments in requests:
+        try:
+            work = getattr(served, step)(*arguments)
+            answer = await with_timeout(work, patience * PERIOD_NS, "ns")
+        except SimTimeoutError:
+            answer = None
+        server.answer(bench.monitor.clock, answer)

@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_cosim.planes import Lifter, Planes
-from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
@@ -35,8 +33,8 @@ class Case:
 class Stimulus:
     """Turns pairs of frames into cases. Like the core, it remembers the frame before.
 
-    In the wavelet domain the planes come from a lockstep run of the lifting block, which leaves
-    the waveform of a mismatch in `folder`, or else from what `lifter` makes.
+    In the wavelet domain the planes come from what `lifter` makes, or else from a lockstep run of
+    the lifting block.
     """
 
     def __init__(
@@ -44,12 +42,10 @@ class Stimulus:
         config: Config,
         memory: Memory = Memory(),
         stalls: Stalls = Stalls(),
-        notify: Notify = None,
-        folder: Path = Path(),
         lifter: Callable[[], Lifter] | None = None,
     ) -> None:
         self._model = Model(config, memory, stalls)
-        self._planes = Planes(config, lifter or partial(_lifter, config, stalls, notify, folder))
+        self._planes = Planes(config, lifter or partial(_lifter, config, stalls))
 
     def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)
@@ -60,7 +56,7 @@ class Stimulus:
         self._model.close()
 
 
-def _lifter(config: Config, stalls: Stalls, notify: Notify, folder: Path) -> Lifter:
-    from mvcore_cosim.lifting import LockstepLifting
+def _lifter(config: Config, stalls: Stalls) -> Lifter:
+    from mvcore_cosim.lifting import LockstepLifting  # Amaranth is slow to load inside cocotb
 
-    return LockstepLifting(config, stalls, notify, folder)
+    return LockstepLifting(config, stalls)

@@ -131,7 +131,7 @@ class Config:
             check_whole("each side of max_size", side, 1, MAX_SIDE)
         object.__setattr__(self, "search", named(self.search))
         object.__setattr__(self, "_plan", plan_of(self.search, self.range))
-        if self.plan.needs_budget:
+        if self.plan.skips_repeats:
             object.__setattr__(self, "budgeted", True)
         if self.plan.seeds and not self.coarse:
             object.__setattr__(self, "coarse", True)

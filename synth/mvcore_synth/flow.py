@@ -1,9 +1,9 @@
 """Synthesis with Yosys, then placement and routing with nextpnr."""
 
 import json
+import pickle
 import tempfile
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -93,14 +93,15 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
     readers = ("devices.py", "flow.py", "netlist.py", "report.py")
     inputs += [Path(__file__).with_name(reader).read_text(encoding="utf-8") for reader in readers]
 
-    def run_tools() -> str:
+    def run_tools(kept: Path) -> None:
         with tempfile.TemporaryDirectory(prefix="mvcore-") as folder:
             Path(folder, "design.v").write_text(design, encoding="utf-8")
             Path(folder, "script.ys").write_text(script, encoding="utf-8")
-            tell = progress or (lambda step: None)
-            return json.dumps(asdict(_run(Path(folder), device, target, placing, tell)))
+            built = _run(Path(folder), device, target, placing, progress or (lambda step: None))
+        (kept / "built").write_bytes(pickle.dumps(built))
 
-    return Built.of(json.loads(cache.text(cache.entry("synthesis", inputs), run_tools)))
+    kept = cache.once(cache.entry("synthesis", inputs), run_tools)
+    return pickle.loads((kept / "built").read_bytes())
 
 
 def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Progress) -> Built:

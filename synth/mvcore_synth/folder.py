@@ -22,7 +22,7 @@ from mvcore_synth.export import lifting_verilog, top_verilog
 from mvcore_synth.exported import stating
 from mvcore_synth.ownership import Claim
 from mvcore_synth.pace import BOARD_PEAK, bound_on, frames_per_second, holds, traffic
-from mvcore_synth.ports import declared, signed
+from mvcore_synth.ports import declared
 from mvcore_synth.render import render
 from mvcore_synth.verilog import check_name
 from mvcore_synth.verilog.text import WAIVERS
@@ -67,7 +67,6 @@ def write(
     sizes = dict.fromkeys([config.max_size, *(size for size in SHEET_SIZES if holds(config, size))])
     facts |= {
         "modules": {module: declared(source, module) for module, source in verilog.items()},
-        "signed": [port for module, source in verilog.items() for port in signed(source, module)],
         "vectors": vectors,
         "bounds": {size: bound_on(bus, config, settings, size) for size in sizes},
     }
@@ -149,7 +148,7 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "clock": "aclk" if bus == "axi" else "clk",
         "version": version("mvcore"),
         "config": config,
-        "options": tables["config"] | {"search": Path(config.search).name},
+        "options": tables["config"],
         "tuning": tables["settings"],
         "geometry": Geometry(config),
         "settings": registers.built_settings(config),

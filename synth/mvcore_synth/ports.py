@@ -34,6 +34,7 @@ class Declared(NamedTuple):
     name: str
     width: int
     is_input: bool
+    signed: bool
 
 
 def declared(verilog: str, module: str) -> list[Declared]:
@@ -41,13 +42,7 @@ def declared(verilog: str, module: str) -> list[Declared]:
     header, _, body = verilog.partition(f"module {module}(")[2].partition(");")
     ports = []
     for name in re.findall(r"\w+", header):
-        found = re.search(rf"(input|output) (?:signed )?(?:\[(\d+):0\] )?{name};", body)
+        found = re.search(rf"(input|output) (signed )?(?:\[(\d+):0\] )?{name};", body)
         assert found, name
-        ports.append(Declared(name, int(found[2] or 0) + 1, found[1] == "input"))
+        ports.append(Declared(name, int(found[3] or 0) + 1, found[1] == "input", bool(found[2])))
     return ports
-
-
-def signed(verilog: str, module: str) -> list[str]:
-    """Those of its ports that are in two's complement."""
-    body = verilog.partition(f"module {module}(")[2].partition("\nendmodule")[0]
-    return re.findall(r"(?:input|output) signed (?:\[\d+:0\] )?(\w+);", body)

@@ -1,7 +1,6 @@
 """What synthesis and routing found. `dataclasses.asdict` makes any of these ready for JSON."""
 
 from dataclasses import dataclass
-from typing import Any
 
 
 @dataclass
@@ -49,18 +48,6 @@ class Built(Usage):
     stages: dict[str, Usage]
     fmax_mhz: float | None = None
     critical_path: CriticalPath | None = None
-
-    @staticmethod
-    def of(record: dict[str, Any]) -> "Built":
-        """The inverse of `asdict`."""
-        path = record["critical_path"]
-        parts = {
-            "wrapper": Usage(**record["wrapper"]),
-            "stages": {stage: Usage(**used) for stage, used in record["stages"].items()},
-            "critical_path": path
-            and CriticalPath(**{**path, "steps": [Hop(**step) for step in path["steps"]]}),
-        }
-        return Built(**{**record, **parts})
 
     def details(self) -> str:
         """The usage of each stage, and each net of the critical path."""

@@ -3,13 +3,13 @@ import pytest
 
 from axi.cases import STARVED
 from mvcore.video import open_clip
-from mvcore_cosim.axi.host import drive
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_synth.pace import bound_on
+from verification.host import drive
 
 FLAT = list(np.zeros((2, *STARVED.max_size[::-1]), np.uint8))
 

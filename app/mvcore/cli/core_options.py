@@ -172,6 +172,6 @@ def _changes(start: Preset) -> dict[str, Any]:
         for each in fields(chosen)
         if getattr(chosen, each.name) != each.default
     }
-    if config.plan.needs_budget:
+    if config.plan.skips_repeats:
         del changes["budgeted"]  # it comes with the search, and must not pass to another
     return changes

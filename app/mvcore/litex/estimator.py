@@ -85,7 +85,7 @@ class MotionEstimator(LiteXModule):
         verilog = top_verilog(self.config, self.settings, "axi", self._name)
         connections = {
             f"i_{name}" if is_input else f"o_{name}": signals[name][:width]
-            for name, width, is_input in declared(verilog, self._name)
+            for name, width, is_input, _ in declared(verilog, self._name)
         }
         self.specials += Instance(self._name, **connections)
 

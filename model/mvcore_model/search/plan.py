@@ -54,10 +54,6 @@ class Plan:
         return len(self.states) + 1
 
     @property
-    def needs_budget(self) -> bool:
-        return self.skips_repeats
-
-    @property
     def seeds(self) -> list[str]:
         """The seeds that the search is centred on."""
         return [name for name in SEEDS if self.centres_on(name)]

@@ -1,8 +1,10 @@
 """What a register and a field of a word are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
 
 WORD_BITS = 32
@@ -14,6 +16,7 @@ class Field(NamedTuple):
     width: int
     doc: str
     signed: bool = False
+    built: Callable[[Config], int] | None = None  # its value, if it describes the core
 
     @property
     def mask(self) -> int:
@@ -25,11 +28,11 @@ class Field(NamedTuple):
         return value - (self.signed and value >> (self.width - 1) << self.width)
 
 
-def packed(*entries: tuple[str, int, str], signed: tuple[str, ...] = ()) -> tuple[Field, ...]:
-    """Fields side by side, from bit 0 up."""
+def packed(*entries: tuple[Any, ...], signed: tuple[str, ...] = ()) -> tuple[Field, ...]:
+    """Fields side by side, from bit 0 up. An entry is a name, a width, a doc, and maybe `built`."""
     return tuple(
-        Field(name, sum(entry[1] for entry in entries[:index]), width, doc, name in signed)
-        for index, (name, width, doc) in enumerate(entries)
+        Field(name, sum(entry[1] for entry in entries[:index]), width, doc, name in signed, *built)
+        for index, (name, width, doc, *built) in enumerate(entries)
     )
 
 
@@ -40,6 +43,10 @@ class Register:
     access: Literal["read", "write", "read, write", "read, write 1 to clear"]
     doc: str
     fields: tuple[Field, ...] = ()
+
+    def describing(self, config: Config) -> int:
+        """The value of a register that tells what is built."""
+        return sum(field.built(config) << field.low for field in self.fields if field.built)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -46,7 +47,10 @@ def drive(
     tunable = [one for one in built_settings(config) if one.error == "bad_setting"]
     tuning = [[one.word(own) for one in tunable] for own in each or [settings] * len(frames[1:])]
     source = f"#define TUNED {len(tunable)}\n" + (
-        builds.source("axi/host.cpp")
+        Path(__file__)
+        .with_suffix(".cpp")
+        .read_text()
+        .replace('#include "pipes.h"', builds.source("pipes.h"))
         .replace('#include "mvcore.c"', driver(config, settings))
         .replace('#include "mvcore.h"', header(config, settings))
     )
