@@ -43,6 +43,11 @@ def test_what_says_nothing_of_the_core_gets_hd_far(mvcore, fast):
     assert rows["points"] == field.rows["points"]
 
 
+def test_the_default_cores_verilog_follows_the_model_on_far_motion(fast):
+    result = api.cosimulate(fast, stalls=0.3)
+    assert (result.mismatch, result.blocks) == (None, 32)
+
+
 def test_options_with_no_preset_start_from_hd(mvcore, clip):
     hd = mvcore("estimate", clip, "--preset", "hd", "--json").json
     assert mvcore("estimate", clip, "--lanes", 4, "--json").json == hd
