@@ -49,7 +49,7 @@ def test_the_core_brings_its_verilog_registers_interrupt_and_ports(example, tmp_
     instance = (tmp_path / "sim.v").read_text().partition("\nmvcore mvcore(")[2].partition(");")[0]
     pins = declared((tmp_path / "mvcore" / "mvcore.v").read_text(), "mvcore")
     assert set(re.findall(r"\.(\w+) +\(", instance)) == {pin.name for pin in pins}
-    assert ("m_axi_rdata", 128, True) in pins
+    assert ("m_axi_rdata", 128, True, False) in pins
 
 
 @pytest.mark.parametrize(

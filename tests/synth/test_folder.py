@@ -200,7 +200,10 @@ def test_fusesoc_lints_the_wavelet_core(exported, target):
 
 
 def test_fusesoc_runs_the_bench_under_verilator(exported):
-    assert passed(fusesoc("sim_verilator", exported("sums"), verilator.find().environment()))
+    quickly = {"MAKEFLAGS": "OPT_FAST=-O0 OPT_GLOBAL=-O0"}
+    assert passed(
+        fusesoc("sim_verilator", exported("sums"), verilator.find().environment() | quickly)
+    )
 
 
 @pytest.mark.parametrize("core", CORES)
