@@ -53,6 +53,12 @@ def test_with_no_list_every_search_is_run(compare, clip):
     assert [name.split()[0] for name in designs(compare(clip, "--json"))] == list(SEARCHES)
 
 
+@pytest.mark.parametrize(("options", "reach"), [((), 64), (("--lanes", 2), 7)])
+def test_with_no_option_the_searches_have_the_default_cores_range(compare, options, reach):
+    printed = compare("--size", "16x16", "--frames", 2, *options, "--json").json
+    assert {each["config"]["range"] for each in printed["designs"].values()} == {reach}
+
+
 def test_lists_multiply_and_what_cannot_be_built_is_left_out(compare, clip):
     ran = compare(clip, "--search", "full,diamond", "--budget", 9, "--budget", 20, "--json")
     assert "no budget" in ran.refusal()

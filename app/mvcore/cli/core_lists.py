@@ -7,10 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mvcore.cli.console import say
-from mvcore.cli.core_options import OPTIONS, Core, design_of, flag, parameter
+from mvcore.cli.core_options import (
+    OPTIONS,
+    Core,
+    design_of,
+    flag,
+    parameter,
+    says_nothing_of_the_core,
+)
 from mvcore_model.errors import InputError
 from mvcore_model.host import tomlfile
 from mvcore_model.search.catalogue import SEARCHES
+from mvcore_model.spec.presets import DEFAULT, PRESETS
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
@@ -34,6 +42,8 @@ class Cores(Core):
     def designs(self, variants: list[str]) -> list["Design"]:
         """Each of `variants`, such as `search=diamond lanes=2`, goes over the other options."""
         lists = self.lists()
+        if not variants and says_nothing_of_the_core(lists):
+            lists["range"] = [PRESETS[DEFAULT].config.range]
         alone = all(len(values) == 1 for values in lists.values())
         if alone and not variants and not lists.keys() & {"search", "preset", "config"}:
             lists["search"] = list(SEARCHES)

@@ -134,12 +134,16 @@ class CoreAtWork(Core):
         return [parameter(name, about.kind) for name, about in OPTIONS.items()]
 
 
+def says_nothing_of_the_core(given: dict[str, Any]) -> bool:
+    return given.keys() <= {*_AT_WORK}
+
+
 def design_of(given: dict[str, Any], notify: Callable[[str], None] = say) -> "Design":
     """The options go over the configuration file, and that over the preset."""
     from mvcore.runs.design import Design
     from mvcore_model.memory import Memory
 
-    if given.keys() <= {*_AT_WORK}:
+    if says_nothing_of_the_core(given):
         given = {"preset": DEFAULT, **given}
     start, file = preset(given.get("preset", "hd")), given.get("config")
     options = {n: v for n, v in given.items() if n not in ("preset", "config", *_AT_WORK)}

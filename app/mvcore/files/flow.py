@@ -37,7 +37,7 @@ def to_folder(folder: Path) -> Iterator[Sink]:
         if not path.is_file() or _line(path.name, path.read_bytes()) not in listed:
             raise InputError(
                 f"cannot write flow into {folder}: it holds {path.name}, which may be true flow; "
-                "empty the folder, or name another"
+                "name another folder"
             )
     make_folder(folder)
     with ExitStack() as all_or_none:
