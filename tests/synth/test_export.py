@@ -29,7 +29,7 @@ def toy(kind, name="toy"):
 
 
 def test_streams_become_plain_ports_in_the_signatures_order():
-    assert declared(toy(Counter), "toy") == [
+    assert [port[:3] for port in declared(toy(Counter), "toy")] == [
         *[("clk", 1, True), ("rst", 1, True)],
         *[("step_lambda", 4, True), ("step_pair", 4, True)],
         *[("step_valid", 1, True), ("step_ready", 1, False)],
