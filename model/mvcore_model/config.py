@@ -36,6 +36,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "decision": ("none", "tm5", "variance"),
     "subpel": ("none", "half", "quarter"),
     "satd": (False, True),
+    "coded_cost": (False, True),
     "block": (16, 32, 64),
     "partitions": ("none", "symmetric", "all", "shared"),
     "adaptive_range": (False, True),
@@ -94,6 +95,7 @@ class Config:
     decision: str = "none"
     subpel: str = "none"
     satd: bool = False
+    coded_cost: bool = False
     block: int = 16
     partitions: str = "none"
     adaptive_range: bool = False
@@ -167,6 +169,12 @@ class Config:
     def fraction(self) -> int:
         """The bits below the point in the vectors that the hardware gives."""
         return CHOICES["subpel"].index(self.subpel)
+
+    @property
+    def skewed(self) -> bool:
+        """Whether each row of a tile lags the one above, so that a block comes after all its
+        neighbours that H.264 predicts it from."""
+        return self.coded_cost and self.tile_rows > 1
 
     @property
     def marks(self) -> bool:

@@ -10,6 +10,7 @@ from mvcore_model.values import make_plain
 
 MAX_THRESHOLD = 4000
 MAX_LAMBDA = 255
+MAX_QP = 51
 
 # The settings that are as wide as `Config.address_width`.
 ADDRESSES = ("current_address", "reference_address", "result_address")
@@ -73,6 +74,7 @@ class Settings:
         "most SAD at zero of 64 still pixels",
         needs="smooth or statistics",
     )
+    qp: int = _setting(27, MAX_QP, "the encoder's quantisation parameter", needs="coded_cost")
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -102,6 +104,7 @@ def widths(config: Config) -> dict[str, int]:
         "adaptive": config.search == "adaptive",
         _LIMIT: config.search == "adaptive",
         "rate_cost": config.rate_cost,
+        "coded_cost": config.coded_cost,
         "budgeted": config.budgeted,
         "partitions": config.partitions != "none",
         "adaptive_range": config.adaptive_range,

@@ -256,6 +256,7 @@ SETTING_OFFSETS = {
     "intra_bias": 0x88,
     "moving_threshold": 0x8C,
     "result_address": 0xC0,
+    "qp": 0xD0,
 }
 # Those of the bits from 32 up.
 HIGH_OFFSETS = {"result_address": 0xC4, "current_address": 0xC8, "reference_address": 0xCC}
