@@ -15,7 +15,6 @@ from benchmarks.clips import clip_path
 from benchmarks.manual import Table, section
 from benchmarks.tools import seconds_of
 from benchmarks.x264 import (
-    FIRST_FRAMES,
     Footage,
     Point,
     Size,
@@ -30,18 +29,18 @@ from mvcore.studies.coding import QPS, Curve
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Frame, Rows
 
-CLIPS = tuple(FIRST_FRAMES)
+MOVING = ("foreman", "football", "mobile", "dog", "street")
+CALM = ("cactus", "roof", "carphone")
+CLIPS = MOVING + CALM
 VERYFAST_SEARCH = "me=hex:subme=2:merange=16"
 
-Match = Callable[[Frame, Frame, int], Rows]  # from a picture, its reference and lambda
+Match = Callable[[Frame, Frame, int], Rows]  # from a picture, its reference and the QP
 
 
 def _our_point(frames: list[Frame], qp: int, match: Match) -> Point:
-    encoder, lambda_ = h264.Encoder(qp=qp, lossless_start=True), h264.lambda_for(qp)
+    encoder = h264.Encoder(qp=qp, lossless_start=True)
     coded = list(
-        encoder.encode(
-            map(with_grey_chroma, frames), lambda now, before: match(now, before, lambda_)
-        )
+        encoder.encode(map(with_grey_chroma, frames), lambda now, before: match(now, before, qp))
     )
     return point_of(frames, [p.reconstruction[0] for p in coded], [len(p.data) for p in coded])
 
@@ -67,8 +66,9 @@ def core(config: Config, settings: Settings = Settings()) -> Callable[[], Match]
     def new_match() -> Match:
         estimator = Estimator(replace(config, rate_cost=True), settings)
 
-        def match(current: Frame, reference: Frame, lambda_: int) -> Rows:
-            estimator.settings = replace(settings, lambda_=lambda_)
+        def match(current: Frame, reference: Frame, qp: int) -> Rows:
+            quantiser = {"qp": qp} if config.coded_cost else {}
+            estimator.settings = replace(settings, lambda_=h264.lambda_for(qp), **quantiser)
             return estimator.pair(current, reference).rows
 
         return match
@@ -81,7 +81,7 @@ def bd_rates(
 ) -> dict[str, float]:
     """For each clip, the per cent more bits than x264's default search needs for the same PSNR.
 
-    `new_match` is called for each stream, and gives its `match(current, reference, lambda_)`.
+    `new_match` is called for each stream, and gives its `match(current, reference, qp)`.
     """
     chosen = [Footage(name, crop) for name in clips]
     return {each.name: _bd_rate(each, _our_points(each, new_match)) for each in chosen}
@@ -105,7 +105,11 @@ def quality() -> Table:
         clip.name: _bd_rate(clip, x264_points(clip, VERYFAST_SEARCH))
         for clip in map(Footage, CLIPS)
     }
-    targets = {"h264 needs at most 6 % more bits than x264": fmean(rates["`h264`"].values()) <= 6}
+    ours = rates["`h264`"]
+    targets = {
+        "h264 needs no more bits than x264": fmean(ours.values()) <= 0,
+        "h264 needs at most 3 % more on the clips that move": fmean(ours[n] for n in MOVING) <= 3,
+    }
     return _table("Search", rates)._replace(targets=targets)
 
 

@@ -22,7 +22,7 @@ from mvcore_model.tiling import BLOCK
 FRAMES = 8
 FRAME_RATE = 25
 GREY = 128
-FIRST_FRAMES = {"foreman": 0, "football": 0, "mobile": 0, "dog": 63, "street": 0}
+FIRST_FRAMES = {"dog": 63}  # the other clips start at 0
 
 # x264, cut down to the tools that our encoder has.
 TOOLS = (

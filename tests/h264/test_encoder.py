@@ -6,8 +6,9 @@ from fractions import Fraction
 import av
 import numpy as np
 import pytest
+from numpy.lib.recfunctions import append_fields
 
-from h264.streams import assert_plays, decode, matcher, tiled
+from h264.streams import SHAPES, assert_plays, decode, matcher, tiled
 from mpeg2.streams import noise, pan, stream, written
 from mvcore import InputError
 from mvcore.codecs.h264 import Encoder, lambda_for
@@ -23,9 +24,57 @@ def test_lambda_doubles_with_six_of_qp_and_is_never_zero():
     assert list(map(lambda_for, (0, 12, 22, 27, 32, 37, 51))) == [1, 1, 3, 6, 10, 18, 91]
 
 
-def test_a_still_picture_is_skipped_whatever_the_vectors():
-    _, still = coded(noise(96, 64, 1) * 2, matcher(spread=9), lossless_start=True)
-    assert len(still.data) < 12
+def second_of(clip, rows):
+    pictures = coded(clip, lambda *_: rows, lossless_start=True)
+    assert_plays(pictures)
+    return pictures[1]
+
+
+def with_skip(rows):
+    return append_fields(rows, "skip", np.ones(len(rows), bool), usemask=False)
+
+
+def brightened(*steps):
+    """A picture of noise, and the same with a step added to each plane."""
+    (first,) = noise(96, 64, 1, values=range(1, 200))
+    return [first, tuple(plane + step for plane, step in zip(first, steps, strict=True))]
+
+
+def test_a_still_picture_is_skipped_at_the_skip_vector():
+    assert len(second_of(brightened(0, 0, 0), tiled(96, 64, WHOLE)).data) < 12
+
+
+@pytest.mark.parametrize("shape", SHAPES[1:])
+def test_a_split_macroblock_is_never_skipped(shape):
+    still = second_of(brightened(0, 0, 0), with_skip(tiled(96, 64, [shape])))
+    assert len(still.data) > 24  # a byte or more for each macroblock
+
+
+def test_the_coder_does_not_try_the_skip_vector_by_itself():
+    rows = tiled(96, 64, WHOLE)
+    rows["mvx"] = 3
+    assert len(second_of(brightened(0, 0, 0), rows).data) > 1000
+
+
+def test_a_core_s_skip_drops_the_residual():
+    clip, rows = brightened(20, 0, 0), tiled(96, 64, WHOLE)
+    skipped, plain = second_of(clip, with_skip(rows)), second_of(clip, rows)
+    assert len(skipped.data) < 12 < len(plain.data)
+    assert np.array_equal(skipped.reconstruction[0], clip[0][0])
+
+
+def test_a_core_s_skip_keeps_the_residual_of_chroma():
+    before, after = clip = brightened(20, 20, 0)
+    luma, cb, _ = second_of(clip, with_skip(tiled(96, 64, WHOLE))).reconstruction
+    assert np.array_equal(luma, before[0])
+    assert np.abs(cb.astype(int) - after[1]).max() <= 2
+
+
+def test_a_core_s_skip_counts_only_at_the_skip_vector():
+    rows = tiled(96, 16, WHOLE)  # in the first row, the skip vector is (0, 0)
+    rows["mvx"] = 2
+    clip = noise(96, 16, 2)
+    assert second_of(clip, with_skip(rows)).data == second_of(clip, rows).data
 
 
 @pytest.mark.parametrize("step, dropped", [(4, True), (8, False)])

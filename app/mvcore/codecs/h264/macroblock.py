@@ -31,6 +31,7 @@ class Macroblock(Struct):
     predicted: int  # whether it lies in a P picture
     kind: int
     intra_mode: int
+    drops_luma: int  # whether its luma goes without a residual, as the core asked
     luma_pattern: int  # a bit for each 8x8 quarter that has levels
     chroma_pattern: int  # 0 for no levels, 1 for DC levels only, 2 for AC levels too
     source: Annotated[Numbers, (np.int32, (3, 16, 16))]  # by plane, y and x

@@ -16,17 +16,19 @@ MAX_RANGE_X = 2047  # in pixels, at every level
 
 
 class Motion(NamedTuple):
-    """What a core asks for. The coder may still skip a macroblock, or make it intra."""
+    """What a core asks for. The coder may still make a macroblock intra."""
 
     kinds: Numbers  # by row and column of macroblocks
     vectors: Numbers  # by row and column of cells: x and y, in quarter pixels
+    skips: NDArray[np.bool_]  # by macroblock: whether the core says that its luma needs no residual
 
 
 def all_of_kind(kind: int, width: int, height: int) -> Motion:
     """For an I picture."""
     rows, columns = blocks_in(height), blocks_in(width)
     vectors = np.zeros((2 * rows, 2 * columns, 2), np.int32)
-    return Motion(np.full((rows, columns), kind, np.int32), vectors)
+    kinds = np.full((rows, columns), kind, np.int32)
+    return Motion(kinds, vectors, np.zeros(kinds.shape, np.bool_))
 
 
 def motion_of(rows: Rows, width: int, height: int, range_y: int) -> Motion:
@@ -39,7 +41,8 @@ def motion_of(rows: Rows, width: int, height: int, range_y: int) -> Motion:
 
     kinds = P_16X8 * anywhere(rows["h"] < BLOCK) + P_8X16 * anywhere(rows["w"] < BLOCK)
     kinds[anywhere(rows["intra"])] = I_16X16
-    return Motion(kinds.astype(np.int32), _vectors(rows, range_y)[owners])
+    skips = rows["skip"] if "skip" in (rows.dtype.names or ()) else np.zeros(len(rows), np.bool_)
+    return Motion(kinds.astype(np.int32), _vectors(rows, range_y)[owners], anywhere(skips))
 
 
 def _vectors(rows: Rows, range_y: int) -> Numbers:

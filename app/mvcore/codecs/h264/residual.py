@@ -117,7 +117,8 @@ def _keep(mb: Macroblock, plane: int, quarter: int, wanted: bool) -> bool:
 @inner
 def _luma_pattern(mb: Macroblock) -> int:
     intra, pattern = mb.kind == I_16X16, 0
-    wanted = not mb.predicted or _scores(mb, LUMA, 0, BLOCKS[LUMA]) >= _LUMA_SCORE
+    pays = not mb.predicted or _scores(mb, LUMA, 0, BLOCKS[LUMA]) >= _LUMA_SCORE
+    wanted = pays and not mb.drops_luma
     for quarter in range(4):
         saved = intra or _scores(mb, LUMA, 4 * quarter, 4 * quarter + 4) >= _QUARTER_SCORE
         pattern |= _keep(mb, LUMA, quarter, wanted and saved) << quarter

@@ -1,6 +1,7 @@
 """A picture as one slice: each macroblock is decided, written and reconstructed in turn.
 
 The coder has no search of its own and no rate-distortion decisions, for it measures the core.
+Like a hardware encoder, it predicts a macroblock by the core's vectors and by no others.
 """
 
 from typing import NamedTuple
@@ -25,7 +26,7 @@ from mvcore.codecs.h264.macroblock import (
 )
 from mvcore.codecs.h264.motion import Motion
 from mvcore.codecs.h264.transform import satd
-from mvcore.codecs.h264.vectors import INTER, INTRA, Cells
+from mvcore.codecs.h264.vectors import INTRA, Cells
 from mvcore.codecs.planes import Planes
 from mvcore_model.host.jit import compiled, inner
 
@@ -100,15 +101,15 @@ def _put_slice_data(
 def _decide(mb: Macroblock, picture: _Picture, lambda_: int) -> None:
     """Settle a macroblock's kind, and leave its prediction in `mb.samples`."""
     _, decoded, reference, motion, cells = picture
-    wanted = motion.kinds[mb.row, mb.column]
-    if wanted < P_SKIP and _skips(mb, reference, cells):
+    mb.kind, mb.drops_luma = motion.kinds[mb.row, mb.column], False
+    if mb.kind == I_PCM:
         return
-    mb.kind = wanted
-    if wanted == I_PCM:
-        return
-    intra_cost = intra.choose_mode(mb, decoded[LUMA])
-    if wanted != I_16X16:
+    if mb.kind != I_16X16:
         vectors.take(mb, cells, motion.vectors)
+        if vectors.is_at_skip_vector(mb, cells) and _tries_skip(mb, picture):
+            return
+    intra_cost = intra.choose_mode(mb, decoded[LUMA])
+    if mb.kind != I_16X16:
         inter.predict(mb, reference, cells)
         if satd(mb) + lambda_ * syntax.motion_bits(mb) <= intra_cost:
             return
@@ -119,13 +120,15 @@ def _decide(mb: Macroblock, picture: _Picture, lambda_: int) -> None:
 
 
 @inner
-def _skips(mb: Macroblock, reference: Reference, cells: Cells) -> bool:
-    """Predict by the skip vector, and say whether the error quantises to nothing."""
-    mb.kind = P_SKIP
-    vectors.fill(mb, cells, INTER, vectors.skip_vector(mb, cells))
-    inter.predict(mb, reference, cells)
+def _tries_skip(mb: Macroblock, picture: _Picture) -> bool:
+    """Skip a macroblock that lies at the skip vector, if no level is left. Gives whether it is
+    settled. A core sees only luma, so its `skip` keeps the levels of chroma."""
+    mb.drops_luma = picture.motion.skips[mb.row, mb.column]
+    inter.predict(mb, picture.reference, picture.cells)
     residual.quantise(mb)
-    return mb.luma_pattern == 0 and mb.chroma_pattern == 0
+    if mb.luma_pattern == 0 and mb.chroma_pattern == 0:
+        mb.kind = P_SKIP
+    return mb.kind == P_SKIP or mb.drops_luma != 0
 
 
 @inner

@@ -56,7 +56,14 @@ def take(mb: Macroblock, cells: Cells, vectors: Numbers) -> None:
 
 
 @inner
-def skip_vector(mb: Macroblock, cells: Cells) -> Vector:
+def is_at_skip_vector(mb: Macroblock, cells: Cells) -> bool:
+    """Whether a macroblock that has taken its vectors is one partition with that of P_Skip."""
+    cell = cells[2 * mb.row, 2 * mb.column]
+    return mb.kind == P_16X16 and (cell.mvx, cell.mvy) == _skip_vector(mb, cells)
+
+
+@inner
+def _skip_vector(mb: Macroblock, cells: Cells) -> Vector:
     row, column = 2 * mb.row, 2 * mb.column
     for cell in (cells[row, column - 1], cells[row - 1, column]):
         if cell.state != INTRA and cell.mvx == 0 and cell.mvy == 0:
