@@ -32,6 +32,7 @@ _HELP = {
     "decision": "How blocks are marked intra.",
     "subpel": "Refine vectors, on MPEG-2's half pixels or H.264's quarter pixels.",
     "satd": "Refine by the Hadamard transform of the difference, not by its SAD.",
+    "coded_cost": "Decide by H.264's distortion and bits at the --qp, and flag the blocks to skip.",
     "block": "Side of a tree block.",
     "partitions": "Cut blocks down to 8x8: in halves, in 1/4 + 3/4 too, or as H.264 in one search.",
     "adaptive_range": "Narrow the search of a unit's parts.",
@@ -124,6 +125,14 @@ class Core(Group):
 
     def design(self) -> "Design":
         return design_of(self.given)
+
+
+class CoreOfEncoder(Core):
+    """One core, which gets its QP from the stream."""
+
+    @classmethod
+    def parameters(cls) -> list[inspect.Parameter]:
+        return [each for each in super().parameters() if each.name != "qp"]
 
 
 class CoreAtWork(Core):

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from mvcore.cli.console import print_facts, print_json, say
-from mvcore.cli.core_options import Core
+from mvcore.cli.core_options import CoreOfEncoder
 from mvcore.cli.options import ClipPath, Engine, Json, Video, takes
 from mvcore_model.errors import InputError
 
@@ -19,7 +19,9 @@ def encode(
     output: Annotated[
         Path, takes("FILE", "H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v.", "-o", "--output")
     ],
-    qp: Annotated[int | None, takes("N", "H.264's QP, 0 to 51; 27 unless given.")] = None,
+    qp: Annotated[
+        int | None, takes("N", "H.264's QP, and the core's: 0 to 51; 27 unless given.")
+    ] = None,
     qscale: Annotated[
         int | None, takes("Q", "MPEG-2's quantiser, 1 to 31; 8 unless given.")
     ] = None,
@@ -32,7 +34,7 @@ def encode(
     engine: Engine = "model",
     as_json: Json = False,
     video: Video,
-    core: Core,
+    core: CoreOfEncoder,
 ) -> None:
     """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
     from mvcore.cli.listening import listening

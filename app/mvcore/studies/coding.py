@@ -13,7 +13,6 @@ import numpy as np
 from mvcore.codecs import Codec, h264, mpeg2
 from mvcore.codecs.containers import bare_stream, kind_of
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture
-from mvcore.codecs.h264.encoder import DEFAULT_QP
 from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
 from mvcore.files.protection import protect
@@ -121,9 +120,9 @@ def encode(
     """Write a stream from a core's vectors and decisions, in the format of the path's suffix.
 
     MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 takes
-    `qp`, and gives the core the rate cost with the lambda of that QP, unless `keep_lambda`. By
-    default a lambda is kept if it is above 0 and `settings` is not a preset's. `shared` are the
-    fields of `BaseEncoder`.
+    `qp`, or else that of `settings`. The core gets that QP, and the rate cost with its lambda,
+    unless `keep_lambda`. By default a lambda is kept if it is above 0 and `settings` is not a
+    preset's. `shared` are the fields of `BaseEncoder`.
     """
     codec = kind_of(path).codec
     check(config, codec)
@@ -131,9 +130,8 @@ def encode(
     if codec == "h264":
         if qscale is not None or bitrate is not None:
             raise InputError("H.264 is coded at a fixed qp: qscale and bitrate are for MPEG-2")
-        encoder = h264.Encoder(
-            qp=DEFAULT_QP if qp is None else qp, range_y=config.reach[1], **shared
-        )
+        qp = settings.qp if qp is None else qp
+        encoder = h264.Encoder(qp=qp, range_y=config.reach[1], **shared)
         config = replace(config, rate_cost=True)
         if config.tiling.serial_walk:  # see `_match`
             config = replace(config, max_size=config.tiling.covered(config.max_size))
@@ -141,6 +139,7 @@ def encode(
             keep_lambda = Design.of(config, settings).keeps_lambda
         if not keep_lambda:
             settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
+        settings = replace(settings, qp=encoder.qp if config.coded_cost else Settings.qp)
     else:
         if qp is not None:
             raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
