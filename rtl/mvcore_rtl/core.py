@@ -16,7 +16,7 @@ from mvcore_rtl.output import Output
 from mvcore_rtl.pipeline import chain, feed, share
 from mvcore_rtl.probes import fractional_probes, integer_probes
 from mvcore_rtl.tiles import Tiles
-from mvcore_rtl.window import Window, without_apron
+from mvcore_rtl.window import Window
 from mvcore_rtl.window.patches import Patches
 from mvcore_rtl.window.ring import Ring
 
@@ -66,8 +66,7 @@ class Core(wiring.Component):
         connect(m, flipped(self.data), fetch.data)
         connect(m, fetch.reserve, ring.reserve)
         connect(m, fetch.o, ring.pieces)
-        pieces = without_apron(m, config, ring.placed)
-        feed(m, pieces, window.pieces, integer.pieces)
+        feed(m, ring.placed, window.pieces, integer.pieces)
         connect(m, integer.beats, window.i)
         connect(m, window.ahead, integer.ahead)
         connect(m, window.o, integer.rows)
@@ -76,7 +75,7 @@ class Core(wiring.Component):
         stages = [tiles, ring, integer, decide, output]
         if config.coarse:
             m.submodules.coarse_stage = coarse = Coarse(config)
-            feed(m, pieces, coarse.pieces)
+            feed(m, ring.placed, coarse.pieces)
             stages.insert(stages.index(integer), coarse)
         if fractional := self._fractional:
             m.submodules.fractional_stage = fractional

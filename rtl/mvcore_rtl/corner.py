@@ -15,7 +15,7 @@ from mvcore_rtl.layouts import layouts
 def corner_of(m: Module, config: Config, beat: Any, number: int = 0) -> Any:
     """Where a beat starts in the window, for one slice of the lanes, after one clock."""
     geometry, task = Geometry(config), beat.task
-    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, task.vector.y + config.range_y)
+    down = Mux(task.kind == Kind.LOAD, geometry.reference_rows, task.vector.y + geometry.above)
     across, part = task.vector.x, task.site.corners[number]
     shape = StructLayout({"row": range(geometry.rows), "column": layouts(config).column})
     corner = Signal(shape, reset_less=True)

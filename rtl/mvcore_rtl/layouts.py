@@ -124,7 +124,7 @@ class Layouts(Scores):
         self.piece = StructLayout(
             {
                 "samples": ArrayLayout(geometry.sample_bits, geometry.piece),
-                "row": range(geometry.fetched_rows),
+                "row": range(geometry.rows),
                 "plane": range(geometry.planes),
                 "ends_row": 1,
                 "ends_strip": 1,
@@ -149,6 +149,8 @@ class Layouts(Scores):
         )
         # A column of the window. It may run past the ring's end.
         self.column = Shape.cast(range(geometry.ring + geometry.span))
+        # The corner of some rows that are copied out of the window. The row may wrap below 0.
+        self.copy = StructLayout({"row": range(geometry.rows), "column": self.column})
         self.block = StructLayout(
             {
                 "position": self.position,

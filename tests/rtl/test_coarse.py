@@ -19,6 +19,7 @@ STAGES = {
     "several runs": (Config(search="hierarchical", range=22, range_y=9, overlap=2), 5, 4),
     "one run": (Config(search="hierarchical", range=16, range_y=39, lanes=16, bus_width=128), 9, 1),
     "empty classes": (Config(search="hierarchical", range=5, range_y=3, lanes=1), 5, 2),
+    "an apron": (Config(search="hierarchical", range=14, range_y=11, subpel="quarter"), 5, 2),
 }
 
 
@@ -26,7 +27,7 @@ def pieces(config, planes, first_column):
     """A tile's strip as fetch gives it, with both margins."""
     geometry, (_, high) = Geometry(config), config.tile
     boxes = (
-        Box(-geometry.margin, -config.range_y, geometry.span, geometry.reference_rows),
+        Box(-geometry.margin, -geometry.above, geometry.span, geometry.reference_rows),
         Box(-geometry.margin, 0, geometry.span, high),
     )
     rows = np.vstack([window.read(one, box) for one, box in zip(planes[::-1], boxes, strict=True)])

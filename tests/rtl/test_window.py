@@ -119,3 +119,36 @@ def test_each_lane_gets_its_row_while_the_next_tile_is_written(name):
     for one, rows in zip(given.values(), expected, strict=True):
         lanes = np.array([[sample for half in lane for sample in half] for lane in one.lanes])
         assert np.ma.MaskedArray(lanes, rows.mask).tolist() == rows.tolist(), one.beat.task.vector
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"range": 2}, {"range": 25, "bus_width": 128}, {"range": 1, "lanes": 2, "partitions": "all"}],
+    ids=["a copy for each lane", "interleaved rows", "two slices"],
+)
+def test_a_copy_gets_its_rows_even_if_the_first_lie_above_the_window(options):
+    config, random = Config(search="full", subpel="quarter", **options), np.random.default_rng(0)
+    geometry, stage = Geometry(config), Window(config)
+    samples, left = random.integers(0, 256, (geometry.rows, 32)), geometry.ring - 16
+    pieces = [
+        {"samples": samples[row, x : x + geometry.piece].tolist(), "row": row}
+        | {"column": (left + x) % geometry.ring}
+        for row, x in product(range(geometry.rows), range(0, 32, geometry.piece))
+    ]
+    corners = [(row, int(random.integers(17))) for row in range(-3, geometry.rows)]
+    wrap, first = 1 << len(stage.copies.p.row), len(pieces) + Latency.write
+    copies = [{"row": row % wrap, "column": left + x} for row, x in corners]
+
+    async def check(context):
+        await context.tick().repeat(first + Latency(config).window)
+        for top, x in corners:
+            assert not context.get(stage.o.valid)
+            for row, lane in enumerate(context.get(stage.o.p.lanes), top):
+                if 0 <= row < geometry.rows:
+                    given = [sample for half in lane for sample in half]
+                    assert given == samples[row, x : x + 16].tolist()
+            await context.tick()
+
+    bench = Bench(stage)
+    written = bench.source(stage.pieces, dict(enumerate(pieces)))
+    bench.run(written, bench.source(stage.copies, dict(enumerate(copies, first))), check)

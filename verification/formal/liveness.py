@@ -31,7 +31,7 @@ def frame_ends(claim: Claim) -> None:
         claim.waits(port.valid, port.ready)
 
     tiles = CONFIG.tiles(*CONFIG.max_size)
-    most = tiles[1] * Geometry(CONFIG).fetched_rows
+    most = tiles[1] * Geometry(CONFIG).rows
     reads = Signal(range(most + 1))
     m.d.sync += reads.eq(Mux(running, reads + taken(core.read), 0))
     claim.rule(reads < most, when=core.read.valid)

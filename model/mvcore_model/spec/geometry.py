@@ -48,8 +48,13 @@ class Geometry:
 
     @cached_property
     def apron(self) -> int:
-        """The columns, and the rows, that H.264's filter needs beyond the range."""
+        """The rows that H.264's filter needs beyond the range."""
         return 2 if self.config.subpel == "quarter" else 0
+
+    @cached_property
+    def above(self) -> int:
+        """Rows kept above a tile, and below it."""
+        return self.config.range_y + self.apron
 
     @cached_property
     def banks(self) -> int:
@@ -80,8 +85,8 @@ class Geometry:
 
     @cached_property
     def margin(self) -> int:
-        """Columns kept on each side of a tile."""
-        return self._in_pieces(self.config.range + self.apron)
+        """Columns kept on each side of a tile. A patch is read from a word left of its vector."""
+        return self._in_pieces(self.config.range + WORD * bool(self.apron))
 
     def _in_pieces(self, columns: int) -> int:
         """Rounded up to whole pieces, or to the whole blocks that the coarse stage reads."""
@@ -100,7 +105,7 @@ class Geometry:
 
     @cached_property
     def reference_rows(self) -> int:
-        return self.config.tile[1] + 2 * self.config.range_y
+        return self.config.tile[1] + 2 * self.above
 
     @cached_property
     def rows(self) -> int:
@@ -108,16 +113,11 @@ class Geometry:
         return self.reference_rows + self.config.tile[1]
 
     @cached_property
-    def fetched_rows(self) -> int:
-        """Rows of a strip: the window's, with the apron above and below the reference frame's."""
-        return self.rows + 2 * self.apron
-
-    @cached_property
     def lines(self) -> int:
         """Words in each bank for a row: a power of two, so that an address needs no adder."""
         double_buffered = self.strip + self.widest_strip + self.widest_gap + self.span - BLOCK
-        # A tile may need only the first piece of a strip that has a margin. So the piece that an
-        # apron can add to that margin needs no room of its own.
+        # A tile may need only the first piece of a strip that has a margin. So the piece that a
+        # patch can add to that margin needs no room of its own.
         never_stuck = self.span + self.widest_strip + self._in_pieces(self.config.range)
         least = max(double_buffered, never_stuck)
         # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.

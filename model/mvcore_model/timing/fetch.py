@@ -47,7 +47,7 @@ def bursts(config: Config, settings: Settings, top: int) -> tuple[np.ndarray, np
     """The address and length of each burst for the row of tiles at `top`: by strip, row, plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    above = config.range_y + geometry.apron
+    above = geometry.above
     reference = np.clip(np.arange(top - above, top + config.tile[1] + above), 0, height - 1)
     current = np.clip(top + np.arange(config.tile[1]), 0, height - 1)
     rows = np.r_[
@@ -64,7 +64,7 @@ def bytes_read(config: Config, size: tuple[int, int]) -> int:
     """The memory traffic of a frame, which does not depend on the video."""
     geometry, (_, down) = Geometry(config), config.tiles(*size)
     beats = int(strips(config, size[0])["beats"].sum())
-    return down * geometry.fetched_rows * geometry.planes * beats * geometry.bus_bytes
+    return down * geometry.rows * geometry.planes * beats * geometry.bus_bytes
 
 
 class World(NamedTuple):
@@ -109,7 +109,7 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     """Fetch as a frame starts, with room for the transfers of some strips."""
     geometry = Geometry(config)
     fetcher = Fetcher(
-        rows=geometry.fetched_rows * geometry.planes,
+        rows=geometry.rows * geometry.planes,
         pieces=geometry.beat // geometry.piece,
         latency=world.memory.latency,
         registered=world.registered,

@@ -59,7 +59,11 @@ class Shrinker(wiring.Component):
 
     def _row(self, row: Any) -> Any:
         """A row of the window, counted so that each mean begins at a multiple of four. Those that
-        no coarse vector reaches are negative, or complete no mean."""
-        first_current = Geometry(self._config).reference_rows
+        no coarse vector reaches are negative, or lie where the current frame's rows follow."""
+        geometry = Geometry(self._config)
+        first_current, unused = (
+            geometry.reference_rows,
+            self._config.range_y % SHRINK + geometry.apron,
+        )
         current = SHRINK * Layouts(self._config).current - first_current
-        return row + Mux(row >= first_current, current, -(self._config.range_y % SHRINK))
+        return row + Mux(row >= first_current, current, -unused)

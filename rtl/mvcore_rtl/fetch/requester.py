@@ -44,9 +44,9 @@ class Addresses(wiring.Component):
         config, settings, burst = self._config, self.settings, self.i.p
         geometry = Geometry(config)
 
-        first_current = geometry.fetched_rows - config.tile[1]
+        first_current = geometry.reference_rows
         is_current = burst.row >= first_current
-        above = Mux(is_current, first_current, config.range_y + geometry.apron)
+        above = Mux(is_current, first_current, geometry.above)
         y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
         current = register(m, is_current, "current")
 
@@ -75,7 +75,7 @@ class Addresses(wiring.Component):
         would be the core's slowest path, so the strides are added up. In each frame a strip starts
         from the row above its first, which the last strip of the tiles above has passed."""
         height = self._config.tile[1]
-        first_current = Geometry(self._config).fetched_rows - height
+        first_current = Geometry(self._config).reference_rows
         row = Signal(len(self.settings.height) + len(step), reset_less=True)
         start = row
         for name, first in {"reference": 0, "current": first_current}.items():

@@ -1,8 +1,6 @@
 """The window: the part of both frames that the tiles in flight can need."""
 
-from typing import Any
-
-from amaranth import Module, Mux, Signal
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -10,26 +8,18 @@ from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, feed, flow, follow, new_flow, register, select
+from mvcore_rtl.pipeline import delay, feed, flow, follow, register, select
 from mvcore_rtl.window.addressing import Reader, Writer
 from mvcore_rtl.window.banks import banks_of
 from mvcore_rtl.window.lanes import Lane
 
 
-def without_apron(m: Module, config: Config, pieces: Any) -> Any:
-    """The pieces of the rows that whole pixels need. Only the patches keep the others."""
-    geometry, row = Geometry(config), pieces.p.row
-    if not (apron := geometry.apron):
-        return pieces
-    below, inner = geometry.reference_rows + apron, Signal.like(pieces.p, name="inner_piece")
-    is_current = row >= below + apron
-    m.d.comb += [inner.eq(pieces.p), inner.row.eq(row - Mux(is_current, 2 * apron, apron))]
-    return new_flow(m, pieces.valid & ((row >= apron) & (row < below) | is_current), inner, "inner")
-
-
 class Window(wiring.Component):
     """Takes a piece and a beat on every clock. The beat leaves with its rows, one for each lane,
     `Latency.window` clocks later and straight from a multiplexer. It is on `ahead` a clock before.
+
+    With quarter pixels, one of `copies` may come in place of a beat. Its rows are on `o.p.lanes`
+    just as late, while `o.valid` is low. Those that lie outside the window hold anything.
     """
 
     def __init__(self, config: Config) -> None:
@@ -41,6 +31,7 @@ class Window(wiring.Component):
                 "ahead": Out(flow(shapes.beat)),
                 "o": Out(flow(shapes.rows)),
             }
+            | ({"copies": In(flow(shapes.copy))} if config.subpel == "quarter" else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -61,6 +52,8 @@ class Window(wiring.Component):
         config, rams = self._config, Geometry(self._config).interleaved
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
         m.d.comb += reader.i.eq(self.i.p)
+        if config.subpel == "quarter":
+            feed(m, self.copies, reader.copies)
         rows, side = [], "_right" * number
         for at, row in enumerate(reader.rows):
             m.submodules[f"lane{at}{side}"] = lane = Lane(config, at)

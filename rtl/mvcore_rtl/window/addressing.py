@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, look_up, register
@@ -63,7 +64,7 @@ class Writer(wiring.Component):
 
 class Reader(wiring.Component):
     """For one slice of the lanes: gives the RAM that holds a beat's first row after one clock, and
-    the addresses of its rows after two."""
+    the addresses of its rows after two. One of `copies` takes the place of the beat."""
 
     def __init__(self, config: Config, number: int) -> None:
         self._config, self._number = config, number
@@ -75,11 +76,16 @@ class Reader(wiring.Component):
                 "rows": Out(ArrayLayout(range(geometry.stored_rows), config.lanes)),
                 "o": Out(banks_of(config).read),
             }
+            | ({"copies": In(flow(shapes.copy))} if config.subpel == "quarter" else {})
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         corner = corner_of(m, self._config, self.i, self._number)
+        if self._config.subpel == "quarter":
+            copy, right = self.copies.p, self._number * BLOCK // 2
+            with m.If(self.copies.valid):
+                m.d.sync += fill(corner, row=copy.row, column=copy.column + right)
         rams = Geometry(self._config).interleaved
         m.d.comb += self.first_ram.eq(corner.row % rams)
         for lane, row in enumerate(self.rows):

@@ -75,7 +75,7 @@ class Patches(wiring.Component):
         """Enough of them for a row of a patch. The two frames are their planes."""
         config, built, banks = self._config, refinement(self._config), banks_of(self._config)
         enough = built.width + built.taps + WORD - 1 <= banks.count * WORD
-        rows = Geometry(config).fetched_rows - config.tile[1]
+        rows = Geometry(config).rows - config.tile[1]
         count = banks.count if enough else 2 * banks.count
         banks = replace(banks, reach=banks.reach + 1, skew=1, stacked=True)
         return replace(banks, count=count, rows=rows, interleaved=1, planes=2)
