@@ -24,7 +24,8 @@ _COMPANY: list[Choice] = [
     )
 ]
 _COMPANY += [{"search": "three-step", "coarse": True, "tile_rows": 2}]
-_COMPANY += [company | {"subpel": "half"} for company in _COMPANY]
+_FRACTIONS: list[Choice] = [{"subpel": "half"}, {"subpel": "quarter", "rate_cost": True}]
+_COMPANY += [company | fraction for fraction in _FRACTIONS for company in _COMPANY]
 _COMPANY += [company | {"burst_bytes": 128} for company in _COMPANY]
 
 
@@ -39,6 +40,8 @@ def refusal(choice: Choice) -> str | None:
         return str(reason)
     if (config.coarse, config.tile_rows) != (choice["coarse"], choice["tile_rows"]):
         return "a search that uses seeds turns the coarse stage on"
+    if config.rate_cost != choice["rate_cost"]:
+        return "the coded cost turns the rate cost on"
     return None
 
 

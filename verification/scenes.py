@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter
 
 from mvcore_model.config import Config
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.settings import Settings, widths
+from mvcore_model.spec.settings import MAX_QP, Settings, widths
 
 Size = tuple[int, int]
 Scene = Callable[[Generator, Size, int], tuple[Frame, Frame]]
@@ -93,9 +93,12 @@ def limits(config: Config) -> dict[str, tuple[int, int]]:
 
 
 def any_settings(random: Generator, config: Config) -> Settings:
-    """Each setting is at its default, at a limit, or of any magnitude between."""
+    """Each setting is at its default, at a limit, or of any magnitude between. The QP is a
+    logarithm already, so it is at a limit half of the time, and else anywhere."""
     chosen = {}
     for name, (lowest, highest) in limits(config).items():
         default, between = getattr(Settings, name), highest ** random.random(3)
         chosen[name] = int(random.choice([lowest, highest, default, default, default, *between]))
+    if "qp" in chosen:
+        chosen["qp"] = int(random.choice([0, MAX_QP, *random.integers(MAX_QP, size=2)]))
     return Settings(**{**chosen, "new_sequence": int(random.random() < 0.15)})

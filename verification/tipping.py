@@ -15,7 +15,7 @@ from mvcore_model.memory import place
 from mvcore_model.spec.results import Frame
 from verification import scenes
 
-DECISIONS = ("w", "h", "mvx", "mvy", "mode", "intra", "moving")
+DECISIONS = ("w", "h", "mvx", "mvy", "mode", "intra", "moving", "skip")
 
 # So many that a step of a fade changes one pixel by one level, or none.
 FADE_STEPS = 2**20

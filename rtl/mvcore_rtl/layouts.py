@@ -352,7 +352,7 @@ class Layouts(Scores):
                 "vector": self.fine.vector,
             }
             | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
-            | {"zero_sads": self.zero_sads}
+            | {"skip": int(config.coded_cost), "zero_sads": self.zero_sads}
         )
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
@@ -377,6 +377,7 @@ class Layouts(Scores):
             | ({"intra": 1} if decides else {})
             | {"last": 1}
             | ({"confidence": range(SURE + 1), "moving": 1} if config.smooth else {})
+            | ({"skip": 1, "ends_block": 1} if config.coded_cost else {})
             | self.statistics.members
         )
 

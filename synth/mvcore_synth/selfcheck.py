@@ -12,7 +12,7 @@ from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.results import Frame, Rows, check_pair
+from mvcore_model.spec.results import Frame, Rows, check_pair, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, RESULT_BYTES, pack, result_word
@@ -47,9 +47,11 @@ class Vectors:
 def result_words(config: Config, rows: Rows) -> list[int]:
     """The words that the core must send for the model's rows."""
     units, word = 1 << config.fraction, result_word(config)
-    names = {field.name for field in word} & set(rows.dtype.names or ())
-    scales = {name: units if name.startswith("mv") else 1 for name in names}
-    return [pack(word, **{name: int(row[name] * scales[name]) for name in names}) for row in rows]
+    columns = {name: rows[name] for name in rows.dtype.names or ()}
+    columns |= {"mvx": rows["mvx"] * units, "mvy": rows["mvy"] * units}
+    columns["ends_block"] = ends_block(config, rows)
+    names = [field.name for field in word if field.name in columns]
+    return [pack(word, **{n: int(columns[n][at]) for n in names}) for at in range(len(rows))]
 
 
 def stored(config: Config, frame: Frame) -> np.ndarray:

@@ -109,4 +109,6 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         facts["fractional stage"] = f"{figures['fractional']:g} clocks a block at most, beside it"
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
+    if design.config.coded_cost:
+        facts["skip"] = f"{figures['skip']:.1%} of the blocks"
     return facts

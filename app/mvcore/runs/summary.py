@@ -63,6 +63,8 @@ class Summary:
             at_limit=int(areas[at_limit].sum()),
             full_work=_full_work(self.config, result.size),
         )
+        if self.config.coded_cost:
+            self.totals["skip"] += int(areas[rows["skip"]].sum())
         clocks = rows["cycles"] * areas.sum() // (areas * blocks)
         for mode in np.unique(rows["mode"]):
             name, chosen = result.modes[mode], rows["mode"] == mode
@@ -73,7 +75,7 @@ class Summary:
             self.shapes.update({(width, height): pixels for height, pixels in heights.items()})
 
     def figures(self) -> dict[str, Any]:
-        """`blocks` counts rows; `work`, `intra` and `at_limit` are shares from 0 to 1."""
+        """`blocks` counts rows; `work`, `intra`, `at_limit` and `skip` are shares from 0 to 1."""
         totals = self.totals
         return {
             "frames": self.frames,
@@ -85,7 +87,7 @@ class Summary:
             "intra": totals["intra"] / totals["pixels"],
             "cycles": self.cycles(*self.modes),
             "at_limit": totals["at_limit"] / totals["pixels"],
-        }
+        } | ({"skip": totals["skip"] / totals["pixels"]} if self.config.coded_cost else {})
 
     def notes(self) -> list[str]:
         """What would make the figures mislead."""

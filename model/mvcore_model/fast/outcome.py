@@ -27,6 +27,7 @@ class Outcome(Struct):
     integer: Key  # the winner by cost in whole pixels
     mode: Int8
     intra: bool
+    skip: bool
     threshold: Int16  # the mode-select FSM's, for this position in the next frame
     points: Int32
     work: Int32

@@ -15,12 +15,11 @@ from mvcore_model.reference.walker import Walk
 from mvcore_model.spec import presets
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.output import Statistics
-from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, row_of
+from mvcore_model.spec.results import Frame, Rows, added_columns, arrange, check_pair, row_of
 from mvcore_model.spec.settings import Settings
 
 # Those of `Field.rows`, but for the clocks.
 COLUMNS = ["x", "y", "w", "h", "mvx", "mvy", "sad", "points", "mode", "intra", "work"]
-SMOOTH_COLUMNS = [*COLUMNS, "confidence", "moving"]
 
 
 def estimate(
@@ -94,12 +93,13 @@ class Core:
 def _rows(config: Config, results: list[Result], walks: list[Walk]) -> Rows:
     """The results in raster order. A batch's rows share the points and work of its searches."""
     searches = {tiling.parts[0].box[:2]: searched for tiling, searched in walks}  # by their corner
-    columns, lines = SMOOTH_COLUMNS if config.smooth else COLUMNS, []
+    added = added_columns(config)
+    columns, lines = COLUMNS + added, []
     for one in results:
         searched, mode = searches.get(one.box[:2], []), config.plan.modes.index(one.mode)
         points, work = sum(each.points for each in searched), sum(each.work for each in searched)
         line = (*one.box, *one.vector, one.sad, points, mode, one.intra, work)
-        lines.append((*line, one.confidence, one.moving)[: len(columns)])
+        lines.append((*line, *(getattr(one, name) for name in added)))
     rows = np.zeros(len(lines), row_of(config))
     row = np.dtype([(name, rows.dtype[name]) for name in columns])
     rows[columns] = np.array(lines, row)

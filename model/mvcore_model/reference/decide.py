@@ -45,6 +45,7 @@ class Result(NamedTuple):
     sad: int  # or the SATD
     mode: str
     intra: bool = False
+    skip: bool = False  # it lies at the skip vector, and no residual is worth sending
     # What the output stage adds.
     zero_sad: int = 0
     moving: bool = False

@@ -35,7 +35,7 @@ def marked(
 
 def smoothed(results: list[Result]) -> list[Result]:
     """Each cell takes the median of its 3x3 cells, in raster order. The farther those nine lie
-    from that, the lower its confidence."""
+    from that, the lower its confidence. A cell whose vector changes is no longer one to skip."""
     grid = {(one.box.y // CELL, one.box.x // CELL): one for one in results}
     bottom, right = max(grid)
     smooth = []
@@ -47,7 +47,9 @@ def smoothed(results: list[Result]) -> list[Result]:
         doubt = QUARTERS * sum(abs(one.vector.x - x) + abs(one.vector.y - y) for one in nine)
         confidence = max(SURE - int(doubt), 0)
         moving = own.moving or sum(one.moving for one in nine) >= MAJORITY
-        smooth.append(own._replace(vector=Vector(x, y), confidence=confidence, moving=moving))
+        vector = Vector(x, y)
+        skip = own.skip and vector == own.vector
+        smooth.append(own._replace(vector=vector, skip=skip, confidence=confidence, moving=moving))
     return smooth
 
 

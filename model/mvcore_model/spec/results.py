@@ -1,5 +1,6 @@
 """What an engine returns for a pair of frames: one row per block or part, in raster order."""
 
+from collections.abc import Iterable
 from typing import Protocol
 
 import numpy as np
@@ -33,14 +34,32 @@ ROW = np.dtype(
     ]
 )
 
-# With smoothing, each row is a cell.
-SMOOTH_ROW = np.dtype([*ROW.descr, ("confidence", np.uint8), ("moving", np.bool_)])
+# The columns that follow those, by the option that adds them. With smoothing, each row is a cell.
+ADDED: dict[str, dict[str, type]] = {
+    "smooth": {"confidence": np.uint8, "moving": np.bool_},
+    "coded_cost": {"skip": np.bool_},
+}
 
 COUNTS = ("points", "cycles", "work", "busy", "starved")
 
 
+def row_with(options: Iterable[str]) -> np.dtype:
+    """The row of a core with these options of `ADDED`."""
+    return np.dtype([*ROW.descr, *(column for one in options for column in ADDED[one].items())])
+
+
 def row_of(config: Config) -> np.dtype:
-    return SMOOTH_ROW if config.smooth else ROW
+    return row_with(option for option in ADDED if getattr(config, option))
+
+
+def added_columns(config: Config) -> list[str]:
+    return [name for option, names in ADDED.items() if getattr(config, option) for name in names]
+
+
+def ends_block(config: Config, rows: Rows) -> NDArray[np.bool_]:
+    """Whether each row holds its block's bottom right pixel, and so is its last on the port."""
+    right, bottom = rows["x"] + rows["w"], rows["y"] + rows["h"]
+    return (right % config.block == 0) & (bottom % config.block == 0)
 
 
 def _batches(config: Config, rows: Rows) -> np.ndarray:

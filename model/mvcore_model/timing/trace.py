@@ -14,7 +14,7 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import parts
-from mvcore_model.spec.results import Rows
+from mvcore_model.spec.results import Rows, added_columns, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.timing import fractional
@@ -82,9 +82,11 @@ class Trace:
         """The fields of the result port."""
         config, rows = self.config, self.rows
         names = ["x", "y", "sad", "mode"] + ([] if config.tiling.only_macroblocks else ["w", "h"])
-        names += ["intra"] * (config.decision != "none") + ["confidence", "moving"] * config.smooth
+        names += ["intra"] * (config.decision != "none") + added_columns(config)
         result = {name: rows[name] for name in [*names, "mvx", "mvy"]}
         result["last"] = last = np.arange(len(rows)) == len(rows) - 1
+        if config.coded_cost:
+            result["ends_block"] = ends_block(config, rows)
         if self.statistics:
             result |= {f"frame_{n}": last * value for n, value in self.statistics._asdict().items()}
         for name in filter(lambda name: name.endswith(("mvx", "mvy")), result):

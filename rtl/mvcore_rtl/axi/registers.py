@@ -45,13 +45,19 @@ RESULT = packed(
     ("intra", 8, "1 to code the block as intra; 0 in a core with no decision"),
     signed=("mvx", "mvy"),
 )
-# In a core that smooths, the upper bits of `sad` hold the two columns that it adds.
-SMOOTH_SAD = (
-    Field("sad", 64, 20, "the cell's share of its part's SAD or SATD, before smoothing"),
+# The fields that options add take the upper bits of `sad`. Each has the same place in every core.
+SAD = next(field for field in RESULT if field.name == "sad")
+SMOOTH_FIELDS = (
     Field("confidence", 84, 8, "how well the cell's neighbours agree, from 0 to 255"),
     Field("moving", 92, 1, "1 if the cell moves"),
-    Field("spare", 93, 3, "0"),
 )
+CODED_FIELDS = (
+    Field(
+        "skip", 94, 1, "1 if the vector is the skip vector, and no luma residual is worth sending"
+    ),
+    Field("ends_block", 95, 1, "1 if this is the macroblock's last part"),
+)
+_SHARE = "the cell's share of its part's SAD or SATD, before smoothing"
 RESULT_BITS = sum(field.width for field in RESULT)
 RESULT_BYTES = RESULT_BITS // 8
 
@@ -59,9 +65,20 @@ RESULT_BYTES = RESULT_BITS // 8
 IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0, "spare": 0}
 
 
+def divided_sad(*, smooth: bool, coded_cost: bool) -> tuple[Field, ...]:
+    """The fields that lie in the bits of `sad`, from the lowest up."""
+    added, top = SMOOTH_FIELDS * smooth + CODED_FIELDS * coded_cost, SAD.low + SAD.width
+    starts = [field.low for field in added] + [top]
+    divided = [SAD._replace(width=starts[0] - SAD.low, doc=_SHARE if smooth else SAD.doc)]
+    for field, following in zip(added, starts[1:], strict=True):
+        end = field.low + field.width
+        divided += [field, Field("spare", end, following - end, "0")]
+    return tuple(field for field in divided if field.width)
+
+
 def result_word(config: Config) -> tuple[Field, ...]:
-    parts = (SMOOTH_SAD if config.smooth and one.name == "sad" else (one,) for one in RESULT)
-    return tuple(chain.from_iterable(parts))
+    sad = divided_sad(smooth=config.smooth, coded_cost=config.coded_cost)
+    return tuple(chain.from_iterable(sad if one == SAD else (one,) for one in RESULT))
 
 
 ID = Register("id", 0x00, "read", f'0x{MAGIC:08X}, which is "MVCO"')
@@ -211,6 +228,12 @@ OPTIONS2 = Register(
         ("wide_addresses", 1, "addresses have more than 32 bits", lambda c: c.address_width > 32),
         ("smooth", 1, "results are smoothed cells, in raster order", lambda c: c.smooth),
         ("statistics", 1, "the registers from `frame_sad` on are built", lambda c: c.statistics),
+        (
+            "coded_cost",
+            1,
+            "the coded cost: results have `skip` and `ends_block`",
+            lambda c: c.coded_cost,
+        ),
     ),
 )
 STATISTICS = (

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux
+from amaranth import C, Module, Mux, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
@@ -63,7 +63,16 @@ class Output(wiring.Component):
         with m.If(~self.o.valid):
             m.d.sync += carry(self.o.p, results.p)
             m.d.sync += [self.o.p[name].eq(Mux(last, total, 0)) for name, total in totals.items()]
+            if config.coded_cost:
+                m.d.sync += self.o.p.ends_block.eq(self._ends_block(results.p))
         return m
+
+    def _ends_block(self, result: Any) -> Value:
+        """Whether a result holds its block's bottom right pixel."""
+        if self._config.tiling.only_macroblocks:
+            return C(1)
+        size = self._config.block
+        return ((result.x + result.w) % size == 0) & ((result.y + result.h) % size == 0)
 
     def _placed(self, m: Module) -> Any:
         """Each verdict, with its place in the frame."""

@@ -21,7 +21,8 @@ _TERMS = 32  # that the tree takes
 
 class Median(wiring.Component):
     """Takes a cell on every clock, column by column. A fixed time after each `ninth`, `o` is the
-    middle one of the last nine, with their median as its vector. It moves if most of them do."""
+    middle one of the last nine, with their median as its vector. It moves if most of them do, and
+    keeps its `skip` only with its own vector."""
 
     def __init__(self, config: Config) -> None:
         self._config, cell = config, cell_layout(config)
@@ -45,6 +46,9 @@ class Median(wiring.Component):
             m.d.comb += self.o[axis].eq(delay(m, middle, _WEIGH, f"{axis}_median"))
             for at, cell in enumerate(cells[_SORT:][:nine]):
                 distances.append(held(m, magnitude(cell[axis] - middle), f"{axis}_distance{at}"))
+        if self._config.coded_cost:
+            unchanged = (self.o.mvx == own.mvx) & (self.o.mvy == own.mvy)
+            m.d.comb += self.o.skip.eq(own.skip & unchanged)
         total, carry = tree(m, distances + [(C(0), C(0))] * (_TERMS - len(distances)), "doubt")
         doubt = (total + carry).shift_left(QUARTER_BITS - self._config.fraction)
         m.d.sync += self.confidence.eq(Mux(doubt > SURE, 0, ~doubt))

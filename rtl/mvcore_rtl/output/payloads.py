@@ -11,7 +11,8 @@ from mvcore_rtl.layouts import layouts
 def entry_layout(config: Config) -> StructLayout:
     """A result on its way to the port."""
     shapes = layouts(config)
-    fields = {n: s for n, s in shapes.result.members.items() if n not in shapes.statistics.members}
+    added_last = {"ends_block", *shapes.statistics.members}
+    fields = {n: shape for n, shape in shapes.result.members.items() if n not in added_last}
     if config.marks:
         fields |= dict.fromkeys("wh", range(config.block + 1))
         fields |= {"zero_sads": shapes.zero_sads, "ends_row": 1}  # of blocks
@@ -27,6 +28,6 @@ def entries(config: Config) -> stream.Signature:
 
 def cell_layout(config: Config) -> StructLayout:
     """What the smoother keeps of a cell. Its SAD is a share of a block's."""
-    result, kept = layouts(config).result, ("mvx", "mvy", "mode", "intra", "moving")
+    result, kept = layouts(config).result, ("mvx", "mvy", "mode", "intra", "moving", "skip")
     fields = {name: shape for name, shape in result.members.items() if name in kept}
     return StructLayout({**fields, "sad": result["sad"].width - 2})

@@ -11,7 +11,7 @@ from mvcore.runs.design import Design
 from mvcore.runs.summary import FORMATS, STAGES, Summary
 from mvcore.video import Clip
 from mvcore_model.host.tomlfile import dumps
-from mvcore_model.spec.results import row_of
+from mvcore_model.spec.results import added_columns, row_of
 from mvcore_model.tiling import frame_blocks
 
 
@@ -53,6 +53,7 @@ def write(
         figures=figures,
         tables=tables(figures),
         stride=album.stride,
+        added=tuple(added_columns(design.config)),
         toml=dumps(design.config, design.settings),
         data=data,
     )

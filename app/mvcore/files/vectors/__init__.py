@@ -7,7 +7,7 @@ import numpy as np
 
 from mvcore_model.errors import InputError
 from mvcore_model.spec.output import Statistics
-from mvcore_model.spec.results import ROW, SMOOTH_ROW
+from mvcore_model.spec.results import ADDED, ROW, row_with
 
 FORMAT = 1
 COLUMNS: tuple[str, ...] = ROW.names or ()
@@ -19,9 +19,9 @@ GEOMETRY = ("width", "height", "cell")
 STATISTICS = {f"statistics_{name}": kind for name, kind in Statistics.__annotations__.items()}
 
 
-def row_with(columns: Container[str]) -> np.dtype:
+def row_of_file(columns: Container[str]) -> np.dtype:
     """The rows of a file that has these columns."""
-    return SMOOTH_ROW if "confidence" in columns or "moving" in columns else ROW
+    return row_with(option for option, added in ADDED.items() if any(n in columns for n in added))
 
 
 def kind_of(path: Path) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.files.vectors import row_with
+from mvcore.files.vectors import row_of_file
 from mvcore_model.config import CHOICES, MAX_SIDE
 from mvcore_model.errors import InputError
 from mvcore_model.spec.output import SURE, Statistics
@@ -21,7 +21,7 @@ _LIMITS = {
     **dict.fromkeys("wh", (GRAIN, _LARGEST)),
     **dict.fromkeys(("mvx", "mvy"), (-MAX_SIDE, MAX_SIDE)),
     "points": (0, 2**31 - 1),
-    **dict.fromkeys(("intra", "moving"), (0, 1)),
+    **dict.fromkeys(("intra", "moving", "skip"), (0, 1)),
     "confidence": (0, SURE),
 }
 _COUNT = (0, 2**53)
@@ -29,7 +29,7 @@ _COUNT = (0, 2**53)
 
 def rows_of(columns: Columns, modes: int) -> Rows:
     """Rows from columns of numbers, `frame` among them. Each must be one that its column has."""
-    rows = np.zeros(len(columns["frame"]), row_with(columns))
+    rows = np.zeros(len(columns["frame"]), row_of_file(columns))
     for name in ("frame", *(rows.dtype.names or ())):
         values = np.asarray(columns[name], float)
         if values.shape != rows.shape:

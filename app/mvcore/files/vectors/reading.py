@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mvcore.files.spreadsheets import from_text
-from mvcore.files.vectors import FORMAT, GEOMETRY, STATISTICS, kind_of, row_with
+from mvcore.files.vectors import FORMAT, GEOMETRY, STATISTICS, kind_of, row_of_file
 from mvcore.files.vectors.checks import place, rows_of, statistics_of, tiled
 from mvcore.runs.field import Field, cell_of
 from mvcore_model.config import CHOICES, MAX_SIDE, check_whole
@@ -70,7 +70,7 @@ def _csv(path: Path) -> VectorFile:
     stated: dict[str, set[float]] = defaultdict(set)
     pieces = defaultdict(list)
     for texts in _batches(path):
-        numeric = (name for name in ("frame", *(row_with(texts).names or ())) if name != "mode")
+        numeric = (name for name in ("frame", *(row_of_file(texts).names or ())) if name != "mode")
         columns = {name: _numbers(texts, name) for name in numeric}
         columns["mode"] = [modes.setdefault(mode.strip(), len(modes)) for mode in texts["mode"]]
         for number, rows in _split(columns["frame"], rows_of(columns, len(modes))):

@@ -56,7 +56,7 @@ def _plain(field: Field) -> Iterator[tuple[Any, ...]]:
     for axis in ("mvx", "mvy"):
         columns[axis] = [int(v) if v.is_integer() else v for v in columns[axis]]
     columns["mode"] = [field.modes[mode] for mode in columns["mode"]]
-    for flag in columns.keys() & {"intra", "moving"}:
+    for flag in [name for name in columns if field.rows.dtype[name] == np.bool_]:
         columns[flag] = map(int, columns[flag])
     return zip(*columns.values(), strict=True)
 

@@ -24,7 +24,7 @@ class Output(NamedTuple):
 
 def output(config: Config, settings: Settings, window: Window, verdicts: Array[Outcome]) -> Output:
     rows = np.zeros(len(verdicts), row_of(config))
-    for name in ("x", "y", "w", "h", "sad", "mode", "intra"):
+    for name in ("x", "y", "w", "h", "sad", "mode", "intra", *["skip"] * config.coded_cost):
         rows[name] = verdicts[name]
     winners: Any = verdicts["winner"]
     rows["mvx"], rows["mvy"] = (quarters / QUARTERS for quarters in vector_of(winners))
@@ -34,6 +34,6 @@ def output(config: Config, settings: Settings, window: Window, verdicts: Array[O
     rows = cells_of(rows) if config.smooth else rows
     zeros = zero_sads(window, rows)
     moving = is_moving(rows, zeros >> config.threshold_shift, settings.moving_threshold)
-    final = smoothed(rows, moving) if config.smooth else rows
+    final = smoothed(config, rows, moving) if config.smooth else rows
     moving = final["moving"] if config.smooth else moving
     return Output(final, statistics_of(config, rows, zeros, moving) if config.statistics else None)

@@ -95,6 +95,7 @@ const LAYERS = {
   flow: { colour: flowColour, alpha: 0.9, legend: [wheel(), part("span", `Its rim is ${data.flowScale} pixels or more.`)] },
   confidence: heat((block) => block.confidence, 192, 255, ["192 or less", "255: all neighbours agree"]),
   moving: { colour: (block) => (block.moving ? "#ff4646" : "#0000"), legend: [part("span", "Cells that move are red.")] },
+  skip: { colour: (block) => (block.skip ? "#32c864" : "#0000"), legend: [part("span", "Blocks to skip are green.")] },
 };
 
 function draw() {
@@ -145,7 +146,7 @@ function point(event) {
   if (!block) return;
   tip.textContent = [
     `${block.w}×${block.h} at (${block.x}, ${block.y})`,
-    `vector (${block.mvx}, ${block.mvy})${block.intra ? ", intra" : ""}`,
+    `vector (${block.mvx}, ${block.mvy})${block.intra ? ", intra" : ""}${block.skip ? ", skip" : ""}`,
     `SAD ${block.sad}, ${block.points} points, ${data.modes[block.mode]}`,
     `${block.cycles} clocks: ${block.busy} matcher, ${block.starved} fetch`,
     ...("confidence" in block ? [`confidence ${block.confidence}, ${block.moving ? "moving" : "still"}`] : []),
