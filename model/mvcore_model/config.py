@@ -23,6 +23,9 @@ WHITE = (1 << DEPTH) - 1
 QUARTER_BITS = 2
 QUARTERS = 1 << QUARTER_BITS
 
+# In the skewed order, each row of blocks lags the one above by so many batches.
+SKEW = 2
+
 # A block whose error is below this is never intra.
 INTER_FLOOR = 9 * BLOCK * BLOCK
 
@@ -183,8 +186,14 @@ class Config:
 
     @property
     def result_tile(self) -> tuple[int, int]:
-        """The rectangles whose results come together, and which come in raster order."""
+        """The rectangles whose results come together, and which come in raster order. With a
+        `result_skew` their rows come apart."""
         return (SMALLEST_UNIT, SMALLEST_UNIT) if self.smooth else self.tile
+
+    @property
+    def result_skew(self) -> int:
+        """By how many tiles the results of a row of blocks lag those of the row above."""
+        return SKEW if self.skewed and not self.smooth else 0
 
     @property
     def hinted(self) -> bool:
@@ -205,8 +214,10 @@ class Config:
 
     @property
     def tile(self) -> tuple[int, int]:
-        """The width and height by which the window steps: some blocks, or one tree block."""
-        return self.block * max(self.overlap, self.tile_rows), self.block * self.tile_rows
+        """The width and height by which the window steps: some blocks, or one tree block. In the
+        skewed order it is one column of batches."""
+        across = self.overlap if self.skewed else max(self.overlap, self.tile_rows)
+        return self.block * across, self.block * self.tile_rows
 
     @property
     def reach(self) -> tuple[int, int]:

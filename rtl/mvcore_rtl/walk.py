@@ -1,13 +1,13 @@
-"""The order of a frame's blocks: tiles in raster order, and each tile in raster order."""
+"""The order of a frame's blocks, as `spec.order` has it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.config import Config
+from mvcore_model.config import SKEW, Config
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, last_step, register
 
@@ -16,6 +16,17 @@ def in_tile(config: Config, position: Any) -> tuple[Value, Value]:
     """A block's column and row within its tile."""
     across, down = ((side // config.block - 1).bit_length() for side in config.tile)
     return position.column[:across], position.row[:down]
+
+
+class _Cursor(NamedTuple):
+    """Where a walk stands."""
+
+    column: Signal  # in steps
+    row: Signal
+    row_index: Signal  # of the row's first batch
+    wide: int  # steps in a row of a tile
+    ends_line: Value  # it is on the last of those,
+    last_line: Value  # and in the tile's last row
 
 
 class Walk(wiring.Component):
@@ -43,11 +54,9 @@ class Walk(wiring.Component):
         )
         last_row = register(m, last_step(self.settings.height, config.block), "last_row")
         wide, high = config.tile[0] // config.block // step, config.tile_rows
-        # The column counts steps. Each index is that of a row's first batch.
         column = Signal(len(at.column) - (step - 1).bit_length())
         row = Signal.like(at.row)
         row_index = Signal.like(self.o.index)
-        tile_index = Signal.like(row_index, name="tile_index") if high > 1 else row_index
 
         right, bottom = column == last_column, row == last_row
         ends_line, last_line = (
@@ -63,6 +72,17 @@ class Walk(wiring.Component):
             self.o.index.eq(row_index + at.column // config.overlap),
         ]
 
+        cursor = _Cursor(column, row, row_index, wide, ends_line, last_line)
+        if config.skewed:
+            self._move_skewed(m, cursor, last_column // wide)
+        else:
+            self._move_by_tiles(m, cursor)
+        return m
+
+    def _move_by_tiles(self, m: Module, cursor: _Cursor) -> None:
+        config, right = self._config, self.o.position.edges.right
+        (column, row, row_index, wide, ends_line, last_line), high = cursor, config.tile_rows
+        tile_index = Signal.like(row_index, name="tile_index") if high > 1 else row_index
         below = row_index + config.batches(*config.max_size)[0]
         with m.If(self.begin):
             m.d.sync += [one.eq(0) for one in (column, row, row_index, tile_index)]
@@ -80,4 +100,32 @@ class Walk(wiring.Component):
                     row_index.eq(below),
                     tile_index.eq(below),
                 ]
-        return m
+
+    def _move_skewed(self, m: Module, cursor: _Cursor, last_batch: Value) -> None:
+        """The head is a step's first batch. It moves along the top row, and then down the right
+        edge, so no step is empty."""
+        column, row, row_index, wide, ends_line, last_line = cursor
+        across, batch = self._config.batches(*self._config.max_size)[0], column // wide
+        head = Signal(range(across), name="head")
+        head_row = Signal.like(row, name="head_row")
+        head_index = Signal.like(row_index, name="head_index")
+
+        def begin_step(batch: Any, line: Any, index: Any) -> None:
+            m.d.sync += [head.eq(batch), head_row.eq(line), head_index.eq(index)]
+            m.d.sync += [column.eq(batch * wide), row.eq(line), row_index.eq(index)]
+
+        with m.If(self.begin):
+            begin_step(0, 0, 0)
+        with m.Elif(self.advance):
+            with m.If(~ends_line):
+                m.d.sync += column.eq(column + 1)
+            with m.Elif(~last_line & (batch >= SKEW)):  # down, within the step
+                m.d.sync += [column.eq((batch - SKEW) * wide), row.eq(row + 1)]
+                m.d.sync += row_index.eq(row_index + across)
+            with m.Elif(last_line & self.o.position.edges.right):  # the next row of tiles
+                begin_step(0, row + 1, row_index + across)
+            with m.Elif(head != last_batch):
+                begin_step(head + 1, head_row, head_index)
+            with m.Else():  # the head's row is done
+                behind = Mux(head < SKEW, 0, head - (SKEW - 1))
+                begin_step(behind, head_row + 1, head_index + across)

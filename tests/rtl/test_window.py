@@ -123,12 +123,18 @@ def test_each_lane_gets_its_row_while_the_next_tile_is_written(name):
 
 @pytest.mark.parametrize(
     "options",
-    [{"range": 2}, {"range": 25, "bus_width": 128}, {"range": 1, "lanes": 2, "partitions": "all"}],
-    ids=["a copy for each lane", "interleaved rows", "two slices"],
+    [
+        {"range": 2},
+        {"range": 25, "bus_width": 128},
+        {"range": 1, "lanes": 2, "partitions": "all"},
+        {"range": 96, "range_y": 48, "tile_rows": 4, "bus_width": 128},
+    ],
+    ids=["a copy for each lane", "interleaved rows", "two slices", "pages"],
 )
 def test_a_copy_gets_its_rows_even_if_the_first_lie_above_the_window(options):
     config, random = Config(search="full", subpel="quarter", **options), np.random.default_rng(0)
     geometry, stage = Geometry(config), Window(config)
+    assert (geometry.lines == 24) == (config.range == 96)
     samples, left = random.integers(0, 256, (geometry.rows, 32)), geometry.ring - 16
     pieces = [
         {"samples": samples[row, x : x + geometry.piece].tolist(), "row": row}

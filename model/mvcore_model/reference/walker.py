@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from mvcore_model.config import Config
+from mvcore_model.config import SKEW, Config
 from mvcore_model.reference import decide
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.reference.decide import Choice
@@ -48,13 +48,27 @@ class Walk(NamedTuple):
 
 def batches(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
     """A frame's blocks, in the groups that are searched together. Tiles come in raster order, and
-    so do the blocks in each."""
+    so do the blocks in each, unless the order is skewed."""
+    if config.skewed:
+        yield from _skewed(config, size)
+        return
     (width, height), (across, down), side = size, config.tile, config.block
     for top, left in product(range(0, height, down), range(0, width, across)):
         for y in range(top, min(top + down, height), side):
             row = [Box(x, y, side, side) for x in range(left, min(left + across, width), side)]
             for first in range(0, len(row), config.overlap):
                 yield row[first : first + config.overlap]
+
+
+def _skewed(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
+    """A row of tiles is a wavefront: each step goes down its rows, and to the left with each. So a
+    block comes after its neighbours to the left and above, and seldom right after one of them."""
+    (width, height), (across, down), side = size, config.tile, config.block
+    steps = config.tiles(*size)[0] + SKEW * (config.tile_rows - 1)
+    for top, step, row in product(range(0, height, down), range(steps), range(config.tile_rows)):
+        left, y = (step - SKEW * row) * across, top + row * side
+        if 0 <= left < width and y < height:
+            yield [Box(x, y, side, side) for x in range(left, min(left + across, width), side)]
 
 
 def walk(

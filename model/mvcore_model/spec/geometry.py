@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from mvcore_model.config import DEPTH, Config
+from mvcore_model.config import DEPTH, SKEW, Config
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.tiling import BLOCK
 
@@ -104,6 +104,12 @@ class Geometry:
         return self.config.tile[0] + 2 * self.margin
 
     @cached_property
+    def lag(self) -> int:
+        """Columns by which the last row of a tile trails the first."""
+        config = self.config
+        return SKEW * (config.tile_rows - 1) * config.tile[0] if config.skewed else 0
+
+    @cached_property
     def reference_rows(self) -> int:
         return self.config.tile[1] + 2 * self.above
 
@@ -114,16 +120,27 @@ class Geometry:
 
     @cached_property
     def lines(self) -> int:
-        """Words in each bank for a row: a power of two, so that an address needs no adder."""
+        """Words in each bank for a row: a power of two, so that an address needs no adder, or
+        three quarters of one."""
         double_buffered = self.strip + self.widest_strip + self.widest_gap + self.span - BLOCK
         # A tile may need only the first piece of a strip that has a margin. So the piece that a
         # patch can add to that margin needs no room of its own.
         never_stuck = self.span + self.widest_strip + self._in_pieces(self.config.range)
-        least = max(double_buffered, never_stuck)
+        least = max(double_buffered, never_stuck) + self.lag
         # The coarse stage works a tile ahead. That gets its own room if the RAMs are deep enough.
         roomy = self._lines_for(least + self.config.tile[0] * self.config.coarse)
         fits = roomy * -(-self.rows // self.config.lanes) <= RAM_DEPTH
-        return roomy if fits else self._lines_for(least)
+        return roomy if fits else self._trimmed(self._lines_for(least), least)
+
+    def _trimmed(self, lines: int, columns: int) -> int:
+        """The quarter-pixel stage needs block RAMs of its own. So a deep window beside it drops a
+        quarter of its lines, if the rest hold the columns. Its rows are then rounded up to a power
+        of two instead, which must not undo the gain."""
+        rows, fewer = -(-self.rows // self.config.lanes), lines * 3 // 4
+        ring = fewer * WORD * self.banks
+        saves = max(fewer << (rows - 1).bit_length(), RAM_DEPTH) < lines * rows
+        holds = ring >= columns and ring % BLOCK == 0
+        return fewer if self.config.subpel == "quarter" and saves and holds else lines
 
     def _lines_for(self, columns: int) -> int:
         return 1 << (-(-columns // (WORD * self.banks)) - 1).bit_length()

@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.config import MAX_SIDE, Config
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
+from mvcore_model.spec.order import turns
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import most_results
 from mvcore_model.spec.settings import Settings
@@ -62,16 +63,9 @@ def ends_block(config: Config, rows: Rows) -> NDArray[np.bool_]:
     return (right % config.block == 0) & (bottom % config.block == 0)
 
 
-def _batches(config: Config, rows: Rows) -> np.ndarray:
-    """For each row, a number that rises with the turn of its batch of blocks, or its tree block."""
-    (across, down), x, y = config.tile, rows["x"].astype(np.int64), rows["y"].astype(np.int64)
-    tile = y // down * MAX_SIDE + x // across
-    return (tile * MAX_SIDE + y // config.block) * MAX_SIDE + x // (config.block * config.overlap)
-
-
 def first_rows(config: Config, rows: Rows) -> np.ndarray:
     """For each batch in turn, where its first result is among those of the port."""
-    return np.unique(_batches(config, rows), return_index=True)[1]
+    return np.unique(turns(config, rows["x"], rows["y"]), return_index=True)[1]
 
 
 def count_cycles(config: Config, rows: Rows, taken: np.ndarray, free: np.ndarray) -> None:
@@ -88,10 +82,10 @@ def arrange(config: Config, rows: Rows) -> Rows:
     choose among each other, so their rows share `COUNTS` by area."""
     if most_results(config) == config.tile_rows == 1:
         return rows
-    batches = _batches(config, rows)
-    turns = np.argsort(batches, kind="stable")
-    rows = rows[turns]
-    _, firsts, batch = np.unique(batches[turns], return_index=True, return_inverse=True)
+    batches = turns(config, rows["x"], rows["y"])
+    in_turn = np.argsort(batches, kind="stable")
+    rows = rows[in_turn]
+    _, firsts, batch = np.unique(batches[in_turn], return_index=True, return_inverse=True)
     areas = rows["w"].astype(np.int64) * rows["h"]
     before = np.cumsum(areas) - areas
     before -= before[firsts][batch]

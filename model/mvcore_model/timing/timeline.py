@@ -119,7 +119,7 @@ def _run(
     work: Work,
     line: Timeline,
 ) -> None:
-    fetched = tile = batch = released = room = 0
+    fetched = batch = released = room = 0
     for number in range(len(line.rooms)):
         strip = row[number % len(row)]
         fetched += strip.columns
@@ -128,13 +128,14 @@ def _run(
             released += 1
         line.rooms[number], fetched = room, fetched + strip.gap
         filled = fetch(fetcher, bus, strip, room)
-        while tile < len(batches.tiles) and _origin(ring, tile) + ring.span <= fetched:
+        while (
+            batch < len(batches.tile) and _origin(ring, batches.tile[batch]) + ring.span <= fetched
+        ):
             seeded = scan(coarse, places, batches.blocks[batch], filled)
             line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
             hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
             _pass(stages, behind, batches, work, line, batch)
             batch += 1
-            tile += batch == batches.tiles[tile]
 
 
 @inline

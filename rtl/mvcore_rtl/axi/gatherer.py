@@ -28,6 +28,11 @@ def group(config: Config) -> tuple[int, int]:
     return max(across, longest_run(config)), down
 
 
+def _rows_at_once(config: Config) -> int:
+    """The rows of a group that are complete together: all, or if results are skewed a block's."""
+    return config.block // config.tiling.cell if config.result_skew else group(config)[1]
+
+
 def run_layout(config: Config) -> StructLayout:
     """The word of the buffer that a run starts on, and how many more it has."""
     columns, rows = config.tiling.cells(config.max_size)
@@ -37,7 +42,8 @@ def run_layout(config: Config) -> StructLayout:
 
 
 def _corner_layout(config: Config) -> StructLayout:
-    """A group's bottom right cell: its column in the buffer, and its row in the group."""
+    """A group's bottom right cell: its column in the buffer, and its row in the group. It is
+    `at_edge` if it completes a row of tiles."""
     (columns, _), (across, down) = config.tiling.cells(config.max_size), group(config)
     column = range(max(columns, across))
     return StructLayout({"column": column, "y": range(down), "at_edge": 1, "ends_frame": 1})
@@ -51,7 +57,8 @@ def _below(value: Value, power_of_two: int) -> Value:
 
 class Rows(wiring.Component):
     """Walks a group row by row. It offers each run, then the `places` of its cells in the group,
-    and takes the group with the last of those."""
+    and takes the group with the last of those. If results are skewed it takes one row of blocks,
+    and steps over the rows above that, one a clock."""
 
     def __init__(self, config: Config) -> None:
         self._config, (across, down) = config, group(config)
@@ -72,7 +79,14 @@ class Rows(wiring.Component):
         last_run = x // longest == last_x // longest
         # The words before this row of the buffer, and before the group's first.
         line, top = (Signal.like(self.runs.p.index, name=name) for name in ("line", "top"))
-        m.d.comb += self.runs.valid.eq(self.i.valid & ~self.places.valid)
+        due, together = self.i.valid & ~self.places.valid, _rows_at_once(self._config)
+        next_line = line + self.last_column + 1
+        if together < down:
+            above = y // together != corner.y // together
+            with m.If(due & above):
+                m.d.sync += [y.eq(y + 1), line.eq(next_line)]
+            due &= ~above
+        m.d.comb += self.runs.valid.eq(due)
         m.d.comb += self.places.p.eq(Cat(x, y))
         m.d.comb += fill(
             self.runs.p,
@@ -81,7 +95,6 @@ class Rows(wiring.Component):
             ends_frame=corner.ends_frame & last_run & (y == corner.y),
         )
 
-        next_line = line + self.last_column + 1
         with m.If(self.runs.valid & self.runs.ready):
             m.d.sync += self.places.valid.eq(1)
         with m.If(self.places.valid & self.places.ready):
@@ -97,7 +110,8 @@ class Rows(wiring.Component):
 
 class Gatherer(wiring.Component):
     """Collects a `group` in one half of a RAM while it gives out the one before from the other.
-    A result fills each cell that it covers, a cell a clock.
+    A result fills each cell that it covers, a cell a clock. If results are skewed, each row of
+    blocks is collected and given out on its own.
 
     Each of `runs` is followed by its `words`, one on every clock if they are taken. `width` and
     `height` must hold for the frame. `full` is high while a result waits for room.
@@ -120,23 +134,31 @@ class Gatherer(wiring.Component):
         m, config, (across, down) = Module(), self._config, group(self._config)
         m.submodules.rows = rows = Rows(config)
         m.submodules.ram = ram = Memory(shape=self.i.p.shape(), depth=2 * across * down, init=[])
-        write, read, half = ram.write_port(), ram.read_port(), Signal(name="half")
+        write, read, together = ram.write_port(), ram.read_port(), _rows_at_once(config)
+        halves = Signal(down // together, name="half")
+
+        def half(y: Value) -> Value:
+            return (
+                halves.bit_select(y[together.bit_length() - 1 :], 1) if together < down else halves
+            )
+
         last_column = register(m, last_cell(config, self.width), "last_column")
         last_row = register(m, last_cell(config, self.height), "last_row")
 
         # A group is complete with its bottom right cell, which waits for the other half to be free.
         column, row = self._cell(m, steps=write.en)
         x, y, at_edge = _below(column, across), _below(row, down), column == last_column
-        closes = (x.all() | at_edge) & (y.all() | (row == last_row))
+        closes = (x.all() | at_edge) & (_below(row, together).all() | (row == last_row))
         m.d.comb += [
             self.full.eq(self.i.valid & closes & rows.i.valid),
             write.en.eq(self.i.valid & ~self.full),
-            write.addr.eq(Cat(x, y, half)),
+            write.addr.eq(Cat(x, y, half(y))),
             write.data.eq(self.i.p),
         ]
         with m.If(write.en & closes):
-            m.d.sync += [rows.i.valid.eq(1), half.eq(~half)]
-            m.d.sync += fill(rows.i.p, column=column, y=y, at_edge=at_edge)
+            m.d.sync += [rows.i.valid.eq(1), half(y).eq(~half(y))]
+            ends_tiles = at_edge & y.all() if together < down else at_edge
+            m.d.sync += fill(rows.i.p, column=column, y=y, at_edge=ends_tiles)
             m.d.sync += rows.i.p.ends_frame.eq(self.i.p.last)
         with m.If(rows.i.ready):
             m.d.sync += rows.i.valid.eq(0)
@@ -146,7 +168,7 @@ class Gatherer(wiring.Component):
             rows.last_column.eq(last_column),
             rows.places.ready.eq(read.en),
             read.en.eq(~self.words.valid | self.words.ready),
-            read.addr.eq(Cat(rows.places.p, ~half)),
+            read.addr.eq(Cat(rows.places.p, ~half(rows.i.p.y))),
             self.words.p.eq(read.data),
         ]
         with m.If(read.en):

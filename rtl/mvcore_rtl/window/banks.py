@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from amaranth import Cat, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import Config
@@ -19,11 +20,28 @@ class Banks:
     piece: int  # columns that are written at once
     sample_bits: int
     skew: int = 0  # words by which the columns are moved, so that a read may start before the first
-    stacked: bool = False  # whether a bank may be several RAMs deep, which takes a clock
+    stacked: bool = False  # whether the choice among a bank's pages has a clock of its own
 
     @property
     def lines(self) -> int:
         return self.words // self.count
+
+    @property
+    def by_lines(self) -> bool:
+        """Whether a line's words lie together, not a row's: the lines are no power of two."""
+        return self.lines.bit_count() > 1
+
+    @property
+    def paged(self) -> bool:
+        """Whether a bank is cut into RAMs of `RAM_DEPTH` words, and one for the rest."""
+        return self.stacked or self.by_lines
+
+    @property
+    def depth(self) -> int:
+        return self.lines * (1 << (self.rows - 1).bit_length() if self.by_lines else self.rows)
+
+    def address(self, row: Value, line: Value) -> Value:
+        return Cat(row, line) if self.by_lines else Cat(line, row)
 
     def run(self, first: int) -> list[tuple[int, int]]:
         """For a run of words from the `first` on: which of them each bank holds, and in which line.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
@@ -51,26 +51,29 @@ class Plane(wiring.Component):
 
     def _bank(self, m: Module, bank: int) -> Any:
         banks, name = self._banks, f"bank{bank}"
-        depth, address = banks.rows * banks.lines, Cat(self.read.lines[bank], self.row)
-        if not banks.stacked:
+        depth, address = banks.depth, banks.address(self.row, self.read.lines[bank])
+        if not banks.paged:
             return self._ram(m, bank, name, range(depth))
         pages = [range(at, min(at + RAM_DEPTH, depth)) for at in range(0, depth, RAM_DEPTH)]
         words = [self._ram(m, bank, f"{name}_page{at}", page) for at, page in enumerate(pages)]
         page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 2, f"{name}_page")
-        return register(m, words[0].shape()(halve(page, words)), f"{name}_word")
+        word = words[0].shape()(halve(page, words))
+        # Unless it is given a clock, the choice of a page shares that of the gathering.
+        return register(m, word, f"{name}_word") if banks.stacked else word
 
     def _ram(self, m: Module, bank: int, name: str, addresses: range) -> Any:
         """Holds some of a bank's words, and gives one after two clocks."""
         banks, source = self._banks, self.write.banks[bank]
-        shape, address = ArrayLayout(banks.sample_bits, WORD), Cat(source.line, self.write.row)
+        shape = ArrayLayout(banks.sample_bits, WORD)
+        address = banks.address(self.write.row, source.line)
         m.submodules[name] = memory = Memory(shape=shape, depth=len(addresses), init=[])
         write, read = memory.write_port(), memory.read_port()
-        ours = address // RAM_DEPTH == addresses.start // RAM_DEPTH if banks.stacked else 1
+        ours = address // RAM_DEPTH == addresses.start // RAM_DEPTH if banks.paged else 1
         m.d.comb += [
             write.en.eq(self.written & source.enable & ours),
             write.addr.eq(address),
             write.data.eq(source.word),
-            read.addr.eq(Cat(self.read.lines[bank], self.row)),
+            read.addr.eq(banks.address(self.row, self.read.lines[bank])),
         ]
         # A block RAM's output is too slow for anything but a register.
         return delay(m, read.data, 1, f"{name}_word")

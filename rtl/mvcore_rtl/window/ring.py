@@ -10,7 +10,7 @@ from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, flow, register, scaled
+from mvcore_rtl.pipeline import carry, flow, halve, register, scaled
 from mvcore_rtl.walk import in_tile
 
 
@@ -89,32 +89,52 @@ class Ring(wiring.Component):
 
     def _pass(self, m: Module) -> None:
         geometry, piece, block = self._geometry, self.pieces.p, self.i.p
-        span, margin = geometry.span // geometry.piece, geometry.margin // geometry.piece
-        leaves = self.o.valid & self.o.ready & block.position.ends_tile
+        config, at, span = geometry.config, block.position, geometry.span // geometry.piece
+        column, row = in_tile(config, at)
+        # The block after which the next tile is due. In the skewed order, only the top row waits.
+        ends = at.ends_batch & (row == 0) if config.skewed else at.ends_tile
+        passes = self.o.valid & self.o.ready
+        leaves = passes & ends
 
         # What is filled beyond the next tile's need. A piece's box sums come later than the piece,
         # but before a load can read them.
         spare = Signal(range(-span, self._size), init=-span)
         pieces = Mux(self.pieces.valid & piece.ends_strip, self._pieces_in(piece.room), 0)
         added = register(m, pieces, "added", reset=True)
-        _count(m, spare, added, leaves, -self._stride(block.position))
+        _count(m, spare, added, leaves, -self._stride(at))
 
-        origin = Signal(range(self._size + margin), init=margin)
+        origin, filled = self._origin(m, leaves, "origin"), spare >= 0
+        if config.skewed:
+            origin, filled = self._origin_of_row(m, origin, passes), filled | (row != 0)
+        m.d.comb += [
+            self.o.valid.eq(self.i.valid & filled),
+            self.i.ready.eq(self.o.ready & filled),
+            self.o.p.eq(block),
+            self.o.p.origin.eq(scaled(origin, geometry.piece) + scaled(column, BLOCK)),
+        ]
+
+    def _origin(self, m: Module, moves: Value, name: str) -> Any:
+        """The left edge of one tile after another."""
+        margin = self._geometry.margin // self._geometry.piece
+        origin = Signal(range(self._size + margin), init=margin, name=name)
         steps = (
             Mux(origin >= self._size + margin - stride, stride - self._size, stride)
             for stride in self._strides()
         )
-        with m.If(leaves):
-            m.d.sync += origin.eq(origin + Mux(block.position.edges.right, *steps))
-        m.d.comb += [
-            self.o.valid.eq(self.i.valid & (spare >= 0)),
-            self.i.ready.eq(self.o.ready & (spare >= 0)),
-            self.o.p.eq(block),
-            self.o.p.origin.eq(
-                scaled(origin, geometry.piece)
-                + scaled(in_tile(geometry.config, block.position)[0], BLOCK)
-            ),
-        ]
+        with m.If(moves):
+            m.d.sync += origin.eq(origin + Mux(self.i.p.position.edges.right, *steps))
+        return origin
+
+    def _origin_of_row(self, m: Module, top: Value, passes: Value) -> Any:
+        """In the skewed order each row is in a tile of its own. All start from the top row's."""
+        config, at = self._geometry.config, self.i.p.position
+        origins, (_, row) = [top], in_tile(config, at)
+        for number in range(1, config.tile_rows):
+            moves = passes & at.ends_batch & (row == number)
+            origins.append(origin := self._origin(m, moves, f"origin{number}"))
+            with m.If(self.i.valid & at.edges.left & (row == 0)):
+                m.d.sync += origin.eq(top)
+        return halve(row, origins)
 
 
 def _count(m: Module, counter: Signal, change: Value, event: Value, more: Value) -> None:

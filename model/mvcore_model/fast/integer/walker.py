@@ -71,7 +71,7 @@ class Walker(NamedTuple):
 
 
 def spans_of(config: Config, size: tuple[int, int]) -> Array[Span]:
-    x, y, blocks, _ = order(config, size)
+    x, y, blocks, *_ = order(config, size)
     spans = Span.zeros(len(blocks))
     spans["column"][:], spans["row"][:] = x // config.block, y // config.block
     spans["blocks"][:], spans["before"][:] = blocks, np.cumsum(blocks) - blocks

@@ -60,7 +60,9 @@ class Around(Store):
 
     def _is_done(self, batch: Offset) -> Value:
         """Whether the batch at an offset comes earlier in the walk. Two of them may lie in the tile
-        before or after this one, on its own rows."""
+        before or after this one, on its own rows. The skewed order has those of raster order."""
+        if self._config.skewed:
+            return C(batch[::-1] < (0, 0))
         column, row = in_tile(self._config, self.i.p.position)
         column = column[len(self.i.p.slot) :]
         if batch == (1, -1):
@@ -84,7 +86,8 @@ class Around(Store):
         is_latest = delay(m, register(m, address ^ at_work, "differs") == 0, 2, "is_at_work")
 
         words = {}
-        may_be_latest = [(-1, 0), (0, -1), (1, -1)] + [(-1, 1)] * (self._config.tile_rows > 1)
+        in_tall_tiles = self._config.tile_rows > 1 and not self._config.skewed
+        may_be_latest = [(-1, 0), (0, -1), (1, -1)] + [(-1, 1)] * in_tall_tiles
         for number, offset in enumerate(offsets):
             with m.If(arrived == number):
                 words[offset] = register(m, word, f"word{number}")
@@ -94,10 +97,15 @@ class Around(Store):
         return words
 
     def _store(self, m: Module, offsets: list[Offset], latest: Any, address: Value) -> Any:
-        """A RAM by index. With no need of the frame before, it wraps after a row and a bit."""
-        across, down = self._config.batches(*self._config.max_size)
-        wraps = self._config.tile_rows == 1 and all(at[::-1] < (0, 0) for at in offsets)
-        depth = 1 << (across + 1).bit_length() if wraps else across * down
+        """A RAM by index. With no need of the frame before, it wraps after a row and a bit, or
+        in the skewed order after a tile's rows and the one above."""
+        config, looks_back = self._config, all(at[::-1] < (0, 0) for at in offsets)
+        across, down = config.batches(*config.max_size)
+        depth = across * down
+        if looks_back and config.tile_rows == 1:
+            depth = 1 << (across + 1).bit_length()
+        elif looks_back and config.skewed:
+            depth = min(depth, 1 << (across * (config.tile_rows + 1) - 1).bit_length())
         m.submodules.store = store = Memory(shape=latest.shape(), depth=depth, init=[])
         write, read = store.write_port(), store.read_port()
         m.d.comb += [
