@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from mvcore_model.spec.settings import Settings
 from mvcore_synth.folder import driver, header
 
 WRITER = Config(writer=True, address_width=64, domain="wavelet", max_size=(16, 16))
+CODED = Config(subpel="quarter", coded_cost=True, max_size=(16, 16))
 STRICT = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wundef", "-Werror")
 KERNEL_TYPES = """
 typedef unsigned char uint8_t; typedef short int16_t; typedef unsigned short uint16_t;
@@ -31,6 +33,7 @@ def build(folder, config, *options):
     ("config", "options"),
     [
         (Config(search="full", max_size=(16, 16)), ()),
+        (CODED, ()),
         (WRITER, ("-nostdinc",)),
         (WRITER, ("-nostdinc", "-D__KERNEL__", "-I.", "-include", "linux/types.h")),
     ],
@@ -47,6 +50,19 @@ def test_the_barrier_keeps_the_optimiser_from_reading_a_stale_result(tmp_path, o
     program = Path(__file__).with_name("handover.c")
     build(tmp_path, WRITER, "-O2", "-flto", "-pthread", "-I.", *options, program)
     assert subprocess.check_output(tmp_path / "a.out", timeout=60) == read
+
+
+@pytest.mark.parametrize(("smooth", "sad"), [(False, 0x12345678), (True, 0x45678)])
+@pytest.mark.parametrize(("top", "flags"), [(0x52, "1 0"), (0x92, "0 1")])
+def test_skip_and_ends_block_are_the_top_bits_of_sad(tmp_path, smooth, sad, top, flags):
+    (tmp_path / "main.c").write_text(f"""
+        #include <stdio.h>
+        #include "me.h"
+        union {{ uint32_t w[4]; struct me_result r; }} u = {{{{0, 0, {top << 24 | 0x345678}u}}}};
+        int main(void) {{ printf("%d %d %d %zu", u.r.sad, u.r.skip, u.r.ends_block, sizeof u); }}
+    """)
+    build(tmp_path, replace(CODED, smooth=smooth), "main.c")
+    assert subprocess.check_output(tmp_path / "a.out", text=True) == f"{sad} {flags} 16"
 
 
 def test_the_header_marks_what_is_not_built():

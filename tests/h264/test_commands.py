@@ -11,24 +11,34 @@ import pytest
 from app.videos import moving, y4m
 from h264.streams import decode
 from mpeg2.streams import pan, planes, psnr
-from mvcore import Config, Estimator, InputError, Settings, open_clip, preset
+from mvcore import Config, Estimator, InputError, Settings, encode, open_clip, preset
 from mvcore.studies import coding
 from mvcore.video import Clip
 
 SMALL = ("--size", "96x64", "--frames", 3, "--coded", "--json")
+CODED = Config(subpel="quarter", coded_cost=True)
 
 
-@pytest.fixture
-def lambdas(monkeypatch):
-    """The lambdas that any core is run with."""
+def watch(monkeypatch, setting):
+    """The values of a setting that any core is run with."""
     seen, pair = set(), Estimator.pair
 
     def watched(core, *pictures):
-        seen.add(core.settings.lambda_)
+        seen.add(getattr(core.settings, setting))
         return pair(core, *pictures)
 
     monkeypatch.setattr(Estimator, "pair", watched)
     return seen
+
+
+@pytest.fixture
+def lambdas(monkeypatch):
+    return watch(monkeypatch, "lambda_")
+
+
+@pytest.fixture
+def qps(monkeypatch):
+    return watch(monkeypatch, "qp")
 
 
 @pytest.mark.parametrize(
@@ -114,6 +124,32 @@ def test_the_same_holds_in_python(tmp_path, lambdas, settings, keep, expected):
     config, path = preset("wide").config, tmp_path / "a.264"
     coding.encode(pan(32, 32, 2), path, config, settings, qp=37, keep_lambda=keep)
     assert lambdas == {expected}
+
+
+@pytest.mark.parametrize(
+    "options, expected",
+    [("", 27), ("--qp 51", 51), ("--config qp.toml", 9), ("--config qp.toml --qp 0", 0)],
+)
+def test_the_stream_and_the_coded_cost_have_one_qp(mvcore, clip, qps, options, expected):
+    Path("qp.toml").write_text("qp = 9")
+    core = ("encode", clip, "--subpel", "quarter", "--coded-cost")
+    assert mvcore(*core, "-o", "a.264", *options.split()).status == 0
+    assert mvcore(*core, "-o", "b.264", "--qp", expected).status == 0
+    assert qps == {expected}
+    assert Path("a.264").read_bytes() == Path("b.264").read_bytes()
+
+
+def test_the_qp_of_the_settings_is_the_stream_s_unless_another_is_given(tmp_path):
+    def stream(*settings, **options):
+        encode(moving(32, 32, 2), tmp_path / "a.264", CODED, *settings, **options, notify=print)
+        return (tmp_path / "a.264").read_bytes()
+
+    assert stream(Settings(qp=40)) == stream(qp=40) == stream(Settings(qp=9), qp=40) != stream()
+
+
+def test_a_curve_gives_the_core_each_qp(qps):
+    coding.curve(lambda: pan(32, 32, 2), CODED, Settings(qp=9), codec="h264")
+    assert qps == {22, 27, 32, 37}
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 
 from mvcore import load_config, load_vectors
 from mvcore_model.host import tomlfile
-from release import observe
+from release import changed, observe
 from release.observe import RECORDED
 
 CLOCKS = ("cycles", "busy", "starved")
@@ -24,10 +24,18 @@ def each(*endings):
     return pytest.mark.parametrize("path", stored, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
-def assert_keeps(today, then):
-    """Tables may gain keys. Units always split at the edge, so that is no option any more."""
-    kept = then.keys() - {"edge_split"}
+def assert_keeps(today, then, but=()):
+    """Tables may gain keys. Units always split at the edge, so that is no option any more. The
+    keys in `but` must stay, with any value."""
+    assert then.keys() & but <= today.keys()
+    kept = then.keys() - {"edge_split", *but}
     assert {key: today.get(key) for key in kept} == {key: then[key] for key in kept}
+
+
+@pytest.fixture
+def free(path):
+    """The columns and figures whose values may differ from the stored ones."""
+    return {*CLOCKS, *changed.VALUES.get(path.stem, ())}
 
 
 @pytest.fixture
@@ -55,30 +63,30 @@ def test_a_vector_file_loads_whole(path):
 
 
 @each("csv")
-def test_csv_begins_with_the_released_columns(both):
+def test_csv_begins_with_the_released_columns(both, free):
     today, then = (list(csv.DictReader(path.read_text().splitlines())) for path in both)
     assert list(today[0])[: len(then[0])] == list(then[0])
     for ours, theirs in zip(today, then, strict=True):
-        assert_keeps(ours, {name: theirs[name] for name in theirs if name not in CLOCKS})
+        assert_keeps(ours, theirs, but=free)
 
 
 @each("json")
-def test_json_keeps_its_keys_and_begins_with_the_released_columns(both):
+def test_json_keeps_its_keys_and_begins_with_the_released_columns(both, free):
     today, then = (json.loads(path.read_text()) for path in both)
     for table in TABLES:
         assert_keeps(today[table], then.pop(table))
-    kept = [index for index, name in enumerate(then["columns"]) if name not in CLOCKS]
+    kept = [index for index, name in enumerate(then["columns"]) if name not in free]
     for listed in ("modes", "columns"):
         assert today[listed][: len(then[listed])] == then.pop(listed)
     for ours, theirs in zip(today["fields"], then.pop("fields"), strict=True):
         for field in (ours, theirs):
             field["rows"] = [[row[index] for index in kept] for row in field["rows"]]
-        assert_keeps(ours, theirs | {"psnr": pytest.approx(theirs["psnr"])})
+        assert_keeps(ours, theirs | {"psnr": pytest.approx(theirs["psnr"])}, but=free)
     assert_keeps(today, then)
 
 
 @each("npz")
-def test_npz_keeps_its_arrays_and_their_types(both):
+def test_npz_keeps_its_arrays_and_their_types(both, free):
     today, then = (dict(np.load(path)) for path in both)
     for table in TABLES:
         assert_keeps(json.loads(str(today[table])), json.loads(str(then.pop(table))))
@@ -86,7 +94,7 @@ def test_npz_keeps_its_arrays_and_their_types(both):
     assert today["modes"].tolist()[: len(modes)] == modes
     for name, array in then.items():
         assert (today[name].dtype, today[name].shape) == (array.dtype, array.shape), name
-        assert name in CLOCKS or today[name].tolist() == pytest.approx(array.tolist()), name
+        assert name in free or today[name].tolist() == pytest.approx(array.tolist()), name
 
 
 @each("toml")
@@ -98,4 +106,4 @@ def test_a_configuration_file_loads_whole(path):
 
 @pytest.mark.parametrize("core", REGISTERS)
 def test_the_register_map_and_the_result_word_keep_every_constant(core):
-    assert_keeps(observe.registers(core), REGISTERS[core])
+    assert_keeps(observe.registers(core), REGISTERS[core], but=changed.HEADER.get(core, ()))

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import pytest
 
-from release import observe
+from release import changed, observe
 from release.observe import RECORDED
 
 _, *BLOCKS = (RECORDED / "results.txt").read_text().split("\n\n")
@@ -36,7 +36,7 @@ def unpacked(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [one for one in CASES if changed.CASES.isdisjoint(one.split())])
 def test_results_are_the_releases(case, unpacked, monkeypatch):
     monkeypatch.chdir(unpacked)
     assert observe.results(case) == CASES[case]

@@ -46,11 +46,12 @@ CORES = {
             subpel="quarter",
             partitions="shared",
             rate_cost=True,
+            coded_cost=True,
             smooth=True,
             statistics=True,
             max_size=(24, 24),
         ),
-        Settings(lambda_=3),
+        Settings(lambda_=3, qp=33),
         "stream",
     ),
     "sums": (
@@ -244,6 +245,7 @@ def test_every_option_shows_in_the_registers_that_describe_the_build():
             "bus_width": {"burst_bytes": 128},
             "coarse": {"tile_rows": 2},
             "satd": {"subpel": "half"},
+            "coded_cost": {"subpel": "quarter", "rate_cost": True},
             "adaptive_range": {"search": "full", "partitions": "all"},
         }
         base = {"search": "three-step"} | needs.get(name, {})

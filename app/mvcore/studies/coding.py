@@ -139,7 +139,8 @@ def encode(
             keep_lambda = Design.of(config, settings).keeps_lambda
         if not keep_lambda:
             settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
-        settings = replace(settings, qp=encoder.qp if config.coded_cost else Settings.qp)
+        if config.coded_cost:
+            settings = replace(settings, qp=encoder.qp)
     else:
         if qp is not None:
             raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")

@@ -1,0 +1,18 @@
+"""What a release recorded, and `CHANGELOG.md` declares changed. Only this is left out."""
+
+# The quarter-pixel stage gives other vectors. These words mark the cases of `results.txt` with it.
+CASES = {"subpel=quarter", "preset=h264", "preset=flow"}
+
+# By stored vector file, the columns and figures whose values differ. They keep their names, their
+# places and their types.
+VALUES = {
+    "flow": {
+        *("mvx", "mvy", "sad", "points", "work", "confidence", "moving", "psnr", "statistics"),
+        *(f"statistics_{name}" for name in ("sad", "zero_sad", "moving", "mvx", "mvy")),
+    },
+}
+
+# By core, the names in the C header. `h264` has the coded cost, and longer bursts.
+HEADER = {
+    "h264": {"MVCORE_OPTIONS2_VALUE", "struct mvcore_result"},
+}
