@@ -24,7 +24,7 @@ STATEMENTS = (
     *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
     *(writer.write_channels, writer.write_bursts, writer.write_counter),
     *(search.limits, search.survivors, search.tiling),
-    *(window.ring_columns, window.fetch_strips),
+    *(window.ring_columns, window.skewed_columns, window.fetch_strips),
     *(stages.coarse_blocks, stages.coarse_seeds, stages.shared_queue),
     *(stages.fractional_blocks, stages.fine_limits),
     *(output.smoothed_cells, output.gathered_cells),

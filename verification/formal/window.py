@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from amaranth import C, Mux, Signal
 
-from mvcore_model.config import Config
+from mvcore_model.config import SKEW, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fetch import Fetch
@@ -23,27 +23,7 @@ def ring_columns(claim: Claim) -> None:
     """The ring grants no column that a tile still needs, and opens no tile before its columns."""
     m, geometry = claim.m, Geometry(CONFIG)
     ring = claim.add("ring", Ring(CONFIG))
-    unit, piece = geometry.piece, ring.pieces.p
-    widest = geometry.strip_pieces
-
-    # Strips of any width and height, one granted ahead of the one that is being written.
-    wanted = claim.free(range(widest))
-    ahead, writing, done = (Signal(range(widest + 1), name=n) for n in ("ahead", "writing", "done"))
-    granted = ring.reserve.valid & ring.reserve.ready
-    m.d.comb += [
-        ring.reserve.valid.eq(claim.free() & (ahead == 0) & (wanted < widest)),
-        ring.reserve.p.columns.eq((wanted + 1) * unit),
-        ring.pieces.valid.eq(claim.free() & (writing != 0)),
-        piece.room.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
-        piece.ends_row.eq(done + 1 == writing),
-        piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free()),
-    ]
-    with m.If(ring.pieces.valid):
-        m.d.sync += done.eq(Mux(piece.ends_row, 0, done + 1))
-    with m.If((writing == 0) | ring.pieces.valid & piece.ends_strip):
-        m.d.sync += [writing.eq(ahead), ahead.eq(0)]
-    with m.If(granted):
-        m.d.sync += ahead.eq(wanted + 1)
+    _any_strips(claim, ring, geometry)
 
     # A tile of any number of blocks works from its first one on. Once its last one is in, it is
     # released at any time, and only then can the next come.
@@ -60,7 +40,37 @@ def ring_columns(claim: Claim) -> None:
         m.d.sync += [working.eq(0), full.eq(0)]
     claim.rule(block.origin - geometry.margin == origin, when=enters & working)
     claim.rule((origin >= 0) & (origin < geometry.ring), when=working)
-    _watch_a_column(claim, ring, working, origin)
+    _watch_a_column(claim, ring, geometry, working, origin)
+
+
+def skewed_columns(claim: Claim) -> None:
+    """The same in the skewed order, where each block must find the columns of its own tile."""
+    config = replace(CONFIG, subpel="quarter", coded_cost=True, tile_rows=2)
+    m, geometry = claim.m, Geometry(config)
+    ring = claim.add("ring", Ring(config))
+    _any_strips(claim, ring, geometry)
+
+    # Rows of tiles of any width. The top row leads by up to a step more than the skew.
+    lead = Signal(range(SKEW + 2))
+    begun, ended, working = Signal(), Signal(), Signal()
+    lower, at = claim.free(), ring.i.p.position
+    right = Mux(lower, ended & (lead == 1), claim.free())
+    m.d.comb += [
+        ring.i.valid.eq(Mux(lower, lead != 0, ~ended & (lead <= SKEW))),
+        *fill(at, row=lower, ends_batch=1, ends_tile=lower),
+        *fill(at.edges, left=~begun, right=right),
+        ring.o.ready.eq(~working & claim.free()),
+    ]
+    done = working & claim.free()
+    m.d.comb += ring.release.valid.eq(done & ring.release.p.ends_tile)
+    with m.If(ring.o.valid & ring.o.ready):
+        m.d.sync += [lead.eq(lead + Mux(lower, -1, 1)), begun.eq(~(lower & right))]
+        m.d.sync += [ended.eq(ended ^ right), working.eq(1), ring.release.p.eq(at)]
+        origin = register(m, ring.o.p.origin - geometry.margin, "origin")
+    with m.If(done):
+        m.d.sync += working.eq(0)
+    claim.rule((origin >= 0) & (origin < geometry.ring), when=working)
+    _watch_a_column(claim, ring, geometry, working, origin)
 
 
 def fetch_strips(claim: Claim) -> None:
@@ -92,9 +102,33 @@ def fetch_strips(claim: Claim) -> None:
     claim.goal(fetch.o.valid & piece.ends_strip & (ahead != 0))
 
 
-def _watch_a_column(claim: Claim, ring: Any, working: Any, origin: Any) -> None:
+def _any_strips(claim: Claim, ring: Any, geometry: Geometry) -> None:
+    """Strips of any width and height, one granted ahead of the one that is being written."""
+    m = claim.m
+    unit, piece = geometry.piece, ring.pieces.p
+    widest = geometry.strip_pieces
+    wanted = claim.free(range(widest))
+    ahead, writing, done = (Signal(range(widest + 1), name=n) for n in ("ahead", "writing", "done"))
+    granted = ring.reserve.valid & ring.reserve.ready
+    m.d.comb += [
+        ring.reserve.valid.eq(claim.free() & (ahead == 0) & (wanted < widest)),
+        ring.reserve.p.columns.eq((wanted + 1) * unit),
+        ring.pieces.valid.eq(claim.free() & (writing != 0)),
+        piece.room.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
+        piece.ends_row.eq(done + 1 == writing),
+        piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free()),
+    ]
+    with m.If(ring.pieces.valid):
+        m.d.sync += done.eq(Mux(piece.ends_row, 0, done + 1))
+    with m.If((writing == 0) | ring.pieces.valid & piece.ends_strip):
+        m.d.sync += [writing.eq(ahead), ahead.eq(0)]
+    with m.If(granted):
+        m.d.sync += ahead.eq(wanted + 1)
+
+
+def _watch_a_column(claim: Claim, ring: Any, geometry: Geometry, working: Any, origin: Any) -> None:
     """Any one column is needed from its strip's last piece until a tile steps past it."""
-    m, geometry = claim.m, Geometry(CONFIG)
+    m = claim.m
     claim.engine = ALL_STATES
     column = claim.fixed(range(geometry.ring // geometry.piece)) * geometry.piece
     exists = column < geometry.ring
@@ -102,7 +136,7 @@ def _watch_a_column(claim: Claim, ring: Any, working: Any, origin: Any) -> None:
     written = ring.placed.valid & (ring.placed.p.column == column)
     begun, needed = Signal(), Signal()
     m.d.sync += begun.eq(begun | written)
-    stride = Mux(ring.release.p.edges.right, geometry.span, CONFIG.tile[0])
+    stride = Mux(ring.release.p.edges.right, geometry.span, geometry.config.tile[0])
     with m.If(ring.release.valid & (offset < stride)):
         m.d.sync += needed.eq(0)
     with m.If(ring.pieces.valid & ring.pieces.p.ends_strip & (begun | written)):
