@@ -10,7 +10,7 @@ from mvcore import Config, Settings
 from mvcore_model.engine import Model
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
-from mvcore_model.timing.fractional import own_clocks
+from mvcore_model.timing.half import own_clocks
 
 H264 = PRESETS["h264"]
 QUARTERS = replace(PRESETS["hd-far"].config, subpel="quarter", satd=True)

@@ -10,6 +10,7 @@ from mvcore_model.reference import core as core
 from mvcore_model.reference import decide as decide
 from mvcore_model.reference import elimination as elimination
 from mvcore_model.reference import fractional as fractional
+from mvcore_model.reference import half as half
 from mvcore_model.reference import interpolator as interpolator
 from mvcore_model.reference import lifting as lifting
 from mvcore_model.reference import matching as matching

@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
-from mvcore_rtl.fractional import Fractional
+from mvcore_rtl.fractional.half import HalfPixels
 from mvcore_rtl.frames import Frames
 from mvcore_rtl.integer import Integer
 from mvcore_rtl.layouts import layouts
@@ -17,7 +17,6 @@ from mvcore_rtl.pipeline import chain, feed, share
 from mvcore_rtl.probes import fractional_probes, integer_probes
 from mvcore_rtl.tiles import Tiles
 from mvcore_rtl.window import Window
-from mvcore_rtl.window.patches import Patches
 from mvcore_rtl.window.ring import Ring
 
 
@@ -41,7 +40,7 @@ class Core(wiring.Component):
             | ({"starved": Out(1)} if counted else {})
         )
         self._integer = Integer(config)
-        self._fractional = Fractional(config) if config.fraction else None
+        self._fractional = HalfPixels(config) if config.fraction else None
         self.probes = integer_probes(config, self._integer)
         self.probes |= fractional_probes(self._fractional) if self._fractional else {}
 
@@ -79,11 +78,8 @@ class Core(wiring.Component):
             stages.insert(stages.index(integer), coarse)
         if fractional := self._fractional:
             m.submodules.fractional_stage = fractional
-            m.submodules.patches = patches = Patches(config)
             share(m, "settings", frames.settings, fractional)
-            feed(m, ring.placed, patches.pieces)
-            connect(m, fractional.scans, patches.i)
-            connect(m, patches.o, fractional.rows)
+            feed(m, ring.placed, fractional.pieces)
             stages.insert(stages.index(decide), fractional)
         connect(m, (fractional or integer).release, ring.release)
         chain(m, *stages)

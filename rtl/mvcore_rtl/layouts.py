@@ -10,11 +10,10 @@ from typing import Any
 from amaranth import Cat, Shape, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
-from mvcore_model.config import DEPTH, QUARTERS, WHITE, Config
+from mvcore_model.config import QUARTERS, WHITE, Config
 from mvcore_model.search.fixed import AREA_CENTRES
 from mvcore_model.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec import bands
-from mvcore_model.spec.fractional import HADAMARD, refinement
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.output import SURE
@@ -102,7 +101,6 @@ class Layouts(Scores):
         self._rounds(config)
         self._jobs(config, geometry)
         self._outcomes(config)
-        self._passes(config)
         self._results(config)
 
     def _numbers(self, config: Config) -> None:
@@ -311,38 +309,6 @@ class Layouts(Scores):
         self.outcome = StructLayout({**known, "leaders": self.leaders, "split": self.split, **more})
         refined = StructLayout({**known, "leaders": self.fine.leaders, "split": self.fine.split})
         self.fine.outcome = refined if config.fraction else self.outcome
-
-    def _passes(self, config: Config) -> None:
-        built, sides = refinement(config), self.rectangle.members
-        # Which pass of an outcome. Its size is in grains.
-        self.pass_note = StructLayout(
-            {
-                "piece": range(1 + CELLS * config.tiling.shared),
-                "step": range(max(one.step for one in built.programs[0].passes) + 1),
-                "last": 1,
-                "w": sides["w"],
-                "h": sides["h"],
-            }
-        )
-        # One row of a strip, as it goes through the patch, the filter and the array.
-        self.line = StructLayout(
-            {
-                "note": self.pass_note,
-                "centre": self.fine.vector,
-                "first": 1,  # of its pass
-                "last": 1,
-                "scored": 1,  # the rows before only fill the filter
-                "phase": range(HADAMARD),  # which row of a transform
-                "narrow": int(config.tiling.tree and built.width > GRAIN),  # only a grain is used
-            }
-        )
-        # With its place in the window, but for the centre.
-        rows = range(config.tile[1] + built.taps)
-        self.scan = StructLayout({"line": self.line, "row": rows, "column": self.column})
-        samples = {"reference": built.width + built.taps, "current": built.width}
-        self.patch_row = StructLayout(
-            {"line": self.line} | {name: ArrayLayout(DEPTH, n) for name, n in samples.items()}
-        )
 
     def _results(self, config: Config) -> None:
         decides = config.decision != "none"

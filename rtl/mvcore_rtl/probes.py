@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.tiling import BLOCK
-from mvcore_rtl.fractional import Fractional
+from mvcore_rtl.fractional.half import HalfPixels
 from mvcore_rtl.integer import Integer, cells
 from mvcore_rtl.layouts import rectangle_of
 
@@ -28,7 +28,7 @@ def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
     return probes
 
 
-def fractional_probes(fractional: Fractional) -> dict[str, Value]:
+def fractional_probes(fractional: HalfPixels) -> dict[str, Value]:
     """Its rows, each legal candidate with its cost, and the end of each outcome."""
     weighed, winners = fractional.judge.weighed, fractional.judge.o
     note = weighed.p.note

@@ -14,11 +14,11 @@ from mvcore.reference import cells, fractional, interpolator, window
 from mvcore_model.config import Config
 from mvcore_model.fast.prediction import predict
 from mvcore_model.reference.blocks import Box, Vector
-from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import bytes_read
-from mvcore_model.timing.fractional import own_clocks
+from mvcore_model.timing.half import own_clocks
 from verification.scenes import extremes, texture
 
 HD = (1920, 1080)

@@ -11,11 +11,10 @@ from h264.streams import predicted_luma, tiled
 from mvcore.reference import fractional, interpolator, window
 from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Box, Vector
-from mvcore_model.spec.fractional import PassKind, refinement
+from mvcore_model.spec.half import RIM, refinement
 from mvcore_model.spec.settings import Settings
-from mvcore_rtl.fractional.array import FractionalArray
-from mvcore_rtl.fractional.filters import filter_for
-from mvcore_rtl.fractional.square import Square
+from mvcore_rtl.fractional.half.array import FractionalArray
+from mvcore_rtl.fractional.half.interpolator import Interpolator
 from mvcore_rtl.pipeline import chain
 from rtl.bench import Bench
 from verification.cores import CORES
@@ -24,49 +23,38 @@ from verification.watch import Run, watch
 
 DATAPATHS = {
     "half pixels": Config(lanes=1, subpel="half"),
-    "quarter pixels by SATD": Config(lanes=1, subpel="quarter", satd=True),
+    "half pixels by SATD": Config(lanes=1, subpel="half", satd=True),
 }
 
 
-def rows_of_pass(config, current, reference, box, step, centre):
-    """What the patches give for a box that is one strip wide. `centre` is in pixels."""
-    taps, unit = refinement(config).taps, 1 << config.fraction
-    corner = (int(part // 1) - taps // 2 for part in centre)
-    patch = window.read(reference, box._replace(w=box.w + taps, h=box.h + taps), *corner)
-    line = {
-        "note": {"step": step},
-        "centre": {"x": int(centre.x * unit), "y": int(centre.y * unit)},
-    }
-    for y, samples in enumerate(patch.tolist(), -taps):
-        flags = {"first": y == -taps, "last": y == box.h - 1, "scored": y >= 0, "phase": y % 4}
+def rows_of_pass(current, reference, box, centre):
+    """What the patches give for a box that is one strip wide."""
+    patch = window.read(
+        reference, box._replace(w=box.w + RIM, h=box.h + RIM), *np.subtract(centre, 1)
+    )
+    for y, samples in enumerate(patch.tolist(), -RIM):
+        flags = {"first": y == -RIM, "last": y == box.h - 1, "scored": y >= 0, "phase": y % 4}
         own = window.read(current, box._replace(y=box.y + y, h=1))[0].tolist()
-        yield {"line": line | flags, "reference": samples, "current": own}
+        yield {"line": flags, "reference": samples, "current": own}
 
 
 @pytest.mark.parametrize("name", DATAPATHS)
 def test_a_pass_gives_the_references_measure_of_each_candidate(name):
     config, random = DATAPATHS[name], np.random.default_rng(0)
-    built, quarters = refinement(config), config.subpel == "quarter"
-    # Black and white make the filter clip.
+    built = refinement(config)
     current, reference = (
         window.planes(config, pixels(random.integers(-200, 456, (24, 24)))) for _ in range(2)
     )
-    passes = [(PassKind.HALF, Vector(0, 0)), (PassKind.HALF, Vector(-1, 2))]
-    passes += [(PassKind.QUARTER, Vector(*at)) for at in product((0, -0.5), (1, 1.5)) if quarters]
     box, rows, expected = Box(8, 8, built.width, 8), {}, {}
-    samples = interpolator.h264_candidate if quarters else interpolator.candidate
-    latency = built.latency.filter + built.latency.square + built.latency.array
-    for step, centre in passes:
-        rows |= dict(
-            enumerate(rows_of_pass(config, current, reference, box, step, centre), len(rows))
-        )
-        spacing = 1 / 2 if step == PassKind.HALF else 1 / 4
+    latency = built.latency.filter + built.latency.array
+    for centre in (Vector(0, 0), Vector(-1, 2)):
+        rows |= dict(enumerate(rows_of_pass(current, reference, box, centre), len(rows)))
         for clock, (x, y) in enumerate(built.offsets, len(rows) - 1 + latency):
-            vector = Vector(centre.x + x * spacing, centre.y + y * spacing)
-            difference = window.read(current, box) - samples(reference, box, vector)
+            vector = Vector(centre.x + x / 2, centre.y + y / 2)
+            difference = window.read(current, box) - interpolator.candidate(reference, box, vector)
             expected[clock] = fractional.satd(difference) if config.satd else abs(difference).sum()
 
-    m, stages = Module(), (filter_for(config), Square(config), FractionalArray(config))
+    m, stages = Module(), (Interpolator(config), FractionalArray(config))
     m.submodules += stages
     chain(m, *stages)
     bench = Bench(m)

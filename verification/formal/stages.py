@@ -7,13 +7,13 @@ from amaranth import Mux, Signal, Value
 from mvcore_model.config import Config
 from mvcore_model.search.table import SEEDS
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.fractional import PassKind, refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.shares import SPLITS
 from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.coarse.seeds import Seeds
-from mvcore_rtl.fractional import Fractional
-from mvcore_rtl.fractional.keeper import Keeper
+from mvcore_rtl.fractional.half import HalfPixels
+from mvcore_rtl.fractional.half.keeper import Keeper
 from mvcore_rtl.integer.queue import Queue
 from mvcore_rtl.pipeline import pulse
 from verification.formal.claim import Claim
@@ -23,7 +23,7 @@ from verification.formal.surroundings import taken
 # Blocks are told apart by their column, so a frame has more columns than its stage holds blocks.
 COARSE = Config(search="hierarchical", range=9, range_y=5, overlap=2, max_size=(128, 32))
 SHARED = Config(search="three-step", range=3, partitions="shared", overlap=2, max_size=(64, 16))
-QUARTER = Config(range=3, partitions="shared", subpel="quarter", rate_cost=True, max_size=(64, 16))
+HALF = Config(range=3, partitions="shared", subpel="half", rate_cost=True, max_size=(64, 16))
 
 
 def _in_order(claim: Claim, stage: Any, clocks: int, starved: Value | int = 0) -> tuple[Any, Any]:
@@ -84,7 +84,7 @@ def shared_queue(claim: Claim) -> None:
 def fractional_blocks(claim: Claim) -> None:
     """The fractional stage loses no block, stores each winner in the block that it is for, and
     releases each tile once."""
-    m, stage, built = claim.m, claim.add("fractional", Fractional(QUARTER)), refinement(QUARTER)
+    m, stage, built = claim.m, claim.add("fractional", HalfPixels(HALF)), refinement(HALF)
     kind = claim.free(2, hint=0)
     m.d.comb += stage.i.p.split.kind.eq(Mux(taken(stage.i) & (kind < len(SPLITS)), kind, 0))
     m.d.comb += stage.i.p.position.ends_tile.eq(1)
@@ -94,21 +94,22 @@ def fractional_blocks(claim: Claim) -> None:
     (keeper,) = claim.inner(Keeper)
     note = keeper.i.p.note
     weighed = claim.count(keeper.i.valid & note.last, 2 ** len(came))
-    is_final = keeper.i.valid & (note.step != PassKind.HALF)
-    claim.rule((keeper.outcome.position.column == weighed) & ~keeper.outcomes.valid, when=is_final)
+    claim.rule(
+        (keeper.outcome.position.column == weighed) & ~keeper.outcomes.valid, when=keeper.i.valid
+    )
     claim.rule(weighed != left, when=stage.o.valid)
     released = claim.count(stage.release.valid, 2 ** len(came))
     claim.rule(stage.release.p.column == released, when=stage.release.valid)
     claim.rule(released == came, when=stage.i.ready)
-    claim.goal(stage.o.valid & stage.scans.valid)
+    claim.goal(stage.o.valid & stage.sequencer.scanning)
 
 
 def fine_limits(claim: Claim) -> None:
-    """No half- or quarter-pixel candidate outside the range is weighed."""
-    stage = claim.add("fractional", Fractional(QUARTER))
-    claim.forget("*.cells*")
-    claim.loosen(stage.i.valid, stage.i.p, stage.o.ready, stage.rows.valid, stage.rows.p)
-    weighed, reach = stage.judge.weighed, QUARTER.range << QUARTER.fraction
+    """No half-pixel candidate outside the range is weighed."""
+    stage = claim.add("fractional", HalfPixels(HALF))
+    claim.forget("*.patches*")
+    claim.loosen(stage.i.valid, stage.i.p, stage.o.ready)
+    weighed, reach = stage.judge.weighed, HALF.range << HALF.fraction
     x, y = weighed.p.vector.x, weighed.p.vector.y
     claim.rule((abs(x) <= reach) & (abs(y) <= reach), when=weighed.valid)
     claim.goal(weighed.valid & (x == reach))

@@ -27,6 +27,7 @@ from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import MAX_LAMBDA, Settings
+from mvcore_model.spec.standards import MPEG2
 from mvcore_model.tiling import BLOCK
 
 __all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "encode_clip"]
@@ -68,7 +69,7 @@ def _refusal(config: Config, codec: Codec) -> str | None:
     if codec == "mpeg2":
         if not config.tiling.only_macroblocks:
             return "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks"
-        if config.subpel == "quarter":
+        if config.fraction > MPEG2.fraction:
             return "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels"
         if config.range > LONGEST_VECTOR:
             return f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most"

@@ -9,6 +9,7 @@ import numpy as np
 from mvcore_model.config import WHITE, Config
 from mvcore_model.host.jit import compiled, inline
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
+from mvcore_model.spec.standards import standard_of
 
 SAMPLE = np.min_scalar_type(WHITE)
 
@@ -21,7 +22,7 @@ def with_half_pixels(config: Config, picture: np.ndarray) -> np.ndarray:
         return picture.ravel()
     planes = np.zeros((4, picture.size), SAMPLE)
     planes[0] = picture.ravel()
-    (_six_taps if config.subpel == "quarter" else _bilinear)(planes, picture.shape[1])
+    (_six_taps if standard_of(config).taps == SIX_TAPS else _bilinear)(planes, picture.shape[1])
     return planes.ravel()
 
 

@@ -12,8 +12,8 @@ from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import SAMPLE, with_half_pixels
 from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
-from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 
 _PAIR = np.dtype(f"u{2 * SAMPLE.itemsize}")
@@ -64,7 +64,7 @@ def origin_of(config: Config, stride: int) -> int:
 
 def _margins(config: Config) -> tuple[int, int]:
     """The range, and what the filter reads beyond it."""
-    beyond = refinement(config).taps // 2 * bool(config.fraction)
+    beyond = len(standard_of(config).taps) // 2 * bool(config.fraction)
     return config.range + beyond, config.range_y + beyond
 
 

@@ -15,7 +15,8 @@ at `core.py`, which connects the stages. Each stage is a file:
     walker        the blocks of a frame, and the parts of a tree block
     shares        the parts that a block's one search serves as well
     interpolator  the samples between pixels
-    fractional    half and quarter pixels, by SAD or SATD
+    fractional    SATD, the fractional stages' other measure
+    half          half pixels around a whole-pixel winner
     cells         H.264's predictor, from the final vectors of the cells around a part
     matching      one block or part, from its search to its results
     decide        the SAD or the variance vector, intra or inter, and the tiling

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mvcore_model.config import DEPTH, Config
-from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.tiling import BLOCK
 

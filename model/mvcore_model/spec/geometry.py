@@ -5,6 +5,7 @@ from functools import cached_property
 
 from mvcore_model.config import DEPTH, SKEW, Config
 from mvcore_model.spec.bands import BANDS
+from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 
 # Samples in a word of the window's RAMs.
@@ -48,8 +49,8 @@ class Geometry:
 
     @cached_property
     def apron(self) -> int:
-        """The rows that H.264's filter needs beyond the range."""
-        return 2 if self.config.subpel == "quarter" else 0
+        """The rows that the filter needs beyond the range."""
+        return standard_of(self.config).apron
 
     @cached_property
     def above(self) -> int:

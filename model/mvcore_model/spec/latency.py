@@ -158,7 +158,7 @@ class Latency:
 
 
 @dataclass(frozen=True)
-class FractionalLatency:
+class HalfLatency:
     """For an array of so many columns, and squares of so many candidates."""
 
     config: Config
@@ -168,22 +168,10 @@ class FractionalLatency:
     # From a row's turn until its centre is known, and on until its samples leave the patch.
     locate = 1
     patch = 7
+    # From there to the samples of each candidate.
+    filter = 2
     # Through the two vertical layers of the Hadamard transform, and then the two horizontal ones.
     transform = 8
-    # From a piece's number to its H.264 predictor.
-    predict = 4
-    # From an outcome's reaching the keeper until the predictor of its whole block is known.
-    whole = 5 + predict
-
-    @property
-    def filter(self) -> int:
-        """From pixels to half pixels."""
-        return 7 if self.config.subpel == "quarter" else 2
-
-    @property
-    def square(self) -> int:
-        """From half pixels to the samples of each candidate."""
-        return 4 if self.config.subpel == "quarter" else 0
 
     @property
     def measure(self) -> int:
@@ -199,7 +187,7 @@ class FractionalLatency:
     @property
     def sums(self) -> int:
         """From a pass's last row to its first candidate's sums. The others follow, one a clock."""
-        return self.locate + self.patch + self.filter + self.square + self.array
+        return self.locate + self.patch + self.filter + self.array
 
     @property
     def verdict(self) -> int:
@@ -215,8 +203,3 @@ class FractionalLatency:
     def spacing(self) -> int:
         """The least from one pass's end to the next one's."""
         return self.verdict + 1
-
-    @property
-    def predicted(self) -> int:
-        """The same, if the later pass's predictor depends on the earlier one's winner."""
-        return self.verdict + self.predict + Latency.rate

@@ -87,7 +87,7 @@ class Refined(NamedTuple):
     """What the fractional stage scored for some searches in a row."""
 
     first: int  # the number of the first of them
-    candidates: Array[Weighed]  # by search, piece, step and offset
+    candidates: Array[Weighed]  # by search, piece and offset
 
 
 class Work(NamedTuple):
@@ -95,7 +95,7 @@ class Work(NamedTuple):
 
     # For each search:
     done: np.ndarray
-    programs: np.ndarray  # its number among those of `spec.fractional`
+    programs: np.ndarray  # its number among those of `spec.half`
     verdicts: np.ndarray  # the number of the decide stage's verdicts that are due once it is done
     # For each batch of `spec.order`, where a tree block is one, the searches up to its end.
     searches: np.ndarray

@@ -25,7 +25,7 @@ from mvcore_model.timing.fetch import (
     start_fetch,
     strips,
 )
-from mvcore_model.timing.fractional import Fractional, hand_on, start_fractional, take
+from mvcore_model.timing.half import Fractional, hand_on, start_fractional, take
 from mvcore_model.timing.output import Output, put, start_output
 from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work

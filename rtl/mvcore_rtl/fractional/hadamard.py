@@ -10,7 +10,7 @@ from mvcore_rtl.pipeline import delay, register
 
 
 def hadamard(m: Module, differences: Sequence[Value], phase: Value) -> list[Value]:
-    """A row of each transform's coefficients, `FractionalLatency.transform` clocks after a row of
+    """A row of each transform's coefficients, `HalfLatency.transform` clocks after a row of
     its differences. The four rows come on clocks in a row, and `phase` counts them.
 
     A difference is unsigned, with half its range added, and the coefficients are signed.

@@ -1,4 +1,4 @@
-"""The fractional stage's parts, built from a configuration and a frame's settings."""
+"""The half-pixel stage's parts, built from a configuration and a frame's settings."""
 
 from collections.abc import Callable, Iterator
 from copy import copy
@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.fast.fractional.cells import new_cells
-from mvcore_model.fast.fractional.squares import Rules, Scorer
-from mvcore_model.fast.fractional.steps import PIECES, Stage, run
+from mvcore_model.fast.fractional.half.passes import PIECES, Rules, Stage, run
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.fractional import PassKind, refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
@@ -54,9 +52,7 @@ def _copies(outcomes: Array[Outcome], splits: Splits) -> tuple[Array[Outcome], S
 
 
 def _new_record(config: Config, outcomes: int) -> Any:
-    return np.zeros(
-        (outcomes, PIECES, len(PassKind), len(refinement(config).offsets)), Weighed.dtype
-    )
+    return np.zeros((outcomes, PIECES, len(refinement(config).offsets)), Weighed.dtype)
 
 
 def _connect(
@@ -64,14 +60,10 @@ def _connect(
 ) -> Stage:
     built = refinement(config)
     rules = Rules(
-        quarters=config.subpel == "quarter",
         satd=config.satd,
         carries=built.carries,
-        predicts=built.predicts,
-        borrows=built.borrows,
         variance=config.metric == "variance",
         variance_threshold=settings.spread_threshold,
         weight=settings.lambda_,
     )
-    cells = new_cells(config.tiling.covered((settings.width, settings.height)))
-    return Stage(Scorer(rules, np.array(built.offsets), window), outcomes, splits, cells)
+    return Stage(rules, np.array(built.offsets), window, outcomes, splits)

@@ -8,9 +8,9 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import PassKind, refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
-from mvcore_rtl.fractional.layouts import Layouts
+from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts, limits_of, within
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import (
@@ -40,11 +40,9 @@ def pass_ends(m: Module, config: Config, scans: Any, early: int) -> Any:
 class Judge(wiring.Component):
     """Lists each pass's candidates from its `scans`, in time for their sums on `i`. Each legal one
     is `weighed` a clock after those, and the winner is on `o` a clock before
-    `FractionalLatency.verdict`.
+    `HalfLatency.verdict`.
 
-    The `outcome` has the limits, and the winners that a pass must beat. A half-pixel pass that is
-    not final comes too early for that, and takes the one that is `scanned`. The H.264 `predictor`
-    is read `Latency.rate` clocks before the sums.
+    The `outcome` has the limits, and the winners that a pass must beat.
     """
 
     def __init__(self, config: Config) -> None:
@@ -53,9 +51,7 @@ class Judge(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "outcome": In(shapes.fine.outcome),
-                "scanned": In(shapes.outcome),
-                "predictor": In(shapes.fine.vector),
-                "scans": In(flow(shapes.scan)),
+                "scans": In(flow(Layouts(config).scan)),
                 "i": In(flow(shapes.fine.sums)),
                 "weighed": Out(flow(own.weighed)),
                 "o": Out(flow(own.winner)),
@@ -66,7 +62,7 @@ class Judge(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, config, own = Module(), self._config, Layouts(self._config)
         listed = self._list(m)
-        limits, predictor = self._context(m, listed.p.note)
+        limits, predictor = self._context(m)
         rate: Any = 0
         if config.rate_cost:
             rate = rate_of(m, listed.p.vector, predictor, config.fraction, self.settings.lambda_)
@@ -98,7 +94,7 @@ class Judge(wiring.Component):
     def _list(self, m: Module) -> Any:
         """The flow of a pass's candidates, `Latency.rate` clocks before their sums."""
         config = self._config
-        shapes, offsets = layouts(config), refinement(config).offsets
+        offsets = refinement(config).offsets
         ends = pass_ends(m, config, self.scans, Latency.rate + 2)
         number = Signal(range(len(offsets)), reset_less=True)
         active = Signal()
@@ -109,28 +105,23 @@ class Judge(wiring.Component):
             m.d.sync += [number.eq(0), active.eq(1)]
 
         beyond = within(*((far + 1) << config.fraction for far in config.reach))
-        shape = StructLayout({"vector": beyond, "note": shapes.pass_note, "first": 1, "last": 1})
+        shape = StructLayout(
+            {"vector": beyond, "note": Layouts(config).note, "first": 1, "last": 1}
+        )
         candidate = Signal(shape, reset_less=True)
         m.d.sync += fill(candidate, note=line.note, first=number == 0, last=last)
         for axis, steps in zip("xy", zip(*offsets, strict=True), strict=True):
             step = look_up(m, number, steps, range(-1, 2), f"step_{axis}")
-            step = Mux(line.note.step == PassKind.HALF, step.shift_left(config.fraction - 1), step)
-            m.d.sync += candidate.vector[axis].eq(line.centre[axis] + step)
+            m.d.sync += candidate.vector[axis].eq(line.centre[axis].shift_left(1) + step)
         return new_flow(m, pulse(m, active, "listed"), candidate, "candidate")
 
-    def _context(self, m: Module, note: Any) -> tuple[Any, Any]:
+    def _context(self, m: Module) -> tuple[Any, Any]:
         """The limits of a pass, and the vector from which its rate counts."""
         config, shapes = self._config, layouts(self._config)
-        early = (note.step == PassKind.HALF) & (config.subpel == "quarter")
-        limits = Mux(early, limits_of(config, self.scanned), limits_of(config, self.outcome))
         predictor = Signal(shapes.fine.vector, name="rate_predictor")
         for axis in "xy" if config.rate_cost else ():
-            whole = Mux(early, self.scanned.predictor[axis], self.outcome.predictor[axis])
-            m.d.comb += predictor[axis].eq(whole.shift_left(config.fraction))
-        if refinement(config).predicts:
-            with m.If(~early):
-                m.d.comb += predictor.eq(self.predictor)
-        return shapes.limits(limits), predictor
+            m.d.comb += predictor[axis].eq(self.outcome.predictor[axis].shift_left(config.fraction))
+        return limits_of(config, self.outcome), predictor
 
     def _is_legal(self, m: Module, vector: Any, limits: Any) -> Value:
         """After a clock: whether the whole vectors on both sides of one are."""
@@ -146,11 +137,7 @@ class Judge(wiring.Component):
         """Whether a pass goes on from its piece's winner so far, and that winner."""
         config, whole = self._config, self.outcome.leaders.by_cost
         if not refinement(config).carries:
-            # The predictor's pass comes first, and may have had no legal candidate.
-            tried = Signal()
-            with m.If(self.o.valid & (self.o.p.note.step == PassKind.PREDICTOR)):
-                m.d.sync += tried.eq(self._by_cost.o.valid)
-            return tried & (note.step == PassKind.QUARTER) & (note.piece == 0), whole
+            return 0, whole
         pieces = [whole, *(self.outcome.split.parts if config.tiling.shared else ())]
         return 1, select(m, note.piece, pieces, whole.shape(), "kept")
 

@@ -8,18 +8,18 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import DEPTH, Config
-from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.arithmetic import Term, add, held, later, magnitude, square, trees
 from mvcore_rtl.fractional.hadamard import hadamard
-from mvcore_rtl.fractional.layouts import Layouts
+from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import flow, follow, new_flow, pulse, register
 
 
 class FractionalArray(wiring.Component):
-    """Never stalls. `FractionalLatency.array` clocks after a pass's last row, `o` has the sums of
+    """Never stalls. `HalfLatency.array` clocks after a pass's last row, `o` has the sums of
     its first candidate. Those of the others follow, one a clock."""
 
     def __init__(self, config: Config) -> None:

@@ -1,4 +1,4 @@
-"""The fractional stage's clocks, and what its probes must show."""
+"""The half-pixel stage's clocks, and what its probes must show."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 
 from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.host.jit import inline
-from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.half import refinement
 from mvcore_model.structs import Array, Struct
 from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
@@ -81,12 +81,12 @@ def _show(
     built, unused = refinement(config), QUARTER_BITS - config.fraction
     span.put(taken, probe_fine_opens=1)
     for number in np.unique(programs):
-        (passes, sizes, ends), ours = built.programs[number], programs == number
+        (sizes, _, ends), ours = built.programs[number], programs == number
         span.put(taken[ours] + ends[-1] + built.latency.decided - 1, probe_fine_done=1)
-        for (piece, step, _), end in zip(passes, ends, strict=True):
-            (w, h), last = sizes[piece], taken[ours] + end
-            span.hold(last + 1 - built.rows(w, h), last + 1, probe_fine_scanning=1)
-            square = np.asarray(candidates)[ours, piece, step]
+        for piece, ((w, h), end) in enumerate(zip(sizes, ends, strict=True)):
+            last = taken[ours] + end
+            span.hold(last + 1 - built.rows((w, h)), last + 1, probe_fine_scanning=1)
+            square = np.asarray(candidates)[ours, piece]
             clocks = last[:, None] + built.latency.sums + 1 + np.arange(square.shape[1])
             clocks, square = clocks[square["legal"]], square[square["legal"]]
             span.put(clocks, probe_fine_valid=1, probe_fine_piece=piece, probe_fine_work=w * h)

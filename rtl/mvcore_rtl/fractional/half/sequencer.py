@@ -8,13 +8,12 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import refinement
+from mvcore_model.spec.half import RIM, refinement
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import SPLITS, WHOLE
-from mvcore_rtl.fractional.centres import Centres, centre_of, half_pixels
-from mvcore_rtl.fractional.layouts import Layouts
-from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, fill, flow, look_up, pulse, register, scaled
+from mvcore_rtl.fractional.half.layouts import Layouts
+from mvcore_rtl.layouts import layouts, unranked
+from mvcore_rtl.pipeline import carry, fill, flow, look_up, pulse, register, scaled, select
 from mvcore_rtl.split import in_grains
 
 # Outcomes that may be in the stage as a scan begins, its own among them.
@@ -25,8 +24,7 @@ class Sequencer(wiring.Component):
     """Runs an outcome's program from the clock after taking it. Each row is on `scans` a clock
     after its turn. The outcome goes on to `o` once the one before it must be complete.
 
-    A quarter-pixel pass is centred on one of the `winners`, or on the `predictor`. `left` says that
-    an outcome has left the stage.
+    `left` says that an outcome has left the stage.
     """
 
     def __init__(self, config: Config) -> None:
@@ -36,10 +34,8 @@ class Sequencer(wiring.Component):
                 "settings": In(shapes.settings),
                 "i": In(stream.Signature(shapes.outcome)),
                 "o": Out(flow(shapes.outcome)),
-                "scans": Out(flow(shapes.scan)),
+                "scans": Out(flow(Layouts(config).scan)),
                 "release": Out(flow(shapes.position)),
-                "winners": In(flow(Layouts(config).winner)),
-                "predictor": In(shapes.fine.vector),
                 "left": In(1),
             }
         )
@@ -96,19 +92,19 @@ class Sequencer(wiring.Component):
         """The passes for each kind of split. All programs are made as long as the longest."""
         config, shapes = self._config, layouts(self._config)
         programs = refinement(config).programs[: len(SPLITS) if config.tiling.shared else 1]
-        waits = range(max(one.wait for program in programs for one in program.passes) + 1)
+        waits = range(max(wait for program in programs for wait in program.waits) + 1)
         shape = StructLayout(
-            {"note": shapes.pass_note, "rectangle": shapes.rectangle, "wait": waits}
+            {"note": Layouts(config).note, "rectangle": shapes.rectangle, "wait": waits}
         )
-        longest, table = max(len(program.passes) for program in programs), []
-        for (passes, _, _), split in zip(programs, SPLITS, strict=False):
+        longest, table = max(len(program.waits) for program in programs), []
+        for program, split in zip(programs, SPLITS, strict=False):
             entries = [
                 {
-                    "note": {"piece": piece, "step": step, "last": at == len(passes) - 1},
+                    "note": {"piece": piece, "last": piece == len(program.waits) - 1},
                     "rectangle": in_grains((WHOLE, *split.parts)[piece]),
                     "wait": wait,
                 }
-                for at, (piece, step, wait) in enumerate(passes)
+                for piece, wait in enumerate(program.waits)
             ]
             table.append([shape.const(entries[at % len(entries)]) for at in range(longest)])
         return shape, table
@@ -116,10 +112,10 @@ class Sequencer(wiring.Component):
     def _scan(self, m: Module, outcome: Any, entry: Any, rectangle: Any) -> Value:
         """Go down each strip of a rectangle. Tells when its last row but one has its turn."""
         built, side = refinement(self._config), self._config.block
-        row = Signal(range(side + built.taps))
+        row = Signal(range(side + RIM))
         column = Signal(range(side // built.width))
         left, w = scaled(column, built.width), scaled(rectangle.w, GRAIN)
-        closing = self.scanning & (row == scaled(rectangle.h, GRAIN) + (built.taps - 2))
+        closing = self.scanning & (row == scaled(rectangle.h, GRAIN) + (RIM - 2))
         ends_strip = pulse(m, closing, "ends_strip")
         last_strip = register(m, left + built.width >= w, "last_strip")
         with m.If(ends_strip):
@@ -132,11 +128,11 @@ class Sequencer(wiring.Component):
         m.d.sync += fill(scan.line.note, w=rectangle.w, h=rectangle.h)
         m.d.sync += fill(
             scan.line,
-            centre=centre_of(m, self._config, entry.note, self._centres(m, outcome)),
+            centre=unranked(self._centre(m, outcome, entry.note.piece)),
             first=(row == 0) & (column == 0),
             last=ends_strip & last_strip,
-            scored=row >= built.taps,
-            phase=row - built.taps,
+            scored=row >= RIM,
+            phase=row - RIM,
             narrow=left + GRAIN == w,
         )
         corner, part = outcome.corner, entry.rectangle
@@ -145,7 +141,7 @@ class Sequencer(wiring.Component):
         m.d.comb += self.scans.p.eq(scan)
         return closing & last_strip
 
-    def _centres(self, m: Module, outcome: Any) -> Centres:
+    def _centre(self, m: Module, outcome: Any, piece: Value) -> Any:
         config, leaders = self._config, outcome.leaders
         pieces = [leaders.by_cost, *(outcome.split.parts if config.tiling.shared else ())]
         integers = [one.vector for one in pieces]
@@ -155,5 +151,4 @@ class Sequencer(wiring.Component):
                 within_threshold = register(m, even, "within_threshold")
             chosen = Mux(within_threshold, leaders.by_variance.vector, integers[0])
             integers = [layouts(config).ranked(chosen)]
-        halves = half_pixels(m, config, self.winners, outcome) if config.subpel == "quarter" else []
-        return Centres(integers, halves, self.predictor)
+        return select(m, piece, integers, layouts(config).ranked, "centre")

@@ -7,15 +7,14 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import PassKind
-from mvcore_rtl.fractional.layouts import Layouts
+from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, fill, flow, pulse, register
+from mvcore_rtl.pipeline import carry, fill, flow, register
 
 
 class Keeper(wiring.Component):
-    """Holds the `outcome` whose passes are weighed, and stores each final winner from `i` in it.
-    After the last it moves to `o`, as soon as that is empty. It is `done` on its first clock there.
+    """Holds the `outcome` whose passes are weighed, and stores each winner from `i` in it.
+    After the last it moves to `o`, as soon as that is empty.
     """
 
     def __init__(self, config: Config) -> None:
@@ -26,7 +25,6 @@ class Keeper(wiring.Component):
                 "i": In(flow(Layouts(config).winner)),
                 "outcome": Out(shapes.fine.outcome),
                 "o": Out(stream.Signature(shapes.fine.outcome)),
-                "done": Out(flow(shapes.fine.outcome)),
             }
         )
 
@@ -35,9 +33,7 @@ class Keeper(wiring.Component):
         outcome = Signal.like(self.outcome, reset_less=True, name="kept")
         with m.If(self.outcomes.valid):
             self._load(m, outcome)
-        with m.Elif(
-            self.i.valid & ((note.step != PassKind.HALF) | (self._config.subpel == "half"))
-        ):
+        with m.Elif(self.i.valid):
             self._store(m, outcome)
 
         complete = Signal()
@@ -47,7 +43,6 @@ class Keeper(wiring.Component):
         with m.If(moves):
             refined = register(m, outcome, "refined")
         m.d.comb += [self.outcome.eq(outcome), self.o.p.eq(refined)]
-        m.d.comb += [self.done.valid.eq(pulse(m, moves, "moved")), self.done.p.eq(refined)]
         return m
 
     def _load(self, m: Module, outcome: Any) -> None:

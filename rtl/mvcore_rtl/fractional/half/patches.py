@@ -1,4 +1,4 @@
-"""The part of the window that the fractional stage reads."""
+"""The half-pixel stage's own copy of the window."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,9 +8,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.fractional import refinement
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.latency import FractionalLatency
+from mvcore_model.spec.half import RIM, refinement
+from mvcore_model.spec.latency import HalfLatency
+from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, register
 from mvcore_rtl.window.addressing import Writer, read_at
@@ -19,11 +20,10 @@ from mvcore_rtl.window.plane import Plane
 
 
 class Patches(wiring.Component):
-    """Takes a piece and a scan on every clock. `FractionalLatency.patch` clocks later it gives a
+    """Takes a piece and a scan on every clock. `HalfLatency.patch` clocks later it gives a
     row of the patch around the scan's centre, and the block's row that this completes.
 
-    It has a copy of each row, so it takes no clocks from the SAD array, and a patch can lie at any
-    vector, such as a predictor that the integer stage never saw.
+    It has a copy of each row, so it takes no clocks from the SAD array.
     """
 
     def __init__(self, config: Config) -> None:
@@ -31,32 +31,32 @@ class Patches(wiring.Component):
         super().__init__(
             {
                 "pieces": In(flow(shapes.placed)),
-                "i": In(flow(shapes.scan)),
-                "o": Out(flow(shapes.patch_row)),
+                "i": In(flow(Layouts(config).scan)),
+                "o": Out(flow(Layouts(config).patch_row)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m, config, scan, piece = Module(), self._config, self.i.p, self.pieces.p
-        taps, banks = refinement(config).taps, self._banks()
+        banks = self._banks()
         m.submodules.writer = writer = Writer(banks)
         is_current = piece.row >= banks.rows
         m.d.comb += writer.i.valid.eq(self.pieces.valid)
         m.d.comb += fill(writer.i.p, samples=piece.samples, column=piece.column, plane=is_current)
         m.d.comb += writer.i.p.row.eq(piece.row - Mux(is_current, banks.rows, 0))
 
-        across, down = (scan.line.centre[axis].shift_right(config.fraction) for axis in "xy")
-        above = config.range_y + Geometry(config).apron - taps // 2
+        across, down = scan.line.centre.x, scan.line.centre.y
+        above = config.range_y - RIM // 2
         places = {
             "reference": (
                 banks,
                 scan.row + above + down,
-                scan.column + (WORD - taps // 2) + across,
+                scan.column + (WORD - RIM // 2) + across,
             ),
             # Its strips begin on whole words, or on halves, which takes less of a rotator.
             "current": (
                 replace(banks, rows=config.tile[1]),
-                scan.row - taps,
+                scan.row - RIM,
                 (scan.column + WORD) & -min(refinement(config).width, WORD),
             ),
         }
@@ -67,14 +67,14 @@ class Patches(wiring.Component):
             )
             m.d.comb += plane.written.eq(writer.planes[0][number])
 
-        late = follow(m, self.i, "scan", FractionalLatency.patch)
+        late = follow(m, self.i, "scan", HalfLatency.patch)
         m.d.comb += [self.o.valid.eq(late.valid), self.o.p.line.eq(late.p.line)]
         return m
 
     def _banks(self) -> Banks:
         """Enough of them for a row of a patch. The two frames are their planes."""
         config, built, banks = self._config, refinement(self._config), banks_of(self._config)
-        enough = built.width + built.taps + WORD - 1 <= banks.count * WORD
+        enough = built.width + RIM + WORD - 1 <= banks.count * WORD
         rows = Geometry(config).rows - config.tile[1]
         count = banks.count if enough else 2 * banks.count
         banks = replace(banks, reach=banks.reach + 1, skew=1, stacked=True)

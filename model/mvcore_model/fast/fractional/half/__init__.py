@@ -1,0 +1,1 @@
+"""Half pixels around the winners of the integer stage."""

@@ -1,0 +1,32 @@
+"""What a video standard fixes about motion."""
+
+from dataclasses import dataclass
+
+from mvcore_model.config import Config
+from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
+from mvcore_model.spec.shares import SPLITS, Split
+
+
+@dataclass(frozen=True)
+class Standard:
+    name: str
+    fraction: int  # the bits below the point in its finest vectors
+    taps: tuple[int, ...]  # of its filter for half pixels
+    tap_bits: int  # by which the filter's rounded sum is shifted down
+    splits: tuple[Split, ...]  # that shared partitions choose from
+    predicts: bool  # whether the core finds its predictor and skip vector, from final vectors
+
+    @property
+    def apron(self) -> int:
+        """The pixels that the filter reads beyond the two that a sample lies between."""
+        return len(self.taps) // 2 - 1
+
+
+# MPEG-2 itself splits no block. With shared partitions its filter serves H.264's shapes.
+MPEG2 = Standard("MPEG-2", fraction=1, taps=(1, 1), tap_bits=1, splits=SPLITS, predicts=False)
+H264 = Standard("H.264", fraction=2, taps=SIX_TAPS, tap_bits=TAP_BITS, splits=SPLITS, predicts=True)
+
+
+def standard_of(config: Config) -> Standard:
+    """The one whose samples a core compares. Whole pixels count as MPEG-2's."""
+    return H264 if config.subpel == "quarter" else MPEG2

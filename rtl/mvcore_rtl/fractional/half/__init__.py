@@ -1,0 +1,60 @@
+"""The half-pixel stage: refines each outcome on an array of its own."""
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from mvcore_model.config import Config
+from mvcore_rtl.fractional.half.array import FractionalArray
+from mvcore_rtl.fractional.half.interpolator import Interpolator
+from mvcore_rtl.fractional.half.judge import Judge
+from mvcore_rtl.fractional.half.keeper import Keeper
+from mvcore_rtl.fractional.half.patches import Patches
+from mvcore_rtl.fractional.half.sequencer import Sequencer
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import chain, feed, flow, share
+
+
+class HalfPixels(wiring.Component):
+    """Takes an outcome once it has scanned for the one before, and the one before that has left.
+    It offers it a clock after `HalfLatency.decided` from its last row.
+
+    It copies the window's `pieces`, and `release`s each tile that it is done with.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "i": In(stream.Signature(shapes.outcome)),
+                "o": Out(stream.Signature(shapes.fine.outcome)),
+                "pieces": In(flow(shapes.placed)),
+                "release": Out(flow(shapes.position)),
+            }
+        )
+        self.sequencer, self.judge = Sequencer(config), Judge(config)
+
+    def elaborate(self, platform: object) -> Module:
+        m, config = Module(), self._config
+        m.submodules.sequencer = sequencer = self.sequencer
+        m.submodules.patches = patches = Patches(config)
+        m.submodules.interpolator = interpolator = Interpolator(config)
+        m.submodules.array = array = FractionalArray(config)
+        m.submodules.judge = judge = self.judge
+        m.submodules.keeper = keeper = Keeper(config)
+        share(m, "settings", self.settings, sequencer, judge)
+
+        # Samples.
+        feed(m, sequencer.scans, patches.i, judge.scans)
+        feed(m, self.pieces, patches.pieces)
+        chain(m, patches, interpolator, array, judge, keeper)
+
+        # Outcomes.
+        connect(m, flipped(self.i), sequencer.i)
+        connect(m, sequencer.o, keeper.outcomes)
+        connect(m, keeper.o, flipped(self.o))
+        feed(m, sequencer.release, self.release)
+        m.d.comb += judge.outcome.eq(keeper.outcome)
+        m.d.comb += sequencer.left.eq(self.o.valid & self.o.ready)
+        return m
