@@ -30,11 +30,11 @@ def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
 
 def fractional_probes(fractional: HalfPixels) -> dict[str, Value]:
     """Its rows, each legal candidate with its cost, and the end of each outcome."""
-    weighed, winners = fractional.judge.weighed, fractional.judge.o
+    weighed, winners = fractional.scorer.weighed, fractional.scorer.o
     note = weighed.p.note
     return {
         "fine_opens": fractional.i.valid & fractional.i.ready,
-        "fine_scanning": fractional.sequencer.scanning,
+        "fine_scanning": fractional.program.scanning,
         "fine_valid": weighed.valid,
         "fine_piece": note.piece + C(0, 1),
         "fine_x": weighed.p.vector.x,

@@ -13,8 +13,8 @@ from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec.half import RIM, refinement
 from mvcore_model.spec.settings import Settings
-from mvcore_rtl.fractional.half.array import FractionalArray
 from mvcore_rtl.fractional.half.interpolator import Interpolator
+from mvcore_rtl.fractional.half.scorer.array import Array
 from mvcore_rtl.pipeline import chain
 from rtl.bench import Bench
 from verification.cores import CORES
@@ -54,7 +54,7 @@ def test_a_pass_gives_the_references_measure_of_each_candidate(name):
             difference = window.read(current, box) - interpolator.candidate(reference, box, vector)
             expected[clock] = fractional.satd(difference) if config.satd else abs(difference).sum()
 
-    m, stages = Module(), (Interpolator(config), FractionalArray(config))
+    m, stages = Module(), (Interpolator(config), Array(config))
     m.submodules += stages
     chain(m, *stages)
     bench = Bench(m)

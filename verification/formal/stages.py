@@ -95,13 +95,13 @@ def fractional_blocks(claim: Claim) -> None:
     note = keeper.i.p.note
     weighed = claim.count(keeper.i.valid & note.last, 2 ** len(came))
     claim.rule(
-        (keeper.outcome.position.column == weighed) & ~keeper.outcomes.valid, when=keeper.i.valid
+        (keeper.kept.position.column == weighed) & ~keeper.outcomes.valid, when=keeper.i.valid
     )
     claim.rule(weighed != left, when=stage.o.valid)
     released = claim.count(stage.release.valid, 2 ** len(came))
     claim.rule(stage.release.p.column == released, when=stage.release.valid)
     claim.rule(released == came, when=stage.i.ready)
-    claim.goal(stage.o.valid & stage.sequencer.scanning)
+    claim.goal(stage.o.valid & stage.program.scanning)
 
 
 def fine_limits(claim: Claim) -> None:
@@ -109,7 +109,7 @@ def fine_limits(claim: Claim) -> None:
     stage = claim.add("fractional", HalfPixels(HALF))
     claim.forget("*.patches*")
     claim.loosen(stage.i.valid, stage.i.p, stage.o.ready)
-    weighed, reach = stage.judge.weighed, HALF.range << HALF.fraction
+    weighed, reach = stage.scorer.weighed, HALF.range << HALF.fraction
     x, y = weighed.p.vector.x, weighed.p.vector.y
     claim.rule((abs(x) <= reach) & (abs(y) <= reach), when=weighed.valid)
     claim.goal(weighed.valid & (x == reach))

@@ -1,6 +1,5 @@
 """SATD, by which the fractional stages can measure a candidate."""
 
-
 import numpy as np
 
 from mvcore_model.reference.blocks import Samples

@@ -64,6 +64,11 @@ class Refinement:
     def latency(self) -> HalfLatency:
         return HalfLatency(self.config, self.width, len(self.offsets))
 
+    @cached_property
+    def apart(self) -> int:
+        """The fewest clocks from the end of any pass to that of the next."""
+        return self.latency.spacing if self.config.tiling.shared else self.latency.decided + 1
+
     def rows(self, size: Size) -> int:
         """The clocks of a pass over a rectangle."""
         w, h = size

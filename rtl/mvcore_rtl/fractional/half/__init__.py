@@ -5,12 +5,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
-from mvcore_rtl.fractional.half.array import FractionalArray
 from mvcore_rtl.fractional.half.interpolator import Interpolator
-from mvcore_rtl.fractional.half.judge import Judge
 from mvcore_rtl.fractional.half.keeper import Keeper
 from mvcore_rtl.fractional.half.patches import Patches
-from mvcore_rtl.fractional.half.sequencer import Sequencer
+from mvcore_rtl.fractional.half.program import Program
+from mvcore_rtl.fractional.half.scorer import Scorer
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import chain, feed, flow, share
 
@@ -33,28 +32,24 @@ class HalfPixels(wiring.Component):
                 "release": Out(flow(shapes.position)),
             }
         )
-        self.sequencer, self.judge = Sequencer(config), Judge(config)
+        self.program, self.scorer = Program(config), Scorer(config)
 
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
-        m.submodules.sequencer = sequencer = self.sequencer
+        m.submodules.program = program = self.program
         m.submodules.patches = patches = Patches(config)
         m.submodules.interpolator = interpolator = Interpolator(config)
-        m.submodules.array = array = FractionalArray(config)
-        m.submodules.judge = judge = self.judge
+        m.submodules.scorer = scorer = self.scorer
         m.submodules.keeper = keeper = Keeper(config)
-        share(m, "settings", self.settings, sequencer, judge)
+        share(m, "settings", self.settings, program, scorer)
 
-        # Samples.
-        feed(m, sequencer.scans, patches.i, judge.scans)
-        feed(m, self.pieces, patches.pieces)
-        chain(m, patches, interpolator, array, judge, keeper)
-
-        # Outcomes.
-        connect(m, flipped(self.i), sequencer.i)
-        connect(m, sequencer.o, keeper.outcomes)
+        connect(m, flipped(self.i), program.i)
+        chain(m, program, patches, interpolator, scorer, keeper)
         connect(m, keeper.o, flipped(self.o))
-        feed(m, sequencer.release, self.release)
-        m.d.comb += judge.outcome.eq(keeper.outcome)
-        m.d.comb += sequencer.left.eq(self.o.valid & self.o.ready)
+        feed(m, program.passes, scorer.passes)
+        feed(m, program.outcomes, keeper.outcomes)
+
+        feed(m, self.pieces, patches.pieces)
+        feed(m, program.release, self.release)
+        m.d.comb += program.room.eq(self.o.valid & self.o.ready)
         return m

@@ -18,7 +18,7 @@ class Interpolator(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._built, own = refinement(config), Layouts(config)
-        super().__init__({"i": In(flow(own.patch_row)), "o": Out(flow(own.candidates))})
+        super().__init__({"i": In(flow(own.patch_row)), "o": Out(flow(own.candidate_rows))})
 
     def elaborate(self, platform: object) -> Module:
         m, built = Module(), self._built

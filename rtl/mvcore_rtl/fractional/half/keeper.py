@@ -1,7 +1,5 @@
 """Where an outcome gains its refined winners, and then waits for the next stage."""
 
-from typing import Any
-
 from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -13,9 +11,8 @@ from mvcore_rtl.pipeline import carry, fill, flow, register
 
 
 class Keeper(wiring.Component):
-    """Holds the `outcome` whose passes are weighed, and stores each winner from `i` in it.
-    After the last it moves to `o`, as soon as that is empty.
-    """
+    """Keeps one of `outcomes`, and stores each winner from `i` in it. After the last it moves to
+    `o`, as soon as that is empty. The next must not come before then."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -23,53 +20,38 @@ class Keeper(wiring.Component):
             {
                 "outcomes": In(flow(shapes.outcome)),
                 "i": In(flow(Layouts(config).winner)),
-                "outcome": Out(shapes.fine.outcome),
                 "o": Out(stream.Signature(shapes.fine.outcome)),
             }
         )
+        self.kept = Signal(shapes.fine.outcome, reset_less=True)
 
     def elaborate(self, platform: object) -> Module:
-        m, note = Module(), self.i.p.note
-        outcome = Signal.like(self.outcome, reset_less=True, name="kept")
+        m, kept, outcome, winner = Module(), self.kept, self.outcomes.p, self.i.p
         with m.If(self.outcomes.valid):
-            self._load(m, outcome)
-        with m.Elif(self.i.valid):
-            self._store(m, outcome)
+            m.d.sync += carry(kept, outcome, but=["leaders", "split"])
+            m.d.sync += carry(kept.leaders, outcome.leaders, but=winner.leaders.shape().members)
+        with m.If(self.i.valid & (winner.note.piece == 0)):
+            m.d.sync += carry(kept.leaders, winner.leaders)
+        if self._config.tiling.shared:
+            self._split(m)
 
         complete = Signal()
         moves = complete & ~self.o.valid
-        m.d.sync += complete.eq(self.i.valid & note.last | complete & ~moves)
+        m.d.sync += complete.eq(self.i.valid & winner.note.last | complete & ~moves)
         m.d.sync += self.o.valid.eq(moves | self.o.valid & ~self.o.ready)
         with m.If(moves):
-            refined = register(m, outcome, "refined")
-        m.d.comb += [self.outcome.eq(outcome), self.o.p.eq(refined)]
+            refined = register(m, kept, "refined")
+        m.d.comb += self.o.p.eq(refined)
         return m
 
-    def _load(self, m: Module, outcome: Any) -> None:
-        config, theirs = self._config, self.outcomes.p
-        m.d.sync += carry(outcome, theirs, but=["leaders", "split"])
-        m.d.sync += carry(outcome.leaders, theirs.leaders, but=["by_cost", "by_variance"])
-        pairs = [(outcome.leaders.by_cost, theirs.leaders.by_cost)]
-        if config.metric == "variance":
-            pairs += [(outcome.leaders.by_variance, theirs.leaders.by_variance)]
-        if config.tiling.shared:
-            m.d.sync += fill(outcome.split, kind=theirs.split.kind, cost=theirs.split.charge)
-            pairs += zip(outcome.split.parts, theirs.split.parts, strict=True)
-        for fine, whole in pairs:
-            # A score of another width is of another measure, and the passes find it anew.
-            anew = [name for name in ("cost", "sums") if fine[name].shape() != whole[name].shape()]
-            m.d.sync += carry(fine, whole, but=["vector", *anew])
-            for name in whole.vector.shape().members:
-                m.d.sync += fine.vector[name].eq(whole.vector[name].shift_left(config.fraction))
-
-    def _store(self, m: Module, outcome: Any) -> None:
-        piece, leaders = self.i.p.note.piece, self.i.p.leaders
-        with m.If(piece == 0):
-            names = ("by_cost", "variance", "by_variance")
-            m.d.sync += [outcome.leaders[name].eq(leaders[name]) for name in names]
-        if self._config.tiling.shared:
-            with m.Else():
-                m.d.sync += outcome.split.cost.eq(outcome.split.cost + leaders.by_cost.cost)
-            for number, part in enumerate(outcome.split.parts, start=1):
-                with m.If(piece == number):
-                    m.d.sync += part.eq(leaders.by_cost)
+    def _split(self, m: Module) -> None:
+        """Its cost is the charge, and what its parts cost."""
+        split, theirs = self.kept.split, self.outcomes.p.split
+        piece, best = self.i.p.note.piece, self.i.p.leaders.by_cost
+        with m.If(self.outcomes.valid):
+            m.d.sync += fill(split, kind=theirs.kind, cost=theirs.charge)
+        with m.Elif(self.i.valid & (piece != 0)):
+            m.d.sync += split.cost.eq(split.cost + best.cost)
+        for number, part in enumerate(split.parts, start=1):
+            with m.If(self.i.valid & (piece == number)):
+                m.d.sync += part.eq(best)

@@ -13,7 +13,7 @@ from mvcore_model.spec.half import RIM, refinement
 from mvcore_model.spec.latency import HalfLatency
 from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import delay, fill, flow, follow, register
+from mvcore_rtl.pipeline import delay, fill, flow, follow, new_flow, register
 from mvcore_rtl.window.addressing import Writer, read_at
 from mvcore_rtl.window.banks import Banks, banks_of
 from mvcore_rtl.window.plane import Plane
@@ -27,12 +27,12 @@ class Patches(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        self._config, shapes = config, layouts(config)
+        self._config, own = config, Layouts(config)
         super().__init__(
             {
-                "pieces": In(flow(shapes.placed)),
-                "i": In(flow(Layouts(config).scan)),
-                "o": Out(flow(Layouts(config).patch_row)),
+                "pieces": In(flow(layouts(config).placed)),
+                "i": In(flow(own.scan)),
+                "o": Out(flow(own.patch_row)),
             }
         )
 
@@ -45,7 +45,7 @@ class Patches(wiring.Component):
         m.d.comb += fill(writer.i.p, samples=piece.samples, column=piece.column, plane=is_current)
         m.d.comb += writer.i.p.row.eq(piece.row - Mux(is_current, banks.rows, 0))
 
-        across, down = scan.line.centre.x, scan.line.centre.y
+        across, down = scan.centre.x, scan.centre.y
         above = config.range_y - RIM // 2
         places = {
             "reference": (
@@ -67,8 +67,9 @@ class Patches(wiring.Component):
             )
             m.d.comb += plane.written.eq(writer.planes[0][number])
 
-        late = follow(m, self.i, "scan", HalfLatency.patch)
-        m.d.comb += [self.o.valid.eq(late.valid), self.o.p.line.eq(late.p.line)]
+        lines = new_flow(m, self.i.valid, scan.line, "line")
+        late = follow(m, lines, "late_line", HalfLatency.patch)
+        m.d.comb += [self.o.valid.eq(late.valid), self.o.p.line.eq(late.p)]
         return m
 
     def _banks(self) -> Banks:

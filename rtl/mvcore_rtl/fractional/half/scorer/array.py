@@ -1,4 +1,4 @@
-"""The fractional stage's array: a row of every candidate of a square on each clock."""
+"""The scorer's array: a row of every candidate of a square on each clock."""
 
 from itertools import pairwise
 from typing import Any
@@ -18,14 +18,17 @@ from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import flow, follow, new_flow, pulse, register
 
 
-class FractionalArray(wiring.Component):
+class Array(wiring.Component):
     """Never stalls. `HalfLatency.array` clocks after a pass's last row, `o` has the sums of
     its first candidate. Those of the others follow, one a clock."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
         super().__init__(
-            {"i": In(flow(Layouts(config).candidates)), "o": Out(flow(layouts(config).fine.sums))}
+            {
+                "i": In(flow(Layouts(config).candidate_rows)),
+                "o": Out(flow(layouts(config).fine.sums)),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
