@@ -10,7 +10,10 @@ from mvcore_model.reference import core as core
 from mvcore_model.reference import decide as decide
 from mvcore_model.reference import elimination as elimination
 from mvcore_model.reference import fractional as fractional
+from mvcore_model.reference import coded as coded
+from mvcore_model.reference import gradients as gradients
 from mvcore_model.reference import half as half
+from mvcore_model.reference import quarter as quarter
 from mvcore_model.reference import interpolator as interpolator
 from mvcore_model.reference import lifting as lifting
 from mvcore_model.reference import matching as matching

@@ -81,6 +81,7 @@ class Config:
     `search` is a name, a file's path, a `Table`, or a function from the range to a `Table`. It
     reads back as a name.
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
+    `coded_cost` turns `rate_cost` on.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
     `coarse` on, with tiles of two rows at least.
@@ -138,6 +139,8 @@ class Config:
         object.__setattr__(self, "_plan", plan_of(self.search, self.range))
         if self.plan.skips_repeats:
             object.__setattr__(self, "budgeted", True)
+        if self.coded_cost:
+            object.__setattr__(self, "rate_cost", True)
         if self.plan.seeds and not self.coarse:
             object.__setattr__(self, "coarse", True)
             object.__setattr__(self, "tile_rows", max(self.tile_rows, 2))

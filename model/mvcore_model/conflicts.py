@@ -24,6 +24,8 @@ def _measures(config: Options) -> Iterator[str]:
         yield "full search takes no budget: it is the best of all candidates"
     if config.satd and config.subpel == "none":
         yield "SATD needs half or quarter pixels: it is the fractional stage's measure"
+    if config.coded_cost and config.subpel != "quarter":
+        yield "the coded cost needs quarter pixels: it follows H.264's transform and skip vector"
     if config.metric == "variance" and config.eliminate != "none":
         yield "elimination cannot run with the variance metric, which needs every candidate whole"
     if config.metric == "variance" and (config.satd or config.subpel == "quarter"):
@@ -83,6 +85,8 @@ def _partitions(config: Options) -> Iterator[str]:
 def _tree_blocks(config: Options) -> Iterator[str]:
     if not config.tiling.tree:
         return
+    if config.coded_cost:
+        yield f"the coded cost needs {_NO_TREE}: it decides for one macroblock after another"
     if config.search == "adaptive":
         yield (
             f"{_TREE} cannot use the adaptive search, whose thresholds are for 16x16 blocks; "

@@ -1,5 +1,7 @@
 """The core: the stages, connected."""
 
+from typing import Any
+
 from amaranth import Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
@@ -9,6 +11,7 @@ from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.fractional.half import HalfPixels
+from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.frames import Frames
 from mvcore_rtl.integer import Integer
 from mvcore_rtl.layouts import layouts
@@ -18,6 +21,8 @@ from mvcore_rtl.probes import fractional_probes, integer_probes
 from mvcore_rtl.tiles import Tiles
 from mvcore_rtl.window import Window
 from mvcore_rtl.window.ring import Ring
+
+_FRACTIONAL: dict[str, Any] = {"half": HalfPixels, "quarter": QuarterPixels}
 
 
 class Core(wiring.Component):
@@ -40,9 +45,9 @@ class Core(wiring.Component):
             | ({"starved": Out(1)} if counted else {})
         )
         self._integer = Integer(config)
-        self._fractional = HalfPixels(config) if config.fraction else None
+        self._fractional = _FRACTIONAL[config.subpel](config) if config.fraction else None
         self.probes = integer_probes(config, self._integer)
-        self.probes |= fractional_probes(self._fractional) if self._fractional else {}
+        self.probes |= fractional_probes(config, self._fractional) if self._fractional else {}
 
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
@@ -79,9 +84,14 @@ class Core(wiring.Component):
         if fractional := self._fractional:
             m.submodules.fractional_stage = fractional
             share(m, "settings", frames.settings, fractional)
-            feed(m, ring.placed, fractional.pieces)
             stages.insert(stages.index(decide), fractional)
-        connect(m, (fractional or integer).release, ring.release)
+        if isinstance(fractional, HalfPixels):
+            feed(m, ring.placed, fractional.pieces)
+        elif fractional:
+            connect(m, fractional.copies, window.copies)
+            m.d.comb += fractional.lanes.eq(window.o.p.lanes)
+        last_reader = fractional if isinstance(fractional, HalfPixels) else integer
+        connect(m, last_reader.release, ring.release)
         chain(m, *stages)
         connect(m, output.o, flipped(self.result))
 

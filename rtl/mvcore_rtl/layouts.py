@@ -307,7 +307,8 @@ class Layouts(Scores):
         more = {"slot": self.slot, "threshold": self.threshold}
         more |= {"corner": _only(config.fraction, self.corner)}
         self.outcome = StructLayout({**known, "leaders": self.leaders, "split": self.split, **more})
-        refined = StructLayout({**known, "leaders": self.fine.leaders, "split": self.fine.split})
+        scores = {"leaders": self.fine.leaders, "split": self.fine.split}
+        refined = StructLayout({**known, **scores, "skip": int(config.coded_cost)})
         self.fine.outcome = refined if config.fraction else self.outcome
 
     def _results(self, config: Config) -> None:

@@ -7,8 +7,10 @@ from amaranth import C, Mux, Value
 from mvcore_model.config import Config
 from mvcore_model.spec.jobs import BOUND_WORK, Kind
 from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.quarter import passes_of
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fractional.half import HalfPixels
+from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.integer import Integer, cells
 from mvcore_rtl.layouts import rectangle_of
 
@@ -28,8 +30,29 @@ def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
     return probes
 
 
-def fractional_probes(fractional: HalfPixels) -> dict[str, Value]:
-    """Its rows, each legal candidate with its cost, and the end of each outcome."""
+def fractional_probes(config: Config, stage: HalfPixels | QuarterPixels) -> dict[str, Value]:
+    """When its array works, each legal candidate with its cost, and each outcome's start and end."""
+    return _half_probes(stage) if isinstance(stage, HalfPixels) else _quarter_probes(config, stage)
+
+
+def _quarter_probes(config: Config, stage: QuarterPixels) -> dict[str, Value]:
+    judge, weighed = stage.judge, stage.judge.shapes.weighed
+    whole = rectangle_of(config, judge.o.p)
+    work = whole.w * whole.h * (GRAIN**2 // passes_of(config).cells)
+    return {
+        "fine_opens": stage.copier.begins,
+        "fine_scanning": stage.interpolator.turns,
+        "fine_valid": weighed.valid,
+        "fine_piece": judge.piece,
+        "fine_x": weighed.p.vector.x,
+        "fine_y": weighed.p.vector.y,
+        "fine_cost": weighed.p.cost,
+        "fine_work": Mux(weighed.valid, work, 0),
+        "fine_done": judge.is_last,
+    }
+
+
+def _half_probes(fractional: HalfPixels) -> dict[str, Value]:
     weighed, winners = fractional.scorer.weighed, fractional.scorer.o
     note = weighed.p.note
     return {

@@ -1,11 +1,13 @@
 """A block's shared split, for the stages that choose it."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from amaranth import Value
+from amaranth import Cat, Module, Mux, Value
 
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.shares import Share
+from mvcore_model.spec.shares import CELLS, SPLITS, Share
+from mvcore_rtl.pipeline import register, select
 
 
 def is_cut(outcome: Any) -> Value:
@@ -15,3 +17,33 @@ def is_cut(outcome: Any) -> Value:
 
 def in_grains(part: Share) -> dict[str, int]:
     return {side: pixels // GRAIN for side, pixels in part._asdict().items()}
+
+
+def cheapest_split(
+    m: Module, costs: Mapping[Share, Value], weight: Any, split_cost: Any
+) -> tuple[Value, Value, list[Value]]:
+    """After three clocks: the kind of the cheapest split, and its cost. With them come the charges."""
+    charges = [
+        register(m, one.charge(weight, split_cost), f"charge{at}") for at, one in enumerate(SPLITS)
+    ]
+    pairs = [[costs[part] for part in split.parts] for split in SPLITS]
+    level, upright, upper = (
+        register(m, parts[0] + parts[1] + charge, f"pair{at}")
+        for at, (parts, charge) in enumerate(zip(pairs, charges, strict=True))
+    )
+    quarters = register(m, upper + register(m, pairs[2][2] + pairs[2][3], "pair3"), "quarters")
+    is_upright = register(m, upright < level, "is_upright")
+    halves = register(m, Mux(upright < level, upright, level), "halves")
+    kind = register(m, Mux(quarters < halves, 2, is_upright), "kind")
+    return kind, register(m, Mux(quarters < halves, quarters, halves), "lowest"), charges
+
+
+def parts_of(m: Module, kind: Value, winners: Mapping[Share, Any]) -> Value:
+    """The winners of a split's parts. One of two leaves the last two places to the one of four."""
+    parts = []
+    for at in range(CELLS):
+        sources = [
+            winners[(one if at < len(one.parts) else SPLITS[-1]).parts[at]] for one in SPLITS
+        ]
+        parts.append(select(m, kind, sources, sources[0].shape(), f"part{at}"))
+    return Cat(parts)

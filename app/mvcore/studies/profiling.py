@@ -9,7 +9,7 @@ from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.tiling import BLOCK, frame_blocks
-from mvcore_model.timing.half import own_clocks
+from mvcore_model.timing.fractional import own_clocks
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.decide.stage import decide
-from mvcore_model.fast.fractional.half.stage import refine
+from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output.stage import output

@@ -14,6 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from mvcore_model.fast.interpolator import SAMPLE
+from mvcore_model.spec.coded import LARGEST, SCALE_BITS, TRANSFORM
 from mvcore_model.spec.fractional import HADAMARD
 from mvcore_model.tiling import BLOCK
 
@@ -91,6 +92,18 @@ class _Code:
         partners = builder.shuffle_vector(row, row, _WIDE([at ^ distance for at in places]))
         signs = row.type([-1 if at & distance else 1 for at in places])
         return builder.add(partners, builder.mul(row, signs))
+
+    def weighted(self, weights: Any, rows: Any) -> Any:
+        """The sum of some rows, each times a number for each of its places."""
+        terms = (self.builder.mul(row, row.type(by)) for by, row in zip(weights, rows, strict=True))
+        return reduce(self.builder.add, terms)
+
+    def transformed(self, row: Any) -> Any:
+        """H.264's transform of each four samples of a row."""
+        side, places = len(TRANSFORM), range(BLOCK)
+        spread = (_WIDE([at - at % side + source for at in places]) for source in range(side))
+        weights = ([TRANSFORM[at % side][source] for at in places] for source in range(side))
+        return self.weighted(weights, [self.builder.shuffle_vector(row, row, at) for at in spread])
 
     def total(self, terms: Any) -> Any:
         return self.builder.sext(self._call("vector.reduce.add", _WORD, terms), self.stride.type)
@@ -178,6 +191,33 @@ def column_satd(
         return builder.lshr(code.total(builder.load(total)), h.type(1))
 
     return _WHOLE(_WHOLE, ours, _WHOLE, theirs, sources, _WHOLE, _WHOLE), generate
+
+
+@intrinsic
+def band_sizes(
+    typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, sources: Any, scales: Any, out: Any
+) -> Any:
+    """Of four rows of the same differences: write the sizes of their coefficients, row by row, as
+    `spec.coded` has them. `scales` are those of an even row, and then of an odd one."""
+
+    def generate(*call: Any) -> None:
+        code = _Code(*call)
+        builder, (ours, here, theirs, sources, scales, out) = code.builder, code.arguments
+        rows = []
+        for down in map(code.stride.type, range(len(TRANSFORM))):
+            each = code.differences(code.row(ours, here, down), code.mean(theirs, sources, down))
+            rows.append(builder.trunc(each, _COEFFICIENTS))
+        scales, out = (builder.bitcast(array, _WIDE.as_pointer()) for array in (scales, out))
+        shift, sign, limit = (_WIDE([n] * BLOCK) for n in (SCALE_BITS, _WORD.width - 1, LARGEST))
+        for number, weights in enumerate(TRANSFORM):
+            row = code.transformed(code.weighted([[by] * BLOCK for by in weights], rows))
+            scale = builder.load(builder.gep(scales, [_WORD(number % 2)]), align=1)
+            scaled = builder.ashr(builder.mul(builder.sext(row, _WIDE), scale), shift)
+            sizes = builder.xor(scaled, builder.ashr(scaled, sign))
+            sizes = builder.select(builder.icmp_signed("<", sizes, limit), sizes, limit)
+            builder.store(sizes, builder.gep(out, [_WORD(number)]), align=1)
+
+    return types.void(_WHOLE, ours, _WHOLE, theirs, sources, scales, out), generate
 
 
 @intrinsic

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from mvcore_model.config import Config
-from mvcore_model.reference import decide, interpolator, window
+from mvcore_model.reference import decide, interpolator, quarter, window
 from mvcore_model.reference.blocks import Box, Samples, Vector
+from mvcore_model.reference.cells import Cells, cells_of
 from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.half import Refiner
 from mvcore_model.reference.selector import Key, Selector
-from mvcore_model.reference.shares import best_split
+from mvcore_model.reference.shares import Shared, best_split
 from mvcore_model.reference.walker import Part, Searched
 from mvcore_model.search.plan import CUT
 from mvcore_model.spec.settings import Settings
@@ -23,6 +24,7 @@ class Matcher:
     ) -> None:
         self.config, self.settings = config, settings
         self.current, self.reference = current, reference
+        self.done: Cells = {}  # the final vectors so far, of quarter pixels
 
     def match(self, search: Callable[[Selector, int], str], part: Part) -> Searched:
         """`search` asks a selector for its rounds, within a radius, and gives its mode."""
@@ -33,15 +35,43 @@ class Matcher:
         mode = search(selector, part.radius)
         mode = CUT if selector.cut_short else mode
 
-        tilings, refiners = [], [whole]
+        split = None
         if config.tiling.shared:
-            split, more = self._split(part, selector, mode)
-            tilings, refiners = [split], refiners + more
-        tiling = decide.cheapest([self._whole(part, selector, whole, mode), *tilings])
-
-        points = len(selector.scored) + sum(len(one.scored) for one in refiners)
-        work = selector.work + sum(one.work for one in refiners)
+            differences = {one: selector.block - selector.read(one) for one in selector.scored}
+            split = best_split(self.settings, differences, part.predictor)
+        refine = self._in_quarters if config.subpel == "quarter" else self._in_halves
+        tiling, points, work = refine(part, selector, split, mode)
+        points, work = points + len(selector.scored), work + selector.work
         return Searched(tiling, selector.best.vector, selector.scaled(selector.best), points, work)
+
+    def _in_quarters(
+        self, part: Part, selector: Selector, split: Shared | None, mode: str
+    ) -> tuple[Choice, int, int]:
+        """The cheapest tiling, and the points and the work that it took."""
+        planes = self.current, self.reference
+        refiner = quarter.Refiner(self.config, self.settings, planes, self.done, part)
+        winners = {part.box: selector.best} | (_placed(split, part.box) if split else {})
+        tiling = refiner.refine({box: winner.vector for box, winner in winners.items()}, mode)
+        for result in tiling.parts:
+            self.done |= cells_of(result.box, result.vector)
+        return tiling, refiner.points, refiner.work
+
+    def _in_halves(
+        self, part: Part, selector: Selector, split: Shared | None, mode: str
+    ) -> tuple[Choice, int, int]:
+        """The same with half pixels, or with whole ones."""
+        refiners = [self._refiner(part, part.box)]
+        tilings = [self._whole(part, selector, refiners[0], mode)]
+        if split:
+            pieces = []
+            for box, integer in _placed(split, part.box).items():
+                refiners.append(refiner := self._refiner(part, box))
+                winner = refiner.halve(integer, integer.vector, part.predictor)
+                result = Result(box, winner.vector, refiner.measure(winner.vector), mode)
+                pieces.append(Choice(winner.cost, [result]))
+            tilings.append(decide.joined(pieces, split.charge))
+        points, work = sum(len(one.scored) for one in refiners), sum(one.work for one in refiners)
+        return decide.cheapest(tilings), points, work
 
     def _whole(self, part: Part, selector: Selector, refiner: Refiner, mode: str) -> Choice:
         config, settings, block, read = self.config, self.settings, refiner.block, refiner.read
@@ -58,20 +88,12 @@ class Matcher:
         intra = decide.is_intra(config.decision, block, read(vector), settings.intra_bias)
         return Choice(winner.cost, [Result(part.box, vector, refiner.measure(vector), mode, intra)])
 
-    def _split(self, part: Part, selector: Selector, mode: str) -> tuple[Choice, list[Refiner]]:
-        """The block's best shared split, with its parts refined in turn."""
-        differences = {vector: selector.block - selector.read(vector) for vector in selector.scored}
-        split = best_split(self.settings, differences, part.predictor)
-        pieces, refiners = [], []
-        for (x, y, w, h), integer in split.winners.items():
-            box = Box(part.box.x + x, part.box.y + y, w, h)
-            refiners.append(refiner := self._refiner(part, box))
-            winner = refiner.halve(integer, integer.vector, part.predictor)
-            result = Result(box, winner.vector, refiner.measure(winner.vector), mode)
-            pieces.append(Choice(winner.cost, [result]))
-        return decide.joined(pieces, split.charge), refiners
-
     def _refiner(self, part: Part, box: Box) -> Refiner:
         block = window.read(self.current, box)
         read = partial(interpolator.candidate, self.reference, box)
         return Refiner(self.config, self.settings.lambda_, block, read, part.limits)
+
+
+def _placed(split: Shared, block: Box) -> dict[Box, Key]:
+    """The winner of each part of a block's split."""
+    return {Box(block.x + x, block.y + y, w, h): key for (x, y, w, h), key in split.winners.items()}

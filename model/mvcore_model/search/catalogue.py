@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from mvcore_model.errors import InputError
-from mvcore_model.search import classic, fixed, hierarchical, predictive, wide, zonal
+from mvcore_model.search import classic, fixed, hierarchical, predictive, seeded, wide, zonal
 from mvcore_model.search.given import Given, Maker
 from mvcore_model.search.numbering import TAKEN_MODES, number
 from mvcore_model.search.plan import Plan
@@ -24,6 +24,7 @@ TABLES: dict[str, Maker] = {
     "predictive-wide": wide.predictive_wide,
     "zonal": zonal.zonal,
     "hierarchical": hierarchical.hierarchical,
+    "seeded": seeded.seeded,
 }
 FIXED = {"adaptive": fixed.ADAPTIVE, "full": fixed.FULL}
 SEARCHES = (*FIXED, *TABLES)

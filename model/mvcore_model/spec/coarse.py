@@ -10,6 +10,7 @@ from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.quarter import passes_of
 from mvcore_model.tiling import BLOCK
 
 SHRINK = 4
@@ -48,7 +49,9 @@ class Scan:
     def banks(self) -> int:
         """The fewest that keep pace with the later stages, or else a whole row's."""
         pace = (self.config.plan.candidates + _OVERHEAD) * self.config.beats
-        if self.config.fraction:
+        if self.config.subpel == "quarter":
+            pace = max(pace, passes_of(self.config).clocks)
+        elif self.config.fraction:
             pace = max(pace, *(one.ends[-1] for one in refinement(self.config).programs))
         most = 2 * self.margin + 1
         return next((n for n in range(2, most) if self._clocks(self._runs(n)) <= pace), most)

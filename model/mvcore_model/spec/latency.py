@@ -139,10 +139,11 @@ class Latency:
     @property
     def queued(self) -> int:
         """How many outcomes can wait between the slots and the next stage: a batch, where that
-        stage takes long over each. With none, the queue is a wire."""
+        stage takes long over each. With none, the queue is a wire. The quarter-pixel stage has
+        none, since it needs the window before the next search does."""
         config = self.config
         waits = config.tiling.shared or (config.fraction and config.overlap > 1)
-        return max(config.overlap, 2) if waits else 0
+        return max(config.overlap, 2) if waits and config.subpel != "quarter" else 0
 
     @property
     def outcome(self) -> int:

@@ -18,7 +18,7 @@ from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.fetch import World
-from mvcore_model.timing.half import slowest_programs
+from mvcore_model.timing.fractional import slowest_programs
 from mvcore_model.timing.longest import Node, longest_walk, nodes
 from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import timeline

@@ -11,7 +11,7 @@ from mvcore_model.spec.half import refinement
 from mvcore_model.structs import Array, Struct
 from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
-from mvcore_model.timing.span import ANY, Span
+from mvcore_model.timing.span import Span
 
 
 class Fractional(Struct):
@@ -27,7 +27,7 @@ class Fractional(Struct):
 def start_fractional(config: Config) -> tuple[Fractional, np.ndarray]:
     """The stage as a frame starts, and the clock of each program's last row."""
     built = refinement(config)
-    stage = Fractional(built=bool(config.fraction), decided=built.latency.decided)
+    stage = Fractional(built=config.subpel == "half", decided=built.latency.decided)
     return stage, np.array([program.ends[-1] for program in built.programs], np.int64)
 
 
@@ -58,19 +58,12 @@ def own_clocks(config: Config) -> float:
     return float((clocks[slowest_programs(config)] + 1).sum()) * (BLOCK / config.block) ** 2
 
 
-def idle_probes(config: Config) -> dict[str, int]:
-    """Each probe's value on the clocks on which nothing happens to it."""
-    idle = dict.fromkeys(("opens", "scanning", "valid", "work", "done"), 0)
-    idle |= dict.fromkeys(("piece", "x", "y", "cost"), ANY)
-    return {f"probe_fine_{name}": value for name, value in idle.items() if config.fraction}
-
-
 def probe_event(
-    config: Config, taken: np.ndarray, programs: np.ndarray, candidates: Array[Weighed]
+    config: Config, clocks: np.ndarray, programs: np.ndarray, candidates: Array[Weighed]
 ) -> tuple[int, Callable[[Span], None]]:
     """For some outcomes in a row: the clock by which the stage is done with them, and how to show
     that on the probes."""
-    built = refinement(config)
+    built, taken = refinement(config), clocks[:, 0]
     over = taken[-1] + built.programs[programs[-1]].ends[-1] + built.latency.decided
     return over, partial(_show, config, taken, programs, candidates)
 

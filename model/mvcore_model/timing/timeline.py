@@ -27,6 +27,7 @@ from mvcore_model.timing.fetch import (
 )
 from mvcore_model.timing.half import Fractional, hand_on, start_fractional, take
 from mvcore_model.timing.output import Output, put, start_output
+from mvcore_model.timing.quarter import Quarter, refine, start_quarter
 from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work
 
@@ -39,8 +40,8 @@ class Timeline(NamedTuple):
     opens: np.ndarray  # and when it did
     starts: np.ndarray  # for each search, when its batch started,
     handed: np.ndarray  # when its outcome left its slot,
-    refined: np.ndarray  # when the fractional stage took it,
-    released: np.ndarray  # and when the window was last read for it
+    released: np.ndarray  # when the window was last read for it,
+    refined: np.ndarray  # and a row of its clocks in the fractional stage, from its being taken
     results: np.ndarray  # for each result, when it was offered and when it was taken
 
 
@@ -73,6 +74,7 @@ class Behind(NamedTuple):
     places: np.ndarray
     fractional: Fractional
     programs: np.ndarray
+    quarter: Quarter
     decide: np.ndarray  # its clocks, by part
     output: Output
 
@@ -80,9 +82,11 @@ class Behind(NamedTuple):
 def timeline(config: Config, world: World, size: tuple[int, int], work: Work) -> Timeline:
     geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
     (across, down), batches, searches = config.tiles(*size), len(work.searches), len(work.done)
-    counts = (down * len(row), batches, batches, *[searches] * 4)
+    counts = (down * len(row), batches, batches, *[searches] * 3)
     output = start_output(config, size, work.verdicts[-1], world.stalls)
-    line = Timeline._make([*(np.zeros(count, np.int64) for count in counts), output.results])
+    quarter = start_quarter(config, size[0], searches)
+    clocks = (np.zeros(count, np.int64) for count in counts)
+    line = Timeline._make([*clocks, quarter.clocks, output.results])
     turns = order(config, size)
     _run(
         *start_fetch(config, world, row[:0]),
@@ -96,6 +100,7 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
         Behind(
             *start_queue(config),
             *start_fractional(config),
+            quarter,
             np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
             output,
         ),
@@ -150,15 +155,24 @@ def _pass(
 ) -> None:
     """Take a batch through the integer stage and those behind it."""
     start = line.opens[batch] + stages.walk
+    quiet = start  # from when none of its searches reads the window
+    for search in range(
+        stages.searches, stages.searches if stages.serial else work.searches[batch]
+    ):
+        quiet = max(quiet, start + work.done[search])
     for search in range(stages.searches, work.searches[batch]):
         line.starts[search] = start
-        left = _hand_over(behind, stages.decide, start + work.done[search], work, line, search)
+        done, y = start + work.done[search], batches.y[batch]
+        if behind.quarter.state.built:
+            left = _copy_out(behind, stages.decide, max(done, quiet), y, work, line, search)
+        else:
+            left = _hand_over(behind, stages.decide, done, work, line, search)
         stages.decide = decided = left + behind.decide[search % len(behind.decide)]
         due = work.verdicts[search] - stages.verdicts
         ends_row = search + 1 == work.searches[batch] and batches.x[batch] == stages.last_x
         for more in range(due - 1, -1, -1):
             entered, last = max(decided, stages.output), search + 1 == len(work.done)
-            y, ends = batches.y[batch], ends_row and not more
+            ends = ends_row and not more
             stages.output = put(behind.output, entered, y, due, ends, ends and last)
             stages.decide = stages.output if decided == left else entered + 1
         stages.verdicts, stages.integer = work.verdicts[search], line.handed[search] + 1
@@ -177,9 +191,21 @@ def _hand_over(
     following = fractional.free if fractional.built else free
     handed = max(done, room_in(queue, behind.places, following))
     left = leave(queue, behind.places, handed, following)
-    line.handed[search], line.refined[search], released = handed, left, handed
+    line.handed[search], line.refined[search, 0], released = handed, left, handed
     if fractional.built:
         released = take(fractional, left, behind.programs[work.programs[search]])
         left = hand_on(fractional, released, free)
     line.released[search] = released
+    return left
+
+
+@inner
+def _copy_out(
+    behind: Behind, free: int, done: int, y: int, work: Work, line: Timeline, search: int
+) -> int:
+    """The same with quarter pixels. An outcome leaves its slot once its patches are copied."""
+    offered = max(done, behind.queue.free)
+    handed, left = refine(behind.quarter, search, work.programs[search], y, offered, free)
+    leave(behind.queue, behind.places, handed, handed)
+    line.handed[search] = line.released[search] = handed
     return left

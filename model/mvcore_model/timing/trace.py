@@ -17,7 +17,7 @@ from mvcore_model.spec.parts import parts
 from mvcore_model.spec.results import Rows, added_columns, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
-from mvcore_model.timing import half
+from mvcore_model.timing import fractional, half, quarter
 from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
 from mvcore_model.timing.probes import Timed, idle_probes, show
 from mvcore_model.timing.record import Batch, Refined, Work
@@ -63,7 +63,7 @@ class Trace:
         idle = dict.fromkeys(("start_ready", "read_valid", "result_valid"), 0)
         idle |= dict.fromkeys(("read_address", "read_beats", "data_ready", *result), ANY)
         idle |= {"probe_opens": 0, "probe_starved": 0} | idle_probes(self.config)
-        idle |= half.idle_probes(self.config)
+        idle |= fractional.idle_probes(self.config)
         sources = self._requests(), self._answers(), self._searches(), self._refinements()
         events: list[Event | None] = [next(source, None) for source in sources]
         for first in range(0, self.clocks, length):
@@ -128,8 +128,9 @@ class Trace:
     def _refinements(self) -> Iterator[Event]:
         for first, candidates in self.passes():
             searches = slice(first, first + len(candidates))
-            taken, programs = self.line.refined[searches], self.work.programs[searches]
-            yield half.probe_event(self.config, taken, programs, candidates)
+            stage = quarter if self.config.subpel == "quarter" else half
+            clocks, programs = self.line.refined[searches], self.work.programs[searches]
+            yield stage.probe_event(self.config, clocks, programs, candidates)
 
 
 @compiled

@@ -1,6 +1,6 @@
 """The integer stage: runs each block's search on the SAD array, and keeps the winners."""
 
-from amaranth import Module, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
@@ -14,7 +14,7 @@ from mvcore_rtl.integer.selector import Selector
 from mvcore_rtl.integer.slot import Slot
 from mvcore_rtl.integer.walker import walker_for
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import feed, flow, new_flow, share, transfers
+from mvcore_rtl.pipeline import feed, flow, new_flow, register, share, transfers
 
 
 class Integer(wiring.Component):
@@ -69,6 +69,11 @@ class Integer(wiring.Component):
             connect(m, slot.o, collector.i[number])
         connect(m, collector.o, queue.i)
         connect(m, queue.o, flipped(self.o))
+        if config.subpel == "quarter" and config.overlap > 1:  # that stage needs the window
+            searching = Cat(slot.searching for slot in self.slots).any()
+            m.d.comb += self.o.valid.eq(
+                queue.o.valid & ~register(m, searching, "reads", reset=True)
+            )
         feed(m, selector.costs, queue.costs)
         # To learn an outcome twice does no harm, and the handshake comes late in its clock.
         feed(m, new_flow(m, collector.o.valid, collector.o.p, "offered"), neighbours.outcomes)

@@ -14,6 +14,7 @@ from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, register, select
+from mvcore_rtl.split import cheapest_split, parts_of
 
 
 class Shares(wiring.Component):
@@ -45,18 +46,15 @@ class Shares(wiring.Component):
             part: register(m, halve(slot, [one.cost for one in bests]), f"cost{at}")
             for at, (part, bests) in enumerate(winners.items())
         }
-        charges = [self._charge(m, number) for number in range(len(SPLITS))]
-        kind, cost = self._cheapest(m, costs, charges)
+        weight = self.settings.lambda_ if self._config.rate_cost else 0
+        kind, cost, charges = cheapest_split(m, costs, weight, self.settings.split_cost)
 
         slot = delay(m, slot, Latency.shares - 2, "chosen_slot")
         charge = select(m, kind, charges, split.charge.shape(), "charge")
         chosen = Signal.like(split, reset_less=True)
         m.d.sync += fill(chosen, kind=kind, cost=cost, charge=charge)
-        for at, part in enumerate(chosen.parts):
-            # A split of two parts leaves the last two places to the one of four.
-            sources = [(one if at < len(one.parts) else SPLITS[-1]).parts[at] for one in SPLITS]
-            bests = [halve(slot, winners[source]) for source in sources]
-            m.d.sync += part.eq(select(m, kind, bests, shapes.best, f"part{at}"))
+        ours = {part: halve(slot, bests) for part, bests in winners.items()}
+        m.d.sync += chosen.parts.eq(parts_of(m, kind, ours))
         m.d.comb += split.eq(chosen)
         return m
 
@@ -78,23 +76,3 @@ class Shares(wiring.Component):
                 best.eq(minimum.o.p),
             ]
         return list(bests)
-
-    def _charge(self, m: Module, number: int) -> Value:
-        weight: Any = self.settings.lambda_ if self._config.rate_cost else 0
-        charge: Any = SPLITS[number].charge(weight, self.settings.split_cost)
-        return register(m, charge, f"charge{number}")
-
-    def _cheapest(
-        self, m: Module, costs: dict[Share, Value], charges: list[Value]
-    ) -> tuple[Value, Value]:
-        """After three clocks: the kind of the cheapest split, and its cost."""
-        pairs = [[costs[part] for part in split.parts] for split in SPLITS]
-        level, upright, upper = (
-            register(m, parts[0] + parts[1] + charge, f"pair{at}")
-            for at, (parts, charge) in enumerate(zip(pairs, charges, strict=True))
-        )
-        quarters = register(m, upper + register(m, pairs[2][2] + pairs[2][3], "pair3"), "quarters")
-        is_upright = register(m, upright < level, "is_upright")
-        halves = register(m, Mux(upright < level, upright, level), "halves")
-        kind = register(m, Mux(quarters < halves, 2, is_upright), "kind")
-        return kind, register(m, Mux(quarters < halves, quarters, halves), "lowest")

@@ -24,6 +24,7 @@ class Slot(wiring.Component):
                 "rounds": Out(stream.Signature(shapes.round)),
                 "winners": In(flow(shapes.winner)).array(config.plan.tags),
                 "leaders": In(flow(shapes.leaders)),
+                "searching": Out(1),
                 "o": Out(stream.Signature(shapes.outcome)),
             }
         )
@@ -54,6 +55,7 @@ class Slot(wiring.Component):
             *fill(self.rounds.p, slot=self._number, ends=search.o.valid),
         ]
 
+        m.d.comb += self.searching.eq(busy & ~self.o.valid)
         cut = Cat(one.p.spent for one in self.winners).any()
         m.d.comb += [self.o.valid.eq(search.o.valid & self.leaders.valid), *carry(self.o.p, part)]
         m.d.comb += fill(

@@ -1,0 +1,1 @@
+"""The quarter-pixel stage: centres from gradients, passes around them, and the judge."""

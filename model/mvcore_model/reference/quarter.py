@@ -1,0 +1,116 @@
+"""The quarter-pixel stage: squares of vectors around a few centres, and the tiling that wins.
+
+A pass keeps a cost for each 8x8 cell, so each of its vectors is a candidate for every shape that it
+covers. The gradients' centres need no half-pixel step before them.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mvcore_model.config import QUARTERS, Config
+from mvcore_model.reference import cells, coded, decide, gradients, interpolator, window
+from mvcore_model.reference.blocks import Box, Samples, Vector
+from mvcore_model.reference.decide import Choice, Result
+from mvcore_model.reference.fractional import satd
+from mvcore_model.reference.selector import around, key_of, vector_cost
+from mvcore_model.reference.walker import Part
+from mvcore_model.spec.coded import BIT, SKIP_BONUS, SKIP_MARGIN
+from mvcore_model.spec.quarter import SQUARE, passes_of
+from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.standards import standard_of
+
+_OFFSETS = [(x / QUARTERS, y / QUARTERS) for x, y in SQUARE]
+
+
+class Refiner:
+    """Refines one block or part. `done` has the final vectors of the blocks before it."""
+
+    def __init__(
+        self,
+        config: Config,
+        settings: Settings,
+        planes: tuple[Samples, Samples],
+        done: cells.Cells,
+        part: Part,
+    ) -> None:
+        self.config, self.settings, self.planes = config, settings, planes
+        self.done, self.part = done, part
+        self.weight = BIT if config.coded_cost else settings.lambda_
+        self.skip = cells.skip_vector(done, part.box) if config.coded_cost else None
+        self.scored: dict[Box, set[Vector]] = {}  # for each piece
+        self.work = 0  # differences computed
+
+    @property
+    def points(self) -> int:
+        """The candidates between pixels."""
+        return sum(any(side % 1 for side in one) for some in self.scored.values() for one in some)
+
+    def refine(self, winners: Mapping[Box, Vector], mode: str) -> Choice:
+        """The cheapest tiling, from the whole-pixel `winners` of the block and its best split."""
+        block = self.part.box
+        for box, winner in winners.items():
+            self._score(box, gradients.centre(*self.planes, box, winner, self.part.limits))
+        if self.skip is not None:
+            self._score(block, self.skip)
+
+        tilings = [self._best(block, mode)]
+        for split in standard_of(self.config).splits if self.config.tiling.shared else ():
+            boxes = [Box(block.x + x, block.y + y, w, h) for x, y, w, h in split.parts]
+            charge = split.charge(self.weight, self.settings.split_cost)
+            tilings.append(decide.joined([self._best(box, mode) for box in boxes], charge))
+        best = decide.cheapest(tilings)
+        if self.skip is not None and self._skips(self.skip, best.cost):
+            return Choice(0, [self._result(block, self.skip, mode)._replace(skip=True)])
+        return best
+
+    def _score(self, box: Box, centre: Vector) -> None:
+        """It uses no budget, and nothing is eliminated."""
+        legal = list(filter(self.part.limits.allow, around(centre, _OFFSETS)))
+        self.scored.setdefault(box, set()).update(legal)
+        self.work += len(legal) * box.w * box.h
+
+    def _best(self, box: Box, mode: str) -> Choice:
+        """Of the vectors that were scored all over a shape."""
+        predictor, keys = self._predictor(box), []
+        for piece, vectors in self.scored.items():
+            for vector in vectors if _covers(piece, box) else ():
+                cost = self._cost(box, vector) + vector_cost(self.weight, vector, predictor)
+                bonus = SKIP_BONUS * (box == self.part.box and vector == self.skip)
+                keys.append(key_of(cost - bonus, vector))
+        return Choice(min(keys).cost, [self._result(box, min(keys).vector, mode)])
+
+    def _skips(self, vector: Vector, to_beat: int) -> bool:
+        """Whether no residual is worth sending."""
+        if not self.part.limits.allow(vector):
+            return False
+        energy = coded.energy(self._difference(self.part.box, vector), self.settings.qp)
+        return energy <= to_beat + SKIP_MARGIN
+
+    def _predictor(self, box: Box) -> Vector:
+        if passes_of(self.config).predicts:
+            return cells.shape_predictor(self.done, box)
+        return self.part.predictor
+
+    def _cost(self, box: Box, vector: Vector) -> int:
+        if self.config.coded_cost:
+            return coded.cost(self._difference(box, vector), self.settings.qp)
+        difference = self._difference(box, vector)
+        return satd(difference) if self.config.satd else int(np.abs(difference).sum())
+
+    def _result(self, box: Box, vector: Vector, mode: str) -> Result:
+        config, block = self.config, window.read(self.planes[0], box)
+        difference = self._difference(box, vector)
+        sad = satd(difference) if config.satd else self._cost(box, vector)
+        bias = self.settings.intra_bias
+        intra = decide.is_intra(config.decision, block, block - difference, bias)
+        return Result(box, vector, sad, mode, intra)
+
+    def _difference(self, box: Box, vector: Vector) -> Samples:
+        current, reference = self.planes
+        return window.read(current, box) - interpolator.h264_candidate(reference, box, vector)
+
+
+def _covers(piece: Box, box: Box) -> bool:
+    across = piece.x <= box.x and box.x + box.w <= piece.x + piece.w
+    return across and piece.y <= box.y and box.y + box.h <= piece.y + piece.h

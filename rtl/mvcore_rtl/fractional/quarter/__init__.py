@@ -1,0 +1,83 @@
+"""The quarter-pixel stage: passes around a few centres, on patches copied out of the window."""
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from mvcore_model.config import Config
+from mvcore_model.spec.quarter import passes_of
+from mvcore_rtl.fractional.quarter.copier import Copier
+from mvcore_rtl.fractional.quarter.gradients import Gradients
+from mvcore_rtl.fractional.quarter.interpolator import Interpolator
+from mvcore_rtl.fractional.quarter.judge import Judge
+from mvcore_rtl.fractional.quarter.patches import Patches
+from mvcore_rtl.fractional.quarter.predictor import Predictor
+from mvcore_rtl.fractional.quarter.program import Program
+from mvcore_rtl.fractional.quarter.scorer import Scorer
+from mvcore_rtl.layouts import layouts
+from mvcore_rtl.pipeline import chain, feed, flow, share
+
+
+class QuarterPixels(wiring.Component):
+    """Its components work at once, each on a block of its own, whose context passes from one to the
+    next. It reads the window through `copies` and `lanes` while an outcome waits on `i`, and takes
+    that only when it is done there."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes = config, layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "i": In(stream.Signature(shapes.outcome)),
+                "o": Out(stream.Signature(shapes.fine.outcome)),
+                "copies": Out(flow(shapes.copy)),
+                "lanes": In(shapes.rows["lanes"].shape),
+            }
+        )
+        self.copier, self.judge = Copier(config), Judge(config)
+        self.interpolator = Interpolator(config)
+
+    def elaborate(self, platform: object) -> Module:
+        m, config = Module(), self._config
+        m.submodules.copier = copier = self.copier
+        m.submodules.patches = patches = Patches(config)
+        m.submodules.gradients = gradients = Gradients(config)
+        m.submodules.program = program = Program(config)
+        m.submodules.interpolator = interpolator = self.interpolator
+        m.submodules.scorer = scorer = Scorer(config)
+        m.submodules.judge = judge = self.judge
+        share(m, "settings", self.settings, scorer, judge)
+
+        # Samples, and then their costs.
+        connect(m, copier.copies, flipped(self.copies))
+        connect(m, copier.copied, patches.copied)
+        connect(m, program.scans, patches.scans)
+        connect(m, patches.o, interpolator.i)
+        connect(m, interpolator.o, scorer.candidates)
+        m.d.comb += [copier.lanes.eq(self.lanes), copier.read.eq(gradients.read)]
+        m.d.comb += [patches.row.eq(gradients.row), gradients.cross.eq(patches.cross)]
+        m.d.comb += [patches.group.eq(interpolator.ahead), scorer.current.eq(patches.current)]
+        m.d.comb += [scorer.address.eq(judge.address), judge.line.eq(scorer.line)]
+
+        # Blocks.
+        connect(m, flipped(self.i), copier.i)
+        chain(m, copier, gradients, program, scorer)
+        connect(m, copier.skips, program.skips)
+        connect(m, judge.o, flipped(self.o))
+        if config.coded_cost:  # the skip vector says where to copy from
+            connect(m, self._predict(m, self.i.valid, self.i.p.position).o, copier.predicted)
+        if config.coded_cost or not passes_of(config).predicts:
+            chain(m, scorer, judge)
+        else:  # only the judge needs the predictor, so no earlier component waits for it
+            predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome.position).o
+            m.d.comb += [judge.i.p.eq(scorer.o.p), judge.i.p.predicted.eq(predicted.p)]
+            m.d.comb += [judge.i.valid.eq(predicted.valid), predicted.ready.eq(judge.i.ready)]
+            m.d.comb += scorer.o.ready.eq(predicted.valid & judge.i.ready)
+        return m
+
+    def _predict(self, m: Module, valid: object, position: object) -> Predictor:
+        m.submodules.predictor = predictor = Predictor(self._config)
+        share(m, "settings", self.settings, predictor)
+        m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(position)]
+        feed(m, self.judge.decided, predictor.decided)
+        return predictor

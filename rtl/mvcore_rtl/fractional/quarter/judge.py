@@ -1,0 +1,208 @@
+"""The judge: from a block's costs to its winners, its cheapest split, and whether to skip it."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from mvcore_model.config import QUARTER_BITS, QUARTERS, Config
+from mvcore_model.spec.coded import SKIP_MARGIN
+from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
+from mvcore_model.spec.shares import CELLS, SHARES, SPLITS
+from mvcore_rtl.fractional.quarter.layouts import own_layouts
+from mvcore_rtl.fractional.quarter.pieces import centre_offset, whole_vector
+from mvcore_rtl.fractional.quarter.shapes import Shapes, weight_of
+from mvcore_rtl.layouts import layouts, limits_of, unranked, within
+from mvcore_rtl.pipeline import carry, delay, fill, flow, look_up, pulse, register, select
+from mvcore_rtl.split import cheapest_split, is_cut, parts_of
+from mvcore_rtl.variance import Variance
+
+# From a cost's turn until it goes to the shapes.
+_LISTED = 3
+
+
+class Judge(wiring.Component):
+    """Takes one block at a time. From the next clock it reads a cost on every clock: by pass,
+    candidate and cell. It offers the outcome `QuarterLatency.verdict` clocks after the last, and
+    on that clock tells the predictor what is `decided`."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, shapes, own = config, layouts(config), own_layouts(config)
+        super().__init__(
+            {
+                "settings": In(shapes.settings),
+                "i": In(stream.Signature(own.block)),
+                "address": Out(own.address),
+                "line": In(own.line),
+                "o": Out(stream.Signature(shapes.fine.outcome)),
+                "decided": Out(flow(own.decided)),
+            }
+        )
+        self.shapes = Shapes(config)
+        # Of the cost that the shapes have weighed.
+        self.piece, self.is_last = Signal(range(1 + CELLS)), Signal()
+
+    def elaborate(self, platform: object) -> Module:
+        m, latency = Module(), QuarterLatency
+        m.submodules.shapes = shapes = self.shapes
+        full, running = Signal(), Signal()
+        m.d.comb += self.i.ready.eq(~full)
+        with m.If(~full):
+            m.d.sync += [full.eq(self.i.valid), running.eq(self.i.valid)]
+            block = register(m, self.i.p, "block")
+        m.d.comb += [
+            shapes.settings.eq(self.settings),
+            shapes.predicted.eq(self._predicted(m, block)),
+        ]
+        m.d.comb += shapes.clear.eq(pulse(m, self.i.valid & ~full, "taken"))
+
+        ends = self._list(m, block, running)
+        m.d.comb += self.is_last.eq(pulse(m, ends, "ended", latency.weighed))
+        concludes = pulse(m, self.is_last, "concludes", latency.verdict - latency.weighed - 1)
+        m.d.sync += self.decided.valid.eq(concludes)
+        with m.If(ends):
+            m.d.sync += running.eq(0)
+        with m.If(concludes):
+            m.d.sync += self.o.valid.eq(1)
+        with m.If(self.o.valid & self.o.ready):
+            m.d.sync += [full.eq(0), self.o.valid.eq(0)]
+        self._conclude(m, block.outcome)
+        self._tell(m)
+        return m
+
+    def _predicted(self, m: Module, block: Any) -> Any:
+        """The standard's predictors, or else the integer stage's."""
+        if passes_of(self._config).predicts or not self._config.rate_cost:
+            return block.predicted
+        predicted, whole = Signal.like(block.predicted), block.outcome.predictor
+        m.d.comb += [predicted.whole[axis].eq(whole[axis] * QUARTERS) for axis in "xy"]
+        return predicted
+
+    def _list(self, m: Module, block: Any, running: Value) -> Value:
+        """Give the shapes each cost with its vector. Tells when the last has its turn."""
+        config, passes, at = self._config, passes_of(self._config), Signal(self.address.shape())
+        column, ends = Signal(range(SIDE)), running
+        for counter, count in (
+            (at.cell, passes.cells),
+            (column, SIDE),
+            (at.line, SIDE),
+            (at.pass_, passes.count),
+        ):
+            with m.If(ends):
+                m.d.sync += counter.eq(Mux(counter == count - 1, 0, counter + 1))
+            ends = ends & (counter == count - 1)
+        m.d.comb += [self.address.eq(at), self.address.place.eq(block.place)]
+
+        piece = register(m, self._piece(m, at, block.outcome), "piece")
+        skip = block.predicted.skip
+        whole = register(m, whole_vector(m, config, piece, block.outcome, skip), "vector")
+        offset = centre_offset(m, config, piece, block)
+        beyond = within(*((far + 2) * QUARTERS for far in config.reach))
+        vector = Signal(beyond, reset_less=True, name="candidate")
+        for axis, step in (("x", column), ("y", at.line)):
+            near = register(m, offset[axis] + register(m, step - 1, f"step_{axis}"), f"near_{axis}")
+            m.d.sync += vector[axis].eq(whole[axis].shift_left(QUARTER_BITS) + near)
+
+        cost, lane = self.shapes.i.p, delay(m, column, _LISTED - 1, "lane")
+        sums = select(m, lane, list(self.line.sums), cost.sums.shape(), "lane_sums")
+        middle = delay(m, (column == SIDE // 2) & (at.line == SIDE // 2), _LISTED, "is_middle")
+        piece = delay(m, piece, _LISTED - 1, "listed_piece")
+        is_part = (piece != 0) & (piece != SKIP_PIECE)
+        m.d.comb += [
+            self.shapes.i.valid.eq(pulse(m, running, "listed", _LISTED)),
+            *fill(cost.vector, x=vector.x, y=vector.y),
+            *fill(
+                cost, sums=register(m, sums, "sums"), energy=register(m, self.line.energy, "energy")
+            ),
+            *fill(cost, cell=delay(m, at.cell, _LISTED, "cell"), of_parts=is_part),
+            *fill(cost, legal=self._is_legal(vector, block.outcome)),
+            cost.is_skip.eq(middle & (piece == SKIP_PIECE)),
+            self.piece.eq(delay(m, Mux(is_part, piece, 0), QuarterLatency.weighed - _LISTED, "of")),
+        ]
+        if config.tiling.shared:
+            m.d.comb += cost.kind.eq(block.outcome.split.kind)
+        return ends
+
+    def _piece(self, m: Module, at: Any, outcome: Any) -> Value:
+        """The one that a pass's cell belongs to."""
+        passes = passes_of(self._config)
+        table = [
+            next(
+                (
+                    n
+                    for n, box in pieces
+                    if passes.pass_of(n) == number
+                    and (not at.cell.shape().width or cell in box.cells)
+                ),
+                0,
+            )
+            for pieces in passes.scored[: len(SPLITS) if self._config.tiling.shared else 1]
+            for number in range(1 << len(at.pass_))
+            for cell in range(passes.cells)
+        ]
+        kind = outcome.split.kind if self._config.tiling.shared else Cat()
+        return look_up(m, Cat(at.cell, at.pass_, kind), table, range(SKIP_PIECE + 1), "next_piece")
+
+    def _is_legal(self, vector: Any, outcome: Any) -> Value:
+        """Whether the whole vectors on both sides of one are."""
+        limits = limits_of(self._config, outcome)
+        x, y = (
+            (vector[axis] >= limits.low[axis].shift_left(QUARTER_BITS))
+            & (vector[axis] <= limits.high[axis].shift_left(QUARTER_BITS))
+            for axis in "xy"
+        )
+        return x & y
+
+    def _conclude(self, m: Module, theirs: Any) -> None:
+        """The outcome follows the winners by a few clocks."""
+        config, shapes, outcome = self._config, self.shapes, self.o.p
+        m.d.comb += carry(outcome, theirs, but=["leaders", "split"])
+        m.d.comb += carry(outcome.leaders, theirs.leaders, but=["by_cost", "by_variance"])
+        to_beat = [shapes.whole.cost]
+        if config.tiling.shared:
+            split, winners = (
+                Signal.like(outcome.split, reset_less=True),
+                dict(zip(SHARES, shapes.parts, strict=True)),
+            )
+            weight = weight_of(config, self.settings)
+            costs = {part: winner.cost for part, winner in winners.items()}
+            kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost)
+            m.d.sync += fill(split, kind=kind, cost=cost, parts=parts_of(m, kind, winners))
+            m.d.comb += outcome.split.eq(split)
+            to_beat.append(cost)
+
+        winner = shapes.whole
+        if config.coded_cost:
+            at_skip = shapes.at_skip
+            energy = register(m, at_skip.energy - SKIP_MARGIN, "energy_to_beat")
+            skips = register(
+                m, at_skip.legal & Cat(energy <= one for one in to_beat).all(), "skips"
+            )
+            winner = Signal.like(winner, reset_less=True, name="winner")
+            m.d.sync += winner.eq(Mux(skips, at_skip.best, shapes.whole))
+            with m.If(skips):  # so that no split beats it
+                m.d.sync += winner.cost.eq(0)
+            m.d.comb += outcome.skip.eq(skips)
+        m.d.comb += outcome.leaders.by_cost.eq(winner)
+        if config.by_variance:
+            fine = layouts(config).fine
+            m.submodules.variance = variance = Variance(fine.best, fine.variance)
+            m.d.comb += [variance.i.p.eq(winner), outcome.leaders.variance.eq(variance.o.p.cost)]
+
+    def _tell(self, m: Module) -> None:
+        """The vector of each cell."""
+        outcome, decided = self.o.p, self.decided.p
+        whole = unranked(outcome.leaders.by_cost.vector)
+        m.d.comb += decided.position.eq(outcome.position)
+        if not self._config.tiling.shared:
+            m.d.comb += [cell.eq(whole) for cell in decided.cells]
+            return
+        cut = register(m, is_cut(outcome), "is_cut")
+        for number, cell in enumerate(decided.cells):
+            owners = [
+                at for one in SPLITS for at, part in enumerate(one.parts) if number in part.cells
+            ]
+            vectors = [unranked(outcome.split.parts[owner].vector) for owner in owners]
+            own = select(m, outcome.split.kind, vectors, len(whole), f"own{number}")
+            m.d.comb += cell.eq(register(m, Mux(cut, own, whole), f"final{number}"))
