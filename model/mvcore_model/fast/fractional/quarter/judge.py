@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
 from mvcore_model.fast.fractional.quarter.predictor import beside
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES
@@ -21,6 +22,7 @@ _SHAPES = (WHOLE, *SHARES)
 BOXES = np.array(_SHAPES)
 FIRSTS = np.cumsum([1, *(len(split.parts) for split in SPLITS)])  # of each split, and the end
 _MASKS = np.array([sum(1 << cell for cell in shape.cells) for shape in _SHAPES])
+_FIRST_CELLS = np.array([shape.cells[0] for shape in _SHAPES])
 _FAVOURITES = np.array([HALVES.get(shape, (0, 0)) for shape in _SHAPES])  # (0, 0) is never done
 
 # By the integer stage's split, whether the pass over its parts gives a shape one vector.
@@ -58,24 +60,31 @@ class Context(NamedTuple):
 @inner
 def weigh(judge: Judge, block: Outcome, context: Context, costs: Array[Weighed]) -> None:
     """Find the winner of each shape."""
-    cells, weight = context.cells, judge.rules.weight
+    cells = context.cells
     for shape in range(len(_MASKS) if cells > 1 else 1):
-        predictor, best = _predictor(judge, block, shape, context.predictor), NO_KEY
+        predictor = _predictor(judge, block, shape, context.predictor)
+        judge.winners[shape] = NO_KEY
         for candidate in range(len(costs) // cells):
             of_parts = cells > 1 and candidate // CANDIDATES == 1
-            if of_parts and not _WITHIN_A_PART[context.kind, shape]:
-                continue
-            total, x, y, legal = 0, 0, 0, False
-            for cell, entry in enumerate(costs[cells * candidate :][:cells]):
-                if _MASKS[shape] >> cell & 1:
-                    total, x, y, legal = total + entry.cost, entry.x, entry.y, entry.legal
-            if not legal or total > cost_of(best):
-                continue
-            rate = vector_cost(weight, (x, y), predictor)
-            rate -= SKIP_BONUS * (judge.rules.skips and shape == 0 and (x, y) == context.skip)
-            if (key := key_of(total + rate, x, y)) < best:
-                best, judge.measures[shape] = key, total
-        judge.winners[shape] = best
+            if not of_parts or _WITHIN_A_PART[context.kind, shape]:
+                _challenge(judge, shape, context, predictor, costs[cells * candidate :][:cells])
+
+
+@inline
+def _challenge(
+    judge: Judge, shape: int, context: Context, predictor: Vector, costs: Array[Weighed]
+) -> None:
+    """With one candidate, whose `costs` are those of its cells."""
+    entry, total = costs[_FIRST_CELLS[shape]], 0
+    for cell in range(len(costs)):
+        total += costs[cell].cost * (_MASKS[shape] >> cell & 1)
+    if entry.legal and total <= cost_of(judge.winners[shape]):
+        x, y = types.int64(entry.x), types.int64(entry.y)
+        cost = total + vector_cost(judge.rules.weight, (x, y), predictor)
+        if judge.rules.skips and shape == 0 and (x, y) == context.skip:
+            cost -= SKIP_BONUS
+        if key_of(cost, x, y) < judge.winners[shape]:
+            judge.winners[shape], judge.measures[shape] = key_of(cost, x, y), total
 
 
 @inline
