@@ -31,7 +31,7 @@ def integer_probes(config: Config, integer: Integer) -> dict[str, Value]:
 
 
 def fractional_probes(config: Config, stage: HalfPixels | QuarterPixels) -> dict[str, Value]:
-    """When its array works, each legal candidate with its cost, and each outcome's start and end."""
+    """When its array works, each legal candidate with its cost, and each outcome's two ends."""
     return _half_probes(stage) if isinstance(stage, HalfPixels) else _quarter_probes(config, stage)
 
 

@@ -22,7 +22,7 @@ def in_grains(part: Share) -> dict[str, int]:
 def cheapest_split(
     m: Module, costs: Mapping[Share, Value], weight: Any, split_cost: Any
 ) -> tuple[Value, Value, list[Value]]:
-    """After three clocks: the kind of the cheapest split, and its cost. With them come the charges."""
+    """After three clocks: the kind of the cheapest split, its cost, and each split's charge."""
     charges = [
         register(m, one.charge(weight, split_cost), f"charge{at}") for at, one in enumerate(SPLITS)
     ]

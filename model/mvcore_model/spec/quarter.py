@@ -1,6 +1,6 @@
 """What the quarter-pixel stage scores, and in which order.
 
-A *piece* is a rectangle with a centre of its own: the whole block or part, a part of its best shared
+A *piece* is a rectangle with a centre of its own: the whole block or part, a part of its best
 split, or the block at the skip vector. A *pass* scores a square of nine vectors all over the block:
 around the whole block's centre, around each part's, or around the skip vector.
 

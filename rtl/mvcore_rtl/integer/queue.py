@@ -18,7 +18,7 @@ class Queue(wiring.Component):
     """Holds `Latency.queued` outcomes, or is a wire. It offers each `Latency.outcome` clocks after
     taking it, and meanwhile adds its shared split, which it learns from the `costs` of all jobs.
 
-    Through a wire, the split is right only from `Latency.shares` clocks after an outcome is offered.
+    Through a wire, the split is right only from `Latency.shares` clocks after the offer.
     """
 
     def __init__(self, config: Config) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import Config
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.shares import SHARES, SPLITS, Share
+from mvcore_model.spec.shares import SHARES, Share
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, register, select

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from copy import copy
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def _replay(
     run = stage.connect(config, settings, window, *_copies(outcomes, splits))
     for first in range(0, len(outcomes), _RECORDED):
         count = min(_RECORDED, len(outcomes) - first)
-        record = np.zeros((count, *stage.record_shape(config)), Weighed.dtype)
+        record: Any = np.zeros((count, *stage.record_shape(config)), Weighed.dtype)
         run(first, first + count, record.ravel())
         yield Refined(first, record)
 

@@ -1,5 +1,6 @@
 """The centre of each piece, from the gradients at its whole-pixel winner."""
 
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value, signed
@@ -138,7 +139,7 @@ def _solve(m: Module, sums: dict[str, Value], begins: Value) -> dict[str, Value]
     forward = Signal()
     m.d.comb += forward.eq(Mux(along_y, left["y"], left["x"]) >= 0)
     stride = look_up(m, turn, STRIDES, range(max(STRIDES) + 1), "stride")
-    shrinks = [now != then for now, then in zip(STRIDES, STRIDES[1:], strict=False)]
+    shrinks = [now != then for now, then in pairwise(STRIDES)]
     with m.If(begins):
         m.d.sync += [step.eq(0), *(one.eq(sums[name]) for name, one in matrix.items())]
         m.d.sync += [one.eq(sums[f"{axis}e"].shift_left(GAIN_BITS)) for axis, one in left.items()]

@@ -23,7 +23,7 @@ _KEPT = COPY_WIDTH + 2 * GRAIN - 1
 class Patches(wiring.Component):
     """Stores what is `copied`, and answers three readers on every clock:
 
-    - one of `scans` with a pair of its patch's rows on `o`, `QuarterLatency.patch` - 1 clocks later;
+    - one of `scans` with a pair of rows on `o`, `QuarterLatency.patch` - 1 clocks later;
     - a `group` with the block's own pixels on `current`, two clocks later;
     - a `row` with the `cross` of pixels for its gradients, a clock later. Those are kept only for
       the latest block.

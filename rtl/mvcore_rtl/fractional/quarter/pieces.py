@@ -31,7 +31,10 @@ class Cursor(wiring.Component):
     def __init__(self, config: Config, programs: Sequence[Sequence[Piece]], strips: Strips) -> None:
         self._config, self._strips, groups = config, strips, config.block // GRAIN
         self._programs = programs[: len(SPLITS) if config.tiling.shared else 1]
-        at = {"piece": range(CURRENT_PIECE + 1), "pass_": range(passes_of(config).count)}
+        at: dict[str, Any] = {
+            "piece": range(CURRENT_PIECE + 1),
+            "pass_": range(passes_of(config).count),
+        }
         at |= {"x": range(groups), "y": range(groups), "h": range(groups + 1)}
         at |= {"step": range(GRAIN * (groups + 2)), "last_step": range(GRAIN * (groups + 2))}
         at |= dict.fromkeys(("last_strip", "last_piece", "ends_strip", "ends_piece", "ends"), 1)

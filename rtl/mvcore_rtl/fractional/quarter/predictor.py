@@ -104,7 +104,7 @@ class Predictor(wiring.Component):
         }
 
     def _predict(self, m: Module, cells: Cells) -> None:
-        """A neighbour that is alone stands in for the others. Any other that is missing is (0, 0)."""
+        """A neighbour that is alone stands in for the others. Else a missing one is (0, 0)."""
         shape, predicted = self.o.p.whole.shape(), Signal.like(self.o.p, reset_less=True)
         (left, has_left), (top, has_top) = cells[_LEFT], cells[_TOP]
         (top_right, has_right), (top_left, has_corner) = cells[_TOP_RIGHT], cells[_TOP_LEFT]

@@ -12,7 +12,7 @@ from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.arithmetic import Term, add, held, later, magnitude, square, trees
-from mvcore_rtl.fractional.hadamard import hadamard
+from mvcore_rtl.fractional.half.hadamard import hadamard
 from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import flow, follow, new_flow, pulse, register
