@@ -17,7 +17,7 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from mvcore_model.tiling import BLOCK
-from verification import coarse, edges, fractional, output, slots
+from verification import coarse, edges, fractional, output, quarter, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -67,6 +67,7 @@ def of_searching(config: Config) -> set[str]:
         *TIES,
         *coarse.required(config),
         *fractional.required(config),
+        *quarter.required(config),
         *output.required(config),
         *(f"phase {x}, {y}" for x, y in product(phases, phases)),
         *(f"intra {flag}" for flag in (0, 1) if config.decision != "none"),
@@ -94,6 +95,7 @@ def searching(config: Config, pair: Pair, seen: Signals) -> set[str]:
         *slots.hit(config, seen),
         *coarse.hit(config, seen),
         *fractional.hit(config, seen),
+        *quarter.hit(config, pair, seen),
         *output.hit(config, seen),
         *_results(config, seen),
         *_borders(config, pair[0].shape, seen),

@@ -57,8 +57,16 @@ CORES = {
         border="inside", rate_cost=True, bus_width=512, burst_bytes=256,
     ),
     "quarter": Config(
-        search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", rate_cost=True,
+        search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", coded_cost=True,
         border="inside", bus_width=32, burst_bytes=128,
+    ),
+    "coded": Config(
+        search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,
+        partitions="shared", tile_rows=4, bus_width=128,
+    ),
+    "coded-slots": Config(
+        search="three-step", range=3, lanes=2, subpel="quarter", coded_cost=True, satd=True,
+        overlap=2, tile_rows=2, smooth=True, max_size=(320, 240),
     ),
     "half-parts": Config(
         search="hexagon", range=2, lanes=8, partitions="all", subpel="half", satd=True,
@@ -82,5 +90,5 @@ CORES = {
 # These also run for a million clocks or more, and `make mutants` plants its faults in them.
 AT_LENGTH = (
     *("default", "mpeg2", "shared", "slots", "diamond"),
-    *("inside-parts", "far", "flow", "epzs"),
+    *("inside-parts", "far", "flow", "epzs", "coded"),
 )

@@ -9,15 +9,18 @@ from mvcore_model.spec.output import SURE
 from verification.watch import Signals
 
 _CELLS = ("a still cell", "a moving cell", "a sure cell", "a doubtful cell")
+_CODED = ("a block to code", "a block to skip")
 _FRAMES = ("a still frame", "a frame that moves", "a global vector below 0", "one above 0")
 
 
 def required(config: Config) -> set[str]:
-    return {*_CELLS * config.smooth, *_FRAMES * config.statistics}
+    return {*_CELLS * config.smooth, *_FRAMES * config.statistics, *_CODED * config.coded_cost}
 
 
 def hit(config: Config, seen: Signals) -> Iterator[str]:
     given = seen["result_valid"] == 1
+    if config.coded_cost:
+        yield from (_CODED[flag] for flag in np.unique(seen["result_skip"][given]))
     if config.smooth:
         moving, confidence = seen["result_moving"][given], seen["result_confidence"][given]
         events = (moving == 0, moving == 1, confidence == SURE, confidence < SURE)

@@ -16,7 +16,7 @@ from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL, SPLITS, Split
 from mvcore_model.tiling import BLOCK
-from verification import bins, edges, scenes
+from verification import bins, edges, quarter, scenes
 from verification.watch import Run
 
 SIZES = ((1, 1), (8, 8), (15, 67), (17, 16), (40, 24), (40, 24))
@@ -46,11 +46,16 @@ def runs(config: Config) -> list[Run]:
         ragged = [(width, 2) for width in range(2, Geometry(config).piece)]
         sized = [*map(pair, (*ragged, *SIZES)), pair((around_the_ring, 9)), pair(wide, lowest)]
         extreme = [(black, ~black, highest), (~black, black, highest)]
+    aimed = (
+        *edges.pairs(config, usual),
+        *_aimed(config, usual),
+        *quarter.narrow_pairs(config, usual),
+    )
     return [
         Run([*sized, pair(wide)], cut="probe_busy"),
         Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
         Run([pair(wide, lowest)], Memory(3, 64, 5, 2), Stalls(0.9, 2), cut="result_valid"),
-        Run([*_searching(config, random), *edges.pairs(config, usual), *_aimed(config, usual)]),
+        Run([*_searching(config, random), *aimed]),
     ]
 
 

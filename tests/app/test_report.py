@@ -92,7 +92,10 @@ def test_stepping_and_hovering_show_a_blocks_numbers(report):
     ]
 
 
-@pytest.mark.parametrize(("options", "count"), [((), 8), (("--smooth",), 10)])
+@pytest.mark.parametrize(
+    ("options", "count"),
+    [((), 8), (("--smooth",), 10), (("--subpel", "quarter", "--coded-cost", "--qp", 51), 9)],
+)
 def test_every_layer_draws_something_else(report, clip, options, count):
     page = report("profile", clip, *options)
     page.await_frame(1)

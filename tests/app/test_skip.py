@@ -6,11 +6,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from app.videos import moving
-from mvcore import Config, InputError, estimate, load_config, load_vectors, reference
+from app.videos import moving, y4m
+from mvcore import (
+    Config,
+    InputError,
+    Settings,
+    estimate,
+    load_config,
+    load_vectors,
+    preset,
+    reference,
+)
 from mvcore.files.vectors.writing import to_file
 from mvcore.runs.design import Design
 from mvcore.runs.field import Pair
+from verification.camera import noisy
+from verification.scenes import texture
 
 CODED = Config(subpel="quarter", coded_cost=True)
 OPTIONS = ("--subpel", "quarter", "--coded-cost")
@@ -67,3 +78,24 @@ def test_a_configuration_file_holds_both(tmp_path):
     (tmp_path / "a.toml").write_text('subpel = "quarter"\ncoded-cost = true\nqp = 0')
     config, settings = load_config(tmp_path / "a.toml")
     assert (config, settings.qp) == (CODED, 0)
+
+
+@pytest.mark.parametrize("config", [CODED, replace(CODED, smooth=True), preset("h264").config])
+def test_a_still_scene_is_skipped_everywhere(config):
+    frames = moving(48, 32, 1) * 2
+    (field,), (rows,) = estimate(frames, config), reference.estimate(frames, config)
+    assert field.rows["skip"].all() and rows["skip"].all()
+
+
+def test_the_summary_gives_the_share_to_skip(mvcore):
+    Path("still.y4m").write_bytes(y4m(moving(frames=1) * 2))
+    assert mvcore("estimate", "still.y4m", *OPTIONS, "--json").json["skip"] == 1
+    assert "100.0% of the blocks" in mvcore("estimate", "still.y4m", *OPTIONS).out
+
+
+def test_a_sensor_s_noise_is_worth_a_residual_only_at_a_low_qp():
+    random = np.random.default_rng(0)
+    picture = texture(random, (96, 64), 2)
+    frames = [noisy(random, picture) for _ in range(2)]
+    (fine,), (coarse,) = (estimate(frames, CODED, Settings(qp=qp)) for qp in (0, 51))
+    assert not fine.rows["skip"].any() and coarse.rows["skip"].all()

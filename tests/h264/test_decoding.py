@@ -7,6 +7,7 @@ import pytest
 
 from h264.streams import SHAPES, assert_plays, decode, matcher, predicted_luma, tiled
 from mpeg2.streams import noise, pan, planes, psnr, shapes, stream
+from mvcore import Estimator, Settings, preset
 from mvcore.codecs.h264 import Encoder
 
 
@@ -127,3 +128,16 @@ def test_ffmpeg_s_prediction_by_whole_pixels_is_a_shift():
     for x, y, w, h, mvx, mvy in rows[["x", "y", "w", "h", "mvx", "mvy"]].tolist():
         part = np.s_[y : y + h, x : x + w]
         assert np.array_equal(predicted[part], moved(whole, int(mvx), int(mvy))[part])
+
+
+@pytest.mark.parametrize("qp", [0, 27, 51])
+def test_ffmpeg_plays_a_stream_with_the_core_s_skips(qp):
+    core, flags = Estimator(preset("h264").config, Settings(qp=qp)), []
+
+    def match(current, before):
+        rows = core.pair(current, before).rows
+        flags.extend(rows["skip"])
+        return rows
+
+    assert_plays(list(Encoder(qp=qp).encode(pan(96, 64, 4), match)))
+    assert any(flags) or qp == 0

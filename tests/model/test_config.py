@@ -13,7 +13,9 @@ from mvcore_model.spec.settings import Settings
 from verification.pairwise import survey
 
 WAVELET, TABLE = {"domain": "wavelet"}, {"search": "three-step"}
-COARSE, SEEDED = {"coarse": True, "tile_rows": 2}, {"search": "hierarchical"}
+COARSE = {"coarse": True, "tile_rows": 2}
+SEEDED = [{"search": "hierarchical"}, {"search": "seeded"}]
+CODED = {"subpel": "quarter", "coded_cost": True}
 NOT_WAVELET = [
     ({"eliminate": "sums"}, "sums elimination needs the pixel domain"),
     ({"subpel": "half"}, "half pixels need the pixel domain"),
@@ -54,6 +56,10 @@ CONFLICTS = [
         for cuts in ("symmetric", "all")
     ),
     ({"satd": True}, "SATD needs half or quarter pixels"),
+    *(({"coded_cost": True, "subpel": one}, "needs quarter pixels") for one in ("none", "half")),
+    *((TABLE | CODED | shape, "the coded cost needs 16x16 blocks") for shape in SHAPED),
+    (CODED | WAVELET, "quarter pixels need the pixel domain"),
+    (CODED | {"metric": "variance"}, "cannot run with quarter pixels"),
     ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),
     ({"subpel": "half", "satd": True, "metric": "variance"}, "with quarter pixels or SATD"),
     *(({"bus_width": 512, "burst_bytes": n}, "needs burst_bytes of 128") for n in (32, 64)),
@@ -77,16 +83,16 @@ CONFLICTS = [
             {"search": search, "adaptive_range": True, "partitions": "all"},
             "needs the zonal or the full",
         )
-        for search in (*NO_RANGE, "predictive", "predictive-wide", "hierarchical")
+        for search in (*NO_RANGE, "predictive", "predictive-wide", "hierarchical", "seeded")
     ),
     *((options | {"overlap": slots}, why) for options, why in NO_OVERLAP for slots in (2, 4)),
     *(
         (tall | shape, "tiles of several rows need 16x16 blocks without partitions")
-        for tall in (*(TABLE | {"tile_rows": rows} for rows in (2, 4)), SEEDED)
+        for tall in (*(TABLE | {"tile_rows": rows} for rows in (2, 4)), *SEEDED)
         for shape in SHAPED
     ),
     ({"coarse": True, "tile_rows": 1}, "the coarse stage needs tile_rows of 2 or 4"),
-    *((WAVELET | on, "the coarse stage needs the pixel domain") for on in (COARSE, SEEDED)),
+    *((WAVELET | on, "the coarse stage needs the pixel domain") for on in (COARSE, *SEEDED)),
     ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
 ]
 
@@ -101,8 +107,9 @@ def test_no_other_two_options_are_refused():
     # These are refused with whatever the options that they need are refused with.
     dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True), ("satd", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
-    # A search that uses seeds overrides these.
-    listed += [set((SEEDED | off).items()) for off in ({"coarse": False}, {"tile_rows": 1})]
+    # A search that uses seeds overrides these, and the coded cost the last.
+    overridden = [one | off for one in SEEDED for off in ({"coarse": False}, {"tile_rows": 1})]
+    listed += [set(one.items()) for one in (*overridden, CODED | {"rate_cost": False})]
     _, refused = survey()
     assert refused
     for pair in refused:

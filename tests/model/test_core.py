@@ -17,6 +17,14 @@ from mvcore_model.spec.settings import Settings
 from verification.cores import EXAMPLE
 from verification.scenes import moved, noise, texture
 
+CODED = {"subpel": "quarter", "coded_cost": True}
+CODED_WITH = [
+    {"search": "seeded", "partitions": "shared", "tile_rows": 4, "satd": False},
+    {"partitions": "shared", "satd": True, "border": "inside"},
+    {"decision": "variance", "overlap": 2, "tile_rows": 2},
+    {"smooth": True, "statistics": True},
+]
+
 # Every search with any options, and the options that would be rare otherwise.
 FIXED = [
     *({"search": search} for search in (*SEARCHES, EXAMPLE)),
@@ -38,6 +46,8 @@ FIXED = [
     {"search": "adaptive", "tile_rows": 2},
     {"subpel": "quarter", "satd": True},
     {"subpel": "quarter", "rate_cost": True, "partitions": "none", "block": 16},
+    {"subpel": "quarter", "search": "diamond", "partitions": "all"},
+    *(CODED | more for more in CODED_WITH),
     {"subpel": "half", "satd": True},
     {"partitions": "shared"},
     {"partitions": "shared", "subpel": "half", "search": "adaptive"},

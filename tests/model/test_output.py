@@ -102,3 +102,18 @@ def test_a_block_moves_only_above_the_threshold():
         for most in (399, 400)  # for each of four cells, of a SAD of 1600
     ]
     assert moving == [1, 0]
+
+
+def test_a_cell_keeps_its_skip_only_if_smoothing_leaves_its_vector():
+    random = np.random.default_rng(0)
+    frames = [noisy(random, texture(random, (160, 96), 4) // 8) for _ in range(2)]
+    raw, smooth = (
+        Estimator(Config(subpel="quarter", coded_cost=True, smooth=on), Settings(qp=34)).pair(
+            *frames
+        )
+        for on in (False, True)
+    )
+    flags, vectors = (one.repeat(2, 0).repeat(2, 1) for one in (raw.grid("skip"), raw.vectors))
+    unchanged = (smooth.vectors == vectors).all(axis=-1)
+    assert (smooth.grid("skip") == flags & unchanged).all()
+    assert (flags & unchanged).any() and (flags & ~unchanged).any()

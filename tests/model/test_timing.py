@@ -19,6 +19,17 @@ from mvcore_model.timing.bound import bound
 from verification.scenes import moved, noise, pixels
 
 HD = (1920, 1088)
+# The stage's clocks depend on each block's split, and on which block it waits for.
+QUARTER = [
+    {"subpel": "quarter"} | more
+    for more in (
+        {"partitions": "shared", "coded_cost": True, "search": "seeded", "tile_rows": 4},
+        {"partitions": "shared", "coded_cost": True, "lanes": 16},
+        {"partitions": "shared", "coded_cost": False, "rate_cost": True, "lanes": 8},
+        {"coded_cost": True, "overlap": 2, "tile_rows": 2},
+        {"search": "diamond", "partitions": "all"},
+    )
+]
 memories = st.builds(Memory, st.integers(1, 200), st.integers(1, 16))
 
 
@@ -43,7 +54,9 @@ def hostile(size, reach):
     yield moved(bowl, reach, reach), bowl
 
 
-@pytest.mark.parametrize("fixed", [*({"search": one} for one in SEARCHES), *OVERLAPPED], ids=named)
+@pytest.mark.parametrize(
+    "fixed", [*({"search": one} for one in SEARCHES), *OVERLAPPED, *QUARTER], ids=named
+)
 @settings(max_examples=12)
 @given(drawn=st.data(), memory=memories)
 def test_no_frame_exceeds_the_bound(fixed, drawn, memory):
@@ -64,6 +77,7 @@ def test_no_frame_exceeds_the_bound(fixed, drawn, memory):
         Config(search="three-step", subpel="half"),
         preset("uhd").config,
         preset("uhd-far").config,
+        preset("h264").config,
     ],
     ids=lambda config: config.search,
 )

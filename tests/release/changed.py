@@ -12,7 +12,16 @@ VALUES = {
     },
 }
 
-# By core, the names in the C header. `h264` has the coded cost, and longer bursts.
+# By core, the names in the C header. `h264` has the coded cost with its skewed order, the search
+# `seeded`, and longer bursts.
 HEADER = {
-    "h264": {"MVCORE_OPTIONS2_VALUE", "struct mvcore_result"},
+    "h264": {
+        "MVCORE_OPTIONS2_VALUE",
+        "MVCORE_BUILD_VALUE",
+        "MVCORE_TILE_WIDTH",
+        "struct mvcore_result",
+    },
 }
+
+# By core, the names in the C header that have become others.
+RENAMED = {"h264": {"MVCORE_MODE_HIERARCHICAL": "MVCORE_MODE_SEEDED"}}

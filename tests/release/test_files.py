@@ -106,4 +106,6 @@ def test_a_configuration_file_loads_whole(path):
 
 @pytest.mark.parametrize("core", REGISTERS)
 def test_the_register_map_and_the_result_word_keep_every_constant(core):
-    assert_keeps(observe.registers(core), REGISTERS[core], but=changed.HEADER.get(core, ()))
+    renamed = changed.RENAMED.get(core, {})
+    then = {renamed.get(name, name): value for name, value in REGISTERS[core].items()}
+    assert_keeps(observe.registers(core), then, but=changed.HEADER.get(core, ()))

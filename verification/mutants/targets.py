@@ -16,6 +16,7 @@ _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
+_SKIPS = "tests/rtl/test_quarter.py::test_the_skip_vector_is_the_encoders"
 _WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
 _LIFTING = tuple(
     f"tests/rtl/test_lifting.py::test_{name}"
@@ -68,6 +69,16 @@ TARGETS = {
         shares="integer_stage_queue.*",
         fractional="fractional_stage.*",
         whole_or_split="decide_stage",
+    ),
+    "coded": _core(
+        "coded",
+        _SKIPS,
+        copier="fractional_stage_(copier|patches).*",
+        gradients="fractional_stage_gradients.*",
+        interpolator="fractional_stage_(program|interpolator).*",
+        scorer="fractional_stage_scorer.*",
+        judge="fractional_stage_judge.*",
+        predictor="fractional_stage_predictor.*",
     ),
     "slots": _core(
         "slots", turns="integer_stage_selector_turns", collector="integer_stage_collector"
