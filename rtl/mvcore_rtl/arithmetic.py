@@ -24,9 +24,10 @@ def add(a: Value, b: Value, carry: Value | None) -> Value:
 def per_chain(config: Config) -> int:
     """How many adders of an array share a carry chain. On an ECP5 each chain costs four more LUTs,
     to enter and to leave it. Shared chains are slower to route, so only the largest cores have any.
+    Those with quarter pixels are among them.
     """
     coarse = Scan(config).run * SIDE * SIDE * config.coarse
-    return 4 if BLOCK * config.lanes + coarse >= 256 else 1
+    return 4 if BLOCK * config.lanes + coarse >= 256 or config.subpel == "quarter" else 1
 
 
 def adders(

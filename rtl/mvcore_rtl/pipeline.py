@@ -121,7 +121,7 @@ def select(m: Module, index: Value, values: Sequence[Any], shape: Any, name: str
 
 
 def halve(index: Value, values: Sequence[Any]) -> Any:
-    """`select` as a tree of multiplexers. Four take two LUTs."""
+    """`select` as a tree of multiplexers."""
     for bit in index:
         pairs = zip(values[::2], values[1::2], strict=False)
         values = [*(Mux(bit, odd, even) for even, odd in pairs), *values[len(values) & -2 :]]
@@ -131,3 +131,11 @@ def halve(index: Value, values: Sequence[Any]) -> Any:
 def pick(one_hot: Value, values: Sequence[Any]) -> Value:
     """The value whose bit is set."""
     return reduce(or_, (Mux(bit, value, 0) for bit, value in zip(one_hot, values, strict=True)))
+
+
+def one_of_four(index: Value, values: Sequence[Value]) -> Value:
+    """In two LUTs a bit, where Yosys would take three. For the upper two, the first LUT passes on
+    which of them is wanted."""
+    a, b, c, d = values
+    first = Mux(index[1], index[0].replicate(len(a)), Mux(index[0], b, a))
+    return Mux(index[1], first & d | ~first & c, first)

@@ -5,7 +5,8 @@ coefficient of H.264's transform is measured in steps of the quantiser, Q. A sma
 and costs its square. A larger one costs its bits, which grow with the logarithm of its size.
 """
 
-from math import log2, sqrt
+from collections.abc import Callable
+from math import sqrt
 
 # H.264's 4x4 transform, and the length of a basis picture with none, one or two odd indices.
 TRANSFORM = ((1, 1, 1, 1), (2, 1, -1, -2), (1, -1, -1, 1), (1, -2, 2, -1))
@@ -14,7 +15,7 @@ _NORMS = (4, sqrt(40), 10)
 # A coefficient's size counts sixteenths of Q, up to a limit. It is the coefficient times its scale,
 # shifted down, with the bits of a negative one inverted.
 STEPS = 16
-LARGEST = 64 * STEPS - 1
+LARGEST = 16 * STEPS - 1
 SCALE_BITS = 12
 
 # Costs count 64ths of Q².
@@ -23,9 +24,16 @@ BIT = 11  # of a vector or of a type
 SKIP_BONUS = 2 * BIT  # the skip vector may need no bits at all
 SKIP_MARGIN = 6 * BIT  # what a coded macroblock spends beside its vectors and levels
 
-_DEAD_ZONE = 0.83
-_FIRST_LEVEL, _OCTAVE = 0.8, 0.35
-_MOST_ENERGY = 16
+# Up to a step, the cost is the square, but no more than that of a level of 1.
+_DEAD_ZONE, _FIRST_LEVEL = 0.83, 0.85
+SMALL_COSTS = tuple(
+    round(UNIT * (middle**2 if middle < _DEAD_ZONE else _FIRST_LEVEL))
+    for middle in ((size + 0.5) / STEPS for size in range(STEPS))
+)
+# From there on, each half octave adds so much.
+HALF_OCTAVE = 12
+# If no residual is sent, each doubles a square that starts at `UNIT`, up to so many times.
+DOUBLINGS = 4
 
 
 def scales(qp: int) -> tuple[int, ...]:
@@ -34,21 +42,19 @@ def scales(qp: int) -> tuple[int, ...]:
     return tuple(round((STEPS << SCALE_BITS) / (step * norm)) for norm in _NORMS)
 
 
-def _cost(size: int) -> float:
+def half_octaves(size: int) -> int:
+    """By which a size lies above a step. Only its top two bits count."""
     if size < STEPS:
-        middle = (size + 0.5) / STEPS
-        return middle**2 if middle < _DEAD_ZONE else _FIRST_LEVEL
-    # From one step on, only the top two bits count.
-    octave = size.bit_length() - 1
-    upper_half = size >> octave - 1 & 1
-    return _FIRST_LEVEL + _OCTAVE * (octave - log2(STEPS) + 0.25 + 0.5 * upper_half)
+        return 0
+    octaves = size.bit_length() - STEPS.bit_length()
+    return 2 * octaves + (size >> size.bit_length() - 2 & 1)
 
 
-def _energy(size: int) -> float:
-    middle = size + 0.5 if size < STEPS else size // 4 * 4 + 2
-    return min((middle / STEPS) ** 2, _MOST_ENERGY)
+def _by_size(more: Callable[[int], int]) -> tuple[int, ...]:
+    large = range(STEPS, LARGEST + 1)
+    return SMALL_COSTS + tuple(SMALL_COSTS[-1] + more(half_octaves(size)) for size in large)
 
 
 # By a coefficient's size: its cost, and its distortion if no residual is sent.
-COSTS = tuple(round(UNIT * _cost(size)) for size in range(LARGEST + 1))
-ENERGIES = tuple(round(UNIT * _energy(size)) for size in range(LARGEST + 1))
+COSTS = _by_size(lambda halves: HALF_OCTAVE * halves)
+ENERGIES = _by_size(lambda halves: UNIT << min(halves, DOUBLINGS))

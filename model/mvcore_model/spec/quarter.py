@@ -144,7 +144,7 @@ class QuarterLatency:
     # From a group's turn in the array to its candidates' samples, on to their sums, and on until
     # those of its cell are stored.
     square = 5
-    measure = 11
+    measure = 13
     stored = square + measure + 2
     # In the judge: from a cost's turn until it is weighed, and from the last one's to the verdict.
     weighed = 4 + Latency.rate

@@ -52,17 +52,19 @@ class Plane(wiring.Component):
     def _bank(self, m: Module, bank: int) -> Any:
         banks, name = self._banks, f"bank{bank}"
         depth, address = banks.depth, banks.address(self.row, self.read.lines[bank])
+        # A block RAM's output is too slow for more than a choice of two before a register.
         if not banks.paged:
-            return self._ram(m, bank, name, range(depth))
+            return delay(m, self._ram(m, bank, name, range(depth)), 1, f"{name}_word")
         pages = [range(at, min(at + RAM_DEPTH, depth)) for at in range(0, depth, RAM_DEPTH)]
         words = [self._ram(m, bank, f"{name}_page{at}", page) for at, page in enumerate(pages)]
-        page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 2, f"{name}_page")
-        word = words[0].shape()(halve(page, words))
-        # Unless it is given a clock, the choice of a page shares that of the gathering.
-        return register(m, word, f"{name}_word") if banks.stacked else word
+        words = [
+            delay(m, word, banks.stacked, f"{name}_page{at}_word") for at, word in enumerate(words)
+        ]
+        page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 1 + banks.stacked, f"{name}_page")
+        return register(m, words[0].shape()(halve(page, words)), f"{name}_word")
 
     def _ram(self, m: Module, bank: int, name: str, addresses: range) -> Any:
-        """Holds some of a bank's words, and gives one after two clocks."""
+        """Holds some of a bank's words, and gives one after a clock."""
         banks, source = self._banks, self.write.banks[bank]
         shape = ArrayLayout(banks.sample_bits, WORD)
         address = banks.address(self.write.row, source.line)
@@ -75,8 +77,7 @@ class Plane(wiring.Component):
             write.data.eq(source.word),
             read.addr.eq(banks.address(self.row, self.read.lines[bank])),
         ]
-        # A block RAM's output is too slow for anything but a register.
-        return delay(m, read.data, 1, f"{name}_word")
+        return read.data
 
     def _gather(self, words: list[Any], number: int, place: int) -> Value:
         samples = [words[(first + number) % len(words)][place] for first in range(len(words))]

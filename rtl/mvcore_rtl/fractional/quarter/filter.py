@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
-from amaranth.lib.data import StructLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import DEPTH, WHITE, Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import QuarterLatency
 from mvcore_model.spec.standards import H264
+from mvcore_rtl.chains import differences, sums
 from mvcore_rtl.fractional.quarter.layouts import own_layouts, pixels
 from mvcore_rtl.pipeline import delay, flow, follow, register
 
@@ -37,7 +38,7 @@ class SixTaps(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, clocks = Module(), QuarterLatency.filter - 1
-        columns = [self._column(m, at) for at in range(GRAIN + 1)]
+        steps = self._steps(m)
         late = follow(m, self.i, "pair", clocks)
         m.d.comb += [self.o.valid.eq(late.valid & late.p.note.completes)]
         m.d.comb += self.o.p.note.eq(late.p.note)
@@ -46,41 +47,48 @@ class SixTaps(wiring.Component):
         for name in ("between", "level"):
             rows = []
             for number in range(2):
-                row = Cat(column[name][number] for column in columns)
+                row = steps[name][number]
                 moved = Mux(right, row[DEPTH:], row[:-DEPTH])
                 rows.append(register(m, moved, f"{name}{number}"))
             history = _history(m, rows, GRAIN + 1, name)
             m.d.comb += self.o.p[name].as_value().eq(Cat(history[-(GRAIN + 1) :]))
         return m
 
-    def _column(self, m: Module, at: int) -> dict[str, list[Value]]:
-        """After seven clocks, for two rows: the sample half a pixel left of a column, and its own.
+    def _steps(self, m: Module) -> dict[str, list[Value]]:
+        """After seven clocks, two rows of each kind, from half a pixel left of the strip on.
 
         The sums along a row have their rounding added. Six taps of that are the centre's own.
         """
-        bits, name = H264.tap_bits, f"column{at}"
-        rounding, across, own = 1 << bits - 1, [], []
+        bits, columns, across, own = H264.tap_bits, range(GRAIN + 1), [], []
         for number, row in enumerate(self.i.p.rows):
-            taps = [row[at + tap] for tap in range(_TAPS)]
-            across.append(_six_taps(m, taps, rounding, f"{name}_across{number}"))
-            own.append(delay(m, taps[_TAPS // 2], _SUMMED, f"{name}_own{number}"))
+            taps: Any = [[row[at + tap] for at in columns] for tap in range(_TAPS)]
+            across.append(_row(_six_taps(m, taps, True, f"across{number}")))
+            own.append(delay(m, _row(taps[_TAPS // 2]), _SUMMED, f"own{number}"))
         # The rows that are level with the result are a pair back, and have waited for its sums.
         kept = 2 * (2 + _SUMMED)
-        across, own = _history(m, across, kept, f"{name}_sums"), _history(m, own, kept, name)
+        across, own = _history(m, across, kept, "sums"), _history(m, own, kept, "pixels")
 
         found: dict[str, list[Value]] = {"between": [], "level": []}
         for number in range(2):
-            newest, row = kept - 1 + number, f"{name}_row{number}"
-            centre = _six_taps(m, across[newest - _TAPS : newest], 0, f"{row}_centre")
-            down = _six_taps(m, own[newest - _TAPS : newest], rounding, f"{row}_down")
-            centre = _clipped(m, centre, 2 * bits, f"{row}_centre")
-            found["between"].append(Cat(centre, _clipped(m, down, bits, f"{row}_down")))
-            left = _clipped(m, across[number], bits, f"{row}_across")
-            found["level"].append(Cat(left, register(m, own[number], f"{row}_pixel")))
+            taps, name = slice(kept - 1 + number - _TAPS, kept - 1 + number), f"step{number}"
+            centre = _six_taps(m, across[taps], False, f"{name}_centre")
+            down = _six_taps(m, own[taps], True, f"{name}_down")
+            centre = _clipped(m, centre, 2 * bits, f"{name}_centre")
+            found["between"].append(_in_turn(centre, _clipped(m, down, bits, f"{name}_down")))
+            left = _clipped(m, across[number], bits, f"{name}_across")
+            found["level"].append(_in_turn(left, register(m, own[number], f"{name}_pixels")))
         return found
 
 
-def _history(m: Module, pair: list[Value], count: int, name: str) -> list[Value]:
+def _row(values: Sequence[Value]) -> Any:
+    return ArrayLayout(values[0].shape(), len(values))(Cat(values))
+
+
+def _in_turn(halves: Any, wholes: Any) -> Value:
+    return Cat(Cat(pair) for pair in zip(halves, wholes, strict=True))
+
+
+def _history(m: Module, pair: list[Any], count: int, name: str) -> list[Any]:
     """The latest rows, the oldest first, of those that come two on each clock."""
     rows = pair
     while len(rows) < count:
@@ -90,22 +98,25 @@ def _history(m: Module, pair: list[Value], count: int, name: str) -> list[Value]
     return rows
 
 
-def _six_taps(m: Module, values: Sequence[Any], rounding: int, name: str) -> Value:
-    """1, -5, 20, 20, -5, 1 with no multiplier: the outer pair, and five times 4 inner - middle."""
-    outer, middle, inner = (
-        register(m, values[at] + values[-1 - at], f"{name}_pair{at}") for at in range(_TAPS // 2)
-    )
+def _six_taps(m: Module, rows: Sequence[Any], rounds: bool, name: str) -> list[Value]:
+    """1, -5, 20, 20, -5, 1 with no multiplier: the outer pair, less five times middle - 4 inner.
+    A carry into each pair adds 16, which is the rounding."""
+    pairs = [pair for at in range(_TAPS // 2) for pair in zip(rows[at], rows[-1 - at], strict=True)]
+    added, count = sums(m, pairs, f"{name}_pairs", carry=int(rounds)), len(pairs) // 3
+    outer, middle, inner = (added[first : first + count] for first in range(0, len(pairs), count))
     # The taps' sizes add up to less than 64, and a sum of sums stays within five bits more.
-    bits = len(values[0]) + (5 if values[0].shape().signed else 7)
-    fifth = register(m, (inner.shift_left(2) - middle)[: bits - 2].as_signed(), f"{name}_fifth")
-    rest = register(m, outer + rounding if rounding else outer, f"{name}_rest")
-    total = Signal(signed(bits), reset_less=True, name=f"{name}_sum")
-    # The lowest two bits pass the second adder, which keeps Yosys from merging the two in LUTs.
-    once = fifth + rest
-    m.d.sync += total.eq(Cat(once[:2], fifth + once.shift_right(2)))
-    return total
+    bits = len(pairs[0][0]) + (5 if pairs[0][0].shape().signed else 7)
+    fifths = differences(m, list(zip(middle, inner, strict=True)), f"{name}_fifths", shift=2)
+    fifths = [one[: bits - 2].as_signed() for one in fifths]
+    rests = register(m, _row(outer), f"{name}_rests")
+    once = differences(m, list(zip(rests, fifths, strict=True)), f"{name}_once", held=False)
+    totals = differences(m, list(zip(once, fifths, strict=True)), f"{name}_sums", shift=2)
+    return [total[:bits].as_signed() for total in totals]
 
 
-def _clipped(m: Module, total: Value, bits: int, name: str) -> Value:
-    sample = Mux(total[bits + DEPTH : -1].any(), WHITE, total[bits : bits + DEPTH])
-    return register(m, Mux(total[-1], 0, sample), f"{name}_sample")
+def _clipped(m: Module, totals: Any, bits: int, name: str) -> list[Value]:
+    samples = []
+    for at, total in enumerate(totals):
+        sample = Mux(total[bits + DEPTH : -1].any(), WHITE, total[bits : bits + DEPTH])
+        samples.append(register(m, Mux(total[-1], 0, sample), f"{name}_sample{at}"))
+    return samples

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import C, Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import DEPTH, QUARTERS, Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import SIDE, QuarterLatency
-from mvcore_rtl.arithmetic import adders
+from mvcore_rtl.chains import sums
 from mvcore_rtl.fractional.quarter.filter import SixTaps
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, new_flow, register
@@ -106,12 +106,9 @@ def _means(m: Module, hub: Value, rim: Value, is_odd: Value, number: int) -> lis
         lanes[0].append((own, Mux(is_odd, middle, left)))
         lanes[1].append((own, Mux(is_odd, right, middle)))
         lanes[2].append((Mux(is_odd, beside, own), right))
-    rows = []
-    for lane, pairs in enumerate(lanes):
-        name = f"lane{lane}_row{number}"
-        additions = [
-            (register(m, a, f"{name}_hub{at}"), register(m, b, f"{name}_rim{at}"), C(1))
-            for at, (a, b) in enumerate(pairs)
-        ]
-        rows.append(register(m, Cat(one[1:] for one in adders(m, additions, GRAIN, name)), name))
-    return rows
+    pairs = [
+        (register(m, a, f"row{number}_hub{at}"), register(m, b, f"row{number}_rim{at}"))
+        for at, (a, b) in enumerate(pair for lane in lanes for pair in lane)
+    ]
+    means = [total[1:] for total in sums(m, pairs, f"row{number}_means", carry=1)]
+    return [Cat(means[first : first + GRAIN]) for first in range(0, len(means), GRAIN)]

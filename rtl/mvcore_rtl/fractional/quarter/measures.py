@@ -1,102 +1,115 @@
-"""What each of a group's sixteen differences adds to a measure."""
+"""The measures of a candidate, each from a group's sixteen differences."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Mux, Value
 
-from mvcore_model.config import DEPTH
-from mvcore_model.spec.coded import COSTS, ENERGIES, LARGEST, SCALE_BITS, STEPS
+from mvcore_model.config import DEPTH, WHITE
+from mvcore_model.spec import coded
 from mvcore_model.spec.parts import GRAIN
-from mvcore_rtl.arithmetic import Term, held, magnitude, square
-from mvcore_rtl.pipeline import look_up, register
+from mvcore_rtl.arithmetic import Term, held, magnitude, square, tree
+from mvcore_rtl.chains import differences, sums, totals
+from mvcore_rtl.pipeline import look_up, register, scaled
 
-_BELOW_A_STEP = (STEPS - 1).bit_length()
+_BELOW_A_STEP = (coded.STEPS - 1).bit_length()
+_SHARED = 4  # adders of a tree to a carry chain
+
+# The bits of a scaled coefficient: the first is the largest for its scale.
+_SCALED = (GRAIN**2 * WHITE * coded.scales(0)[0] >> coded.SCALE_BITS).bit_length() + 1
 
 
-class Terms(NamedTuple):
-    terms: list[Term]
+class Sum(NamedTuple):
+    value: Value
     clocks: int  # after the differences
 
 
-class Size(NamedTuple):
-    """Of a coefficient, as `spec.coded` has it."""
-
-    bits: Value
-    is_beyond: Value  # the largest, whatever the bits say
+def sad(m: Module, values: Sequence[Value], name: str) -> Sum:
+    value, carry = tree(m, _sizes(m, values, name), name, _SHARED)
+    return Sum(register(m, value + carry, name), 4)
 
 
-def sizes(m: Module, differences: Sequence[Value], name: str) -> Terms:
-    return Terms([held(m, magnitude(one), f"{name}{at}") for at, one in enumerate(differences)], 1)
+def total(m: Module, values: Sequence[Value], name: str) -> Sum:
+    return Sum(totals(m, [values], name)[0], 4)
 
 
-def squares(m: Module, differences: Sequence[Value], name: str) -> Terms:
-    whole = [(bits + sign)[:DEPTH] for bits, sign in sizes(m, differences, f"{name}_size").terms]
-    terms: list[Term] = [(square(m, one, f"{name}{at}"), None) for at, one in enumerate(whole)]
-    return Terms(terms, 3)
+def squares(m: Module, values: Sequence[Value], name: str) -> Sum:
+    whole = [(bits + sign)[:DEPTH] for bits, sign in _sizes(m, values, name)]
+    each = [square(m, one, f"{name}{at}") for at, one in enumerate(whole)]
+    return Sum(totals(m, [each], name)[0], 7)
 
 
-def transform(m: Module, values: Sequence[Value], weight: int, name: str) -> list[Value]:
-    """After four clocks: H.264's transform with a weight of 2, and Hadamard's with one of 1. Each
-    half goes along the rows, and turns them into columns."""
-    for half in ("across", "down"):
-        rows = []
-        for number in range(GRAIN):
-            a, b, c, d = values[GRAIN * number :][:GRAIN]
-            label = f"{name}_{half}{number}"
-            outer, inner, far, near = _held(m, [a + d, b + c, a - d, b - c], f"{label}_pair")
-            wide, wide_near = far.shift_left(weight - 1), near.shift_left(weight - 1)
-            rows.append(
-                _held(m, [outer + inner, wide + near, outer - inner, far - wide_near], label)
-            )
-        values = [value for column in zip(*rows, strict=True) for value in column]
-    return list(values)
+def satd(m: Module, values: Sequence[Value], name: str) -> Sum:
+    twice = sad(m, _transform(m, values, 0, f"{name}_transform"), name)
+    return Sum(twice.value[1:], 4 + twice.clocks)
 
 
-def satd(m: Module, differences: Sequence[Value], name: str) -> Terms:
-    """Twice the SATD."""
-    return Terms(sizes(m, transform(m, differences, 1, name), f"{name}_size").terms, 5)
+def coded_cost(
+    m: Module, values: Sequence[Value], scales: Sequence[Any], name: str
+) -> tuple[Sum, Sum]:
+    """The cost and the energy. Each row of coefficients has a copy of the `scales` of its own.
 
-
-def coded_sizes(m: Module, differences: Sequence[Value], scales: Sequence[Any], name: str) -> Any:
-    """After six clocks. Each row of coefficients has `scales` of its own, near its multipliers."""
-    found = []
-    for at, coefficient in enumerate(transform(m, differences, 2, name)):
+    What lies below a step and the half octaves above it are summed apart, in fewer bits.
+    """
+    parts = []
+    for at, coefficient in enumerate(_transform(m, values, 1, f"{name}_transform")):
         row, column = divmod(at, GRAIN)
         product = coefficient * scales[row][row % 2 + column % 2]
-        scaled = register(m, product.shift_right(SCALE_BITS), f"{name}_scaled{at}")
-        size, kept = magnitude(scaled)[0], LARGEST.bit_length()
-        bits = register(m, size[:kept], f"{name}_size{at}")
-        found.append(Size(bits, register(m, size[kept:].any(), f"{name}_beyond{at}")))
-    return found
+        size = register(m, product[coded.SCALE_BITS :][:_SCALED], f"{name}_scaled{at}")
+        parts.append(_parts(m, size, f"{name}_coefficient{at}"))
+    small, halves, doubled = (
+        totals(m, [each], f"{name}_{kind}")[0]
+        for kind, each in zip(("small", "halves", "doubled"), zip(*parts, strict=True), strict=True)
+    )
+    ones = [bit for bit in range(coded.UNIT.bit_length()) if coded.HALF_OCTAVE >> bit & 1]
+    cost = register(m, small + sum(halves.shift_left(bit) for bit in ones), f"{name}_cost")
+    energy = register(m, small + scaled(doubled, coded.UNIT), f"{name}_energy")
+    return Sum(cost, 12), Sum(energy, 12)
 
 
-def costs(m: Module, found: Sequence[Size], name: str) -> Terms:
-    terms: list[Term] = []
-    for at, (bits, is_beyond) in enumerate(found):
-        cost = Signal(range(max(COSTS) + 1), reset_less=True, name=f"{name}{at}")
-        small = bits[:_BELOW_A_STEP]
-        m.d.sync += cost.eq(look_up(m, small, COSTS[:STEPS], len(cost), f"{name}{at}_small"))
-        for top in range(_BELOW_A_STEP, len(bits)):
-            with m.If(bits[top]):
-                m.d.sync += cost.eq(Mux(bits[top - 1], COSTS[3 << top - 1], COSTS[1 << top]))
-        with m.If(is_beyond):
-            m.d.sync += cost.eq(COSTS[-1])
-        terms.append((cost, None))
-    return Terms(terms, 7)
+def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Value]:
+    """After two clocks: the cost up to a step, the half octaves above, and what they double to."""
+    size, kept = magnitude(coefficient)[0], coded.LARGEST.bit_length()
+    bits, is_beyond = (
+        register(m, size[:kept], name),
+        register(m, size[kept:].any(), f"{name}_beyond"),
+    )
+    is_large, top = is_beyond | bits[_BELOW_A_STEP:].any(), bits[_BELOW_A_STEP - 1 :]
+    sizes = range(0, coded.LARGEST, coded.STEPS // 2)
+    halves = [coded.half_octaves(one) for one in sizes]
+    doubled = [
+        (coded.ENERGIES[one] - coded.SMALL_COSTS[-1]) // coded.UNIT * (one >= coded.STEPS)
+        for one in sizes
+    ]
+
+    def looked_up(index: Value, table: Sequence[int], is_last: Value, kind: str) -> Value:
+        found = look_up(m, index, table, range(max(table) + 1), f"{name}_next_{kind}")
+        return register(m, Mux(is_last, table[-1], found), f"{name}_{kind}")
+
+    return (
+        looked_up(bits[:_BELOW_A_STEP], coded.SMALL_COSTS, is_large, "small"),
+        looked_up(top, halves, is_beyond, "halves"),
+        looked_up(top, doubled, is_beyond, "doubled"),
+    )
 
 
-def energies(m: Module, found: Sequence[Size], name: str) -> Terms:
-    terms: list[Term] = []
-    shape, rising = range(max(ENERGIES) + 1), (ENERGIES.index(ENERGIES[-1]) - 1).bit_length()
-    for at, (bits, is_beyond) in enumerate(found):
-        small = look_up(m, bits[:_BELOW_A_STEP], ENERGIES[:STEPS], shape, f"{name}{at}_small")
-        large = look_up(m, bits[2:rising], ENERGIES[: 1 << rising : 4], shape, f"{name}{at}_large")
-        energy = Mux(bits[_BELOW_A_STEP:rising].any(), large, small)
-        energy = Mux(is_beyond | bits[rising:].any(), ENERGIES[-1], energy)
-        terms.append((register(m, energy, f"{name}{at}"), None))
-    return Terms(terms, 7)
+def _sizes(m: Module, values: Sequence[Value], name: str) -> list[Term]:
+    return [held(m, magnitude(one), f"{name}_size{at}") for at, one in enumerate(values)]
 
 
-def _held(m: Module, values: Sequence[Value], name: str) -> list[Value]:
-    return [register(m, value, f"{name}_at{at}") for at, value in enumerate(values)]
+def _transform(m: Module, values: Sequence[Value], shift: int, name: str) -> list[Value]:
+    """After four clocks: H.264's transform with a shift of 1, and Hadamard's with none. Each half
+    goes along the rows, and turns them into columns."""
+    for half in (f"{name}_across", f"{name}_down"):
+        a, b, c, d = (values[column::GRAIN] for column in range(GRAIN))
+        pairs = list(zip([*a, *b], [*d, *c], strict=True))
+        added, apart = sums(m, pairs, f"{half}_sums"), differences(m, pairs, f"{half}_differences")
+        even = list(zip(added[:GRAIN], added[GRAIN:], strict=True))
+        far, near = apart[:GRAIN], apart[GRAIN:]
+        values = [
+            *sums(m, even, f"{half}0"),
+            *sums(m, list(zip(near, far, strict=True)), f"{half}1", shift=shift),
+            *differences(m, even, f"{half}2"),
+            *differences(m, list(zip(far, near, strict=True)), f"{half}3", shift=shift),
+        ]
+    return list(values)

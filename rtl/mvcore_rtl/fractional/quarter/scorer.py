@@ -13,15 +13,11 @@ from mvcore_model.spec.coded import scales
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import SIDE, QuarterLatency
 from mvcore_model.spec.settings import MAX_QP
-from mvcore_rtl.arithmetic import tree
+from mvcore_rtl.chains import differences
 from mvcore_rtl.fractional.quarter import measures
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
-from mvcore_rtl.fractional.quarter.measures import Terms
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, register
-
-# Clocks for the differences, for a tree of sixteen terms, and for its last carry.
-_BESIDE_TERMS = 1 + 2 + 1
 
 
 class Scorer(wiring.Component):
@@ -50,13 +46,10 @@ class Scorer(wiring.Component):
         m, candidates = Module(), self.candidates
         measured, rows = Signal.like(self.line, name="measured"), self._scales(m)
         for lane, samples in enumerate(candidates.p.samples):
-            pairs = zip(self.current, samples, strict=True)
-            differences = [
-                register(m, ours[x] - theirs[x], f"lane{lane}_difference{y}{x}")
-                for y, (ours, theirs) in enumerate(pairs)
-                for x in range(GRAIN)
-            ]
-            self._measure(m, lane, differences, rows[GRAIN * lane :], measured)
+            rows_of_both = zip(self.current, samples, strict=True)
+            pairs = [pair for both in rows_of_both for pair in zip(*both, strict=True)]
+            errors = differences(m, pairs, f"lane{lane}_errors")
+            self._measure(m, lane, errors, rows[GRAIN * lane :], measured)
         turns = new_flow(m, candidates.valid, candidates.p.turn, "turn")
         complete = self._accumulate(m, follow(m, turns, "turn", QuarterLatency.measure), measured)
 
@@ -84,32 +77,23 @@ class Scorer(wiring.Component):
             copies.append(register(m, copies[-1], f"scales{at}"))
         return copies[1:]
 
-    def _measure(self, m: Module, lane: int, differences: Any, rows: Any, measured: Any) -> None:
+    def _measure(self, m: Module, lane: int, errors: Any, scales: Any, measured: Any) -> None:
         """Each of one candidate's sums."""
-        config, name, sums = self._config, f"lane{lane}", measured.sums[lane]
-
-        def total(terms: Terms, label: str) -> Value:
-            value, bit = tree(m, terms.terms, f"{name}_{label}")
-            value = register(m, value if bit is None else value + bit, f"{name}_{label}")
-            clocks = QuarterLatency.measure - _BESIDE_TERMS - terms.clocks
-            return delay(m, value, clocks, f"{name}_{label}")
-
+        config, name, found = self._config, f"lane{lane}", {}
         if config.coded_cost:
-            sizes = measures.coded_sizes(m, differences, rows, f"{name}_coefficient")
-            cost = total(measures.costs(m, sizes, f"{name}_cost"), "coded")
-            m.d.comb += sums["coded" if config.satd else "sad"].eq(cost)
+            cost, energy = measures.coded_cost(m, errors, scales, name)
+            found["coded" if config.satd else "sad"] = cost
             if lane == SIDE // 2:
-                m.d.comb += measured.energy.eq(total(measures.energies(m, sizes, "drop"), "energy"))
-        if config.satd:
-            m.d.comb += sums.sad.eq(total(measures.satd(m, differences, f"{name}_h"), "satd")[1:])
-        elif not config.coded_cost:
-            m.d.comb += sums.sad.eq(total(measures.sizes(m, differences, f"{name}_size"), "sad"))
-        if config.moments:
-            m.d.comb += sums.total.eq(
-                total(Terms([(one, None) for one in differences], 0), "total")
+                m.d.comb += measured.energy.eq(_when_due(m, energy, "energy"))
+        if config.satd or not config.coded_cost:
+            found["sad"] = (measures.satd if config.satd else measures.sad)(
+                m, errors, f"{name}_sad"
             )
-            squares = measures.squares(m, differences, f"{name}_square")
-            m.d.comb += sums.squares.eq(total(squares, "squares"))
+        if config.moments:
+            found["total"] = measures.total(m, errors, f"{name}_total")
+            found["squares"] = measures.squares(m, errors, f"{name}_squares")
+        for field, one in found.items():
+            m.d.comb += measured.sums[lane][field].eq(_when_due(m, one, f"{name}_{field}"))
 
     def _accumulate(self, m: Module, turns: Any, measured: Any) -> Value:
         """Add a group's sums to its cell's. Tells when a block's last are stored."""
@@ -138,3 +122,8 @@ class Scorer(wiring.Component):
         for write in (so_far.write_port(), costs.write_port()):
             m.d.comb += [write.en.eq(late.valid), write.addr.eq(at), write.data.eq(total)]
         return late.valid & late.p.group.last & (at.line == SIDE - 1)
+
+
+def _when_due(m: Module, found: measures.Sum, name: str) -> Value:
+    """The differences took a clock."""
+    return delay(m, found.value, QuarterLatency.measure - 1 - found.clocks, name)
