@@ -131,11 +131,3 @@ def halve(index: Value, values: Sequence[Any]) -> Any:
 def pick(one_hot: Value, values: Sequence[Any]) -> Value:
     """The value whose bit is set."""
     return reduce(or_, (Mux(bit, value, 0) for bit, value in zip(one_hot, values, strict=True)))
-
-
-def one_of_four(index: Value, values: Sequence[Value]) -> Value:
-    """In two LUTs a bit, where Yosys would take three. For the upper two, the first LUT passes on
-    which of them is wanted."""
-    a, b, c, d = values
-    first = Mux(index[1], index[0].replicate(len(a)), Mux(index[0], b, a))
-    return Mux(index[1], first & d | ~first & c, first)

@@ -22,7 +22,7 @@ SCALE_BITS = 12
 UNIT = 64
 BIT = 11  # of a vector or of a type
 SKIP_BONUS = 2 * BIT  # the skip vector may need no bits at all
-SKIP_MARGIN = 6 * BIT  # what a coded macroblock spends beside its vectors and levels
+SKIP_MARGIN = 4 * BIT  # what a coded macroblock spends beside its vectors and levels
 
 # Up to a step, the cost is the square, but no more than that of a level of 1.
 _DEAD_ZONE, _FIRST_LEVEL = 0.83, 0.85
@@ -32,7 +32,8 @@ SMALL_COSTS = tuple(
 )
 # From there on, each half octave adds so much.
 HALF_OCTAVE = 12
-# If no residual is sent, each doubles a square that starts at `UNIT`, up to so many times.
+# If no residual is sent, each doubles the distortion instead, up to so many times. A coefficient
+# in the first adds nothing: an encoder drops most lone levels of 1 anyway.
 DOUBLINGS = 4
 
 
@@ -50,6 +51,11 @@ def half_octaves(size: int) -> int:
     return 2 * octaves + (size >> size.bit_length() - 2 & 1)
 
 
+def doubled(halves: int) -> int:
+    """The distortion that so many half octaves add, in Q²."""
+    return 1 << min(halves, DOUBLINGS) if halves else 0
+
+
 def _by_size(more: Callable[[int], int]) -> tuple[int, ...]:
     large = range(STEPS, LARGEST + 1)
     return SMALL_COSTS + tuple(SMALL_COSTS[-1] + more(half_octaves(size)) for size in large)
@@ -57,4 +63,4 @@ def _by_size(more: Callable[[int], int]) -> tuple[int, ...]:
 
 # By a coefficient's size: its cost, and its distortion if no residual is sent.
 COSTS = _by_size(lambda halves: HALF_OCTAVE * halves)
-ENERGIES = _by_size(lambda halves: UNIT << min(halves, DOUBLINGS))
+ENERGIES = _by_size(lambda halves: UNIT * doubled(halves))

@@ -77,10 +77,7 @@ def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Valu
     is_large, top = is_beyond | bits[_BELOW_A_STEP:].any(), bits[_BELOW_A_STEP - 1 :]
     sizes = range(0, coded.LARGEST, coded.STEPS // 2)
     halves = [coded.half_octaves(one) for one in sizes]
-    doubled = [
-        (coded.ENERGIES[one] - coded.SMALL_COSTS[-1]) // coded.UNIT * (one >= coded.STEPS)
-        for one in sizes
-    ]
+    doubled = [coded.doubled(count) for count in halves]
 
     def looked_up(index: Value, table: Sequence[int], is_last: Value, kind: str) -> Value:
         found = look_up(m, index, table, range(max(table) + 1), f"{name}_next_{kind}")

@@ -14,7 +14,7 @@ from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import COPY_WIDTH, GRADIENT_ROWS, QuarterLatency
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fractional.quarter.layouts import own_layouts, pixels
-from mvcore_rtl.pipeline import delay, flow, follow, one_of_four, register
+from mvcore_rtl.pipeline import delay, flow, follow, halve, register
 
 # The columns of a copied strip that the filter can need.
 _KEPT = COPY_WIDTH + 2 * GRAIN - 1
@@ -101,7 +101,7 @@ class Patches(wiring.Component):
         at = Cat(group.y, group.x[2:], group.place)
         rows = self._ram(m, "current", to.is_current, written, word, at, domain="comb")
         groups = [Cat(row[x : x + GRAIN] for row in rows) for x in range(0, BLOCK, GRAIN)]
-        m.d.comb += self.current.as_value().eq(delay(m, one_of_four(group.x, groups), 2, "current"))
+        m.d.comb += self.current.as_value().eq(delay(m, halve(group.x[:2], groups), 2, "current"))
 
     def _cross(self, m: Module) -> None:
         to, row, parts = self.copied.p.to, self.row, int(self._config.tiling.shared)
@@ -124,10 +124,7 @@ class Patches(wiring.Component):
             "current": tuple(ours),
         }
         for name, both in lines.items():
-            bits, lines = self.cross[name].shape().size, [Value.cast(line) for line in both]
-            starts = range(0, len(lines[0]) - bits + 1, GRAIN * DEPTH)
-            groups = [line[start : start + bits] for start in starts for line in lines]
-            index = Cat(row.lower, row.x)
-            halves = [one_of_four(index, groups[at : at + 4]) for at in range(0, len(groups), 4)]
-            chosen = Mux(row.x[1], halves[-1], halves[0])
-            m.d.comb += self.cross[name].as_value().eq(register(m, chosen, f"cross_{name}"))
+            line, bits = Mux(row.lower, both[1], both[0]), self.cross[name].shape().size
+            starts = range(0, len(line) - bits + 1, GRAIN * DEPTH)
+            group = halve(row.x[:2], [line[start : start + bits] for start in starts])
+            m.d.comb += self.cross[name].as_value().eq(register(m, group, f"cross_{name}"))
