@@ -117,9 +117,13 @@ def quality() -> Table:
 def choices() -> Table:
     config, settings = PRESETS["h264"].config, PRESETS["h264"].settings
     changed = {
+        "`hierarchical`, with its 32 candidates": core(
+            replace(config, search="hierarchical"), settings
+        ),
         "A vertical range of 32": core(replace(config, range_y=32), settings),
-        "SAD in place of SATD": core(replace(config, satd=False), settings),
-        "Half pixels": core(replace(config, subpel="half"), settings),
+        "SATD in place of the coded cost": core(
+            replace(config, coded_cost=False, satd=True), settings
+        ),
         "No partitions": core(replace(config, partitions="none")),
     }
     return _table("Change", {name: bd_rates(each) for name, each in changed.items()})

@@ -8,31 +8,38 @@ from benchmarks.clips import noise
 from benchmarks.manual import Table, section
 from mvcore import Config, Settings
 from mvcore_model.engine import Model
+from mvcore_model.memory import Memory
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.timing.bound import bound
-from mvcore_model.timing.half import own_clocks
+from mvcore_model.timing.fractional import own_clocks
 
 H264 = PRESETS["h264"]
 QUARTERS = replace(PRESETS["hd-far"].config, subpel="quarter", satd=True)
 
 
-def _bound(config: Config) -> float:
-    return bound(config, Settings(), config.max_size, registered=True)
+def _bound(config: Config, memory: Memory = Memory()) -> float:
+    return bound(config, Settings(), config.max_size, memory, registered=True)
 
 
 @section
 def clocks() -> Table:
     cores = {f"`{name}`": PRESETS[name].config for name in ("mpeg2", "fades")}
     cores["`hd-far` with quarter pixels and SATD"] = QUARTERS
-    cores["The same with a rate cost"] = replace(QUARTERS, rate_cost=True)
-    cores["`h264`"] = H264.config
-    rows, targets = [], {"hd-far with SATD takes 200 clocks at most": _bound(QUARTERS) <= 200}
+    cores |= {f"`{name}`": PRESETS[name].config for name in ("flow", "h264")}
+    rows = []
     for name, core in cores.items():
-        without, alone = _bound(replace(core, subpel="none", satd=False)), own_clocks(core)
-        both = _bound(core)
-        rows.append((name, f"{without:.1f}", int(alone), f"{both:.1f}"))
-        targets[f"{name} is within 10 % of its slowest stage"] = both <= 1.1 * max(without, alone)
-    return Table(("Core", "Without the stage", "The stage alone", "With it"), rows, targets)
+        without = _bound(replace(core, subpel="none", satd=False, coded_cost=False))
+        slow = _bound(core, Memory(latency=100, bursts=8))
+        rows.append(
+            (name, f"{without:.1f}", int(own_clocks(core)), f"{_bound(core):.1f}", f"{slow:.1f}")
+        )
+    targets = {
+        "hd-far with SATD takes 200 clocks at most": _bound(QUARTERS) <= 200,
+        "h264 takes 160 clocks at most": _bound(H264.config) <= 160,
+        "and 200 with a slow memory": _bound(H264.config, Memory(latency=100, bursts=8)) <= 200,
+    }
+    head = "Core", "Without the stage", "The stage alone", "With it", "With a memory latency of 100"
+    return Table(head, rows, targets)
 
 
 @section

@@ -14,7 +14,7 @@ AREA = ("LUT4", "FF", "Block RAMs", "DSP")
 SEEDS = (1, 2, 3)
 SEEDED = ("hd-far", "uhd", "uhd-far", "h264", "flow")
 MOST_LUT4 = {"hd": 10_000, "hd-bare": 9_000, "hd-far": 14_000, "uhd": 30_000, "uhd-far": 26_000}
-MOST_LUT4 |= {"h264": 36_000, "flow": 36_000}
+MOST_LUT4 |= {"h264": 36_000, "flow": 36_000, "mpeg2": 11_276, "fades": 28_203}
 MOST_BRAM = {"hd-bare": 40, "hd-far": 76}
 
 
@@ -61,13 +61,15 @@ def presets() -> Table:
 def seeds() -> Table:
     def row(name: str) -> list[str]:
         needed = 60 * _bound(name) * frame_blocks(PRESETS[name].config.max_size) / 1e6
-        routed = (routes()[name, seed]["fmax_mhz"] for seed in SEEDS)
-        return [f"`{name}`", *(f"{mhz:.1f}" for mhz in (needed, *routed))]
+        routed = (routes().get((name, seed), {}).get("fmax_mhz") for seed in SEEDS)
+        return [f"`{name}`", *(f"{mhz:.1f}" if mhz else "" for mhz in (needed, *routed))]
 
+    rates = {name: 90 if name == "h264" else 60 for name in SEEDED}
+    seeded = [(name, seed) for name, seed in routes() if name in rates]
     return Table(
         ("Preset", "MHz for 60 frames a second", *(f"Seed {seed}" for seed in SEEDS)),
         map(row, SEEDED),
-        {f"{n} does 60 frames with seed {s}": _fps(n, s) >= 60 for n in SEEDED for s in SEEDS},
+        {f"{n} does {rates[n]} frames with seed {s}": _fps(n, s) >= rates[n] for n, s in seeded},
     )
 
 

@@ -109,7 +109,7 @@ def model() -> Table:
         return median(seconds_of(lambda: next(fields).psnr) for _ in frames[1:])
 
     seconds = {name: a_frame(name) for name in ("hd", "uhd", "hd-far", "uhd-far", "h264", "flow")}
-    limits = {"uhd-far": 0.15, "h264": 0.5}
+    limits = {"uhd-far": 0.15, "h264": 0.3}
     return Table(
         (f"`{name}`" for name in seconds),
         [[f"{each:#.2g} s" for each in seconds.values()]],

@@ -38,7 +38,7 @@ RESULT = packed(
     ("y", 16, "its top row"),
     ("mvx", 16, "the vector, to the right: in the core's unit: pixels, half or quarter pixels"),
     ("mvy", 16, "the vector, downwards"),
-    ("sad", 32, "the SAD at the vector, or its SATD, without the rate cost"),
+    ("sad", 32, "the SAD at the vector, or its SATD or coded cost, without the rate"),
     ("w", 8, "the block's width"),
     ("h", 8, "its height"),
     ("mode", 8, f"how the search ended; {ABORTED} marks the word that closes an aborted frame"),
@@ -215,7 +215,7 @@ OPTIONS2 = Register(
         (
             "tile_rows",
             3,
-            "rows of blocks in a tile; results come tile by tile",
+            "rows of blocks in a tile, which sets the order of results",
             lambda c: c.tile_rows,
         ),
         ("coarse", 1, "the coarse stage", lambda c: c.coarse),
