@@ -12,6 +12,7 @@ from verification.formal import (
     export,
     liveness,
     output,
+    quarter,
     sby,
     search,
     stages,
@@ -27,6 +28,7 @@ STATEMENTS = (
     *(window.ring_columns, window.skewed_columns, window.fetch_strips),
     *(stages.coarse_blocks, stages.coarse_seeds, stages.shared_queue),
     *(stages.fractional_blocks, stages.fine_limits),
+    *(quarter.quarter_blocks, quarter.quarter_limits),
     *(output.smoothed_cells, output.gathered_cells),
 )
 CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
