@@ -12,9 +12,9 @@ import measures
 from h264.predictors import by_encoder, checked_skip_vectors, rows_of
 from h264.streams import matcher, predicted_luma, tiled
 from mvcore_model.reference import coded, walker
-from mvcore_model.spec.coded import COSTS, ENERGIES, LARGEST
+from mvcore_model.spec.coded import COSTS, ENERGIES, HALF_OCTAVE, LARGEST, UNIT
 from mvcore_model.spec.settings import Settings
-from mvcore_rtl.fractional.quarter.measures import Size, costs, energies
+from mvcore_rtl.fractional.quarter.measures import _parts
 from mvcore_rtl.fractional.quarter.predictor import Predictor
 from rtl.bench import Bench
 from verification import quarter
@@ -57,20 +57,20 @@ def test_a_results_coded_cost_at_each_phase_is_that_of_the_samples_that_ffmpeg_p
     assert phases == PHASES
 
 
-@pytest.mark.parametrize(("logic", "table"), [(costs, COSTS), (energies, ENERGIES)])
-def test_the_logic_gives_the_tables_entry_at_every_size(logic, table):
-    m, size, given = Module(), Size(Signal(range(LARGEST + 1)), Signal()), []
-    ((entry, _),) = logic(m, [size], "entry").terms
+def test_the_logic_gives_the_tables_entries_at_every_size():
+    m, coefficient, given = Module(), Signal(range(-4 * LARGEST, 4 * LARGEST)), []
+    parts, values = _parts(m, coefficient, "parts"), range(-3 * LARGEST, 3 * LARGEST)
 
     async def sweep(context):
-        for is_beyond, bits in product((0, 1), range(LARGEST + 1)):
-            context.set(size.bits, bits)
-            context.set(size.is_beyond, is_beyond)
-            await context.tick()
-            given.append(context.get(entry))
+        for value in values:
+            context.set(coefficient, value)
+            await context.tick().repeat(3)
+            small, halves, doubled = map(context.get, parts)
+            given.append((small + HALF_OCTAVE * halves, small + UNIT * doubled))
 
     Bench(m).run(sweep)
-    assert given == [*table, *table[-1:] * len(table)]
+    sizes = [min(max(value, ~value), LARGEST) for value in values]
+    assert given == [(COSTS[size], ENERGIES[size]) for size in sizes]
 
 
 @pytest.mark.parametrize(("name", "passes"), [("quarter", 2), ("coded", 3)])
