@@ -18,18 +18,14 @@ _PLACES = 80
 Pairs = Sequence[tuple[Value, Value]]
 
 
-def sums(
-    m: Module, pairs: Pairs, name: str, *, shift: int = 0, carry: int = 0, held: bool = True
-) -> list[Value]:
-    """Each a + (b << shift) + carry: after a clock, or if it is not `held`, at once."""
-    return _side_by_side(m, pairs, name, shift, carry, held)
+def sums(m: Module, pairs: Pairs, name: str, *, shift: int = 0, carry: int = 0) -> list[Value]:
+    """Each a + (b << shift) + carry, after a clock."""
+    return _side_by_side(m, pairs, name, shift, carry)
 
 
-def differences(
-    m: Module, pairs: Pairs, name: str, *, shift: int = 0, held: bool = True
-) -> list[Value]:
-    """Each a - (b << shift), likewise."""
-    return _side_by_side(m, pairs, name, shift, None, held)
+def differences(m: Module, pairs: Pairs, name: str, *, shift: int = 0) -> list[Value]:
+    """Each a - (b << shift), after a clock."""
+    return _side_by_side(m, pairs, name, shift, None)
 
 
 def totals(m: Module, groups: Sequence[Sequence[Value]], name: str) -> list[Value]:
@@ -40,9 +36,7 @@ def totals(m: Module, groups: Sequence[Sequence[Value]], name: str) -> list[Valu
     return terms
 
 
-def _side_by_side(
-    m: Module, pairs: Pairs, name: str, shift: int, carry: int | None, held: bool
-) -> list[Value]:
+def _side_by_side(m: Module, pairs: Pairs, name: str, shift: int, carry: int | None) -> list[Value]:
     """With no carry it subtracts."""
     is_signed = any(one.shape().signed for pair in pairs for one in pair)
     operands = [(a.shift_right(shift), b) for a, b in pairs]
@@ -55,7 +49,7 @@ def _side_by_side(
         chain = _chain(m, operands[first : first + each], carry, f"{name}_chain{first // each}")
         for at, (a, _) in enumerate(pairs[first : first + each]):
             bits = Cat(a[:shift], chain.word_select(at, width + 1))
-            bits = register(m, bits, f"{name}_at{first + at}") if held else bits
+            bits = register(m, bits, f"{name}_at{first + at}")
             found.append(_flipped(bits).as_signed() if is_signed or carry is None else bits)
     return found
 

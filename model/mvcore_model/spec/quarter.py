@@ -129,7 +129,7 @@ class QuarterLatency:
 
     # From a piece's last gradients until its sums stand, and on until its centre does. The solver
     # takes a piece only so often.
-    sums = 7
+    sums = 8
     solver = 1 + 2 * len(STRIDES)
     centre = sums + solver + 2
     # The filter takes two rows on each clock, and a strip has so many pairs more than its own.
@@ -137,14 +137,14 @@ class QuarterLatency:
     # From a pair's turn until its samples leave the patch, and on until the group that they
     # complete can go to the array.
     patch = 6
-    filter = 9
+    filter = 11
     first_group = fill + 1 + patch + filter
     # A strip starts only while the array has at most so many clocks of work before it.
     backlog = 12
     # From a group's turn in the array to its candidates' samples, on to their sums, and on until
     # those of its cell are stored.
     square = 5
-    measure = 13
+    measure = 14
     stored = square + measure + 2
     # In the judge: from a cost's turn until it is weighed, and from the last one's to the verdict.
     weighed = 4 + Latency.rate

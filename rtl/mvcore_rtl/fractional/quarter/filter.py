@@ -1,4 +1,4 @@
-"""H.264's filter: from a strip's pixels to the grid of half pixels around each of its groups."""
+"""H.264's filter: from a strip's pixels to its grid of half pixels."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,23 +13,26 @@ from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import QuarterLatency
 from mvcore_model.spec.standards import H264
 from mvcore_rtl.chains import differences, sums
-from mvcore_rtl.fractional.quarter.layouts import own_layouts, pixels
+from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.pipeline import delay, flow, follow, register
 
 _TAPS = len(H264.taps)
-_SUMMED = 3  # clocks of `_six_taps`
+_SUMMED = 4  # clocks of `_six_taps`
+
+
+# A row of the grid. It runs from half a pixel before the centre, rounded down to half pixels.
+GRID_ROW = ArrayLayout(DEPTH, 2 * GRAIN + 1)
 
 
 def grid_layout(config: Config) -> StructLayout:
-    """The rows of the group's pixels and of the next, and those half a pixel above each. A row runs
-    from half a pixel before the centre's column, rounded down to half pixels."""
-    rows = pixels(GRAIN + 1, 2 * GRAIN + 1)
+    """Two rows that are level with pixels, and those half a pixel above each."""
+    rows = ArrayLayout(GRID_ROW, 2)
     return StructLayout({"note": own_layouts(config).note, "between": rows, "level": rows})
 
 
 class SixTaps(wiring.Component):
     """Takes the pairs of a strip's rows on clocks in a row. `QuarterLatency.filter` - 1 clocks
-    after one that completes a group, it gives that group's grid."""
+    after each, it gives the rows of the grid that this completes: those of the pair before."""
 
     def __init__(self, config: Config) -> None:
         super().__init__(
@@ -38,24 +41,17 @@ class SixTaps(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, clocks = Module(), QuarterLatency.filter - 1
-        steps = self._steps(m)
         late = follow(m, self.i, "pair", clocks)
-        m.d.comb += [self.o.valid.eq(late.valid & late.p.note.completes)]
-        m.d.comb += self.o.p.note.eq(late.p.note)
-
+        m.d.comb += [self.o.valid.eq(late.valid), self.o.p.note.eq(late.p.note)]
         right = delay(m, self.i.p.note.phase.x[1], clocks - 1, "between_columns")
-        for name in ("between", "level"):
-            rows = []
-            for number in range(2):
-                row = steps[name][number]
-                moved = Mux(right, row[DEPTH:], row[:-DEPTH])
-                rows.append(register(m, moved, f"{name}{number}"))
-            history = _history(m, rows, GRAIN + 1, name)
-            m.d.comb += self.o.p[name].as_value().eq(Cat(history[-(GRAIN + 1) :]))
+        for name, rows in self._steps(m).items():
+            for number, row in enumerate(rows):
+                moved = register(m, Mux(right, row[DEPTH:], row[:-DEPTH]), f"{name}{number}")
+                m.d.comb += self.o.p[name][number].as_value().eq(moved)
         return m
 
     def _steps(self, m: Module) -> dict[str, list[Value]]:
-        """After seven clocks, two rows of each kind, from half a pixel left of the strip on.
+        """After nine clocks, two rows of each kind, from half a pixel left of the strip on.
 
         The sums along a row have their rounding added. Six taps of that are the centre's own.
         """
@@ -106,10 +102,11 @@ def _six_taps(m: Module, rows: Sequence[Any], rounds: bool, name: str) -> list[V
     outer, middle, inner = (added[first : first + count] for first in range(0, len(pairs), count))
     # The taps' sizes add up to less than 64, and a sum of sums stays within five bits more.
     bits = len(pairs[0][0]) + (5 if pairs[0][0].shape().signed else 7)
-    fifths = differences(m, list(zip(middle, inner, strict=True)), f"{name}_fifths", shift=2)
-    fifths = [one[: bits - 2].as_signed() for one in fifths]
+    wide = differences(m, list(zip(middle, inner, strict=True)), f"{name}_fifths", shift=2)
+    fifths: Any = [one[: bits - 2].as_signed() for one in wide]
     rests = register(m, _row(outer), f"{name}_rests")
-    once = differences(m, list(zip(rests, fifths, strict=True)), f"{name}_once", held=False)
+    once = differences(m, list(zip(rests, fifths, strict=True)), f"{name}_once")
+    fifths = register(m, _row(fifths), f"{name}_fifths")
     totals = differences(m, list(zip(once, fifths, strict=True)), f"{name}_sums", shift=2)
     return [total[:bits].as_signed() for total in totals]
 

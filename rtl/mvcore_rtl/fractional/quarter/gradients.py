@@ -87,7 +87,7 @@ class Gradients(wiring.Component):
                 "e": (cross.current[at], cross.row[at + 1]),
             }
             terms.append(
-                {name: register(m, a - b, f"{name}{at}") for name, (a, b) in pairs.items()}
+                {name: delay(m, a - b, 2, f"{name}{at}") for name, (a, b) in pairs.items()}
             )
 
         was_complete = Signal(init=1)

@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
@@ -38,32 +39,34 @@ class Interpolator(wiring.Component):
         m, clocks = Module(), QuarterLatency.square
         m.submodules.filter = six_taps = SixTaps(self._config)
         feed(m, self.i, six_taps.i)
-        written, read, line = Signal(range(_WAITING)), Signal(range(_WAITING)), Signal(range(SIDE))
+        grid, word, line = six_taps.o, Signal(range(_WAITING)), Signal(range(SIDE))
+        m.d.sync += word.eq(word + (grid.valid & grid.p.note.ends_four))
+
+        # A group's note waits with the word of the RAMs that has its last four rows.
+        waiting = StructLayout({"note": grid.p.note.shape(), "word": word.shape()})
+        written, read = Signal.like(word, name="written"), Signal.like(word, name="read")
+        completes, is_last = grid.valid & grid.p.note.completes, line == SIDE - 1
+        head = _ram(m, "notes", completes, written, waiting(Cat(grid.p.note, word)), read)
         m.d.comb += self.turns.eq(written != read)
-        m.d.sync += written.eq(written + six_taps.o.valid)
+        m.d.sync += written.eq(written + completes)
         with m.If(self.turns):
-            m.d.sync += [
-                line.eq(Mux(line == SIDE - 1, 0, line + 1)),
-                read.eq(read + (line == SIDE - 1)),
-            ]
+            m.d.sync += [line.eq(Mux(is_last, 0, line + 1)), read.eq(read + is_last)]
 
-        def queued(name: str, at: Value) -> Any:
-            word = six_taps.o.p[name]
-            m.submodules[name] = ram = Memory(shape=word.shape(), depth=_WAITING, init=[])
-            write, port = ram.write_port(), ram.read_port(domain="comb")
-            m.d.comb += [write.en.eq(six_taps.o.valid), write.addr.eq(written)]
-            m.d.comb += [write.data.eq(word), port.addr.eq(at)]
-            return port.data
-
-        note, turn = queued("note", read), Signal.like(self.o.p.turn, name="turn")
+        note, turn = head.note, Signal.like(self.o.p.turn, name="turn")
         m.d.comb += fill(turn, group=note.group, line=line)
         ahead = follow(m, new_flow(m, self.turns, turn, "turn"), "turn", clocks - 2)
         late = follow(m, ahead, "ahead", 2)
         m.d.comb += [self.ahead.eq(ahead.p.group), self.o.valid.eq(late.valid)]
         m.d.comb += self.o.p.turn.eq(late.p)
 
-        at = register(m, read, "reading")
-        rows = _nearest_rows(m, queued("between", at), queued("level", at), note.phase, line)
+        # The line of the square, in quarter pixels below the centre's whole pixel.
+        y = Signal(range(-1, QUARTERS + 1))
+        m.d.comb += y.eq(note.phase.y + line - 1)
+        between, level = (
+            _four_rows(m, grid, word, name, head.word, is_lower)
+            for name, is_lower in (("between", y > 0), ("level", y > 2))
+        )
+        rows = _nearest_rows(m, between, level, y, note.phase.x[1])
         is_odd = delay(m, note.phase.x[0], 3, "is_odd")
         for number, (hub, rim) in enumerate(rows):
             for samples, row in zip(
@@ -73,27 +76,48 @@ class Interpolator(wiring.Component):
         return m
 
 
-def _nearest_rows(m: Module, between: Any, level: Any, phase: Any, line: Value) -> list[Any]:
+def _ram(m: Module, name: str, valid: Value, address: Value, word: Any, at: Value) -> Any:
+    """Stores a word, and gives the one `at` another address on the same clock."""
+    m.submodules[name] = ram = Memory(shape=word.shape(), depth=_WAITING, init=[])
+    write, read = ram.write_port(), ram.read_port(domain="comb")
+    m.d.comb += [write.en.eq(valid), write.addr.eq(address), write.data.eq(word), read.addr.eq(at)]
+    return read.data
+
+
+def _four_rows(m: Module, grid: Any, word: Value, name: str, at: Value, is_lower: Value) -> Any:
+    """Stores the rows of one kind, four to a word. After two clocks it gives those of the word `at`
+    if the line `is_lower`, and else those from one row higher."""
+    own = register(m, at, f"{name}_word")
+    last = register(m, Mux(is_lower, at, at - 1)[: len(at)], f"{name}_last_word")
+    banks = []
+    for number in range(GRAIN):
+        ours = grid.valid & (grid.p.note.ends_four == number // 2)
+        row, read = grid.p[name][number % 2], last if number == GRAIN - 1 else own
+        banks.append(_ram(m, f"{name}_bank{number}", ours, word, row, read))
+    is_lower = register(m, is_lower, f"{name}_is_lower")
+    return [
+        register(m, Mux(is_lower, banks[number], banks[number - 1]), f"{name}_row{number}")
+        for number in range(GRAIN)
+    ]
+
+
+def _nearest_rows(m: Module, between: Any, level: Any, y: Value, is_half: Value) -> list[Any]:
     """Three clocks after a turn, for each row of the group: the two rows of the grid that its line
     of the square lies between, or twice the one that it lies on.
 
     A diagonal is the mean of the two samples that lie between pixels along one axis only. The first
     row, the *hub*, has such a sample in the centre's column, and the *rim* has them beside it.
     """
-    y = Signal(range(-1, QUARTERS + 1))
-    m.d.comb += y.eq(phase.y + line - 1)
-    next_between, next_level = register(m, y > 0, "next_between"), register(m, y > 2, "next_level")
-    y, is_half = register(m, y, "line_y"), register(m, phase.x[1], "column_is_half")
-    on_between = y[1]
-    hub_is_between = register(m, Mux(y[0], ~is_half, on_between), "hub_is_between")
-    rim_is_between = register(m, Mux(y[0], is_half, on_between), "rim_is_between")
-    rows = []
-    for at in range(GRAIN):
-        half = register(m, Mux(next_between, between[at + 1], between[at]), f"between_row{at}")
-        whole = register(m, Mux(next_level, level[at + 1], level[at]), f"level_row{at}")
-        hub = register(m, Mux(hub_is_between, half, whole), f"hub{at}")
-        rows.append((hub, register(m, Mux(rim_is_between, half, whole), f"rim{at}")))
-    return rows
+    y, is_half = register(m, y, "line_y"), register(m, is_half, "column_is_half")
+    hub_is_between = register(m, Mux(y[0], ~is_half, y[1]), "hub_is_between")
+    rim_is_between = register(m, Mux(y[0], is_half, y[1]), "rim_is_between")
+    return [
+        (
+            register(m, Mux(hub_is_between, half, whole), f"hub{at}"),
+            register(m, Mux(rim_is_between, half, whole), f"rim{at}"),
+        )
+        for at, (half, whole) in enumerate(zip(between, level, strict=True))
+    ]
 
 
 def _means(m: Module, hub: Value, rim: Value, is_odd: Value, number: int) -> list[Value]:

@@ -15,7 +15,7 @@ from mvcore_rtl.layouts import NOTHING, layouts, within
 # The copier takes the block's own pixels as one more piece.
 CURRENT_PIECE = SKIP_PIECE + 1
 
-# The RAMs have room for so many blocks. Each of them keeps its place until it is judged.
+# The RAMs have room for so many blocks. A place is taken again only once its block is at the judge.
 PLACES = 4
 
 
@@ -74,9 +74,12 @@ class Layouts:
             | dict.fromkeys(("above", "below", "current"), plain)
         )
 
-        # What travels with a pair of a strip's rows. It may complete the samples of a `group`.
+        # What travels with a pair of a strip's rows. Every second one, and so the last, ends four
+        # rows of the grid. From the fifth on, those complete the samples of a `group`.
         phase = StructLayout(dict.fromkeys("xy", QUARTER_BITS))
-        self.note = StructLayout({"group": self.group, "phase": phase, "completes": 1})
+        self.note = StructLayout(
+            {"group": self.group, "phase": phase, "ends_four": 1, "completes": 1}
+        )
         # The `pair`th of a strip that starts at `top`, for a centre at an `offset`.
         self.scan = StructLayout(
             {

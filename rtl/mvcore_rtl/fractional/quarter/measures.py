@@ -54,7 +54,8 @@ def coded_cost(
     parts = []
     for at, coefficient in enumerate(_transform(m, values, 1, f"{name}_transform")):
         row, column = divmod(at, GRAIN)
-        product = coefficient * scales[row][row % 2 + column % 2]
+        # The multipliers lie all over the device, so the way there gets a clock.
+        product = register(m, coefficient, f"{name}_factor{at}") * scales[row][row % 2 + column % 2]
         size = register(m, product[coded.SCALE_BITS :][:_SCALED], f"{name}_scaled{at}")
         parts.append(_parts(m, size, f"{name}_coefficient{at}"))
     small, halves, doubled = (
@@ -64,16 +65,14 @@ def coded_cost(
     ones = [bit for bit in range(coded.UNIT.bit_length()) if coded.HALF_OCTAVE >> bit & 1]
     cost = register(m, small + sum(halves.shift_left(bit) for bit in ones), f"{name}_cost")
     energy = register(m, small + scaled(doubled, coded.UNIT), f"{name}_energy")
-    return Sum(cost, 12), Sum(energy, 12)
+    return Sum(cost, 13), Sum(energy, 13)
 
 
 def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Value]:
     """After two clocks: the cost up to a step, the half octaves above, and what they double to."""
-    size, kept = magnitude(coefficient)[0], coded.LARGEST.bit_length()
-    bits, is_beyond = (
-        register(m, size[:kept], name),
-        register(m, size[kept:].any(), f"{name}_beyond"),
-    )
+    kept = coded.LARGEST.bit_length()
+    bits, upper = register(m, magnitude(coefficient)[0][:kept], name), coefficient[kept:]
+    is_beyond = register(m, upper.any() & ~upper.all(), f"{name}_beyond")
     is_large, top = is_beyond | bits[_BELOW_A_STEP:].any(), bits[_BELOW_A_STEP - 1 :]
     sizes = range(0, coded.LARGEST, coded.STEPS // 2)
     halves = [coded.half_octaves(one) for one in sizes]

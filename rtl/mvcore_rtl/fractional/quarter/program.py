@@ -65,7 +65,8 @@ class Program(wiring.Component):
         m.d.sync += [self.scans.valid.eq(cursor.advance), *carry(scan.note.group, at)]
         m.d.sync += fill(scan.note.group, place=block.place, y=at.y + behind[1:], last=at.ends)
         m.d.sync += fill(scan.note.phase, x=offset.x, y=offset.y)
-        m.d.sync += scan.note.completes.eq((behind >= 0) & ~behind[0])
+        ends_four = ~at.step[0] & at.step.any()
+        m.d.sync += fill(scan.note, ends_four=ends_four, completes=ends_four & (behind >= 0))
         m.d.sync += fill(scan, top=at.y, pair=at.step, offset=offset)
         m.d.comb += self.scans.p.eq(scan)
         return m
