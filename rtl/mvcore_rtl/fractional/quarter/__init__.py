@@ -1,6 +1,8 @@
 """The quarter-pixel stage: passes around a few centres, on patches copied out of the window."""
 
-from amaranth import Module
+from typing import Any
+
+from amaranth import Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
@@ -75,7 +77,7 @@ class QuarterPixels(wiring.Component):
             m.d.comb += scorer.o.ready.eq(predicted.valid & judge.i.ready)
         return m
 
-    def _predict(self, m: Module, valid: object, position: object) -> Predictor:
+    def _predict(self, m: Module, valid: Value, position: Any) -> Predictor:
         m.submodules.predictor = predictor = Predictor(self._config)
         share(m, "settings", self.settings, predictor)
         m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(position)]

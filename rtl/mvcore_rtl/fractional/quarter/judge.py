@@ -1,5 +1,6 @@
 """The judge: from a block's costs to its winners, its cheapest split, and whether to skip it."""
 
+from itertools import product
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -126,21 +127,13 @@ class Judge(wiring.Component):
 
     def _piece(self, m: Module, at: Any, outcome: Any) -> Value:
         """The one that a pass's cell belongs to."""
-        passes = passes_of(self._config)
-        table = [
-            next(
-                (
-                    n
-                    for n, box in pieces
-                    if passes.pass_of(n) == number
-                    and (not at.cell.shape().width or cell in box.cells)
-                ),
-                0,
-            )
-            for pieces in passes.scored[: len(SPLITS) if self._config.tiling.shared else 1]
-            for number in range(1 << len(at.pass_))
-            for cell in range(passes.cells)
-        ]
+        passes, table = passes_of(self._config), []
+        for pieces in passes.scored[: len(SPLITS) if self._config.tiling.shared else 1]:
+            owners = {
+                (passes.pass_of(piece), cell): piece for piece, box in pieces for cell in box.cells
+            }
+            places = product(range(1 << len(at.pass_)), range(passes.cells))
+            table += [owners.get(place, 0) for place in places]
         kind = outcome.split.kind if self._config.tiling.shared else Cat()
         return look_up(m, Cat(at.cell, at.pass_, kind), table, range(SKIP_PIECE + 1), "next_piece")
 

@@ -108,6 +108,7 @@ class Shapes(wiring.Component):
         """Keep the winners of the halves and the quarters. Gives the whole block's sums, which are
         right with a candidate's last cell."""
         age, costs = Latency.rate - 3, [one.p for one in ages]
+        # A partner that comes later in its turn is younger.
         partners = [costs[age + own - other].sums for own, other in enumerate(_PARTNERS)]
         partner = register(m, partners[0].shape()(halve(costs[age].cell, partners)), "partner")
         half = _added(m, _fields(costs[age + 1].sums), _fields(partner), "half")
