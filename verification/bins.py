@@ -17,7 +17,7 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from mvcore_model.tiling import BLOCK
-from verification import coarse, edges, fractional, output, quarter, slots
+from verification import coarse, compensate, edges, fractional, output, quarter, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -37,6 +37,7 @@ def required(config: Config) -> set[str]:
         *(_shape(*part[:4]) for part in _results_of(config)),
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
+        *compensate.required(config),
     }
 
 
@@ -85,6 +86,7 @@ def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set
     bins = set(edges.hit(config, pairs, frames))
     for pair, seen in zip(pairs, frames, strict=True):
         bins |= searching(config, pair, seen) | {*_traffic(seen), *_areas(config, seen)}
+        bins |= set(compensate.hit(config, seen))
         bins |= {f"{name} is {getattr(pair[2], name)}" for name in limits(config)}
     return bins
 

@@ -33,11 +33,11 @@ CORES = {
     "cross-diamond": Config(search="cross-diamond", eliminate="staged", border="inside"),
     "predictive": Config(
         search="predictive", range=17, range_y=2, block=64, subpel="half", rate_cost=True,
-        burst_bytes=32,
+        burst_bytes=32, prediction=True,
     ),
     "wide": Config(
         search="predictive-wide", range=16, range_y=11, overlap=4, tile_rows=2, rate_cost=True,
-        border="inside", bus_width=128, max_size=(3840, 2160),
+        border="inside", bus_width=128, max_size=(3840, 2160), prediction=True,
     ),
     "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half"),
     "far": Config(
@@ -62,7 +62,7 @@ CORES = {
     ),
     "coded": Config(
         search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,
-        partitions="shared", tile_rows=4, bus_width=128,
+        partitions="shared", tile_rows=4, bus_width=128, prediction=True,
     ),
     "coded-slots": Config(
         search="three-step", range=3, lanes=2, subpel="quarter", coded_cost=True, satd=True,

@@ -9,7 +9,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
 from mvcore_cosim.checker import PERIOD_NS, Checker, clocks_of, reader
-from mvcore_model.memory import DATA, REQUEST, RESULT, Memory, Stalls
+from mvcore_model.memory import DATA, PREDICTION, REQUEST, RESULT, Memory, Stalls
 
 if TYPE_CHECKING:
     from mvcore_cosim.stimulus import Case
@@ -38,6 +38,7 @@ class Bench:
         self._memory, self._stalls = memory, stalls.pattern().tolist()
         self._driven: dict[str, int] = {}
         self._checker: Checker | None = None
+        self._predicts = hasattr(self._core, "prediction_ready")
         self._word_bytes = len(self._port("data_word")) // 8
         self._read = {
             name: reader(self._core, name)
@@ -93,6 +94,8 @@ class Bench:
         free = len(bursts) < self._memory.bursts and self.clock >= self._worked
         self._drive("read_ready", free and not stalled & REQUEST)
         self._drive("result_ready", not stalled & RESULT)
+        if self._predicts:
+            self._drive("prediction_ready", not stalled & PREDICTION)
 
     def _take(self) -> None:
         read, driven = self._read, self._driven

@@ -10,6 +10,7 @@ from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN, parts
+from mvcore_model.spec.pixels import picture_of
 from mvcore_model.spec.results import Frame, Rows, arrange, count_cycles, first_rows, row_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK
@@ -27,16 +28,21 @@ class Rtl:
     ) -> None:
         self._config, self._world = config, (memory, stalls)
         self.statistics: Statistics | None = None
+        self.prediction: Frame | None = None
         self._harness = Harness(config, notify=notify)
         self._harness.reset(*self._world)
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        results, batches, refined, _ = self._harness.run(current, reference, settings)
+        results, batches, refined, _, pixels = self._harness.run(current, reference, settings)
         rows = self._rows(results)
         (height, width), firsts = current.shape, first_rows(self._config, rows)
         size = self._config.tiling.reported((width, height))
         if len(firsts) != len(batches) or not _tile(rows, *size):
             raise ToolError("the core did not give one result for each block of the frame")
+        if self._config.prediction:
+            if len(pixels) * GRAIN != size[0] * size[1]:
+                raise ToolError("the core did not predict each pixel of the frame once")
+            self.prediction = picture_of(self._config, size, pixels["predicted"])
         count_cycles(self._config, rows, results["clock"], batches["free"])
         for name in COUNTED:
             rows[name][firsts] = batches[name]

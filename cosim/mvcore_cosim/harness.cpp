@@ -7,9 +7,9 @@
 // - RESET, the memory's four options, and the pattern of stalls. It has no reply.
 // - FRAME or WATCHED_FRAME, the watchdog's patience, the most results that there can be, the clock
 //   at which to stop (0 for none), the settings, and the memory's bytes.
-// The reply is four tables, each after its count of numbers: RESULTS and the clock of each result,
+// The reply is five tables, each after its count of numbers: RESULTS and the clock of each result,
 // a row of harness.BATCH for each batch, one of harness.REFINED for each outcome that is refined,
-// and WATCHED for each clock of a frame that is watched.
+// WATCHED for each clock of a frame that is watched, and the two words of each beat of pixels.
 
 #include <algorithm>
 #include <array>
@@ -32,7 +32,7 @@ constexpr Number NAG_FROM = 5, NAG_UNTIL = 9;
 std::vector<uint8_t> counted_bytes() { return receive<uint8_t>(number()); }
 
 // The channels that stall on each clock since reset, as in mvcore_model.memory.
-enum Channel { REQUEST = 1, DATA = 2, RESULT = 4 };
+enum Channel { REQUEST = 1, DATA = 2, RESULT = 4, PREDICTION = 32 };
 struct Stalls {
     std::vector<uint8_t> pattern;
     size_t at = 0;
@@ -154,6 +154,28 @@ class FineTally {
     }
 };
 
+// Takes the pixels of a core that PREDICTS so many words a block. A frame needs its last one too.
+struct Pixels {
+    std::vector<Number> words;
+    bool ended = !PREDICTS;
+
+    void offer(Vtop& top, uint8_t stalled) {
+#if PREDICTS
+        top.prediction_ready = !(stalled & PREDICTION);
+#endif
+    }
+
+    bool take(const Vtop& top, Number most_results) {
+#if PREDICTS
+        if (!top.prediction_valid || !top.prediction_ready) return false;
+        if (words.size() == 2 * PREDICTS * most_results) fail("the core's pixels never end");
+        words.insert(words.end(), {top.prediction_predicted, top.prediction_current});
+        ended = top.prediction_last;
+#endif
+        return PREDICTS;
+    }
+};
+
 void tick(Vtop& top) { drive(top, 0), drive(top, 1); }
 
 void reset(Vtop& top, Memory& memory, Stalls& stalls) {
@@ -181,18 +203,21 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
     memory.fill();
     Tally tally;
     FineTally fine;
+    Pixels pixels;
     std::vector<Number> rows, log;
     Number results = 0;
     bool ended = false;
-    for (Number clock = 0, cycles = 1; !ended && (!cut || clock < cut); clock++, cycles++) {
+    for (Number clock = 0, cycles = 1; !(ended && pixels.ended) && (!cut || clock < cut); clock++, cycles++) {
         const uint8_t stalled = stalls.next();
         top.start_valid = clock == 0 || (NAG_FROM <= clock && clock < NAG_UNTIL);
         if (clock == 1) { SETTINGS(SPOIL) }
         memory.offer(top, clock, stalled);
         top.result_ready = !(stalled & RESULT);
+        pixels.offer(top, stalled);
         drive(top, 0);
         if (watched) log.insert(log.end(), {WATCHED(WRITE)});
         memory.take(top, clock);
+        if (pixels.take(top, most)) cycles = 0;
         if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;
@@ -208,6 +233,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
     if (ended && !memory.idle()) fail("the core gave the `last` flag with reads outstanding");
     tally.close();
     for (const auto* table : {&rows, &tally.batches, &fine.outcomes, &log}) reply(*table, replies);
+    reply(pixels.words, replies);
     fflush(replies);
 }
 

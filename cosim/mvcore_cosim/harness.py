@@ -13,8 +13,10 @@ from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import most_results, parts
+from mvcore_model.spec.pixels import Pixels
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.layouts import layouts
@@ -40,6 +42,7 @@ class Seen(NamedTuple):
     batches: Rows
     refined: Rows
     clocks: Rows  # the ports and probes on each clock, if the frame was watched
+    pixels: Rows  # the beats of the prediction port
 
 
 class Harness:
@@ -78,7 +81,8 @@ class Harness:
         most = across * down * most_results(self._config)
         request = WATCHED_FRAME if watch else FRAME
         self._send([request, self._patience, most, cut, *start.values()], image)
-        return Seen(*map(self._table, ([*self._fields, "clock"], BATCH, REFINED, self._watched)))
+        tables = [*self._fields, "clock"], BATCH, REFINED, self._watched, Pixels._fields
+        return Seen(*map(self._table, tables))
 
     def finish(self) -> None:
         """Let the simulator come to its end, where it writes any files."""
@@ -110,6 +114,7 @@ class Harness:
             for name, items in lists.items()
         }
         macros["PROBE(name)"] = f"top.rootp->{TOP}__DOT__probe_##name"
+        macros["PREDICTS"] = str(Compensation(self._config).words * self._config.prediction)
         macros["FRACTION"] = str(self._config.fraction)
         return "".join(f"#define {name} {text}\n" for name, text in macros.items())
 

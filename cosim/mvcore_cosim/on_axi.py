@@ -20,11 +20,12 @@ from mvcore_model.errors import ToolError
 from mvcore_model.fast.lifting import Bands, lift
 from mvcore_model.memory import Stalls, buffered
 from mvcore_model.spec.bands import BANDS
+from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.words import WORD_BITS, Register
-from mvcore_synth.selfcheck import BUFFER, result_words
+from mvcore_synth.selfcheck import BUFFER, pixel_beats, result_words
 
 # A shell hangs if it takes this many times the clocks that are due, and so many more.
 PATIENCE, SPARE_CLOCKS = 4, 5000
@@ -88,6 +89,8 @@ class CoreShell(_Shell):
             for signal, rtl, model in _differences(config, *pair):
                 position = int(rows[number]["x"]), int(rows[number]["y"])
                 raise self._mismatch(signal, rtl, model, number, position)
+        if trace.pixels:
+            self._compare_pixels(case, pixel_beats(config, trace.pixels))
         if trace.statistics:
             sad, zero_sad, moving, *vector = trace.statistics
             mvx, mvy = (int(pixels * (1 << config.fraction)) for pixels in vector)
@@ -103,6 +106,17 @@ class CoreShell(_Shell):
 
     def finish(self, agreed: bool) -> None:
         self._simulator.finish()
+
+    def _compare_pixels(self, case: Case, expected: list[tuple[int, int]]) -> None:
+        beats, firsts = self._ask("pixels", 0), np.r_[0, case.trace.work.verdicts]
+        if len(beats) != len(expected):
+            raise self._mismatch("the number of the prediction's beats", len(beats), len(expected))
+        for number, pair in enumerate(zip(beats, expected, strict=True)):
+            for signal, rtl, model in zip(("tdata", "tuser"), *pair, strict=True):
+                if rtl != model:
+                    block = int(firsts[number // Compensation(self._config).words])
+                    position = int(case.rows[block]["x"]), int(case.rows[block]["y"])
+                    raise self._mismatch(f"m_axis_prediction_{signal}", rtl, model, block, position)
 
     def _check_attributes(self) -> None:
         config = self._config

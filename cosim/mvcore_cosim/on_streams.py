@@ -136,4 +136,7 @@ def _block_of(trace: Trace, signal: str, clock: int) -> int:
     """The result port shows a block while the core is at work on a later one."""
     if signal.startswith("result_"):
         return int(np.searchsorted(trace.line.results[:-1, 1], clock))
+    if signal.startswith("prediction_"):
+        block = np.searchsorted(trace.line.pixels[:-1, 1], clock)
+        return int(np.r_[0, trace.work.verdicts][block])
     return int(trace.block_on(clock))

@@ -46,6 +46,9 @@ class Core:
     async def port(self, name: str) -> int:
         return int(getattr(self.bench.dut, name).value)
 
+    async def pixels(self) -> list[tuple[int, int]]:
+        return await self.bench.pixels()
+
     async def frame(self, settings: Settings, image: bytes) -> tuple[set[str], list[int]]:
         """The events behind the interrupt, and the result words."""
         bench = self.bench

@@ -46,6 +46,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
     "coarse": (False, True),
+    "prediction": (False, True),
     "smooth": (False, True),
     "statistics": (False, True),
     "rate_cost": (False, True),
@@ -106,6 +107,7 @@ class Config:
     overlap: int = 1
     tile_rows: int = 1
     coarse: bool = False
+    prediction: bool = False
     smooth: bool = False
     statistics: bool = False
     rate_cost: bool = False

@@ -50,6 +50,8 @@ def _wavelet(config: Options) -> Iterator[str]:
         yield f"{_TREE} need the pixel domain: a wavelet block is 16x16"
     if config.coarse:
         yield "the coarse stage needs the pixel domain: it compares the means of pixels"
+    if config.prediction:
+        yield "the prediction needs the pixel domain: the window holds bands, and no pixels"
     if config.smooth:
         yield "smoothing needs the pixel domain: a wavelet block has no 8x8 cells"
 
@@ -75,6 +77,11 @@ def _partitions(config: Options) -> Iterator[str]:
         )
     if config.adaptive_range and config.search not in ("zonal", "full"):
         yield "adaptive range needs the zonal or the full search, which have a range to narrow"
+    if config.prediction and tiling.serial_walk:
+        yield (
+            "the prediction needs no partitions, or shared ones: the serial walk gives its parts "
+            "only when the whole tree block is done"
+        )
     if config.writer and tiling.serial_walk:
         yield (
             "the writer needs no partitions, or shared ones: the parts of a tree block are not "

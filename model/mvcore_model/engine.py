@@ -21,6 +21,7 @@ class Model:
     ) -> None:
         self.config, self.memory = config, memory
         self.statistics: Statistics | None = None
+        self.prediction: Frame | None = None
         self._core = Core(config)
         self._stalls = stalls.pattern() if stalls.probability else World().stalls
 
@@ -39,7 +40,8 @@ class Model:
         line = timeline(config, world, (width, height), run.work)
         count_cycles(config, run.rows, line.results[:, 1], line.free)
         run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free
-        self.statistics, replays = run.statistics, (run.batches, run.passes)
+        self.statistics, replays = run.statistics, (run.batches, run.passes, run.pixels)
+        self.prediction = run.pixels.predicted if run.pixels else None
         trace = Trace(config, settings, world, run.rows, run.statistics, line, run.work, *replays)
         self._stalls = np.roll(self._stalls, -trace.clocks)
         return trace

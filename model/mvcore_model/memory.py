@@ -15,6 +15,7 @@ from mvcore_model.values import make_plain
 
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4
+PREDICTION = 32
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ MEMORIES = {
 @dataclass(frozen=True)
 class Stalls:
     """Random hold-ups. On a stalled clock the memory takes no request, or starts no beat (one
-    already on offer stays), or the consumer takes no result."""
+    already on offer stays), or the consumer takes no result, or no pixels."""
 
     probability: float = 0.0
     seed: int = 0
@@ -77,7 +78,11 @@ class Stalls:
         """The channels that stall on clock t of the run are `pattern[t % len(pattern)]`."""
         period = 65521  # a prime, so that the pattern does not fall into step with the core
         stalled = np.random.default_rng(self.seed).random((period, 3)) < self.probability
-        return (stalled @ np.array([REQUEST, DATA, RESULT])).astype(np.uint8)
+        pattern = stalled @ np.array([REQUEST, DATA, RESULT])
+        for channel in (PREDICTION,):  # those of options draw their own, and change no other's
+            draws = np.random.default_rng([self.seed, channel]).random(period)
+            pattern += channel * (draws < self.probability)
+        return pattern.astype(np.uint8)
 
 
 def place(config: Config, settings: Settings, width: int, height: int) -> Settings:

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_rtl.coarse import Coarse
+from mvcore_rtl.compensate import Compensate
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.fractional.half import HalfPixels
@@ -29,6 +30,8 @@ class Core(wiring.Component):
     """Takes a frame's settings on `start`, reads both frames through `read` and `data`, and gives a
     `result` for each block or part. Any of the four streams may stall for any time.
 
+    With that option it gives each block's pixels on `prediction`, which may stall too.
+
     A core that is `counted` also has the port `starved`, high while the search waits for a block.
     `probes` names the inner signals that simulations watch.
     """
@@ -42,6 +45,11 @@ class Core(wiring.Component):
                 "data": In(stream.Signature(shapes.data)),
                 "result": Out(stream.Signature(shapes.result)),
             }
+            | (
+                {"prediction": Out(stream.Signature(shapes.prediction))}
+                if config.prediction
+                else {}
+            )
             | ({"starved": Out(1)} if counted else {})
         )
         self._integer = Integer(config)
@@ -63,7 +71,7 @@ class Core(wiring.Component):
         connect(m, flipped(self.start), frames.i)
         share(m, "settings", frames.settings, fetch, tiles, integer, decide, output)
         share(m, "begin", frames.begin, fetch, tiles, integer, output)
-        m.d.comb += frames.end.eq(output.ends)
+        m.d.comb += frames.ends[0].eq(output.ends)
 
         # Samples, from memory to the window and from there to the stage that reads it.
         connect(m, fetch.read, flipped(self.read))
@@ -90,7 +98,10 @@ class Core(wiring.Component):
         elif fractional:
             connect(m, fractional.copies, window.copies)
             m.d.comb += fractional.lanes.eq(window.o.p.lanes)
-        last_reader = fractional if isinstance(fractional, HalfPixels) else integer
+        last_reader: Any = fractional if isinstance(fractional, HalfPixels) else integer
+        if config.prediction:
+            last_reader = self._compensate(m, ring, frames)
+            stages.insert(stages.index(output), last_reader)
         connect(m, last_reader.release, ring.release)
         chain(m, *stages)
         connect(m, output.o, flipped(self.result))
@@ -98,3 +109,11 @@ class Core(wiring.Component):
         if self._counted:
             m.d.comb += self.starved.eq(integer.starved)
         return m
+
+    def _compensate(self, m: Module, ring: Ring, frames: Frames) -> Compensate:
+        m.submodules.compensate_stage = compensate = Compensate(self._config)
+        feed(m, ring.placed, compensate.pieces)
+        words = self.prediction
+        connect(m, compensate.prediction, flipped(words))
+        m.d.comb += frames.ends[1].eq(words.valid & words.ready & words.p.last)
+        return compensate

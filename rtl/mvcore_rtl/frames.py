@@ -10,6 +10,7 @@ from mvcore_rtl.layouts import layouts
 
 class Frames(wiring.Component):
     """Takes a frame's settings when no frame is running, and pulses `begin` when they are latched.
+    A frame runs until each of the core's output streams has said that it `ends`.
 
     The first frame after reset, and one of another size, start a new sequence in any case: the
     neighbour store holds nothing that fits them.
@@ -20,7 +21,7 @@ class Frames(wiring.Component):
         super().__init__(
             {
                 "i": In(stream.Signature(shapes.settings)),
-                "end": In(1),
+                "ends": In(1 + config.prediction),
                 "settings": Out(shapes.settings),
                 "begin": Out(1),
             }
@@ -29,10 +30,12 @@ class Frames(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         new, old = self.i.p, self.settings
-        running = Signal()
+        unfinished = Signal.like(self.ends, name="unfinished")
+        running = unfinished.any()
         taken = self.i.valid & ~running
         m.d.comb += self.i.ready.eq(~running)
-        m.d.sync += [self.begin.eq(taken), running.eq(taken | running & ~self.end)]
+        m.d.sync += self.begin.eq(taken)
+        m.d.sync += unfinished.eq(taken.replicate(len(unfinished)) | unfinished & ~self.ends)
         with m.If(taken):
             resized = (new.width != old.width) | (new.height != old.height)
             m.d.sync += [old.eq(new), old.new_sequence.eq(new.new_sequence | resized)]

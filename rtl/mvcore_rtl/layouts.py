@@ -14,6 +14,7 @@ from mvcore_model.config import QUARTERS, WHITE, Config
 from mvcore_model.search.fixed import AREA_CENTRES
 from mvcore_model.search.table import MAX_LIMIT, SEEDS
 from mvcore_model.spec import bands
+from mvcore_model.spec.compensate import WORD_BITS
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.output import SURE
@@ -305,7 +306,8 @@ class Layouts(Scores):
             name: self.part[name].shape for name in ("predictor", "limits") if config.fraction
         }
         more = {"slot": self.slot, "threshold": self.threshold}
-        more |= {"corner": _only(config.fraction, self.corner)}
+        more |= {"corner": _only(config.fraction or config.prediction, self.corner)}
+        known |= {"corner": self.corner} if config.prediction else {}
         self.outcome = StructLayout({**known, "leaders": self.leaders, "split": self.split, **more})
         scores = {"leaders": self.fine.leaders, "split": self.fine.split}
         refined = StructLayout({**known, **scores, "skip": int(config.coded_cost)})
@@ -320,7 +322,10 @@ class Layouts(Scores):
             }
             | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
             | {"skip": int(config.coded_cost), "zero_sads": self.zero_sads}
+            | ({"corner": self.corner} if config.prediction else {})
         )
+        words = dict.fromkeys(("predicted", "current"), WORD_BITS)
+        self.prediction = StructLayout({**words, "ends_block": 1, "last": 1})
         self.decided = StructLayout({"position": self.position, "verdict": self.verdict})
 
         tiles, (mvx, mvy) = config.tiles(*config.max_size), self.fine.vector.members.values()

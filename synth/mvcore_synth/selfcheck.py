@@ -10,11 +10,15 @@ import numpy as np
 from mvcore_model import memory
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
+from mvcore_model.spec.compensate import WORD_BITS
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.pixels import Pixels, words_of
 from mvcore_model.spec.results import Frame, Rows, check_pair, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
+from mvcore_rtl.axi.pixels import ENDS_BLOCK
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, RESULT_BYTES, pack, result_word
 
 # Sizes that end inside a block, largest first. An event-driven simulator is slow, so a core that
@@ -34,7 +38,8 @@ BUFFER = 0x1000_0000 - 64
 
 @dataclass(frozen=True)
 class Vectors:
-    """`memory` and `results` are for `$readmemh`. `ends` says where each frame's results end."""
+    """`memory` and `results` are for `$readmemh`. `ends` says where each frame's results end.
+    After the results come so many words of `pixels`, if the core predicts them."""
 
     frames: list[Settings]
     ends: list[int]
@@ -42,6 +47,7 @@ class Vectors:
     words: int
     memory: bytes
     results: bytes
+    pixels: int
 
 
 def result_words(config: Config, rows: Rows) -> list[int]:
@@ -52,6 +58,23 @@ def result_words(config: Config, rows: Rows) -> list[int]:
     columns["ends_block"] = ends_block(config, rows)
     names = [field.name for field in word if field.name in columns]
     return [pack(word, **{n: int(columns[n][at]) for n in names}) for at in range(len(rows))]
+
+
+def pixel_beats(config: Config, pixels: Pixels) -> list[tuple[int, int]]:
+    """The `tdata` and `tuser` of each beat of a frame's prediction."""
+    words = words_of(config, pixels).astype(np.uint64)
+    data = words[..., 0] | words[..., 1] << WORD_BITS
+    marks = [0] * (data.shape[1] - 1) + [ENDS_BLOCK]
+    return list(zip(data.ravel().tolist(), marks * len(data), strict=True))
+
+
+def _pixel_words(config: Config, pixels: Pixels) -> list[int]:
+    """Each beat's `tuser`, `tlast` and `tdata`, from the top bits down."""
+    beats = pixel_beats(config, pixels)
+    return [
+        (user << 1 | (number == len(beats))) << 2 * WORD_BITS | data
+        for number, (data, user) in enumerate(beats, 1)
+    ]
 
 
 def stored(config: Config, frame: Frame) -> np.ndarray:
@@ -70,6 +93,7 @@ def taken(config: Config, clip: Iterable[Frame]) -> list[Frame]:
         frames += [current] if frames else [reference, current]
         geometry = Geometry(config)
         size = len(frames) * current.size * geometry.planes * geometry.sample_bytes
+        size += size * RESULT_BYTES // GRAIN * config.prediction
         if len(frames) > MOST_FRAMES or size > MOST_BYTES:
             raise InputError(
                 f"a bench holds {MOST_FRAMES} frames and {MOST_BYTES >> 20} MB at most, "
@@ -104,13 +128,15 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         images.append(_hex(image.tobytes(), config.bus_width))
         address += image.size
     model = Model(config)
-    frames, ends, words = [], [], []
+    frames, ends, words, pixels = [], [], [], []
     for (reference, current), (before, now) in zip(pairwise(clip), pairwise(places), strict=True):
         pair = replace(placed, reference_address=before[0], reference_stride=before[1])
         frames.append(replace(pair, current_address=now[0], current_stride=now[1]))
-        rows = model.trace(current, reference, placed).rows
+        rows = (trace := model.trace(current, reference, placed)).rows
+        pixels += _pixel_words(config, trace.pixels) if trace.pixels else []
         words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
+    words += pixels
     results = _hex(b"".join(word.to_bytes(RESULT_BYTES, "little") for word in words), RESULT_BITS)
     return Vectors(
         frames,
@@ -119,6 +145,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         8 * address // config.bus_width,
         b"".join([_title("the frames, a word of the bus to a line"), *images]),
         _title("the expected result words") + results,
+        len(pixels),
     )
 
 

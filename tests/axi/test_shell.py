@@ -34,6 +34,11 @@ def test_two_slots_on_a_bus_of_32_bits_under_stalls(tmp_path, scene):
     cases.check_core(tmp_path, "frame_cases", cases.STARVED, Settings(), scene[:, :24], only)
 
 
+def test_the_prediction_has_a_stream_of_its_own(tmp_path, scene):
+    config = Config(**cases.QUICK, lanes=1, prediction=True)
+    cases.check_core(tmp_path, "prediction_cases", config, Settings(), scene)
+
+
 def test_real_frames_under_random_stalls(tmp_path, data):
     clip = np.array(list(open_clip(data / "clips" / "football_352x240.y4m", frames=3)))
     cases.check_core(

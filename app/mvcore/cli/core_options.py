@@ -39,6 +39,7 @@ _HELP = {
     "overlap": "Blocks of a row searched together, to keep the array busy.",
     "tile_rows": "Rows of blocks that share what is read above and below them.",
     "coarse": "Scan the whole range on a small copy, for the seeds of hierarchical.",
+    "prediction": "Put out each block's predicted luma beside its own pixels, for an encoder.",
     "smooth": "Give each 8x8 cell the median of its neighbours, a confidence and a moving flag.",
     "statistics": "Sum each frame up: its costs, what moves, and a global vector.",
     "rate_cost": "Build the rate cost; --lambda does so too.",

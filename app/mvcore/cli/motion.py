@@ -107,6 +107,8 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
         facts["coarse stage"] = f"{figures['coarse']} clocks a block, beside the search"
     if figures.get("fractional"):
         facts["fractional stage"] = f"{figures['fractional']:g} clocks a block at most, beside it"
+    if figures.get("compensate"):
+        facts["compensation"] = f"{figures['compensate']:g} clocks a block at most, beside it"
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
     if design.config.coded_cost:

@@ -5,17 +5,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from mvcore.codecs.declaration import UNSTATED, Colour, Declaration
-from mvcore.codecs.planes import Planes, checked
+from mvcore.codecs.planes import Planes, checked, padded
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.values import make_plain
 
 REFERENCES = ("reconstructed", "source")
 
-Match = Callable[[Frame, Frame], Rows]  # from the luma of a picture and of its reference
+
+class Matched(NamedTuple):
+    rows: Rows
+    luma: Frame | None = None  # that they predict, from a core that puts it out
+
+
+Match = Callable[[Frame, Frame], Rows | Matched]  # from the luma of a picture and of its reference
 
 
 @dataclass(frozen=True)
@@ -35,17 +41,23 @@ class CodedPicture:
 class BaseEncoder(ABC):
     """`reference` says which form of the picture before is searched for vectors. `aspect` is a
     pixel's width over its height. The pictures are in limited range, and have this `colour`.
+
+    If the `core_predicts`, it is given the whole macroblocks that a decoder has, and its luma is
+    the only prediction.
     """
 
     frame_rate: Fraction = Fraction(25)
     aspect: Fraction = Fraction(1)
     colour: Colour = UNSTATED
     reference: str = REFERENCES[0]
+    core_predicts: bool = False
 
     def __post_init__(self) -> None:
         make_plain(self)
         if self.reference not in REFERENCES:
             raise InputError(f"reference must be {' or '.join(REFERENCES)}, not {self.reference!r}")
+        if self.core_predicts and self.reference == "source":
+            raise InputError("a core that searches the source cannot predict what a decoder does")
 
     def encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         """Code a clip of any length. The pictures' `data`, joined, is the stream, but for the
@@ -80,11 +92,19 @@ class BaseEncoder(ABC):
         for note in declaration.notes():
             notify(note)
 
-    def searched(self, picture: CodedPicture) -> Frame:
+    def searched(self, picture: CodedPicture, decoded: Planes) -> Frame:
         """The luma in which the core looks for the next picture's blocks."""
         height, width = picture.source[0].shape
-        planes = picture.source if self.reference == "source" else picture.reconstruction
-        return planes[0][:height, :width]
+        planes = picture.source if self.reference == "source" else decoded
+        return planes[0] if self.core_predicts else planes[0][:height, :width]
+
+    def matched(self, match: Match, source: Planes, searched: Frame) -> Matched:
+        """A picture's rows, with their luma only if the core predicts."""
+        found = match((padded(source) if self.core_predicts else source)[0], searched)
+        rows, luma = found if isinstance(found, Matched) else Matched(found)
+        if self.core_predicts and (luma is None or luma.shape != searched.shape):
+            raise InputError("the core must predict the luma of whole macroblocks")
+        return Matched(rows, luma if self.core_predicts else None)
 
     @abstractmethod
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Declaration:

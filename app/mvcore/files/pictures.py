@@ -16,6 +16,7 @@ from mvcore.video.source import MAX_RATE, MIN_RATE, Size
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import whole
+from mvcore_model.spec.results import Frame
 
 _CONTAINERS = (".mp4", ".mkv", ".mov", ".avi")
 # The first that this build of FFmpeg has is taken.
@@ -83,9 +84,13 @@ def _draw(pair: Pair) -> av.VideoFrame:
 
 @contextmanager
 def predicted(path: Path, config: Config, clip: Clip) -> Iterator[Sink]:
-    """The predicted luma, as grey Y4M."""
+    """The predicted luma, as grey Y4M. A core that puts it out gives its own."""
     from mvcore_model.fast.prediction import predict
+
+    def luma(pair: Pair) -> Frame:
+        own = pair.field.prediction
+        return predict(config, pair.reference, pair.field.rows) if own is None else own
 
     stated = f" XCOLORRANGE={clip.color_range.upper()}" if clip.color_range else ""
     with _y4m(path, clip.size, clip, f"Cmono{stated}") as write:
-        yield lambda pair: write(predict(config, pair.reference, pair.field.rows))
+        yield lambda pair: write(luma(pair))

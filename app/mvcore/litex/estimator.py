@@ -39,6 +39,8 @@ class MotionEstimator(LiteXModule):
         core = presets.preset(preset) if isinstance(preset, str) else preset
         chosen = presets.preset_of(core, settings)
         check_whole("read_ports", read_ports, 1, 8)
+        if chosen.config.prediction:
+            raise InputError("LiteX has nothing that takes the prediction: build the core without")
         self.config = replace(chosen.config, writer=True, address_width=32)
         self.settings = chosen.settings
         self._read_ports = read_ports

@@ -21,6 +21,9 @@ class Field:
     indexes `modes`. `psnr` is that of the prediction, in dB. `cell` is the side of the squares
     that `vectors` are given for: the block's, or with partitions that of their finest grid.
     `statistics` are there if the core has them.
+
+    A core with that option also gives its `prediction`, of the frame's shape. If it smooths, that
+    is by the vectors before smoothing.
     """
 
     frame: int
@@ -30,6 +33,7 @@ class Field:
     modes: tuple[str, ...] = field(repr=False)
     cell: int = field(repr=False)
     statistics: Statistics | None = field(default=None, repr=False)
+    prediction: Frame | None = field(default=None, repr=False)
 
     @property
     def vectors(self) -> NDArray[np.float32]:

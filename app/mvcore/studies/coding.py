@@ -12,7 +12,7 @@ import numpy as np
 
 from mvcore.codecs import Codec, h264, mpeg2
 from mvcore.codecs.containers import bare_stream, kind_of
-from mvcore.codecs.encoder import BaseEncoder, CodedPicture
+from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Matched
 from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
 from mvcore.files.protection import protect
@@ -25,9 +25,9 @@ from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
-from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import MAX_LAMBDA, Settings
-from mvcore_model.spec.standards import MPEG2
+from mvcore_model.spec.standards import H264, MPEG2, standard_of
 from mvcore_model.tiling import BLOCK
 
 __all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "encode_clip"]
@@ -124,6 +124,8 @@ def encode(
     `qp`, or else that of `settings`. The core gets that QP, and the rate cost with its lambda,
     unless `keep_lambda`. By default a lambda is kept if it is above 0 and `settings` is not a
     preset's. `shared` are the fields of `BaseEncoder`.
+
+    A core with the prediction gives the stream its luma, unless `notify` is told why it cannot.
     """
     codec = kind_of(path).codec
     check(config, codec)
@@ -134,8 +136,6 @@ def encode(
         qp = settings.qp if qp is None else qp
         encoder = h264.Encoder(qp=qp, range_y=config.reach[1], **shared)
         config = replace(config, rate_cost=True)
-        if config.tiling.serial_walk:  # see `_match`
-            config = replace(config, max_size=config.tiling.covered(config.max_size))
         if keep_lambda is None:
             keep_lambda = Design.of(config, settings).keeps_lambda
         if not keep_lambda:
@@ -147,6 +147,12 @@ def encode(
             raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
         encoder = mpeg2.Encoder(qscale=qscale, bitrate=bitrate, **shared)
         config = replace(config, border="inside")
+    if config.prediction and (reason := _other_pixels(config, codec, encoder.reference)):
+        notify(f"the encoder predicts the luma itself: {reason}")
+    elif config.prediction:
+        encoder = replace(encoder, core_predicts=True)
+    if config.tiling.serial_walk or encoder.core_predicts:  # these get whole macroblocks
+        config = replace(config, max_size=config.tiling.covered(config.max_size))
     with whole(path) as partial:
         with (
             bare_stream(partial, encoder.frame_rate, rotation) as file,
@@ -157,12 +163,24 @@ def encode(
         return replace(coded, bytes=partial.stat().st_size)
 
 
-def _match(core: Estimator, current: Frame, before: Frame) -> Rows:
+def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
+    """Why a core's prediction is not the one that a decoder makes."""
+    if reference == "source":
+        return "the core searches the source, which a decoder does not have"
+    if config.smooth:
+        return "the core's pixels follow the vectors before smoothing"
+    if codec == "h264" and config.fraction and standard_of(config) is not H264:
+        return "the core's half pixels are MPEG-2's"
+    return None
+
+
+def _match(core: Estimator, current: Frame, before: Frame) -> Matched:
     """A stream needs vectors for whole macroblocks, and the serial walk stops at the edge."""
     if core.config.tiling.serial_walk:
         margins = [(0, -side % BLOCK) for side in current.shape]
         current, before = (np.pad(frame, margins, "edge") for frame in (current, before))
-    return core.pair(current, before).rows
+    field = core.pair(current, before)
+    return Matched(field.rows, field.prediction)
 
 
 def _psnr(source: Frame, shown: Frame) -> float:

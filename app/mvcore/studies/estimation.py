@@ -75,8 +75,10 @@ class Estimator(AbstractContextManager["Estimator"]):
             rows = self._engine.match(current, reference, settings)
             quality = psnr(current, predict(self.config, reference, rows))
             modes, cell = self.config.plan.modes, cell_of(self.config.tiling)
-            statistics = self._engine.statistics
-            return Field(self._frame, (width, height), quality, rows, modes, cell, statistics)
+            statistics, pixels = self._engine.statistics, self._engine.prediction
+            pixels = None if pixels is None else pixels[:height, :width]
+            size = width, height
+            return Field(self._frame, size, quality, rows, modes, cell, statistics, pixels)
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""

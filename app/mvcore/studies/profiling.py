@@ -9,13 +9,14 @@ from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.tiling import BLOCK, frame_blocks
+from mvcore_model.timing import compensate
 from mvcore_model.timing.fractional import own_clocks
 
 
 def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
     """The summary's figures, with the clocks a block by mode and by stage. `stages` divide the
-    integer stage's time; `coarse` and `fractional` are the most that those stages take for a
-    block meanwhile."""
+    integer stage's time; `coarse`, `fractional` and `compensate` are the most that those stages
+    take for a block meanwhile."""
     figures, totals = summary.figures(), summary.totals
     figures["cycles"]["bound"] = design.bound(size)
     starved, busy = totals["starved"], totals["busy"]
@@ -30,6 +31,7 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
         "stages": {stage: clocks / totals["blocks"] for stage, clocks in stages},
         "coarse": Scan(design.config).clocks if design.config.coarse else None,
         "fractional": own_clocks(design.config) if design.config.fraction else None,
+        "compensate": compensate.own_clocks(design.config) if design.config.prediction else None,
         "bytes_per_block": design.bytes_per_block(size),
         "parts": _parts(summary),
         "fps": fps,

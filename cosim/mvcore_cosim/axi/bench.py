@@ -153,6 +153,11 @@ class ShellBench(Clocked):
                 axi.AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **self._wiring
             )
             self.channels.append(self.consumer)
+        if config.prediction:
+            self.coder = axi.AxiStreamSink(
+                axi.AxiStreamBus.from_prefix(dut, "m_axis_prediction"), byte_lanes=1, **self._wiring
+            )
+            self.channels.append(self.coder)
 
     async def read(self, register: Register) -> int:
         return await self.processor.read_dword(register.offset)
@@ -183,6 +188,11 @@ class ShellBench(Clocked):
     async def packet(self) -> list[int]:
         """The next frame's result words."""
         return list((await self.consumer.recv()).tdata)
+
+    async def pixels(self) -> list[tuple[int, int]]:
+        """The next packet of the prediction: each beat's `tdata` and `tuser`."""
+        packet = await self.coder.recv(compact=False)
+        return list(zip(packet.tdata, packet.tuser, strict=True))
 
 
 class LiftingBench(Clocked):

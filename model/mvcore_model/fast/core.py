@@ -7,6 +7,7 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.fast.coarse import seeds_of
+from mvcore_model.fast.compensate import compensate
 from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
@@ -16,6 +17,7 @@ from mvcore_model.fast.window import window_of
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import Part, parts
+from mvcore_model.spec.pixels import Pixels
 from mvcore_model.spec.results import Frame, Rows, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
@@ -32,6 +34,7 @@ class Run(NamedTuple):
     batches: Callable[[], Iterator[Batch]]  # searches the frame again, whenever it is called
     passes: Callable[[], Iterator[Refined]]  # and refines it again
     outcomes: Array[Outcome]  # of every search, whether or not it gave a row
+    pixels: Pixels | None
 
 
 class Core:
@@ -57,7 +60,8 @@ class Core:
         counted = first_rows(self.config, rows)
         for name in ("points", "work", "busy"):
             rows[name][counted] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
-        return Run(rows, statistics, work, batches, passes, outcomes)
+        pixels = compensate(self.config, window, size, decided.results)
+        return Run(rows, statistics, work, batches, passes, outcomes, pixels)
 
     def _batch_starts(self, size: tuple[int, int]) -> np.ndarray:
         """Where the outcomes of each batch of blocks begin."""

@@ -30,12 +30,12 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
             raise InputError(f"a vector lies beyond the range, {reach}")
     predicted, stride = np.zeros_like(wider), wider.shape[1]
     samples, plane = with_half_pixels(config, wider), wider.size * bool(config.fraction)
-    _compensate(samples, stride, plane, origin_of(config, stride), blocks, predicted.ravel())
+    move_blocks(samples, stride, plane, origin_of(config, stride), blocks, predicted.ravel())
     return predicted[:height, :width].copy()
 
 
 @compiled
-def _compensate(
+def move_blocks(
     reference: np.ndarray,
     stride: int,
     plane: int,

@@ -20,4 +20,5 @@ at `core.py`, which connects the stages. Each stage is a file:
     cells         H.264's predictor, from the final vectors of the cells around a part
     matching      one block or part, from its search to its results
     decide        the SAD or the variance vector, intra or inter, and the tiling
+    compensate    the pixels that the results predict
 """

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.reference import coarse, mode_select, output, searches, walker, window
+from mvcore_model.reference import coarse, compensate, mode_select, output, searches, walker, window
 from mvcore_model.reference.blocks import Samples
 from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
@@ -42,6 +42,7 @@ class Core:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.statistics: Statistics | None = None  # of the last frame
+        self.prediction: Frame | None = None  # likewise, in whole blocks
         self._table = searches.table_of(config)
         self._size = (0, 0)
 
@@ -73,6 +74,8 @@ class Core:
                 store.store(block, whole.integer_vector, whole.integer_cost, threshold)
                 walks.append(walk)
         results = [part for walk in walks for part in walk.tiling.parts]
+        if config.prediction:
+            self.prediction = compensate.prediction(config, planes[1], results)
         return _rows(config, self._output(settings, planes, results), walks)
 
     def _output(

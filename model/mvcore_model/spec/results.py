@@ -108,6 +108,7 @@ class Engine(Protocol):
     """A core, modelled or simulated. Like the hardware, it remembers the frame before."""
 
     statistics: Statistics | None  # of the last frame, if the core has them
+    prediction: Frame | None  # likewise, in whole blocks
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
         """Run one frame. The engine fills in the size, addresses and strides of `settings`."""

@@ -43,7 +43,7 @@ def bound(
     programs = np.resize(slowest_programs(config), len(done))
     work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
     line = timeline(config, World(memory, registered), size, work)
-    return float(line.results[-1, 1] + 1) / frame_blocks(size)
+    return line.clocks / frame_blocks(size)
 
 
 @cache

@@ -16,6 +16,7 @@ from mvcore_model.spec.order import Order, order
 from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.coarse import Coarse, hand_over, scan, start_coarse
+from mvcore_model.timing.compensate import Compensate, filter_part, send_block, start_compensate
 from mvcore_model.timing.fetch import (
     Bus,
     Fetcher,
@@ -43,6 +44,12 @@ class Timeline(NamedTuple):
     released: np.ndarray  # when the window was last read for it,
     refined: np.ndarray  # and a row of its clocks in the fractional stage, from its being taken
     results: np.ndarray  # for each result, when it was offered and when it was taken
+    pixels: np.ndarray  # for each block, when its prediction was first offered and last taken
+
+    @property
+    def clocks(self) -> int:
+        """That the frame takes."""
+        return int(self.pixels[-1:].max(initial=self.results[-1, 1])) + 1
 
 
 class Ring(Struct):
@@ -76,6 +83,7 @@ class Behind(NamedTuple):
     programs: np.ndarray
     quarter: Quarter
     decide: np.ndarray  # its clocks, by part
+    compensate: Compensate
     output: Output
 
 
@@ -85,8 +93,9 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
     counts = (down * len(row), batches, batches, *[searches] * 3)
     output = start_output(config, size, work.verdicts[-1], world.stalls)
     quarter = start_quarter(config, size[0], searches)
+    compensate = start_compensate(config, searches, world.stalls)
     clocks = (np.zeros(count, np.int64) for count in counts)
-    line = Timeline._make([*clocks, quarter.clocks, output.results])
+    line = Timeline._make([*clocks, quarter.clocks, output.results, compensate.blocks])
     turns = order(config, size)
     _run(
         *start_fetch(config, world, row[:0]),
@@ -102,6 +111,7 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
             *start_fractional(config),
             quarter,
             np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+            compensate,
             output,
         ),
         work,
@@ -154,7 +164,7 @@ def _pass(
     stages: Stages, behind: Behind, batches: Order, work: Work, line: Timeline, batch: int
 ) -> None:
     """Take a batch through the integer stage and those behind it."""
-    start = line.opens[batch] + stages.walk
+    start, compensate = line.opens[batch] + stages.walk, behind.compensate
     quiet = start  # from when none of its searches reads the window
     for search in range(
         stages.searches, stages.searches if stages.serial else work.searches[batch]
@@ -172,9 +182,15 @@ def _pass(
         ends_row = search + 1 == work.searches[batch] and batches.x[batch] == stages.last_x
         for more in range(due - 1, -1, -1):
             entered, last = max(decided, stages.output), search + 1 == len(work.done)
-            ends = ends_row and not more
+            ends, taken = ends_row and not more, entered
+            if compensate.state.built:
+                taken, entered = filter_part(compensate, decided, due, stages.output)
             stages.output = put(behind.output, entered, y, due, ends, ends and last)
-            stages.decide = stages.output if decided == left else entered + 1
+            stages.decide = stages.output if decided == left else taken + 1
+        if compensate.state.built:
+            send_block(compensate, search)
+            line.released[search] = compensate.state.scanned
+            stages.decide = compensate.state.free if decided == left else stages.decide
         stages.verdicts, stages.integer = work.verdicts[search], line.handed[search] + 1
         if stages.serial:
             start = line.handed[search] + stages.walk

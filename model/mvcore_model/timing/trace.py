@@ -14,10 +14,11 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import parts
+from mvcore_model.spec.pixels import Pixels, words_of
 from mvcore_model.spec.results import Rows, added_columns, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
-from mvcore_model.timing import fractional, half, quarter
+from mvcore_model.timing import compensate, fractional, half, quarter
 from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
 from mvcore_model.timing.probes import Timed, idle_probes, show
 from mvcore_model.timing.record import Batch, Refined, Work
@@ -39,10 +40,11 @@ class Trace:
     work: Work
     batches: Callable[[], Iterator[Batch]]
     passes: Callable[[], Iterator[Refined]]
+    pixels: Pixels | None = None  # if the core predicts them
 
     @property
     def clocks(self) -> int:
-        return int(self.line.results[-1, 1]) + 1
+        return self.line.clocks
 
     @property
     def offered(self) -> np.ndarray:
@@ -63,8 +65,9 @@ class Trace:
         idle = dict.fromkeys(("start_ready", "read_valid", "result_valid"), 0)
         idle |= dict.fromkeys(("read_address", "read_beats", "data_ready", *result), ANY)
         idle |= {"probe_opens": 0, "probe_starved": 0} | idle_probes(self.config)
-        idle |= fractional.idle_probes(self.config)
-        sources = self._requests(), self._answers(), self._searches(), self._refinements()
+        idle |= fractional.idle_probes(self.config) | compensate.idle_port(self.config)
+        sources = [self._requests(), self._answers(), self._searches(), self._refinements()]
+        sources.append(self._predictions())
         events: list[Event | None] = [next(source, None) for source in sources]
         for first in range(0, self.clocks, length):
             span = Span(first, min(first + length, self.clocks), idle)
@@ -95,7 +98,8 @@ class Trace:
 
     def _show_frame(self, span: Span, result: Signals) -> None:
         line = self.line
-        span.hold(np.r_[0, self.offered[-1]], np.r_[1, self.clocks], start_ready=1)
+        ended = (line.pixels[-1:] + 1).max(initial=self.offered[-1])
+        span.hold(np.r_[0, ended], np.r_[1, self.clocks], start_ready=1)
         span.hold(line.free, line.opens, probe_starved=1)
         span.put(line.opens, probe_opens=1)
         span.hold(self.offered, line.results[:, 1] + 1, result_valid=1, **result)
@@ -131,6 +135,11 @@ class Trace:
             stage = quarter if self.config.subpel == "quarter" else half
             clocks, programs = self.line.refined[searches], self.work.programs[searches]
             yield stage.probe_event(self.config, clocks, programs, candidates)
+
+    def _predictions(self) -> Iterator[Event]:
+        blocks = words_of(self.config, self.pixels) if self.pixels else ()
+        for number, (clocks, words) in enumerate(zip(self.line.pixels, blocks, strict=True), 1):
+            yield compensate.port_event(self.world.stalls, clocks, words, number == len(blocks))
 
 
 @compiled

@@ -234,6 +234,7 @@ OPTIONS2 = Register(
             "the coded cost: results have `skip` and `ends_block`",
             lambda c: c.coded_cost,
         ),
+        ("prediction", 1, "predicted pixels leave on `m_axis_prediction`", lambda c: c.prediction),
     ),
 )
 STATISTICS = (

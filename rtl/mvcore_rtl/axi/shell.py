@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import DomainRenamer, Module, ResetInserter
+from amaranth import DomainRenamer, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
@@ -12,6 +12,7 @@ from mvcore_rtl.axi.bank import Bank
 from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus, write_bus
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.axi.lite import Lite
+from mvcore_rtl.axi.pixels import PixelSender, pixel_bus
 from mvcore_rtl.axi.reader import Reader
 from mvcore_rtl.axi.registers import RESULT_BITS
 from mvcore_rtl.axi.sender import Sender
@@ -31,6 +32,7 @@ def _join(m: Module, outer: Any, inner: Any) -> None:
 class Shell(wiring.Component):
     """Registers on `s_axil`, frames from `m_axi`, results on `m_axis`, all on the clock `aclk`.
     With the writer, the results go to memory through `m_axi`, and there is no `m_axis`.
+    The prediction leaves on `m_axis_prediction`.
 
     `settings` are the registers' values after reset. The reset is synchronous, but every VALID
     falls with `aresetn` at once.
@@ -46,6 +48,7 @@ class Shell(wiring.Component):
                 "s_axil": In(lite_bus()),
                 "m_axi": Out(wiring.Signature({**read_bus(config).members, **writes})),
                 **results,
+                **({"m_axis_prediction": Out(pixel_bus())} if config.prediction else {}),
                 "irq": Out(1),
             }
         )
@@ -67,7 +70,10 @@ class Shell(wiring.Component):
         _join(m, self.m_axi, reader.bus)
         connect(m, reader.data, core.data)
         deliver = self._write if self._config.writer else self._send
-        delivered = deliver(m, core, bank, sequencer)
+        finished = (
+            self._predict(m, core, sequencer) if self._config.prediction else sequencer.finished
+        )
+        delivered = deliver(m, core, bank, sequencer, finished)
         with m.If(core.result.valid & core.result.p.last):
             m.d.sync += carry(bank.statistics, core.result.p)
         m.d.comb += [
@@ -88,19 +94,31 @@ class Shell(wiring.Component):
         ]
         return m
 
-    def _send(self, m: Module, core: Core, bank: Bank, sequencer: Sequencer) -> Any:
+    def _predict(self, m: Module, core: Core, sequencer: Sequencer) -> Signal:
+        """Pixels go to their own stream. Returns where to say that a frame's results are out."""
+        m.submodules.pixel_sender = sender = PixelSender(self._config)
+        connect(m, core.prediction, sender.i)
+        connect(m, sender.bus, flipped(self.m_axis_prediction))
+        m.d.comb += [sender.abort.eq(sequencer.flush), sequencer.finished.eq(sender.finished)]
+        return sender.delivered
+
+    def _send(
+        self, m: Module, core: Core, bank: Bank, sequencer: Sequencer, finished: Signal
+    ) -> Any:
         """Results go to `m_axis`. Returns whether an abort may end, which it always may."""
         m.submodules.sender = sender = Sender(self._config)
         connect(m, core.result, sender.result)
         connect(m, sender.bus, flipped(self.m_axis))
         m.d.comb += [
             sender.abort.eq(sequencer.flush),
-            sequencer.finished.eq(sender.finished),
+            finished.eq(sender.finished),
             sequencer.result_stall.eq(self.m_axis.tvalid & ~self.m_axis.tready),
         ]
         return 1
 
-    def _write(self, m: Module, core: Core, bank: Bank, sequencer: Sequencer) -> Any:
+    def _write(
+        self, m: Module, core: Core, bank: Bank, sequencer: Sequencer, finished: Signal
+    ) -> Any:
         """Results go to memory. Returns whether an abort may end."""
         m.submodules.writer = writer = Writer(self._config)
         gatherer = Gatherer(self._config)
@@ -118,7 +136,7 @@ class Shell(wiring.Component):
             ]
         m.d.comb += [
             writer.drain.eq(sequencer.flush),
-            sequencer.finished.eq(writer.finished),
+            finished.eq(writer.finished),
             sequencer.result_stall.eq(gatherer.full),
             bank.happened.write_error.eq(writer.error),
         ]

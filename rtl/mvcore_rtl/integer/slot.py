@@ -66,6 +66,6 @@ class Slot(wiring.Component):
             leaders=self.leaders.p,
             mode=Mux(cut, len(config.plan.modes) - 1, search.o.p),
         )
-        if config.fraction:
+        if config.fraction or config.prediction:
             m.d.comb += self.o.p.corner.eq(part.site.corners[0])
         return m

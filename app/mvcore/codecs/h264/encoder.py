@@ -50,12 +50,13 @@ class Encoder(BaseEncoder):
                 head, reference = stream.opening(), None
             else:
                 decoded, searched = before
-                motion = motion_of(match(source[0], searched), width, height, self.range_y)
-                head, reference = b"", reference_of(decoded)
+                rows, luma = self.matched(match, source, searched)
+                motion = motion_of(rows, width, height, self.range_y)
+                head, reference = b"", reference_of(decoded, luma)
             payload, decoded, intra = code_slice(
                 slice_header(number), padded(source), reference, motion, self.qp
             )
             data, shown = head + slice_unit(number, payload), crop(decoded, *stream.shown)
             coded = CodedPicture(data, source, shown, 1 / stream.frame_rate, number > 0, intra)
-            before = decoded, self.searched(coded)
+            before = decoded, self.searched(coded, decoded)
             yield coded

@@ -25,17 +25,24 @@ class Reference(NamedTuple):
     """A decoded picture, as the next one is predicted from it.
 
     `halves[v, u]` is its luma half a pixel further down if v, and further right if u, in a margin.
+    Where a core has predicted the luma, that is `moved`, and there are no halves.
     """
 
     halves: Frame
     cb: Frame
     cr: Frame
+    moved: Frame
 
 
-def reference_of(decoded: Planes) -> Reference:
+def reference_of(decoded: Planes, moved: Frame | None = None) -> Reference:
     luma, cb, cr = decoded
+    if moved is not None:
+        return Reference(
+            np.empty((2, 2, 0, 0), np.uint8), cb, cr, np.array(moved, np.uint8, order="C")
+        )
     margins = _MARGIN + _TAPS_BEFORE, _MARGIN + _TAPS_AFTER
-    return Reference(_interpolate(np.pad(luma, margins, mode="edge")), cb, cr)
+    halves = _interpolate(np.pad(luma, margins, mode="edge"))
+    return Reference(halves, cb, cr, np.empty((0, 0), np.uint8))
 
 
 @compiled
@@ -74,9 +81,19 @@ def predict(mb: Macroblock, reference: Reference, cells: Cells) -> None:
     for quarter in range(4):
         u, v = quarter % 2, quarter // 2
         cell = cells[2 * mb.row + v, 2 * mb.column + u]
-        _predict_luma(mb, reference.halves, CELL * u, CELL * v, cell.mvx, cell.mvy)
+        if reference.moved.size:
+            _take_luma(mb, reference.moved, CELL * u, CELL * v)
+        else:
+            _predict_luma(mb, reference.halves, CELL * u, CELL * v, cell.mvx, cell.mvy)
         for plane, pixels in ((CB, reference.cb), (CR, reference.cr)):
             _predict_chroma(mb, pixels, plane, CELL // 2 * u, CELL // 2 * v, cell.mvx, cell.mvy)
+
+
+@inner
+def _take_luma(mb: Macroblock, moved: Frame, left: int, top: int) -> None:
+    for y in range(top, top + CELL):
+        for x in range(left, left + CELL):
+            mb.samples[LUMA, y, x] = moved[BLOCK * mb.row + y, BLOCK * mb.column + x]
 
 
 @inner

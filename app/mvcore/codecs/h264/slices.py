@@ -33,7 +33,7 @@ from mvcore_model.host.jit import compiled, inner
 _MOST_BITS = 3200  # that the standard allows a macroblock
 _SPARE_BYTES = 4096  # for the header, and for a macroblock that turns out too long
 
-_NO_REFERENCE = Reference(np.empty((2, 2, 0, 0), np.uint8), *np.empty((2, 0, 0), np.uint8))
+_NO_REFERENCE = Reference(np.empty((2, 2, 0, 0), np.uint8), *np.empty((3, 0, 0), np.uint8))
 
 
 class Slice(NamedTuple):

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Match
+from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Match, Matched
 from mvcore.codecs.mpeg2 import macroblocks
 from mvcore.codecs.mpeg2.headers import GOP, SEQUENCE_END, Format
 from mvcore.codecs.mpeg2.rate import RateControl, row_scales
@@ -17,7 +17,7 @@ from mvcore.codecs.mpeg2.transform import MAX_QSCALE, Residual
 from mvcore.codecs.planes import Planes, crop
 from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
-from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.results import Frame
 
 DEFAULT_QSCALE = 8
 MAX_BITRATE = 10**9
@@ -52,14 +52,14 @@ class Encoder(BaseEncoder):
             motion = None
             if before and number % GOP:
                 decoded, searched = before
-                motion = decoded, match(source[0], searched)
+                motion = decoded, self.matched(match, source, searched)
             picture = _Picture(source, motion)
             head = stream.headers(number, picture.f_code)
             data, scale, stuffing = self._written(picture, head, ahead, rate)
             decoded, intra = picture.decoded(scale), float(picture.intra.mean())
             shown, seconds = crop(decoded, width, height), 1 / stream.frame_rate
             coded = CodedPicture(data, source, shown, seconds, motion is not None, intra, stuffing)
-            before = decoded, self.searched(coded)
+            before = decoded, self.searched(coded, decoded)
             yield coded
 
     def _written(
@@ -89,16 +89,16 @@ def _looking_ahead(unread: Iterator[Planes]) -> Iterator[tuple[Planes, int]]:
 class _Picture:
     """A picture whose prediction is settled. It can be written at any scale."""
 
-    def __init__(self, source: Planes, motion: tuple[Planes, Rows] | None) -> None:
+    def __init__(self, source: Planes, motion: tuple[Planes, Matched] | None) -> None:
         blocks = macroblocks.split(source)
         grid = blocks.shape[:2]
         if motion is None:
             self.vectors, self.intra = np.zeros((*grid, 2), np.int64), np.ones(grid, np.bool_)
             self.prediction, self.f_code = np.zeros_like(blocks), 0
         else:
-            reference, rows = motion
+            reference, (rows, luma) = motion
             self.vectors, self.intra = macroblocks.motion(rows, grid)
-            self.prediction = macroblocks.predict(reference, self.vectors)
+            self.prediction = macroblocks.predict(reference, self.vectors, luma)
             self.prediction[self.intra] = 0
             self.f_code = f_code_for(self.vectors)
         self.residual = Residual(blocks - self.prediction, self.intra)

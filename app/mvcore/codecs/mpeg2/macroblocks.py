@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from mvcore.codecs.planes import SIDES, Planes, padded
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
-from mvcore_model.tiling import BLOCK, blocks_in
+from mvcore_model.tiling import BLOCK
 
 # In pixels. Both axes share an f_code, and the Main profile allows a vertical one of 5 at most.
 LONGEST_VECTOR = 127
@@ -21,12 +21,11 @@ _HALF = BLOCK // 2
 
 def split(picture: Planes) -> Blocks:
     """A picture's macroblocks, with its edges repeated to fill the last ones."""
-    rows, columns = map(blocks_in, picture[0].shape)
-    tiles = [
-        plane.reshape(rows, side, columns, side).swapaxes(1, 2)
-        for plane, side in zip(padded(picture), SIDES, strict=True)
-    ]
-    return _from_tiles(*tiles)
+    return _from_tiles(*map(_tiles, padded(picture), SIDES))
+
+
+def _tiles(plane: Frame, side: int) -> Frame:
+    return plane.reshape(len(plane) // side, side, -1, side).swapaxes(1, 2)
 
 
 def _from_tiles(luma: NDArray[np.integer], *chroma: NDArray[np.integer]) -> Blocks:
@@ -61,10 +60,12 @@ def motion(rows: Rows, grid: tuple[int, ...]) -> tuple[Vectors, Flags]:
     return vectors, intra
 
 
-def predict(reference: Planes, vectors: Vectors) -> Blocks:
-    """Chroma moves by half of each vector, rounded towards zero."""
+def predict(reference: Planes, vectors: Vectors, moved: Frame | None = None) -> Blocks:
+    """Chroma moves by half of each vector, rounded towards zero. A core may have `moved` the luma
+    already."""
     halved = np.sign(vectors) * (np.abs(vectors) // 2)
-    return _from_tiles(*map(_displaced, reference, (vectors, halved, halved), SIDES))
+    luma = _displaced(reference[0], vectors, BLOCK) if moved is None else _tiles(moved, BLOCK)
+    return _from_tiles(luma, *(_displaced(plane, halved, _HALF) for plane in reference[1:]))
 
 
 def _corners(grid: tuple[int, ...], side: int) -> Vectors:

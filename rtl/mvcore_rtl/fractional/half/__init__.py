@@ -7,11 +7,12 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from mvcore_model.config import Config
 from mvcore_rtl.fractional.half.interpolator import Interpolator
 from mvcore_rtl.fractional.half.keeper import Keeper
-from mvcore_rtl.fractional.half.patches import Patches
+from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.fractional.half.program import Program
 from mvcore_rtl.fractional.half.scorer import Scorer
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import chain, feed, flow, share
+from mvcore_rtl.window.patches import Patches
 
 
 class HalfPixels(wiring.Component):
@@ -35,9 +36,9 @@ class HalfPixels(wiring.Component):
         self.program, self.scorer = Program(config), Scorer(config)
 
     def elaborate(self, platform: object) -> Module:
-        m, config = Module(), self._config
+        m, config, own = Module(), self._config, Layouts(self._config)
         m.submodules.program = program = self.program
-        m.submodules.patches = patches = Patches(config)
+        m.submodules.patches = patches = Patches(config, own.scan, own.patch_row)
         m.submodules.interpolator = interpolator = Interpolator(config)
         m.submodules.scorer = scorer = self.scorer
         m.submodules.keeper = keeper = Keeper(config)

@@ -29,7 +29,7 @@ class Interpolator(wiring.Component):
         between, below = [], []
         for column in range(built.width + 1):
             pixels = self.i.p.reference[column], self.i.p.reference[column + 1]
-            centre, down, across, pixel = _means(m, pixels, f"column{column}")
+            centre, down, across, pixel = means(m, pixels, f"column{column}")
             between += [centre, down]
             below += [across, pixel]
         above, level = (
@@ -42,7 +42,7 @@ class Interpolator(wiring.Component):
         return m
 
 
-def _means(m: Module, pixels: Sequence[Value], name: str) -> tuple[Value, ...]:
+def means(m: Module, pixels: Sequence[Value], name: str) -> tuple[Value, ...]:
     """For the second of two pixels: the samples half a pixel up and left, up, and left of it, and
     itself."""
     # Each pair brings its half of the centre's rounding.

@@ -16,9 +16,8 @@ from mvcore_rtl.chains import differences, sums
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.pipeline import delay, flow, follow, register
 
-_TAPS = len(H264.taps)
-_SUMMED = 4  # clocks of `_six_taps`
-
+TAPS = len(H264.taps)
+SUMMED = 4  # clocks of `six_taps`
 
 # A row of the grid. It runs from half a pixel before the centre, rounded down to half pixels.
 GRID_ROW = ArrayLayout(DEPTH, 2 * GRAIN + 1)
@@ -57,26 +56,26 @@ class SixTaps(wiring.Component):
         """
         bits, columns, across, own = H264.tap_bits, range(GRAIN + 1), [], []
         for number, row in enumerate(self.i.p.rows):
-            taps: Any = [[row[at + tap] for at in columns] for tap in range(_TAPS)]
-            across.append(_row(_six_taps(m, taps, True, f"across{number}")))
-            own.append(delay(m, _row(taps[_TAPS // 2]), _SUMMED, f"own{number}"))
+            taps: Any = [[row[at + tap] for at in columns] for tap in range(TAPS)]
+            across.append(row_of(six_taps(m, taps, True, f"across{number}")))
+            own.append(delay(m, row_of(taps[TAPS // 2]), SUMMED, f"own{number}"))
         # The rows that are level with the result are a pair back, and have waited for its sums.
-        kept = 2 * (2 + _SUMMED)
+        kept = 2 * (2 + SUMMED)
         across, own = _history(m, across, kept, "sums"), _history(m, own, kept, "pixels")
 
         found: dict[str, list[Value]] = {"between": [], "level": []}
         for number in range(2):
-            taps, name = slice(kept - 1 + number - _TAPS, kept - 1 + number), f"step{number}"
-            centre = _six_taps(m, across[taps], False, f"{name}_centre")
-            down = _six_taps(m, own[taps], True, f"{name}_down")
-            centre = _clipped(m, centre, 2 * bits, f"{name}_centre")
-            found["between"].append(_in_turn(centre, _clipped(m, down, bits, f"{name}_down")))
-            left = _clipped(m, across[number], bits, f"{name}_across")
+            taps, name = slice(kept - 1 + number - TAPS, kept - 1 + number), f"step{number}"
+            centre = six_taps(m, across[taps], False, f"{name}_centre")
+            down = six_taps(m, own[taps], True, f"{name}_down")
+            centre = clipped(m, centre, 2 * bits, f"{name}_centre")
+            found["between"].append(_in_turn(centre, clipped(m, down, bits, f"{name}_down")))
+            left = clipped(m, across[number], bits, f"{name}_across")
             found["level"].append(_in_turn(left, register(m, own[number], f"{name}_pixels")))
         return found
 
 
-def _row(values: Sequence[Value]) -> Any:
+def row_of(values: Sequence[Value]) -> Any:
     return ArrayLayout(values[0].shape(), len(values))(Cat(values))
 
 
@@ -94,24 +93,24 @@ def _history(m: Module, pair: list[Any], count: int, name: str) -> list[Any]:
     return rows
 
 
-def _six_taps(m: Module, rows: Sequence[Any], rounds: bool, name: str) -> list[Value]:
+def six_taps(m: Module, rows: Sequence[Any], rounds: bool, name: str) -> list[Value]:
     """1, -5, 20, 20, -5, 1 with no multiplier: the outer pair, less five times middle - 4 inner.
     A carry into each pair adds 16, which is the rounding."""
-    pairs = [pair for at in range(_TAPS // 2) for pair in zip(rows[at], rows[-1 - at], strict=True)]
+    pairs = [pair for at in range(TAPS // 2) for pair in zip(rows[at], rows[-1 - at], strict=True)]
     added, count = sums(m, pairs, f"{name}_pairs", carry=int(rounds)), len(pairs) // 3
     outer, middle, inner = (added[first : first + count] for first in range(0, len(pairs), count))
     # The taps' sizes add up to less than 64, and a sum of sums stays within five bits more.
     bits = len(pairs[0][0]) + (5 if pairs[0][0].shape().signed else 7)
     wide = differences(m, list(zip(middle, inner, strict=True)), f"{name}_fifths", shift=2)
     fifths: Any = [one[: bits - 2].as_signed() for one in wide]
-    rests = register(m, _row(outer), f"{name}_rests")
+    rests = register(m, row_of(outer), f"{name}_rests")
     once = differences(m, list(zip(rests, fifths, strict=True)), f"{name}_once")
-    fifths = register(m, _row(fifths), f"{name}_fifths")
+    fifths = register(m, row_of(fifths), f"{name}_fifths")
     totals = differences(m, list(zip(once, fifths, strict=True)), f"{name}_sums", shift=2)
     return [total[:bits].as_signed() for total in totals]
 
 
-def _clipped(m: Module, totals: Any, bits: int, name: str) -> list[Value]:
+def clipped(m: Module, totals: Any, bits: int, name: str) -> list[Value]:
     samples = []
     for at, total in enumerate(totals):
         sample = Mux(total[bits + DEPTH : -1].any(), WHITE, total[bits : bits + DEPTH])

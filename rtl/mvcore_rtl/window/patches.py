@@ -1,17 +1,16 @@
-"""The half-pixel stage's own copy of the window."""
+"""A copy of one lane of the window, for a stage that filters patches."""
 
 from dataclasses import replace
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.half import RIM, refinement
 from mvcore_model.spec.latency import HalfLatency
-from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, new_flow, register
 from mvcore_rtl.window.addressing import Writer, read_at
@@ -26,13 +25,14 @@ class Patches(wiring.Component):
     It has a copy of each row, so it takes no clocks from the SAD array.
     """
 
-    def __init__(self, config: Config) -> None:
-        self._config, own = config, Layouts(config)
+    def __init__(self, config: Config, scan: StructLayout, patch_row: StructLayout) -> None:
+        """The `reference` of a patch's row is wider than its `current` by the filter's rim."""
+        self._config = config
         super().__init__(
             {
                 "pieces": In(flow(layouts(config).placed)),
-                "i": In(flow(own.scan)),
-                "o": Out(flow(own.patch_row)),
+                "i": In(flow(scan)),
+                "o": Out(flow(patch_row)),
             }
         )
 
@@ -46,18 +46,20 @@ class Patches(wiring.Component):
         m.d.comb += writer.i.p.row.eq(piece.row - Mux(is_current, banks.rows, 0))
 
         across, down = scan.centre.x, scan.centre.y
-        above = config.range_y - RIM // 2
+        width = len(self.o.p.current)
+        rim = len(self.o.p.reference) - width
+        above = Geometry(config).above - rim // 2
         places = {
             "reference": (
                 banks,
                 scan.row + above + down,
-                scan.column + (WORD - RIM // 2) + across,
+                scan.column + (WORD - rim // 2) + across,
             ),
             # Its strips begin on whole words, or on halves, which takes less of a rotator.
             "current": (
                 replace(banks, rows=config.tile[1]),
-                scan.row - RIM,
-                (scan.column + WORD) & -min(refinement(config).width, WORD),
+                scan.row - rim,
+                (scan.column + WORD) & -min(width, WORD),
             ),
         }
         for number, (name, (own, row, column)) in enumerate(places.items()):
@@ -74,8 +76,8 @@ class Patches(wiring.Component):
 
     def _banks(self) -> Banks:
         """Enough of them for a row of a patch. The two frames are their planes."""
-        config, built, banks = self._config, refinement(self._config), banks_of(self._config)
-        enough = built.width + RIM + WORD - 1 <= banks.count * WORD
+        config, banks = self._config, banks_of(self._config)
+        enough = len(self.o.p.reference) + WORD - 1 <= banks.count * WORD
         rows = Geometry(config).rows - config.tile[1]
         count = banks.count if enough else 2 * banks.count
         banks = replace(banks, reach=banks.reach + 1, skew=1, stacked=True)

@@ -1,0 +1,21 @@
+"""The compensation stage: the picture that the results predict, before any smoothing."""
+
+import numpy as np
+
+from mvcore_model.config import Config
+from mvcore_model.reference.blocks import Samples
+from mvcore_model.reference.decide import Result
+from mvcore_model.reference.interpolator import candidate, h264_candidate
+from mvcore_model.spec.results import Frame
+from mvcore_model.spec.standards import H264, standard_of
+
+
+def prediction(config: Config, reference: Samples, results: list[Result]) -> Frame:
+    """In whole blocks. An intra block is predicted by its vector too."""
+    width, height = config.tiling.covered((reference.shape[2], reference.shape[1]))
+    picture = np.zeros((height, width), np.uint8)
+    samples = h264_candidate if standard_of(config) is H264 else candidate
+    for result in results:
+        x, y, w, h = result.box
+        picture[y : y + h, x : x + w] = samples(reference, result.box, result.vector)
+    return picture

@@ -1,0 +1,68 @@
+from contextlib import closing
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from h264.streams import assert_plays
+from mvcore.codecs import h264
+from mvcore.codecs.encoder import Matched
+from mvcore_cosim.engine import Rtl
+from mvcore_model.memory import Stalls
+from mvcore_model.spec.settings import Settings
+from verification.cores import CORES
+from verification.watch import Run, watch
+
+
+def zoom(width, height, count):
+    """Waves that shrink, turn and drift, so that each part has a vector of its own."""
+    y, x = np.mgrid[:height, :width]
+    grey = np.full((-(-height // 2), -(-width // 2)), 128, np.uint8)
+    for t in range(count):
+        u, v = x + t * (0.03 * x + 0.02 * y - 1.4), y + t * (0.035 * y - 0.025 * x + 0.6)
+        waves = np.sin(u / 2.3 + np.sin(v / 5)) + np.sin(v / 1.9 + np.cos(u / 7))
+        yield (128 + 75 * waves).clip(0, 255).astype(np.uint8), grey, grey
+
+
+def coded_by(core, clip, phases, error=0):
+    def match(current, reference):
+        rows = core.match(current, reference, Settings(lambda_=1, split_cost=0, qp=16))
+        phases.update(zip(4 * rows["mvx"] % 4, 4 * rows["mvy"] % 4, strict=True))
+        return Matched(rows, core.prediction ^ error)
+
+    return list(h264.Encoder(qp=16, core_predicts=True).encode(clip, match))
+
+
+def test_ffmpeg_decodes_a_stream_that_only_the_rtl_predicts():
+    phases = set()
+    with closing(Rtl(CORES["coded"], stalls=Stalls(0.6, 2))) as core:
+        for size in [(89, 75), (43, 29), (15, 13)]:
+            used = set()
+            coded = coded_by(core, zoom(*size, 4), used)
+            assert_plays(coded)
+            if not any(picture.intra for picture in coded[1:]):
+                phases |= used
+        assert phases == set(product(range(4), repeat=2))
+        with pytest.raises(AssertionError):
+            assert_plays(coded_by(core, zoom(43, 29, 2), set(), error=1))
+
+
+def test_the_words_are_the_4x4_blocks_of_h264_in_their_order():
+    frame = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    (seen,) = watch(CORES["coded"], [Run([(frame, frame, Settings())])])
+    taken = seen["prediction_valid"] & seen["prediction_ready"] == 1
+    numbers = np.array([[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]])  # 6.4.3
+    for field in ("prediction_current", "prediction_predicted"):
+        groups = seen[field][taken].astype("<u4").view(np.uint8).reshape(16, 4, 4)
+        assert (groups[numbers].swapaxes(1, 2).reshape(16, 16) == frame).all()
+    assert np.flatnonzero(seen["prediction_ends_block"][taken]).tolist() == [63]
+
+
+@pytest.mark.parametrize("name", ["coded", "wide"])
+def test_a_slow_consumer_keeps_the_window_from_being_overwritten(name):
+    """The frame is wider than the ring, and the pixels leave far slower than memory fills it."""
+    current, reference = np.random.default_rng(0).integers(0, 256, (2, 20, 700), np.uint8)
+    run = replace(Run([(current, reference, Settings())]), stalls=Stalls(0.9, 3))
+    (seen,) = watch(CORES[name], [run])
+    assert (seen["prediction_valid"] & seen["prediction_ready"]).sum() == 44 * 2 * 64
