@@ -17,7 +17,7 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from mvcore_model.tiling import BLOCK
-from verification import coarse, compensate, edges, fractional, output, quarter, slots
+from verification import coarse, compensate, edges, follow, fractional, output, quarter, slots
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -38,6 +38,7 @@ def required(config: Config) -> set[str]:
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
         *compensate.required(config),
+        *follow.required(config),
     }
 
 
@@ -87,6 +88,7 @@ def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set
     for pair, seen in zip(pairs, frames, strict=True):
         bins |= searching(config, pair, seen) | {*_traffic(seen), *_areas(config, seen)}
         bins |= set(compensate.hit(config, seen))
+        bins |= {*follow.hit(config, seen)}
         bins |= {f"{name} is {getattr(pair[2], name)}" for name in limits(config)}
     return bins
 

@@ -20,12 +20,14 @@ CORES = {
     "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
     "wavelet-8": Config(
         search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
-        bus_width=128, statistics=True,
+        bus_width=128, statistics=True, follow=True,
     ),
     "sums": Config(
         search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,
     ),
-    "staged": Config(search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70)),
+    "staged": Config(
+        search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70), follow=True,
+    ),
     "diamond": Config(
         search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
         subpel="half", bus_width=128,

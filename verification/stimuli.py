@@ -16,7 +16,7 @@ from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL, SPLITS, Split
 from mvcore_model.tiling import BLOCK
-from verification import bins, edges, quarter, scenes
+from verification import bins, edges, follow, quarter, scenes
 from verification.watch import Run
 
 SIZES = ((1, 1), (8, 8), (15, 67), (17, 16), (40, 24), (40, 24))
@@ -55,6 +55,7 @@ def runs(config: Config) -> list[Run]:
         Run([*sized, pair(wide)], cut="probe_busy"),
         Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
         Run([pair(wide, lowest)], Memory(3, 64, 5, 2), Stalls(0.9, 2), cut="result_valid"),
+        *follow.runs(config, usual),
         Run([*_searching(config, random), *aimed]),
     ]
 

@@ -9,6 +9,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
 from mvcore_cosim.checker import PERIOD_NS, Checker, clocks_of, reader
+from mvcore_cosim.writes import NO_WRITES, Filling
 from mvcore_model.memory import DATA, PREDICTION, REQUEST, RESULT, Memory, Stalls
 
 if TYPE_CHECKING:
@@ -61,13 +62,16 @@ class Bench:
 
     async def run(self, case: "Case") -> None:
         """Run one frame. Raises `Difference` at the first, and leaves `mismatch.vcd`."""
-        await self.begin(case.start, case.image)
+        await self.begin(case.start, case.image, case.writes)
         for expected in case.trace.spans():
             await self.follow(expected)
 
-    async def begin(self, start: Mapping[str, int], image: np.ndarray) -> None:
-        """Take the memory's bytes, which are not copied, and offer a frame's settings."""
-        self._image, self._start = image.data, start
+    async def begin(
+        self, start: Mapping[str, int], image: np.ndarray, writes: np.ndarray = NO_WRITES
+    ) -> None:
+        """Take the memory's bytes and the rows that come late, and offer a frame's settings."""
+        self._filling, self._began = Filling(image, writes), self.clock
+        self._image, self._start = self._filling.image.data, start
         for name, value in {**start, "start_valid": 1}.items():
             self._drive(name, value)
 
@@ -75,11 +79,17 @@ class Bench:
         """Run as many clocks as `expected` has values for."""
         self._checker = self._checker or Checker(self._core, expected, INPUTS)
         for values in clocks_of(expected):
+            self._write()
             self._offer()
             await self._edge
             self._checker.compare(self.clock, values)
             self._take()
             self.clock += 1
+
+    def _write(self) -> None:
+        self._filling.write_until(self.clock - self._began)
+        for side, count in self._filling.counts.items():
+            self._drive(f"{side}_rows", count)
 
     def _offer(self) -> None:
         stalled, bursts = self._stalls[self.clock % len(self._stalls)], self._bursts

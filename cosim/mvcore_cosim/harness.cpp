@@ -3,10 +3,12 @@
 // offered while it is busy, and it idles before some frames.
 //
 // harness.py defines SETTINGS, RESULTS and WATCHED, which list signals, and FRACTION and PROBE.
+// COUNTS lists the ports that count written rows, if the core follows.
 // Every number sent either way is 64 bits, and bytes follow their count. A request is one of:
 // - RESET, the memory's four options, and the pattern of stalls. It has no reply.
 // - FRAME or WATCHED_FRAME, the watchdog's patience, the most results that there can be, the clock
-//   at which to stop (0 for none), the settings, and the memory's bytes.
+//   at which to stop (0 for none), the settings, the memory's bytes, and the bytes of the rows of
+//   writes.WRITE.
 // The reply is five tables, each after its count of numbers: RESULTS and the clock of each result,
 // a row of harness.BATCH for each batch, one of harness.REFINED for each outcome that is refined,
 // WATCHED for each clock of a frame that is watched, and the two words of each beat of pixels.
@@ -55,8 +57,34 @@ class Memory {
     std::vector<uint8_t> bytes;
     bool offered = false;
 
+    // A row holds junk until it is written.
+    struct Write {
+        Number clock, side, count, address, size;
+    };
+    std::deque<Write> writes;
+
+    void invert(const Write& row) {
+        for (Number at = 0; at < row.size; at++) bytes[row.address + at] ^= 255;
+    }
+
   public:
-    void fill() { bytes = counted_bytes(); }
+    std::array<Number, 2> counts;
+
+    void fill() {
+        bytes = counted_bytes();
+        const auto rows = receive<Write>(number() / sizeof(Write));
+        writes.assign(rows.begin(), rows.end()), counts = {};
+        for (const Write& row : writes) invert(row);
+    }
+
+    // Gives whether any row is still to come.
+    bool write(Number clock) {
+        for (; !writes.empty() && writes.front().clock <= clock; writes.pop_front()) {
+            invert(writes.front());
+            counts[writes.front().side] = writes.front().count;
+        }
+        return !writes.empty();
+    }
 
     void reset() {
         latency = number(), most = number(), rate = number(), gap = number();
@@ -195,6 +223,7 @@ void reply(const std::vector<Number>& table, FILE* replies) {
 
 #define READ(port, mask) top.port = number();
 #define SPOIL(port, mask) top.port ^= mask;
+#define COUNT(port, side) top.port = clock ? memory.counts[side] : 0xFFFF;
 #define WRITE(value) Number(value),
 
 void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* replies) {
@@ -211,6 +240,8 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
         const uint8_t stalled = stalls.next();
         top.start_valid = clock == 0 || (NAG_FROM <= clock && clock < NAG_UNTIL);
         if (clock == 1) { SETTINGS(SPOIL) }
+        if (memory.write(clock)) cycles = 0;
+        COUNTS(COUNT)
         memory.offer(top, clock, stalled);
         top.result_ready = !(stalled & RESULT);
         pixels.offer(top, stalled);

@@ -11,14 +11,16 @@ from mvcore_cosim import builds, verilator
 from mvcore_cosim.planes import Lifter, Planes, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
+from mvcore_cosim.writes import writes_of
 from mvcore_model.config import Config
-from mvcore_model.memory import Memory, Stalls
+from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import most_results, parts
 from mvcore_model.spec.pixels import Pixels
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.fetch.follower import count_ports
 from mvcore_rtl.layouts import layouts
 from mvcore_synth.export import core_verilog
 
@@ -65,6 +67,7 @@ class Harness:
     def reset(self, memory: Memory, stalls: Stalls) -> None:
         """Reset the core, and put it between this memory and these stalls."""
         self._patience = int(_patience(self._config, memory) / (1 - stalls.probability))
+        self._stalls = stalls
         self._send([RESET, *astuple(memory)], stalls.pattern())
 
     def run(
@@ -79,8 +82,11 @@ class Harness:
         start, image = self._planes.lay_out(current, reference, settings)
         across, down = self._config.batches(*reversed(current.shape))
         most = across * down * most_results(self._config)
+        placed = place(self._config, settings, *reversed(current.shape))
+        writes = writes_of(self._config, placed, self._stalls)
         request = WATCHED_FRAME if watch else FRAME
         self._send([request, self._patience, most, cut, *start.values()], image)
+        self._send([], writes.view(np.uint8))
         tables = [*self._fields, "clock"], BATCH, REFINED, self._watched, Pixels._fields
         return Seen(*map(self._table, tables))
 
@@ -107,6 +113,7 @@ class Harness:
         lists = {
             "SETTINGS": (f"{port}, {2 ** self.bits[port] - 1}u" for port in ports),
             "RESULTS": (self._value(f"result_{field}") for field in self._fields),
+            "COUNTS": (f"{port}, {at}" for at, port in enumerate(count_ports(self._config))),
             "WATCHED": map(self._value, self._watched),
         }
         macros = {

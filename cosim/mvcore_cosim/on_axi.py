@@ -79,7 +79,7 @@ class CoreShell(_Shell):
             self._check(self._after_reset)
             self._check_attributes()
         settings = replace(trace.settings, result_address=BUFFER if config.writer else 0)
-        events, words = self._ask("frame", trace.clocks, settings, case.image.tobytes())
+        events, words = self._ask("frame", trace.clocks, settings, case.image, case.writes)
         if events != {"done"}:
             raise self._mismatch("events", " and ".join(sorted(events)) or "none", "done")
         rows = buffered(config, case.rows) if config.writer else case.rows

@@ -25,7 +25,7 @@ async def lockstep(dut: Any) -> None:
             server.source.readinto(image.data)
             continue
         if step == "begin":
-            arguments = (*arguments, image)
+            arguments = (arguments[0], image, *arguments[1:])
         difference = None
         try:
             await (record if step == "record" else getattr(bench, step))(*arguments)

@@ -1,13 +1,14 @@
 """The model's side of a lockstep run: what to give the core, and what it must then do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_cosim.planes import Lifter, Planes
+from mvcore_cosim.writes import NO_WRITES, writes_of
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
@@ -23,6 +24,7 @@ class Case:
     start: dict[str, int]  # the value of each `start_*` port
     image: NDArray[np.uint8]  # the bytes of the memory
     trace: Trace  # what the core must show
+    writes: np.ndarray = field(default_factory=NO_WRITES.copy)  # the rows that it follows
 
     @property
     def rows(self) -> Rows:
@@ -44,12 +46,14 @@ class Stimulus:
         stalls: Stalls = Stalls(),
         lifter: Callable[[], Lifter] | None = None,
     ) -> None:
-        self._model = Model(config, memory, stalls)
+        self._model, self._stalls = Model(config, memory, stalls), stalls
         self._planes = Planes(config, lifter or partial(_lifter, config, stalls))
 
     def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)
-        return Case(start, image, self._model.trace(current, reference, settings))
+        trace = self._model.trace(current, reference, settings)
+        writes = writes_of(trace.config, trace.settings, self._stalls)
+        return Case(start, image, trace, writes=writes)
 
     def close(self) -> None:
         self._planes.close()

@@ -51,6 +51,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "statistics": (False, True),
     "rate_cost": (False, True),
     "budgeted": (False, True),
+    "follow": (False, True),
     "bus_width": (32, 64, 128, 256, 512),
     "burst_bytes": (32, 64, 128, 256),
 }
@@ -83,6 +84,7 @@ class Config:
     reads back as a name.
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
     `coded_cost` turns `rate_cost` on.
+    `follow` lets the core start on frames that are still being written.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
     `coarse` on, with tiles of two rows at least.
@@ -112,6 +114,7 @@ class Config:
     statistics: bool = False
     rate_cost: bool = False
     budgeted: bool = False
+    follow: bool = False
     bus_width: int = 64
     burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)

@@ -22,7 +22,7 @@ class Model:
         self.config, self.memory = config, memory
         self.statistics: Statistics | None = None
         self.prediction: Frame | None = None
-        self._core = Core(config)
+        self._core, self._arrivals = Core(config), stalls.arrivals
         self._stalls = stalls.pattern() if stalls.probability else World().stalls
 
     def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
@@ -36,7 +36,8 @@ class Model:
         settings.check(config)
         settings = place(config, settings, width, height)
         run = self._core.run(current, reference, settings)
-        world = World(self.memory, stalls=self._stalls)
+        arrivals = self._arrivals(config, (width, height))
+        world = World(self.memory, stalls=self._stalls, arrivals=arrivals)
         line = timeline(config, world, (width, height), run.work)
         count_cycles(config, run.rows, line.results[:, 1], line.free)
         run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free

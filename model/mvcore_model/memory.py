@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 
 from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
+from mvcore_model.spec.follow import SIDES
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_model.values import make_plain
+from mvcore_model.writers import Writer, halting
 
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4
@@ -63,10 +65,15 @@ MEMORIES = {
 @dataclass(frozen=True)
 class Stalls:
     """Random hold-ups. On a stalled clock the memory takes no request, or starts no beat (one
-    already on offer stays), or the consumer takes no result, or no pixels."""
+    already on offer stays), or the consumer takes no result, or no pixels.
+
+    A core that follows is also held up by rows that come late: at random, or as the `writers` of
+    the current and of the reference frame give them.
+    """
 
     probability: float = 0.0
     seed: int = 0
+    writers: tuple[Writer, Writer] | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
@@ -83,6 +90,18 @@ class Stalls:
             draws = np.random.default_rng([self.seed, channel]).random(period)
             pattern += channel * (draws < self.probability)
         return pattern.astype(np.uint8)
+
+    def arrivals(self, config: Config, size: tuple[int, int]) -> np.ndarray:
+        """For each of `SIDES` and each row, the clock of the frame from which memory holds it.
+        Without `follow` no row is listed, since all must be there from the start."""
+        if not config.follow:
+            if self.writers:
+                raise InputError("writers need a core built with: follow")
+            return np.zeros((len(SIDES), 0), np.int64)
+        _, rows = plane_size(config, *size)
+        if self.probability and not self.writers:
+            return halting(self.probability, self.seed, size[0], rows)
+        return np.array([one.arrivals(rows) for one in self.writers or (Writer(), Writer())])
 
 
 def place(config: Config, settings: Settings, width: int, height: int) -> Settings:

@@ -11,6 +11,7 @@ from mvcore_rtl.coarse import Coarse
 from mvcore_rtl.compensate import Compensate
 from mvcore_rtl.decide import decide_for
 from mvcore_rtl.fetch import Fetch
+from mvcore_rtl.fetch.follower import count_ports, pass_counts
 from mvcore_rtl.fractional.half import HalfPixels
 from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.frames import Frames
@@ -32,6 +33,9 @@ class Core(wiring.Component):
 
     With that option it gives each block's pixels on `prediction`, which may stall too.
 
+    One that follows reads only the rows that `current_rows` and `reference_rows` count, which are
+    those of the running frame from the clock after its start.
+
     A core that is `counted` also has the port `starved`, high while the search waits for a block.
     `probes` names the inner signals that simulations watch.
     """
@@ -41,6 +45,7 @@ class Core(wiring.Component):
         super().__init__(
             {
                 "start": In(stream.Signature(shapes.settings)),
+                **count_ports(config),
                 "read": Out(stream.Signature(shapes.read)),
                 "data": In(stream.Signature(shapes.data)),
                 "result": Out(stream.Signature(shapes.result)),
@@ -74,6 +79,7 @@ class Core(wiring.Component):
         m.d.comb += frames.ends[0].eq(output.ends)
 
         # Samples, from memory to the window and from there to the stage that reads it.
+        pass_counts(m, config, self, fetch)
         connect(m, fetch.read, flipped(self.read))
         connect(m, flipped(self.data), fetch.data)
         connect(m, fetch.reserve, ring.reserve)

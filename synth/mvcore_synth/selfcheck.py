@@ -45,6 +45,7 @@ class Vectors:
     ends: list[int]
     most_clocks: int
     words: int
+    rows: int  # of a frame in memory
     memory: bytes
     results: bytes
     pixels: int
@@ -143,6 +144,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         ends,
         int(bound * frame_blocks(config.tiling.covered((width, height))) * len(frames)),
         8 * address // config.bus_width,
+        memory.plane_size(config, width, height)[1],
         b"".join([_title("the frames, a word of the bus to a line"), *images]),
         _title("the expected result words") + results,
         len(pixels),

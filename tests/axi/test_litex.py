@@ -35,7 +35,7 @@ def example(monkeypatch):
 
 
 def test_the_core_brings_its_verilog_registers_interrupt_and_ports(example, tmp_path):
-    soc = example.Simulated(MotionEstimator(SMALL, read_ports=3))
+    soc = example.Simulated(MotionEstimator(Config(**QUICK, follow=True), read_ports=3))
     soc.platform.output_dir = tmp_path
     soc.build(build_dir=tmp_path)
 

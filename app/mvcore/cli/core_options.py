@@ -44,6 +44,7 @@ _HELP = {
     "statistics": "Sum each frame up: its costs, what moves, and a global vector.",
     "rate_cost": "Build the rate cost; --lambda does so too.",
     "budgeted": "Build the budget; --budget does so too.",
+    "follow": "Start on frames that are still being written, and wait for their rows.",
     "bus_width": "Bits of the memory bus.",
     "burst_bytes": "Bytes in a burst. Longer ones hide more latency, and need a wider window.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",

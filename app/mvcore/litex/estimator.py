@@ -8,7 +8,7 @@ from litex.gen import LiteXModule
 from litex.soc.integration.soc import SoCRegion
 from litex.soc.interconnect.axi import AXIInterface, AXILiteInterface
 from litex.soc.interconnect.csr_eventmanager import EventManager, EventSourceLevel
-from migen import ClockSignal, Instance, ResetSignal
+from migen import ClockSignal, Instance, ResetSignal, Signal
 
 from mvcore.litex import processors
 from mvcore.litex.dram import DramPorts
@@ -16,6 +16,7 @@ from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec import presets
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.axi.progress import report_ports
 from mvcore_rtl.axi.registers import ADDRESS_BITS
 from mvcore_synth import folder
 from mvcore_synth.export import top_verilog
@@ -25,6 +26,8 @@ from mvcore_synth.ports import declared
 class MotionEstimator(LiteXModule):
     """A preset, by its name, or a `Config`, with the writer. `settings` are the registers' values
     after reset, and `read_ports` is the number of LiteDRAM's ports that it reads through.
+
+    With `follow`, `reports` has a signal for each port on which a frame's writer reports.
 
     Once the SoC is built, its output folder has the whole export under the core's name, with the
     C header and the driver.
@@ -44,6 +47,8 @@ class MotionEstimator(LiteXModule):
         self.config = replace(chosen.config, writer=True, address_width=32)
         self.settings = chosen.settings
         self._read_ports = read_ports
+        ports = report_ports(self.config).items()
+        self.reports = {name: Signal(port.shape, name=name) for name, port in ports}
 
     def add_to(
         self, soc: Any, name: str = "mvcore", *, own_flush: bool = False
@@ -78,6 +83,7 @@ class MotionEstimator(LiteXModule):
 
     def _instantiate(self, buses: dict[str, Any]) -> None:
         signals = {"aclk": ClockSignal(), "aresetn": ~ResetSignal(), "irq": self.ev.core.trigger}
+        signals |= self.reports
         for prefix, bus in buses.items():
             for channel in ("aw", "w", "b", "ar", "r"):
                 end = getattr(bus, channel)

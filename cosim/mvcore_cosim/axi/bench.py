@@ -16,9 +16,10 @@ from mvcore_cosim.axi.monitor import Monitor
 from mvcore_cosim.checker import PERIOD_NS
 from mvcore_model.config import Config
 from mvcore_model.spec.bands import LEVELS
+from mvcore_model.spec.follow import SIDES
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
-from mvcore_rtl.axi.registers import CONTROL, EVENTS, pack, unpack
+from mvcore_rtl.axi.registers import CONTROL, EVENTS, Reports, pack, unpack
 from mvcore_rtl.axi.words import Register
 
 BURSTS_AT_ONCE = 8
@@ -180,10 +181,23 @@ class ShellBench(Clocked):
     async def command(self, **bits: int) -> None:
         await self.write(CONTROL, pack(CONTROL.fields, **bits))
 
-    async def start(self, settings: Settings) -> None:
+    async def start(self, settings: Settings, **followed: tuple[Reports, int]) -> None:
+        """`followed` has, by side, where a frame's writer reports, and the frame's number."""
+        bits = {"start": 1, "new_sequence": settings.new_sequence}
+        for side, (way, number) in followed.items():
+            bits |= {f"{side}_reports": way, f"{side}_number": number}
         for setting in self._settings:
             await self.write(setting, setting.word(settings))
-        await self.command(start=1, new_sequence=settings.new_sequence)
+        await self.command(**bits)
+
+    async def report(self, side: str, way: Reports, number: int, rows: int) -> None:
+        """Say how far the writer of the current or the reference frame is."""
+        if way == Reports.ON_PORTS:
+            self._ports[f"{side}_number"].value = number % 2**registers.NUMBER_BITS
+            self._ports[f"{side}_rows"].value = rows
+        else:
+            word = pack(registers.REPORT, number=number, rows=rows)
+            await self.write(registers.REPORTS[SIDES.index(side)], word)
 
     async def packet(self) -> list[int]:
         """The next frame's result words."""

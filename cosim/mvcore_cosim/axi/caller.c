@@ -38,6 +38,11 @@ int main(void) {
             case 1: returned = NAMED(queue)(0, &pair, request[1]); break;
             case 2: returned = NAMED(finish)(0, &clocks); break;
             case 3: NAMED(abort)(0); break;
+#ifdef FOLLOWED
+            case 5: returned = NAMED(queue)(0, &(struct NAMED(pair)){PAIR, FOLLOWED}, request[1]); break;
+            case 6: NAMED(current_written)(0, CURRENT_WRITTEN); break;
+            case 7: NAMED(reference_written)(0, REFERENCE_WRITTEN); break;
+#endif
 #ifdef SETTINGS
             case 4:
                 returned = NAMED(queue_with)(0, &pair, &(struct NAMED(settings)){SETTINGS}, request[1]);

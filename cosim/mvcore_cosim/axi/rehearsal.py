@@ -23,12 +23,30 @@ from mvcore_rtl.axi.registers import CONTROL, EVENTS, STATUS, pack
 from mvcore_synth.exported import Exported
 from mvcore_synth.selfcheck import BUFFER
 
-FUNCTIONS = ("open", "queue", "finish", "abort", "queue_with")
+FUNCTIONS = (
+    "open",
+    "queue",
+    "finish",
+    "abort",
+    "queue_with",
+    "queue, following",
+    "current_written",
+    "reference_written",
+)
 RETURNED, READ, WRITE = range(3)
 
 # A call hangs if it makes so many accesses, besides polling a busy core, or computes for so long.
 MOST_ACCESSES = 100
 CPU_SECONDS = 10
+
+# The pair that a core follows, and the number and the rows that each of its writers then reports.
+FOLLOWED = {
+    "current_reports": 1,
+    "current_number": 19,
+    "reference_reports": 1,
+    "reference_number": 6,
+}
+WRITTEN = {"current_written": (19, 300), "reference_written": (7, 0)}
 
 
 def check(core: Exported, shell: CoreShell, case: Case) -> FileMismatch | None:
@@ -57,11 +75,26 @@ def _rehearsed(core: Exported, shell: CoreShell, case: Case) -> Iterator[Fact]:
             yield "status after finish", driver.read(STATUS), 0
             yield "the clocks that finish gives", driver.clocks, driver.read(registers.CLOCKS)
 
+        if core.config.follow:
+            yield from _followed(driver, corner)
+
         yield from driver.queue("queue_with" if _tunes(core) else "queue", corner)
         driver.call("abort")
         abort = pack(CONTROL.fields, abort=1)
         yield "what abort writes to control", driver.written.get(CONTROL.offset), abort
         yield "status after abort", driver.read(STATUS), 0
+
+
+def _followed(driver: "_Driver", pair: Settings) -> Iterator[Fact]:
+    yield "what queue returns", driver.call("queue, following", pair), 0
+    start = pack(CONTROL.fields, start=1, new_sequence=pair.new_sequence, **FOLLOWED)
+    yield "what queue writes to control", driver.written.get(CONTROL.offset), start
+    for register in registers.REPORTS:
+        driver.call(register.name)
+        number, rows = WRITTEN[register.name]
+        report = pack(register.fields, number=number, rows=rows)
+        yield f"what {register.name} writes", driver.written.get(register.offset), report
+    yield "what finish returns", driver.call("finish"), 0
 
 
 class _Driver:
@@ -144,6 +177,9 @@ def _program(core: Exported) -> Path:
         "VALUES": len(order),
         "PAIR": members(False),
     } | ({"SETTINGS": members(True)} if _tunes(core) else {})
+    if core.config.follow:
+        macros["FOLLOWED"] = ", ".join(f".{member} = {value}" for member, value in FOLLOWED.items())
+        macros |= {call.upper(): "{}, {}".format(*report) for call, report in WRITTEN.items()}
     main = "".join(f"#define {macro} {value}\n" for macro, value in macros.items())
     files = {f"{name}.c": core.driver or "", f"{name}.h": core.header or ""}
     return builds.c_program("the driver", main + builds.source("axi/caller.c"), files)

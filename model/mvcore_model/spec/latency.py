@@ -21,6 +21,8 @@ class Latency:
     write = 2
     # From a frame's start until fetch has its first request ready to be granted room.
     first_request = first_burst + address
+    # From a count of written rows to the grant of the strip that waited for it.
+    follow = 3
     # From fetch's taking the last piece of a strip until a block may start on it. The ring counts
     # for two clocks, and the piece is written before that block's first beat reaches the RAMs.
     filled = unpack + 2

@@ -21,7 +21,7 @@ from mvcore_model.timing.fetch import World
 from mvcore_model.timing.fractional import slowest_programs
 from mvcore_model.timing.longest import Node, longest_walk, nodes
 from mvcore_model.timing.record import Work
-from mvcore_model.timing.timeline import timeline
+from mvcore_model.timing.timeline import Timeline, timeline
 from mvcore_model.timing.worst import Ask, duration, durations
 
 
@@ -34,6 +34,14 @@ def bound(
 ) -> float:
     """The slowest frame of a size, with a consumer that is always ready, in clocks for each of its
     16x16 blocks. `registered` is as in `World`."""
+    line = slowest_frame(config, settings, size, World(memory, registered))
+    return line.clocks / frame_blocks(size)
+
+
+def slowest_frame(
+    config: Config, settings: Settings, size: tuple[int, int], world: World
+) -> Timeline:
+    """The latest clocks that any video can have."""
     blocks = order(config, size).blocks
     slowest = {n: slowest_batch(config, settings.budget, n) for n in np.unique(blocks).tolist()}
     done = np.concatenate([slowest[count] for count in blocks.tolist()])
@@ -42,8 +50,7 @@ def bound(
     due[:, -1] = most_results(config) // config.overlap if parted else 1
     programs = np.resize(slowest_programs(config), len(done))
     work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
-    line = timeline(config, World(memory, registered), size, work)
-    return line.clocks / frame_blocks(size)
+    return timeline(config, world, size, work)
 
 
 @cache

@@ -75,6 +75,21 @@ class World(NamedTuple):
     registered: bool = False
     # The pattern of `Stalls`, turned so that it begins on the frame's first clock.
     stalls: np.ndarray = np.zeros(0, np.uint8)
+    # When each row of the two frames is written, as `Stalls.arrivals` has it. Empty if all are.
+    arrivals: np.ndarray = np.zeros((2, 0), np.int64)
+
+
+def written(config: Config, world: World, down: int) -> np.ndarray:
+    """For each of so many rows of tiles, the clock from which the writers let fetch read it."""
+    if not world.arrivals.size:
+        return np.zeros(down, np.int64)
+    current, reference = world.arrivals
+    lowest = config.tile[1] * np.arange(1, down + 1) - 1
+    needed = (
+        current.take(lowest, mode="clip"),
+        reference.take(lowest + Geometry(config).above, mode="clip"),
+    )
+    return np.maximum(*needed) + Latency.follow
 
 
 class Fetcher(Struct):

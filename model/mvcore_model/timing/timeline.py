@@ -25,6 +25,7 @@ from mvcore_model.timing.fetch import (
     fetch,
     start_fetch,
     strips,
+    written,
 )
 from mvcore_model.timing.half import Fractional, hand_on, start_fractional, take
 from mvcore_model.timing.output import Output, put, start_output
@@ -36,7 +37,7 @@ from mvcore_model.timing.record import Work
 class Timeline(NamedTuple):
     """Clocks from the frame's start."""
 
-    rooms: np.ndarray  # for each strip, from when the window had room for it
+    rooms: np.ndarray  # for each strip, from when the window had room for it, and memory its rows
     free: np.ndarray  # for each batch of blocks, from when the integer stage could take it,
     opens: np.ndarray  # and when it did
     starts: np.ndarray  # for each search, when its batch started,
@@ -100,6 +101,7 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
     _run(
         *start_fetch(config, world, row[:0]),
         row,
+        written(config, world, down),
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         turns,
         *start_coarse(config),
@@ -125,6 +127,7 @@ def _run(
     fetcher: Fetcher,
     bus: Bus,
     row: Array[Strip],
+    readable: np.ndarray,
     ring: Ring,
     batches: Order,
     coarse: Coarse,
@@ -141,6 +144,7 @@ def _run(
         while fetched - _origin(ring, released) > ring.columns:
             room = line.released[work.searches[batches.tiles[released] - 1] - 1] + 1
             released += 1
+        room = max(room, readable[number // len(row)])
         line.rooms[number], fetched = room, fetched + strip.gap
         filled = fetch(fetcher, bus, strip, room)
         while (

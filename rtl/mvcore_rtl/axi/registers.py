@@ -4,11 +4,13 @@ The RTL, the C header, the exported bench and the manual's tables are all made f
 """
 
 from dataclasses import fields, replace
+from enum import IntEnum
 from importlib.metadata import version
 from itertools import chain
 
 from mvcore_model.config import Config
 from mvcore_model.search.catalogue import SEARCHES
+from mvcore_model.spec.follow import COUNT_BITS, SIDES
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.words import WORD_BITS, Field, Register, Setting, packed
@@ -20,6 +22,17 @@ OWN_SEARCH = 255
 
 # The `mode` of the word that closes the packet of an aborted frame.
 ABORTED = 255
+
+# A writer numbers its frames with so many bits.
+NUMBER_BITS = 4
+
+
+class Reports(IntEnum):
+    """Where the writer of a frame says how far it is."""
+
+    NOTHING = 0  # the frame is whole
+    IN_REGISTER = 1
+    ON_PORTS = 2
 
 
 def pack(layout: tuple[Field, ...], /, **values: int) -> int:
@@ -139,6 +152,7 @@ OPTIONS = Register(
         ("adaptive_range", 1, "an adaptive range", lambda c: c.adaptive_range),
         ("overlap", 3, "blocks that are searched together", lambda c: c.overlap),
         ("block", 7, "the side of a tree block", lambda c: c.block),
+        ("follow", 1, "the core can follow frames that are being written", lambda c: c.follow),
     ),
 )
 MAX_SIZE = Register(
@@ -157,6 +171,15 @@ CONTROL = Register(
         ("start", 1, "queue a frame with the present settings"),
         ("new_sequence", 1, "with `start`: forget the vectors and thresholds of earlier frames"),
         ("abort", 1, "drop the running and the queued frame; the next starts a new sequence"),
+        (
+            "current_reports",
+            2,
+            "with `start`: 0 if the current frame is whole, 1 if its writer reports in "
+            "`current_written`, 2 if on the ports",
+        ),
+        ("current_number", NUMBER_BITS, "with `start`: the number that its writer gives it"),
+        ("reference_reports", 2, "with `start`: as `current_reports`, for the reference"),
+        ("reference_number", NUMBER_BITS, "with `start`: as `current_number`, for the reference"),
     ),
 )
 STATUS = Register(
@@ -251,10 +274,20 @@ STATISTICS = (
         packed(("mvx", 16, "to the right"), ("mvy", 16, "downwards"), signed=("mvx", "mvy")),
     ),
 )
+REPORT = packed(
+    ("rows", COUNT_BITS, "how many rows of that frame are in memory, from the top"),
+    ("number", NUMBER_BITS, "the frame that the writer is at. The seven before it are whole"),
+)
+REPORTS = tuple(
+    Register(f"{side}_written", offset, "write", f"how far the {side} frame's writer is", REPORT)
+    for side, offset in zip(SIDES, (0xE0, 0xE4), strict=True)
+)
+FOLLOWING = tuple(field for field in CONTROL.fields if field.name.startswith(SIDES))
 
 FIXED = (
     *(ID, VERSION, BUILD, OPTIONS, MAX_SIZE, CONTROL, STATUS, EVENTS, IRQ_ENABLE),
     *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS, OPTIONS2, *STATISTICS),
+    *REPORTS,
 )
 
 # The register of each field of `Settings`.
@@ -341,6 +374,8 @@ def unbuilt(config: Config) -> list[Register | Field]:
     return [
         *(flag for flag, value in flags if flag.width == 1 and not flag.of(value)),
         *(event for event in EVENTS.fields if event not in built_events(config)),
+        *(() if config.follow else REPORTS),
+        *(() if config.follow else REPORT + FOLLOWING),
         *(() if config.statistics else STATISTICS),
         *(() if config.statistics else STATISTICS[-1].fields),
         *(field for field in RESULT if field.name == "intra" and config.decision == "none"),

@@ -13,13 +13,15 @@ from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, strea
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.pixels import PixelSender, pixel_bus
+from mvcore_rtl.axi.progress import Progress, report_ports
 from mvcore_rtl.axi.reader import Reader
 from mvcore_rtl.axi.registers import RESULT_BITS
 from mvcore_rtl.axi.sender import Sender
 from mvcore_rtl.axi.sequencer import Sequencer
 from mvcore_rtl.axi.writer import Writer
 from mvcore_rtl.core import Core
-from mvcore_rtl.pipeline import carry
+from mvcore_rtl.fetch.follower import pass_counts
+from mvcore_rtl.pipeline import carry, feed
 
 
 def _join(m: Module, outer: Any, inner: Any) -> None:
@@ -49,6 +51,7 @@ class Shell(wiring.Component):
                 "m_axi": Out(wiring.Signature({**read_bus(config).members, **writes})),
                 **results,
                 **({"m_axis_prediction": Out(pixel_bus())} if config.prediction else {}),
+                **report_ports(config),
                 "irq": Out(1),
             }
         )
@@ -69,6 +72,8 @@ class Shell(wiring.Component):
         connect(m, core.read, reader.read)
         _join(m, self.m_axi, reader.bus)
         connect(m, reader.data, core.data)
+        if self._config.follow:
+            self._follow(m, core, bank)
         deliver = self._write if self._config.writer else self._send
         finished = (
             self._predict(m, core, sequencer) if self._config.prediction else sequencer.finished
@@ -93,6 +98,15 @@ class Shell(wiring.Component):
             self.irq.eq(bank.irq),
         ]
         return m
+
+    def _follow(self, m: Module, core: Core, bank: Bank) -> None:
+        m.submodules.progress = progress = Progress(self._config)
+        for name in report_ports(self._config):
+            m.d.comb += getattr(progress.reports, name).eq(getattr(self, name))
+        feed(m, bank.access.write, progress.write)
+        m.d.comb += progress.queues.eq(bank.command.start)
+        m.d.comb += progress.begins.eq(core.start.valid & core.start.ready)
+        pass_counts(m, self._config, progress.counts, core)
 
     def _predict(self, m: Module, core: Core, sequencer: Sequencer) -> Signal:
         """Pixels go to their own stream. Returns where to say that a frame's results are out."""

@@ -5,6 +5,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
+from mvcore_rtl.fetch.follower import count_ports, pass_counts
 from mvcore_rtl.fetch.requester import Requester
 from mvcore_rtl.fetch.strips import Strips
 from mvcore_rtl.fetch.unpacker import Unpacker
@@ -23,6 +24,7 @@ class Fetch(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "begin": In(1),
+                **count_ports(config),
                 "reserve": Out(stream.Signature(shapes.room)),
                 "read": Out(stream.Signature(shapes.read)),
                 "data": In(stream.Signature(shapes.data)),
@@ -39,6 +41,7 @@ class Fetch(wiring.Component):
             m.d.comb += [strips.settings.eq(self.settings), strips.begin.eq(self.begin)]
             connect(m, strips.o, half)
         m.d.comb += requester.settings.eq(self.settings)
+        pass_counts(m, self._config, self, requester)
         connect(m, requester.reserve, flipped(self.reserve))
         connect(m, requester.o, flipped(self.read))
         connect(m, flipped(self.data), unpacker.data)

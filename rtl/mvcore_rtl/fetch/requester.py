@@ -11,6 +11,7 @@ from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_model.tiling import BLOCK
+from mvcore_rtl.fetch.follower import Follower, count_ports, pass_counts
 from mvcore_rtl.fetch.strips import burst_layout, last_sample, room_for
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, pulse, register
@@ -103,7 +104,8 @@ class Addresses(wiring.Component):
 
 class Requester(wiring.Component):
     """Asks for a strip only when the window has room for all of it, so that memory is never held
-    up for long. `reserve` claims that room, which takes a clock between strips."""
+    up for long. `reserve` claims that room, which takes a clock between strips. A core that follows
+    claims it only once the strip's rows are written."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -112,6 +114,7 @@ class Requester(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "i": In(stream.Signature(burst_layout(config))),
+                **count_ports(config),
                 "reserve": Out(stream.Signature(shapes.room)),
                 "o": Out(stream.Signature(shapes.read)),
             }
@@ -126,6 +129,7 @@ class Requester(wiring.Component):
         last_row = last_sample(self._config, self.settings.height)
         granted = Signal()
         waiting = addresses.opens & ~granted
+        claiming = waiting & self._written(m) if self._config.follow else waiting
         free = ~self.o.valid | self.o.ready
         m.d.comb += [
             addresses.settings.eq(self.settings),
@@ -133,13 +137,21 @@ class Requester(wiring.Component):
             addresses.i.valid.eq(self.i.valid),
             addresses.i.p.eq(self.i.p),
             self.i.ready.eq(free & ~waiting),
-            self.reserve.valid.eq(waiting),
+            self.reserve.valid.eq(claiming),
             self.reserve.p.eq(parts.p.room),
         ]
-        m.d.sync += granted.eq(~self.i.ready & (granted | waiting & self.reserve.ready))
+        m.d.sync += granted.eq(~self.i.ready & (granted | claiming & self.reserve.ready))
         with m.If(free):
             # Addresses and strides are multiples of the bus width.
             aligned = (parts.p.row + parts.p.rest) & -Geometry(self._config).bus_bytes
             m.d.sync += self.o.valid.eq(parts.valid & ~waiting)
             m.d.sync += fill(self.o.p, address=aligned, beats=parts.p.beats)
         return m
+
+    def _written(self, m: Module) -> Any:
+        """A strip is on `i` for `Latency.address` clocks before it opens, which is time enough."""
+        m.submodules.follower = follower = Follower(self._config)
+        pass_counts(m, self._config, self, follower)
+        m.d.comb += follower.height.eq(self.settings.height)
+        m.d.comb += follower.tile_row.eq(self.i.p.tile_row)
+        return follower.written
