@@ -128,9 +128,15 @@ def pairs(config: Config, settings: Settings) -> Iterator[Pair]:
             yield *stepped(2500, threshold + more), settings
 
 
+def _up_to_last_result(seen: Signals) -> Signals:
+    """A frame's pixels may go on after that."""
+    ends = np.flatnonzero(seen["result_valid"] & seen["result_ready"] & seen["result_last"])
+    return {name: values[: ends[0] + 1] for name, values in seen.items()} if len(ends) else seen
+
+
 def hit(config: Config, given: Sequence[Pair], frames: Sequence[Signals]) -> Iterator[str]:
     history = before = None
-    for pair, seen in zip(given, frames, strict=True):
+    for pair, seen in zip(given, map(_up_to_last_result, frames), strict=True):
         if pair[0].shape != (config.block, config.block) or not seen["result_valid"][-1]:
             history = before = None
             continue
