@@ -6,7 +6,7 @@ from amaranth import Cat, Value
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import Config
-from mvcore_model.spec.geometry import WORD, Geometry
+from mvcore_model.spec.geometry import RAM_DEPTH, WORD, Geometry
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Banks:
     sample_bits: int
     skew: int = 0  # words by which the columns are moved, so that a read may start before the first
     stacked: bool = False  # whether the choice among a bank's pages has a clock of its own
+    page: int = RAM_DEPTH  # its words
 
     @property
     def lines(self) -> int:
@@ -33,7 +34,7 @@ class Banks:
 
     @property
     def paged(self) -> bool:
-        """Whether a bank is cut into RAMs of `RAM_DEPTH` words, and one for the rest."""
+        """Whether a bank is cut into RAMs of a `page` each, and one for the rest."""
         return self.stacked or self.by_lines
 
     @property

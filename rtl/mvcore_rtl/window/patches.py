@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
 from mvcore_model.spec.latency import HalfLatency
+from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, new_flow, register
 from mvcore_rtl.window.addressing import Writer, read_at
@@ -80,6 +81,10 @@ class Patches(wiring.Component):
         enough = len(self.o.p.reference) + WORD - 1 <= banks.count * WORD
         rows = Geometry(config).rows - config.tile[1]
         count = banks.count if enough else 2 * banks.count
+        # A deep window's lines are no power of two anyway. So it can have a bank for each word of a
+        # piece, and pages of narrower RAMs. Both save multiplexers.
+        if banks.by_lines and len(self.o.p.reference) + WORD - 1 <= BLOCK:
+            count, banks = BLOCK // WORD, replace(banks, page=2 * banks.page)
         banks = replace(banks, reach=banks.reach + 1, skew=1, stacked=True)
         return replace(banks, count=count, rows=rows, interleaved=1, planes=2)
 

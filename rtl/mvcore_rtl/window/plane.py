@@ -8,7 +8,7 @@ from amaranth.lib.data import ArrayLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from mvcore_model.spec.geometry import RAM_DEPTH, WORD
+from mvcore_model.spec.geometry import WORD
 from mvcore_rtl.pipeline import delay, halve, pick, register
 from mvcore_rtl.window.banks import Banks
 
@@ -55,12 +55,12 @@ class Plane(wiring.Component):
         # A block RAM's output is too slow for more than a choice of two before a register.
         if not banks.paged:
             return delay(m, self._ram(m, bank, name, range(depth)), 1, f"{name}_word")
-        pages = [range(at, min(at + RAM_DEPTH, depth)) for at in range(0, depth, RAM_DEPTH)]
+        pages = [range(at, min(at + banks.page, depth)) for at in range(0, depth, banks.page)]
         words = [self._ram(m, bank, f"{name}_page{at}", page) for at, page in enumerate(pages)]
         words = [
             delay(m, word, banks.stacked, f"{name}_page{at}_word") for at, word in enumerate(words)
         ]
-        page = delay(m, address[(RAM_DEPTH - 1).bit_length() :], 1 + banks.stacked, f"{name}_page")
+        page = delay(m, address[(banks.page - 1).bit_length() :], 1 + banks.stacked, f"{name}_page")
         return register(m, words[0].shape()(halve(page, words)), f"{name}_word")
 
     def _ram(self, m: Module, bank: int, name: str, addresses: range) -> Any:
@@ -70,7 +70,7 @@ class Plane(wiring.Component):
         address = banks.address(self.write.row, source.line)
         m.submodules[name] = memory = Memory(shape=shape, depth=len(addresses), init=[])
         write, read = memory.write_port(), memory.read_port()
-        ours = address // RAM_DEPTH == addresses.start // RAM_DEPTH if banks.paged else 1
+        ours = address // banks.page == addresses.start // banks.page if banks.paged else 1
         m.d.comb += [
             write.en.eq(self.written & source.enable & ours),
             write.addr.eq(address),
