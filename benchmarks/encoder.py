@@ -14,7 +14,8 @@ from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.order import order
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.tiling import BLOCK, frame_blocks
-from mvcore_model.timing.bound import slowest_frame
+from mvcore_model.timing.bound import bound, slowest_frame
+from mvcore_model.timing.compensate import own_clocks
 from mvcore_model.timing.fetch import World, bytes_read, written
 from mvcore_model.writers import Writer
 
@@ -75,6 +76,19 @@ def latency() -> Table:
             }
     head = "The reference is written", "street in the RTL, ms", "Any video, ms", "Vectors"
     return Table(head, rows, targets)
+
+
+@section
+def prediction() -> Table:
+    rows, more = [], {}
+    for name in ("h264", "mpeg2", "hd", "hd-far", "uhd"):
+        plain, settings = PRESETS[name].config, PRESETS[name].settings
+        predicting = replace(plain, prediction=True)
+        without, both = (bound(one, settings, one.max_size) for one in (plain, predicting))
+        rows.append((f"`{name}`", f"{without:.1f}", f"{own_clocks(predicting):g}", f"{both:.1f}"))
+        more[name] = both - without
+    targets: dict[str, object] = {"h264 takes 4 clocks more at most": more["h264"] <= 4}
+    return Table(("Preset", "Without the stage", "The stage alone", "With it"), rows, targets)
 
 
 @section

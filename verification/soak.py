@@ -137,6 +137,8 @@ def agreed(rtl: Rtl, model: Model, pair: lockstep.Pair, stalls: Stalls = Stalls(
     compare(rows, model.match(*pair), where)
     if rtl.statistics != model.statistics:
         raise ToolError(f"{rtl.statistics}, the model has {model.statistics}: {where}")
+    if not np.array_equal(np.asarray(rtl.prediction), np.asarray(model.prediction)):
+        raise ToolError(f"the prediction is not the model's: {where}")
     return rows
 
 

@@ -4,13 +4,19 @@ from itertools import product
 
 import numpy as np
 import pytest
+from amaranth.sim import Simulator
 
 from h264.streams import assert_plays
 from mvcore.codecs import h264
 from mvcore.codecs.encoder import Matched
 from mvcore_cosim.engine import Rtl
 from mvcore_model.memory import Stalls
+from mvcore_model.spec.geometry import Geometry
+from mvcore_model.spec.latency import HalfLatency
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.compensate.layouts import Layouts
+from mvcore_rtl.window.patches import Patches
 from verification.cores import CORES
 from verification.watch import Run, watch
 
@@ -63,6 +69,47 @@ def test_the_words_are_the_4x4_blocks_of_h264_in_their_order():
 def test_a_slow_consumer_keeps_the_window_from_being_overwritten(name):
     """The frame is wider than the ring, and the pixels leave far slower than memory fills it."""
     current, reference = np.random.default_rng(0).integers(0, 256, (2, 20, 700), np.uint8)
-    run = replace(Run([(current, reference, Settings())]), stalls=Stalls(0.9, 3))
+    run = Run([(current, reference, Settings())], stalls=Stalls(0.9, 3))
     (seen,) = watch(CORES[name], [run])
     assert (seen["prediction_valid"] & seen["prediction_ready"]).sum() == 44 * 2 * 64
+
+
+def test_a_deep_window_gives_a_patch_at_every_column_of_its_ring():
+    config = replace(PRESETS["h264"].config, prediction=True)
+    geometry, own = Geometry(config), Layouts(config)
+    patches, ring = Patches(config, own.scan, own.patch_row), geometry.ring
+    lines = np.random.default_rng(0).integers(0, 256, (2, ring))
+    rows = 30 + 48 + 40, geometry.reference_rows + 25  # row 25 of the tile, and 40 further down
+
+    async def bench(context):
+        for (row, line), column in product(zip(rows, lines, strict=True), range(0, ring, 16)):
+            samples = line[column : column + 16].tolist()
+            context.set(patches.pieces.valid, 1)
+            context.set(patches.pieces.p, {"row": row, "column": column, "samples": samples})
+            await context.tick()
+        context.set(patches.pieces.valid, 0)
+        scans = [(column, x) for column in range(80, 80 + ring, 4) for x in (-64, 1, 2, 63)]
+        for number, (column, x) in enumerate(scans + scans[: HalfLatency.patch]):
+            context.set(patches.i.p, {"row": 30, "column": column, "centre": {"x": x, "y": 40}})
+            if number >= HalfLatency.patch:
+                at, moved = scans[number - HalfLatency.patch]
+                given = context.get(patches.o.p)
+                assert list(given.reference) == list(np.roll(lines[0], 2 - at - moved)[:9])
+                assert list(given.current) == list(np.roll(lines[1], -at)[:4])
+            await context.tick()
+
+    simulator = Simulator(patches)
+    simulator.add_clock(1e-8)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+def test_a_split_macroblock_has_the_clocks_of_the_manuals_diagram():
+    reference = np.random.default_rng(0).integers(0, 256, (16, 16), np.uint8)
+    moves = np.array([[(0, 1), (1, 0)], [(-1, 0), (0, -1)]]).repeat(8, 0).repeat(8, 1)
+    current = reference[*(np.indices((16, 16)) + moves.transpose(2, 0, 1))]
+    run = Run([(current, reference, Settings(split_cost=0))], stalls=Stalls())
+    (seen,) = watch(CORES["coded"], [run])
+    results, words = (np.flatnonzero(seen[f"{port}_valid"]) for port in ("result", "prediction"))
+    assert (results - results[0]).tolist() == [0, 27, 54, 81]
+    assert (words - results[0]).tolist() == list(range(125, 189))
