@@ -144,7 +144,9 @@ class Latency:
         stage takes long over each. With none, the queue is a wire. The quarter-pixel stage has
         none, since it needs the window before the next search does."""
         config = self.config
-        waits = config.tiling.shared or ((config.fraction or config.prediction) and config.overlap > 1)
+        waits = config.tiling.shared or (
+            (config.fraction or config.prediction) and config.overlap > 1
+        )
         return max(config.overlap, 2) if waits and config.subpel != "quarter" else 0
 
     @property
