@@ -68,7 +68,7 @@ CORES = {
     ),
     "coded-slots": Config(
         search="three-step", range=3, lanes=2, subpel="quarter", coded_cost=True, satd=True,
-        overlap=2, tile_rows=2, smooth=True, max_size=(320, 240),
+        overlap=2, tile_rows=2, smooth=True, max_size=(320, 240), follow=True,
     ),
     "half-parts": Config(
         search="hexagon", range=2, lanes=8, partitions="all", subpel="half", satd=True,
