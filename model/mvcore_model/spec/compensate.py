@@ -19,7 +19,7 @@ WORD_BITS = GRAIN * DEPTH
 HALVES = 2
 
 # The clocks from a row of a patch to its predicted word, by the bits of a vector's fraction.
-_FILTER = (0, HalfLatency.filter + 1, 9)
+_FILTER = (0, HalfLatency.filter + 1, 11)
 
 
 @dataclass(frozen=True)
