@@ -17,7 +17,17 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, parts
 from mvcore_model.spec.shares import SHARES, SPLITS, Share
 from mvcore_model.tiling import BLOCK
-from verification import coarse, compensate, edges, follow, fractional, output, quarter, slots
+from verification import (
+    coarse,
+    compensate,
+    controls,
+    edges,
+    follow,
+    fractional,
+    output,
+    quarter,
+    slots,
+)
 from verification.scenes import limits
 from verification.watch import Signals
 
@@ -39,6 +49,7 @@ def required(config: Config) -> set[str]:
         *edges.required(config),
         *compensate.required(config),
         *follow.required(config),
+        *controls.required(config),
     }
 
 
@@ -89,6 +100,7 @@ def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set
         bins |= searching(config, pair, seen) | {*_traffic(seen), *_areas(config, seen)}
         bins |= set(compensate.hit(config, seen))
         bins |= {*follow.hit(config, seen)}
+        bins |= set(controls.hit(config, seen))
         bins |= {f"{name} is {getattr(pair[2], name)}" for name in limits(config)}
     return bins
 

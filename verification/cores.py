@@ -41,14 +41,14 @@ CORES = {
         search="predictive-wide", range=16, range_y=11, overlap=4, tile_rows=2, rate_cost=True,
         border="inside", bus_width=128, max_size=(3840, 2160), prediction=True,
     ),
-    "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half"),
+    "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half", controls=True),
     "far": Config(
         search="hierarchical", range=21, range_y=10, overlap=2, tile_rows=4, statistics=True,
     ),
     "epzs": Config(search=EPZS, range=6, lanes=8, rate_cost=True, max_size=(200, 120)),
     "shared": Config(
         search="three-step", range=3, subpel="quarter", satd=True, partitions="shared", overlap=2,
-        tile_rows=4, rate_cost=True, burst_bytes=32,
+        tile_rows=4, rate_cost=True, burst_bytes=32, controls=True,
     ),
     "flow": Config(
         search="three-step", range=3, partitions="shared", tile_rows=4, smooth=True,
@@ -56,7 +56,7 @@ CORES = {
     ),
     "half-shared": Config(
         search="hierarchical", range=16, range_y=9, lanes=16, subpel="half", partitions="shared",
-        border="inside", rate_cost=True, bus_width=512, burst_bytes=256,
+        border="inside", rate_cost=True, bus_width=512, burst_bytes=256, controls=True,
     ),
     "quarter": Config(
         search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", coded_cost=True,
@@ -64,7 +64,7 @@ CORES = {
     ),
     "coded": Config(
         search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,
-        partitions="shared", tile_rows=4, bus_width=128, prediction=True,
+        partitions="shared", tile_rows=4, bus_width=128, prediction=True, controls=True,
     ),
     "coded-slots": Config(
         search="three-step", range=3, lanes=2, subpel="quarter", coded_cost=True, satd=True,

@@ -168,7 +168,7 @@ def _winners(seen: Signals, state: int, tag: int) -> list[int]:
 
 
 def _decided(config: Config, pair: Pair, intra: bool) -> Iterator[str]:
-    current, reference, settings = pair
+    current, reference, settings = pair[:3]
     difference = current.astype(int) - reference
     error = variance(difference) if config.decision == "variance" else int((difference**2).sum())
     over = error + settings.intra_bias - variance(current)

@@ -24,6 +24,7 @@ from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.controls import varied_controls
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
@@ -84,7 +85,8 @@ def any_size(random: Generator, config: Config, tiles: int) -> Size:
 def any_pairs(random: Generator, config: Config, tiles: int, count: int) -> list[lockstep.Pair]:
     pairs, size = [], any_size(random, config, tiles)
     for _ in range(count):
-        pairs.append((*any_pair(random, size, config.range), any_settings(random, config)))
+        pair = *any_pair(random, size, config.range), any_settings(random, config)
+        pairs.append((*pair, varied_controls(config, size, random)) if config.controls else pair)
         if random.random() < 0.25:
             size = any_size(random, config, tiles)
     return pairs
@@ -127,7 +129,7 @@ def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[st
                 if tally["clocks"] >= end:
                     break
             length = min(model.match(*last)["cycles"].sum(), LONGEST_FRAME // 4)
-            rtl.interrupt(*last, int(random.integers(1, length)))
+            rtl.interrupt(*last, clocks=int(random.integers(1, length)))
             tally["resets"] += 1
 
 

@@ -16,7 +16,7 @@ from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL, SPLITS, Split
 from mvcore_model.tiling import BLOCK
-from verification import bins, edges, follow, quarter, scenes
+from verification import bins, controls, edges, follow, quarter, scenes
 from verification.watch import Run
 
 SIZES = ((1, 1), (8, 8), (15, 67), (17, 16), (40, 24), (40, 24))
@@ -56,6 +56,7 @@ def runs(config: Config) -> list[Run]:
         Run([*extreme, pair(wide)], Memory(1, 1), Stalls(), cut="data_ready"),
         Run([pair(wide, lowest)], Memory(3, 64, 5, 2), Stalls(0.9, 2), cut="result_valid"),
         *follow.runs(config, usual),
+        *controls.runs(config, usual),
         Run([*_searching(config, random), *aimed]),
     ]
 
@@ -87,7 +88,7 @@ def _searching(config: Config, random: Generator) -> Iterator[Pair]:
         for scene in (*scenes.SCENES, _stripes):
             size = int(random.choice(widths)), int(random.choice(heights))
             settings = replace(scenes.any_settings(random, config), new_sequence=1)
-            pair = *scene(random, size, config.range), settings
+            pair: Pair = *scene(random, size, config.range), settings
             trace = model.trace(*pair)
             offered.append((pair, bins.searching(config, pair, trace.signals()), trace.clocks))
     while useful := [entry for entry in offered if entry[1] & missing]:

@@ -43,7 +43,7 @@ def pairs(random: Generator, config: Config) -> Iterator[Pair]:
 
 def fade(random: Generator, pair: Pair, goal: Frame) -> Path:
     """The current frame turns into `goal`, in `FADE_STEPS`."""
-    current, reference, settings = pair
+    current, reference, settings = pair[:3]
     change, dither = goal.astype(int) - current, random.integers(FADE_STEPS, size=goal.shape)
 
     def at(step: int) -> Pair:
@@ -60,7 +60,7 @@ def along(
 
     @cache
     def decisions(step: int) -> dict[str, bytes]:
-        current, reference, settings = path(step)
+        current, reference, settings = path(step)[:3]
         rows = core.run(current, reference, place(config, settings, *current.shape[::-1])).rows
         return {name: rows[name].tobytes() for name in names if name in (rows.dtype.names or ())}
 

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from mvcore_model.errors import InputError as InputError
     from mvcore_model.errors import ToolError as ToolError
     from mvcore_model.memory import Memory as Memory
+    from mvcore_model.spec.controls import neutral_controls as neutral_controls
     from mvcore_model.spec.output import Statistics as Statistics
     from mvcore_model.spec.presets import Preset as Preset
     from mvcore_model.spec.presets import preset as preset
@@ -50,6 +51,7 @@ else:
         "mvcore_model.config": ["Config"],
         "mvcore_model.errors": ["InputError", "ToolError"],
         "mvcore_model.memory": ["Memory"],
+        "mvcore_model.spec.controls": ["neutral_controls"],
         "mvcore_model.spec.output": ["Statistics"],
         "mvcore_model.spec.presets": ["Preset", "preset"],
         "mvcore_model.spec.settings": ["Settings"],

@@ -1,7 +1,7 @@
 """The cocotb bench of the core: its clock, its reset, a flat memory and a consumer."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from cocotb.triggers import RisingEdge
 
 from mvcore_cosim.checker import PERIOD_NS, Checker, clocks_of, reader
 from mvcore_cosim.writes import NO_WRITES, Filling
-from mvcore_model.memory import DATA, PREDICTION, REQUEST, RESULT, Memory, Stalls
+from mvcore_model.memory import CONTROL, DATA, PREDICTION, REQUEST, RESULT, Memory, Stalls
 
 if TYPE_CHECKING:
     from mvcore_cosim.stimulus import Case
@@ -45,12 +45,16 @@ class Bench:
             name: reader(self._core, name)
             for name in ("read_valid", "read_address", "read_beats", "data_ready", "result_valid")
         }
+        self._controlled = hasattr(self._core, "control_ready")
+        if self._controlled:
+            self._read["control_ready"] = reader(self._core, "control_ready")
         self._edge = RisingEdge(self._port("clk"))
         Clock(self._port("clk"), PERIOD_NS, "ns", impl="gpi").start(start_high=False)
 
     async def reset(self) -> None:
         """Reset the core for one clock, and the memory with it. The next clock is clock 0."""
-        for name in INPUTS:
+        self._words: deque[Mapping[str, int]] = deque()
+        for name in (*INPUTS, *["control_valid"] * self._controlled):
             self._drive(name, 0)
         self._drive("rst", 1)
         await self._edge
@@ -63,6 +67,7 @@ class Bench:
     async def run(self, case: "Case") -> None:
         """Run one frame. Raises `Difference` at the first, and leaves `mismatch.vcd`."""
         await self.begin(case.start, case.image, case.writes)
+        await self.steer(case.controls)
         for expected in case.trace.spans():
             await self.follow(expected)
 
@@ -74,6 +79,10 @@ class Bench:
         self._image, self._start = self._filling.image.data, start
         for name, value in {**start, "start_valid": 1}.items():
             self._drive(name, value)
+
+    async def steer(self, words: Iterable[Mapping[str, int]]) -> None:
+        """Queue a frame's controls, to be offered in turn."""
+        self._words += words
 
     async def follow(self, expected: Mapping[str, np.ndarray]) -> None:
         """Run as many clocks as `expected` has values for."""
@@ -106,9 +115,20 @@ class Bench:
         self._drive("result_ready", not stalled & RESULT)
         if self._predicts:
             self._drive("prediction_ready", not stalled & PREDICTION)
+        if self._words and not stalled & CONTROL:
+            self._offer_word()
+
+    def _offer_word(self) -> None:
+        for name, value in self._words[0].items():
+            self._drive(name, value % (1 << len(self._port(name))))
+        self._drive("control_valid", 1)
 
     def _take(self) -> None:
         read, driven = self._read, self._driven
+        if driven.get("control_valid") and read["control_ready"]() == "1":
+            self._drive("control_valid", 0)
+            for name in self._words.popleft():
+                self._spoil(name)
         if self._offered and read["data_ready"]() == "1":
             self._offered = False
             burst = self._bursts[0]

@@ -7,6 +7,7 @@ from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN, parts
@@ -32,8 +33,12 @@ class Rtl:
         self._harness = Harness(config, notify=notify)
         self._harness.reset(*self._world)
 
-    def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
-        results, batches, refined, _, pixels = self._harness.run(current, reference, settings)
+    def match(
+        self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
+    ) -> Rows:
+        results, batches, refined, _, pixels = self._harness.run(
+            current, reference, settings, controls
+        )
         rows = self._rows(results)
         (height, width), firsts = current.shape, first_rows(self._config, rows)
         size = self._config.tiling.reported((width, height))
@@ -65,9 +70,17 @@ class Rtl:
             self.statistics = Statistics(*last)
         return rows
 
-    def interrupt(self, current: Frame, reference: Frame, settings: Settings, clocks: int) -> None:
+    def interrupt(
+        self,
+        current: Frame,
+        reference: Frame,
+        settings: Settings,
+        controls: Controls | None = None,
+        *,
+        clocks: int,
+    ) -> None:
         """Run some clocks of a frame, at least one, and then reset the core and the memory."""
-        self._harness.run(current, reference, settings, cut=clocks)
+        self._harness.run(current, reference, settings, controls, cut=clocks)
         self._harness.reset(*self._world)
 
     def close(self) -> None:

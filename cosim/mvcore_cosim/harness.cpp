@@ -3,12 +3,12 @@
 // offered while it is busy, and it idles before some frames.
 //
 // harness.py defines SETTINGS, RESULTS and WATCHED, which list signals, and FRACTION and PROBE.
-// COUNTS lists the ports that count written rows, if the core follows.
+// COUNTS lists the ports that count written rows, if the core follows, and CONTROLS those of a word.
 // Every number sent either way is 64 bits, and bytes follow their count. A request is one of:
 // - RESET, the memory's four options, and the pattern of stalls. It has no reply.
 // - FRAME or WATCHED_FRAME, the watchdog's patience, the most results that there can be, the clock
 //   at which to stop (0 for none), the settings, the memory's bytes, and the bytes of the rows of
-//   writes.WRITE.
+//   writes.WRITE. A core with controls then gets the bytes of each word's CONTROLS.
 // The reply is five tables, each after its count of numbers: RESULTS and the clock of each result,
 // a row of harness.BATCH for each batch, one of harness.REFINED for each outcome that is refined,
 // WATCHED for each clock of a frame that is watched, and the two words of each beat of pixels.
@@ -34,7 +34,7 @@ constexpr Number NAG_FROM = 5, NAG_UNTIL = 9;
 std::vector<uint8_t> counted_bytes() { return receive<uint8_t>(number()); }
 
 // The channels that stall on each clock since reset, as in mvcore_model.memory.
-enum Channel { REQUEST = 1, DATA = 2, RESULT = 4, PREDICTION = 32 };
+enum Channel { REQUEST = 1, DATA = 2, RESULT = 4, PREDICTION = 32, CONTROL = 64 };
 struct Stalls {
     std::vector<uint8_t> pattern;
     size_t at = 0;
@@ -226,10 +226,38 @@ void reply(const std::vector<Number>& table, FILE* replies) {
 #define COUNT(port, side) top.port = clock ? memory.counts[side] : 0xFFFF;
 #define WRITE(value) Number(value),
 
+// Offers a frame's words in turn.
+class Source {
+    std::vector<uint8_t> bytes;
+    size_t at = 0;
+
+  public:
+#ifdef CONTROLS
+#define NEXT(port, mask) memcpy(&field, &bytes[at], sizeof field), top.port = field & mask, at += sizeof field;
+    Source() : bytes(counted_bytes()) {}
+
+    void offer(Vtop& top, uint8_t stalled) {
+        if (top.control_valid && !taken) return;
+        top.control_valid = at < bytes.size() && !(stalled & CONTROL);
+        Number field;
+        if (top.control_valid) { CONTROLS(NEXT) } else if (taken) { CONTROLS(SPOIL) }
+    }
+
+    void take(const Vtop& top) { taken = top.control_valid && top.control_ready; }
+
+  private:
+    bool taken = true;
+#else
+    void offer(Vtop&, uint8_t) {}
+    void take(const Vtop&) {}
+#endif
+};
+
 void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* replies) {
     const Number patience = number(), most = number(), cut = number();
     SETTINGS(READ)
     memory.fill();
+    Source source;
     Tally tally;
     FineTally fine;
     Pixels pixels;
@@ -243,12 +271,14 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
         if (memory.write(clock)) cycles = 0;
         COUNTS(COUNT)
         memory.offer(top, clock, stalled);
+        source.offer(top, stalled);
         top.result_ready = !(stalled & RESULT);
         pixels.offer(top, stalled);
         drive(top, 0);
         if (watched) log.insert(log.end(), {WATCHED(WRITE)});
         memory.take(top, clock);
         if (pixels.take(top, most)) cycles = 0;
+        source.take(top);
         if (top.result_valid && top.result_ready) {
             if (++results > most) fail("the core gives no `last` flag by its last result");
             ended = top.result_last;

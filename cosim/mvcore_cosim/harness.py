@@ -1,20 +1,21 @@
 """The exported core in its C++ harness. `harness.cpp` describes the requests and the replies."""
 
 from collections.abc import Iterable
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mvcore_cosim import builds, verilator
-from mvcore_cosim.planes import Lifter, Planes, start_ports
+from mvcore_cosim.planes import CONTROL_PORTS, Lifter, Planes, port_values, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
 from mvcore_cosim.writes import writes_of
 from mvcore_model.config import Config
 from mvcore_model.memory import Memory, Stalls, place
 from mvcore_model.spec.compensate import Compensation
+from mvcore_model.spec.controls import Controls, checked, stream_of
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import most_results, parts
 from mvcore_model.spec.pixels import Pixels
@@ -75,11 +76,15 @@ class Harness:
         current: Frame,
         reference: Frame,
         settings: Settings,
+        controls: Controls | None = None,
+        *,
         cut: int = 0,
         watch: bool = False,
     ) -> Seen:
         """Run a frame, or only its clocks before `cut`. One that is cut off needs a reset."""
         start, image = self._planes.lay_out(current, reference, settings)
+        sized = replace(settings, width=current.shape[1], height=current.shape[0])
+        words = port_values(stream_of(self._config, checked(self._config, sized, controls)))
         across, down = self._config.batches(*reversed(current.shape))
         most = across * down * most_results(self._config)
         placed = place(self._config, settings, *reversed(current.shape))
@@ -87,6 +92,9 @@ class Harness:
         request = WATCHED_FRAME if watch else FRAME
         self._send([request, self._patience, most, cut, *start.values()], image)
         self._send([], writes.view(np.uint8))
+        if words:
+            fields = np.array([list(word.values()) for word in words], np.int64)
+            self._send([], fields.view(np.uint8).ravel())
         tables = [*self._fields, "clock"], BATCH, REFINED, self._watched, Pixels._fields
         return Seen(*map(self._table, tables))
 
@@ -116,6 +124,8 @@ class Harness:
             "COUNTS": (f"{port}, {at}" for at, port in enumerate(count_ports(self._config))),
             "WATCHED": map(self._value, self._watched),
         }
+        if self._config.controls:
+            lists["CONTROLS"] = (f"{port}, {2 ** self.bits[port] - 1}u" for port in CONTROL_PORTS)
         macros = {
             f"{name}(each)": " ".join(f"each({item})" for item in items)
             for name, items in lists.items()

@@ -20,6 +20,7 @@ from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.host.files import make_folder
 from mvcore_model.memory import Stalls
+from mvcore_model.spec.controls import Controls, varied_controls
 from mvcore_model.spec.presets import Preset, preset_of
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings
@@ -27,7 +28,8 @@ from mvcore_synth.export import core_verilog, lifting_verilog, top_verilog
 
 TOP = "mvcore"
 
-Pair = tuple[Frame, Frame, Settings]  # the current frame, its reference, and their settings
+# The current frame, its reference, their settings, and maybe their controls.
+Pair = tuple[Frame, Frame, Settings] | tuple[Frame, Frame, Settings, Controls]
 
 
 def run(
@@ -39,12 +41,23 @@ def run(
 ) -> Result:
     """Compare each frame's search in the one before. `options` are the fields of `Options`.
 
+    A core with controls gets random ones, by the seed of the stalls.
     A mismatch ends the run and is in the result. Any other failure is an error.
     """
     core = preset_of(config, settings)
     copies = (np.array(frame) for frame in frames)  # a source may fill one buffer again and again
-    pairs = ((now, before, core.settings) for before, now in pairwise(copies))
+    pairs: Iterator[Pair] = ((now, before, core.settings) for before, now in pairwise(copies))
+    if core.config.controls:
+        pairs = _controlled(pairs, core.config, stalls.seed)
     return run_pairs(pairs, core.config, stalls, **options)
+
+
+def _controlled(pairs: Iterable[Pair], config: Config, seed: int) -> Iterator[Pair]:
+    random = np.random.default_rng(seed)
+    for pair in pairs:
+        check_pair(pair[0], pair[1])
+        height, width = pair[0].shape
+        yield pair[0], pair[1], pair[2], varied_controls(config, (width, height), random)
 
 
 def run_pairs(
@@ -125,7 +138,8 @@ def _report(found: FrameMismatch | LiftingMismatch, result: Result, options: Opt
 
 
 def _within_the_limit(pairs: Iterable[Pair], config: Config, distance: int) -> Iterator[Pair]:
-    for current, reference, settings in pairs:
+    for pair in pairs:
+        current, reference = pair[:2]
         check_pair(current, reference)
         footprint.check(config, (current.shape[1], current.shape[0]), distance)
-        yield current, reference, settings
+        yield pair

@@ -21,11 +21,12 @@ from mvcore_model.fast.lifting import Bands, lift
 from mvcore_model.memory import Stalls, buffered
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.compensate import Compensation
+from mvcore_model.spec.controls import Words
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.words import WORD_BITS, Register
-from mvcore_synth.selfcheck import BUFFER, pixel_beats, result_words
+from mvcore_synth.selfcheck import BUFFER, control_words, pixel_beats, result_words
 
 # A shell hangs if it takes this many times the clocks that are due, and so many more.
 PATIENCE, SPARE_CLOCKS = 4, 5000
@@ -79,6 +80,7 @@ class CoreShell(_Shell):
             self._check(self._after_reset)
             self._check_attributes()
         settings = replace(trace.settings, result_address=BUFFER if config.writer else 0)
+        self.steer(trace.controls)
         events, words = self._ask("frame", trace.clocks, settings, case.image, case.writes)
         if events != {"done"}:
             raise self._mismatch("events", " and ".join(sorted(events)) or "none", "done")
@@ -99,6 +101,11 @@ class CoreShell(_Shell):
             self._check(dict(zip(registers.STATISTICS, words, strict=True)))
         if self._progress:
             self._progress(len(case.rows))
+
+    def steer(self, words: Words) -> None:
+        """Queue the controls of a frame, if there are any."""
+        if len(words):
+            self._ask("steer", 0, control_words(words))
 
     def access(self, offset: int, word: int | None = None) -> int:
         """Read a register, or write it. Gives the word that crossed the bus."""

@@ -86,6 +86,8 @@ class CoreInLockstep:
     def _begin(self, case: Case) -> None:
         self._simulator.send(pickle.dumps(("fill", (len(case.image),))), case.image.data)
         self._ask("begin", case.start, case.writes)
+        if words := case.controls:
+            self._ask("steer", words)
 
     def _slices(self, trace: Trace, *cuts: int) -> Iterator[tuple[Signals, int, bool]]:
         """The frame's clocks, a few at a time: their values, the clock after them, and whether

@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 
 from mvcore_model import memory
 from mvcore_model.config import Config
+from mvcore_model.spec.controls import WORD, Words
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings, widths
+
+CONTROL_PORTS = [f"control_{name.rstrip('_')}" for name in WORD.names or ()]
 
 
 class Lifter(Protocol):
@@ -51,6 +54,11 @@ class Planes:
         if self._last is None or not np.array_equal(self._last[0], frame):
             self._last = frame.copy(), self._lifter.lift(frame)
         return self._last[1]
+
+
+def port_values(words: Words) -> list[dict[str, int]]:
+    """For each word of the controls, the value of each `control_*` port."""
+    return [dict(zip(CONTROL_PORTS, map(int, word), strict=True)) for word in words.tolist()]
 
 
 def start_ports(config: Config) -> list[tuple[str, str]]:

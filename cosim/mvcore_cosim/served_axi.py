@@ -50,6 +50,10 @@ class Core:
     async def port(self, name: str) -> int:
         return int(getattr(self.bench.dut, name).value)
 
+    async def steer(self, words: list[int]) -> int:
+        await self.bench.steer(words)
+        return len(words)
+
     async def pixels(self) -> list[tuple[int, int]]:
         return await self.bench.pixels()
 

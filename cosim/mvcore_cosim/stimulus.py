@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_cosim.planes import Lifter, Planes
+from mvcore_cosim.planes import Lifter, Planes, port_values
 from mvcore_cosim.writes import NO_WRITES, writes_of
 from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.memory import Memory, Stalls
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.trace import Trace
@@ -25,6 +26,11 @@ class Case:
     image: NDArray[np.uint8]  # the bytes of the memory
     trace: Trace  # what the core must show
     writes: np.ndarray = field(default_factory=NO_WRITES.copy)  # the rows that it follows
+
+    @property
+    def controls(self) -> list[dict[str, int]]:
+        """For each block in turn, the value of each `control_*` port, if the core has them."""
+        return port_values(self.trace.controls)
 
     @property
     def rows(self) -> Rows:
@@ -49,9 +55,15 @@ class Stimulus:
         self._model, self._stalls = Model(config, memory, stalls), stalls
         self._planes = Planes(config, lifter or partial(_lifter, config, stalls))
 
-    def pair(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Case:
+    def pair(
+        self,
+        current: Frame,
+        reference: Frame,
+        settings: Settings = Settings(),
+        controls: Controls | None = None,
+    ) -> Case:
         start, image = self._planes.lay_out(current, reference, settings)
-        trace = self._model.trace(current, reference, settings)
+        trace = self._model.trace(current, reference, settings, controls)
         writes = writes_of(trace.config, trace.settings, self._stalls)
         return Case(start, image, trace, writes=writes)
 

@@ -52,6 +52,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "rate_cost": (False, True),
     "budgeted": (False, True),
     "follow": (False, True),
+    "controls": (False, True),
     "bus_width": (32, 64, 128, 256, 512),
     "burst_bytes": (32, 64, 128, 256),
 }
@@ -85,6 +86,7 @@ class Config:
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
     `coded_cost` turns `rate_cost` on.
     `follow` lets the core start on frames that are still being written.
+    `controls` adds a stream with a word for each block.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
     `coarse` on, with tiles of two rows at least.
@@ -115,6 +117,7 @@ class Config:
     rate_cost: bool = False
     budgeted: bool = False
     follow: bool = False
+    controls: bool = False
     bus_width: int = 64
     burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)
@@ -141,7 +144,7 @@ class Config:
         for side in self.max_size:
             check_whole("each side of max_size", side, 1, MAX_SIDE)
         object.__setattr__(self, "search", named(self.search))
-        object.__setattr__(self, "_plan", plan_of(self.search, self.range))
+        object.__setattr__(self, "_plan", plan_of(self.search, self.range, self.controls))
         if self.plan.skips_repeats:
             object.__setattr__(self, "budgeted", True)
         if self.coded_cost:
@@ -207,6 +210,11 @@ class Config:
     def hinted(self) -> bool:
         """Whether `full` first scores the predictor: bounds drop nothing without a cost to beat."""
         return self.plan.engine == "full" and self.eliminate == "sums"
+
+    @property
+    def limited(self) -> bool:
+        """Whether the legal vectors differ from block to block."""
+        return self.border == "inside" or self.controls
 
     @property
     def predicts(self) -> bool:

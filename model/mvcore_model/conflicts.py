@@ -14,7 +14,7 @@ _NO_TREE = "16x16 blocks without partitions, or with shared ones"
 
 
 def refuse_conflicts(config: Options) -> None:
-    for conflicts in (_measures, _wavelet, _partitions, _tree_blocks, _schedule, _bus):
+    for conflicts in (_measures, _wavelet, _partitions, _tree_blocks, _schedule, _controls, _bus):
         for reason in conflicts(config):
             raise InputError(reason)
 
@@ -127,6 +127,19 @@ def _schedule(config: Options) -> Iterator[str]:
         yield (
             "the coarse stage needs tile_rows of 2 or 4: it works a tile ahead of the search, and "
             "a tile of one row is too short for that"
+        )
+
+
+def _controls(config: Options) -> Iterator[str]:
+    if config.controls and config.tiling.tree:
+        yield (
+            f"controls need {_NO_TREE}: a word steers one search, and each part of a tree block "
+            "has a search of its own"
+        )
+    if config.controls and config.plan.opens_on_its_line:
+        yield (
+            "controls need a search whose first round is not centred on the best of line 0: that "
+            "would not wait for the hint's cost"
         )
 
 

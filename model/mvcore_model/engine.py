@@ -5,6 +5,7 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.fast.core import Core
 from mvcore_model.memory import Memory, Stalls, place
+from mvcore_model.spec.controls import Controls, checked, stream_of
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, count_cycles, first_rows
 from mvcore_model.spec.settings import Settings
@@ -25,17 +26,22 @@ class Model:
         self._core, self._arrivals = Core(config), stalls.arrivals
         self._stalls = stalls.pattern() if stalls.probability else World().stalls
 
-    def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
+    def match(
+        self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
+    ) -> Rows:
         """Run one frame."""
-        return arrange(self.config, self.trace(current, reference, settings).rows)
+        return arrange(self.config, self.trace(current, reference, settings, controls).rows)
 
-    def trace(self, current: Frame, reference: Frame, settings: Settings) -> Trace:
+    def trace(
+        self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
+    ) -> Trace:
         """Run one frame, and give what the hardware must show on each of its clocks."""
         check_pair(current, reference)
         config, (height, width) = self.config, current.shape
         settings.check(config)
         settings = place(config, settings, width, height)
-        run = self._core.run(current, reference, settings)
+        controls = checked(config, settings, controls)
+        run = self._core.run(current, reference, settings, controls)
         arrivals = self._arrivals(config, (width, height))
         world = World(self.memory, stalls=self._stalls, arrivals=arrivals)
         line = timeline(config, world, (width, height), run.work)
@@ -43,7 +49,10 @@ class Model:
         run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free
         self.statistics, replays = run.statistics, (run.batches, run.passes, run.pixels)
         self.prediction = run.pixels.predicted if run.pixels else None
-        trace = Trace(config, settings, world, run.rows, run.statistics, line, run.work, *replays)
+        words = stream_of(config, controls)
+        trace = Trace(
+            config, settings, words, world, run.rows, run.statistics, line, run.work, *replays
+        )
         self._stalls = np.roll(self._stalls, -trace.clocks)
         return trace
 

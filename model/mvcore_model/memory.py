@@ -18,6 +18,9 @@ from mvcore_model.writers import Writer, halting
 # The channels that can stall, as bits of `Stalls.pattern`.
 REQUEST, DATA, RESULT = 1, 2, 4
 PREDICTION = 32
+CONTROL = 64
+# The controls stall for so many clocks at a time: a shorter wait would never reach the search.
+_CONTROL_RUN = 128
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,8 @@ MEMORIES = {
 @dataclass(frozen=True)
 class Stalls:
     """Random hold-ups. On a stalled clock the memory takes no request, or starts no beat (one
-    already on offer stays), or the consumer takes no result, or no pixels.
+    already on offer stays), or the consumer takes no result, or no pixels, or no word of the
+    controls starts.
 
     A core that follows is also held up by rows that come late: at random, or as the `writers` of
     the current and of the reference frame give them.
@@ -89,6 +93,9 @@ class Stalls:
         for channel in (PREDICTION,):  # those of options draw their own, and change no other's
             draws = np.random.default_rng([self.seed, channel]).random(period)
             pattern += channel * (draws < self.probability)
+        draws = np.random.default_rng([self.seed, CONTROL]).random(period // _CONTROL_RUN)
+        runs = np.repeat(draws < self.probability, _CONTROL_RUN)
+        pattern[: len(runs)] += CONTROL * runs  # the rest is free, whatever the probability
         return pattern.astype(np.uint8)
 
     def arrivals(self, config: Config, size: tuple[int, int]) -> np.ndarray:

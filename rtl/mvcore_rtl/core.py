@@ -31,6 +31,7 @@ class Core(wiring.Component):
     """Takes a frame's settings on `start`, reads both frames through `read` and `data`, and gives a
     `result` for each block or part. Any of the four streams may stall for any time.
 
+    With controls, it takes a word of `control` for each block, which may stall as well.
     With that option it gives each block's pixels on `prediction`, which may stall too.
 
     One that follows reads only the rows that `current_rows` and `reference_rows` count, which are
@@ -55,6 +56,7 @@ class Core(wiring.Component):
                 if config.prediction
                 else {}
             )
+            | ({"control": In(stream.Signature(shapes.word))} if config.controls else {})
             | ({"starved": Out(1)} if counted else {})
         )
         self._integer = Integer(config)
@@ -91,6 +93,8 @@ class Core(wiring.Component):
 
         # Blocks. A stage that is off is left out. The last to read the window releases it.
         stages = [tiles, ring, integer, decide, output]
+        if config.controls:
+            connect(m, flipped(self.control), tiles.control)
         if config.coarse:
             m.submodules.coarse_stage = coarse = Coarse(config)
             feed(m, ring.placed, coarse.pieces)

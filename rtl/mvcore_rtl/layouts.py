@@ -7,19 +7,20 @@ from functools import cache
 from math import prod
 from typing import Any
 
-from amaranth import Cat, Shape, Value
+from amaranth import Cat, Shape, Value, signed
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import QUARTERS, WHITE, Config
 from mvcore_model.search.fixed import AREA_CENTRES
-from mvcore_model.search.table import MAX_LIMIT, SEEDS
+from mvcore_model.search.table import MAX_LIMIT, MEDIAN, SEEDS
 from mvcore_model.spec import bands
 from mvcore_model.spec.compensate import WORD_BITS
+from mvcore_model.spec.control_word import SLICE_BITS, VECTOR_BITS, VECTOR_FIELDS
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
 from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
-from mvcore_model.spec.settings import MAX_LAMBDA, MAX_THRESHOLD, widths
+from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, MAX_THRESHOLD, widths
 from mvcore_model.spec.shares import CELL, CELLS, SPLITS
 from mvcore_model.tiling import BLOCK
 
@@ -150,13 +151,30 @@ class Layouts(Scores):
         self.column = Shape.cast(range(geometry.ring + geometry.span))
         # The corner of some rows that are copied out of the window. The row may wrap below 0.
         self.copy = StructLayout({"row": range(geometry.rows), "column": self.column})
+        self._controls(config)
         self.block = StructLayout(
             {
                 "position": self.position,
                 "slot": self.slot,
                 "origin": self.column,
-                "limits": _only(config.border == "inside", self.limits),
+                "limits": _only(config.limited, self.limits),
+                "weight": self.weight,
+                "control": self.control,
             }
+        )
+
+    def _controls(self, config: Config) -> None:
+        qp, weight = range(MAX_QP + 1), range(MAX_LAMBDA + 1)
+        self.word = StructLayout(
+            {"qp": qp, "lambda_": weight, **dict.fromkeys(VECTOR_FIELDS, signed(VECTOR_BITS))}
+            | {"intra": 1, "slice_x": SLICE_BITS, "slice_y": SLICE_BITS}
+        )
+        # What a block keeps of its word, beside its limits. Its λ travels with each candidate.
+        self.weight = Shape.cast(weight if config.controls and config.rate_cost else 0)
+        in_slice = StructLayout(dict.fromkeys((*MEDIAN, "top_left"), 1))
+        self.control = _only(
+            config.controls,
+            StructLayout({"hint": self.vector, "qp": qp, "intra": 1, "in_slice": in_slice}),
         )
 
     def _coarse(self, config: Config) -> None:
@@ -220,15 +238,15 @@ class Layouts(Scores):
         depth = range(depths(config))
         self.unit = StructLayout({"depth": depth, "cut": range(len(cuts(config))), "top": depth})
         # What the selector needs to know of a part. It travels with each round, candidate and beat.
-        self._context = {"site": self.site, "predictor": predictor}
+        self._context = {"site": self.site, "predictor": predictor, "weight": self.weight}
         self._limited = {
             **self._context,
-            "limits": _only(config.border == "inside" or config.adaptive_range, self.limits),
+            "limits": _only(config.limited or config.adaptive_range, self.limits),
         }
         # All that a slot keeps: a block, or a part of a tree block.
         self.part = StructLayout(
             {**self._limited, "position": self.position, "slot": self.slot}
-            | {"hints": self.hints, "unit": self.unit}
+            | {"hints": self.hints, "unit": self.unit, "control": self.control}
         )
 
     def _rounds(self, config: Config) -> None:
@@ -306,6 +324,7 @@ class Layouts(Scores):
             name: self.part[name].shape for name in ("predictor", "limits") if config.fraction
         }
         more = {"slot": self.slot, "threshold": self.threshold}
+        more |= {"weight": self.weight, "control": self.control}
         more |= {"corner": _only(config.fraction or config.prediction, self.corner)}
         known |= {"corner": self.corner} if config.prediction else {}
         self.outcome = StructLayout({**known, "leaders": self.leaders, "split": self.split, **more})

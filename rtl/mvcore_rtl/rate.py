@@ -7,6 +7,16 @@ from amaranth import Module, Signal, Value
 from mvcore_model.config import QUARTER_BITS
 from mvcore_rtl.pipeline import delay, register
 
+# From a vector until `rate_of` reads the weight.
+_WEIGHED = 4
+
+
+def lambda_of(m: Module, settings: Any, context: Any, clocks: int = _WEIGHED) -> Value:
+    """The λ of a block's controls, some clocks after its `context`, or else the frame's."""
+    if len(context.weight):
+        return delay(m, context.weight, clocks, "weight")
+    return settings.lambda_
+
 
 def rate_of(m: Module, vector: Any, predictor: Any, fraction: int, weight: Value) -> Value:
     """After `Latency.rate` clocks: the weight times the bits of a vector's distance from its

@@ -4,9 +4,10 @@ from typing import Any
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
+from mvcore_rtl.controls import Joiner
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, select
 from mvcore_rtl.walk import Walk
@@ -14,7 +15,7 @@ from mvcore_rtl.walk import Walk
 
 class Tiles(wiring.Component):
     """From the second clock after `begin`, offers each block with its position, slot and limits,
-    one a clock."""
+    one a clock. With controls, each batch then waits for its words, as `Joiner` says."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -24,25 +25,36 @@ class Tiles(wiring.Component):
                 "begin": In(1),
                 "o": Out(stream.Signature(shapes.block)),
             }
+            | ({"control": In(stream.Signature(shapes.word))} if config.controls else {})
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, config = Module(), self._config
+        m = Module()
+        if not self._config.controls:
+            self._list(m, self.o)
+            return m
+        m.submodules.joiner = joiner = Joiner(self._config)
+        self._list(m, joiner.i)
+        connect(m, flipped(self.control), joiner.control)
+        connect(m, joiner.o, flipped(self.o))
+        return m
+
+    def _list(self, m: Module, blocks: Any) -> None:
+        config = self._config
         m.submodules.walk = walk = Walk(config)
         block = Signal.like(self.o.p, reset_less=True)
         at, beyond = walk.o.position, walk.o.beyond
         m.d.comb += [walk.settings.eq(self.settings), walk.begin.eq(self.begin)]
-        m.d.comb += [walk.advance.eq(~self.o.valid | self.o.ready), self.o.p.eq(block)]
+        m.d.comb += [walk.advance.eq(~blocks.valid | blocks.ready), blocks.p.eq(block)]
         more, edges = Signal(name="more"), block.position.edges
-        offers_last = self.o.valid & edges.right & edges.bottom
+        offers_last = blocks.valid & edges.right & edges.bottom
         m.d.sync += more.eq(self.begin | more & ~offers_last)
         with m.If(walk.advance):
-            m.d.sync += self.o.valid.eq(more & ~offers_last)
+            m.d.sync += blocks.valid.eq(more & ~offers_last)
             m.d.sync += fill(block, position=at, slot=at.column % config.overlap)
             if config.border == "inside":
                 self._keep_inside(m, block.limits, "x", config.range, at.column, beyond.x)
                 self._keep_inside(m, block.limits, "y", config.range_y, at.row, beyond.y)
-        return m
 
     def _keep_inside(
         self, m: Module, limits: Any, axis: str, reach: int, before: Value, after: Value

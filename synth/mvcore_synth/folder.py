@@ -57,6 +57,7 @@ def write(
     templates = {name + ending: template for ending, template in _templates(bus).items()}
     modules = [name, f"{name}_lifting"] if config.domain == "wavelet" else [name]
     hexes = [f"{name}_memory.hex", f"{name}_results.hex"]
+    hexes += [f"{name}_controls.hex"] * config.controls
     wanted = [*(f"{module}.v" for module in modules), *templates, *hexes, record, *search]
     claim = Claim(folder, name, wanted, settled, [*inputs, Path(config.search)])
 
@@ -72,7 +73,7 @@ def write(
     }
     files = {f"{module}.v": source.encode() for module, source in verilog.items()}
     files |= {file: render(template, **facts).encode() for file, template in templates.items()}
-    files |= dict(zip(hexes, (vectors.memory, vectors.results), strict=True))
+    files |= dict(zip(hexes, (vectors.memory, vectors.results, vectors.controls), strict=False))
     return claim.fill(files | {record: text.encode()} | search, spared)
 
 

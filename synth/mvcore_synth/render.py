@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from mvcore_model.config import Config
-from mvcore_rtl.axi import registers
+from mvcore_rtl.axi import controls, registers
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("mvcore_synth"),
@@ -16,6 +16,7 @@ _TEMPLATES = jinja2.Environment(
     keep_trailing_newline=True,
 )
 _TEMPLATES.globals["registers"] = registers
+_TEMPLATES.globals["controls"] = controls
 _TEMPLATES.filters["identifier"] = lambda text: re.sub(r"\W", "_", text, flags=re.ASCII)
 # A user's text in a cell of a Markdown table.
 _TEMPLATES.filters["cell"] = lambda text: re.sub(r"[][\\|<>&*`]", r"\\\g<0>", text)

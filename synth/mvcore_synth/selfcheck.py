@@ -11,6 +11,7 @@ from mvcore_model import memory
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.compensate import WORD_BITS
+from mvcore_model.spec.controls import Words, varied_controls
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import GRAIN
@@ -18,6 +19,7 @@ from mvcore_model.spec.pixels import Pixels, words_of
 from mvcore_model.spec.results import Frame, Rows, check_pair, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
+from mvcore_rtl.axi import controls
 from mvcore_rtl.axi.pixels import ENDS_BLOCK
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, RESULT_BYTES, pack, result_word
 
@@ -38,8 +40,8 @@ BUFFER = 0x1000_0000 - 64
 
 @dataclass(frozen=True)
 class Vectors:
-    """`memory` and `results` are for `$readmemh`. `ends` says where each frame's results end.
-    After the results come so many words of `pixels`, if the core predicts them."""
+    """`memory`, `results` and `controls` are for `$readmemh`. `ends` says where each frame's
+    results end. After the results come so many words of `pixels`, if the core predicts them."""
 
     frames: list[Settings]
     ends: list[int]
@@ -49,6 +51,8 @@ class Vectors:
     memory: bytes
     results: bytes
     pixels: int
+    blocks: int  # that have a word of controls
+    controls: bytes
 
 
 def result_words(config: Config, rows: Rows) -> list[int]:
@@ -76,6 +80,12 @@ def _pixel_words(config: Config, pixels: Pixels) -> list[int]:
         (user << 1 | (number == len(beats))) << 2 * WORD_BITS | data
         for number, (data, user) in enumerate(beats, 1)
     ]
+
+
+def control_words(words: Words) -> list[int]:
+    """The controls as `s_axis_control` takes them."""
+    names = words.dtype.names or ()
+    return [pack(controls.WORD, **dict(zip(names, one, strict=True))) for one in words.tolist()]
 
 
 def stored(config: Config, frame: Frame) -> np.ndarray:
@@ -129,11 +139,16 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         images.append(_hex(image.tobytes(), config.bus_width))
         address += image.size
     model = Model(config)
-    frames, ends, words, pixels = [], [], [], []
+    frames, ends, words, pixels, steering = [], [], [], [], bytearray()
+    random = np.random.default_rng(0)
     for (reference, current), (before, now) in zip(pairwise(clip), pairwise(places), strict=True):
         pair = replace(placed, reference_address=before[0], reference_stride=before[1])
         frames.append(replace(pair, current_address=now[0], current_stride=now[1]))
-        rows = (trace := model.trace(current, reference, placed)).rows
+        given = varied_controls(config, (width, height), random) if config.controls else None
+        trace = model.trace(current, reference, placed, given)
+        for word in control_words(trace.controls):
+            steering += word.to_bytes(controls.BITS // 8, "little")
+        rows = trace.rows
         pixels += _pixel_words(config, trace.pixels) if trace.pixels else []
         words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
@@ -148,6 +163,8 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         b"".join([_title("the frames, a word of the bus to a line"), *images]),
         _title("the expected result words") + results,
         len(pixels),
+        8 * len(steering) // controls.BITS,
+        _title("the controls, a word for each block") + _hex(bytes(steering), controls.BITS),
     )
 
 

@@ -23,9 +23,9 @@ def watch(monkeypatch, setting):
     """The values of a setting that any core is run with."""
     seen, pair = set(), Estimator.pair
 
-    def watched(core, *pictures):
+    def watched(core, *pictures, **options):
         seen.add(getattr(core.settings, setting))
-        return pair(core, *pictures)
+        return pair(core, *pictures, **options)
 
     monkeypatch.setattr(Estimator, "pair", watched)
     return seen

@@ -102,7 +102,7 @@ def test_the_skip_vector_is_the_encoders():
 
 @pytest.mark.parametrize(("rows", "slots"), [(4, 1), (2, 2), (1, 1)])
 def test_the_predictor_gives_the_encoders_vectors_in_the_cores_order(rows, slots):
-    config = replace(CORES["coded"], search="three-step", coarse=False)
+    config = replace(CORES["coded"], search="three-step", coarse=False, controls=False)
     config = replace(config, tile_rows=rows, overlap=slots)
     predictor, match = Predictor(config), matcher(spread=config.range_y)
 

@@ -22,6 +22,12 @@ def encode(
     qp: Annotated[
         int | None, takes("N", "H.264's QP, and the core's: 0 to 51; 27 unless given.")
     ] = None,
+    slices: Annotated[
+        int | None, takes("N", "H.264's slices in each picture; 1 unless given.")
+    ] = None,
+    intra_refresh: Annotated[
+        int | None, takes("FRAMES", "Sweep intra columns across H.264's picture in so many frames.")
+    ] = None,
     qscale: Annotated[
         int | None, takes("Q", "MPEG-2's quantiser, 1 to 31; 8 unless given.")
     ] = None,
@@ -46,6 +52,7 @@ def encode(
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
     design, rate = core.design(), None if bitrate is None else _bits(bitrate)
     options = {"qscale": qscale, "bitrate": rate, "qp": qp, "reference": reference}
+    options |= {"slices": slices, "intra_refresh": intra_refresh}
     notes: list[str] = []  # a refusal is one line, so they wait for the stream
     with video.open(clip, notes.append) as frames, listening("frames", notes.append) as listener:
         coded = encode_clip(frames, design, engine, output, listener, **options)

@@ -21,7 +21,8 @@ class Matched(NamedTuple):
     luma: Frame | None = None  # that they predict, from a core that puts it out
 
 
-Match = Callable[[Frame, Frame], Rows | Matched]  # from the luma of a picture and of its reference
+# From the luma of a picture and of its reference, and from controls if the encoder has any.
+Match = Callable[..., Rows | Matched]
 
 
 @dataclass(frozen=True)

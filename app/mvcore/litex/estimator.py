@@ -41,6 +41,8 @@ class MotionEstimator(LiteXModule):
     ) -> None:
         core = presets.preset(preset) if isinstance(preset, str) else preset
         chosen = presets.preset_of(core, settings)
+        if chosen.config.controls:
+            raise InputError("LiteX has nothing to feed s_axis_control: build without controls")
         check_whole("read_ports", read_ports, 1, 8)
         if chosen.config.prediction:
             raise InputError("LiteX has nothing that takes the prediction: build the core without")

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -25,6 +26,7 @@ from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import MAX_LAMBDA, Settings
 from mvcore_model.spec.standards import H264, MPEG2, standard_of
@@ -114,6 +116,8 @@ def encode(
     qscale: int | None = None,
     bitrate: int | None = None,
     qp: int | None = None,
+    slices: int | None = None,
+    intra_refresh: int | None = None,
     keep_lambda: bool | None = None,
     notify: Callable[[str], None] = lambda _: None,
     **shared: Any,
@@ -123,7 +127,8 @@ def encode(
     MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 takes
     `qp`, or else that of `settings`. The core gets that QP, and the rate cost with its lambda,
     unless `keep_lambda`. By default a lambda is kept if it is above 0 and `settings` is not a
-    preset's. `shared` are the fields of `BaseEncoder`.
+    preset's. For `slices` or an `intra_refresh` it gets controls too. `shared` are
+    the fields of `BaseEncoder`.
 
     A core with the prediction gives the stream its luma, unless `notify` is told why it cannot.
     """
@@ -134,17 +139,24 @@ def encode(
         if qscale is not None or bitrate is not None:
             raise InputError("H.264 is coded at a fixed qp: qscale and bitrate are for MPEG-2")
         qp = settings.qp if qp is None else qp
-        encoder = h264.Encoder(qp=qp, range_y=config.reach[1], **shared)
-        config = replace(config, rate_cost=True)
+        layout: dict[str, Any] = {
+            "slices": 1 if slices is None else slices,
+            "intra_refresh": intra_refresh,
+        }
+        encoder = h264.Encoder(qp=qp, range_y=config.reach[1], **layout | shared)
+        config = replace(config, rate_cost=True, controls=config.controls or encoder.steers)
         if keep_lambda is None:
             keep_lambda = Design.of(config, settings).keeps_lambda
         if not keep_lambda:
             settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
         if config.coded_cost:
             settings = replace(settings, qp=encoder.qp)
+        encoder = replace(encoder, lambda_=settings.lambda_)
     else:
         if qp is not None:
             raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
+        if slices is not None or intra_refresh is not None:
+            raise InputError("slices and an intra refresh are for H.264: name the stream .264")
         encoder = mpeg2.Encoder(qscale=qscale, bitrate=bitrate, **shared)
         config = replace(config, border="inside")
     if config.prediction and (reason := _other_pixels(config, codec, encoder.reference)):
@@ -153,14 +165,14 @@ def encode(
         encoder = replace(encoder, core_predicts=True)
     if config.tiling.serial_walk or encoder.core_predicts:  # these get whole macroblocks
         config = replace(config, max_size=config.tiling.covered(config.max_size))
-    with whole(path) as partial:
+    with whole(path) as draft:
         with (
-            bare_stream(partial, encoder.frame_rate, rotation) as file,
+            bare_stream(draft, encoder.frame_rate, rotation) as file,
             Estimator(config, settings, engine) as core,
         ):
-            written = encoder.write(pictures, lambda *pair: _match(core, *pair), file, notify)
+            written = encoder.write(pictures, partial(_match, core), file, notify)
             coded = _figures(written)
-        return replace(coded, bytes=partial.stat().st_size)
+        return replace(coded, bytes=draft.stat().st_size)
 
 
 def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
@@ -174,12 +186,14 @@ def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
     return None
 
 
-def _match(core: Estimator, current: Frame, before: Frame) -> Matched:
+def _match(
+    core: Estimator, current: Frame, before: Frame, controls: Controls | None = None
+) -> Matched:
     """A stream needs vectors for whole macroblocks, and the serial walk stops at the edge."""
     if core.config.tiling.serial_walk:
         margins = [(0, -side % BLOCK) for side in current.shape]
         current, before = (np.pad(frame, margins, "edge") for frame in (current, before))
-    field = core.pair(current, before)
+    field = core.pair(current, before, controls=controls)
     return Matched(field.rows, field.prediction)
 
 

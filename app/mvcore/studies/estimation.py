@@ -16,6 +16,7 @@ from mvcore.runs.summary import Summary
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.frames import check_sizes, luma, pairs
 from mvcore_model.spec.presets import Core, preset_of
 from mvcore_model.spec.results import Engine, Frame
@@ -56,11 +57,13 @@ class Estimator(AbstractContextManager["Estimator"]):
         *,
         frame: int | None = None,
         new_sequence: bool = False,
+        controls: Controls | None = None,
     ) -> Field:
         """Match `current` against any `reference`, such as an encoder's reconstruction.
 
         `frame` numbers the result; without it pairs count on from 1. `new_sequence` forgets the
-        pairs before, as after a cut.
+        pairs before, as after a cut. `controls` are as `neutral_controls` makes them, for a core
+        that has the option.
         """
         from mvcore_model.fast.prediction import predict, psnr
 
@@ -72,7 +75,7 @@ class Estimator(AbstractContextManager["Estimator"]):
             self.config.check_size(width, height)
             self.settings.check(self.config)
             settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
-            rows = self._engine.match(current, reference, settings)
+            rows = self._engine.match(current, reference, settings, controls)
             quality = psnr(current, predict(self.config, reference, rows))
             modes, cell = self.config.plan.modes, cell_of(self.config.tiling)
             statistics, pixels = self._engine.statistics, self._engine.prediction

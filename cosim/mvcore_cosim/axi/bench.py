@@ -159,6 +159,15 @@ class ShellBench(Clocked):
                 axi.AxiStreamBus.from_prefix(dut, "m_axis_prediction"), byte_lanes=1, **self._wiring
             )
             self.channels.append(self.coder)
+        if config.controls:
+            self.controller = axi.AxiStreamSource(
+                axi.AxiStreamBus.from_prefix(dut, "s_axis_control"), byte_lanes=1, **self._wiring
+            )
+            self.channels.append(self.controller)
+
+    async def steer(self, words: list[int]) -> None:
+        """Queue a frame's controls."""
+        await self.controller.send(axi.AxiStreamFrame(words))
 
     async def read(self, register: Register) -> int:
         return await self.processor.read_dword(register.offset)

@@ -70,6 +70,7 @@ def _rehearsed(core: Exported, shell: CoreShell, case: Case) -> Iterator[Fact]:
 
         beyond = replace(corner, current_address=case.image.size // PAGE * PAGE + PAGE)
         for pair, new, events in ((corner, 1, 0), (beyond, 0, _events("read_error"))):
+            shell.steer(case.trace.controls[:1])  # the corner is one block
             yield from driver.queue("queue", replace(pair, new_sequence=new))
             yield "what finish returns", driver.call("finish"), events
             yield "status after finish", driver.read(STATUS), 0

@@ -8,12 +8,14 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.compensate import compensate
+from mvcore_model.fast.controls import controls_of
 from mvcore_model.fast.decide.stage import decide
 from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output.stage import output
 from mvcore_model.fast.window import window_of
+from mvcore_model.spec.controls import Controls, checked
 from mvcore_model.spec.order import order
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import Part, parts
@@ -45,12 +47,17 @@ class Core:
         self.config, self._parts = config, covered or parts(config)
         self._integer = IntegerStage(config, self._parts)
 
-    def run(self, current: Frame, reference: Frame, settings: Settings) -> Run:
-        """The frames and the settings must have been checked, and the size filled in."""
+    def run(
+        self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
+    ) -> Run:
+        """The frames, settings and controls must have been checked, and the size filled in."""
         size = settings.width, settings.height
         window = window_of(self.config, current, reference)
         seeds = seeds_of(self.config, window, size)
-        outcomes, splits, batches = self._integer.run(window, seeds, settings)
+        steering = controls_of(
+            self.config, checked(self.config, settings, None) if controls is None else controls
+        )
+        outcomes, splits, batches = self._integer.run(window, seeds, steering, settings)
         programs, passes = refine(self.config, settings, window, outcomes, splits)
         decided = decide(self.config, settings, window, outcomes, splits)
         firsts = self._batch_starts(size)

@@ -21,6 +21,11 @@ class Outcome(Struct):
     right: Int16
     top: Int16
     bottom: Int16
+    weight: Int16  # from its controls: λ,
+    qp: Int8
+    will_be_intra: bool
+    slice_x: Int16  # and its slice's first block
+    slice_y: Int16
     sad: Int32  # of `winner`, or its SATD
     winner: Key  # by cost, until the decide stage has chosen
     lowest_variance: Key

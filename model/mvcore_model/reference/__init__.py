@@ -5,6 +5,7 @@ at `core.py`, which connects the stages. Each stage is a file:
 
     lifting       wavelet bands from pixels
     window        the samples of a block or a candidate, with the frame's edges repeated
+    controls      what an encoder says of a block: its limits, its hint and its slice
     coarse        seeds, from a search of the whole range on small copies of the frames
     sad_array     the sum of absolute differences, lane by lane and beat by beat
     selector      a round of candidates in, its winner out

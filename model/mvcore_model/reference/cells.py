@@ -1,7 +1,7 @@
 """H.264's predictor and skip vector, from the final vectors of the blocks that are done.
 
 Those are kept for cells of 8x8 pixels. A cell that is not yet done counts as missing, like one that
-lies outside the frame.
+lies outside the frame or in another slice. An intra cell is there, but has no vector.
 """
 
 from collections.abc import Mapping
@@ -12,11 +12,11 @@ from mvcore_model.spec.quarter import HALVES
 from mvcore_model.spec.shares import CELL, WHOLE, Share, sources
 from mvcore_model.tiling import BLOCK
 
-Cells = dict[tuple[int, int], Vector]  # by column and row
-Done = Mapping[tuple[int, int], Vector]
+Cells = dict[tuple[int, int], Vector | None]  # by column and row; None for intra
+Done = Mapping[tuple[int, int], Vector | None]
 
 
-def cells_of(box: Box, vector: Vector) -> Cells:
+def cells_of(box: Box, vector: Vector | None) -> Cells:
     columns, rows = range(box.x, box.x + box.w, CELL), range(box.y, box.y + box.h, CELL)
     return {(x // CELL, y // CELL): vector for y in rows for x in columns}
 
@@ -24,7 +24,7 @@ def cells_of(box: Box, vector: Vector) -> Cells:
 def h264_predictor(done: Done, block: Box) -> Vector:
     """For a whole macroblock: the median of three neighbours, unless only one is there."""
     left, top, top_right, top_left = (_beside(done, block, cell) for cell in sources(WHOLE)[0])
-    three = [left, top, top_right or top_left]
+    three = [left, top, top_right if _place(block, sources(WHOLE)[0][2]) in done else top_left]
     if len(there := list(filter(None, three))) == 1:
         return there[0]
     columns, rows = zip(*(vector or ZERO for vector in three), strict=True)
@@ -33,8 +33,8 @@ def h264_predictor(done: Done, block: Box) -> Vector:
 
 def skip_vector(done: Done, block: Box) -> Vector:
     """The predictor, unless the neighbour to the left or above is missing or stands still."""
-    left, top, *_ = (_beside(done, block, cell) for cell in sources(WHOLE)[0])
-    return ZERO if {left, top} & {None, ZERO} else h264_predictor(done, block)
+    left, top, *_ = (done.get(_place(block, cell), ZERO) for cell in sources(WHOLE)[0])
+    return ZERO if ZERO in (left, top) else h264_predictor(done, block)
 
 
 def shape_predictor(done: Done, box: Box) -> Vector:
@@ -50,4 +50,8 @@ def shape_predictor(done: Done, box: Box) -> Vector:
 
 
 def _beside(done: Done, block: Box, cell: tuple[int, int]) -> Vector | None:
-    return done.get((block.x // CELL + cell[0], block.y // CELL + cell[1]))
+    return done.get(_place(block, cell))
+
+
+def _place(block: Box, cell: tuple[int, int]) -> tuple[int, int]:
+    return block.x // CELL + cell[0], block.y // CELL + cell[1]

@@ -1,6 +1,7 @@
 """The whole core: frames in, a row of results for each block or part out."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
 from mvcore_model.reference.walker import Walk
 from mvcore_model.spec import presets
+from mvcore_model.spec.controls import Controls, checked
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, added_columns, arrange, check_pair, row_of
@@ -46,18 +48,25 @@ class Core:
         self._table = searches.table_of(config)
         self._size = (0, 0)
 
-    def match(self, current: Frame, reference: Frame, settings: Settings = Settings()) -> Rows:
+    def match(
+        self,
+        current: Frame,
+        reference: Frame,
+        settings: Settings = Settings(),
+        controls: Controls | None = None,
+    ) -> Rows:
         """Run one frame. A new size starts a new sequence."""
         check_pair(current, reference)
         config, size = self.config, (current.shape[1], current.shape[0])
         config.check_size(*size)
         settings.check(config)
+        controls = checked(config, replace(settings, width=size[0], height=size[1]), controls)
         if settings.new_sequence or size != self._size:
             self._size, self._store = size, Neighbours(settings.first_threshold)
         planes = window.planes(config, current), window.planes(config, reference)
 
         store, table, walks = self._store, self._table, []
-        matcher = Matcher(config, settings, *planes)
+        matcher = Matcher(config, settings, controls, *planes)
         for batch in walker.batches(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
             known = [

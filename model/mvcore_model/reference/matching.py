@@ -1,18 +1,23 @@
 """One block or part, through the integer, fractional and decide stages."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from mvcore_model.config import Config
 from mvcore_model.reference import decide, interpolator, quarter, window
-from mvcore_model.reference.blocks import Box, Samples, Vector
+from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
 from mvcore_model.reference.cells import Cells, cells_of
+from mvcore_model.reference.controls import control_of, narrowed, nearest, slice_of
 from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.half import Refiner
 from mvcore_model.reference.selector import Key, Selector
 from mvcore_model.reference.shares import Shared, best_split
 from mvcore_model.reference.walker import Part, Searched
+from mvcore_model.search.patterns import CENTRE
 from mvcore_model.search.plan import CUT
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.settings import Settings
 
 
@@ -20,18 +25,31 @@ class Matcher:
     """Serves one pair of frames."""
 
     def __init__(
-        self, config: Config, settings: Settings, current: Samples, reference: Samples
+        self,
+        config: Config,
+        settings: Settings,
+        controls: Controls,
+        current: Samples,
+        reference: Samples,
     ) -> None:
         self.config, self.settings = config, settings
         self.current, self.reference = current, reference
-        self.done: Cells = {}  # the final vectors so far, of quarter pixels
+        self.controls = controls
+        self.slices: defaultdict[int, Cells] = defaultdict(dict)  # the final vectors so far
 
     def match(self, search: Callable[[Selector, int], str], part: Part) -> Searched:
         """`search` asks a selector for its rounds, within a radius, and gives its mode."""
-        config, whole = self.config, self._refiner(part, part.box)
+        config = self.config
+        if config.controls:
+            control = control_of(config, self.controls, part.box)
+            self.settings = replace(self.settings, qp=control.qp, lambda_=control.lambda_)
+            part = part._replace(limits=narrowed(part.limits, control.limits))
+        whole = self._refiner(part, part.box)
         selector = Selector(
             config, self.settings, whole.block, whole.read, part.limits, part.predictor
         )
+        if config.controls and (hint := nearest(part.limits, control.hint)) != ZERO:
+            selector.play(hint, CENTRE)
         mode = search(selector, part.radius)
         mode = CUT if selector.cut_short else mode
 
@@ -49,11 +67,15 @@ class Matcher:
     ) -> tuple[Choice, int, int]:
         """The cheapest tiling, and the points and the work that it took."""
         planes = self.current, self.reference
-        refiner = quarter.Refiner(self.config, self.settings, planes, self.done, part)
+        number, intra = 0, False
+        if self.config.controls:
+            number = slice_of(self.controls, part.box)
+            intra = control_of(self.config, self.controls, part.box).intra
+        refiner = quarter.Refiner(self.config, self.settings, planes, self.slices[number], part)
         winners = {part.box: selector.best} | (_placed(split, part.box) if split else {})
         tiling = refiner.refine({box: winner.vector for box, winner in winners.items()}, mode)
         for result in tiling.parts:
-            self.done |= cells_of(result.box, result.vector)
+            self.slices[number] |= cells_of(result.box, None if intra else result.vector)
         return tiling, refiner.points, refiner.work
 
     def _in_halves(

@@ -56,6 +56,9 @@ def search(
     seeds, by name, and `costs` are those of the neighbours that have one. Adaptive range narrows
     the `radius`."""
     match config.search:
+        case _ if table and selector.scored:  # only the table says how it goes on from a hint
+            if end := follow(selector, table, hints, costs):
+                return end.name
         case "adaptive":
             return mode_select.search(selector, hints, threshold, settings).value
         case "full":
@@ -199,7 +202,7 @@ def table_of(config: Config) -> Table | None:
     """The table of a built-in search or of a user's own. `full` and `adaptive` have none."""
     if config.plan.engine != "table":
         return None
-    if catalogue.plan_of(config.search, config.range) != config.plan:
+    if catalogue.plan_of(config.search, config.range, config.controls) != config.plan:
         raise InputError(f"{config.search} has changed since this Config was made: make a new one")
     return catalogue.table_of(config.search, config.range)
 

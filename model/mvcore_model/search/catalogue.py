@@ -48,8 +48,9 @@ def file_of(search: str) -> str:
     return f"{search}.py" if isinstance(search, Given) else Path(search).name
 
 
-def plan_of(search: str, reach: int) -> Plan:
-    return _own(search, reach) if is_own(search) else _built_in(search, reach)
+def plan_of(search: str, reach: int, takes_hints: bool = False) -> Plan:
+    plan = _own(search, reach) if is_own(search) else _built_in(search, reach)
+    return plan.with_lone_pattern() if takes_hints else plan
 
 
 def table_of(search: str, reach: int) -> Table:

@@ -1,10 +1,10 @@
 """A search as the other stages see it: its patterns, tags, states and modes, all numbered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from mvcore_model.search.table import NEIGHBOURS, SEEDS, Limit
+from mvcore_model.search.table import LINE, NEIGHBOURS, SEEDS, Limit
 
 _USUAL_CANDIDATES = 32
 
@@ -19,6 +19,10 @@ class Member(NamedTuple):
     y: int
     label: int = 0
     radius: int = 0
+
+
+# The pattern that scores its centre, and tells the search nothing.
+LONE = (Member(0, 0),)
 
 
 class Row(NamedTuple):
@@ -76,6 +80,15 @@ class Plan:
     def costs(self) -> tuple[str, ...]:
         """The neighbours whose costs the limits follow."""
         return tuple(name for name in NEIGHBOURS if any(name in one.of for one in self.limits))
+
+    @property
+    def opens_on_its_line(self) -> bool:
+        """Whether the first round is centred on the best of line 0."""
+        return bool(self.rows) and any(row.around == LINE and not row.tag for row in self.chain(1))
+
+    def with_lone_pattern(self) -> "Plan":
+        """The same with `LONE`, by which a hint is scored."""
+        return replace(self, patterns=self.patterns + (LONE,) * (LONE not in self.patterns))
 
     def centres_on(self, source: str) -> bool:
         return any(row.around == source for row in self.rows)

@@ -26,6 +26,10 @@ class Latency:
     # From fetch's taking the last piece of a strip until a block may start on it. The ring counts
     # for two clocks, and the piece is written before that block's first beat reaches the RAMs.
     filled = unpack + 2
+    # From a frame's start until its first block is listed, and from the last word of a batch's
+    # controls until that batch is offered.
+    first_block = 3
+    joined = 4
     # In the coarse stage: from a beat to its means, on to its sums, and from a run's best to the
     # register that offers the block.
     small_window = 5

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.order import turns
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import most_results
@@ -110,7 +111,9 @@ class Engine(Protocol):
     statistics: Statistics | None  # of the last frame, if the core has them
     prediction: Frame | None  # likewise, in whole blocks
 
-    def match(self, current: Frame, reference: Frame, settings: Settings) -> Rows:
+    def match(
+        self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
+    ) -> Rows:
         """Run one frame. The engine fills in the size, addresses and strides of `settings`."""
         ...
 

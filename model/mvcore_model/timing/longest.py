@@ -39,7 +39,7 @@ def nodes(config: Config) -> list[Node]:
 
 def _fewest(config: Config, row: Row) -> int:
     """How many members of a step are legal, in the worst place for its centre."""
-    if config.border == "inside" or config.plan.skips_repeats:
+    if config.limited or config.plan.skips_repeats:
         return 0
     members, reach = config.plan.patterns[row.pattern], config.reach
     if config.adaptive_range:

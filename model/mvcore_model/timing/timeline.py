@@ -17,6 +17,7 @@ from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.coarse import Coarse, hand_over, scan, start_coarse
 from mvcore_model.timing.compensate import Compensate, filter_part, send_block, start_compensate
+from mvcore_model.timing.controls import Joiner, join, pass_on, start_joiner
 from mvcore_model.timing.fetch import (
     Bus,
     Fetcher,
@@ -46,6 +47,7 @@ class Timeline(NamedTuple):
     refined: np.ndarray  # and a row of its clocks in the fractional stage, from its being taken
     results: np.ndarray  # for each result, when it was offered and when it was taken
     pixels: np.ndarray  # for each block, when its prediction was first offered and last taken
+    joins: np.ndarray  # with controls: for each batch, from when and until when it took words
 
     @property
     def clocks(self) -> int:
@@ -96,7 +98,10 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
     quarter = start_quarter(config, size[0], searches)
     compensate = start_compensate(config, searches, world.stalls)
     clocks = (np.zeros(count, np.int64) for count in counts)
-    line = Timeline._make([*clocks, quarter.clocks, output.results, compensate.blocks])
+    joiner = start_joiner(config, world.stalls, batches)
+    line = Timeline._make(
+        [*clocks, quarter.clocks, output.results, compensate.blocks, joiner.clocks]
+    )
     turns = order(config, size)
     _run(
         *start_fetch(config, world, row[:0]),
@@ -104,6 +109,7 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
         written(config, world, down),
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         turns,
+        joiner,
         *start_coarse(config),
         Stages(
             serial=config.tiling.tree, walk=latency.walk * config.tiling.tree, last_x=turns.x[-1]
@@ -130,6 +136,7 @@ def _run(
     readable: np.ndarray,
     ring: Ring,
     batches: Order,
+    joiner: Joiner,
     coarse: Coarse,
     places: np.ndarray,
     stages: Stages,
@@ -150,9 +157,11 @@ def _run(
         while (
             batch < len(batches.tile) and _origin(ring, batches.tile[batch]) + ring.span <= fetched
         ):
-            seeded = scan(coarse, places, batches.blocks[batch], filled)
+            joined = join(joiner, batch, batches.blocks[batch])
+            seeded = scan(coarse, places, batches.blocks[batch], max(filled, joined))
             line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
             hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
+            pass_on(joiner, coarse, batches.blocks[batch], line.opens[batch])
             _pass(stages, behind, batches, work, line, batch)
             batch += 1
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.host.jit import compiled
+from mvcore_model.spec.controls import Words
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.pixels import Pixels, words_of
@@ -33,6 +34,7 @@ Event = tuple[int, Callable[[Span], None]]
 class Trace:
     config: Config
     settings: Settings
+    controls: Words  # in the order of their stream
     world: World
     rows: Rows  # in the order of the port
     statistics: Statistics | None
@@ -66,6 +68,7 @@ class Trace:
         idle |= dict.fromkeys(("read_address", "read_beats", "data_ready", *result), ANY)
         idle |= {"probe_opens": 0, "probe_starved": 0} | idle_probes(self.config)
         idle |= fractional.idle_probes(self.config) | compensate.idle_port(self.config)
+        idle |= {"control_ready": 0} if self.config.controls else {}
         sources = [self._requests(), self._answers(), self._searches(), self._refinements()]
         sources.append(self._predictions())
         events: list[Event | None] = [next(source, None) for source in sources]
@@ -102,6 +105,8 @@ class Trace:
         span.hold(np.r_[0, ended], np.r_[1, self.clocks], start_ready=1)
         span.hold(line.free, line.opens, probe_starved=1)
         span.put(line.opens, probe_opens=1)
+        if self.config.controls:
+            span.hold(line.joins[:, 0], line.joins[:, 1], control_ready=1)
         span.hold(self.offered, line.results[:, 1] + 1, result_valid=1, **result)
 
     def _rows_fetched(self) -> Iterator[Bus]:

@@ -27,6 +27,8 @@ def duration(config: Config, part: Part, path: Sequence[Ask]) -> int:
 
 def durations(config: Config, part: Part, path: Sequence[Ask], slots: int) -> list[int]:
     """When each search of a batch is done, if all ask for the same rounds."""
+    if config.controls:  # the hint goes first, and nothing waits for it
+        path = [Ask(1, 1, 0, report=False), path[0]._replace(back=0), *path[1:]]
     path = [*path, Ask(0, 0, 1)]
     posted = [_jobs(config, part, ask) for ask in path] * slots
     rounds, searches = Round.zeros(len(posted)), Search.zeros(slots)

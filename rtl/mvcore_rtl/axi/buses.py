@@ -63,6 +63,11 @@ def stream_bus(**widths: int) -> wiring.Signature:
     return wiring.Signature(_channel("t", Out, **widths, last=1))
 
 
+def words_bus(bits: int) -> wiring.Signature:
+    """AXI4-Stream with no packets."""
+    return wiring.Signature(_channel("t", Out, data=bits))
+
+
 def layout(fields: tuple[Field, ...]) -> data.FlexibleLayout:
     """The description of a word as Amaranth takes it."""
     return data.FlexibleLayout(

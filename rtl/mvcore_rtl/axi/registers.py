@@ -258,6 +258,7 @@ OPTIONS2 = Register(
             lambda c: c.coded_cost,
         ),
         ("prediction", 1, "predicted pixels leave on `m_axis_prediction`", lambda c: c.prediction),
+        ("controls", 1, "`s_axis_control` takes a word for each block", lambda c: c.controls),
     ),
 )
 STATISTICS = (

@@ -8,8 +8,18 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.axi import controls
 from mvcore_rtl.axi.bank import Bank
-from mvcore_rtl.axi.buses import CLOCKING, add_domain, lite_bus, read_bus, stream_bus, write_bus
+from mvcore_rtl.axi.buses import (
+    CLOCKING,
+    add_domain,
+    layout,
+    lite_bus,
+    read_bus,
+    stream_bus,
+    words_bus,
+    write_bus,
+)
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.axi.lite import Lite
 from mvcore_rtl.axi.pixels import PixelSender, pixel_bus
@@ -52,6 +62,7 @@ class Shell(wiring.Component):
                 **results,
                 **({"m_axis_prediction": Out(pixel_bus())} if config.prediction else {}),
                 **report_ports(config),
+                **({"s_axis_control": In(words_bus(controls.BITS))} if config.controls else {}),
                 "irq": Out(1),
             }
         )
@@ -74,6 +85,8 @@ class Shell(wiring.Component):
         connect(m, reader.data, core.data)
         if self._config.follow:
             self._follow(m, core, bank)
+        if self._config.controls:
+            self._take_controls(m, core, sequencer)
         deliver = self._write if self._config.writer else self._send
         finished = (
             self._predict(m, core, sequencer) if self._config.prediction else sequencer.finished
@@ -98,6 +111,15 @@ class Shell(wiring.Component):
             self.irq.eq(bank.irq),
         ]
         return m
+
+    def _take_controls(self, m: Module, core: Core, sequencer: Sequencer) -> None:
+        """An abort takes no more words. Those that the frame has left are the source's to drop."""
+        bus, word = self.s_axis_control, layout(controls.WORD)(self.s_axis_control.tdata)
+        m.d.comb += [
+            core.control.valid.eq(bus.tvalid),
+            bus.tready.eq(core.control.ready & ~sequencer.flush),
+        ]
+        m.d.comb += [core.control.p[name].eq(word[name]) for name in core.control.p.shape().members]
 
     def _follow(self, m: Module, core: Core, bank: Bank) -> None:
         m.submodules.progress = progress = Progress(self._config)

@@ -14,6 +14,7 @@ from mvcore_model.spec.shares import SHARES, Share
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, register, select
+from mvcore_rtl.rate import lambda_of
 from mvcore_rtl.split import cheapest_split, parts_of
 
 
@@ -46,10 +47,13 @@ class Shares(wiring.Component):
             part: register(m, halve(slot, [one.cost for one in bests]), f"cost{at}")
             for at, (part, bests) in enumerate(winners.items())
         }
-        weight = self.settings.lambda_ if self._config.rate_cost else 0
+        weight = lambda_of(m, self.settings, self.i.p, 1) if self._config.rate_cost else 0
         kind, cost, charges = cheapest_split(m, costs, weight, self.settings.split_cost)
 
         slot = delay(m, slot, Latency.shares - 2, "chosen_slot")
+        if self._config.controls:  # by now they may be those of the next outcome
+            waits = Latency.shares - 3
+            charges = [delay(m, one, waits, f"charge{at}") for at, one in enumerate(charges)]
         charge = select(m, kind, charges, split.charge.shape(), "charge")
         chosen = Signal.like(split, reset_less=True)
         m.d.sync += fill(chosen, kind=kind, cost=cost, charge=charge)

@@ -1,10 +1,13 @@
 """A slot: one block or part in flight, with its context and its search."""
 
+from typing import Any
+
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
+from mvcore_model.search.plan import LONE
 from mvcore_rtl.integer.search import search_for
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, feed, fill, flow, register
@@ -55,6 +58,9 @@ class Slot(wiring.Component):
             *fill(self.rounds.p, slot=self._number, ends=search.o.valid),
         ]
 
+        if config.controls:
+            self._try_hint(m, busy, part)
+
         m.d.comb += self.searching.eq(busy & ~self.o.valid)
         cut = Cat(one.p.spent for one in self.winners).any()
         m.d.comb += [self.o.valid.eq(search.o.valid & self.leaders.valid), *carry(self.o.p, part)]
@@ -69,3 +75,14 @@ class Slot(wiring.Component):
         if config.fraction or config.prediction:
             m.d.comb += self.o.p.corner.eq(part.site.corners[0])
         return m
+
+    def _try_hint(self, m: Module, busy: Signal, part: Any) -> None:
+        """A hint is a round of its own, before the search starts. Nothing waits for its cost."""
+        due = Signal(name="hint_is_due")
+        m.d.sync += due.eq(
+            Mux(busy, due & ~self.rounds.ready, self.i.p.control.hint.as_value().any())
+        )
+        with m.If(due):
+            lone = self._config.plan.patterns.index(LONE)
+            m.d.comb += [self.search.i.valid.eq(0), self.rounds.valid.eq(busy)]
+            m.d.comb += fill(self.rounds.p, centre=part.control.hint, pattern=lone, tag=0, report=0)

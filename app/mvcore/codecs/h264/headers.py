@@ -125,12 +125,13 @@ class Format(Declaration):
         ]
 
 
-def slice_header(number: int) -> str:
-    """In zeros and ones. Picture 0 is an IDR picture, and every other is a P picture."""
+def slice_header(number: int, first: int = 0) -> str:
+    """In zeros and ones. Picture 0 is an IDR picture, and every other is a P picture. The slice
+    starts at the macroblock `first`."""
     usual_references = [(0, 3)]  # no change to their number, their order or their marking
     restart = [_ue(0), (0, 2)]  # idr_pic_id, no_output_of_prior_pics and long_term_reference flags
     return spelled(
-        _ue(0),  # first_mb_in_slice
+        _ue(first),  # first_mb_in_slice
         _ue(_P_SLICE if number else _I_SLICE),
         _ue(0),  # pic_parameter_set_id
         (number, _FRAME_NUM_BITS),

@@ -16,8 +16,8 @@ _GREY = 128
 @inner
 def choose_mode(mb: Macroblock, luma: Frame) -> int:
     """Take the mode with the least SATD of those whose neighbours exist, and give that SATD."""
-    top, left, least = mb.row > 0, mb.column > 0, -1
-    for mode, possible in ((VERTICAL, top), (HORIZONTAL, left), (DC, True), (PLANE, top and left)):
+    top, left, least = mb.has_top, mb.has_left, -1
+    for mode, possible in ((VERTICAL, top), (HORIZONTAL, left), (DC, 1), (PLANE, mb.has_top_left)):
         if possible:
             predict_luma(mb, luma, mode)
             cost = satd(mb)
@@ -55,9 +55,9 @@ def _predict_dc(mb: Macroblock, pixels: Frame, plane: int, x: int, y: int, side:
     top, left = SIDES[plane] * mb.row, SIDES[plane] * mb.column
     total = count = 0
     for step in range(side):
-        if top and not (y > x and left):
+        if mb.has_top and not (y > x and mb.has_left):
             total, count = total + pixels[top - 1, left + x + step], count + 1
-        if left and not (x > y and top):
+        if mb.has_left and not (x > y and mb.has_top):
             total, count = total + pixels[top + y + step, left - 1], count + 1
     mean = (total + count // 2) // count if count else _GREY
     for row in range(y, y + side):

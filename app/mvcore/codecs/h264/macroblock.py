@@ -27,6 +27,9 @@ class Macroblock(Struct):
 
     column: int
     row: int
+    has_left: int  # whether that neighbour lies in the picture, and in the same slice
+    has_top: int
+    has_top_left: int
     qp: int
     predicted: int  # whether it lies in a P picture
     kind: int
@@ -41,6 +44,14 @@ class Macroblock(Struct):
     mvd: Annotated[Numbers, (np.int32, (4, 2))]  # each partition's vector minus its predictor
     block: Annotated[Numbers, (np.int32, 16)]  # room for a transform, in raster order
     dc: Annotated[Numbers, (np.int32, 16)]  # and for that of a plane's DC coefficients
+
+
+@inner
+def locate(mb: Macroblock, address: int, first: int, columns: int) -> None:
+    """In a slice that starts at the address `first`."""
+    mb.row, mb.column = address // columns, address % columns
+    mb.has_left, mb.has_top = mb.column > 0 and address > first, address - columns >= first
+    mb.has_top_left = mb.column > 0 and address - columns > first
 
 
 @inner

@@ -1,9 +1,11 @@
-"""A picture as one slice: each macroblock is decided, written and reconstructed in turn.
+"""A picture's slices: each macroblock is decided, written and reconstructed in turn.
 
 The coder has no search of its own and no rate-distortion decisions, for it measures the core.
 Like a hardware encoder, it predicts a macroblock by the core's vectors and by no others.
 """
 
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ from mvcore.codecs.h264.macroblock import (
     Macroblock,
     Numbers,
     load,
+    locate,
     store,
 )
 from mvcore.codecs.h264.motion import Motion
@@ -36,10 +39,10 @@ _SPARE_BYTES = 4096  # for the header, and for a macroblock that turns out too l
 _NO_REFERENCE = Reference(np.empty((2, 2, 0, 0), np.uint8), *np.empty((3, 0, 0), np.uint8))
 
 
-class Slice(NamedTuple):
-    payload: bytes
+class Slices(NamedTuple):
+    payloads: list[bytes]
     decoded: Planes
-    intra: float  # the share of its macroblocks
+    intra: float  # the share of the picture's macroblocks
 
 
 def lambda_for(qp: int) -> int:
@@ -47,22 +50,30 @@ def lambda_for(qp: int) -> int:
     return max(1, round(2 ** ((qp - 12) / 6)))
 
 
-def code_slice(
-    header: str, source: Planes, reference: Reference | None, motion: Motion, qp: int
-) -> Slice:
-    """`header` is in zeros and ones, and `source` in whole macroblocks."""
+def code_slices(
+    headers: Mapping[int, str], source: Planes, reference: Reference | None, motion: Motion, qp: int
+) -> Slices:
+    """`headers` are in zeros and ones, by their slices' first macroblocks. `source` is in whole
+    macroblocks."""
     rows, columns = motion.kinds.shape
-    out = np.zeros(rows * columns * (_MOST_BITS // 8 + 1) + _SPARE_BYTES, np.uint8)
-    out[: len(packed(header))] = list(packed(header))
     mb = Macroblock.zeros(1)[0]
     mb.qp, mb.predicted = qp, reference is not None
     luma, cb, cr = map(np.empty_like, source)
     cells = vectors.absent_cells(rows, columns)
     counts = np.zeros((len(source), 4 * rows, 4 * columns), np.int32)
     picture = _Picture(source, (luma, cb, cr), reference or _NO_REFERENCE, motion, cells)
-    end = _put_slice_data(out, len(header), mb, picture, counts, lambda_for(qp))
-    share = float(np.mean(cells["state"][:-1, :-1] == INTRA))
-    return Slice(out[: -(-end // 8)].tobytes(), picture.decoded, share)
+    payloads, intra = [], 0
+    for first, end in pairwise([*headers, rows * columns]):
+        header, row = headers[first], first // columns
+        out = np.zeros((end - first) * (_MOST_BITS // 8 + 1) + _SPARE_BYTES, np.uint8)
+        out[: len(packed(header))] = list(packed(header))
+        cells[max(2 * row - 2, 0) : 2 * row + 2] = 0  # those of other slices are absent
+        bits, more = _put_slice_data(
+            out, len(header), (first, end), mb, picture, counts, lambda_for(qp)
+        )
+        payloads.append(out[: -(-bits // 8)].tobytes())
+        intra += more
+    return Slices(payloads, picture.decoded, intra / (rows * columns))
 
 
 class _Picture(NamedTuple):
@@ -75,12 +86,18 @@ class _Picture(NamedTuple):
 
 @compiled
 def _put_slice_data(
-    out: Bytes, at: int, mb: Macroblock, picture: _Picture, counts: Numbers, lambda_: int
-) -> int:
-    rows, columns = picture.motion.kinds.shape
-    skipped = 0
-    for address in range(rows * columns):
-        mb.row, mb.column = address // columns, address % columns
+    out: Bytes,
+    at: int,
+    span: tuple[int, int],
+    mb: Macroblock,
+    picture: _Picture,
+    counts: Numbers,
+    lambda_: int,
+) -> tuple[int, int]:
+    """Gives the bit after its end, and how many of its macroblocks are intra."""
+    skipped = intras = 0
+    for address in range(span[0], span[1]):
+        locate(mb, address, span[0], picture.motion.kinds.shape[1])
         load(mb, picture.source)
         _decide(mb, picture, lambda_)
         if mb.kind == P_SKIP:
@@ -91,10 +108,11 @@ def _put_slice_data(
             at = _put_coded(out, at, mb, counts)
         if mb.kind in (I_16X16, I_PCM):
             vectors.fill(mb, picture.cells, INTRA, (0, 0))
+            intras += 1
         store(mb, picture.decoded)
     if skipped:
         at = put_ue(out, at, skipped)
-    return put(out, at, 1, 1)  # rbsp_stop_one_bit
+    return put(out, at, 1, 1), intras  # rbsp_stop_one_bit
 
 
 @inner

@@ -90,7 +90,7 @@ def put_pcm(out: Bytes, at: int, mb: Macroblock, counts: Numbers) -> int:
 @inner
 def _put_residual(out: Bytes, at: int, mb: Macroblock, counts: Numbers) -> int:
     if mb.kind == I_16X16:
-        tokens = codes.TOKENS[_expected(counts[LUMA], *_place(mb, LUMA, 0))]
+        tokens = codes.TOKENS[_expected(mb, counts, LUMA, 0)]
         at = put_block(out, at, mb.dc_levels[LUMA], tokens, codes.TOTAL_ZEROS)
     for block in range(BLOCKS[LUMA]):
         if mb.luma_pattern >> block // 4 & 1:
@@ -113,7 +113,7 @@ def _put_counted(
     row, column = _place(mb, plane, block)
     levels = mb.levels[plane, block, 1 if codes_dc_apart(mb, plane) else 0 :]
     counts[plane, row, column] = count_levels(levels)
-    tokens = codes.TOKENS[_expected(counts[plane], row, column)]
+    tokens = codes.TOKENS[_expected(mb, counts, plane, block)]
     return put_block(out, at, levels, tokens, codes.TOTAL_ZEROS)
 
 
@@ -125,7 +125,10 @@ def _place(mb: Macroblock, plane: int, block: int) -> tuple[int, int]:
 
 
 @inner
-def _expected(counts: Numbers, row: int, column: int) -> int:
+def _expected(mb: Macroblock, counts: Numbers, plane: int, block: int) -> int:
     """nC: the mean count of the blocks to the left and above, as far as there are any."""
-    total = (counts[row, column - 1] if column else 0) + (counts[row - 1, column] if row else 0)
-    return (total + 1) >> 1 if row and column else total
+    row, column = _place(mb, plane, block)
+    has_left, has_top = BLOCK_X[block] or mb.has_left, BLOCK_Y[block] or mb.has_top
+    left = counts[plane, row, column - 1] if has_left else 0
+    top = counts[plane, row - 1, column] if has_top else 0
+    return (left + top + 1) >> 1 if has_left and has_top else left + top

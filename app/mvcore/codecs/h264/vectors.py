@@ -12,7 +12,7 @@ CELL = 8  # the side of the smallest partition
 # By kind of macroblock, the width and height of its partitions in cells.
 SHAPES = ((2, 2), (2, 1), (1, 2), (1, 1))
 
-ABSENT, INTRA, INTER = range(3)  # a cell is absent outside the picture, and until it is coded
+ABSENT, INTRA, INTER = range(3)  # a cell is absent outside the slice, and until it is coded
 
 Vector = tuple[int, int]  # in quarter pixels
 Cells = NDArray[np.void]  # by row and column

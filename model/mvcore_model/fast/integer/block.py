@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mvcore_model.fast.coarse import Seed
+from mvcore_model.fast.controls import Control
 from mvcore_model.fast.order import Vector
 from mvcore_model.host.jit import inline
 from mvcore_model.structs import Array
@@ -44,6 +45,7 @@ class Hints(NamedTuple):
     costs: Costs
     seeds: Array[Seed]
     predictor: Vector  # from which the vector cost counts
+    given: Vector  # the controls' hint, within the limits; (0, 0) for none
     threshold: int  # the mode-select FSM's, for this position
 
 
@@ -55,6 +57,7 @@ class Block(NamedTuple):
     shape: Shape
     limits: Limits
     hints: Hints
+    control: Array[Control]  # of one, since compiled code cannot return a record in a tuple
 
 
 @inline

@@ -51,7 +51,8 @@ def _cell(window: Window, here: int, moved: int) -> int:
 def best_splits(settings: Settings, blocks: Array[Outcome], shares: np.ndarray) -> Splits:
     """The cheapest split of each block that has `shares`."""
     winners: Any = shares[:, _NUMBERS]
-    charges = np.array([one.charge(settings.lambda_, settings.split_cost) for one in SPLITS])
+    weights: Any = blocks["weight"][: len(shares)].astype(np.int64)
+    charges = np.array([one.charge(weights, settings.split_cost) for one in SPLITS]).T
     kinds = ((cost_of(winners) * (_BOXES[..., 2] > 0)).sum(axis=2) + charges).argmin(axis=1)
     parts: Any = np.repeat(np.asarray(blocks)[: len(shares)], CELLS)
     x, y, parts["w"], parts["h"] = _BOXES[kinds].reshape(-1, 4).T
@@ -59,12 +60,14 @@ def best_splits(settings: Settings, blocks: Array[Outcome], shares: np.ndarray) 
     parts["y"] += y
     parts["winner"] = parts["integer"] = winners[np.arange(len(kinds)), kinds].ravel()
     if len(parts):
-        _take_rates_off(settings.lambda_, parts)
-    return Splits(kinds, charges[kinds], parts)
+        _take_rates_off(parts)
+    return Splits(kinds, charges[np.arange(len(kinds)), kinds], parts)
 
 
 @compiled
-def _take_rates_off(weight: int, parts: Array[Outcome]) -> None:
+def _take_rates_off(parts: Array[Outcome]) -> None:
     for part in parts:
         predictor = part.predictor_x, part.predictor_y
-        part.sad = cost_of(part.winner) - vector_cost(weight, vector_of(part.winner), predictor)
+        part.sad = cost_of(part.winner) - vector_cost(
+            part.weight, vector_of(part.winner), predictor
+        )

@@ -10,7 +10,7 @@ from mvcore_model.fast.integer.sad_array import SadArray
 from mvcore_model.fast.integer.search.full import full
 from mvcore_model.fast.integer.search.mode_select import Thresholds, adapt, mode_select
 from mvcore_model.fast.integer.search.table import Table, follow
-from mvcore_model.fast.integer.selector.rounds import Progress, Selector, finish
+from mvcore_model.fast.integer.selector.rounds import Progress, Selector, ask, finish
 from mvcore_model.fast.integer.selector.scoring import Effort, Measures, Scorer
 from mvcore_model.fast.integer.selector.screen import Screen, restart
 from mvcore_model.fast.integer.selector.standings import Standing, clear, winners
@@ -36,6 +36,7 @@ class Program(Struct):
 
     engine: int
     hinted: bool
+    lone: int  # the pattern by which the controls' hint is scored
     done: int  # the state at a search's end
     cut: int  # the mode of a search that ran out of budget
     lanes: int
@@ -64,6 +65,9 @@ def search(slot: Slot, window: Window, block: Block, recorder: Recorder, outcome
         Selector(block.limits, slot.screen, scorer, standings, slot.progress, recorder)
     )
     _start(slot)
+    slot.measures.weight = block.control[0].lambda_
+    if hints.given[0] or hints.given[1]:  # the search is still idle, and does not wait for it
+        ask(selector, 0, 0, program.lone, hints.given, False)
 
     mode = 0
     if program.engine == Engine.ADAPTIVE.value:
@@ -89,7 +93,9 @@ def _conclude(slot: Slot, block: Block, mode: int, outcome: Outcome) -> None:
     hints, tally = block.hints, slot.screen.tally
     outcome.x, outcome.y, outcome.w, outcome.h = block.x, block.y, block.shape.w, block.shape.h
     outcome.predictor_x, outcome.predictor_y = hints.predictor
-    limits = block.limits
+    control, limits = block.control[0], block.limits
+    outcome.weight, outcome.qp, outcome.will_be_intra = control.lambda_, control.qp, control.intra
+    outcome.slice_x, outcome.slice_y = control.slice_x, control.slice_y
     outcome.left, outcome.right = limits.left, limits.right
     outcome.top, outcome.bottom = limits.top, limits.bottom
     outcome.winner, outcome.lowest_variance = winners(slot.standings)

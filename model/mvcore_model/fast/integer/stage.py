@@ -8,6 +8,7 @@ import numpy as np
 
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.coarse import Seed
+from mvcore_model.fast.controls import Control
 from mvcore_model.fast.integer.batches import Scheduler, Stage, run_batches
 from mvcore_model.fast.integer.neighbours import Store, new_store
 from mvcore_model.fast.integer.recorder import Recorder, new_recorder
@@ -22,6 +23,7 @@ from mvcore_model.fast.integer.slot import Engine, Program, Slot
 from mvcore_model.fast.integer.walker import Grid, Span, Walker, parts_of, spans_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
+from mvcore_model.search.plan import LONE
 from mvcore_model.spec.parts import Part
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import SHARES
@@ -49,23 +51,28 @@ class IntegerStage:
         self._kept = lru_cache(maxsize=1)(partial(_build, config))  # settings seldom change
 
     def run(
-        self, window: Window, seeds: Array[Seed], settings: Settings
+        self, window: Window, seeds: Array[Seed], controls: Array[Control], settings: Settings
     ) -> tuple[Array[Outcome], Splits, Callable[[], Iterator[Batch]]]:
         """A frame's outcomes, their splits, and a function that searches it again for a record."""
         built, size = self._kept(settings), (settings.width, settings.height)
         if settings.new_sequence or self._size != size:
             self._size = size
             self._store = new_store(built.grid.columns, built.grid.rows, settings.first_threshold)
-        replay = partial(self._replay, window, seeds, settings, self._store.copy())
-        stage = self._connect(built, window, seeds, self._store)
+        replay = partial(self._replay, window, seeds, controls, settings, self._store.copy())
+        stage = self._connect(built, window, seeds, controls, self._store)
         self._recorder = run_batches(stage, self._recorder, 0, len(built.spans) * len(self._parts))
         return stage.outcomes, best_splits(settings, stage.outcomes, stage.shares), replay
 
     def _replay(
-        self, window: Window, seeds: Array[Seed], settings: Settings, store: Store
+        self,
+        window: Window,
+        seeds: Array[Seed],
+        controls: Array[Control],
+        settings: Settings,
+        store: Store,
     ) -> Iterator[Batch]:
         """It shares nothing that changes with a run, or with another replay."""
-        stage = self._connect(_build(self._config, settings), window, seeds, store.copy())
+        stage = self._connect(_build(self._config, settings), window, seeds, controls, store.copy())
         recorder = self._new_recorder()
         for batch in range(len(stage.walker.spans) * len(self._parts)):
             recorder = run_batches(stage, recorder, batch, batch + 1)
@@ -74,10 +81,17 @@ class IntegerStage:
     def _new_recorder(self) -> Recorder:
         return new_recorder(self._config, int(self._parts["beats"].max()))
 
-    def _connect(self, built: _Built, window: Window, seeds: Array[Seed], store: Store) -> Stage:
+    def _connect(
+        self,
+        built: _Built,
+        window: Window,
+        seeds: Array[Seed],
+        controls: Array[Control],
+        store: Store,
+    ) -> Stage:
         grid, spans, slot, scheduler = built
         outcomes = Outcome.zeros(grid.columns * grid.rows * len(self._parts))
-        walker = Walker(grid, spans, self._parts, store, seeds)
+        walker = Walker(grid, spans, self._parts, store, seeds, controls)
         shares = np.zeros((len(outcomes) * self._config.tiling.shared, len(SHARES)), np.int64)
         return Stage(window, walker, slot, scheduler, outcomes, shares)
 
@@ -108,13 +122,13 @@ def _slot(config: Config, settings: Settings) -> Slot:
     program = Program(
         engine=Engine[plan.engine.upper()],
         hinted=config.hinted,
+        lone=plan.patterns.index(LONE) if config.controls else 0,
         done=plan.done,
         cut=len(plan.modes) - 1,
         lanes=config.lanes,
     )
     limits = {name: getattr(settings, name) for name in ("l1", "l2", "l3", "l4", "delta")}
     measures = Measures(
-        weight=settings.lambda_,
         bounds=config.eliminate == "sums",
         variance=config.metric == "variance",
     )

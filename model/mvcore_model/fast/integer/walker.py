@@ -12,6 +12,7 @@ import numpy as np
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.coarse import Seed
+from mvcore_model.fast.controls import Control
 from mvcore_model.fast.integer.block import Block, Hints, Limits, Shape, legal
 from mvcore_model.fast.integer.neighbours import Store, median, recall
 from mvcore_model.fast.order import Vector, vector_of
@@ -68,6 +69,7 @@ class Walker(NamedTuple):
     parts: Array[Part]
     store: Store
     seeds: Array[Seed]
+    controls: Array[Control]
 
 
 def spans_of(config: Config, size: tuple[int, int]) -> Array[Span]:
@@ -97,7 +99,10 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
     """
     grid = walker.grid
     x, y = column * grid.side + part.x, row * grid.side + part.y
-    limits = _limits(grid, x, y, part)
+    controls = walker.controls[row * grid.columns + column :]
+    control = controls[0]
+    limits = _controlled(_limits(grid, x, y, part), control)
+    given = _nearest(limits, control.hint_x, control.hint_y)
     neighbours, costs, threshold = recall(walker.store, column, row)
     if part.cut:
         unit = earlier[part.guide]
@@ -111,8 +116,21 @@ def context(walker: Walker, column: int, row: int, part: Part, earlier: Array[Ou
             predictor = 0, 0
     shape = Shape(part.w, part.h, part.rows, part.per_group, part.beats)
     seeds = walker.seeds[_SEEDS * (row * grid.columns + column) :]
-    hints = Hints(neighbours, costs, seeds[:_SEEDS], predictor, threshold)
-    return Block(x, y, shape, limits, hints)
+    hints = Hints(neighbours, costs, seeds[:_SEEDS], predictor, given, threshold)
+    return Block(x, y, shape, limits, hints, controls[:1])
+
+
+@inline
+def _controlled(room: Limits, control: Control) -> Limits:
+    """Each limit moves into the room. Where two then cross, the left or the top one holds."""
+    left, top = _nearest(room, control.left, control.top)
+    right, bottom = _nearest(room, control.right, control.bottom)
+    return Limits(left, max(left, right), top, max(top, bottom), room.radius)
+
+
+@inline
+def _nearest(limits: Limits, x: int, y: int) -> Vector:
+    return min(max(x, limits.left), limits.right), min(max(y, limits.top), limits.bottom)
 
 
 @inline

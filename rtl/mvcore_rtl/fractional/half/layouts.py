@@ -45,7 +45,7 @@ class Layouts:
         by_variance = shapes.leaders["by_variance"].shape
         self.rivals = StructLayout({"by_cost": shapes.best, "by_variance": by_variance})
         # All that the scorer needs to know of a pass. Its vectors are in whole pixels.
-        context = {name: shapes.outcome[name].shape for name in ("limits", "predictor")}
+        context = {name: shapes.outcome[name].shape for name in ("limits", "predictor", "weight")}
         self.one_pass = StructLayout(
             {"note": self.note, "centre": shapes.vector, "rivals": self.rivals, **context}
         )

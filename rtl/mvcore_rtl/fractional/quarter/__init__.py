@@ -62,24 +62,26 @@ class QuarterPixels(wiring.Component):
         m.d.comb += [scorer.address.eq(judge.address), judge.line.eq(scorer.line)]
 
         # Blocks.
+        m.d.comb += scorer.upcoming.eq(program.o.p.outcome.control)
         connect(m, flipped(self.i), copier.i)
         chain(m, copier, gradients, program, scorer)
         connect(m, copier.skips, program.skips)
         connect(m, judge.o, flipped(self.o))
         if config.coded_cost:  # the skip vector says where to copy from
-            connect(m, self._predict(m, self.i.valid, self.i.p.position).o, copier.predicted)
+            connect(m, self._predict(m, self.i.valid, self.i.p).o, copier.predicted)
         if config.coded_cost or not passes_of(config).predicts:
             chain(m, scorer, judge)
         else:  # only the judge needs the predictor, so no earlier component waits for it
-            predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome.position).o
+            predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome).o
             m.d.comb += [judge.i.p.eq(scorer.o.p), judge.i.p.predicted.eq(predicted.p)]
             m.d.comb += [judge.i.valid.eq(predicted.valid), predicted.ready.eq(judge.i.ready)]
             m.d.comb += scorer.o.ready.eq(predicted.valid & judge.i.ready)
         return m
 
-    def _predict(self, m: Module, valid: Value, position: Any) -> Predictor:
+    def _predict(self, m: Module, valid: Value, outcome: Any) -> Predictor:
         m.submodules.predictor = predictor = Predictor(self._config)
         share(m, "settings", self.settings, predictor)
-        m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(position)]
+        m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(outcome.position)]
+        m.d.comb += predictor.control.eq(outcome.control)
         feed(m, self.judge.decided, predictor.decided)
         return predictor

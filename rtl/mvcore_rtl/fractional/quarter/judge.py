@@ -54,6 +54,7 @@ class Judge(wiring.Component):
             block = register(m, self.i.p, "block")
         m.d.comb += [
             shapes.settings.eq(self.settings),
+            shapes.weight.eq(block.outcome.weight),
             shapes.predicted.eq(self._predicted(m, block)),
         ]
         m.d.comb += shapes.clear.eq(pulse(m, self.i.valid & ~full, "taken"))
@@ -70,6 +71,8 @@ class Judge(wiring.Component):
             m.d.sync += [full.eq(0), self.o.valid.eq(0)]
         self._conclude(m, block.outcome)
         self._tell(m)
+        if self._config.controls:
+            m.d.comb += self.decided.p.intra.eq(block.outcome.control.intra)
         return m
 
     def _predicted(self, m: Module, block: Any) -> Any:
@@ -158,7 +161,7 @@ class Judge(wiring.Component):
                 Signal.like(outcome.split, reset_less=True),
                 dict(zip(SHARES, shapes.parts, strict=True)),
             )
-            weight = weight_of(config, self.settings)
+            weight = weight_of(config, self.settings, theirs.weight)
             costs = {part: winner.cost for part, winner in winners.items()}
             kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost)
             m.d.sync += fill(split, kind=kind, cost=cost, parts=parts_of(m, kind, winners))

@@ -43,6 +43,7 @@ class Layouts:
         # A block's final vectors.
         self.decided = StructLayout(
             {"position": shapes.position, "cells": ArrayLayout(vector, CELLS)}
+            | {"intra": int(config.controls)}
         )
         # From a piece's whole-pixel vector to its centre.
         self.offset = within(FARTHEST, FARTHEST)

@@ -13,6 +13,9 @@ from mvcore_rtl.chains import differences, sums, totals
 from mvcore_rtl.pipeline import look_up, register, scaled
 
 _BELOW_A_STEP = (coded.STEPS - 1).bit_length()
+# From a candidate's samples until its coefficients meet the scales.
+SCALED = 5
+
 _SHARED = 4  # adders of a tree to a carry chain
 
 # The bits of a scaled coefficient: the first is the largest for its scale.

@@ -1,10 +1,10 @@
 """H.264's predictor and skip vector, from the final vectors of the blocks around one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth import C, Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
-from amaranth.lib.data import ArrayLayout
+from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
@@ -17,14 +17,23 @@ from mvcore_rtl.minimum import median
 from mvcore_rtl.pipeline import flow, pulse, register
 from mvcore_rtl.walk import in_tile
 
-# Cells, as (x, y) from a block's first. Each has a vector, and a bit that says whether it is there.
+# Cells, as (x, y) from a block's first.
 _LEFT, _LOWER_LEFT, _TOP, _TOP_RIGHT, _TOP_LEFT = (-1, 0), (-1, 1), (0, -1), (2, -1), (-1, -1)
-Cells = dict[tuple[int, int], tuple[Any, Value]]
+
+
+class Cell(NamedTuple):
+    vector: Any
+    is_there: Value
+    is_inter: Value  # it is there, and has a vector
+
+
+Cells = dict[tuple[int, int], Cell]
 
 
 class Predictor(wiring.Component):
     """Starts on the position at `i` once that block's neighbours are `decided`, and offers what
-    they predict `QuarterLatency.predict` clocks later. The position stays until that is taken.
+    they predict `QuarterLatency.predict` clocks later. The position, and the block's
+    `control`, stay until that is taken.
 
     In the skewed order a block waits only for the one before it in its row, which comes after all
     its other neighbours. Otherwise, and in a frame too narrow for that, it waits for all.
@@ -36,6 +45,7 @@ class Predictor(wiring.Component):
             {
                 "settings": In(shapes.settings),
                 "i": In(flow(shapes.position)),
+                "control": In(shapes.control),
                 "o": Out(stream.Signature(own.predicted)),
                 "decided": In(flow(own.decided)),
             }
@@ -61,11 +71,12 @@ class Predictor(wiring.Component):
         """From the third clock after it `begins`. One RAM has the lower cells of each column of
         blocks, and another the right ones of each row of the tile."""
         config, at, decided = self._config, self.i.p, self.decided.p
-        vector, cells = layouts(config).fine.vector, self.decided.p.cells
+        entry = StructLayout({"vector": layouts(config).fine.vector, "intra": len(decided.intra)})
+        cells = [Cat(one, decided.intra) for one in decided.cells]
         first, second = (pulse(m, begins, f"reads{clock}", clock) for clock in (1, 2))
 
         def stored(name: str, depth: int, write: Any, address: Any, word: Any, read: Any) -> Any:
-            shape = ArrayLayout(vector, len(word))
+            shape = ArrayLayout(entry, len(word))
             m.submodules[name] = ram = Memory(shape=shape, depth=depth, init=[])
             port, found = ram.write_port(), ram.read_port()
             m.d.comb += [port.en.eq(write), port.addr.eq(address), port.data.eq(Cat(word))]
@@ -89,40 +100,64 @@ class Predictor(wiring.Component):
         with m.If(second):
             top_right = register(m, above[0], "top_right")
 
-        has_left, has_top = (
-            register(m, ~at.edges.left, "has_left"),
-            register(m, ~at.edges.top, "has_top"),
-        )
-        in_next_tile = C(0) if config.skewed else in_tile(config, at)[0].all() & row.any()
-        has_right = register(m, ~(at.edges.top | at.edges.right | in_next_tile), "has_top_right")
+        has = self._present(m, row)
+
+        def cell(found: Any, name: str) -> Cell:
+            return Cell(found.vector, has[name], has[name] & ~found.intra.any())
+
         return {
-            _LEFT: (left[0], has_left),
-            _LOWER_LEFT: (left[1], has_left),
-            _TOP: (top[0], has_top),
-            _TOP_RIGHT: (top_right, has_right),
-            _TOP_LEFT: (top_left, has_left & has_top),
+            _LEFT: cell(left[0], "left"),
+            _LOWER_LEFT: cell(left[1], "left"),
+            _TOP: cell(top[0], "top"),
+            _TOP_RIGHT: cell(top_right, "top_right"),
+            _TOP_LEFT: cell(top_left, "top_left"),
         }
 
+    def _present(self, m: Module, row: Value) -> dict[str, Value]:
+        """Whether each neighbour is done, and lies in the frame and in the block's slice."""
+        config, at, edges = self._config, self.i.p, self.i.p.edges
+        in_next_tile = C(0) if config.skewed else in_tile(config, at)[0].all() & row.any()
+        lacks = {"left": edges.left, "top": edges.top, "top_left": edges.left | edges.top}
+        lacks["top_right"] = edges.top | edges.right | in_next_tile
+        if config.controls:
+            lacks = {name: one | ~self.control.in_slice[name] for name, one in lacks.items()}
+        return {name: register(m, ~one, f"has_{name}") for name, one in lacks.items()}
+
     def _predict(self, m: Module, cells: Cells) -> None:
-        """A neighbour that is alone stands in for the others. Else a missing one is (0, 0)."""
         shape, predicted = self.o.p.whole.shape(), Signal.like(self.o.p, reset_less=True)
-        (left, has_left), (top, has_top) = cells[_LEFT], cells[_TOP]
-        (top_right, has_right), (top_left, has_corner) = cells[_TOP_RIGHT], cells[_TOP_LEFT]
-        first = Mux(has_left, left, 0)
-        second = Mux(has_top, top, first)
-        third = Mux(has_right, top_right, Mux(has_corner, top_left, second))
-        three = [
-            register(m, shape(one), f"neighbour{at}")
-            for at, one in enumerate((first, second, third))
-        ]
+        left, top = cells[_LEFT], cells[_TOP]
+        neighbours = _with_any_lone(cells) if self._config.controls else _with_lone_left(cells)
+        three = [register(m, shape(one), f"neighbour{at}") for at, one in enumerate(neighbours)]
         for axis in "xy":
             values = [one[axis] for one in three]
             m.d.sync += predicted.whole[axis].eq(median(m, values, values, axis))
 
         if self._config.coded_cost:
-            moves = has_top & three[0].as_value().any() & three[1].as_value().any()
-            m.d.sync += predicted.skip.eq(Mux(register(m, moves, "moves"), predicted.whole, 0))
+            left_lets, top_lets = (
+                register(m, one.is_there & (~one.is_inter | one.vector.as_value().any()), name)
+                for one, name in ((left, "left_lets_skip_move"), (top, "top_lets_skip_move"))
+            )
+            m.d.sync += predicted.skip.eq(Mux(left_lets & top_lets, predicted.whole, 0))
         for half, cell in zip(predicted.halves, HALVES.values(), strict=False):
-            favourite, is_there = cells[cell]
-            m.d.sync += half.eq(Mux(is_there, favourite, predicted.whole))
+            m.d.sync += half.eq(Mux(cells[cell].is_inter, cells[cell].vector, predicted.whole))
         m.d.comb += self.o.p.eq(predicted)
+
+
+def _with_any_lone(cells: Cells) -> list[Value]:
+    """The three vectors of the median. A neighbour that alone has one stands in for another, and
+    so is the median. Else one that has none counts as (0, 0)."""
+    left, top, right, corner = (cells[at] for at in (_LEFT, _TOP, _TOP_RIGHT, _TOP_LEFT))
+    has_third = Mux(right.is_there, right.is_inter, corner.is_inter)
+    third = Mux(has_third, Mux(right.is_there, right.vector, corner.vector), 0)
+    first = Mux(left.is_inter, left.vector, Mux(has_third | ~top.is_inter, 0, top.vector))
+    lone = Mux(left.is_inter, Mux(has_third, 0, left.vector), third)
+    return [first, Mux(top.is_inter, top.vector, lone), third]
+
+
+def _with_lone_left(cells: Cells) -> list[Value]:
+    """The same in less logic, where only the frame's edges take neighbours away."""
+    left, top, right, corner = (cells[at] for at in (_LEFT, _TOP, _TOP_RIGHT, _TOP_LEFT))
+    first = Mux(left.is_there, left.vector, 0)
+    second = Mux(top.is_there, top.vector, first)
+    third = Mux(right.is_there, right.vector, Mux(corner.is_there, corner.vector, second))
+    return [first, second, third]

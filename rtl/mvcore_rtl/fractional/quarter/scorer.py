@@ -17,7 +17,7 @@ from mvcore_rtl.chains import differences
 from mvcore_rtl.fractional.quarter import measures
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, register
+from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, pulse, register
 
 
 class Scorer(wiring.Component):
@@ -25,7 +25,8 @@ class Scorer(wiring.Component):
     are in their cell's `QuarterLatency.measure` + 2 clocks later. It gives the `line` at an
     `address` after two clocks.
 
-    It holds one block from `i`, and offers it once all its sums are there.
+    It holds one block from `i`, and offers it once all its sums are there. `upcoming` are the
+    controls of the block that the program lists, from long before its first candidates until after.
     """
 
     def __init__(self, config: Config) -> None:
@@ -34,6 +35,7 @@ class Scorer(wiring.Component):
             {
                 "settings": In(layouts(config).settings),
                 "candidates": In(flow(own.candidates)),
+                "upcoming": In(layouts(config).control),
                 "current": In(own.samples),
                 "i": In(stream.Signature(own.block)),
                 "o": Out(stream.Signature(own.block)),
@@ -67,15 +69,27 @@ class Scorer(wiring.Component):
         return m
 
     def _scales(self, m: Module) -> list[Any]:
-        """A copy for each row of multipliers. They pass the QP's on long before the first block."""
+        """A copy for each row of multipliers. They pass the QP's on long before the first block.
+        With controls they do so for each block, and a second copy switches with its first group."""
         if not self._config.coded_cost:
             return []
         shape = ArrayLayout(range(max(scales(0)) + 1), len(scales(0)))
         table = [shape.const(scales(qp)) for qp in range(MAX_QP + 1)]
-        copies = [look_up(m, self.settings.qp, table, shape, "scales")]
+        qp = register(m, self.upcoming.qp, "qp") if self._config.controls else self.settings.qp
+        copies = [look_up(m, qp, table, shape, "scales")]
         for at in range(SIDE * GRAIN):
             copies.append(register(m, copies[-1], f"scales{at}"))
-        return copies[1:]
+        if not self._config.controls:
+            return copies[1:]
+        with m.If(pulse(m, self._opens(m), "switches", measures.SCALED - 1)):
+            return [register(m, one, f"own_scales{at}") for at, one in enumerate(copies[1:])]
+
+    def _opens(self, m: Module) -> Value:
+        """Whether the candidates are a block's first."""
+        turn, between = self.candidates.p.turn, Signal(init=1, name="between_blocks")
+        with m.If(self.candidates.valid):
+            m.d.sync += between.eq(turn.group.last & (turn.line == SIDE - 1))
+        return self.candidates.valid & between
 
     def _measure(self, m: Module, lane: int, errors: Any, scales: Any, measured: Any) -> None:
         """Each of one candidate's sums."""

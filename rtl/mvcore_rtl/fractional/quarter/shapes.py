@@ -40,9 +40,11 @@ def cost_layout(config: Config) -> StructLayout:
     )
 
 
-def weight_of(config: Config, settings: Any) -> Any:
-    """Of a bit, against the measure."""
-    return BIT if config.coded_cost else settings.lambda_ if config.rate_cost else 0
+def weight_of(config: Config, settings: Any, own: Value) -> Any:
+    """Of a bit, against the measure. With controls, a block has its `own` λ."""
+    if config.coded_cost or not config.rate_cost:
+        return BIT * config.coded_cost
+    return own if config.controls else settings.lambda_
 
 
 class Shapes(wiring.Component):
@@ -50,7 +52,7 @@ class Shapes(wiring.Component):
     later. A clock after that it counts in the `whole` block's winner, in the `parts`' and in what
     was found `at_skip`. They all start again with `clear`.
 
-    `predicted` holds for the block.
+    `predicted` and `weight` hold for the block.
     """
 
     def __init__(self, config: Config) -> None:
@@ -61,6 +63,7 @@ class Shapes(wiring.Component):
             {
                 "settings": In(layouts(config).settings),
                 "predicted": In(own.predicted),
+                "weight": In(layouts(config).weight),
                 "clear": In(1),
                 "i": In(flow(cost_layout(config))),
                 "weighed": Out(flow(best)),
@@ -141,7 +144,11 @@ class Shapes(wiring.Component):
         if not self._config.rate_cost:
             return 0
         return rate_of(
-            m, self.i.p.vector, predictor, QUARTER_BITS, weight_of(self._config, self.settings)
+            m,
+            self.i.p.vector,
+            predictor,
+            QUARTER_BITS,
+            weight_of(self._config, self.settings, self.weight),
         )
 
     def _entry(self, m: Module, ranked: Any, sums: dict[str, Value], rate: Any, name: str) -> Any:

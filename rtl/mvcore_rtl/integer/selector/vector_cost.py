@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, flow, follow, register
-from mvcore_rtl.rate import rate_of
+from mvcore_rtl.rate import lambda_of, rate_of
 
 
 class VectorCost(wiring.Component):
@@ -44,6 +44,6 @@ class VectorCost(wiring.Component):
     def _offset(self, m: Module) -> Value:
         """The rate, and under elimination the SAD of the earlier beats."""
         latency, task = Latency(self._config), self.beats.p.task
-        rate = rate_of(m, task.vector, task.predictor, 0, self.settings.lambda_)
+        rate = rate_of(m, task.vector, task.predictor, 0, lambda_of(m, self.settings, task))
         earlier = delay(m, task.base.sad, latency.rate, "earlier_sad")
         return delay(m, rate + earlier, latency.sums - 1 - latency.rate, "offset")

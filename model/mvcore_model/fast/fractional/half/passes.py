@@ -25,7 +25,6 @@ class Rules(Struct):
     carries: bool  # as in `spec.half`
     variance: bool  # whether it is the metric
     variance_threshold: int
-    weight: int  # of the vector cost
 
 
 class Stage(NamedTuple):
@@ -76,11 +75,11 @@ def _pass(stage: Stage, part: Outcome, square: Array[Weighed]) -> None:
         entry.legal = part.left <= x <= part.right and part.top <= y <= part.bottom
         if not entry.legal:
             continue
-        entry.cost = vector_cost(rules.weight, (x, y), predictor)
+        entry.cost = vector_cost(part.weight, (x, y), predictor)
         entry.cost += error(window, rules.satd, corner, part.w, part.h, x, y)
         best = min(best, key_of(entry.cost, x, y))
         if rules.variance:
             _, total, squares = sums(window, corner, x, y)
             part.lowest_variance = min(part.lowest_variance, key_of(variance(total, squares), x, y))
     part.winner = best
-    part.sad = cost_of(best) - vector_cost(rules.weight, vector_of(best), predictor)
+    part.sad = cost_of(best) - vector_cost(part.weight, vector_of(best), predictor)

@@ -29,6 +29,5 @@ def connect(
         carries=built.carries,
         variance=config.metric == "variance",
         variance_threshold=settings.spread_threshold,
-        weight=settings.lambda_,
     )
     return partial(run, Stage(rules, np.array(built.offsets), window, outcomes, splits))

@@ -5,16 +5,23 @@ from typing import NamedTuple
 from mvcore_model.config import QUARTERS
 from mvcore_model.fast.address import address_of
 from mvcore_model.fast.fractional.quarter.gradients import centre_of
-from mvcore_model.fast.fractional.quarter.judge import Context, Judge, adopt, cheapest_split, weigh
+from mvcore_model.fast.fractional.quarter.judge import (
+    Context,
+    Judge,
+    adopt,
+    charge,
+    cheapest_split,
+    weigh,
+)
 from mvcore_model.fast.fractional.quarter.predictor import paint, predictor_of, skip_vector
-from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES, Scorer, energy, score
+from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES, Scorer, energy, score, set_qp
 from mvcore_model.fast.measures import error
 from mvcore_model.fast.order import NO_KEY, Vector, cost_of, key_of, vector_of
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.vector_cost import vector_cost
 from mvcore_model.fast.window import position
 from mvcore_model.host.jit import compiled, inner
-from mvcore_model.spec.coded import SKIP_MARGIN
+from mvcore_model.spec.coded import BIT, SKIP_MARGIN
 from mvcore_model.spec.quarter import MIDDLE
 from mvcore_model.spec.shares import CELLS
 from mvcore_model.structs import Array
@@ -48,6 +55,8 @@ def _refine(stage: Stage, number: int, costs: Array[Weighed]) -> Vector:
     """Gives the block's predictor."""
     scorer, judge = stage.scorer, stage.judge
     block, parts = stage.outcomes[number], stage.splits.parts[CELLS * number :][:CELLS]
+    judge.rules.weight = BIT if scorer.measure.coded else block.weight
+    set_qp(scorer, block.qp)
     predictor = int(block.predictor_x), int(block.predictor_y)
     if judge.rules.predicts:
         predictor = predictor_of(judge.cells, block)
@@ -68,7 +77,7 @@ def _refine(stage: Stage, number: int, costs: Array[Weighed]) -> Vector:
     block.winner, block.sad, split_cost = judge.winners[0], judge.measures[0], NO_KEY
     if len(parts):
         kind, split_cost = cheapest_split(judge)
-        stage.splits.kinds[number], stage.splits.charges[number] = kind, judge.charges[kind]
+        stage.splits.kinds[number], stage.splits.charges[number] = kind, charge(judge, kind)
         adopt(judge, block, kind, parts)
     if judge.rules.skips:
         to_beat = min(split_cost, cost_of(block.winner))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from mvcore_model.fast.fractional.quarter.predictor import beside
+from mvcore_model.fast.fractional.quarter.predictor import beside, is_inter
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES
 from mvcore_model.fast.order import NO_KEY, Key, Vector, cost_of, key_of, vector_of
 from mvcore_model.fast.outcome import Outcome
@@ -37,12 +37,13 @@ _WITHIN_A_PART = np.array(
 class Rules(Struct):
     predicts: bool
     skips: bool
-    weight: int  # of a bit
+    split_cost: int
+    weight: int = 0  # of a bit, for the block that is judged
 
 
 class Judge(NamedTuple):
     rules: Rules
-    charges: np.ndarray  # of each split
+    bits: np.ndarray  # that each split takes
     cells: np.ndarray  # as in `predictor`
     winners: np.ndarray  # of each shape
     measures: np.ndarray  # their costs without the rate
@@ -92,14 +93,20 @@ def _predictor(judge: Judge, block: Outcome, shape: int, whole: Vector) -> Vecto
     if not judge.rules.predicts:
         return whole
     favourite: Key = beside(judge.cells, block, (_FAVOURITES[shape, 0], _FAVOURITES[shape, 1]))
-    return whole if favourite == NO_KEY else vector_of(favourite)
+    return vector_of(favourite) if is_inter(favourite) else whole
+
+
+@inline
+def charge(judge: Judge, kind: int) -> int:
+    return judge.rules.weight * judge.bits[kind] + judge.rules.split_cost
 
 
 @inner
 def cheapest_split(judge: Judge) -> tuple[int, int]:
     """Its kind and its cost."""
     kind, lowest = 0, NO_KEY
-    for number, cost in enumerate(judge.charges):
+    for number in range(len(judge.bits)):
+        cost = charge(judge, number)
         for shape in range(FIRSTS[number], FIRSTS[number + 1]):
             cost += cost_of(judge.winners[shape])
         if cost < lowest:

@@ -15,12 +15,15 @@ from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec import coded
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import SQUARE
+from mvcore_model.spec.settings import MAX_QP
 from mvcore_model.spec.shares import CELL
 from mvcore_model.structs import Array, Struct
 from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
 
 _COSTS, _ENERGIES = np.array(coded.COSTS, np.int32), np.array(coded.ENERGIES, np.int32)
+_ODD_INDICES = np.add.outer(np.arange(2), np.arange(BLOCK) % 2).ravel()
+_SCALES = np.array([np.take(coded.scales(qp), _ODD_INDICES) for qp in range(MAX_QP + 1)], np.int32)
 _SQUARE = np.array(SQUARE)
 CANDIDATES = len(SQUARE)
 
@@ -38,10 +41,14 @@ class Scorer(NamedTuple):
     sizes: np.ndarray  # room for those of four transforms
 
 
-def new_scorer(measure: Measure, window: Window, qp: int) -> Scorer:
-    odd_indices = np.add.outer(np.arange(2), np.arange(BLOCK) % 2)
-    scales = np.take(coded.scales(qp), odd_indices).astype(np.int32)
-    return Scorer(measure, window, scales.ravel(), np.zeros(GRAIN * BLOCK, np.int32))
+def new_scorer(measure: Measure, window: Window) -> Scorer:
+    return Scorer(measure, window, np.zeros_like(_SCALES[0]), np.zeros(GRAIN * BLOCK, np.int32))
+
+
+@inline
+def set_qp(scorer: Scorer, qp: int) -> None:
+    for at in range(len(scorer.scales)):
+        scorer.scales[at] = _SCALES[qp, at]
 
 
 @inner

@@ -13,7 +13,6 @@ from mvcore_model.fast.fractional.quarter.predictor import new_cells
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES, Measure, new_scorer
 from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import Window
-from mvcore_model.spec.coded import BIT
 from mvcore_model.spec.quarter import passes_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.standards import standard_of
@@ -29,13 +28,13 @@ def connect(
     config: Config, settings: Settings, window: Window, outcomes: Array[Outcome], splits: Splits
 ) -> Callable[..., None]:
     """Gives `blocks.run` for a frame."""
-    passes, weight = passes_of(config), BIT if config.coded_cost else settings.lambda_
+    passes, splits_of = passes_of(config), standard_of(config).splits
     measure = Measure(coded=config.coded_cost, satd=config.satd, cells=passes.cells)
     judge = Judge(
-        Rules(predicts=passes.predicts, skips=config.coded_cost, weight=weight),
-        np.array([one.charge(weight, settings.split_cost) for one in standard_of(config).splits]),
+        Rules(predicts=passes.predicts, skips=config.coded_cost, split_cost=settings.split_cost),
+        np.array([one.charge(1, 0) for one in splits_of]),
         new_cells(config.tiling.covered((settings.width, settings.height))),
         *np.zeros((2, len(BOXES)), np.int64),
     )
-    scorer = new_scorer(measure, window, settings.qp)
+    scorer = new_scorer(measure, window)
     return partial(run, Stage(scorer, judge, outcomes, splits, prod(record_shape(config))))

@@ -99,7 +99,8 @@ def _value(step: TableRow, hints: Hints, shift: int) -> int:
 @inner
 def follow(selector: Selector, hints: Hints, table: Table) -> int:
     """Take a table's steps, from the first to an end, and give its mode."""
-    state, centre, best = 1, (0, 0), NO_KEY  # the best of both lines
+    state, centre = 1, (0, 0)
+    best = selector.standings[0].best  # of both lines; so far the hint's, if there is one
     while state <= len(table.steps) and not selector.progress.ended:
         step, label = table.steps[state - 1], 0
         standing = selector.standings[step.line]

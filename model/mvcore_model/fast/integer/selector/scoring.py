@@ -17,7 +17,7 @@ from mvcore_model.timing.record import Job
 class Measures(Struct):
     """What is measured of a candidate beside its SAD."""
 
-    weight: int  # of the vector cost
+    weight: int = 0  # of the vector cost, for the block that is searched
     bounds: bool
     variance: bool
 

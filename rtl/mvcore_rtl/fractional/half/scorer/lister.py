@@ -13,7 +13,7 @@ from mvcore_model.spec.latency import Latency
 from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts, limits_of, within
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, pulse, register
-from mvcore_rtl.rate import rate_of
+from mvcore_rtl.rate import lambda_of, rate_of
 
 
 class Lister(wiring.Component):
@@ -40,7 +40,8 @@ class Lister(wiring.Component):
         m.d.comb += candidate.legal.eq(delay(m, legal, Latency.rate - 1, "legal"))
         if config.rate_cost:
             predictor = {axis: held.predictor[axis].shift_left(config.fraction) for axis in "xy"}
-            rate = rate_of(m, vector, predictor, config.fraction, self.settings.lambda_)
+            weight = lambda_of(m, self.settings, held)
+            rate = rate_of(m, vector, predictor, config.fraction, weight)
             m.d.comb += candidate.rate.eq(rate)
 
         opening = follow(m, listed, "opening", Latency.rate - 1)

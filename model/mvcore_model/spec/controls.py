@@ -1,0 +1,91 @@
+"""What an encoder tells the core about each block: in Python, and as words on the stream."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvcore_model.config import Config
+from mvcore_model.errors import InputError
+from mvcore_model.spec.control_word import FARTHEST, VECTOR_FIELDS
+from mvcore_model.spec.order import turns
+from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, Settings
+from mvcore_model.tiling import BLOCK, blocks_in
+
+Controls = NDArray[np.void]  # of `CONTROL`, by row and column of blocks
+Words = NDArray[np.void]  # of `WORD`
+
+_VALUES = {"qp": (0, MAX_QP), "lambda_": (0, MAX_LAMBDA)}
+_VALUES |= dict.fromkeys(VECTOR_FIELDS, (-FARTHEST - 1, FARTHEST))
+
+_SHARED = [*((name, np.int16) for name in _VALUES), ("intra", np.bool_)]
+CONTROL = np.dtype([*_SHARED, ("starts_slice", np.bool_)])
+# In a tile, a block comes before blocks of the rows above it, so their flags would come too late.
+# A word has the column and the row of its slice's first block instead.
+WORD = np.dtype([*_SHARED, ("slice_x", np.int16), ("slice_y", np.int16)], align=True)
+
+
+def neutral_controls(size: tuple[int, int], settings: Settings = Settings()) -> Controls:
+    """For a frame of this width and height: controls that give the results of the `settings`."""
+    controls = np.zeros((blocks_in(size[1]), blocks_in(size[0])), CONTROL)
+    controls["qp"], controls["lambda_"] = settings.qp, settings.lambda_
+    controls["left"] = controls["top"] = -FARTHEST
+    controls["right"] = controls["bottom"] = FARTHEST
+    return controls
+
+
+def varied_controls(
+    config: Config, size: tuple[int, int], random: "np.random.Generator"
+) -> Controls:
+    """For benches: each block has controls of its own, and some of its limits leave no vector."""
+    controls = neutral_controls(size)
+
+    def sometimes(share: float) -> np.ndarray:
+        return random.random(controls.shape) < share
+
+    for name, (lowest, highest) in _VALUES.items():
+        far = config.range + 2
+        usual = (-far, far) if name in VECTOR_FIELDS else (0, MAX_QP)
+        values = random.integers(*usual, controls.shape, endpoint=True)
+        values = np.where(sometimes(0.1), random.choice([lowest, highest], controls.shape), values)
+        kept = sometimes(0.6 if name in VECTOR_FIELDS else 0)
+        controls[name] = np.where(kept, controls[name], values)
+    controls["intra"], controls["starts_slice"] = sometimes(0.25), sometimes(0.12)
+    return controls
+
+
+def checked(config: Config, settings: Settings, controls: Controls | None) -> Controls:
+    """The controls of a frame whose size is in the `settings`. Without any, they are neutral."""
+    neutral = neutral_controls((settings.width, settings.height), settings)
+    if controls is None:
+        return neutral
+    if not config.controls:
+        raise InputError("controls need a core built with: controls")
+    if not isinstance(controls, np.ndarray) or controls.dtype != CONTROL:
+        raise InputError("controls must be a structured array, as neutral_controls makes it")
+    if controls.shape not in (neutral.shape, (neutral.size,)):
+        rows, columns = neutral.shape
+        raise InputError(
+            f"the frame has {rows} rows of {columns} blocks, but the controls have the shape "
+            f"{controls.shape}"
+        )
+    for name, (lowest, highest) in _VALUES.items():
+        for value in controls[name][(controls[name] < lowest) | (controls[name] > highest)]:
+            raise InputError(f"the control {name} must be from {lowest} to {highest}, not {value}")
+    return controls.reshape(neutral.shape)
+
+
+def words_of(controls: Controls) -> Words:
+    """In raster order."""
+    flat, words = controls.ravel(), np.zeros(controls.size, WORD)
+    for name, _ in _SHARED:
+        words[name] = flat[name]
+    firsts = np.maximum.accumulate(np.arange(len(flat)) * flat["starts_slice"])
+    words["slice_y"], words["slice_x"] = np.divmod(firsts, controls.shape[1])
+    return words
+
+
+def stream_of(config: Config, controls: Controls) -> Words:
+    """The words in the order in which the core takes them. A core without controls takes none."""
+    if not config.controls:
+        return np.zeros(0, WORD)
+    y, x = np.meshgrid(*(BLOCK * np.arange(side) for side in controls.shape), indexing="ij")
+    return words_of(controls)[np.argsort(turns(config, x, y), axis=None, kind="stable")]
