@@ -67,7 +67,8 @@ class Rtl:
             rows[name] = values[name]
         if self._config.statistics:
             last = (np.take(values[f"frame_{name}"], -1).item() for name in Statistics._fields)
-            self.statistics = Statistics(*last)
+            found = Statistics(*last)
+            self.statistics = found._replace(valid=bool(found.valid))
         return rows
 
     def interrupt(

@@ -149,10 +149,10 @@ def _patience(config: Config, memory: Memory) -> int:
     geometry = Geometry(config)
     candidates = config.area + 256 * bool(config.fraction)
     searches = sum(part.beats + 64 for part in parts(config)) * config.overlap
-    bursts = geometry.planes * geometry.rows * (geometry.ring // geometry.strip + 1)
+    bursts = geometry.planes * geometry.fetched_rows * (geometry.ring // geometry.strip + 1)
     slowest = memory.latency + memory.clocks(config.burst_bytes) + 64
-    # The smoother gives nothing until a row of tiles is done.
-    batches = config.batches(*config.max_size)[0] * config.tile_rows if config.smooth else 1
+    # The smoother gives nothing until the rows that its taps reach are done.
+    batches = config.batches(*config.max_size)[0] * (config.tile_rows + 2) if config.smooth else 1
     return 4 * batches * ((candidates + 64) * searches + bursts * slowest)
 
 

@@ -94,10 +94,14 @@ class CoreShell(_Shell):
         if trace.pixels:
             self._compare_pixels(case, pixel_beats(config, trace.pixels))
         if trace.statistics:
-            sad, zero_sad, moving, *vector = trace.statistics
+            sad, zero_sad, moving, *vector, valid = trace.statistics
             mvx, mvy = (int(pixels * (1 << config.fraction)) for pixels in vector)
             words = [*divmod(sad, 1 << WORD_BITS)[::-1], *divmod(zero_sad, 1 << WORD_BITS)[::-1]]
-            words += [moving, registers.pack(registers.STATISTICS[-1].fields, mvx=mvx, mvy=mvy)]
+            words += [
+                moving,
+                registers.pack(registers.VECTOR.fields, mvx=mvx, mvy=mvy),
+                int(bool(valid)),
+            ]
             self._check(dict(zip(registers.STATISTICS, words, strict=True)))
         if self._progress:
             self._progress(len(case.rows))

@@ -46,6 +46,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "overlap": (1, 2, 4),
     "tile_rows": (1, 2, 4),
     "coarse": (False, True),
+    "ignore_light": (False, True),
     "prediction": (False, True),
     "smooth": (False, True),
     "statistics": (False, True),
@@ -111,6 +112,7 @@ class Config:
     overlap: int = 1
     tile_rows: int = 1
     coarse: bool = False
+    ignore_light: bool = False
     prediction: bool = False
     smooth: bool = False
     statistics: bool = False
@@ -192,8 +194,14 @@ class Config:
 
     @property
     def marks(self) -> bool:
-        """Whether the core tells what moves, for which it measures the SAD at (0, 0) aside."""
+        """Whether the core tells what moves and what to trust. For that it measures the SAD at
+        (0, 0) and the texture, aside from the search."""
         return self.smooth or self.statistics
+
+    @property
+    def sad_is_coded(self) -> bool:
+        """Whether a result's `sad` holds the coded cost. Trust needs an error in pixels."""
+        return self.coded_cost and not self.satd and not self.marks
 
     @property
     def result_tile(self) -> tuple[int, int]:
@@ -263,8 +271,9 @@ class Config:
 
     @property
     def threshold_shift(self) -> int:
-        """Thresholds compare cost >> this: wavelet costs are about eight times as large."""
-        return 3 if self.domain == "wavelet" else 0
+        """Thresholds compare cost >> this. Wavelet costs are about eight times as large as those of
+        pixels, and the light filter doubles them."""
+        return 3 if self.domain == "wavelet" else int(self.ignore_light)
 
     @property
     def beats(self) -> int:

@@ -50,6 +50,8 @@ def _wavelet(config: Options) -> Iterator[str]:
         yield f"{_TREE} need the pixel domain: a wavelet block is 16x16"
     if config.coarse:
         yield "the coarse stage needs the pixel domain: it compares the means of pixels"
+    if config.ignore_light:
+        yield "ignoring light needs the pixel domain: its filter takes the mean of pixels"
     if config.prediction:
         yield "the prediction needs the pixel domain: the window holds bands, and no pixels"
     if config.smooth:

@@ -123,6 +123,8 @@ class Core(wiring.Component):
     def _compensate(self, m: Module, ring: Ring, frames: Frames) -> Compensate:
         m.submodules.compensate_stage = compensate = Compensate(self._config)
         feed(m, ring.placed, compensate.pieces)
+        if self._config.ignore_light:
+            m.d.comb += compensate.pieces.p.samples.eq(ring.placed.p.pixels)
         words = self.prediction
         connect(m, compensate.prediction, flipped(words))
         m.d.comb += frames.ends[1].eq(words.valid & words.ready & words.p.last)

@@ -64,12 +64,11 @@ class Scores:
         self.best = StructLayout({"vector": self.ranked, "cost": self.cost, "sums": self.sums})
         # A candidate whose cost is its variance.
         self.varied = StructLayout({**self.best.members, "cost": self.variance})
-        # The SAD of each 8x8 cell, and what is measured at (0, 0): those, or the whole part.
+        # The SAD of each 8x8 cell, and what is measured aside: for those, or the whole part.
         self.cells = ArrayLayout(range(CELL * CELL * WHITE + 1), CELLS * config.tiling.in_cells)
         whole = ArrayLayout(range(most + 1), 1)
-        self.zero_sads = (
-            (self.cells if config.tiling.in_cells else whole) if config.marks else NOTHING
-        )
+        each = self.cells if config.tiling.in_cells else whole
+        self.aside = _only(config.marks, StructLayout({"zero_sads": each, "textures": each}))
         # The best of all that was scored for a part.
         self.leaders = StructLayout(
             {
@@ -77,7 +76,7 @@ class Scores:
                 "variance": self.variance,  # of that one
                 "by_variance": _only(config.metric == "variance", self.varied),
                 "own_variance": self.variance,  # of the block itself
-                "zero_sads": self.zero_sads,
+                "aside": self.aside,
             }
         )
         # A block's best shared split. Its cost is that of its parts, and the charge.
@@ -121,16 +120,21 @@ class Layouts(Scores):
         gap = range(geometry.widest_gap // geometry.strip + 1)
         self.room = StructLayout({"columns": range(geometry.ring + 1), "gap": gap})
         # Some columns of one row of the window, and how far they complete their strip.
+        samples = ArrayLayout(geometry.sample_bits, geometry.piece)
         self.piece = StructLayout(
             {
-                "samples": ArrayLayout(geometry.sample_bits, geometry.piece),
+                "samples": samples,
                 "row": range(geometry.rows),
                 "plane": range(geometry.planes),
                 "ends_row": 1,
                 "ends_strip": 1,
                 "room": self.room,
             }
+            | ({"pixels": samples} if config.ignore_light and config.prediction else {})
         )
+        # Before the light filter, which drops some rows and must know a row's first strip.
+        before = {"row": range(geometry.fetched_rows), "first": int(config.ignore_light)}
+        self.unpacked = StructLayout({**self.piece.members, **before})
         self.placed = StructLayout({**self.piece.members, "column": range(geometry.ring)})
 
     def _tiles(self, config: Config, geometry: Geometry) -> None:
@@ -290,7 +294,7 @@ class Layouts(Scores):
         )
 
     def _jobs(self, config: Config, geometry: Geometry) -> None:
-        kinds = range(Kind.ZERO + config.marks)
+        kinds = range(len(Kind) if config.marks else Kind.ZERO)
         task = {"kind": kinds, "vector": self.ranked, "note": self.note}
         # The sums of the beats that were done before, under elimination.
         none = StructLayout(dict.fromkeys(self.sums.members, 0))
@@ -340,7 +344,7 @@ class Layouts(Scores):
                 "vector": self.fine.vector,
             }
             | {"sad": self.fine.sad, "mode": self.mode, "intra": int(decides)}
-            | {"skip": int(config.coded_cost), "zero_sads": self.zero_sads}
+            | {"skip": int(config.coded_cost), "aside": self.aside}
             | ({"corner": self.corner} if config.prediction else {})
         )
         words = dict.fromkeys(("predicted", "current"), WORD_BITS)
@@ -353,7 +357,14 @@ class Layouts(Scores):
         blocks = prod(config.tiling.covered(config.max_size)) // config.block**2
         total = range(blocks * (2**self.fine.sad.width - 1) + 1)
         moving = range(blocks * most_results(config) // config.overlap + 1)
-        sums = {"sad": total, "zero_sad": total, "moving": moving, "mvx": mvx, "mvy": mvy}
+        sums: dict[str, Any] = {
+            "sad": total,
+            "zero_sad": total,
+            "moving": moving,
+            "mvx": mvx,
+            "mvy": mvy,
+        }
+        sums |= {"valid": 1}
         self.statistics = _only(
             config.statistics, StructLayout({f"frame_{name}": one for name, one in sums.items()})
         )

@@ -44,18 +44,6 @@ class Minimum(wiring.Component):
         return m
 
 
-def in_order(m: Module, three: Sequence[Value], name: str) -> list[Value]:
-    """The lowest, the middle and the highest of three values, after two clocks."""
-    late = [register(m, value, f"{name}_value{at}") for at, value in enumerate(three)]
-    (a, b, c), (ab, bc, ac) = late, _compared(m, three, name)
-    sorted_ = {
-        "lowest": Mux(ab & ac, a, Mux(bc, b, c)),
-        "middle": _middle(late, ab, bc, ac),
-        "highest": Mux(ac & bc, c, Mux(ab, b, a)),
-    }
-    return [register(m, value, f"{name}_{place}") for place, value in sorted_.items()]
-
-
 def median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
     """The middle one of three values, which are compared a clock before they are picked."""
     return _middle(late, *_compared(m, early, axis))

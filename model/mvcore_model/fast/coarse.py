@@ -11,9 +11,9 @@ import numpy as np
 
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.window import Window
-from mvcore_model.host.jit import compiled
+from mvcore_model.host.jit import compiled, inline
 from mvcore_model.search.table import SEEDS
-from mvcore_model.spec.coarse import MEAN_SHIFT, SHRINK, SIDE, Scan
+from mvcore_model.spec.coarse import LEAN, LEAN_STEPS, MEAN_SHIFT, SHRINK, SIDE, Scan
 from mvcore_model.structs import Array, Int16, Struct
 from mvcore_model.tiling import BLOCK
 
@@ -39,25 +39,24 @@ def seeds_of(config: Config, window: Window, size: tuple[int, int]) -> Array[See
     ours = _planes(_means(window, window.current, (width, height), (0, 0)), shape)
     theirs = _planes(_means(window, window.reference, (width, height), (right, down)), shape)
 
-    seeds = np.zeros((rows, columns, len(SEEDS), 2), np.int16)
-    for number, vectors in enumerate(_classes(right, down)):
-        if len(vectors):
-            shifts = np.add(vectors, (right, down))  # from the corner of the margin
-            winners = _scan(ours, theirs, shape[1], shifts, rows * shape[1])
-            seeds[:, :, number] = vectors[winners.reshape(rows, -1)[:, :columns]]
+    seeds, vectors = np.zeros((rows, columns, len(SEEDS), 2), np.int16), _vectors(right, down)
+    classes, shifts = (vectors & 1) @ (1, 2), np.add(vectors, (right, down))  # from the margin on
+    if config.smooth:
+        _lean(ours, theirs, shape[1], shifts, classes, vectors, seeds)
+    else:
+        for number in np.unique(classes):
+            own = classes == number
+            winners = _scan(ours, theirs, shape[1], shifts[own], rows * shape[1])
+            seeds[:, :, number] = vectors[own][winners.reshape(rows, -1)[:, :columns]]
     seeds *= SHRINK * QUARTERS
     return cast(Array[Seed], seeds.ravel().view(Seed.dtype))
 
 
 @cache
-def _classes(right: int, down: int) -> list[np.ndarray]:
-    """For each seed its vectors (u, v), in the order in which they win a tie."""
+def _vectors(right: int, down: int) -> np.ndarray:
+    """All (u, v), in the order in which they win a tie."""
     vectors = [(u, v) for v in range(-down, down + 1) for u in range(-right, right + 1)]
-    vectors.sort(key=lambda vector: abs(vector[0]) + abs(vector[1]))
-    return [
-        np.array([(u, v) for u, v in vectors if (u & 1) + 2 * (v & 1) == number], np.int64)
-        for number in range(len(SEEDS))
-    ]
+    return np.array(sorted(vectors, key=lambda vector: abs(vector[0]) + abs(vector[1])), np.int64)
 
 
 def _means(
@@ -91,13 +90,55 @@ def _scan(
     for block in range(blocks):
         costs[block], lowest[block] = 0, _NO_COST
     for number in range(len(shifts)):
-        for place in range(SIDE * SIDE):
-            y, x = place // SIDE, place % SIDE
-            u, v = x + shifts[number, 0], y + shifts[number, 1]
-            here, there = ours[y, x], theirs[v % SIDE, u % SIDE][v // SIDE * stride + u // SIDE :]
-            for block in range(blocks):
-                costs[block] += max(here[block], there[block]) - min(here[block], there[block])
+        _add_costs(ours, theirs, stride, shifts[number], 0, costs)
         for block in range(blocks):
             winners[block] = number if costs[block] < lowest[block] else winners[block]
             costs[block], lowest[block] = 0, min(costs[block], lowest[block])
     return winners
+
+
+@compiled
+def _lean(
+    ours: np.ndarray,
+    theirs: np.ndarray,
+    stride: int,
+    shifts: np.ndarray,
+    classes: np.ndarray,
+    vectors: np.ndarray,
+    seeds: np.ndarray,
+) -> None:
+    """Fill in the seeds. Each block needs the winner of the one before, so a row's costs wait."""
+    for row in range(len(seeds)):
+        costs, winner = np.zeros((len(shifts), seeds.shape[1]), np.uint16), 0
+        for number in range(len(shifts)):
+            _add_costs(ours, theirs, stride, shifts[number], row * stride, costs[number])
+        for column in range(seeds.shape[1]):
+            x, y = vectors[winner, 0], vectors[winner, 1]
+            lowest, least = np.full(seeds.shape[2], _NO_COST), _NO_COST
+            for number in range(len(shifts)):
+                u, v, own = vectors[number, 0], vectors[number, 1], classes[number]
+                steps = min(abs(u - x) + abs(v - y), LEAN_STEPS) * (column > 0)
+                cost = np.int64(costs[number, column]) + LEAN * steps
+                if cost < lowest[own]:
+                    lowest[own], seeds[row, column, own, 0], seeds[row, column, own, 1] = cost, u, v
+                if cost < least:
+                    least, winner = cost, number
+
+
+@inline
+def _add_costs(
+    ours: np.ndarray,
+    theirs: np.ndarray,
+    stride: int,
+    shift: np.ndarray,
+    first: int,
+    costs: np.ndarray,
+) -> None:
+    """Of the blocks from the `first` on, at one shift."""
+    for place in range(SIDE * SIDE):
+        y, x = place // SIDE, place % SIDE
+        u, v = x + shift[0], y + shift[1]
+        here = ours[y, x][first:]
+        there = theirs[v % SIDE, u % SIDE][first + v // SIDE * stride + u // SIDE :]
+        for block in range(len(costs)):
+            costs[block] += max(here[block], there[block]) - min(here[block], there[block])

@@ -67,6 +67,8 @@ class Core:
         counted = first_rows(self.config, rows)
         for name in ("points", "work", "busy"):
             rows[name][counted] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
+        if self.config.prediction and self.config.ignore_light:
+            window = window_of(self.config, current, reference, plain=True)
         pixels = compensate(self.config, window, size, decided.results)
         return Run(rows, statistics, work, batches, passes, outcomes, pixels)
 

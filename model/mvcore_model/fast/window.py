@@ -10,8 +10,10 @@ from numpy.typing import DTypeLike
 from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import SAMPLE, with_half_pixels
+from mvcore_model.fast.light import without_light
 from mvcore_model.host.jit import inline
 from mvcore_model.spec import bands
+from mvcore_model.spec.output import TEXTURE_STEP
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
@@ -37,12 +39,15 @@ class Window(NamedTuple):
     plane: int  # from a pixel of the reference to the half pixel on its right, as in `interpolator`
 
 
-def window_of(config: Config, current: Frame, reference: Frame) -> Window:
+def window_of(config: Config, current: Frame, reference: Frame, *, plain: bool = False) -> Window:
+    """A `plain` one holds the frames' own pixels, even in a core that ignores light."""
     pixels = np.empty(0, SAMPLE), np.empty(0, SAMPLE)
     pairs = np.empty(0, _PAIR), np.empty(0, _PAIR)
     weighted, offsets = (np.empty(0, np.int32), np.empty(0, np.int32)), np.empty(0, np.uint32)
     if config.domain == "pixel":
         ours, theirs = surround(config, [current, reference])
+        if config.ignore_light and not plain:
+            ours, theirs = without_light(ours), without_light(theirs)
         pixels = ours.ravel(), with_half_pixels(config, theirs)
         if config.plan.engine == "full":  # the others score too few candidates to repay it
             pairs = _paired(ours), _paired(theirs)
@@ -63,9 +68,9 @@ def origin_of(config: Config, stride: int) -> int:
 
 
 def _margins(config: Config) -> tuple[int, int]:
-    """The range, and what the filter reads beyond it."""
+    """The range and what the filter reads beyond it, or the step of the texture."""
     beyond = len(standard_of(config).taps) // 2 * bool(config.fraction)
-    return config.range + beyond, config.range_y + beyond
+    return max(config.range + beyond, TEXTURE_STEP), config.range_y + beyond
 
 
 @inline

@@ -66,15 +66,14 @@ class Core:
         planes = window.planes(config, current), window.planes(config, reference)
 
         store, table, walks = self._store, self._table, []
-        matcher = Matcher(config, settings, controls, *planes)
+        matcher, scan = Matcher(config, settings, controls, *planes), coarse.Stage(config, *planes)
         for batch in walker.batches(config, size):
             # Blocks that are searched together read their neighbours before any of them is done.
             known = [
                 (one, store.around(one), store.costs(one), store.threshold(one)) for one in batch
             ]
             for block, neighbours, costs, threshold in known:
-                seeds = coarse.seeds(*planes, block, config.reach) if config.coarse else {}
-                hints = neighbours | seeds
+                hints = neighbours | scan.seeds(block)
                 search = partial(searches.search, config, settings, table, hints, costs, threshold)
                 stages = partial(matcher.match, search)
                 walk = walker.walk(config, settings, size, stages, block, predictor(neighbours))
@@ -84,7 +83,7 @@ class Core:
                 walks.append(walk)
         results = [part for walk in walks for part in walk.tiling.parts]
         if config.prediction:
-            self.prediction = compensate.prediction(config, planes[1], results)
+            self.prediction = compensate.prediction(config, reference, results)
         return _rows(config, self._output(settings, planes, results), walks)
 
     def _output(
@@ -94,11 +93,11 @@ class Core:
         if config.smooth:
             results = [cell for result in results for cell in output.cells(result)]
         if config.marks:
-            mark = partial(output.marked, config, settings.moving_threshold, *planes)
+            mark = partial(output.marked, config, settings.moving_threshold, self._size, *planes)
             results = list(map(mark, results))
         final = output.smoothed(results) if config.smooth else results
         if config.statistics:
-            self.statistics = output.statistics(config, results, sum(one.moving for one in final))
+            self.statistics = output.statistics(results, sum(one.moving for one in final))
         return final
 
 

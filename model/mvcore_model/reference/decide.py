@@ -48,6 +48,8 @@ class Result(NamedTuple):
     skip: bool = False  # it lies at the skip vector, and no residual is worth sending
     # What the output stage adds.
     zero_sad: int = 0
+    inside: bool = True  # of the picture
+    trust: int = 0
     moving: bool = False
     confidence: int = 0
 

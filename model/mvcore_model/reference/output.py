@@ -1,8 +1,7 @@
-"""The output stage: what moves, the smoothed field, and the frame's statistics."""
+"""The output stage: what moves, what to trust, the smoothed field, and the frame's statistics."""
 
-from collections import Counter
+from collections.abc import Iterable
 from itertools import product
-from statistics import median
 
 import numpy as np
 
@@ -10,8 +9,12 @@ from mvcore_model.config import QUARTERS, Config
 from mvcore_model.reference import window
 from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
 from mvcore_model.reference.decide import Result
-from mvcore_model.spec.output import MAJORITY, SURE, Statistics
+from mvcore_model.spec import output
+from mvcore_model.spec.output import Statistics
+from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL
+from mvcore_model.spec.taps import BESIDE, TAPS
+from mvcore_model.tiling import Size
 
 
 def cells(result: Result) -> list[Result]:
@@ -23,52 +26,73 @@ def cells(result: Result) -> list[Result]:
 
 
 def marked(
-    config: Config, threshold: int, current: Samples, reference: Samples, result: Result
+    config: Config,
+    threshold: int,
+    size: Size,
+    current: Samples,
+    reference: Samples,
+    result: Result,
 ) -> Result:
     """Noise alone often gives a vector. A result moves only if staying put would also cost more
-    than the threshold, which is given for the area of a cell."""
-    box = result.box
-    zero_sad = int(np.abs(window.read(current, box) - window.read(reference, box)).sum())
-    changed = (zero_sad >> config.threshold_shift) * CELL * CELL > threshold * box.w * box.h
-    return result._replace(zero_sad=zero_sad, moving=changed and result.vector != ZERO)
+    than the threshold, which is given for the area of a cell.
+
+    More contrast changes a still picture too, even behind the light filter. So there the vector
+    must also be trusted, and halve the error.
+    """
+    box, own = result.box, window.read(current, result.box)
+    zero_sad = int(np.abs(own - window.read(reference, box)).sum())
+    texture = int(np.abs(own - window.read(current, box, output.TEXTURE_STEP)).sum())
+    error, area = result.sad >> config.satd, box.w * box.h
+    inside = box.x < size[0] and box.y < size[1]
+
+    floor = (output.ERROR_FLOOR << config.threshold_shift) * area // CELL**2
+    trust = inside * sum(2 * texture > ratio * (error + floor) for ratio in output.RATIOS)
+    changed = (zero_sad >> config.threshold_shift) * CELL**2 > threshold * area
+    explained = trust == output.TRUSTED and zero_sad > 2 * error
+    moving = inside and changed and result.vector != ZERO and (explained or not config.ignore_light)
+    return result._replace(zero_sad=zero_sad, inside=inside, trust=trust, moving=moving)
 
 
 def smoothed(results: list[Result]) -> list[Result]:
-    """Each cell takes the median of its 3x3 cells, in raster order. The farther those nine lie
-    from that, the lower its confidence. A cell whose vector changes is no longer one to skip."""
+    """Each cell takes the median of its taps, in raster order. A step of trust doubles a tap's
+    weight. A cell whose vector changes is no longer one to skip."""
     grid = {(one.box.y // CELL, one.box.x // CELL): one for one in results}
     bottom, right = max(grid)
+
+    def around(row: int, column: int, steps: Iterable[tuple[int, int]]) -> list[Result]:
+        return [
+            grid[min(max(row + y, 0), bottom), min(max(column + x, 0), right)] for x, y in steps
+        ]
+
     smooth = []
-    for (row, column), own in sorted(grid.items()):
-        rows = max(row - 1, 0), row, min(row + 1, bottom)
-        columns = max(column - 1, 0), column, min(column + 1, right)
-        nine = [grid[at] for at in product(rows, columns)]
-        x, y = median(one.vector.x for one in nine), median(one.vector.y for one in nine)
-        doubt = QUARTERS * sum(abs(one.vector.x - x) + abs(one.vector.y - y) for one in nine)
-        confidence = max(SURE - int(doubt), 0)
-        moving = own.moving or sum(one.moving for one in nine) >= MAJORITY
-        vector = Vector(x, y)
-        skip = own.skip and vector == own.vector
+    for place, own in sorted(grid.items()):
+        taps = around(*place, TAPS)
+        votes = [one.vector for one in taps for _ in range(1 << one.trust)]
+        vector = Vector(
+            *(sorted(values)[(len(votes) - 1) // 2] for values in zip(*votes, strict=True))
+        )
+        confidence = output.SURE - sum(_doubt(one, vector) for one in taps)
+        carried = sum(one.moving for one in around(*place, BESIDE)) >= output.MAJORITY
+        moving, skip = own.inside and (own.moving or carried), own.skip and vector == own.vector
         smooth.append(own._replace(vector=vector, skip=skip, confidence=confidence, moving=moving))
     return smooth
 
 
-def statistics(config: Config, results: list[Result], moving: int) -> Statistics:
-    """Of the results before smoothing."""
-    across: Counter[float] = Counter()
-    down: Counter[float] = Counter()
-    for one in results:
-        across[one.vector.x] += one.box.w * one.box.h
-        down[one.vector.y] += one.box.w * one.box.h
+def _doubt(tap: Result, median: Vector) -> int:
+    distance = QUARTERS * (abs(tap.vector.x - median.x) + abs(tap.vector.y - median.y))
+    return min(int(distance) + output.DOUBTS[tap.trust], output.MOST_DOUBT)
+
+
+def statistics(results: list[Result], moving: int) -> Statistics:
+    """Of the results before smoothing. Each 4x4 pixels of a trusted one have a vote."""
+    grains = [one for one in results for _ in range(one.box.w * one.box.h // GRAIN**2)]
+    quorum = sum(one.inside for one in grains) // output.QUORUM
+    votes = [one.vector for one in grains if one.trust == output.TRUSTED]
+    count, axes = len(votes), [sorted(values) for values in zip(*votes or [ZERO], strict=True)]
+    mvx, mvy = (values[(count - 1) // 2] for values in axes)
+    valid = count > quorum and all(
+        values[(count + quorum) // 2] - values[(count - quorum - 1) // 2] <= output.SPREAD
+        for values in axes
+    )
     sad, zero_sad = sum(one.sad for one in results), sum(one.zero_sad for one in results)
-    return Statistics(sad, zero_sad, moving, peak(config, across), peak(config, down))
-
-
-def peak(config: Config, areas: Counter[float]) -> float:
-    """The commonest value, where those a step away count half. A tie goes to the lowest.
-
-    A median would be pulled aside by flat areas, whose vectors scatter.
-    """
-    step = 1 / 2**config.fraction
-    values = sorted({value + near for value in areas for near in (0.0, step)})
-    return max(values, key=lambda at: areas[at - step] + 2 * areas[at] + areas[at + step])
+    return Statistics(sad, zero_sad, moving, mvx, mvy, valid)

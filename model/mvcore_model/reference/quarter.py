@@ -95,13 +95,15 @@ class Refiner:
     def _cost(self, box: Box, vector: Vector) -> int:
         if self.config.coded_cost:
             return coded.cost(self._difference(box, vector), self.settings.qp)
-        difference = self._difference(box, vector)
+        return self._error(self._difference(box, vector))
+
+    def _error(self, difference: Samples) -> int:
         return satd(difference) if self.config.satd else int(np.abs(difference).sum())
 
     def _result(self, box: Box, vector: Vector, mode: str) -> Result:
         config, block = self.config, window.read(self.planes[0], box)
         difference = self._difference(box, vector)
-        sad = satd(difference) if config.satd else self._cost(box, vector)
+        sad = self._cost(box, vector) if config.sad_is_coded else self._error(difference)
         bias = self.settings.intra_bias
         intra = decide.is_intra(config.decision, block, block - difference, bias)
         return Result(box, vector, sad, mode, intra)

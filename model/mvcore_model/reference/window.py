@@ -9,6 +9,7 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.reference.blocks import Box, Samples
 from mvcore_model.reference.lifting import lift
+from mvcore_model.reference.light import without_light
 from mvcore_model.spec import bands
 from mvcore_model.spec.results import Frame
 from mvcore_model.tiling import BLOCK
@@ -19,6 +20,8 @@ BAND_AT = np.array([[bands.band_at(x, y) for x in range(BLOCK)] for y in range(B
 
 def planes(config: Config, frame: Frame) -> Samples:
     """What is matched, by plane, row and column: one plane of pixels, or ten weighted bands."""
+    if config.ignore_light:
+        return without_light(frame)[np.newaxis]
     if config.domain == "pixel":
         return frame.astype(np.int64)[np.newaxis]
     weights = np.array(bands.shifts(config.band_bits))

@@ -20,6 +20,11 @@ SIDE = BLOCK // SHRINK  # of a block, in means. So many of a row are a word
 MEAN_BITS = 5
 MEAN_SHIFT = (SHRINK * SHRINK).bit_length() - 1 + DEPTH - MEAN_BITS
 
+# With smoothing, a vector pays so much for each step from the winner of the block to its left, for
+# up to so many steps.
+LEAN = 4
+LEAN_STEPS = 8
+
 # What a search spends on loading its block and on latency, in candidates.
 _OVERHEAD = 3
 
@@ -78,16 +83,25 @@ class Scan:
     @cached_property
     def latency(self) -> int:
         """From a block's last beat until it is offered."""
-        return Latency.small_window + Latency.coarse_array + self.halvings + Latency.queue
+        scored = Latency.small_window + Latency.coarse_array + Latency.lean * self.config.smooth
+        return scored + self.halvings + Latency.queue
+
+    @cached_property
+    def loads(self) -> int:
+        """The clocks for loading a block. One that leans waits for the block before."""
+        return 1 + Latency.lean_pause * self.config.smooth
 
     @cached_property
     def ahead(self) -> int:
         """How many blocks the stage can hold: a tile's."""
         return self.config.tile[0] * self.config.tile[1] // BLOCK**2
 
+    def x(self, run: int, at: int) -> int:
+        """Of the vector at a place in a run."""
+        return run * (self.run - 1) + at - SIDE * self.margin
+
     def _runs(self, banks: int) -> int:
         return -(-2 * self.margin // (banks - 1))
 
     def _clocks(self, runs: int) -> int:
-        """One loads the block."""
-        return 1 + runs * (2 * self.reach[1] + 1)
+        return self.loads + runs * (2 * self.reach[1] + 1)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from mvcore_model.config import DEPTH, SKEW, Config
 from mvcore_model.spec.bands import BANDS
+from mvcore_model.spec.light import LEAD
 from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 
@@ -118,6 +119,15 @@ class Geometry:
     def rows(self) -> int:
         """Rows of the window: the reference frame's, then the current frame's."""
         return self.reference_rows + self.config.tile[1]
+
+    @cached_property
+    def lead(self) -> int:
+        """Rows above those of each frame, which only fill the light filter."""
+        return LEAD * self.config.ignore_light
+
+    @cached_property
+    def fetched_rows(self) -> int:
+        return self.rows + 2 * self.lead
 
     @cached_property
     def lines(self) -> int:

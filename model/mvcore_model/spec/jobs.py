@@ -12,3 +12,4 @@ class Kind(IntEnum):
     LOAD = 2  # copy the block from the window into the SAD array
     BOUND = 3  # look up a candidate's lower bound
     ZERO = 4  # measure the block at (0, 0), aside from its search
+    TEXTURE = 5  # and against its own frame, a little to the right

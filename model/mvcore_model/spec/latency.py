@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.taps import TAPS
 from mvcore_model.tiling import BLOCK
 
 
@@ -23,9 +24,8 @@ class Latency:
     first_request = first_burst + address
     # From a count of written rows to the grant of the strip that waited for it.
     follow = 3
-    # From fetch's taking the last piece of a strip until a block may start on it. The ring counts
-    # for two clocks, and the piece is written before that block's first beat reaches the RAMs.
-    filled = unpack + 2
+    # Through the light filter.
+    light = 10
     # From a frame's start until its first block is listed, and from the last word of a batch's
     # controls until that batch is offered.
     first_block = 3
@@ -35,6 +35,9 @@ class Latency:
     small_window = 5
     coarse_array = 4
     queue = 4
+    # Where it leans: for adding that to a run's costs, and the wait for the block before.
+    lean = 3
+    lean_pause = 13
     # In a tree block: from its coming or an outcome to a part's start, and on to its limits.
     walk = 3
     narrow = 2
@@ -58,13 +61,26 @@ class Latency:
     variance = 2
     # In the output stage: from a verdict, or from the cell before, until it is marked; and from a
     # frame's start to the first bin that is cleared.
-    mark = 5
+    mark = 7
     first_bin = 2
-    # In the smoother: from cell to cell, from the ninth read to the cell, and from when a row can
-    # be read until its first cell.
-    cell = 3
-    smooth = 14
-    first_cell = 3 * cell + smooth
+    # In the smoother: from a tap's turn until it is read, through one bit of the median, and from
+    # a cell's last tap behind the median until the cell is offered.
+    tap = 4
+    median_bit = len(TAPS) + 2
+    doubt = 5
+
+    @property
+    def filled(self) -> int:
+        """From fetch's taking the last piece of a strip until a block may start on it. The ring
+        counts for two clocks, and the piece is written before that block's first beat reaches the
+        RAMs."""
+        return self.unpack + self.light * self.config.ignore_light + 2
+
+    @property
+    def smooth(self) -> int:
+        """From the smoother's starting on a cell until it is offered."""
+        bits = (max(self.config.reach) << self.config.fraction).bit_length() + 1
+        return len(TAPS) - 1 + self.tap + bits * self.median_bit + self.doubt
 
     @property
     def store(self) -> int:
@@ -73,7 +89,7 @@ class Latency:
 
     def load(self, beats: int) -> list[Kind]:
         """What the SAD array does on each clock before a search, for a part of so many beats."""
-        aside = [Kind.SKIP] * self.store + [Kind.ZERO] * beats
+        aside = [Kind.SKIP] * self.store + [Kind.ZERO] * beats + [Kind.TEXTURE] * beats
         return [Kind.LOAD] * beats + aside * self.config.marks
 
     @property

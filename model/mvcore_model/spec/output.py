@@ -1,34 +1,56 @@
-"""The sizes of the output stage: the smoother's store, and the histograms of the statistics."""
+"""The numbers of the output stage: trust, confidence, the smoother's store, and the histograms."""
 
 from typing import NamedTuple
 
 from mvcore_model.config import Config
 from mvcore_model.spec.shares import CELL
+from mvcore_model.spec.taps import REACH, TAPS
 
-# The confidence of a cell whose neighbours all agree with it.
-SURE = 255
+# A rectangle's texture is its SAD against its own frame, so many pixels to the right.
+TEXTURE_STEP = 4
 
-# A cell moves too if so many of its 3x3 cells do: a flat spot on an object shows no change.
-MAJORITY = 5
+# Its trust is the number of these ratios, in halves, that its texture exceeds its error by. The
+# error counts with a floor for each cell, so that a flat one has no trust.
+RATIOS = (2, 3, 4)
+ERROR_FLOOR = 32
+TRUSTED = len(RATIOS)
+
+# A tap's doubt is its distance from the median, in quarter pixels, and more for a low trust.
+DOUBTS = (12, 4, 0, 0)
+MOST_DOUBT = 15
+# The confidence of a cell whose taps have none.
+SURE = MOST_DOUBT * len(TAPS)
+
+# A cell moves too if so many of the four beside it do: a flat spot on an object shows no change.
+MAJORITY = 3
+
+# So many cells can be in the smoother at once.
+IN_FLIGHT = 16
+
+# A global vector is valid if the trusted vectors next to it, for one part in so many of the
+# picture, lie within so many pixels of each other.
+QUORUM = 16
+SPREAD = 4
 
 # Empty bins at each end of a histogram. While a sweep passes them, its pipeline fills or drains.
 _GUARD_BINS = 6
 
 
 class Statistics(NamedTuple):
-    """The sums over a frame's results, and their commonest vector, in pixels."""
+    """The sums over a frame's results, and the median of the trusted vectors, in pixels."""
 
     sad: int
     zero_sad: int  # what the SAD would be if every vector were (0, 0)
     moving: int  # how many of the results
     mvx: float
     mvy: float
+    valid: bool | None = None  # whether enough of the picture agrees. A file may not say
 
 
 def stored_rows(config: Config) -> int:
-    """The rows of cells that the smoother holds: a tile's, the two above, and some to spare, so
-    that the next row of tiles need not wait."""
-    return 1 << (config.tile[1] // CELL + 3).bit_length()
+    """The rows of cells that the smoother holds: those that it works on with their taps, and the
+    next row of tiles, so that the search need not wait."""
+    return 1 << (2 * (config.tile[1] // CELL + REACH) - 1).bit_length()
 
 
 def bins(config: Config) -> range:

@@ -47,9 +47,10 @@ def bursts(config: Config, settings: Settings, top: int) -> tuple[np.ndarray, np
     """The address and length of each burst for the row of tiles at `top`: by strip, row, plane."""
     geometry = Geometry(config)
     _, height = plane_size(config, settings.width, settings.height)
-    above = geometry.above
-    reference = np.clip(np.arange(top - above, top + config.tile[1] + above), 0, height - 1)
-    current = np.clip(top + np.arange(config.tile[1]), 0, height - 1)
+    reference, current = (
+        np.arange(top - beyond - geometry.lead, top + config.tile[1] + beyond).clip(0, height - 1)
+        for beyond in (geometry.above, 0)
+    )
     rows = np.r_[
         settings.reference_address + reference * settings.reference_stride,
         settings.current_address + current * settings.current_stride,
@@ -64,7 +65,7 @@ def bytes_read(config: Config, size: tuple[int, int]) -> int:
     """The memory traffic of a frame, which does not depend on the video."""
     geometry, (_, down) = Geometry(config), config.tiles(*size)
     beats = int(strips(config, size[0])["beats"].sum())
-    return down * geometry.rows * geometry.planes * beats * geometry.bus_bytes
+    return down * geometry.fetched_rows * geometry.planes * beats * geometry.bus_bytes
 
 
 class World(NamedTuple):
@@ -97,7 +98,7 @@ class Fetcher(Struct):
     pieces: int  # in a beat
     latency: int  # of the memory
     registered: bool
-    filled: int = Latency.filled
+    filled: int  # as in `Latency`
     # Where fetch stands: the bursts and beats so far, and the clocks of the last of each.
     bursts: int = 0
     beats: int = 0
@@ -124,10 +125,11 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     """Fetch as a frame starts, with room for the transfers of some strips."""
     geometry = Geometry(config)
     fetcher = Fetcher(
-        rows=geometry.rows * geometry.planes,
+        rows=geometry.fetched_rows * geometry.planes,
         pieces=geometry.beat // geometry.piece,
         latency=world.memory.latency,
         registered=world.registered,
+        filled=Latency(config).filled,
     )
     counts = (len(row), row["beats"].sum())
     requests, beats = (np.zeros((fetcher.rows * count, 2), np.int64) for count in counts)

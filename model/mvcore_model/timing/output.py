@@ -8,12 +8,13 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.memory import RESULT
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.output import bins, stored_rows
+from mvcore_model.spec.output import IN_FLIGHT, bins, stored_rows
 from mvcore_model.spec.shares import CELL, CELLS
+from mvcore_model.spec.taps import REACH, TAPS
 from mvcore_model.structs import Struct
 from mvcore_model.timing.fetch import unstalled
 
-_FIRST_CELL, _CELL = Latency.first_cell, Latency.cell
+_TAPS, _BETWEEN_ROWS = len(TAPS), 2
 
 
 class Parts(Struct):
@@ -26,10 +27,11 @@ class Parts(Struct):
     stored: int
     rows: int
     columns: int
+    smooth: int  # as in `Latency`
     # Where they stand.
     complete: int = 0  # rows that are in the store,
-    smoothed: int = 0  # those that have left it,
-    idle: int = 0  # and since when
+    smoothed: int = 0  # those that have been scanned,
+    idle: int = 0  # and from when another cell can start
     results: int = 0  # that have come to the port,
     port: int = 0  # and from when it can take another
 
@@ -38,7 +40,7 @@ class Output(NamedTuple):
     parts: Parts
     stalls: np.ndarray
     stored: np.ndarray  # for each row of cells, from when it can be read,
-    left: np.ndarray  # and from when it has left
+    left: np.ndarray  # and from when it has been scanned
     results: np.ndarray  # for each result, when it was offered and when it was taken
 
 
@@ -54,6 +56,7 @@ def start_output(
         stored=stored_rows(config) * config.smooth,
         rows=rows,
         columns=columns,
+        smooth=Latency(config).smooth,
     )
     results = np.zeros((rows * columns if config.smooth else verdicts, 2), np.int64)
     return Output(parts, stalls, np.zeros(rows, np.int64), np.zeros(rows, np.int64), results)
@@ -79,23 +82,27 @@ def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: boo
 
 @inner
 def _room(output: Output, row: int) -> int:
-    """From when the store has room for a row. The row that it replaces is read until the one below
-    that has left."""
-    needed = row - output.parts.stored + 2
+    """From when the store has room for a row. The row that it replaces is read for as long as
+    the taps reach it."""
+    needed = row - output.parts.stored + REACH + 1
     _smooth(output, needed)
     return output.left[needed - 1] if needed > 0 else 0
 
 
 @inner
 def _smooth(output: Output, rows: int) -> None:
-    """Go on until so many rows have left. Each waits for the one below it."""
+    """Go on until so many rows have been scanned. Each waits for those that its taps reach, and
+    each cell for a place on the way to the port."""
     parts = output.parts
     for row in range(parts.smoothed, rows):
-        offered = max(parts.idle, output.stored[min(row + 1, parts.rows - 1)]) + _FIRST_CELL
+        starts = max(parts.idle, output.stored[min(row + REACH, parts.rows - 1)] + 1)
         for _ in range(parts.columns):
-            offered = _hand(output, offered) + _CELL
-        parts.smoothed = row + 1
-        output.left[row] = parts.idle = offered - _CELL + 1
+            if parts.results >= IN_FLIGHT:
+                starts = max(starts, output.results[parts.results - IN_FLIGHT, 0])
+            _hand(output, starts + parts.smooth)
+            starts += _TAPS
+        parts.smoothed, output.left[row] = row + 1, starts + 1
+        parts.idle = starts + _BETWEEN_ROWS
 
 
 @inner

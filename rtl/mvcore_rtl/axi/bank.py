@@ -83,11 +83,11 @@ class Bank(wiring.Component):
         return m
 
     def _statistics(self, m: Module) -> dict[Register, Value]:
-        frame, vector = self.statistics, Signal(layout(registers.STATISTICS[-1].fields))
+        frame, vector = self.statistics, Signal(layout(registers.VECTOR.fields))
         m.d.comb += [vector.mvx.eq(frame.frame_mvx), vector.mvy.eq(frame.frame_mvy)]
         totals = frame.frame_sad, frame.frame_zero_sad
         halves = [half for total in totals for half in (total[:WORD_BITS], total[WORD_BITS:])]
-        words = *halves, frame.frame_moving, vector.as_value()
+        words = *halves, frame.frame_moving, vector.as_value(), frame.frame_valid
         return dict(zip(registers.STATISTICS, words, strict=True))
 
     def _bits(self, setting: Setting) -> Value:

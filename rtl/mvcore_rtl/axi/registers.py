@@ -61,7 +61,7 @@ RESULT = packed(
 # The fields that options add take the upper bits of `sad`. Each has the same place in every core.
 SAD = next(field for field in RESULT if field.name == "sad")
 SMOOTH_FIELDS = (
-    Field("confidence", 84, 8, "how well the cell's neighbours agree, from 0 to 255"),
+    Field("confidence", 84, 8, "how well the cells around agree, and are trusted, from 0 to 255"),
     Field("moving", 92, 1, "1 if the cell moves"),
 )
 CODED_FIELDS = (
@@ -153,6 +153,7 @@ OPTIONS = Register(
         ("overlap", 3, "blocks that are searched together", lambda c: c.overlap),
         ("block", 7, "the side of a tree block", lambda c: c.block),
         ("follow", 1, "the core can follow frames that are being written", lambda c: c.follow),
+        ("ignore_light", 1, "frames are matched less their local mean", lambda c: c.ignore_light),
     ),
 )
 MAX_SIZE = Register(
@@ -261,19 +262,21 @@ OPTIONS2 = Register(
         ("controls", 1, "`s_axis_control` takes a word for each block", lambda c: c.controls),
     ),
 )
+VECTOR = Register(
+    "frame_vector",
+    0xA4,
+    "read",
+    "its global vector, in the core's unit",
+    packed(("mvx", 16, "to the right"), ("mvy", 16, "downwards"), signed=("mvx", "mvy")),
+)
 STATISTICS = (
     Register("frame_sad", 0x90, "read", "the total `sad` of the last frame that is done"),
     Register("frame_sad_high", 0x94, "read", "its bits from 32 up"),
     Register("frame_zero_sad", 0x98, "read", "that frame's total SAD at (0, 0)"),
     Register("frame_zero_sad_high", 0x9C, "read", "its bits from 32 up"),
     Register("frame_moving", 0xA0, "read", "how many of its results move"),
-    Register(
-        "frame_vector",
-        0xA4,
-        "read",
-        "its global vector, in the core's unit",
-        packed(("mvx", 16, "to the right"), ("mvy", 16, "downwards"), signed=("mvx", "mvy")),
-    ),
+    VECTOR,
+    Register("frame_valid", 0xA8, "read", "1 if enough of the picture agrees on that vector"),
 )
 REPORT = packed(
     ("rows", COUNT_BITS, "how many rows of that frame are in memory, from the top"),
@@ -378,7 +381,7 @@ def unbuilt(config: Config) -> list[Register | Field]:
         *(() if config.follow else REPORTS),
         *(() if config.follow else REPORT + FOLLOWING),
         *(() if config.statistics else STATISTICS),
-        *(() if config.statistics else STATISTICS[-1].fields),
+        *(() if config.statistics else VECTOR.fields),
         *(field for field in RESULT if field.name == "intra" and config.decision == "none"),
     ]
 

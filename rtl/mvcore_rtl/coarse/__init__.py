@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_rtl.coarse.array import CoarseArray
+from mvcore_rtl.coarse.leaner import Leaner
 from mvcore_rtl.coarse.queue import Queue
 from mvcore_rtl.coarse.scanner import Scanner
 from mvcore_rtl.coarse.seeds import Seeds
@@ -43,7 +44,12 @@ class Coarse(wiring.Component):
 
         feed(m, self.pieces, shrinker.i)
         connect(m, shrinker.o, window.words)
-        chain(m, scanner, window, array, seeds)
+        parts = [scanner, window, array, seeds]
+        if config.smooth:
+            m.submodules.leaner = leaner = Leaner(config)
+            connect(m, seeds.winners, leaner.winners)
+            parts.insert(-1, leaner)
+        chain(m, *parts)
         connect(m, seeds.o, queue.seeds)
         connect(m, queue.o, flipped(self.o))
 

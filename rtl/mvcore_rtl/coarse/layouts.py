@@ -4,7 +4,7 @@ from amaranth import Shape
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import Config
-from mvcore_model.spec.coarse import MEAN_BITS, SHRINK, SIDE, Scan
+from mvcore_model.spec.coarse import LEAN, LEAN_STEPS, MEAN_BITS, SHRINK, SIDE, Scan
 from mvcore_rtl.layouts import layouts, within
 
 WORD = ArrayLayout(MEAN_BITS, SIDE)
@@ -33,12 +33,18 @@ class Layouts:
                 "ends_row": 1,  # of vectors
                 "ends_block": 1,
                 "ends_batch": 1,
+                # For leaning: the block's row in its tile, and whether it has one to its left.
+                "tile_row": range(config.tile_rows * config.smooth),
+                "follows": int(config.smooth),
             }
         )
         # Lane n holds whichever of the beat's four rows is n modulo 4.
         lane = ArrayLayout(MEAN_BITS, scan.banks * SIDE)
         self.means = StructLayout({"beat": self.beat, "lanes": ArrayLayout(lane, SIDE)})
-        self.cost = Shape.cast(range(SIDE * SIDE << MEAN_BITS))
+        self.cost = Shape.cast(
+            range((SIDE * SIDE << MEAN_BITS) + LEAN * LEAN_STEPS * config.smooth)
+        )
         self.sums = StructLayout({"beat": self.beat, "costs": ArrayLayout(self.cost, scan.run)})
         self.seeds = StructLayout(dict.fromkeys(layouts(config).seeds.members, self.vector))
+        self.winner = StructLayout({"vector": self.vector, "tile_row": self.beat["tile_row"].shape})
         self.found = StructLayout({"seeds": self.seeds, "ends_batch": 1})

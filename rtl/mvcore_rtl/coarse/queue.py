@@ -1,10 +1,7 @@
 """Where blocks wait for their seeds, and then for the integer stage."""
 
-from typing import Any
-
 from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
@@ -12,6 +9,7 @@ from mvcore_model.spec.coarse import SHRINK, Scan
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, fill, flow
+from mvcore_rtl.rams import listed
 
 
 class Queue(wiring.Component):
@@ -38,8 +36,8 @@ class Queue(wiring.Component):
         # These count twice round, to tell a full queue from an empty one.
         given = Signal(range(2 * self._depth))
         complete = Signal.like(given)
-        block, _ = self._list(m, "blocks", self.blocks.valid, self.blocks.p, given)
-        seeds, seeded = self._list(m, "seeds", self.seeds.valid, self.seeds.p.seeds, given)
+        block, _ = listed(m, "blocks", self._depth, self.blocks.valid, self.blocks.p, given)
+        seeds, seeded = listed(m, "seeds", self._depth, self.seeds.valid, self.seeds.p.seeds, given)
         with m.If(self.seeds.valid & self.seeds.p.ends_batch):
             m.d.sync += complete.eq(seeded + 1)
 
@@ -52,17 +50,3 @@ class Queue(wiring.Component):
                 x, y = (seeds[name][axis] * SHRINK for axis in "xy")
                 m.d.sync += fill(offered.seeds[name], x=x, y=y)
         return m
-
-    def _list(self, m: Module, name: str, valid: Any, entry: Any, at: Signal) -> tuple[Any, Signal]:
-        """Add entries to a RAM. Gives the one `at` a place, and how many there have been."""
-        m.submodules[f"{name}_ram"] = ram = Memory(shape=entry.shape(), depth=self._depth, init=[])
-        write, read = ram.write_port(), ram.read_port(domain="comb")
-        count = Signal.like(at, name=f"{name}_count")
-        m.d.sync += count.eq(count + valid)
-        m.d.comb += [
-            write.en.eq(valid),
-            write.addr.eq(count),
-            write.data.eq(entry),
-            read.addr.eq(at),
-        ]
-        return read.data, count

@@ -14,8 +14,8 @@ from mvcore_rtl.walk import in_tile
 
 
 class Scanner(wiring.Component):
-    """From the clock after it takes a block, gives a beat that loads it, and then one for each run
-    of the range, in raster order. It takes the next block on the last of them."""
+    """From the clock after it takes a block, gives the beats that load it, and then one for each
+    run of the range, in raster order. It takes the next block on the last of them."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -27,15 +27,20 @@ class Scanner(wiring.Component):
         m, scan, current = Module(), Scan(self._config), Layouts(self._config).current
         block, (_, reach) = self.i.p, scan.reach
         beat = Signal.like(self.o.p, reset_less=True)
-        free = Signal(init=1)
+        free, pause = Signal(init=1), Signal(range(scan.loads))
         m.d.comb += [self.i.ready.eq(free), self.o.p.eq(beat)]
 
         with m.If(free):
-            row, word = in_tile(self._config, block.position)[1] * SIDE, block.origin // BLOCK
+            tile_row, word = in_tile(self._config, block.position)[1], block.origin // BLOCK
+            row = tile_row * SIDE
             left = register(m, word - scan.margin, "first_word")
             m.d.sync += [self.o.valid.eq(self.i.valid), free.eq(~self.i.valid)]
             m.d.sync += fill(beat, loads=1, row=current + row, word=word, ends_row=1, ends_block=0)
             m.d.sync += fill(beat, y=-reach, ends_batch=block.position.ends_batch)
+            m.d.sync += fill(beat, tile_row=tile_row, follows=~block.position.edges.left)
+            m.d.sync += pause.eq(scan.loads - 1)
+        with m.Elif(pause.any()):
+            m.d.sync += pause.eq(pause - 1)
         with m.Else():
             ends_row = Signal()
             ends_block = Signal()

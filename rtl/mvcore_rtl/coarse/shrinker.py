@@ -14,7 +14,8 @@ from mvcore_model.tiling import BLOCK
 from mvcore_rtl.coarse.layouts import Layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, flow, follow, register
-from mvcore_rtl.strip import piece_number, replaced
+from mvcore_rtl.rams import replaced
+from mvcore_rtl.strip import piece_number
 
 
 class Shrinker(wiring.Component):

@@ -30,7 +30,7 @@ def choose(verdict: Any, outcome: Any, winner: Any, *, but: Collection[str] = ()
     """Assignments that make one of an outcome's leaders the verdict."""
     return [
         *carry(verdict, outcome, but=but),
-        verdict.zero_sads.eq(outcome.leaders.zero_sads),
+        verdict.aside.eq(outcome.leaders.aside),
         verdict.sad.eq(winner.sums.sad),
         *fill(verdict.vector, x=winner.vector.x, y=winner.vector.y),
     ]

@@ -6,11 +6,12 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
 from mvcore_rtl.fetch.follower import count_ports, pass_counts
+from mvcore_rtl.fetch.light import LightFilter
 from mvcore_rtl.fetch.requester import Requester
 from mvcore_rtl.fetch.strips import Strips
 from mvcore_rtl.fetch.unpacker import Unpacker
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import flow
+from mvcore_rtl.pipeline import carry, flow
 
 
 class Fetch(wiring.Component):
@@ -45,5 +46,10 @@ class Fetch(wiring.Component):
         connect(m, requester.reserve, flipped(self.reserve))
         connect(m, requester.o, flipped(self.read))
         connect(m, flipped(self.data), unpacker.data)
-        connect(m, unpacker.o, flipped(self.o))
+        pieces = unpacker.o
+        if self._config.ignore_light:
+            m.submodules.light = light = LightFilter(self._config)
+            connect(m, pieces, light.i)
+            pieces = light.o
+        m.d.comb += [self.o.valid.eq(pieces.valid), *carry(self.o.p, pieces.p)]
         return m

@@ -45,9 +45,9 @@ class Addresses(wiring.Component):
         config, settings, burst = self._config, self.settings, self.i.p
         geometry = Geometry(config)
 
-        first_current = geometry.reference_rows
+        first_current = geometry.lead + geometry.reference_rows
         is_current = burst.row >= first_current
-        above = Mux(is_current, first_current, geometry.above)
+        above = Mux(is_current, first_current + geometry.lead, geometry.above + geometry.lead)
         y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
         current = register(m, is_current, "current")
 
@@ -75,8 +75,8 @@ class Addresses(wiring.Component):
         """The bytes up to a burst's row, after two clocks; `step` comes after one. A multiplier
         would be the core's slowest path, so the strides are added up. In each frame a strip starts
         from the row above its first, which the last strip of the tiles above has passed."""
-        height = self._config.tile[1]
-        first_current = Geometry(self._config).reference_rows
+        height, geometry = self._config.tile[1], Geometry(self._config)
+        first_current = geometry.lead + geometry.reference_rows
         row = Signal(len(self.settings.height) + len(step), reset_less=True)
         start = row
         for name, first in {"reference": 0, "current": first_current}.items():

@@ -30,7 +30,7 @@ def burst_layout(config: Config) -> StructLayout:
             "first": 1,  # of the strips of a row of tiles
             "last": 1,
             "tail": range(geometry.strip),  # the strip's last column that memory holds
-            "row": range(geometry.rows),
+            "row": range(geometry.fetched_rows),
             "plane": range(geometry.planes),
             "ends_row": 1,
             "ends_strip": 1,
@@ -100,7 +100,7 @@ class Strips(wiring.Component):
         with m.Elif(o.ready):
             row, plane = o.p.row + o.p.ends_row, Mux(o.p.ends_row, 0, o.p.plane + 1)
             ends_row = plane == geometry.planes - 1 if geometry.planes > 1 else 1
-            on_last_row = o.p.row == geometry.rows - (1 if geometry.planes > 1 else 2)
+            on_last_row = o.p.row == geometry.fetched_rows - (1 if geometry.planes > 1 else 2)
             m.d.sync += fill(
                 o.p, row=row, plane=plane, ends_row=ends_row, ends_strip=ends_row & on_last_row
             )

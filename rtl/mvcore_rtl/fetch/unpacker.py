@@ -26,7 +26,7 @@ class Unpacker(wiring.Component):
             {
                 "i": In(stream.Signature(burst_layout(config))),
                 "data": In(stream.Signature(shapes.data)),
-                "o": Out(flow(shapes.piece)),
+                "o": Out(flow(shapes.unpacked)),
             }
         )
 
@@ -63,6 +63,7 @@ class Unpacker(wiring.Component):
             self.o.p,
             samples=self._repeat(m, Mux(left, 0, part), left, right, at_tail, step),
             row=late.row,
+            first=late.first,
             plane=late.plane,
             ends_row=row_ends,
             ends_strip=row_ends & late.ends_strip,

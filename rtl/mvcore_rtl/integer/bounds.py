@@ -16,7 +16,8 @@ from mvcore_model.tiling import BLOCK
 from mvcore_rtl.corner import corner_of
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, pulse, register, select
-from mvcore_rtl.strip import piece_number, replaced
+from mvcore_rtl.rams import replaced
+from mvcore_rtl.strip import piece_number
 
 BOX = BLOCK // 2
 _ROW_SUM, _BOX_SUM = (range(WHITE * pixels + 1) for pixels in (BOX, BOX * BOX))

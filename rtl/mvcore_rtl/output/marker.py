@@ -1,19 +1,20 @@
-"""Tells whether each result moves. For the smoother, it first cuts each into cells."""
+"""Gives each result its trust, and tells if it moves. For the smoother it first cuts cells."""
 
 from typing import Any
 
-from amaranth import C, Module, Mux, Signal, Value
+from amaranth import C, Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.output import ERROR_FLOOR, RATIOS, TRUSTED
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.output.payloads import entries
-from mvcore_rtl.pipeline import fill, pulse, register
+from mvcore_rtl.pipeline import fill, halve, pulse, register, scaled
 
 
 class Marker(wiring.Component):
@@ -42,15 +43,33 @@ class Marker(wiring.Component):
         with m.If(given):
             m.d.sync += [self.o.valid.eq(0), full.eq(more)]
 
-        area = register(m, piece.w // GRAIN * (piece.h // GRAIN), "area")
-        area = C((BLOCK // GRAIN) ** 2) if self._config.tiling.only_macroblocks else area
-        zero_sad = register(m, self._zero_sad(m, piece), "zero_sad")
-        most = register(m, area * self.settings.moving_threshold, "most")
-        changed = zero_sad.shift_right(self._config.threshold_shift) * (CELL // GRAIN) ** 2 > most
-        moving = register(m, changed & (piece.mvx.any() | piece.mvy.any()), "moving")
-        m.d.comb += [self.o.p.eq(piece), *fill(self.o.p, zero_sad=zero_sad, area=area)]
-        m.d.comb += self.o.p.moving.eq(moving)
+        m.d.comb += self.o.p.eq(piece)
+        self._mark(m, piece)
         return m
+
+    def _mark(self, m: Module, piece: Any) -> None:
+        """In five clocks."""
+        config, settings, grains = self._config, self.settings, (CELL // GRAIN) ** 2
+        area = register(m, piece.w // GRAIN * (piece.h // GRAIN), "area")
+        area = C((BLOCK // GRAIN) ** 2) if config.tiling.only_macroblocks else area
+        zero_sad, texture = (self._sum(m, piece, name) for name in ("zero_sads", "textures"))
+        inside = register(m, (piece.x < settings.width) & (piece.y < settings.height), "inside")
+
+        error, floor = piece.sad[config.satd :], ERROR_FLOOR << config.threshold_shift
+        least = register(m, error + scaled(area, floor // grains), "least")
+        bars = [register(m, _times(least, ratio), f"bar{ratio}") for ratio in RATIOS]
+        passed = [
+            register(m, scaled(texture, 2) > bar, f"passes{at}") for at, bar in enumerate(bars)
+        ]
+        trust = register(m, Mux(inside, sum(passed), 0), "trust")
+
+        most = register(m, area * settings.moving_threshold, "most")
+        changed = scaled(zero_sad[config.threshold_shift :], grains) > most
+        moving = register(m, changed & inside & (piece.mvx.any() | piece.mvy.any()), "changed")
+        if config.ignore_light:
+            moving &= passed[TRUSTED - 1] & register(m, zero_sad > scaled(error, 2), "halves")
+        m.d.comb += fill(self.o.p, zero_sad=zero_sad, area=area, inside=inside, trust=trust)
+        m.d.comb += self.o.p.moving.eq(register(m, moving, "moving"))
 
     def _cut(self, m: Module, whole: Any, piece: Any) -> Value:
         """Make the piece each cell in turn. Tells whether more of them are to come."""
@@ -72,13 +91,23 @@ class Marker(wiring.Component):
         )
         return register(m, more, "more")
 
-    def _zero_sad(self, m: Module, piece: Any) -> Value:
-        """Of the cells that the piece covers, a clock after the piece."""
-        if not self._config.tiling.in_cells:
-            return register(m, piece.zero_sads[0], "own")
+    def _sum(self, m: Module, piece: Any, name: str) -> Value:
+        """Over the cells that the piece covers, two clocks after the piece at the latest."""
+        config, each = self._config, piece.aside[name]
+        if not config.tiling.in_cells:
+            return each[0]
+        if config.smooth:
+            cell = Cat(piece.x // CELL % 2 != 0, piece.y // CELL % 2 != 0)
+            return register(m, halve(cell, list(each)), name)
         columns, rows = (
             [(side == BLOCK) | (corner % BLOCK == at) for at in (0, CELL)]
             for corner, side in ((piece.x, piece.w), (piece.y, piece.h))
         )
-        sads = [Mux(rows[at // 2] & columns[at % 2], n, 0) for at, n in enumerate(piece.zero_sads)]
-        return register(m, sads[0] + sads[1], "upper") + register(m, sads[2] + sads[3], "below")
+        a, b, c, d = (Mux(rows[at // 2] & columns[at % 2], n, 0) for at, n in enumerate(each))
+        upper, lower = register(m, a + b, f"upper_{name}"), register(m, c + d, f"lower_{name}")
+        return register(m, upper + lower, name)
+
+
+def _times(value: Value, factor: int) -> Any:
+    """By adders, not by a multiplier."""
+    return sum(value.shift_left(bit) for bit in range(factor.bit_length()) if factor >> bit & 1)

@@ -4,6 +4,7 @@ from amaranth.lib import stream
 from amaranth.lib.data import StructLayout
 
 from mvcore_model.config import Config
+from mvcore_model.spec.output import TRUSTED
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts
 
@@ -15,10 +16,11 @@ def entry_layout(config: Config) -> StructLayout:
     fields = {n: shape for n, shape in shapes.result.members.items() if n not in added_last}
     if config.marks:
         fields |= dict.fromkeys("wh", range(config.block + 1))
-        fields |= {"zero_sads": shapes.zero_sads, "ends_row": 1}  # of blocks
+        fields |= {"aside": shapes.aside, "ends_row": 1}  # of blocks
         # What the marker adds. The area is in grains of 4x4 pixels.
         area = range((config.block // GRAIN) ** 2 + 1)
         fields |= {"zero_sad": shapes.sad, "area": area, "moving": 1}
+        fields |= {"inside": 1, "trust": range(TRUSTED + 1)}
     return StructLayout(fields)
 
 
@@ -28,6 +30,13 @@ def entries(config: Config) -> stream.Signature:
 
 def cell_layout(config: Config) -> StructLayout:
     """What the smoother keeps of a cell. Its SAD is a share of a block's."""
-    result, kept = layouts(config).result, ("mvx", "mvy", "mode", "intra", "moving", "skip")
-    fields = {name: shape for name, shape in result.members.items() if name in kept}
-    return StructLayout({**fields, "sad": result["sad"].width - 2})
+    entry = entry_layout(config)
+    kept = ("mvx", "mvy", "trust", "mode", "intra", "inside", "moving", "skip")
+    fields = {name: shape for name, shape in entry.members.items() if name in kept}
+    return StructLayout({**fields, "sad": entry["sad"].width - 2})
+
+
+def tap_layout(config: Config) -> StructLayout:
+    """What the median needs of a cell."""
+    cell = cell_layout(config)
+    return StructLayout({name: cell[name].shape for name in ("mvx", "mvy", "trust")})

@@ -2,26 +2,29 @@
 
 from typing import Any
 
-from amaranth import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.output import stored_rows
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.output import IN_FLIGHT, MAJORITY, stored_rows
 from mvcore_model.spec.shares import CELL
+from mvcore_model.spec.taps import BESIDE, REACH, TAPS
 from mvcore_rtl.output.median import Median
 from mvcore_rtl.output.payloads import cell_layout, entries
-from mvcore_rtl.pipeline import delay, fill, follow, pulse, register, transfers
+from mvcore_rtl.pipeline import carry, fill, follow, look_up, pulse, register, transfers
+from mvcore_rtl.rams import listed
 
-# From a cell's turn until it is read: its address, the RAM, and a register behind that.
-_READ = 3
+_STEP = range(-REACH, REACH + 1)
 
 
 class Smoother(wiring.Component):
-    """Takes a cell when its block's rows have room in the store. It starts on a row once the row
-    below is complete, and offers its first cell `Latency.first_cell` clocks later. Each other cell
-    follows the transfer before by `Latency.cell`."""
+    """Takes a cell when its block's rows have room in the store. It reads a tap on every clock,
+    from a clock after the rows that they reach are complete, and rests for two between rows. A cell
+    is offered `Latency.smooth` clocks after it starts, and only `IN_FLIGHT` can be on their way."""
 
     def __init__(self, config: Config) -> None:
         self._config, stream = config, entries(config)
@@ -30,76 +33,89 @@ class Smoother(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, stored = Module(), stored_rows(self._config)
-        column = Signal(range(self._across))  # of the cell that leaves next
-        row = Signal(range(self._down))
-        reach = Signal(range(self._down + stored), init=stored - 1)  # the first row with no room
-        complete = Signal(range(self._down + 1))  # so many rows are in the store,
-        closed = Signal()  # and whether that is all
+        column, row = Signal(range(self._across)), Signal(range(self._down))  # that is scanned
+        reach = Signal(range(self._down + stored), init=stored - REACH)  # the first with no room
+        # The last column, the last row that is complete, and whether the frame has no more.
+        right, bottom = Signal.like(column, name="right"), Signal.like(row, name="bottom")
+        closed = Signal()
 
         x, y, taken = self.i.p.x // CELL, self.i.p.y // CELL, transfers(m, self.i, "taken")
         m.d.comb += self.i.ready.eq((y | 1) < reach)
         with m.If(taken.valid & taken.p.ends_row):
-            m.d.sync += [complete.eq(y + 1), closed.eq(taken.p.last)]
-            last_column = register(m, x[: len(column)], "last_column")
+            m.d.sync += [right.eq(x), bottom.eq(y), closed.eq(taken.p.last)]
 
-        busy = Signal()
-        starts = ~busy & ((row + 1 < complete) | closed)
-        ends_row, at_bottom = column == last_column, register(m, row + 1 == complete, "at_bottom")
-        m.d.sync += busy.eq(busy | starts)
-        with m.If(self.o.valid & self.o.ready):
+        tap, waiting = Signal(range(len(TAPS))), Signal(range(IN_FLIGHT + 1))
+        is_there, ends_cell = Signal(), tap == len(TAPS) - 1
+        ends_row = register(m, column == right, "ends_row")
+        ends_frame = ends_row & register(m, closed & (row == bottom), "at_bottom")
+        resting = pulse(m, ends_cell & ends_row, "resting")
+        m.d.sync += is_there.eq(
+            ((row + REACH <= bottom) | closed) & ~resting & ~(ends_cell & ends_row)
+        )
+        starts = (tap == 0) & is_there & (waiting != IN_FLIGHT)
+        m.d.sync += tap.eq(Mux(ends_cell, 0, tap + (starts | tap.any())))
+        m.d.sync += waiting.eq(waiting + starts - (self.o.valid & self.o.ready))
+        with m.If(ends_cell):
             m.d.sync += column.eq(Mux(ends_row, 0, column + 1))
-            with m.If(self.o.p.last):
-                m.d.sync += [one.eq(one.init) for one in (busy, row, reach, complete, closed)]
-            with m.Elif(ends_row):
-                m.d.sync += [busy.eq(0), row.eq(row + 1), reach.eq(reach + 1)]
+        with m.If(resting):
+            m.d.sync += reach.eq(reach + 1)
+        with m.If(ends_cell & ends_row):
+            m.d.sync += row.eq(row + 1)
+        with m.If(pulse(m, ends_cell & ends_frame, "ended")):
+            m.d.sync += [one.eq(one.init) for one in (row, reach, bottom, closed)]
 
-        # From the store on, all stands still while a cell waits.
-        moves, median = ~self.o.valid | self.o.ready, Median(self._config)
-        m.submodules.median = EnableInserter(moves)(median)
-        read = self._store(m, taken)
-        with m.If(moves):
-            ahead, phase, ninth = self._scan(m, starts, last_column)
-            line = row + Mux(phase == 0, -(row != 0), (phase == 2) & ~at_bottom)
-            address = register(m, Cat(ahead, line), "address")
-            cell = delay(m, read.data, _READ - 2, "cell")
-            ninth = pulse(m, ninth, "ninth", _READ)
-        m.d.comb += [read.addr.eq(address), read.en.eq(moves)]
-        m.d.comb += [median.i.eq(cell), median.ninth.eq(ninth)]
-        m.d.comb += [self.o.valid.eq(median.valid), *_kept(self._config, self.o.p, median.o)]
-        m.d.comb += fill(self.o.p, x=column * CELL, y=row * CELL, w=CELL, h=CELL)
-        m.d.comb += fill(self.o.p, confidence=median.confidence, last=ends_row & at_bottom)
+        steps_x, steps_y = zip(*TAPS, strict=True)
+        address = Cat(
+            _stepped(m, column, look_up(m, tap, steps_x, _STEP, "step_x"), right, "x"),
+            _stepped(m, row, look_up(m, tap, steps_y, _STEP, "step_y"), bottom, "y"),
+        )
+        cell = register(m, self._store(m, taken, address), "cell")
+        with m.If(ends_cell):
+            place = {"x": register(m, column, "its_column"), "y": register(m, row, "its_row")}
+            place["last"] = register(m, ends_frame, "is_last")
+        first, own = (
+            pulse(m, *one, Latency.tap) for one in ((starts, "first"), (ends_cell, "own"))
+        )
+        self._smooth(m, cell, first, own, place)
         return m
 
-    def _store(self, m: Module, taken: Any) -> Any:
-        """A ring of rows. Gives its read port."""
+    def _store(self, m: Module, taken: Any, address: Value) -> Any:
+        """A ring of rows. Gives the cell at an address after a clock."""
         bits, cell = (self._across - 1).bit_length(), follow(m, taken, "written")
         depth = stored_rows(self._config) << bits
         m.submodules.store = store = Memory(shape=cell_layout(self._config), depth=depth, init=[])
-        write = store.write_port()
-        read = store.read_port()
-        m.d.comb += [write.en.eq(cell.valid), *_kept(self._config, write.data, cell.p)]
+        write, read = store.write_port(), store.read_port()
+        m.d.comb += [write.en.eq(cell.valid), read.addr.eq(address)]
+        m.d.comb += fill(write.data, **{name: cell.p[name] for name in write.data.shape().members})
         m.d.comb += write.addr.eq(Cat((cell.p.x // CELL)[:bits], cell.p.y // CELL))
-        return read
+        return read.data
 
-    def _scan(self, m: Module, starts: Value, last_column: Value) -> tuple[Value, Value, Value]:
-        """Go along a row, three clocks for a column, and twice over each outer one. Gives the
-        column, which of its three cells is due, and whether that completes a cell's nine."""
-        scanning = Signal()
-        phase = Signal(range(3))
-        steps = Signal(range(self._across + 2))
-        ahead = Signal(range(self._across))
-        m.d.sync += scanning.eq(scanning | starts)
-        with m.If(phase == 2):
-            m.d.sync += [phase.eq(0), steps.eq(steps + 1), ahead.eq(steps)]
-            with m.If(steps == last_column + 1):
-                m.d.sync += ahead.eq(ahead)
-            with m.Elif(steps == last_column + 2):
-                m.d.sync += [scanning.eq(0), steps.eq(0), ahead.eq(0)]
-        with m.Elif(scanning):
-            m.d.sync += phase.eq(phase + 1)
-        return ahead, phase, (phase == 2) & (steps >= 2)
+    def _smooth(self, m: Module, cell: Any, first: Value, own: Value, place: Any) -> None:
+        """The taps go through the median. What else is known of their `own` cell waits for that."""
+        m.submodules.median = median = Median(self._config)
+        m.d.comb += [median.first.eq(first), *carry(median.i, cell)]
+
+        beside = Signal(len(BESIDE), reset_less=True)
+        m.d.sync += beside.eq(Cat(cell.moving, beside))
+        shapes = {name: one.shape() for name, one in place.items()}
+        known = Signal(StructLayout({"cell": cell.shape(), **shapes}))
+        m.d.comb += fill(known, cell=cell, **place)
+        m.d.comb += known.cell.moving.eq(cell.inside & (cell.moving | (sum(beside) >= MAJORITY)))
+
+        given = Signal(range(2 * IN_FLIGHT))  # it counts twice round, to tell full from empty
+        known, _ = listed(m, "known", IN_FLIGHT, own, known, given)
+        found, count = listed(m, "found", IN_FLIGHT, median.o.valid, median.o.p, given)
+        m.d.sync += given.eq(given + (self.o.valid & self.o.ready))
+        result = self.o.p
+        m.d.comb += [self.o.valid.eq(given != count), *carry(result, known.cell, but=["sad"])]
+        m.d.comb += [*carry(result, found), *fill(result, sad=known.cell.sad, last=known.last)]
+        m.d.comb += fill(result, x=known.x * CELL, y=known.y * CELL, w=CELL, h=CELL)
+        if self._config.coded_cost:
+            m.d.comb += result.skip.eq(known.cell.skip & found.is_own)
 
 
-def _kept(config: Config, target: Any, source: Any) -> list[Any]:
-    """Assignments of the fields that the store keeps."""
-    return fill(target, **{name: source[name] for name in cell_layout(config).members})
+def _stepped(m: Module, at: Value, step: Value, last: Value, axis: str) -> Value:
+    """After two clocks. The border repeats."""
+    moved, last = register(m, at + step, f"moved_{axis}"), register(m, last, f"last_{axis}")
+    kept = Mux(moved < 0, 0, Mux(moved > last, last, moved))
+    return register(m, kept[: len(at)], f"tap_{axis}")

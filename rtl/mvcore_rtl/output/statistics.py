@@ -1,16 +1,16 @@
-"""A frame's totals, and its global vector: the peak of a histogram along each axis."""
+"""A frame's totals, and its global vector: the median of a histogram along each axis."""
 
 from enum import Enum
 from math import prod
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.output import bins
+from mvcore_model.spec.output import QUORUM, SPREAD, TRUSTED, bins
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.output.payloads import entries, entry_layout
@@ -24,7 +24,7 @@ class State(Enum):
     SUMMED = 0  # the totals stand, and the frame's last result may pass
     CLEARING = 1  # a sweep empties the histograms
     ADDING = 2  # results pass, and each is counted
-    SEEKING = 3  # a sweep looks for the peaks
+    SEEKING = 3  # a sweep looks for the medians
 
 
 class Statistics(wiring.Component):
@@ -35,6 +35,7 @@ class Statistics(wiring.Component):
 
     def __init__(self, config: Config) -> None:
         self._config, stream = config, entries(config)
+        self._grains = range(prod(config.tiling.covered(config.max_size)) // GRAIN**2 + 1)
         more = {"given": In(flow(entry_layout(config))), "totals": Out(layouts(config).statistics)}
         super().__init__({"begin": In(1), "i": In(stream), "o": Out(stream), **more})
 
@@ -64,17 +65,25 @@ class Statistics(wiring.Component):
             m.d.comb += self.totals[f"frame_{name}"].eq(total)
         before = self._sum(m, "moving", self.given.valid, self.given.p.moving)
         m.d.comb += self.totals.frame_moving.eq(before + self.given.p.moving)
+
+        votes = Mux(added.p.trust == TRUSTED, added.p.area, 0)
+        voters = self._sum(m, "voters", added.valid, votes)
+        quorum = self._sum(m, "area", added.valid & added.p.inside, added.p.area) // QUORUM
+        agreed = [register(m, voters > quorum, "has_quorum")]
         for axis in ("mvx", "mvy"):
             visited = Signal.like(turn, reset_less=True, name=f"{axis}_bin")
             m.d.sync += visited.eq(Mux(adding, entry[axis], turn))
-            vector, count = self._histogram(m, axis, visited, added, state == State.CLEARING)
-            peak = self._peak(m, axis, vector, count, state == State.SEEKING)
-            m.d.comb += self.totals[f"frame_{axis}"].eq(peak)
+            vector, count = self._histogram(m, axis, visited, added.valid, votes, state)
+            median, spread = self._seek(m, axis, vector, count, voters, quorum, state)
+            m.d.comb += self.totals[f"frame_{axis}"].eq(median)
+            agreed.append(spread <= SPREAD << self._config.fraction)
+        m.d.comb += self.totals.frame_valid.eq(Cat(agreed).all())
         return m
 
     def _sum(self, m: Module, name: str, valid: Value, value: Value) -> Signal:
         """Since the frame began."""
-        total = Signal.like(self.totals[f"frame_{name}"], reset_less=True, name=f"total_{name}")
+        shape = self.totals.shape().members.get(f"frame_{name}", self._grains)
+        total = Signal(shape, reset_less=True, name=f"total_{name}")
         with m.If(self.begin):
             m.d.sync += total.eq(0)
         with m.Elif(valid):
@@ -82,35 +91,44 @@ class Statistics(wiring.Component):
         return total
 
     def _histogram(
-        self, m: Module, axis: str, visited: Value, added: Any, clearing: Value
+        self, m: Module, axis: str, visited: Value, valid: Value, votes: Value, state: Any
     ) -> tuple[Value, Value]:
-        """The area that has each vector. Gives each visited bin's vector and count."""
-        grains = prod(self._config.tiling.covered(self._config.max_size)) // GRAIN**2
-        histogram = Memory(shape=range(grains + 1), depth=1 << len(visited), init=[])
+        """The trusted area that has each vector. Gives each visited bin's vector and count."""
+        histogram = Memory(shape=self._grains, depth=1 << len(visited), init=[])
         m.submodules[f"{axis}_histogram"] = histogram
         write = histogram.write_port()
         read = histogram.read_port()
         count = register(m, read.data, f"{axis}_count")
         vector = delay(m, visited, _READ - 1, f"{axis}_vector")
-        adds = pulse(m, added.valid, f"{axis}_adds", _READ - 1)
-        area = delay(m, added.p.area, _READ - 1, f"{axis}_area")
-        clears = pulse(m, clearing, f"{axis}_clears", _READ)
+        adds = pulse(m, valid, f"{axis}_adds", _READ - 1)
+        area = delay(m, votes, _READ - 1, f"{axis}_area")
+        clears = pulse(m, state == State.CLEARING, f"{axis}_clears", _READ)
         m.d.comb += [read.addr.eq(visited), write.addr.eq(vector), write.en.eq(adds | clears)]
         m.d.comb += write.data.eq(Mux(clears, 0, count + area))
         return vector, count
 
-    def _peak(self, m: Module, axis: str, vector: Value, count: Value, seeking: Value) -> Value:
-        """The first vector with the highest count, where the bins beside it count half."""
-        middle = register(m, count, f"{axis}_middle")
-        score = register(
-            m, register(m, middle, f"{axis}_lower") + 2 * middle + count, f"{axis}_score"
-        )
-        scored = delay(m, vector, 2, f"{axis}_scored")
-        highest = Signal.like(score, reset_less=True, name=f"{axis}_highest")
-        seeks = pulse(m, seeking, f"{axis}_seeks", _READ + 3)
-        with m.If(self.begin):
-            m.d.sync += highest.eq(0)
-        with m.Elif(seeks & (score > highest)):
-            m.d.sync += highest.eq(score)
-            peak = register(m, scored, f"{axis}_peak")
-        return peak
+    def _seek(
+        self,
+        m: Module,
+        axis: str,
+        vector: Value,
+        count: Value,
+        voters: Value,
+        quorum: Value,
+        state: Any,
+    ) -> tuple[Value, Value]:
+        """The median, and over how many bins the votes next to it are spread. The balance is of the
+        votes up to a bin, against those above it."""
+        most = self._grains[-1]
+        balance = Signal(range(-most, most + 1), reset_less=True, name=f"{axis}_balance")
+        median = Signal.like(self.totals[f"frame_{axis}"], reset_less=True, name=f"{axis}_median")
+        spread = Signal(range(len(bins(self._config)) + 1), reset_less=True, name=f"{axis}_spread")
+        seeks = pulse(m, state == State.SEEKING, f"{axis}_seeks", _READ)
+        m.d.sync += balance.eq(Mux(seeks, balance + count.shift_left(1), -voters))
+        with m.If(seeks & (balance < 0)):
+            m.d.sync += median.eq(vector)
+        is_near = seeks & (balance >= -quorum) & (balance <= quorum)
+        m.d.sync += spread.eq(spread + pulse(m, is_near, f"{axis}_is_near"))
+        with m.If(state == State.CLEARING):
+            m.d.sync += [median.eq(0), spread.eq(0)]
+        return median, spread

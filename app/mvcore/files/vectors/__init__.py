@@ -15,8 +15,8 @@ COLUMNS: tuple[str, ...] = ROW.names or ()
 # CSV has no header, so each row ends in the frame's size and the side of a cell of its grid.
 GEOMETRY = ("width", "height", "cell")
 
-# In an NPZ file, the arrays of a value for each frame, and their types.
-STATISTICS = {f"statistics_{name}": kind for name, kind in Statistics.__annotations__.items()}
+# The type of each statistic. An NPZ file has an array of each, with a value for each frame.
+STATISTICS: dict[str, type] = Statistics.__annotations__ | {"valid": bool}
 
 
 def row_of_file(columns: Container[str]) -> np.dtype:

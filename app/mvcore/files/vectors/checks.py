@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.files.vectors import row_of_file
+from mvcore.files.vectors import STATISTICS, row_of_file
 from mvcore_model.config import CHOICES, MAX_SIDE
 from mvcore_model.errors import InputError
 from mvcore_model.spec.output import SURE, Statistics
@@ -47,13 +47,15 @@ def rows_of(columns: Columns, modes: int) -> Rows:
 
 
 def statistics_of(frame: int, values: Mapping[str, Any]) -> Statistics:
-    numbers = []
-    for name, kind in Statistics.__annotations__.items():
-        (lowest, highest), value = _LIMITS[name] if kind is float else _COUNT, values[name]
-        if not lowest <= value <= highest or kind(value) != value:
-            raise InputError(f"frame {frame}: the statistics' {name} cannot be {value}")
-        numbers.append(kind(value))
-    return Statistics(*numbers)
+    """One with a default may be missing."""
+    numbers = dict(Statistics._field_defaults)
+    for name, kind in STATISTICS.items():
+        if name in values or name not in numbers:
+            (lowest, highest), value = _LIMITS[name] if kind is float else _COUNT, values[name]
+            if not lowest <= value <= highest or kind(value) != value:
+                raise InputError(f"frame {frame}: the statistics' {name} cannot be {value}")
+            numbers[name] = kind(value)
+    return Statistics(**numbers)
 
 
 def place(columns: Columns, at: int) -> str:

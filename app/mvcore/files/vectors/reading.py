@@ -22,7 +22,6 @@ from mvcore.runs.field import Field, cell_of
 from mvcore_model.config import CHOICES, MAX_SIDE, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import encoding_of
-from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
 from mvcore_model.tiling import Tiling
@@ -180,10 +179,11 @@ def _npz(path: Path) -> VectorFile:
         parts = _split(archive["frame"], rows_of(archive, len(modes)))
         frames = zip(parts, archive["psnr"].tolist(), strict=True)
         config, settings = (json.loads(str(archive[table])) for table in ("config", "settings"))
-        sums = [archive[name].tolist() for name in STATISTICS if config.get("statistics")]
+        arrays = {name: f"statistics_{name}" for name in STATISTICS}
+        sums = {name: archive[key].tolist() for name, key in arrays.items() if key in archive}
     fields = [_field(n, size, psnr, rows, modes, _cell(config)) for (n, rows), psnr in frames]
-    if sums:
-        records = (Statistics(*values)._asdict() for values in zip(*sums, strict=True))
+    if config.get("statistics"):
+        records = (dict(zip(sums, one, strict=True)) for one in zip(*sums.values(), strict=True))
         fields = [_with_statistics(*both) for both in zip(fields, records, strict=True)]
     return VectorFile(fields, config, settings)
 

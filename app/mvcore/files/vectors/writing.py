@@ -91,7 +91,8 @@ def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
     """A zip takes its members one after another, so each column waits in a file of its own."""
     types: dict[str, np.dtype] = {"frame": np.dtype(np.int32), "psnr": np.dtype(np.float64)}
     types |= {name: row_of(config)[name] for name in row_of(config).names or ()}
-    types |= {name: np.dtype(kind) for name, kind in STATISTICS.items() if config.statistics}
+    sums = {f"statistics_{name}": np.dtype(kind) for name, kind in STATISTICS.items()}
+    types |= sums if config.statistics else {}
     with ExitStack() as stack:
         spools = {
             name: stack.enter_context(tempfile.TemporaryFile(dir=path.parent)) for name in types
@@ -100,7 +101,7 @@ def _npz(path: Path, config: Config, header: dict[str, Any]) -> Iterator[Sink]:
         def write(pair: Pair) -> None:
             field = pair.field
             values = {"frame": np.full(len(field.rows), field.frame), "psnr": [field.psnr]}
-            values |= dict(zip(STATISTICS, field.statistics or (), strict=False))
+            values |= dict(zip(sums, field.statistics or (), strict=False))
             for name, spool in spools.items():
                 column = values[name] if name in values else field.rows[name]
                 spool.write(np.asarray(column, types[name]).tobytes())

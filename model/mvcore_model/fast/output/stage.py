@@ -7,7 +7,7 @@ import numpy as np
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.order import vector_of
 from mvcore_model.fast.outcome import Outcome
-from mvcore_model.fast.output.marker import cells_of, is_moving, zero_sads
+from mvcore_model.fast.output.marker import cells_of, marks_of
 from mvcore_model.fast.output.smoother import smoothed
 from mvcore_model.fast.output.statistics import statistics_of
 from mvcore_model.fast.window import Window
@@ -32,8 +32,7 @@ def output(config: Config, settings: Settings, window: Window, verdicts: Array[O
         return Output(rows, None)
 
     rows = cells_of(rows) if config.smooth else rows
-    zeros = zero_sads(window, rows)
-    moving = is_moving(rows, zeros >> config.threshold_shift, settings.moving_threshold)
-    final = smoothed(config, rows, moving) if config.smooth else rows
-    moving = final["moving"] if config.smooth else moving
-    return Output(final, statistics_of(config, rows, zeros, moving) if config.statistics else None)
+    marks = marks_of(config, settings, window, rows)
+    final = smoothed(config, rows, marks) if config.smooth else rows
+    moving = int((final["moving"] if config.smooth else marks.moving).sum())
+    return Output(final, statistics_of(config, rows, marks, moving) if config.statistics else None)

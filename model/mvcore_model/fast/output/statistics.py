@@ -3,17 +3,22 @@
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.spec.output import Statistics, bins
+from mvcore_model.fast.output.marker import Marks
+from mvcore_model.spec.output import QUORUM, SPREAD, TRUSTED, Statistics, bins
+from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Rows
 
 
-def statistics_of(config: Config, rows: Rows, zeros: np.ndarray, moving: np.ndarray) -> Statistics:
-    """`zeros` are the rows' SADs at (0, 0)."""
-    mvx, mvy = (_peak(config, rows[axis], rows["w"] * rows["h"]) for axis in ("mvx", "mvy"))
-    return Statistics(int(rows["sad"].sum()), int(zeros.sum()), int(moving.sum()), mvx, mvy)
-
-
-def _peak(config: Config, values: np.ndarray, areas: np.ndarray) -> float:
+def statistics_of(config: Config, rows: Rows, marks: Marks, moving: int) -> Statistics:
+    """Of the rows before smoothing."""
     unit, swept = 1 << config.fraction, bins(config)
-    histogram = np.bincount((unit * values).astype(int) - swept.start, areas, len(swept))
-    return swept[np.convolve(histogram, (1, 2, 1), "same").argmax()] / unit
+    areas = rows["w"] * rows["h"] // GRAIN**2
+    votes, quorum = areas * (marks.trust == TRUSTED), areas[marks.inside].sum() // QUORUM
+    medians, valid = [], votes.sum() > quorum
+    for axis in ("mvx", "mvy"):
+        histogram = np.bincount((unit * rows[axis]).astype(int) - swept.start, votes, len(swept))
+        balance = 2 * histogram.cumsum() - votes.sum()  # the votes up to a bin, less those above
+        medians.append(swept[(balance >= 0).argmax()] / unit if votes.any() else 0.0)
+        valid &= (abs(balance) <= quorum).sum() <= SPREAD * unit
+    sad, zero_sad = int(rows["sad"].sum()), int(marks.zero_sad.sum())
+    return Statistics(sad, zero_sad, moving, medians[0], medians[1], bool(valid))

@@ -100,11 +100,10 @@ class Layouts:
 
     def _costs(self, config: Config) -> None:
         passes, fine = passes_of(config), layouts(config).fine
-        # Of one cell at one vector. Beside SATD, the coded cost needs a field of its own.
+        # Of one cell at one vector. Where `sad` is not the coded cost, that has a field of its own.
         bits = fine.sad.width - (passes.cells - 1).bit_length()
-        self.sums = StructLayout(
-            {**fine.sums.members, "sad": bits, "coded": bits * (config.coded_cost and config.satd)}
-        )
+        coded = bits * (config.coded_cost and not config.sad_is_coded)
+        self.sums = StructLayout({**fine.sums.members, "sad": bits, "coded": coded})
         # The energy is that at the middle one of three vectors.
         self.line = StructLayout(
             {"sums": ArrayLayout(self.sums, SIDE), "energy": (bits + 3) * config.coded_cost}

@@ -96,10 +96,10 @@ class Scorer(wiring.Component):
         config, name, found = self._config, f"lane{lane}", {}
         if config.coded_cost:
             cost, energy = measures.coded_cost(m, errors, scales, name)
-            found["coded" if config.satd else "sad"] = cost
+            found["sad" if config.sad_is_coded else "coded"] = cost
             if lane == SIDE // 2:
                 m.d.comb += measured.energy.eq(_when_due(m, energy, "energy"))
-        if config.satd or not config.coded_cost:
+        if not config.sad_is_coded:
             found["sad"] = (measures.satd if config.satd else measures.sad)(
                 m, errors, f"{name}_sad"
             )

@@ -14,7 +14,7 @@ from mvcore_rtl.pipeline import fill, flow
 
 class Issuer(wiring.Component):
     """Gives a job's beats from the clock after taking it, and takes the next on the last of them.
-    A load is a job too, and goes first. The job at (0, 0), if there is one, follows it."""
+    A load is a job too, and goes first. The jobs aside, if there are any, follow it."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -32,8 +32,8 @@ class Issuer(wiring.Component):
         beat = Signal.like(self.o.p, reset_less=True)
         # With one slot, no job can be waiting when a load comes.
         yields = self.loads.valid if config.overlap > 1 else C(0)
-        # The jobs that are still to come behind a load: clocks to skip, and then the one at (0, 0).
-        aside = Signal((Latency(config).store + 1) * config.marks)
+        # The jobs that are still to come behind a load: clocks to skip, and then the two aside.
+        aside = Signal((Latency(config).store + 2) * config.marks)
         opens = free & ~aside.any()
         m.d.comb += [self.loads.ready.eq(opens), self.i.ready.eq(opens & ~yields)]
         m.d.comb += self.o.p.eq(beat)
@@ -46,7 +46,7 @@ class Issuer(wiring.Component):
             m.d.sync += free.eq(last)
         if config.marks:
             with m.Elif(aside.any()):
-                kind = Mux(aside[0], Kind.ZERO, Kind.SKIP)
+                kind = Mux(aside[0], Mux(aside[1], Kind.ZERO, Kind.TEXTURE), Kind.SKIP)
                 last = ~aside[0] | (Value.cast(cover.last) == 0)
                 m.d.sync += fill(beat, cell=0, first=1, last=last)
                 m.d.sync += [beat.task.kind.eq(kind), free.eq(last), aside.eq(aside[1:])]
@@ -55,7 +55,7 @@ class Issuer(wiring.Component):
             m.d.sync += fill(beat, task=0, cell=0, first=1, last=last)
             m.d.sync += fill(beat.task, kind=Kind.LOAD, site=load.site)
             m.d.sync += [beat.task.note.slot.eq(load.slot), self.o.valid.eq(1), free.eq(last)]
-            m.d.sync += aside.eq(1 << Latency(config).store)
+            m.d.sync += aside.eq(0b11 << Latency(config).store)
         with m.Else():
             last = job.single | (job.first == cells.cover_of(config, job.task.site).last)
             m.d.sync += fill(beat, task=job.task, cell=job.first, first=1, last=last)

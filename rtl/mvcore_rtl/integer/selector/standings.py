@@ -51,7 +51,7 @@ class Standings(wiring.Component):
         if config.moments:
             self._keep_variances(m, minimum.wins)
         if config.marks:
-            self._keep_zero_sads(m)
+            self._keep_aside(m)
 
         settled = Cat(winner.valid for winner in self.winners).all()
         history = Signal(Latency(config).conclude)
@@ -98,13 +98,13 @@ class Standings(wiring.Component):
             m.d.sync += label.eq(self.costs.p.note.label)
         m.d.comb += [winner.p.label.eq(label) for winner in self.winners]
 
-    def _keep_zero_sads(self, m: Module) -> None:
+    def _keep_aside(self, m: Module) -> None:
         job = self.costs.p
-        with m.If(self._is_ours(self.costs.valid, job.note.slot) & (job.kind == Kind.ZERO)):
-            sads = register(
-                m, job.cells if self._config.tiling.in_cells else job.sums.sad, "zero_sads"
-            )
-        m.d.comb += self.leaders.p.zero_sads.eq(sads)
+        sums = job.cells if self._config.tiling.in_cells else job.sums.sad
+        for name, kind in (("zero_sads", Kind.ZERO), ("textures", Kind.TEXTURE)):
+            with m.If(self._is_ours(self.costs.valid, job.note.slot) & (job.kind == kind)):
+                kept = register(m, sums, name)
+            m.d.comb += self.leaders.p.aside[name].eq(kept)
 
     def _keep_variances(self, m: Module, wins: Value) -> None:
         """The variances of the block, of the cost winner, and the lowest."""

@@ -116,7 +116,7 @@ def _try_skip(scorer: Scorer, block: Outcome, to_beat: int, at_skip: Array[Weigh
 @inner
 def _conclude(stage: Stage, result: Outcome) -> None:
     measure, window = stage.scorer.measure, stage.scorer.window
-    if measure.coded and measure.satd:
+    if measure.aside:
         (x, y), corner = vector_of(result.winner), position(window, result.x, result.y)
         result.sad = error(window, measure.satd, corner, result.w, result.h, x, y)
     if stage.judge.rules.predicts:

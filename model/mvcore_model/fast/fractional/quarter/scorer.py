@@ -31,6 +31,7 @@ CANDIDATES = len(SQUARE)
 class Measure(Struct):
     coded: bool
     satd: bool
+    aside: bool  # whether a result's `sad` is not the measure that chose it
     cells: int  # as in `spec.quarter.Passes`
 
 

@@ -29,7 +29,8 @@ def connect(
 ) -> Callable[..., None]:
     """Gives `blocks.run` for a frame."""
     passes, splits_of = passes_of(config), standard_of(config).splits
-    measure = Measure(coded=config.coded_cost, satd=config.satd, cells=passes.cells)
+    aside = config.coded_cost and not config.sad_is_coded
+    measure = Measure(coded=config.coded_cost, satd=config.satd, aside=aside, cells=passes.cells)
     judge = Judge(
         Rules(predicts=passes.predicts, skips=config.coded_cost, split_cost=settings.split_cost),
         np.array([one.charge(1, 0) for one in splits_of]),
