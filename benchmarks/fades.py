@@ -30,6 +30,7 @@ OPTIONS = {
     "the vector": (replace(TM5, metric="variance"), "+0.2", "+0.01 and 0.00"),
     "the decision": (replace(TM5, decision="variance"), None, None),
     "both": (BOTH, "+0.9", "about the same"),
+    "neither, but `--ignore-light`": (replace(TM5, ignore_light=True), None, None),
 }
 ADAPTIVE = replace(BOTH, search="adaptive", range=7)
 

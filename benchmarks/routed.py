@@ -116,7 +116,7 @@ def headline() -> Table:
         return f"loses {figure('far.quality', 'Mean', name):.2g} dB"
 
     bits = figure("bits.quality", "h264", "Mean, % more bits")
-    error = figure("flow.error", "Mean", "After")
+    error = figure("flow.error", "flow", "Small")
     uses = {
         "hd-far": ("1080p with any motion; the default", loss("hd-far")),
         "hd": ("1080p in little logic, with slow motion", loss("hd")),

@@ -12,6 +12,10 @@ def noisy(random: Generator, picture: np.ndarray, sigma: float = 3) -> Frame:
     return pixels(np.rint(picture + random.normal(0, sigma, picture.shape)))
 
 
+def exposed(picture: np.ndarray, gain: float, more: int = 0) -> Frame:
+    return pixels(np.rint(picture * float(gain) + more))
+
+
 def shifted(picture: Frame, x: float, y: float) -> np.ndarray:
     """The picture whose true vector is (x, y), by cubic interpolation."""
     margin = int(max(abs(x), abs(y))) + 3

@@ -35,7 +35,7 @@ CORES = {
     "cross-diamond": Config(search="cross-diamond", eliminate="staged", border="inside"),
     "predictive": Config(
         search="predictive", range=17, range_y=2, block=64, subpel="half", rate_cost=True,
-        burst_bytes=32, prediction=True,
+        burst_bytes=32, prediction=True, ignore_light=True,
     ),
     "wide": Config(
         search="predictive-wide", range=16, range_y=11, overlap=4, tile_rows=2, rate_cost=True,
@@ -51,8 +51,8 @@ CORES = {
         tile_rows=4, rate_cost=True, burst_bytes=32, controls=True,
     ),
     "flow": Config(
-        search="three-step", range=3, partitions="shared", tile_rows=4, smooth=True,
-        statistics=True,
+        search="seeded", range=9, range_y=5, partitions="shared", tile_rows=2, smooth=True,
+        statistics=True, ignore_light=True, bus_width=128, burst_bytes=32,
     ),
     "half-shared": Config(
         search="hierarchical", range=16, range_y=9, lanes=16, subpel="half", partitions="shared",
@@ -60,7 +60,7 @@ CORES = {
     ),
     "quarter": Config(
         search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", coded_cost=True,
-        border="inside", bus_width=32, burst_bytes=128,
+        border="inside", bus_width=32, burst_bytes=128, ignore_light=True, statistics=True,
     ),
     "coded": Config(
         search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,

@@ -6,9 +6,10 @@ import struct
 import sys
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
-from PIL import Image, ImageSequence
+from PIL import Image
 
 from app.videos import moving, y4m
 from mvcore import Config, InputError, estimate, load_vectors, open_clip, profile
@@ -44,7 +45,7 @@ def test_cells_and_statistics_come_back_from_a_file(mvcore, clip, kind):
         assert loaded.rows.dtype.names[-2:] == ("confidence", "moving")
         assert (loaded.vectors == field.vectors).all()
         assert loaded.statistics == (None if kind == "csv" else field.statistics)
-        assert field.statistics[3:] == (-3, 2)
+        assert field.statistics[3:] == (-3, 2, True)
 
 
 def test_damaged_statistics_are_refused(mvcore, clip):
@@ -119,18 +120,106 @@ def test_a_bad_truth_is_refused_in_a_line(compare, pair, name, content, said):
     assert said in compare(pair, "--search", "full", "--truth").refusal()
 
 
-def test_the_example_steadies_a_shaking_clip(folder, monkeypatch):
-    random = np.random.default_rng(0)
-    picture = texture(random, (160, 128), 2)
-    shaky = [noisy(random, shifted(picture, *random.uniform(-4, 4, 2)), 1) for _ in range(6)]
-    Path("shaky.y4m").write_bytes(y4m(shaky))
-    monkeypatch.setattr(sys, "argv", ["stabilise.py", "shaky.y4m", "steady.gif"])
+def saved(frames, *names):
+    for frame, name in zip(frames, names, strict=False):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Image.fromarray(frame).save(name)
+
+
+def two(shift, size=(96, 64)):
+    """A pair, and its true flow away from the edges."""
+    picture, truth = texture(np.random.default_rng(shift), size, 1), np.full((*size[::-1], 2), 1e10)
+    truth[16:48, 16:64] = (shift, 0)
+    return (np.roll(picture, -shift, axis=1), picture), truth
+
+
+def epe(compare, clip):
+    (row,) = compare(clip, "--search", "full", "--truth", "--json").json["rows"]
+    return row["frames"], row["epe"]
+
+
+@pytest.mark.parametrize(
+    "names", [("_img1.ppm", "_img2.ppm", "_flow.flo"), ("-img0.png", "-img1.png", "-gt.flo")]
+)
+def test_flying_chairs_is_a_set_of_pairs(compare, folder, names):
+    for number in (1, 2, 3):
+        frames, truth = two(number)
+        *images, flow = (f"data/{number:05}{name}" for name in names)
+        saved(frames, *images)
+        Path(flow).write_bytes(flo(truth))
+    assert epe(compare, "data") == (3, 0)
+
+
+def test_kittis_pairs_have_png_flow_and_sizes_of_their_own(compare, folder):
+    Path("flow_occ").mkdir()
+    for number, width in enumerate((96, 90)):
+        frames, truth = two(2 + number, (width, 64))
+        saved(frames, *(f"image_2/{number:06}_{at}.png" for at in (10, 11)))
+        known = truth[..., :1] < 1e9
+        samples = np.dstack([np.where(known, np.add(truth, (0.5, 0)), 9) * 64 + 2**15, known])
+        coder = av.CodecContext.create("png", "w")
+        coder.width, coder.height, coder.pix_fmt = width, 64, "rgb48be"
+        (packet,) = coder.encode(av.VideoFrame.from_ndarray(samples.astype("u2"), "rgb48be"))
+        Path(f"flow_occ/{number:06}_10.png").write_bytes(bytes(packet))
+    assert epe(compare, "image_2") == (2, 0.5)
+    saved(frames, "flow_occ/000001_10.png")
+    assert "RGB of 16 bits" in compare("image_2", "--search", "full", "--truth").refusal()
+
+
+def test_sintels_flow_lies_beside_its_passes(compare, folder):
+    frames, truth = two(3)
+    saved(frames, "clean/alley_1/frame_0001.png", "clean/alley_1/frame_0002.png")
+    Path("flow/alley_1").mkdir(parents=True)
+    Path("flow/alley_1/frame_0001.flo").write_bytes(flo(truth))
+    assert epe(compare, "clean/alley_1") == (1, 0)
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_our_own_flow_counts_from_0_among_frames_that_count_from_1(mvcore, compare, folder, start):
+    picture = two(1)[0][0]
+    saved(
+        [np.roll(picture, x, axis=1) for x in (0, 1, 4, 9)], *(f"a/{n:06}.png" for n in range(1, 5))
+    )
+    assert mvcore("estimate", "a", "--search", "full", "--start", start, "--flo", "a").status == 0
+    assert epe(compare, "a") == (3, 0)
+
+
+def stabilise(monkeypatch, *arguments):
+    monkeypatch.setattr(sys, "argv", ["stabilise.py", *arguments])
     runpy.run_path(str(Path(__file__).parents[2] / "examples/stabilise.py"), run_name="__main__")
-    with Image.open("steady.gif") as gif:
-        steady = [np.array(frame.convert("L")) for frame in ImageSequence.Iterator(gif)]
+    return np.array(list(open_clip(arguments[1] if arguments[1:] else "steady.mp4")), int)
+
+
+def test_the_example_steadies_shake_and_roll_and_starts_again_after_a_cut(folder, monkeypatch):
+    random = np.random.default_rng(0)
+    picture, other = (texture(random, (240, 192), 2) // 2 + 40 for _ in range(2))
+    rolled = [Image.fromarray(picture).rotate(angle, 3) for angle in (0, 1, -0.5, 0.8, -0.6)]
+    shaky = [noisy(random, shifted(np.array(one), *random.uniform(-4, 4, 2)), 1) for one in rolled]
+    Path("shaky.y4m").write_bytes(y4m([*shaky, other]))
+    *steady, after = stabilise(monkeypatch, "shaky.y4m", "steady.y4m")
 
     def change(frames):
         return abs(np.diff(np.array(frames, int)[:, 16:-16, 16:-16], axis=0)).mean()
 
-    assert len(steady) == 6
-    assert change(steady) < change(shaky) / 4
+    assert len(steady) == 5
+    assert change(steady) < change(shaky) / 7
+    assert (after == other).all()
+    with pytest.raises(SystemExit, match="is the clip itself"):
+        stabilise(monkeypatch, "shaky.y4m", "./shaky.y4m")
+
+
+def test_with_no_arguments_the_example_steadies_the_generated_scene(folder, monkeypatch):
+    assert len(stabilise(monkeypatch)) == open_clip().count
+
+
+def test_the_example_keeps_the_colour(folder, monkeypatch):
+    saved([np.full((32, 48, 3), (200, 60, 30), np.uint8)] * 2, "red/1.png", "red/2.png")
+    stabilise(monkeypatch, "red", "steady.mkv")
+    with av.open("steady.mkv") as video:
+        shown = next(video.decode()).to_ndarray(format="rgb24")
+    assert shown.mean(axis=(0, 1)) == pytest.approx((200, 60, 30), abs=4)
+
+
+def test_the_example_takes_a_frame_above_1080p(folder, monkeypatch):
+    Path("wide.y4m").write_bytes(y4m(two(2, (3840, 33))[0]))
+    assert stabilise(monkeypatch, "wide.y4m", "steady.gif").shape == (2, 32, 3840)

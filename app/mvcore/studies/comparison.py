@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, get_args
 
 from mvcore.codecs import Codec
-from mvcore.files import flow
 from mvcore.files.protection import protect
 from mvcore.files.report.compare import writer
+from mvcore.files.truth import scenes_in
 from mvcore.runs.design import Design, labels
 from mvcore.runs.table import Comparison
 from mvcore.studies import footage, jobs, running
@@ -76,7 +76,8 @@ def _checked_inputs(clips: Sequence[str], asked: Asked) -> list[str | Path]:
     if asked.truth and (not clips or STDIN in clips):
         raise InputError("--truth needs clips that are files or folders, with their .flo files")
     judged = filter(Path.exists, map(Path, clips)) if asked.truth else ()
-    return [*clips, *(path for clip in judged for path in flow.truth_of(clip).values())]
+    scenes = (one for clip in judged for one in scenes_in(clip))
+    return [*clips, *(path for one in scenes for path in one.truth.values())]
 
 
 def _check_clip(

@@ -6,11 +6,14 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from mvcore.files.truth import Scene, scenes_in
 from mvcore.runs.table import MEAN
-from mvcore.video.clip import STDIN, Clip, open_clip
+from mvcore.video.clip import STDIN, Clip, clip_of, open_clip
+from mvcore_model.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,22 @@ class Footage:
 
     def open(self, notify: Callable[[str], None]) -> Clip:
         return open_clip(self.path, **self.options, notify=notify)
+
+    def scenes(
+        self, notify: Callable[[str], None], truth: bool
+    ) -> Iterator[tuple[dict[int, Path], Clip]]:
+        """The clip, with the files of its `truth` by frame. Unrelated pairs are a clip each."""
+        scenes = scenes_in(self.path) if truth and self.path else [Scene({})]
+        if not scenes[0].images:
+            yield scenes[0].truth, self.open(notify)
+            return
+        options = {name: value for name, value in self.options.items() if value}
+        frames = options.pop("frames", 2 * len(scenes))
+        for name in options.keys() & {"start", "fade", "flash"}:
+            raise InputError(f"{self.name}: it is a set of pairs, which takes no --{name}")
+        for files, images in scenes[: -(-frames // 2)]:
+            opened = (open_clip(image, **options, notify=notify) for image in images)
+            yield files, clip_of(chain.from_iterable(opened))
 
 
 @contextmanager

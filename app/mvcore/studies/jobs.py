@@ -6,8 +6,9 @@ from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
 from mvcore.codecs import Codec
-from mvcore.files import flow
+from mvcore.files.truth import Scorer
 from mvcore.runs.design import Design
+from mvcore.runs.summary import Summary
 from mvcore.runs.table import MEAN, Row
 from mvcore.studies import running
 from mvcore.studies.curves import delta
@@ -51,7 +52,7 @@ def measure(
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
         for design in designs:
-            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model"))
+            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model", truth))
             work[_Job("run", design, clip)] = (_run, clip, engine, truth)
             if codec:
                 work[_Job("code", design, clip)] = (_code, clip, engine, codec)
@@ -83,17 +84,18 @@ def anchor(designs: Sequence[Design]) -> Design | None:
     return yardstick(max(designs, key=lambda design: design.config.range))
 
 
-def _run(design: Design, footage: Footage, engine: EngineName, truth: bool = False) -> Outcome:
+def _run(design: Design, footage: Footage, engine: EngineName, truth: bool) -> Outcome:
     notes: list[str] = []
-    scorer = flow.Scorer(footage.path) if truth and footage.path else None
-    with footage.open(notes.append) as clip:
-        design = running.fit(design, clip)
-        summary = running.run(clip, design, engine, [scorer] if scorer else [])
-    figures = summary.figures()
-    figures |= {"epe": scorer.error} if scorer else {}
+    scorer, summary, bounds = Scorer(footage.name), Summary(design.config), []
+    for scorer.truth, clip in footage.scenes(notes.append, truth):
+        with clip:
+            fitted = running.fit(design, clip)
+            running.run(clip, fitted, engine, [scorer], summary=summary)
+        bounds.append(fitted.bound(clip.size))
+    figures = summary.figures() | ({"epe": scorer.error} if truth else {})
     if design == yardstick(design):  # a quicker search may stop short of the limit
         notes += [f"{footage.name}: {note}" for note in summary.notes()]
-    figures["cycles"]["bound"] = design.bound(clip.size)
+    figures["cycles"]["bound"] = max(bounds)
     return figures, notes
 
 

@@ -28,9 +28,11 @@ def run(
     engine: EngineName,
     sinks: Iterable[Sink] = (),
     listener: Listener = Listener(),
+    summary: Summary | None = None,
 ) -> Summary:
+    """The results are added to the `summary`, if there is one."""
     config, settings, memory = design.config, design.settings, design.memory
-    summary = Summary(config)
+    summary = summary or Summary(config)
     with Estimator(config, settings, engine, memory=memory, notify=listener.status) as estimator:
         for number, current, reference in design.pairs(clip, clip.start):
             field = estimator.pair(current, reference, frame=number)

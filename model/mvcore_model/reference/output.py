@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import product
+from statistics import median_low
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def marked(
     than the threshold, which is given for the area of a cell.
 
     More contrast changes a still picture too, even behind the light filter. So there the vector
-    must also be trusted, and halve the error.
+    must also be trusted, and nearly halve the error.
     """
     box, own = result.box, window.read(current, result.box)
     zero_sad = int(np.abs(own - window.read(reference, box)).sum())
@@ -48,7 +49,7 @@ def marked(
     floor = (output.ERROR_FLOOR << config.threshold_shift) * area // CELL**2
     trust = inside * sum(2 * texture > ratio * (error + floor) for ratio in output.RATIOS)
     changed = (zero_sad >> config.threshold_shift) * CELL**2 > threshold * area
-    explained = trust == output.TRUSTED and zero_sad > 2 * error
+    explained = trust == output.TRUSTED and 4 * zero_sad > output.EXPLAINED * error
     moving = inside and changed and result.vector != ZERO and (explained or not config.ignore_light)
     return result._replace(zero_sad=zero_sad, inside=inside, trust=trust, moving=moving)
 
@@ -68,9 +69,7 @@ def smoothed(results: list[Result]) -> list[Result]:
     for place, own in sorted(grid.items()):
         taps = around(*place, TAPS)
         votes = [one.vector for one in taps for _ in range(1 << one.trust)]
-        vector = Vector(
-            *(sorted(values)[(len(votes) - 1) // 2] for values in zip(*votes, strict=True))
-        )
+        vector = Vector(*map(median_low, zip(*votes, strict=True)))
         confidence = output.SURE - sum(_doubt(one, vector) for one in taps)
         carried = sum(one.moving for one in around(*place, BESIDE)) >= output.MAJORITY
         moving, skip = own.inside and (own.moving or carried), own.skip and vector == own.vector
@@ -89,10 +88,15 @@ def statistics(results: list[Result], moving: int) -> Statistics:
     quorum = sum(one.inside for one in grains) // output.QUORUM
     votes = [one.vector for one in grains if one.trust == output.TRUSTED]
     count, axes = len(votes), [sorted(values) for values in zip(*votes or [ZERO], strict=True)]
-    mvx, mvy = (values[(count - 1) // 2] for values in axes)
+    mvx, mvy = map(_refined_median, axes)
     valid = count > quorum and all(
         values[(count + quorum) // 2] - values[(count - quorum - 1) // 2] <= output.SPREAD
         for values in axes
     )
     sad, zero_sad = sum(one.sad for one in results), sum(one.zero_sad for one in results)
     return Statistics(sad, zero_sad, moving, mvx, mvy, valid)
+
+
+def _refined_median(values: list[float]) -> float:
+    rough = median_low(values)
+    return median_low(value for value in values if abs(value - rough) <= output.NEAR)

@@ -21,11 +21,21 @@ MOST_DOUBT = 15
 # The confidence of a cell whose taps have none.
 SURE = MOST_DOUBT * len(TAPS)
 
+# Behind the light filter, a vector moves only if staying put costs so many quarters of its error.
+EXPLAINED = 7
+
 # A cell moves too if so many of the four beside it do: a flat spot on an object shows no change.
 MAJORITY = 3
 
 # So many cells can be in the smoother at once.
 IN_FLIGHT = 16
+
+# A large object pulls the median of the trusted vectors to the edge of the background's. So the
+# global vector is the median of those within so many pixels of that.
+NEAR = 1
+# The sweeps over the histograms as a frame ends: for the first median, to count the votes near it,
+# and for the second.
+SWEEPS = 3
 
 # A global vector is valid if the trusted vectors next to it, for one part in so many of the
 # picture, lie within so many pixels of each other.

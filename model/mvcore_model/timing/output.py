@@ -8,7 +8,7 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.memory import RESULT
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.output import IN_FLIGHT, bins, stored_rows
+from mvcore_model.spec.output import IN_FLIGHT, SWEEPS, bins, stored_rows
 from mvcore_model.spec.shares import CELL, CELLS
 from mvcore_model.spec.taps import REACH, TAPS
 from mvcore_model.structs import Struct
@@ -21,7 +21,7 @@ class Parts(Struct):
     """A part that is not built takes no clocks."""
 
     mark: int
-    sweep: int  # over the histograms: to clear them, and again to find their peaks
+    sweep: int  # over the histograms: to clear them, and then to find their medians
     cleared: int
     # The smoother's rows of cells: how many it holds, how many the frame has, and how long each is.
     stored: int
@@ -71,7 +71,7 @@ def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: boo
     for piece in range(pieces):
         offered = max(entered + parts.mark, parts.cleared)
         if last and parts.sweep and piece == pieces - 1:
-            offered += parts.sweep + 1
+            offered += SWEEPS * parts.sweep + 1
         entered = max(offered, _room(output, lower)) if parts.stored else _hand(output, offered)
     if parts.stored and ends_row:
         output.stored[parts.complete : lower + 1], parts.complete = entered + 1, lower + 1

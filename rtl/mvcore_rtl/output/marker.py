@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.output import ERROR_FLOOR, RATIOS, TRUSTED
+from mvcore_model.spec.output import ERROR_FLOOR, EXPLAINED, RATIOS, TRUSTED
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL
 from mvcore_model.tiling import BLOCK
@@ -67,7 +67,9 @@ class Marker(wiring.Component):
         changed = scaled(zero_sad[config.threshold_shift :], grains) > most
         moving = register(m, changed & inside & (piece.mvx.any() | piece.mvy.any()), "changed")
         if config.ignore_light:
-            moving &= passed[TRUSTED - 1] & register(m, zero_sad > scaled(error, 2), "halves")
+            to_beat = register(m, _times(error, EXPLAINED), "to_beat")
+            explained = register(m, scaled(zero_sad, 4) > to_beat, "explained")
+            moving &= passed[TRUSTED - 1] & explained
         m.d.comb += fill(self.o.p, zero_sad=zero_sad, area=area, inside=inside, trust=trust)
         m.d.comb += self.o.p.moving.eq(register(m, moving, "moving"))
 
@@ -110,4 +112,6 @@ class Marker(wiring.Component):
 
 def _times(value: Value, factor: int) -> Any:
     """By adders, not by a multiplier."""
-    return sum(value.shift_left(bit) for bit in range(factor.bit_length()) if factor >> bit & 1)
+    top = (factor - 1).bit_length()
+    rest = (1 << top) - factor
+    return value.shift_left(top) - _times(value, rest) if rest else value.shift_left(top)

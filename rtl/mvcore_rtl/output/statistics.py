@@ -10,7 +10,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.output import QUORUM, SPREAD, TRUSTED, bins
+from mvcore_model.spec.output import NEAR, QUORUM, SPREAD, TRUSTED, bins
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.output.payloads import entries, entry_layout
@@ -24,7 +24,17 @@ class State(Enum):
     SUMMED = 0  # the totals stand, and the frame's last result may pass
     CLEARING = 1  # a sweep empties the histograms
     ADDING = 2  # results pass, and each is counted
-    SEEKING = 3  # a sweep looks for the medians
+    SEEKING = 3  # a sweep looks for the medians,
+    COUNTING = 4  # one counts the votes near them,
+    REFINING = 5  # and one looks for the medians of those
+
+
+_AFTER = {
+    State.CLEARING: State.ADDING,
+    State.SEEKING: State.COUNTING,
+    State.COUNTING: State.REFINING,
+    State.REFINING: State.SUMMED,
+}
 
 
 class Statistics(wiring.Component):
@@ -54,9 +64,11 @@ class Statistics(wiring.Component):
         with m.Elif(adds & entry.last):
             m.d.sync += state.eq(State.SEEKING)
         with m.Elif(turn == swept[-1]):
-            m.d.sync += state.eq(Mux(state == State.CLEARING, State.ADDING, State.SUMMED))
+            for sweep, following in _AFTER.items():
+                with m.If(state == sweep):
+                    m.d.sync += state.eq(following)
             m.d.sync += turn.eq(swept.start)
-        with m.Elif((state == State.CLEARING) | (state == State.SEEKING)):
+        with m.Elif(state.matches(*_AFTER)):
             m.d.sync += turn.eq(turn + 1)
 
         added = follow(m, new_flow(m, adds, entry, "adds"), "added")
@@ -73,8 +85,8 @@ class Statistics(wiring.Component):
         for axis in ("mvx", "mvy"):
             visited = Signal.like(turn, reset_less=True, name=f"{axis}_bin")
             m.d.sync += visited.eq(Mux(adding, entry[axis], turn))
-            vector, count = self._histogram(m, axis, visited, added.valid, votes, state)
-            median, spread = self._seek(m, axis, vector, count, voters, quorum, state)
+            count = self._histogram(m, axis, visited, added.valid, votes, state)
+            median, spread = self._seek(m, axis, visited, count, voters, quorum, state)
             m.d.comb += self.totals[f"frame_{axis}"].eq(median)
             agreed.append(spread <= SPREAD << self._config.fraction)
         m.d.comb += self.totals.frame_valid.eq(Cat(agreed).all())
@@ -92,8 +104,8 @@ class Statistics(wiring.Component):
 
     def _histogram(
         self, m: Module, axis: str, visited: Value, valid: Value, votes: Value, state: Any
-    ) -> tuple[Value, Value]:
-        """The trusted area that has each vector. Gives each visited bin's vector and count."""
+    ) -> Value:
+        """The trusted area that has each vector. Gives each visited bin's count."""
         histogram = Memory(shape=self._grains, depth=1 << len(visited), init=[])
         m.submodules[f"{axis}_histogram"] = histogram
         write = histogram.write_port()
@@ -105,13 +117,13 @@ class Statistics(wiring.Component):
         clears = pulse(m, state == State.CLEARING, f"{axis}_clears", _READ)
         m.d.comb += [read.addr.eq(visited), write.addr.eq(vector), write.en.eq(adds | clears)]
         m.d.comb += write.data.eq(Mux(clears, 0, count + area))
-        return vector, count
+        return count
 
     def _seek(
         self,
         m: Module,
         axis: str,
-        vector: Value,
+        visited: Value,
         count: Value,
         voters: Value,
         quorum: Value,
@@ -123,12 +135,26 @@ class Statistics(wiring.Component):
         balance = Signal(range(-most, most + 1), reset_less=True, name=f"{axis}_balance")
         median = Signal.like(self.totals[f"frame_{axis}"], reset_less=True, name=f"{axis}_median")
         spread = Signal(range(len(bins(self._config)) + 1), reset_less=True, name=f"{axis}_spread")
-        seeks = pulse(m, state == State.SEEKING, f"{axis}_seeks", _READ)
-        m.d.sync += balance.eq(Mux(seeks, balance + count.shift_left(1), -voters))
-        with m.If(seeks & (balance < 0)):
-            m.d.sync += median.eq(vector)
-        is_near = seeks & (balance >= -quorum) & (balance <= quorum)
-        m.d.sync += spread.eq(spread + pulse(m, is_near, f"{axis}_is_near"))
+        rough = Signal.like(median, reset_less=True, name=f"{axis}_rough")
+        reach, vector = NEAR << self._config.fraction, delay(m, visited, _READ - 1, f"{axis}_at")
+        apart = register(m, visited - rough, f"{axis}_apart")
+        is_near = register(m, (apart >= -reach) & (apart <= reach), f"{axis}_is_near")
+        seeks, counts, refines = (
+            pulse(m, state == sweep, f"{axis}_{sweep.name.lower()}", _READ)
+            for sweep in (State.SEEKING, State.COUNTING, State.REFINING)
+        )
+
+        # Each sweep opens on an empty bin.
+        opens = delay(m, visited == bins(self._config).start, _READ - 1, f"{axis}_opens")
+        with m.If(opens & ~refines):
+            m.d.sync += balance.eq(Mux(seeks, -voters, 0))
+        with m.Elif(seeks | is_near):
+            m.d.sync += balance.eq(balance + Mux(counts, -count, count.shift_left(1)))
+        for found, sweeps in ((rough, seeks), (median, refines)):
+            with m.If(sweeps & (balance < 0) & ~opens):
+                m.d.sync += found.eq(vector)
+        in_quorum = seeks & ~opens & (balance >= -quorum) & (balance <= quorum)
+        m.d.sync += spread.eq(spread + pulse(m, in_quorum, f"{axis}_in_quorum"))
         with m.If(state == State.CLEARING):
-            m.d.sync += [median.eq(0), spread.eq(0)]
+            m.d.sync += [rough.eq(0), median.eq(0), spread.eq(0)]
         return median, spread

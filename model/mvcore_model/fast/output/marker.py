@@ -8,7 +8,7 @@ from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.measures import error
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import compiled
-from mvcore_model.spec.output import ERROR_FLOOR, RATIOS, TEXTURE_STEP, TRUSTED
+from mvcore_model.spec.output import ERROR_FLOOR, EXPLAINED, RATIOS, TEXTURE_STEP, TRUSTED
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL
@@ -48,7 +48,7 @@ def marks_of(config: Config, settings: Settings, window: Window, rows: Rows) -> 
     moving = inside & ((rows["mvx"] != 0) | (rows["mvy"] != 0))
     moving &= (zero_sads >> shift) * CELL**2 > settings.moving_threshold * areas
     if config.ignore_light:
-        moving &= (trust == TRUSTED) & (zero_sads > 2 * errors)
+        moving &= (trust == TRUSTED) & (4 * zero_sads > EXPLAINED * errors)
     return Marks(zero_sads, inside, trust, moving)
 
 
