@@ -18,15 +18,17 @@ def lambda_of(m: Module, settings: Any, context: Any, clocks: int = _WEIGHED) ->
     return settings.lambda_
 
 
-def rate_of(m: Module, vector: Any, predictor: Any, fraction: int, weight: Value) -> Value:
+def rate_of(
+    m: Module, vector: Any, predictor: Any, fraction: int, weight: Value, of: str = ""
+) -> Value:
     """After `Latency.rate` clocks: the weight times the bits of a vector's distance from its
-    predictor. Both have `fraction` bits below the point."""
+    predictor. Both have `fraction` bits below the point. `of` begins its registers' names."""
     lengths = []
     for axis in "xy":
-        mvd = register(m, vector[axis] - predictor[axis], f"mvd_{axis}")
-        lengths.append(_size_bits(m, mvd, QUARTER_BITS - fraction, f"mvd_{axis}"))
-    half_bits = register(m, sum(lengths) + 1, "half_bits")
-    return delay(m, (half_bits * weight) << 1, 2, "rate")
+        mvd = register(m, vector[axis] - predictor[axis], f"{of}mvd_{axis}")
+        lengths.append(_size_bits(m, mvd, QUARTER_BITS - fraction, f"{of}mvd_{axis}"))
+    half_bits = register(m, sum(lengths) + 1, f"{of}half_bits")
+    return delay(m, (half_bits * weight) << 1, 2, f"{of}rate")
 
 
 def _size_bits(m: Module, value: Value, zeros: int, name: str) -> Value:

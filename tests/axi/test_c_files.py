@@ -73,5 +73,5 @@ def test_the_header_marks_what_is_not_built():
     lacking = {"MODE_BUDGET", "REG_FRAME_SAD", "FRAME_VECTOR_MVX", "EVENTS_WRITE_ERROR", "intra"}
     h264 = marked(preset("h264").config)
     assert h264 >= lacking | {"OPTIONS_WAVELET"}
-    assert not h264 & {"MODE_HIERARCHICAL", "REG_LAMBDA", "OPTIONS2_SATD", "REG_CLOCKS", "mvx"}
+    assert not h264 & {"MODE_SEEDED", "REG_LAMBDA", "OPTIONS2_SHARED", "REG_CLOCKS", "mvx"}
     assert not lacking & marked(Config(budgeted=True, statistics=True, writer=True, decision="tm5"))

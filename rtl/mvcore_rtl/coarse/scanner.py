@@ -27,7 +27,8 @@ class Scanner(wiring.Component):
         m, scan, current = Module(), Scan(self._config), Layouts(self._config).current
         block, (_, reach) = self.i.p, scan.reach
         beat = Signal.like(self.o.p, reset_less=True)
-        free, pause = Signal(init=1), Signal(range(scan.loads))
+        free = Signal(init=1)
+        pause = Signal(range(scan.loads))
         m.d.comb += [self.i.ready.eq(free), self.o.p.eq(beat)]
 
         with m.If(free):

@@ -31,15 +31,18 @@ class Buffer(wiring.Component):
         m, row, line = Module(), self.i.p, self.i.p.line
         m.submodules.ram = ram = Memory(shape=2 * WORD_BITS, depth=HALVES * self._words, init=[])
         write, read = ram.write_port(), ram.read_port()
-        filling, leaving = Signal(range(HALVES)), Signal(range(HALVES))
-        full, ends_frame = Signal(HALVES), Signal(HALVES)
+        filling = Signal(range(HALVES))
+        leaving = Signal(range(HALVES))
+        full = Signal(HALVES)
+        ends_frame = Signal(HALVES)
         m.d.comb += [write.en.eq(self.i.valid & line.kept), write.addr.eq(Cat(line.word, filling))]
         m.d.comb += write.data.eq(Cat(row.predicted, row.current))
         with m.If(self.i.valid & line.ends_block):
             m.d.sync += [filling.eq(filling + 1), full.bit_select(filling, 1).eq(1)]
             m.d.sync += ends_frame.bit_select(filling, 1).eq(line.last)
 
-        word, fetched = Signal(range(self._words + 1)), Signal()
+        word = Signal(range(self._words + 1))
+        fetched = Signal()
         moves, done = ~self.o.valid | self.o.ready, word[-1]
         reads = full.bit_select(leaving, 1) & ~done
         m.d.comb += [read.en.eq(moves), read.addr.eq(Cat(word[:-1], leaving))]

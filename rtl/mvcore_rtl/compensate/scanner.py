@@ -37,8 +37,10 @@ class Scanner(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, config, sizes = Module(), self._config, Compensation(self._config)
         grains, high = config.block // GRAIN, sizes.height // GRAIN
-        strip, band = Signal(range(grains)), Signal(range(grains // high))
-        row, scanning = Signal(range(sizes.height + sizes.rim)), Signal()
+        strip = Signal(range(grains))
+        band = Signal(range(grains // high))
+        row = Signal(range(sizes.height + sizes.rim))
+        scanning = Signal()
         waiting = Signal(range(HALVES + 1))  # blocks that are scanned, and have not left
         m.d.comb += self.i.ready.eq(~scanning & ~self.o.valid & (waiting != HALVES))
 

@@ -33,7 +33,8 @@ class Smoother(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, stored = Module(), stored_rows(self._config)
-        column, row = Signal(range(self._across)), Signal(range(self._down))  # that is scanned
+        column = Signal(range(self._across))
+        row = Signal(range(self._down))  # that is scanned
         reach = Signal(range(self._down + stored), init=stored - REACH)  # the first with no room
         # The last column, the last row that is complete, and whether the frame has no more.
         right, bottom = Signal.like(column, name="right"), Signal.like(row, name="bottom")
@@ -44,8 +45,10 @@ class Smoother(wiring.Component):
         with m.If(taken.valid & taken.p.ends_row):
             m.d.sync += [right.eq(x), bottom.eq(y), closed.eq(taken.p.last)]
 
-        tap, waiting = Signal(range(len(TAPS))), Signal(range(IN_FLIGHT + 1))
-        is_there, ends_cell = Signal(), tap == len(TAPS) - 1
+        tap = Signal(range(len(TAPS)))
+        waiting = Signal(range(IN_FLIGHT + 1))
+        is_there = Signal()
+        ends_cell = tap == len(TAPS) - 1
         ends_row = register(m, column == right, "ends_row")
         ends_frame = ends_row & register(m, closed & (row == bottom), "at_bottom")
         resting = pulse(m, ends_cell & ends_row, "resting")

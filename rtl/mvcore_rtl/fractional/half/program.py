@@ -45,7 +45,9 @@ class Program(wiring.Component):
         self.scanning = Signal()
 
     def elaborate(self, platform: object) -> Module:
-        m, busy, ends_pass = Module(), Signal(), Signal()
+        m = Module()
+        busy = Signal()
+        ends_pass = Signal()
         inside = Signal(range(_INSIDE + 1))
         taken = self.i.valid & self.i.ready
         m.d.comb += self.i.ready.eq(~busy & ~inside[-1])
@@ -108,7 +110,8 @@ class Program(wiring.Component):
     def _scan(self, m: Module, outcome: Any, entry: Any, rectangle: Any) -> Value:
         """Go down each strip of a rectangle. Tells when its last row but one has its turn."""
         width, side = refinement(self._config).width, self._config.block
-        row, column = Signal(range(side + RIM)), Signal(range(side // width))
+        row = Signal(range(side + RIM))
+        column = Signal(range(side // width))
         left, w = scaled(column, width), scaled(rectangle.w, GRAIN)
         closing = self.scanning & (row == scaled(rectangle.h, GRAIN) + (RIM - 2))
         ends_strip = pulse(m, closing, "ends_strip")

@@ -51,7 +51,9 @@ class Copier(wiring.Component):
             for pieces in passes.searched
         ]
         m.submodules.cursor = cursor = Cursor(self._config, programs, self._strips)
-        at, running, occupied = cursor.o, Signal(), Signal()
+        at = cursor.o
+        running = Signal()
+        occupied = Signal()
         waits = self._hand_on_skip(m, cursor) if self._config.coded_cost else 0
         m.d.comb += [
             cursor.outcome.eq(self.i.p),
@@ -91,7 +93,8 @@ class Copier(wiring.Component):
 
     def _hand_on_skip(self, m: Module, cursor: Cursor) -> Value:
         """Tells whether the cursor must wait."""
-        holding, ends = Signal(), self.i.ready
+        holding = Signal()
+        ends = self.i.ready
         m.d.sync += holding.eq(ends | holding & ~(self.skips.valid & self.skips.ready))
         written = pulse(m, ends, "skip_copied", passes_of(self._config).latency.copied - 1)
         m.d.sync += self.skips.valid.eq(written | self.skips.valid & ~self.skips.ready)

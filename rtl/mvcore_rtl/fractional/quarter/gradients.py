@@ -47,7 +47,9 @@ class Gradients(wiring.Component):
         m.submodules.cursor = cursor = Cursor(
             config, passes_of(config).searched, lambda _, h: (1, 2 * h - 1)
         )
-        full, running, at = Signal(), Signal(), cursor.o
+        full = Signal()
+        running = Signal()
+        at = cursor.o
         block = Signal.like(self.i.p, reset_less=True)
         m.d.comb += [self.i.ready.eq(~full), self.o.p.eq(block), cursor.outcome.eq(block.outcome)]
         with m.If(~full):
@@ -67,7 +69,7 @@ class Gradients(wiring.Component):
         with m.If(pulse(m, self.read, "ended", latency.centre - 2)):
             m.d.sync += self.o.valid.eq(1)
 
-        row = Signal.like(self.row, reset_less=True)
+        row = Signal.like(self.row, reset_less=True, name="asked")
         m.d.sync += fill(row, pass_=at.pass_, x=at.x, y=at.y + at.step[1:], lower=at.step[0])
         m.d.comb += self.row.eq(row)
         complete = pulse(m, ends_piece, "complete", latency.sums)

@@ -39,7 +39,9 @@ class Interpolator(wiring.Component):
         m, clocks = Module(), QuarterLatency.square
         m.submodules.filter = six_taps = SixTaps(self._config)
         feed(m, self.i, six_taps.i)
-        grid, word, line = six_taps.o, Signal(range(_WAITING)), Signal(range(SIDE))
+        grid = six_taps.o
+        word = Signal(range(_WAITING))
+        line = Signal(range(SIDE))
         m.d.sync += word.eq(word + (grid.valid & grid.p.note.ends_four))
 
         # A group's note waits with the word of the RAMs that has its last four rows.

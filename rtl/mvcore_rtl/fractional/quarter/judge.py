@@ -42,12 +42,14 @@ class Judge(wiring.Component):
         )
         self.shapes = Shapes(config)
         # Of the cost that the shapes have weighed.
-        self.piece, self.is_last = Signal(range(1 + CELLS)), Signal()
+        self.piece = Signal(range(1 + CELLS))
+        self.is_last = Signal()
 
     def elaborate(self, platform: object) -> Module:
         m, latency = Module(), QuarterLatency
         m.submodules.shapes = shapes = self.shapes
-        full, running = Signal(), Signal()
+        full = Signal()
+        running = Signal()
         m.d.comb += self.i.ready.eq(~full)
         with m.If(~full):
             m.d.sync += [full.eq(self.i.valid), running.eq(self.i.valid)]
@@ -79,14 +81,18 @@ class Judge(wiring.Component):
         """The standard's predictors, or else the integer stage's."""
         if passes_of(self._config).predicts or not self._config.rate_cost:
             return block.predicted
-        predicted, whole = Signal.like(block.predicted), block.outcome.predictor
+        predicted = Signal.like(block.predicted)
+        whole = block.outcome.predictor
         m.d.comb += [predicted.whole[axis].eq(whole[axis] * QUARTERS) for axis in "xy"]
         return predicted
 
     def _list(self, m: Module, block: Any, running: Value) -> Value:
         """Give the shapes each cost with its vector. Tells when the last has its turn."""
-        config, passes, at = self._config, passes_of(self._config), Signal(self.address.shape())
-        column, ends = Signal(range(SIDE)), running
+        config = self._config
+        passes = passes_of(self._config)
+        at = Signal(self.address.shape())
+        column = Signal(range(SIDE))
+        ends = running
         for counter, count in (
             (at.cell, passes.cells),
             (column, SIDE),
@@ -98,7 +104,7 @@ class Judge(wiring.Component):
             ends = ends & (counter == count - 1)
         m.d.comb += [self.address.eq(at), self.address.place.eq(block.place)]
 
-        piece = register(m, self._piece(m, at, block.outcome), "piece")
+        piece = register(m, self._piece(m, at, block.outcome), "owner")
         skip = block.predicted.skip
         whole = register(m, whole_vector(m, config, piece, block.outcome, skip), "vector")
         offset = centre_offset(m, config, piece, block)
@@ -157,10 +163,8 @@ class Judge(wiring.Component):
         m.d.comb += carry(outcome.leaders, theirs.leaders, but=["by_cost", "by_variance"])
         to_beat = [shapes.whole.cost]
         if config.tiling.shared:
-            split, winners = (
-                Signal.like(outcome.split, reset_less=True),
-                dict(zip(SHARES, shapes.parts, strict=True)),
-            )
+            split = Signal.like(outcome.split, reset_less=True)
+            winners = dict(zip(SHARES, shapes.parts, strict=True))
             weight = weight_of(config, self.settings, theirs.weight)
             costs = {part: winner.cost for part, winner in winners.items()}
             kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost)

@@ -54,7 +54,8 @@ class Predictor(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, config = Module(), self._config
         row, their_row = (in_tile(config, at)[1] for at in (self.i.p, self.decided.p.position))
-        pending, busy = Signal(config.tile_rows), Signal()
+        pending = Signal(config.tile_rows)
+        busy = Signal()
         waits = pending.any()
         if config.skewed:
             narrow = register(m, self.settings.width <= SKEW * BLOCK, "narrow")
@@ -124,7 +125,8 @@ class Predictor(wiring.Component):
         return {name: register(m, ~one, f"has_{name}") for name, one in lacks.items()}
 
     def _predict(self, m: Module, cells: Cells) -> None:
-        shape, predicted = self.o.p.whole.shape(), Signal.like(self.o.p, reset_less=True)
+        shape = self.o.p.whole.shape()
+        predicted = Signal.like(self.o.p, reset_less=True)
         left, top = cells[_LEFT], cells[_TOP]
         neighbours = _with_any_lone(cells) if self._config.controls else _with_lone_left(cells)
         three = [register(m, shape(one), f"neighbour{at}") for at, one in enumerate(neighbours)]

@@ -36,7 +36,9 @@ class Program(wiring.Component):
         m.submodules.cursor = cursor = Cursor(
             config, passes_of(config).scored, lambda _, h: (1, 2 * h + (more - 1))
         )
-        full, running, at = Signal(), Signal(), cursor.o
+        full = Signal()
+        running = Signal()
+        at = cursor.o
         block = Signal.like(self.i.p, reset_less=True)
         has_skip = self.skips.valid if config.coded_cost else 1
         m.d.comb += [self.i.ready.eq(~full & has_skip), self.skips.ready.eq(~full & self.i.valid)]

@@ -56,7 +56,8 @@ class Scorer(wiring.Component):
         complete = self._accumulate(m, follow(m, turns, "turn", QuarterLatency.measure), measured)
 
         # The sums of the block after the one that is held can be complete too.
-        full, stored = Signal(), Signal(2)
+        full = Signal()
+        stored = Signal(2)
         leaves = self.o.valid & self.o.ready
         m.d.comb += [self.i.ready.eq(~full), self.o.valid.eq(full & stored.any())]
         m.d.sync += [
@@ -124,7 +125,7 @@ class Scorer(wiring.Component):
         m.submodules.costs = costs = Memory(shape=shape, depth=1 << address.shape().size, init=[])
         before, read = so_far.read_port(domain="comb"), costs.read_port()
         m.d.comb += [before.addr.eq(address), read.addr.eq(self.address)]
-        m.d.comb += self.line.eq(register(m, read.data, "line"))
+        m.d.comb += self.line.eq(register(m, read.data, "stored"))
 
         start, total = shape(Mux(within.any(), before.data, 0)), Signal(shape, reset_less=True)
         m.d.sync += total.energy.eq(start.energy + measured.energy)

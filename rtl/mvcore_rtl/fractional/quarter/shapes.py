@@ -79,7 +79,7 @@ class Shapes(wiring.Component):
         ages = [self.i]
         for age in range(Latency.rate):
             ages.append(follow(m, ages[-1], f"cost_q{age + 1}"))
-        rate, due = self._rate(m, self.predicted.whole), ages[-1]
+        rate, due = self._rate(m, self.predicted.whole, "block_"), ages[-1]
         sizes = [register(m, abs(ages[-2].p.vector[axis]), f"size_{axis}") for axis in "xy"]
         ranked = Signal(self.whole.vector.shape(), reset_less=True)
         m.d.sync += fill(ranked, x=due.p.vector.x, y=due.p.vector.y, distance=sum(sizes))
@@ -94,7 +94,7 @@ class Shapes(wiring.Component):
             covers = legal & late.p.cell.all() & ~late.p.of_parts
         if config.coded_cost:
             rate = rate - Mux(due.p.is_skip, SKIP_BONUS, 0)
-        whole = self._entry(m, ranked, sums, rate, "whole")
+        whole = self._entry(m, ranked, sums, rate, "block")
         m.d.comb += self.whole.eq(self._keep(m, "whole", whole, covers))
         if config.coded_cost:
             found = Signal.like(self.at_skip, reset_less=True, name="found_at_skip")
@@ -119,7 +119,7 @@ class Shapes(wiring.Component):
         whole = _added(m, half, upper, "block")
 
         order = [self.predicted.halves[list(HALVES).index(one)] for one in _HALVES]
-        rate = self._rate(m, self.predicted.whole.shape()(halve(self.i.p.cell, order)))
+        rate = self._rate(m, self.predicted.whole.shape()(halve(self.i.p.cell, order)), "part_")
         sums = {name: register(m, one, f"half_{name}_q1") for name, one in half.items()}
         entry = self._entry(m, ranked, sums, rate, "half")
 
@@ -140,16 +140,11 @@ class Shapes(wiring.Component):
             m.d.comb += winner.eq(best)
         return whole
 
-    def _rate(self, m: Module, predictor: Any) -> Any:
+    def _rate(self, m: Module, predictor: Any, of: str) -> Any:
         if not self._config.rate_cost:
             return 0
-        return rate_of(
-            m,
-            self.i.p.vector,
-            predictor,
-            QUARTER_BITS,
-            weight_of(self._config, self.settings, self.weight),
-        )
+        weight = weight_of(self._config, self.settings, self.weight)
+        return rate_of(m, self.i.p.vector, predictor, QUARTER_BITS, weight, of)
 
     def _entry(self, m: Module, ranked: Any, sums: dict[str, Value], rate: Any, name: str) -> Any:
         """A clock after its sums and its rate."""

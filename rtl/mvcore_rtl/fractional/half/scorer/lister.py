@@ -75,7 +75,8 @@ class Lister(wiring.Component):
     def _list(self, m: Module, begins: Value, held: Any) -> Any:
         """The flow of a pass's candidates, from two clocks after it `begins`."""
         config, offsets = self._config, refinement(self._config).offsets
-        number, active = Signal(range(len(offsets)), reset_less=True), Signal()
+        number = Signal(range(len(offsets)), reset_less=True)
+        active = Signal()
         last = number == len(offsets) - 1
         m.d.sync += [number.eq(number + 1), active.eq(active & ~last)]
         with m.If(begins):
