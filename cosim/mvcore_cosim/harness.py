@@ -67,6 +67,7 @@ class Harness:
 
     def reset(self, memory: Memory, stalls: Stalls) -> None:
         """Reset the core, and put it between this memory and these stalls."""
+        memory = memory.beside_writes(self._config)
         self._patience = int(_patience(self._config, memory) / (1 - stalls.probability))
         self._stalls = stalls
         self._send([RESET, *astuple(memory)], stalls.pattern())

@@ -131,7 +131,7 @@ class CoreShell(_Shell):
 
     def _check_attributes(self) -> None:
         config = self._config
-        for channel in ("ar", "aw")[: 1 + config.writer]:
+        for channel in ("ar", "aw")[: 1 + config.writes]:
             for field, value in (("prot", config.axi_prot), ("cache", config.axi_cache)):
                 if (found := self._ask("port", 0, port := f"m_axi_{channel}{field}")) != value:
                     raise self._mismatch(port, found, value)

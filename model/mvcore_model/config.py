@@ -61,6 +61,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 # The options of the AXI shell, which change no result.
 SHELL_CHOICES: dict[str, tuple[Any, ...]] = {
     "writer": (False, True),
+    "video_in": (False, True),
     "address_width": tuple(range(32, 65)),
     "axi_cache": (0, 1, 2, 3, 6, 7, 10, 11, 14, 15),  # AXI reserves the others
     "axi_prot": tuple(range(8)),
@@ -124,6 +125,7 @@ class Config:
     burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)
     writer: bool = False
+    video_in: bool = False
     address_width: int = 32
     axi_cache: int = 0b0011  # modifiable and bufferable
     axi_prot: int = 0
@@ -213,6 +215,11 @@ class Config:
     def result_skew(self) -> int:
         """By how many tiles the results of a row of blocks lag those of the row above."""
         return SKEW if self.skewed and not self.smooth else 0
+
+    @property
+    def writes(self) -> bool:
+        """Whether the AXI shell has write channels."""
+        return self.writer or self.video_in
 
     @property
     def hinted(self) -> bool:

@@ -50,6 +50,8 @@ def _wavelet(config: Options) -> Iterator[str]:
         yield f"{_TREE} need the pixel domain: a wavelet block is 16x16"
     if config.coarse:
         yield "the coarse stage needs the pixel domain: it compares the means of pixels"
+    if config.video_in:
+        yield "the video input needs the pixel domain: it writes pixels, and no bands"
     if config.ignore_light:
         yield "ignoring light needs the pixel domain: its filter takes the mean of pixels"
     if config.prediction:

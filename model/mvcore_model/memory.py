@@ -1,6 +1,7 @@
 """The world outside the core: the frame memory, where frames lie in it, and seeded stalls."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from mvcore_model.spec.follow import SIDES
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.video import result_bytes
 from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_model.values import make_plain
 from mvcore_model.writers import Writer, halting
@@ -21,6 +23,8 @@ PREDICTION = 32
 CONTROL = 64
 # The controls stall for so many clocks at a time: a shorter wait would never reach the search.
 _CONTROL_RUN = 128
+
+_LONGEST_GAP = 64
 
 
 @dataclass(frozen=True)
@@ -44,11 +48,22 @@ class Memory:
         check_whole("the memory's latency", self.latency, 1, 1024)
         check_whole("the memory's bursts", self.bursts, 1, 64)
         check_whole("the memory's bytes a clock", self.bytes_per_clock, 0, 64)
-        check_whole("the memory's gap between bursts", self.burst_gap, 0, 64)
+        check_whole("the memory's gap between bursts", self.burst_gap, 0, _LONGEST_GAP)
 
     def clocks(self, size: int) -> int:
         """How long it works on a burst of so many bytes."""
         return self.burst_gap + (self.bytes_per_clock and -(-size // self.bytes_per_clock))
+
+    def beside_writes(self, config: Config) -> "Memory":
+        """What is left for the reads of a core whose shell writes results or frames. The clocks of
+        those writes are spread over its bursts, and rounded up."""
+        geometry, size = Geometry(config), config.max_size
+        bursts = result_bytes(config, size) / config.burst_bytes
+        clocks = bursts * self.clocks(config.burst_bytes)
+        clocks += config.video_in * size[1] * self.clocks(size[0])  # a burst for each row
+        strips = config.tiles(*size)[1] * ceil(size[0] / geometry.strip)
+        more = ceil(clocks / (strips * geometry.fetched_rows * geometry.planes))
+        return replace(self, burst_gap=min(self.burst_gap + more, _LONGEST_GAP))
 
     @staticmethod
     def named(name: str) -> "Memory":

@@ -16,6 +16,7 @@ from mvcore_model.search.given import Given
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_model.spec.video import FrameRing
 from mvcore_rtl.axi import registers
 from mvcore_synth import selfcheck, vivado
 from mvcore_synth.export import lifting_verilog, top_verilog
@@ -150,7 +151,9 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "version": version("mvcore"),
         "config": config,
         "options": tables["config"],
-        "tuning": tables["settings"],
+        "fixed": tables["settings"],
+        "tuning": [one.name for one in registers.built_settings(config) if one.tunes],
+        "ring": FrameRing(config),
         "geometry": Geometry(config),
         "settings": registers.built_settings(config),
         "bits": widths(config),

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from mvcore_model.config import Config
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.video import result_bytes
 from mvcore_model.tiling import frame_blocks
-from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.sequencer import Sequencer
 
 # Bytes a second of 16-bit DDR3 at 300 MT/s, as on ECPIX-5, ButterStick and Versa.
@@ -28,7 +28,7 @@ def traffic(config: Config) -> Traffic:
     from mvcore_model.timing.fetch import bytes_read
 
     size, blocks = config.max_size, frame_blocks(config.max_size)
-    written = RESULT_BYTES * prod(config.tiling.cells(size)) * config.writer
+    written = result_bytes(config, size) + prod(size) * config.video_in
     return Traffic(bytes_read(config, size) / blocks, written / blocks, blocks)
 
 

@@ -10,6 +10,7 @@ MOST_READS = 32
 
 _SIGNALS = {
     "aclk": ("clock", "CLK"),
+    "video_aclk": ("clock", "CLK"),
     "aresetn": ("reset", "RST"),
     "irq": ("interrupt", "INTERRUPT"),
 }
@@ -19,10 +20,12 @@ def annotated(verilog: str, module: str, config: Config) -> str:
     """The Verilog of a shell with attributes on its ports. Other tools ignore them."""
     ports = [port.name for port in declared(verilog, module)]
     buses = {port: port.rpartition("_")[0] for port in ports if re.match("[ms]_axi", port)}
-    mode = "READ_WRITE" if config.writer else "READ_ONLY"
+    mode = "READ_WRITE" if config.writes else "READ_ONLY"
+    own = "s_axis_video" if "video_aclk" in ports else None
+    clocked = dict.fromkeys(bus for bus in buses.values() if bus != own)
     parameters = {
-        "aclk": f"ASSOCIATED_BUSIF {':'.join(dict.fromkeys(buses.values()))}, "
-        "ASSOCIATED_RESET aresetn",
+        "aclk": f"ASSOCIATED_BUSIF {':'.join(clocked)}, ASSOCIATED_RESET aresetn",
+        "video_aclk": f"ASSOCIATED_BUSIF {own}",
         "aresetn": "POLARITY ACTIVE_LOW",
         "irq": "SENSITIVITY LEVEL_HIGH",
         "s_axil_awaddr": "PROTOCOL AXI4LITE",

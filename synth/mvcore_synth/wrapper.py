@@ -5,7 +5,7 @@ from mvcore_synth.ports import declared
 TOP = "wrapped"
 CORE = "core"
 PINS = "pins"
-CLOCKS = ("clk", "aclk")
+CLOCKS = ("clk", "aclk", "video_aclk")
 
 # Synthesis cannot see through a module whose hierarchy is kept. To the core every input is
 # therefore free and every output is used, and the cells of this module are the wrapper's cost.

@@ -3,11 +3,13 @@
 from typing import Any
 
 from amaranth import Mux, Signal
+from amaranth.lib.wiring import connect
 
 from mvcore_model.config import Config
+from mvcore_rtl.axi.bursts import FLIGHT_BITS, BurstWriter
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.registers import RESULT_BYTES
-from mvcore_rtl.axi.writer import FLIGHT_BITS, Writer
+from mvcore_rtl.axi.writer import Writer
 from verification.formal.axi import PAGE, channel
 from verification.formal.claim import Claim
 from verification.formal.engine import ALL_STATES
@@ -15,21 +17,27 @@ from verification.formal.engine import ALL_STATES
 NARROW, WIDE = (Config(writer=True, bus_width=bits, max_size=(64, 16)) for bits in (64, 256))
 
 
-def _writer(claim: Claim, config: Config) -> Any:
-    """A writer that is given any runs, and any aborts, on a bus that stalls at will."""
+def _joined(claim: Claim, config: Config) -> tuple[Any, Any]:
+    """A writer, and the bus behind its burst writer."""
     writer = claim.add(f"writer{config.bus_width}", Writer(config))
-    bus = writer.bus
+    bursts = claim.add(f"bursts{config.bus_width}", BurstWriter(config, 1))
+    connect(claim.m, writer.o, bursts.i[0])
+    return writer, bursts.bus
+
+
+def _writer(claim: Claim, config: Config) -> tuple[Any, Any]:
+    """One that is given any runs, and any aborts, on a bus that stalls at will."""
+    writer, bus = _joined(claim, config)
     claim.loosen(writer.runs.valid, writer.words.valid, hint=1)
     claim.loosen(writer.drain, hint=0)
     claim.loosen(writer.runs.p.more, bus.awready, bus.wready)
-    return writer
+    return writer, bus
 
 
 def write_channels(claim: Claim) -> None:
     """The writer holds AW and W until READY, also across an abort, and writes within a page."""
     for config in (NARROW, WIDE):
-        writer = _writer(claim, config)
-        bus = writer.bus
+        writer, bus = _writer(claim, config)
         claim.loosen(writer.runs.p.index, writer.words.p, bus.bvalid, hint=0)
         claim.loosen(writer.address, hint=PAGE - 2 * RESULT_BYTES)
         for name in ("aw", "w"):
@@ -45,8 +53,7 @@ def write_bursts(claim: Claim) -> None:
     when the writer is idle. The memory here takes one burst at a time."""
     m = claim.m
     for config in (NARROW, WIDE):
-        writer = claim.add(f"writer{config.bus_width}", Writer(config))
-        bus, left, answering = writer.bus, Signal(9), Signal()
+        (writer, bus), left, answering = _joined(claim, config), Signal(9), Signal()
         claim.loosen(writer.runs.valid, writer.words.valid, writer.runs.p.more, writer.drain)
         m.d.comb += [
             writer.address.eq(PAGE - RESULT_BYTES * claim.free(3)),
@@ -65,14 +72,13 @@ def write_bursts(claim: Claim) -> None:
 
 def write_counter(claim: Claim) -> None:
     """The count of unanswered bursts never overflows: a frame is finished only when none is."""
-    m, writer = claim.m, _writer(claim, NARROW)
+    m, (writer, bus) = claim.m, _writer(claim, NARROW)
     claim.engine = ALL_STATES
-    bus, owed = writer.bus, Signal(FLIGHT_BITS + 2)
+    owed = Signal(FLIGHT_BITS + 2)
     claim.loosen(writer.runs.p.ends_frame, hint=0)
     m.d.comb += writer.address.eq(PAGE - RESULT_BYTES * claim.free(1, hint=0))
     m.d.comb += bus.bvalid.eq(claim.free(hint=0) & (owed != 0))
     m.d.sync += owed.eq(owed + (bus.awvalid & bus.awready) - (bus.bvalid & bus.bready))
-    # Beyond the limit comes the second half of a split.
-    claim.rule(owed <= 2**FLIGHT_BITS + 1)
+    claim.rule(owed <= 2**FLIGHT_BITS)
     claim.rule(owed == 0, when=writer.idle | writer.finished)
     claim.goal(owed == 2**FLIGHT_BITS)

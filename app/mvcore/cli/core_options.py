@@ -14,7 +14,7 @@ from mvcore_model.config import CHOICES, MAX_RANGE, MAX_RANGE_Y, Config
 from mvcore_model.host import tomlfile
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.presets import DEFAULT, PRESETS, Preset, preset
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.settings import ADDRESSES, Settings
 
 if TYPE_CHECKING:
     from mvcore.runs.design import Design
@@ -51,6 +51,7 @@ _HELP = {
     "burst_bytes": "Bytes in a burst. Longer ones hide more latency, and need a wider window.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",
     "writer": "On AXI, write the results to memory in raster order, in place of the stream.",
+    "video_in": "On AXI, take a video stream, keep its frames in memory, and follow them.",
     "address_width": "Bits of an address on AXI, from 32 to 64.",
     "axi_cache": "The value of arcache and awcache.",
     "axi_prot": "The value of arprot and awprot.",
@@ -101,6 +102,10 @@ def flag(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
+def _address(text: str) -> int:
+    return int(text, base=0)
+
+
 def parameter(name: str, kind: Any) -> inspect.Parameter:
     """An option that is None unless it is given."""
     about = OPTIONS[name]
@@ -112,7 +117,10 @@ def parameter(name: str, kind: Any) -> inspect.Parameter:
         metavar = "WxH"
     if about.kind is bool:  # a switch that a preset or a file has set needs a way to be turned off
         flags += f"/--no-{flags[2:]}"
-    option = typer.Option(flags, metavar=metavar, help=text, rich_help_panel=about.panel)
+    parser = _address if name in ADDRESSES else None
+    option = typer.Option(
+        flags, metavar=metavar, help=text, rich_help_panel=about.panel, parser=parser
+    )
     typed = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=typed)
 

@@ -44,7 +44,8 @@ class Clocked:
         self.channels: list[Any] = []
         self._ports = {port._name: port for port in dut}
         self._wiring = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
-        self.monitor = Monitor(self._ports)
+        own_clock = "s_axis_video" if "video_aclk" in self._ports else ()
+        self.monitor = Monitor(port for port in self._ports if not port.startswith(own_clock))
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         dut.aresetn.value = 0
         Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
@@ -143,13 +144,15 @@ class ShellBench(Clocked):
             *(reads.ar_channel, reads.r_channel),
             *(self.memory.ar_channel, self.memory.r_channel),
         ]
-        if config.writer:
+        if config.video_in:
+            dut.s_axis_video_tvalid.value = 0
+        if config.writes:
             self.written = Written()
             self.sink = axi.AxiSlaveWrite(
                 axi.AxiWriteBus.from_prefix(dut, "m_axi"), target=self.written, **self._wiring
             )
             self.channels += [self.sink.aw_channel, self.sink.w_channel, self.sink.b_channel]
-        else:
+        if not config.writer:
             self.consumer = axi.AxiStreamSink(
                 axi.AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **self._wiring
             )

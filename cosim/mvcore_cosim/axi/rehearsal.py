@@ -112,7 +112,7 @@ class _Driver:
     def queue(self, function: str, pair: Settings, refused: bool = False) -> Iterator[Fact]:
         events = self.call(function, pair)
         for one in registers.built_settings(self._core.config):
-            if function == "queue_with" or one.error != "bad_setting":
+            if one.of_pair or (function == "queue_with" and one.tunes):
                 found = self.written.get(one.offset)
                 yield f"what {function} writes to {one.name}", found, one.word(pair)
         start = pack(CONTROL.fields, start=1, new_sequence=pair.new_sequence)
@@ -159,7 +159,7 @@ def _tunes(core: Exported) -> bool:
 def _ports(core: Exported, tunable: bool) -> dict[str, str]:
     """The members of the driver's settings, or else of its pair, by their fields of `Settings`."""
     built = registers.built_settings(core.config)
-    return {s.port: s.name for s in built if (s.error == "bad_setting") == tunable and not s.low}
+    return {s.port: s.name for s in built if (s.tunes if tunable else s.of_pair) and not s.low}
 
 
 def _program(core: Exported) -> Path:

@@ -123,6 +123,22 @@ PRESETS = {
         Settings(lambda_=4, split_cost=0),
         device="ecp5-45f-8",
     ),
+    "camera": Preset(
+        "true motion in any light at 1080p30, in whole pixels and on a small device",
+        Config(
+            search="hierarchical",
+            range=48,
+            range_y=28,
+            partitions="shared",
+            tile_rows=2,
+            ignore_light=True,
+            smooth=True,
+            statistics=True,
+            rate_cost=True,
+        ),
+        Settings(lambda_=4, split_cost=0),
+        device="ecp5-25f-8",
+    ),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from mvcore_model.config import MAX_SIDE, Config, check_whole
 from mvcore_model.errors import InputError
+from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_model.values import make_plain
 
 MAX_THRESHOLD = 4000
@@ -13,7 +14,7 @@ MAX_LAMBDA = 255
 MAX_QP = 51
 
 # The settings that are as wide as `Config.address_width`.
-ADDRESSES = ("current_address", "reference_address", "result_address")
+ADDRESSES = ("current_address", "reference_address", "result_address", "ring_address")
 
 _LIMIT = "adaptive, or a table with this limit"
 
@@ -76,6 +77,10 @@ class Settings:
     )
     qp: int = _setting(27, MAX_QP, "the encoder's quantisation parameter", needs="coded_cost")
 
+    video_width: int = _setting(0, MAX_SIDE, "the video's width; 0 for no video", needs="video_in")
+    video_height: int = _setting(0, MAX_SIDE, "the video's height", needs="video_in")
+    ring_address: int = _setting(0, 2**64 - 1, "byte address of the video's ring", needs="video_in")
+
     def __post_init__(self) -> None:
         make_plain(self)
         for setting in fields(self):
@@ -92,6 +97,18 @@ class Settings:
                 raise InputError(f"the setting {name} needs a core built with: {needs}")
         for name in ADDRESSES:
             check_whole(name, getattr(self, name), 0, 2**config.address_width - 1)
+        if config.video_in:
+            self._check_video(config)
+
+    def _check_video(self, config: Config) -> None:
+        ring = FrameRing(config)
+        if self.video_width or self.video_height:
+            config.check_size(self.video_width, self.video_height)
+        if self.ring_address % PAGE or self.ring_address % 2**32 > ring.highest:
+            raise InputError(
+                f"ring_address must be a multiple of {PAGE} from which {ring.size} bytes cross no "
+                f"multiple of 4 GB, not {self.ring_address:#x}"
+            )
 
 
 @cache
@@ -101,6 +118,7 @@ def widths(config: Config) -> dict[str, int]:
         "": True,
         "wavelet": config.domain == "wavelet",
         "writer": config.writer,
+        "video_in": config.video_in,
         "adaptive": config.search == "adaptive",
         _LIMIT: config.search == "adaptive",
         "rate_cost": config.rate_cost,
@@ -118,5 +136,7 @@ def widths(config: Config) -> dict[str, int]:
         if built[setting.metadata["needs"]] or setting.name in config.plan.settings
     }
     highest["width"], highest["height"] = config.max_size
+    if config.video_in:
+        highest["video_width"], highest["video_height"] = config.max_size
     highest |= {name: 2**config.address_width - 1 for name in ADDRESSES if name in highest}
     return {name: value.bit_length() for name, value in highest.items()}

@@ -123,19 +123,19 @@ class Bus(NamedTuple):
 
 def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetcher, Bus]:
     """Fetch as a frame starts, with room for the transfers of some strips."""
-    geometry = Geometry(config)
+    geometry, memory = Geometry(config), world.memory.beside_writes(config)
     fetcher = Fetcher(
         rows=geometry.fetched_rows * geometry.planes,
         pieces=geometry.beat // geometry.piece,
-        latency=world.memory.latency,
+        latency=memory.latency,
         registered=world.registered,
         filled=Latency(config).filled,
     )
     counts = (len(row), row["beats"].sum())
     requests, beats = (np.zeros((fetcher.rows * count, 2), np.int64) for count in counts)
     sizes = range(0, config.burst_bytes + 1, geometry.bus_bytes)
-    clocks = np.array([world.memory.clocks(size) for size in sizes], np.int64)
-    ends = np.zeros(world.memory.bursts, np.int64)
+    clocks = np.array([memory.clocks(size) for size in sizes], np.int64)
+    ends = np.zeros(memory.bursts, np.int64)
     return fetcher, Bus(world.stalls, clocks, ends, requests, beats)
 
 

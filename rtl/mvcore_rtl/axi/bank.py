@@ -26,6 +26,13 @@ COUNTERS = {
 COUNTS = data.StructLayout({register.name: bits for register, bits in COUNTERS.items()})
 
 
+# What the bank tells the video input, and the registers that it shows of that.
+VIDEO_CONTROL = wiring.Signature(
+    {"changes": Out(1), "is_bad": Out(1)}
+    | {register.name: In(layout(register.fields)) for register in registers.VIDEO}
+)
+
+
 def _outside(setting: Setting, word: Value) -> Value:
     """Whether a word breaks a setting's limits. Only the bits that are kept need a comparator."""
     spare, bits = setting.kept.start, setting.kept.stop
@@ -63,6 +70,7 @@ class Bank(wiring.Component):
                 "command": Out(layout(CONTROL.fields)),
                 "irq": Out(1),
             }
+            | ({"video": Out(VIDEO_CONTROL)} if config.video_in else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -77,6 +85,8 @@ class Bank(wiring.Component):
             **(self._statistics(m) if self._config.statistics else {}),
             STATUS: self.status.as_value(),
         }
+        for register in registers.VIDEO * self._config.video_in:
+            readable[register] = getattr(self.video, register.name).as_value()
         index = self.access.read_index
         chosen = (Mux(index == at.offset // 4, value, 0) for at, value in readable.items())
         m.d.comb += self.access.read_word.eq(reduce(or_, chosen))
@@ -103,8 +113,9 @@ class Bank(wiring.Component):
         m.d.comb += [extent.height.eq(self.settings.height), self.access.busy.eq(extent.busy)]
         faults = Signal.like(self.happened)
         for setting in self._first:
+            of_video = setting.error == "bad_video"
             with m.If(self._setting(m, setting)):
-                m.d.comb += faults[setting.error].eq(1)
+                m.d.comb += (self.video.is_bad if of_video else faults[setting.error]).eq(1)
             with m.If(self._written(setting) & self.status.queued):
                 m.d.comb += refusals.overrun.eq(1)
         misplaced = extent.misplaced
@@ -130,8 +141,8 @@ class Bank(wiring.Component):
                 m.d.sync += kept.eq(kept.rotate_right(1))
         with m.If(self._written(setting) & ~self.status.queued):
             m.d.sync += [kept.eq(word[spare:]), bad.eq(_outside(setting, word))]
-            if setting.error != "bad_setting":
-                m.d.comb += extent.begin.eq(1)
+            if not setting.tunes:
+                m.d.comb += (extent.begin if setting.of_pair else self.video.changes).eq(1)
         return bad
 
     def _commands(self, m: Module, faults: Value, refusals: data.View) -> None:

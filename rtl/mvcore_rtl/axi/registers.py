@@ -12,6 +12,8 @@ from mvcore_model.config import Config
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.spec.follow import COUNT_BITS, SIDES
 from mvcore_model.spec.settings import Settings, widths
+from mvcore_model.spec.video import FRAME_BITS, PAGE, FrameRing
+from mvcore_model.spec.video import RESULT_BYTES as RESULT_BYTES
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.words import WORD_BITS, Field, Register, Setting, packed
 
@@ -71,8 +73,7 @@ CODED_FIELDS = (
     Field("ends_block", 95, 1, "1 if this is the macroblock's last part"),
 )
 _SHARE = "the cell's share of its part's SAD or SATD, before smoothing"
-RESULT_BITS = sum(field.width for field in RESULT)
-RESULT_BYTES = RESULT_BITS // 8
+RESULT_BITS = 8 * RESULT_BYTES
 
 # The values of the fields that a core's `result` stream may lack.
 IMPLIED = {"w": BLOCK, "h": BLOCK, "intra": 0, "spare": 0}
@@ -154,6 +155,7 @@ OPTIONS = Register(
         ("block", 7, "the side of a tree block", lambda c: c.block),
         ("follow", 1, "the core can follow frames that are being written", lambda c: c.follow),
         ("ignore_light", 1, "frames are matched less their local mean", lambda c: c.ignore_light),
+        ("video_in", 1, "the video input", lambda c: c.video_in),
     ),
 )
 MAX_SIZE = Register(
@@ -213,6 +215,9 @@ EVENTS = Register(
         ),
         ("bad_setting", 1, "a start was ignored: another setting is outside its limits"),
         ("write_error", 1, "a write got SLVERR or DECERR; the frame goes on"),
+        ("dropped", 1, "a frame of the video was dropped: the core or the memory was behind"),
+        ("broken", 1, "a frame of the video was too short or too long, or had a misplaced `tlast`"),
+        ("bad_video", 1, "a frame of the video was ignored: its settings are outside their limits"),
     ),
 )
 IRQ_ENABLE = Register(
@@ -286,11 +291,30 @@ REPORTS = tuple(
     Register(f"{side}_written", offset, "write", f"how far the {side} frame's writer is", REPORT)
     for side, offset in zip(SIDES, (0xE0, 0xE4), strict=True)
 )
+VIDEO_PAIR = Register(
+    "video_pair",
+    0xB0,
+    "read",
+    "the last pair of the video that is done. Frames count from 0 at reset, dropped ones too",
+    packed(("number", FRAME_BITS, "its current frame"), ("reference", FRAME_BITS, "the other")),
+)
+VIDEO_STATUS = Register(
+    "video_status",
+    0xB4,
+    "read",
+    "more about the video",
+    packed(
+        ("dropped", FRAME_BITS, "frames that were dropped or broken since reset, modulo 65536"),
+        ("slot", 2, "the slot of the ring that has that pair's current frame, and its results"),
+    ),
+)
+VIDEO = VIDEO_PAIR, VIDEO_STATUS
 FOLLOWING = tuple(field for field in CONTROL.fields if field.name.startswith(SIDES))
 
 FIXED = (
     *(ID, VERSION, BUILD, OPTIONS, MAX_SIZE, CONTROL, STATUS, EVENTS, IRQ_ENABLE),
     *(FRAMES, CLOCKS, MEMORY_STALLS, RESULT_STALLS, OPTIONS2, *STATISTICS),
+    *VIDEO,
     *REPORTS,
 )
 
@@ -318,9 +342,13 @@ SETTING_OFFSETS = {
     "moving_threshold": 0x8C,
     "result_address": 0xC0,
     "qp": 0xD0,
+    "video_width": 0xE8,
+    "video_height": 0xEC,
+    "ring_address": 0xF0,
 }
 # Those of the bits from 32 up.
 HIGH_OFFSETS = {"result_address": 0xC4, "current_address": 0xC8, "reference_address": 0xCC}
+HIGH_OFFSETS |= {"ring_address": 0xF4}
 
 
 def all_settings(config: Config) -> list[Setting]:
@@ -346,8 +374,18 @@ def all_settings(config: Config) -> list[Setting]:
                 error="bad_size" if is_size else "bad_address" if is_address else "bad_setting",
             )
         )
+    registers = [_of_video(config, one) if one.needs == "video_in" else one for one in registers]
     registers += [_high(config, setting) for setting in registers if setting.port in HIGH_OFFSETS]
     return sorted(registers, key=lambda setting: setting.offset)
+
+
+def _of_video(config: Config, setting: Setting) -> Setting:
+    width, height = config.max_size
+    highest = {"video_width": width, "video_height": height}.get(setting.port)
+    step = 1 if highest else PAGE
+    return replace(
+        setting, error="bad_video", step=step, highest=highest or FrameRing(config).highest
+    )
 
 
 def _high(config: Config, address: Setting) -> Setting:
@@ -368,7 +406,9 @@ def built_settings(config: Config) -> list[Setting]:
 
 
 def built_events(config: Config) -> tuple[Field, ...]:
-    return tuple(event for event in EVENTS.fields if config.writer or event.name != "write_error")
+    built = dict.fromkeys(("dropped", "broken", "bad_video"), config.video_in)
+    built["write_error"] = config.writes
+    return tuple(event for event in EVENTS.fields if built.get(event.name, True))
 
 
 def unbuilt(config: Config) -> list[Register | Field]:
@@ -378,6 +418,7 @@ def unbuilt(config: Config) -> list[Register | Field]:
     return [
         *(flag for flag, value in flags if flag.width == 1 and not flag.of(value)),
         *(event for event in EVENTS.fields if event not in built_events(config)),
+        *(() if config.video_in else (*VIDEO, *VIDEO_PAIR.fields, *VIDEO_STATUS.fields)),
         *(() if config.follow else REPORTS),
         *(() if config.follow else REPORT + FOLLOWING),
         *(() if config.statistics else STATISTICS),

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import Config
 from mvcore_rtl.axi.buses import layout, stream_bus
 from mvcore_rtl.axi.registers import ABORTED, IMPLIED, RESULT_BITS, result_word
+from mvcore_rtl.axi.words import WORD_BITS
 from mvcore_rtl.layouts import layouts
 
 
@@ -16,6 +17,11 @@ def fill_word(word: Any, result: Any) -> list[Any]:
     """Assignments that spread one of the core's results over the result word."""
     given = IMPLIED | {name: result[name] for name in result.shape().members}
     return [word[name].eq(given[name]) for name, _ in word.shape()]
+
+
+def result_bus(config: Config) -> wiring.Signature:
+    """With the video input, `tuser` has the numbers of each result's frames."""
+    return stream_bus(data=RESULT_BITS, **({"user": WORD_BITS} if config.video_in else {}))
 
 
 class Sender(wiring.Component):
@@ -30,7 +36,8 @@ class Sender(wiring.Component):
         super().__init__(
             {
                 "result": In(stream.Signature(layouts(config).result)),
-                "bus": Out(stream_bus(data=RESULT_BITS)),
+                "bus": Out(result_bus(config)),
+                "numbers": In(WORD_BITS),
                 "abort": In(1),
                 "finished": Out(1),
             }
@@ -62,6 +69,8 @@ class Sender(wiring.Component):
                 bus.tlast.eq(result.last),
                 *fill_word(word, result),
             ]
+            if self._config.video_in:
+                m.d.sync += bus.tuser.eq(self.numbers)
         with m.If(self.abort):
             m.d.sync += [in_packet.eq(0), ends_frame.eq(0)]
             with m.If(in_packet):

@@ -66,6 +66,16 @@ class Setting(Register):
     low: int = 0
 
     @property
+    def of_pair(self) -> bool:
+        """Whether it says where a pair of frames lies, or its results."""
+        return self.error in ("bad_size", "bad_address")
+
+    @property
+    def tunes(self) -> bool:
+        """Whether it steers the search. The others are the video input's."""
+        return self.error == "bad_setting"
+
+    @property
     def kept(self) -> range:
         """The bits that the register keeps. The others are 0 in every good value."""
         return range(self.step.bit_length() - 1, self.highest.bit_length())
