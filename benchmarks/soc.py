@@ -20,13 +20,18 @@ VIDEOS = ("street", "noise")
 
 
 @cache
-def _simulated(preset: str, video: str, *options: str) -> float:
-    """Clocks a block in the slowest frame. The run fails unless every result is the model's."""
+def _line(preset: str, video: str, *options: str) -> str:
+    """The run fails unless every result is the model's."""
     clip = video if video == "noise" else str(clip_path(video))
     command = [sys.executable, str(SIMULATE), clip, "--preset", preset, "--frames", str(FRAMES)]
     line = subprocess.check_output([*command, *options], text=True)
     print(line, end="", file=sys.stderr)
-    return float(re.findall(r"([\d.]+) clocks a block", line)[0])
+    return line
+
+
+def _simulated(preset: str, video: str, *options: str) -> float:
+    """Clocks a block in the slowest frame."""
+    return float(re.findall(r"([\d.]+) clocks a block", _line(preset, video, *options))[0])
 
 
 def _modelled(preset: str, video: str, memory: Memory) -> float:
@@ -44,7 +49,6 @@ def rates() -> Table:
     rows, targets = [], {}
     for preset, video in (
         *product(("hd-far", "hd"), VIDEOS),
-        ("h264", "street"),
         ("uhd", "street"),
     ):
         clocks = _simulated(preset, video)
@@ -67,6 +71,16 @@ def camera() -> Table:
         ("Video", "The camera's bursts, bytes", "Beside 1080p30", "Beside 1080p60"),
         [(v, 16 * n, *(f"{fps(v, rate, n):.1f}" for rate in (30, 60))) for v, n in cases],
         {"hd-far keeps up with a 1080p30 camera": all(fps(v, 30, 1) >= 30 for v in VIDEOS)},
+    )
+
+
+@section
+def sensor() -> Table:
+    """A run also fails if a frame is dropped."""
+    lines = {rate: _line("camera", "street", "--frames=5", f"--sensor={rate}") for rate in (30, 36)}
+    return Table(
+        ("The sensor's frames a second", "From a frame's last pixel to its last result, ms"),
+        [(rate, re.findall(r"([\d.]+) ms", line)[0]) for rate, line in lines.items()],
     )
 
 

@@ -10,6 +10,7 @@ from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
 from mvcore_model.memory import buffered
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_synth.selfcheck import result_words
 
@@ -31,8 +32,11 @@ def job(core: MotionEstimator, frames: Sequence[Frame], room: int) -> bytes:
     )
     expected += bytes(-len(expected) % ALIGNMENT)
     luma = np.pad(frames, ((0, 0), (0, 0), (0, -width % ALIGNMENT)))
+    results = len(expected)
+    if core.config.video_in:  # the frames come from the sensor, into a ring with their results
+        luma, results = luma[:0], FrameRing(core.config).size + PAGE
     places = JOB + np.cumsum([ALIGNMENT, luma.size, len(expected)])
-    if places[-1] + len(expected) > JOB + room:
+    if places[-1] + results > JOB + room:
         raise InputError(f"{len(frames)} frames and their results do not fit in DRAM: take fewer")
     head = np.array([width, height, luma.shape[2], len(frames) - 1, *places], "<u4").tobytes()
     return head.ljust(ALIGNMENT, b"\0") + luma.tobytes() + expected

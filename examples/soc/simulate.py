@@ -16,6 +16,7 @@ from litex.build.generic_platform import Pins, Subsignal
 from litex.build.io import CRG
 from litex.build.sim import SimPlatform
 from litex.soc.integration.soc_core import SoCCore
+from migen import ClockDomain
 
 from mvcore.litex import MotionEstimator
 from mvcore_cosim import builds, verilator
@@ -37,12 +38,14 @@ class Platform(SimPlatform):
         groups = {
             "serial": {f"{end}_{n}": stream[n] for end in ("source", "sink") for n in stream},
             "camera": stream | {"address": 32, "data": 128},
+            "sensor": {"valid": 1, "data": 8, "first": 1, "last": 1, "done": 1},
         }
         pins = [
             (name, 0, *(Subsignal(pin, Pins(bits)) for pin, bits in group.items()))
             for name, group in groups.items()
         ]
-        super().__init__("SIM", [("sys_clk", 0, Pins(1)), ("loading", 0, Pins(1)), *pins])
+        pins += [(name, 0, Pins(1)) for name in ("sys_clk", "video_clk", "loading")]
+        super().__init__("SIM", pins)
 
     def build(self, fragment: Any, build_dir: str, **_: Any) -> None:
         design = fragment.get_fragment()
@@ -78,7 +81,7 @@ def ecp5_phy() -> PhySettings:
 
 class Simulated(SoCCore):
     """The pins `camera` lead to a frame writer. The harness first loads DRAM through it, with the
-    processor held in reset by `loading`."""
+    processor held in reset by `loading`. The pins `sensor` lead to the core's video input."""
 
     def __init__(self, core: MotionEstimator) -> None:
         platform = Platform()
@@ -87,6 +90,13 @@ class Simulated(SoCCore):
         self.ddrphy = SDRAMPHYModel(Chip(system.HZ, "1:2"), ecp5_phy(), clk_freq=system.HZ)
         self.add_sdram(phy=self.ddrphy, module=self.ddrphy.module)
         core.add_to(self)
+
+        self.cd_video = ClockDomain(reset_less=True)
+        self.comb += self.cd_video.clk.eq(platform.request("video_clk"))
+        sensor = platform.request("sensor")
+        for name in ("valid", "data", "first", "last") * core.config.video_in:
+            self.comb += getattr(core.sink, name).eq(getattr(sensor, name))
+        self.comb += sensor.done.eq(core.frame.get("done", 0))
 
         camera = platform.request("camera")
         self.frame_writer = LiteDRAMDMAWriter(self.sdram.crossbar.get_port("write"))
@@ -127,6 +137,7 @@ def verdict(terminal: str, blocks: int) -> str:
 def main() -> str:
     parser = system.options(__doc__, "soc")
     for flag, default, metavar, text in (
+        ("--sensor", 0, "FPS", "send the frames to the core's video input, so many a second"),
         ("--camera", 0, "FPS", "write so many frames of 1080p luma a second meanwhile"),
         ("--camera-burst", 1, "WORDS", "the words of 16 bytes that the camera writes at once"),
     ):
@@ -134,7 +145,8 @@ def main() -> str:
     given = parser.parse_args()
     check_whole("the camera's rate", given.camera, 0, 120)
     check_whole("the camera's burst", given.camera_burst, 1, 1024)
-    core, frames = system.core_and_video(given)
+    check_whole("the sensor's rate", given.sensor, 0, 1000)
+    core, frames = system.core_and_video(given, video_in=bool(given.sensor))
     size, gateware = frames[0].shape[::-1], given.output / "gateware"
     work = job(core, frames, room=CAMERA - JOB)
     verilator.setup(system.say)
@@ -142,20 +154,24 @@ def main() -> str:
         soc = Simulated(core)
         firmware = system.build(soc, given.output)
     (gateware / "dram.bin").write_bytes(firmware.ljust(JOB - DRAM, b"\0") + work)
+    (gateware / "sensor.bin").write_bytes(b"".join(frame.tobytes() for frame in frames))
 
     program = simulator(soc, gateware)
     system.say(f"simulating; the terminal's output goes to {given.output / 'terminal.log'}")
     # Time to boot, and for each block to be searched and compared many times over.
     block = 10 * bound_on("axi", core.config, core.settings) + 10_000
-    patience = int(5e6 + block * frame_blocks(size) * len(frames))
+    frame = block * frame_blocks(size) + (given.sensor and system.HZ / given.sensor)
+    patience, sensor = int(5e6 + frame * len(frames)), (given.sensor, *size)
     camera = (CAMERA - DRAM, given.camera * CAMERA_BYTES, given.camera_burst)
     with (given.output / "terminal.log").open("w+", errors="replace") as log:
         subprocess.run(
-            [program, *map(str, (*camera, system.HZ, patience))], cwd=gateware, stdout=log
+            [program, *map(str, (*camera, system.HZ, patience, *sensor))], cwd=gateware, stdout=log
         )
         log.seek(0)
         terminal = log.read()
     line = f"{given.preset}, {size[0]}x{size[1]}: {verdict(terminal, frame_blocks(size))}"
+    if given.sensor:
+        line += f"; none dropped, and {re.findall('sensor: (.*)', terminal)[0]}"
     if given.camera:
         line += f"; {re.findall('camera: (.*)', terminal)[0]} in the camera"
     return line

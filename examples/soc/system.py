@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from mvcore.video import open_clip
 from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError, ToolError
 from mvcore_model.host.tomlfile import parse_size
+from mvcore_model.spec.presets import preset
 from mvcore_model.spec.results import Frame
 
 HZ = 75_000_000
@@ -36,8 +38,12 @@ def options(purpose: str | None, name: str) -> argparse.ArgumentParser:
     return parser
 
 
-def core_and_video(given: argparse.Namespace) -> tuple[MotionEstimator, list[Frame]]:
-    core = MotionEstimator(given.preset, read_ports=given.read_ports)
+def core_and_video(
+    given: argparse.Namespace, video_in: bool = False
+) -> tuple[MotionEstimator, list[Frame]]:
+    chosen = preset(given.preset)
+    config = replace(chosen.config, video_in=video_in)
+    core = MotionEstimator(config, chosen.settings, given.read_ports, video_domain="video")
     width, height = parse_size(given.size)
     core.config.check_size(width, height)
     check_whole("the number of frames", given.frames, 2, 100)

@@ -75,6 +75,32 @@ XILINX_7 = Family(
     },
 )
 
+NEXUS = Family(
+    synthesis="synth_nexus -nowidelut -no-rw-check",
+    primitives={
+        "LUT4": ("lut4", 1),
+        "CCU2": ("lut4", 2),
+        "DPR16X4": ("lut4", 6),
+        "FD1P3?X": ("ff", 1),
+        "*P*16K": ("bram", 1),
+        "MULT*": ("dsp", 1),
+    },
+    placer="nexus",
+    logic_cell="OXIDE_COMB",
+)
+GOWIN = Family(
+    synthesis="synth_gowin -family gw2a -nowidelut -no-rw-check",
+    primitives={
+        "LUT[1-4]": ("lut4", 1),
+        "ALU": ("lut4", 1),
+        "RAM16SDP4": ("lut4", 6),
+        "DFF*": ("ff", 1),
+        "*DP*B": ("bram", 1),
+        "MULT*": ("dsp", 1),
+    },
+    placer="himbaechel-gowin",
+)
+
 DEVICES = {
     **{
         f"ecp5-{size}f-{grade}": Device(
@@ -84,6 +110,8 @@ DEVICES = {
         for grade in (6, 7, 8)
     },
     "ice40-hx8k": Device(ICE40, ("--hx8k", "--package", "ct256")),
+    "lifcl-40-9": Device(NEXUS, ("--device", "LIFCL-40-9BG400C")),
+    "gw2a-18": Device(GOWIN, ("--device", "GW2A-LV18PG256C8/I7", "--vopt", "family=GW2A-18")),
     "xc7": Device(XILINX_7),
 }
 DEFAULT_DEVICE = "ecp5-25f-6"

@@ -18,8 +18,13 @@ from mvcore_synth.ports import declared
 pytest.importorskip("litedram", reason="it needs the extra litex")
 
 from litedram.common import LiteDRAMNativePort
+from litedram.modules import IS42S16160
+from litedram.phy.model import SDRAMPHYModel
+from litex.build.io import CRG
 from litex.gen.sim import passive, run_simulation
 from litex.soc.cores.cpu import CPUS
+from litex.soc.integration.soc import SoCRegion
+from litex.soc.integration.soc_core import SoCCore
 from litex.soc.interconnect.axi import BURST_INCR, RESP_DECERR, RESP_OKAY, AXIInterface
 
 from mvcore.litex import MotionEstimator, processors
@@ -63,6 +68,46 @@ def test_the_core_brings_its_verilog_registers_interrupt_and_ports(example, tmp_
 def test_a_core_that_cannot_be_built_is_refused(arguments, reason):
     with pytest.raises(InputError, match=reason):
         MotionEstimator(*arguments)
+
+
+def soc_with(example, databits=16, **options):
+    """An SoC on a model of SDRAM, whose controller has so many bits."""
+    soc = SoCCore(example.Platform(), 50e6, with_uart=False, **options)
+    soc.crg = CRG(soc.platform.request("sys_clk"))
+    module = IS42S16160(50e6, "1:1")
+    soc.phy = SDRAMPHYModel(module, data_width=databits, clk_freq=50e6)
+    soc.add_sdram(phy=soc.phy, module=module, size=1 << 24, l2_cache_size=0)
+    return soc
+
+
+@pytest.mark.parametrize(
+    ("databits", "options", "width"),
+    [
+        (8, {}, 64),
+        (16, {"cpu_type": None}, 64),
+        (32, {"cpu_type": None, "bus_address_width": 64}, 32),
+        (1024, {}, 512),
+    ],
+)
+def test_it_joins_any_controller_and_an_soc_with_no_processor(example, databits, options, width):
+    soc = soc_with(example, databits, **options)
+    first, second = (MotionEstimator(SMALL).add_to(soc, name) for name in ("mvcore", "other"))
+    assert first.config.bus_width == len(second.ports.fence.inner.r.data) == width
+    soc.bus.add_region("csr", SoCRegion(soc.mem_map["csr"], 0x10000, cached=False))
+    assert not soc.bus.check_regions_overlap(soc.bus.regions)
+    with pytest.raises(InputError, match="already has a part called mvcore"):
+        MotionEstimator(SMALL).add_to(soc)
+
+
+def test_the_video_input_is_a_stream_in_a_domain_of_its_own(example, tmp_path):
+    core = MotionEstimator(Config(**QUICK, video_in=True), video_domain="video")
+    soc = example.Simulated(core)
+    soc.platform.output_dir = tmp_path
+    soc.build(build_dir=tmp_path)
+    verilog = (tmp_path / "sim.v").read_text()
+    assert re.search(r"\.video_aclk +\(\w*video\w*clk", verilog)
+    assert re.search(r"\.s_axis_video_tuser +\(\w*sink_first", verilog)
+    assert {"done", "number", "slot"} < core.frame.keys()
 
 
 def test_an_soc_without_dram_is_refused():

@@ -1,5 +1,6 @@
-"""An AXI master on LiteDRAM, through several native ports of the controller's own width."""
+"""An AXI master on LiteDRAM, through several native ports."""
 
+from functools import partial
 from typing import Any
 
 from litedram.frontend.axi import LiteDRAMAXI2NativeR, LiteDRAMAXI2NativeW
@@ -26,12 +27,13 @@ class DramPorts(LiteXModule):
     ) -> None:
         self.fence = Fence(master, addresses)
         bus, origin = self.fence.inner, addresses.start
-        self.writer = LiteDRAMAXI2NativeW(bus, crossbar.get_port("write"), DEPTH, origin)
+        port = partial(crossbar.get_port, data_width=bus.data_width)
+        self.writer = LiteDRAMAXI2NativeW(bus, port("write"), DEPTH, origin)
         self.comb += self.writer.cmd_grant.eq(1)
 
         shares = [AXIInterface(bus.data_width, bus.address_width) for _ in range(read_ports)]
         for share in shares:
-            reader = LiteDRAMAXI2NativeR(share, crossbar.get_port("read"), DEPTH, origin)
+            reader = LiteDRAMAXI2NativeR(share, port("read"), DEPTH, origin)
             self.submodules += reader
             self.comb += reader.cmd_grant.eq(1)
             self.comb += bus.ar.connect(share.ar, omit={"valid", "ready"})

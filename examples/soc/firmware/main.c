@@ -15,13 +15,16 @@ struct job {
     uint32_t width, height, stride, pairs, frames, expected, results;
 };
 
-static volatile int done;
-static uint32_t clocks, errors;
+#define MOST_PAIRS 100
+
+static volatile uint32_t done, errors;
+static uint32_t clocks[MOST_PAIRS];
 
 static void on_done(void)
 {
-    errors = mvcore_finish(MVCORE_BASE, &clocks);
-    done = 1;
+    errors |= mvcore_finish(MVCORE_BASE, &clocks[done]);
+    errors |= *(volatile uint32_t *)(MVCORE_BASE + MVCORE_REG_EVENTS) & MVCORE_EVENTS_DROPPED;
+    done++;
 }
 
 /* The core passes the processor's caches by, so they are flushed before and after it runs. */
@@ -40,11 +43,27 @@ static uint32_t count_wrong(const uint32_t *found, const uint32_t *expected, uin
     return wrong;
 }
 
-static int run(const struct job *job, uint32_t number)
+static uint32_t results_of(const struct job *job)
 {
-    uint32_t results = MVCORE_CELLS(job->width) * MVCORE_CELLS(job->height);
+    return MVCORE_CELLS(job->width) * MVCORE_CELLS(job->height);
+}
+
+#ifdef MVCORE_RING_BYTES
+/* The core starts each pair by itself. Returns where its results will lie. */
+static uint32_t start(const struct job *job, uint32_t number)
+{
+    uint32_t ring = (job->results + 4095) & -4096;
+    if (number == 0) {
+        mvcore_capture(MVCORE_BASE, ring, job->width, job->height);
+        puts("mvcore: capturing");
+    }
+    return ring + (number + 1) % 3 * MVCORE_SLOT_BYTES + MVCORE_SLOT_RESULTS;
+}
+#else
+/* Queues a pair. Returns where its results will lie. */
+static uint32_t start(const struct job *job, uint32_t number)
+{
     uint32_t frame = job->stride * job->height;
-    uint32_t before = number * results * sizeof(struct mvcore_result);
     struct mvcore_pair pair = {
         .width = job->width,
         .height = job->height,
@@ -52,21 +71,29 @@ static int run(const struct job *job, uint32_t number)
         .reference_stride = job->stride,
         .current_address = job->frames + (number + 1) * frame,
         .current_stride = job->stride,
-        .result_address = job->results + before,
+        .result_address = job->results + number * results_of(job) * sizeof(struct mvcore_result),
     };
+    errors |= mvcore_queue(MVCORE_BASE, &pair, number == 0);
+    return pair.result_address;
+}
+#endif
+
+static int run(const struct job *job, uint32_t number)
+{
+    uint32_t results = results_of(job);
+    const void *expected = (void *)(job->expected + number * results * sizeof(struct mvcore_result));
     flush();
-    done = 0;
-    if (mvcore_queue(MVCORE_BASE, &pair, number == 0)) {
-        puts("mvcore: the pair is refused");
+    const void *found = (void *)start(job, number);
+    while (done <= number && !errors) {
+    }
+    if (errors) {
+        puts("mvcore: a pair was refused or dropped, or the memory gave an error");
         return 0;
     }
-    while (!done) {
-    }
     flush();
-    const void *found = (void *)pair.result_address, *expected = (void *)(job->expected + before);
     uint32_t wrong = count_wrong(found, expected, results);
-    printf("mvcore: %lu clocks, %lu results, %lu wrong\n", clocks, results, wrong);
-    return !wrong && !errors;
+    printf("mvcore: %lu clocks, %lu results, %lu wrong\n", clocks[number], results, wrong);
+    return !wrong;
 }
 
 int main(void)
