@@ -21,7 +21,7 @@ class Parts(Struct):
     """A part that is not built takes no clocks."""
 
     mark: int
-    sweep: int  # over the histograms: to clear them, and then to find their medians
+    sweep: int  # over both histograms: to clear them, and then to find their medians
     cleared: int
     # The smoother's rows of cells: how many it holds, how many the frame has, and how long each is.
     stored: int
@@ -48,7 +48,7 @@ def start_output(
     config: Config, size: tuple[int, int], verdicts: int, stalls: np.ndarray
 ) -> Output:
     columns, rows = (side // CELL for side in config.tiling.covered(size))
-    sweep = len(bins(config)) * config.statistics
+    sweep = 2 * len(bins(config)) * config.statistics
     parts = Parts(
         mark=Latency.mark * config.marks,
         sweep=sweep,
@@ -71,7 +71,7 @@ def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: boo
     for piece in range(pieces):
         offered = max(entered + parts.mark, parts.cleared)
         if last and parts.sweep and piece == pieces - 1:
-            offered += SWEEPS * parts.sweep + 1
+            offered += SWEEPS * parts.sweep + 2
         entered = max(offered, _room(output, lower)) if parts.stored else _hand(output, offered)
     if parts.stored and ends_row:
         output.stored[parts.complete : lower + 1], parts.complete = entered + 1, lower + 1
