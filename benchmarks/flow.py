@@ -60,6 +60,7 @@ def error() -> Table:
         "its most confident 70 % of pixels": (FLOW.config, SUREST),
         "without `--smooth`": (replace(FLOW.config, smooth=False), 1),
         "without `--ignore-light`": (replace(FLOW.config, ignore_light=False), 1),
+        "`camera`": (PRESETS["camera"].config, 1),
     }
     sets = [(pairs, brighter) for pairs in (SMALL, LARGE) for brighter in (False, True)]
     rows = {
@@ -72,6 +73,7 @@ def error() -> Table:
         f"{name}: {limit} at most": found <= limit
         for name, limit, found in zip(head, limits, whole, strict=True)
     }
+    targets["0.85 for camera, exposed"] = rows["`camera`"][1] <= 0.85
     targets["0.30 for the surest"] = surest[0] <= 0.3
     return Table(("Core", *head), [(name, *row) for name, row in rows.items()], targets)
 
