@@ -93,7 +93,7 @@ def _relit(random: np.random.Generator, picture: Frame) -> float:
     pairs = [
         (noisy(random, exposed(picture, *one), 2), noisy(random, picture, 2)) for one in LIGHTS
     ]
-    fields = (_field(*both) for pair in pairs for both in permutations(pair))
+    fields = (_field(one, other) for pair in pairs for one, other in permutations(pair))
     return max(100 * field.rows["moving"].mean() for field in fields)
 
 

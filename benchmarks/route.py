@@ -7,6 +7,7 @@ import csv
 import sys
 from argparse import ArgumentParser
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from benchmarks.__main__ import main as run_sections
 from mvcore import Config
 from mvcore_cosim.lifting import RtlLifting
 from mvcore_model.host.files import whole
-from mvcore_model.spec.presets import PRESETS
+from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_rtl.lifting import Lifting
 from mvcore_synth import flow
 
@@ -29,6 +30,18 @@ COLUMNS |= {"fmax_mhz": float, "clocks": int}
 CORES = {name: (preset, preset.device, "axi") for name, preset in PRESETS.items()}
 CORES["hd-bare"] = PRESETS["hd"], PRESETS["hd"].device, "stream"
 CORES["hd-xc7"] = PRESETS["hd"], "xc7", "axi"
+CORES["hd-gowin"] = PRESETS["hd"], "gw2a-18", "axi"
+CORES["hd-nexus"] = PRESETS["hd"], "lifcl-40-9", "axi"
+
+
+def _with(name: str, *options: str) -> Preset:
+    more: dict[str, Any] = dict.fromkeys(options, True)
+    return replace(PRESETS[name], config=replace(PRESETS[name].config, **more))
+
+
+CORES["camera"] = _with("camera", "video_in", "writer"), PRESETS["camera"].device, "axi"
+CORES["camera-nexus"] = CORES["camera"][0], "lifcl-40-9", "axi"
+CORES["h264-all"] = _with("h264", "prediction", "follow", "controls"), "ecp5-85f-8", "axi"
 
 LIFTING_DEVICE, TOO_WIDE = "ecp5-85f-8", "lifting-2064"
 LIFTINGS = {

@@ -5,7 +5,7 @@ from math import prod
 
 from benchmarks.manual import Table, figure, section
 from benchmarks.partitions import CLIPS
-from benchmarks.route import COUNTS, LIFTINGS, TOO_WIDE, routes
+from benchmarks.route import CORES, COUNTS, LIFTINGS, TOO_WIDE, routes
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.tiling import frame_blocks
 from mvcore_synth.pace import bound_on, frames_per_second, traffic
@@ -14,24 +14,33 @@ AREA = ("LUT4", "FF", "Block RAMs", "DSP")
 SEEDS = (1, 2, 3)
 SEEDED = ("hd-far", "uhd", "uhd-far", "h264", "flow")
 MOST_LUT4 = {"hd": 10_000, "hd-bare": 9_000, "hd-far": 14_000, "uhd": 30_000, "uhd-far": 26_000}
-MOST_LUT4 |= {"h264": 36_000, "flow": 36_000, "mpeg2": 11_276, "fades": 28_203}
-MOST_BRAM = {"hd-bare": 40, "hd-far": 76}
+MOST_LUT4 |= {"h264": 36_000, "flow": 36_000, "mpeg2": 11_276, "fades": 28_203, "camera": 22_000}
+MOST_BRAM = {"hd-bare": 40, "hd-far": 76, "camera": 50}
 
 
 @cache
-def _bound(name: str) -> float:
-    return bound_on("axi", PRESETS[name].config, PRESETS[name].settings)
+def _bound(design: str) -> float:
+    preset, _, bus = CORES[design]
+    return bound_on(bus, preset.config, preset.settings)
 
 
-def _fps(name: str, seed: int = 1) -> float:
-    mhz = routes()[name, seed]["fmax_mhz"]
-    return frames_per_second(mhz, _bound(name), PRESETS[name].config.max_size)
+def _fps(design: str, seed: int = 1) -> float:
+    """0 for a design that has no route."""
+    mhz = routes()[design, seed]["fmax_mhz"] or 0
+    return frames_per_second(mhz, _bound(design), CORES[design][0].config.max_size)
+
+
+def _tenths(value: float | None) -> str:
+    return f"{value:.1f}" if value else ""
 
 
 def _built(design: str) -> list[object]:
     route = routes()[design, 1]
-    mhz = route["fmax_mhz"]
-    return [route["device"], *(route[count] for count in COUNTS), mhz and f"{mhz:.1f}"]
+    return [route["device"], *(route[count] for count in COUNTS), _tenths(route["fmax_mhz"])]
+
+
+def _within(design: str, count: str, most: int) -> bool:
+    return 0 < (routes()[design, 1][count] or 0) <= most
 
 
 @section
@@ -40,8 +49,8 @@ def presets() -> Table:
         size, lut4 = PRESETS[name].config.max_size, routes()[name, 1]["lut4"]
         if name == "hevc":
             return ["[none of use](#tree-blocks)", "{}×{}".format(*size), None, None]
-        each = _fps(name) * frame_blocks(size) / lut4
-        return [f"{_bound(name):.1f}", "{}×{}".format(*size), f"{_fps(name):.1f}", f"{each:.1f}"]
+        each = lut4 and _fps(name) * frame_blocks(size) / lut4
+        return [_tenths(_bound(name)), "{}×{}".format(*size), _tenths(_fps(name)), _tenths(each)]
 
     rates = ("Bound", "Frame", "Frames a second", "Blocks a second for each LUT4")
     limits = (("lut4", MOST_LUT4), ("bram", MOST_BRAM))
@@ -49,8 +58,9 @@ def presets() -> Table:
         ("Preset", "Device", *AREA, "Fmax, MHz", *rates),
         [(f"`{name}`", *_built(name), *pace(name)) for name in PRESETS],
         {"hd does 1080p60": _fps("hd") >= 60}
+        | {"camera reaches 75 MHz": (routes()["camera", 1]["fmax_mhz"] or 0) >= 75}
         | {
-            f"{design} is within {most} {count}": routes()[design, 1][count] <= most
+            f"{design} is within {most} {count}": _within(design, count, most)
             for count, designs in limits
             for design, most in designs.items()
         },
@@ -75,9 +85,17 @@ def seeds() -> Table:
 
 @section
 def others() -> Table:
-    designs = {"`hd` without its shell": "hd-bare", "`hd`, in six-input LUTs": "hd-xc7"}
-    rows = [(label, *_built(design)) for label, design in designs.items()]
-    return Table(("Core", "Device", *AREA, "Fmax, MHz"), rows)
+    designs = {
+        "hd-bare": "`hd` without its shell",
+        "hd-xc7": "`hd`, in six-input LUTs",
+        "hd-gowin": "`hd`",
+        "hd-nexus": "`hd`",
+        "camera-nexus": "`camera`",
+        "h264-all": "`h264` with `--prediction`, `--follow` and `--controls`",
+    }
+    rows = [(label, *_built(one), _tenths(_fps(one))) for one, label in designs.items()]
+    targets = {"h264 with all its options does 1080p60": _fps("h264-all") >= 60}
+    return Table(("Core", "Device", *AREA, "Fmax, MHz", "Frames a second"), rows, targets)
 
 
 @section
@@ -115,21 +133,30 @@ def headline() -> Table:
     def loss(name: str) -> str:
         return f"loses {figure('far.quality', 'Mean', name):.2g} dB"
 
+    def error(name: str) -> str:
+        return (
+            f"[an error of {figure('flow.error', name, 'Small')} pixels](docs/flow.md#measurements)"
+        )
+
     bits = figure("bits.quality", "h264", "Mean, % more bits")
-    error = figure("flow.error", "flow", "Small")
     uses = {
         "hd-far": ("1080p with any motion; the default", loss("hd-far")),
         "hd": ("1080p in little logic, with slow motion", loss("hd")),
         "h264": ("An H.264 encoder", f"[{bits} % more bits](docs/encoder.md#bits) than x264"),
-        "flow": ("A camera's flow", f"[an error of {error} pixels](docs/flow.md#measurements)"),
+        "flow": ("A camera's flow", error("flow")),
+        "camera": ("The same on a small device, from a sensor", error("camera")),
         "uhd": ("2160p with slow motion", loss("uhd")),
         "uhd-far": ("2160p with any motion", loss("uhd-far")),
     }
     rows = []
     for name, (use, quality) in uses.items():
-        config, route = PRESETS[name].config, routes()[name, 1]
-        pace = f"{int(_fps(name))} at {config.max_size[0] * 9 // 16}p"
-        built = route["device"], route["lut4"], round(route["fmax_mhz"])
+        config, route = CORES[name][0].config, routes()[name, 1]
+        pace = (
+            f"{int(_fps(name))} at {config.max_size[0] * 9 // 16}p"
+            if _fps(name)
+            else "no route yet"
+        )
+        built = route["device"], route["lut4"], route["fmax_mhz"] and round(route["fmax_mhz"])
         megabytes = round(traffic(config).per_second(60) / 1e6)
         rows.append((use, f"`{name}`", quality, *built, pace, megabytes))
     head = ("For", "Preset", "Quality", "Device", "LUT4", "MHz", "Frames a second", "MB/s")

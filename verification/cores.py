@@ -27,6 +27,7 @@ CORES = {
     ),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70), follow=True,
+        ignore_light=True, bus_width=32,
     ),
     "diamond": Config(
         search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
@@ -35,11 +36,11 @@ CORES = {
     "cross-diamond": Config(search="cross-diamond", eliminate="staged", border="inside"),
     "predictive": Config(
         search="predictive", range=17, range_y=2, block=64, subpel="half", rate_cost=True,
-        burst_bytes=32, prediction=True, ignore_light=True,
+        burst_bytes=32, prediction=True,
     ),
     "wide": Config(
         search="predictive-wide", range=16, range_y=11, overlap=4, tile_rows=2, rate_cost=True,
-        border="inside", bus_width=128, max_size=(3840, 2160), prediction=True,
+        border="inside", bus_width=128, max_size=(3840, 2160), prediction=True, ignore_light=True,
     ),
     "slots": Config(lanes=2, overlap=2, decision="tm5", subpel="half", controls=True),
     "far": Config(
@@ -51,7 +52,7 @@ CORES = {
         tile_rows=4, rate_cost=True, burst_bytes=32, controls=True,
     ),
     "flow": Config(
-        search="seeded", range=9, range_y=5, partitions="shared", tile_rows=2, smooth=True,
+        search="seeded", range=9, range_y=9, partitions="shared", tile_rows=2, smooth=True,
         statistics=True, ignore_light=True, bus_width=128, burst_bytes=32,
     ),
     "half-shared": Config(
@@ -60,7 +61,7 @@ CORES = {
     ),
     "quarter": Config(
         search=EXAMPLE, range=4, lanes=1, subpel="quarter", decision="variance", coded_cost=True,
-        border="inside", bus_width=32, burst_bytes=128, ignore_light=True, statistics=True,
+        border="inside", bus_width=32, burst_bytes=128,
     ),
     "coded": Config(
         search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,

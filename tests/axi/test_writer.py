@@ -26,8 +26,15 @@ CORES = {
         "queued|whole|last_address|its_burst|every_bin",
     ),
     "cells in the skewed order": (
-        Config(**QUICK, partitions="shared", tile_rows=2, subpel="quarter", coded_cost=True),
-        "queued|whole",
+        Config(
+            **QUICK,
+            partitions="shared",
+            tile_rows=2,
+            subpel="quarter",
+            coded_cost=True,
+            statistics=True,
+        ),
+        "queued|whole|statistics",
     ),
     "smoothed cells and statistics": (
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),

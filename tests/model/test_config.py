@@ -93,6 +93,8 @@ CONFLICTS = [
     ),
     ({"coarse": True, "tile_rows": 1}, "the coarse stage needs tile_rows of 2 or 4"),
     *((WAVELET | on, "the coarse stage needs the pixel domain") for on in (COARSE, *SEEDED)),
+    (WAVELET | {"ignore_light": True}, "ignoring light needs the pixel domain"),
+    (WAVELET | {"video_in": True}, "the video input needs the pixel domain"),
     ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
 ]
 

@@ -7,7 +7,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from mvcore import load_config, load_vectors
+from mvcore import Statistics, load_config, load_vectors
 from mvcore_model.host import tomlfile
 from release import changed, observe
 from release.observe import RECORDED
@@ -59,7 +59,8 @@ def test_a_vector_file_loads_whole(path):
         assert_keeps(loaded.settings, document["settings"])
         for field, stored in zip(loaded.fields, document["fields"], strict=True):
             assert (field.size, field.psnr) == ((61, 30), stored["psnr"])
-            assert stored.get("statistics") == (field.statistics and field.statistics._asdict())
+            sums = stored.get("statistics")
+            assert field.statistics == (sums and Statistics(**sums, valid=None))
 
 
 @each("csv")
@@ -74,7 +75,7 @@ def test_csv_begins_with_the_released_columns(both, free):
 def test_json_keeps_its_keys_and_begins_with_the_released_columns(both, free):
     today, then = (json.loads(path.read_text()) for path in both)
     for table in TABLES:
-        assert_keeps(today[table], then.pop(table))
+        assert_keeps(today[table], then.pop(table), but=free)
     kept = [index for index, name in enumerate(then["columns"]) if name not in free]
     for listed in ("modes", "columns"):
         assert today[listed][: len(then[listed])] == then.pop(listed)
@@ -89,7 +90,7 @@ def test_json_keeps_its_keys_and_begins_with_the_released_columns(both, free):
 def test_npz_keeps_its_arrays_and_their_types(both, free):
     today, then = (dict(np.load(path)) for path in both)
     for table in TABLES:
-        assert_keeps(json.loads(str(today[table])), json.loads(str(then.pop(table))))
+        assert_keeps(json.loads(str(today[table])), json.loads(str(then.pop(table))), but=free)
     modes = then.pop("modes").tolist()
     assert today["modes"].tolist()[: len(modes)] == modes
     for name, array in then.items():

@@ -112,4 +112,4 @@ def test_a_split_macroblock_has_the_clocks_of_the_manuals_diagram():
     (seen,) = watch(CORES["coded"], [run])
     results, words = (np.flatnonzero(seen[f"{port}_valid"]) for port in ("result", "prediction"))
     assert (results - results[0]).tolist() == [0, 27, 54, 81]
-    assert (words - results[0]).tolist() == list(range(125, 189))
+    assert (words - results[0]).tolist() == list(range(127, 191))

@@ -92,7 +92,8 @@ def _run(design: Design, footage: Footage, engine: EngineName, truth: bool) -> O
             fitted = running.fit(design, clip)
             running.run(clip, fitted, engine, [scorer], summary=summary)
         bounds.append(fitted.bound(clip.size))
-    figures = summary.figures() | ({"epe": scorer.error} if truth else {})
+    figures = summary.figures()
+    figures |= {"epe": scorer.error} if truth else {}
     if design == yardstick(design):  # a quicker search may stop short of the limit
         notes += [f"{footage.name}: {note}" for note in summary.notes()]
     figures["cycles"]["bound"] = max(bounds)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import cast
 
 import numpy as np
+from numba import types
 
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.fast.window import Window
@@ -118,7 +119,7 @@ def _lean(
             for number in range(len(shifts)):
                 u, v, own = vectors[number, 0], vectors[number, 1], classes[number]
                 steps = min(abs(u - x) + abs(v - y), LEAN_STEPS) * (column > 0)
-                cost = np.int64(costs[number, column]) + LEAN * steps
+                cost = types.int64(costs[number, column]) + LEAN * steps
                 if cost < lowest[own]:
                     lowest[own], seeds[row, column, own, 0], seeds[row, column, own, 1] = cost, u, v
                 if cost < least:

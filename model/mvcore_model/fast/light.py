@@ -1,6 +1,7 @@
 """The light filter, as running sums like the hardware's."""
 
 import numpy as np
+from numba import types
 
 from mvcore_model.config import WHITE
 from mvcore_model.host.jit import compiled
@@ -23,9 +24,9 @@ def _filter(pixels: np.ndarray, samples: np.ndarray) -> None:
         for x in range(width):
             across = 0
             for tap in range(BOX):
-                across += np.int16(line[x + tap])
+                across += types.int16(line[x + tap])
             totals[x] += (across >> ROW_SHIFT) - oldest[x]
             oldest[x] = across >> ROW_SHIFT
         for x in range(width):
-            sample = GREY + 2 * np.int16(line[x + LEAD]) - (totals[x] >> BOX_SHIFT)
+            sample = GREY + 2 * types.int16(line[x + LEAD]) - (totals[x] >> BOX_SHIFT)
             found[x] = min(max(sample, 0), WHITE)

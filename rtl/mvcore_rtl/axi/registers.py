@@ -418,7 +418,8 @@ def unbuilt(config: Config) -> list[Register | Field]:
     return [
         *(flag for flag, value in flags if flag.width == 1 and not flag.of(value)),
         *(event for event in EVENTS.fields if event not in built_events(config)),
-        *(() if config.video_in else (*VIDEO, *VIDEO_PAIR.fields, *VIDEO_STATUS.fields)),
+        *(() if config.video_in else VIDEO),
+        *(() if config.video_in else VIDEO_PAIR.fields + VIDEO_STATUS.fields),
         *(() if config.follow else REPORTS),
         *(() if config.follow else REPORT + FOLLOWING),
         *(() if config.statistics else STATISTICS),

@@ -69,7 +69,8 @@ class Program(wiring.Component):
     def _step(self, m: Module, outcome: Any, busy: Value, taken: Value, ends: Value) -> Any:
         """The entry of the pass that is scanned, or that waits to be."""
         shape, table = self._table()
-        first, entry = table[0][0], Signal(shape, reset_less=True)
+        first = table[0][0]
+        entry = Signal(shape, reset_less=True)
         kind = outcome.split.kind if self._config.tiling.shared else Cat()
         nexts = [one[(at + 1) % len(one)] for one in table for at in range(1 << len(entry.piece))]
         upcoming = register(m, look_up(m, Cat(entry.piece, kind), nexts, shape, "next"), "upcoming")
