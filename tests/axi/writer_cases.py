@@ -168,7 +168,10 @@ async def the_statistics_are_the_models_or_else_zero(dut):
     model = Model(CONFIG)
     model.match(SMALL[1], SMALL[0], settings)
     await run(bench, settings, words)
-    *sums, vector = [await bench.read(register) for register in registers.STATISTICS]
-    sad, zero_sad, moving, *moved = model.statistics or (0,) * 5
-    assert sums == [sad, 0, zero_sad, 0, moving]
-    assert list(registers.unpack(registers.STATISTICS[-1].fields, vector).values()) == moved
+    *sums, vector, is_valid = [await bench.read(register) for register in registers.STATISTICS]
+    sad, zero_sad, moving, *moved, valid = model.statistics or (0,) * 6
+    assert [*sums, is_valid] == [sad, 0, zero_sad, 0, moving, valid]
+    unit = 1 << CONFIG.fraction
+    assert [
+        one / unit for one in registers.unpack(registers.VECTOR.fields, vector).values()
+    ] == moved

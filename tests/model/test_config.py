@@ -94,6 +94,12 @@ CONFLICTS = [
     ({"coarse": True, "tile_rows": 1}, "the coarse stage needs tile_rows of 2 or 4"),
     *((WAVELET | on, "the coarse stage needs the pixel domain") for on in (COARSE, *SEEDED)),
     (WAVELET | {"ignore_light": True}, "ignoring light needs the pixel domain"),
+    (WAVELET | {"prediction": True}, "the prediction needs the pixel domain"),
+    *(
+        (TABLE | {"prediction": True, "partitions": cuts}, "the prediction needs no partitions")
+        for cuts in ("symmetric", "all")
+    ),
+    *((TABLE | shape | {"controls": True}, "controls need 16x16 blocks") for shape in SHAPED),
     (WAVELET | {"video_in": True}, "the video input needs the pixel domain"),
     ({"band_bits": 8}, "band_bits applies only to the wavelet domain"),
 ]

@@ -129,7 +129,9 @@ def passed(run):
 def test_the_folder_has_every_file_and_its_toml_reads_back(exported):
     where = exported("smooth")
     endings = (".v", ".h", ".core", ".toml", ".sdc", ".md", "_tb.v", "_memory.hex", "_results.hex")
-    assert set(contents(where)) == {f"mvcore{ending}" for ending in (*endings, ".sha256")}
+    assert set(contents(where)) == {
+        f"mvcore{ending}" for ending in (*endings, "_controls.hex", ".sha256")
+    }
     assert tomlfile.load(where / "mvcore.toml") == CORES["smooth"][:2]
 
 
@@ -140,7 +142,7 @@ def test_a_core_on_axi_has_a_driver_and_tells_vivado_its_interfaces(exported):
     marked = re.findall(r'INFO = "xilinx.com:(.*?)" \*\)[^;]*?(\w+);', verilog)
     assert {port for _, port in marked} == {port.name for port in declared(verilog, "mvcore")}
     assert ("interface:aximm:1.0 m_axi WSTRB", "m_axi_wstrb") in marked
-    assert "ASSOCIATED_BUSIF s_axil:m_axi, ASSOCIATED_RESET aresetn" in verilog
+    assert "BUSIF s_axil:m_axi:m_axis_prediction:s_axis_control, ASSOCIATED_RESET" in verilog
 
 
 def test_the_data_sheet_gives_the_bandwidth(exported):

@@ -119,26 +119,6 @@ EXCUSES = (
         names=r"< (\S+)",
     ),
     Excuse(
-        ("flow",),
-        r"dropped condition in \w+_median: .* \? mvy_before2_q3 : mvy_row2_value1$",
-        "a value counts on one clock in three, and a cell waits on one of the others",
-        during=r"!\1",
-        names=r"(\w+) \?",
-    ),
-    Excuse(
-        ("flow",),
-        r"lost low bit in \w+_statistics: mv\w_lower \+",
-        "a part's area is a multiple of four grains, so no count is odd",
-        during=r"\1[0]",
-        names=r"(mv\w_lower)",
-    ),
-    Excuse(
-        ("flow",),
-        r"off by one in \w+_statistics: \(mv\w_lower \+ .*\) \+ mv\w_count$",
-        "every bin's score is one higher, so the same bin has the highest",
-        during="1",
-    ),
-    Excuse(
         ("default",),
         r"dropped condition in \w+_search: winners0_valid & \(& \{ winners1_valid,",
         "a search that ends on the primary's winner has no round of the secondary under way",

@@ -111,5 +111,7 @@ TARGETS = {
         (_HIGHEST, "tests/axi/test_shell.py::test_every_case_on_the_default_core"),
         {"axi": "(lite|bank|sequencer|reader|sender).*"},
     ),
-    "writer": Target((_WRITER.format("blocks"),), {"writer": "(gatherer|writer|bank_buffer).*"}),
+    "writer": Target(
+        (_WRITER.format("blocks"),), {"writer": "(gatherer|writer|bursts|bank_buffer).*"}
+    ),
 }

@@ -53,6 +53,7 @@ class Profile:
     parts: dict[str, dict[str, float]]
     fps: float
     clock_mhz: dict[str, dict[str, float]]
+    compensate: float | None
 
     @classmethod
     def of(cls, figures: dict[str, Any]) -> Self:

@@ -35,6 +35,11 @@ def _bus_width(soc: Any) -> int:
     return Config.bus_width if width < min(widths) else min(width, max(widths))
 
 
+def _low(signal: Any, width: int) -> Any:
+    """A whole signal stays itself, so that a clock keeps its name."""
+    return signal if len(signal) == width else signal[:width]
+
+
 def _origin(soc: Any) -> int | None:
     """LiteX finds a place for the registers. But with no processor it would take that of the CSRs,
     which it maps only at the end, so then they go behind those."""
@@ -141,7 +146,7 @@ class MotionEstimator(LiteXModule):
                     signals[f"{prefix}_{channel}{field}"] = getattr(end, field)
         verilog = top_verilog(self.config, self.settings, "axi", self._name)
         connections = {
-            f"i_{name}" if is_input else f"o_{name}": signals[name][:width]
+            f"i_{name}" if is_input else f"o_{name}": _low(signals[name], width)
             for name, width, is_input, _ in declared(verilog, self._name)
         }
         self.specials += Instance(self._name, **connections)
