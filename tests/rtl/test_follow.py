@@ -70,9 +70,10 @@ def test_a_count_that_is_one_row_early_spoils_the_results(run, side, monkeypatch
     monkeypatch.setattr(harness, "writes_of", early)
     writers = (CAMERA, Writer()) if side == 0 else (Writer(), CAMERA)
     # The reference's lowest row counts only for a match that lies as far down as the range.
+    # The top row of blocks cannot match exactly, since the light's filter sees the frame's edge.
     frames = REFERENCE[2:], REFERENCE[:-2]
-    assert not run(Writer(), Writer(), frames=frames).results["sad"][:9].any()
-    assert run(*writers, frames=frames).results["sad"][:9].all()
+    assert not run(Writer(), Writer(), frames=frames).results["sad"][3:9].any()
+    assert run(*writers, frames=frames).results["sad"][3:9].all()
 
 
 def test_writers_need_a_core_that_follows():
