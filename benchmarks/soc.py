@@ -77,11 +77,13 @@ def camera() -> Table:
 @section
 def sensor() -> Table:
     """A run also fails if a frame is dropped."""
-    lines = {rate: _line("camera", "street", "--frames=5", f"--sensor={rate}") for rate in (30, 36)}
-    return Table(
-        ("The sensor's frames a second", "From a frame's last pixel to its last result, ms"),
-        [(rate, re.findall(r"([\d.]+) ms", line)[0]) for rate, line in lines.items()],
-    )
+
+    def row(rate: int) -> tuple[object, ...]:
+        run = "camera", "street", "--frames=5", f"--sensor={rate}"
+        return rate, f"{_fps(_simulated(*run)):.1f}", re.findall(r"([\d.]+) ms", _line(*run))[0]
+
+    latency = "From a frame's last pixel to its last result, ms at most"
+    return Table(("The sensor's frames a second", "The core's", latency), map(row, (30, 36)))
 
 
 @section

@@ -1,6 +1,7 @@
 """The FPGAs that mvcore builds for, and how the tools are asked for each."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mvcore_model.errors import InputError
 
@@ -20,10 +21,20 @@ class Family:
     placing: tuple[str, ...] = ()
 
 
+class Site(NamedTuple):
+    """Where a block RAM or a multiplier can lie, with nextpnr's name for it."""
+
+    cell: str
+    x: int
+    y: int
+    name: str
+
+
 @dataclass(frozen=True)
 class Device:
     family: Family
     options: tuple[str, ...] = ()
+    sites: tuple[Site, ...] = ()
 
 
 # Nothing in mvcore reads an address being written, so RAMs need no collision logic
@@ -101,14 +112,28 @@ GOWIN = Family(
     placer="himbaechel-gowin",
 )
 
+# By an ECP5's size: its rows of block RAMs and of multipliers, and where each four of them start.
+_ECP5_SITES = {
+    25: ((25, 37), (13,), (4, 13, 22, 33, 42, 51, 60)),
+    45: ((10, 34, 58), (22, 46), (4, 13, 22, 31, 42, 51, 60, 69, 78)),
+    85: ((22, 46, 70, 82), (10, 34, 58), (4, 13, 22, 31, 40, 49, 58, 69, 78, 87, 96, 105, 114)),
+}
+
+
+def _ecp5(size: int, grade: int) -> Device:
+    rams, multipliers, columns = _ECP5_SITES[size]
+    fours = [("DP16KD", y, 2 * n, f"EBR{n}") for y in rams for n in range(4)]
+    fours += [("MULT18X18D", y, n, f"MULT18_{n}") for y in multipliers for n in (0, 1, 4, 5)]
+    sites = tuple(
+        Site(cell, x + right, y, f"X{x + right}/Y{y}/{name}")
+        for cell, y, right, name in fours
+        for x in columns
+    )
+    return Device(ECP5, (f"--{size}k", "--speed", str(grade), "--package", "CABGA381"), sites)
+
+
 DEVICES = {
-    **{
-        f"ecp5-{size}f-{grade}": Device(
-            ECP5, (f"--{size}k", "--speed", str(grade), "--package", "CABGA381")
-        )
-        for size in (25, 45, 85)
-        for grade in (6, 7, 8)
-    },
+    **{f"ecp5-{size}f-{grade}": _ecp5(size, grade) for size in _ECP5_SITES for grade in (6, 7, 8)},
     "ice40-hx8k": Device(ICE40, ("--hx8k", "--package", "ct256")),
     "lifcl-40-9": Device(NEXUS, ("--device", "LIFCL-40-9BG400C")),
     "gw2a-18": Device(GOWIN, ("--device", "GW2A-LV18PG256C8/I7", "--vopt", "family=GW2A-18")),

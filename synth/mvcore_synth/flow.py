@@ -12,7 +12,7 @@ from amaranth.lib import wiring
 from mvcore_model.config import Config, check_whole
 from mvcore_model.host import cache
 from mvcore_model.spec.settings import Settings
-from mvcore_synth import tools
+from mvcore_synth import floorplan, tools
 from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
 from mvcore_synth.export import top_verilog
 from mvcore_synth.netlist import Netlist
@@ -90,7 +90,7 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
     design = wrap(verilog, NAME)
     script = SCRIPT.format(synthesis=target.family.synthesis)
     inputs = [design, script, device, *placing, *map(tools.tool_version, ["yosys", *placing[:1]])]
-    readers = ("devices.py", "flow.py", "netlist.py", "report.py")
+    readers = ("devices.py", "floorplan.py", "flow.py", "netlist.py", "report.py")
     inputs += [Path(__file__).with_name(reader).read_text(encoding="utf-8") for reader in readers]
 
     def run_tools(kept: Path) -> None:
@@ -108,12 +108,17 @@ def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Pr
     tell("Synthesizing with Yosys")
     tools.run("yosys", ["-q", "-s", "script.ys"], folder)
     verilog = (folder / "design.v").read_text(encoding="utf-8")
-    netlist = Netlist(json.loads((folder / "netlist.json").read_bytes()), verilog, target.family)
+    design = json.loads((folder / "netlist.json").read_bytes())
+    netlist = Netlist(design, verilog, target.family)
     built = Built(
         **vars(netlist.core()), device=device, wrapper=netlist.wrapper(), stages=netlist.stages()
     )
     if placing:
         tell("Placing and routing with nextpnr")
+        cells = list(design["modules"][TOP]["cells"].values())
+        if floorplan.is_crowded(cells, target.sites):
+            floorplan.pin(cells, target.sites)
+            (folder / "netlist.json").write_text(json.dumps(design), encoding="utf-8")
         files = ["--json", "netlist.json", "--report", "report.json", "--write", "routed.json"]
         tools.run(placing[0], [*placing[1:], *files], folder)
         report = json.loads((folder / "report.json").read_bytes())

@@ -17,7 +17,7 @@ ROUTER_PATIENCE = 300_000
 
 
 def tool_version(tool: str) -> str:
-    """The installed version of `yosys`, `nextpnr-ecp5` or `nextpnr-ice40`."""
+    """The installed version of `yosys`, or of a nextpnr such as `nextpnr-ecp5`."""
     try:
         return version(f"yowasp-{tool}")
     except PackageNotFoundError:
