@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mvcore_model.config import Config
+from mvcore_model.spec import hevc
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
 from mvcore_model.spec.shares import SPLITS, Split
 
@@ -25,6 +26,10 @@ class Standard:
 # MPEG-2 itself splits no block. With shared partitions its filter serves H.264's shapes.
 MPEG2 = Standard("MPEG-2", fraction=1, taps=(1, 1), tap_bits=1, splits=SPLITS, predicts=False)
 H264 = Standard("H.264", fraction=2, taps=SIX_TAPS, tap_bits=TAP_BITS, splits=SPLITS, predicts=True)
+# `hevc` has the rest of it. No core has its samples: only the encoder makes them.
+HEVC = Standard(
+    "HEVC", fraction=2, taps=hevc.LUMA_TAPS[2], tap_bits=hevc.TAP_BITS, splits=SPLITS, predicts=True
+)
 
 
 def standard_of(config: Config) -> Standard:
