@@ -210,7 +210,7 @@ def test_a_fade_is_fifteen_frames_unless_given(mvcore, clip):
         ("verilog", "--output"),
         ("verilog -o out --name 1st", "1st"),
         ("synth --seed -1", "the seed"),
-        ("compare clip.y4m --coded --preset hevc", "no blocks above 16x16"),
+        ("compare clip.y4m --coded --codec h264 --preset hevc", "no blocks above 16x16"),
         ("compare --size 4096x16 --coded", "multiple of 4096"),
         pytest.param(f"estimate clip.y4m -o {'v' * 300}.csv", "too long", id="long name"),
         ("synth --device virtex", "ecp5-25f-6"),

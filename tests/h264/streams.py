@@ -4,6 +4,7 @@ import numpy as np
 
 from mpeg2 import streams
 from mpeg2.streams import planes, stream
+from mvcore import Estimator
 from mvcore.codecs.bits import packed, put
 from mvcore.codecs.h264 import Encoder, headers, syntax, vectors
 from mvcore.codecs.h264.cavlc import put_ue
@@ -42,6 +43,18 @@ def matcher(vector=(0, 0), spread=0, shapes=SHAPES, intra=0.0):
         return rows
 
     return match
+
+
+def watch(monkeypatch, setting):
+    """The values of a setting that any core is run with."""
+    seen, pair = set(), Estimator.pair
+
+    def watched(core, *pictures, **options):
+        seen.add(getattr(core.settings, setting))
+        return pair(core, *pictures, **options)
+
+    monkeypatch.setattr(Estimator, "pair", watched)
+    return seen
 
 
 def decode(data):

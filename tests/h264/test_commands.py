@@ -9,26 +9,14 @@ import numpy as np
 import pytest
 
 from app.videos import moving, y4m
-from h264.streams import decode
+from h264.streams import decode, watch
 from mpeg2.streams import pan, planes, psnr
-from mvcore import Config, Estimator, InputError, Settings, encode, open_clip, preset
+from mvcore import Config, InputError, Settings, encode, open_clip, preset
 from mvcore.studies import coding
 from mvcore.video import Clip
 
 SMALL = ("--size", "96x64", "--frames", 3, "--coded", "--json")
 CODED = Config(subpel="quarter", coded_cost=True)
-
-
-def watch(monkeypatch, setting):
-    """The values of a setting that any core is run with."""
-    seen, pair = set(), Estimator.pair
-
-    def watched(core, *pictures, **options):
-        seen.add(getattr(core.settings, setting))
-        return pair(core, *pictures, **options)
-
-    monkeypatch.setattr(Estimator, "pair", watched)
-    return seen
 
 
 @pytest.fixture
@@ -168,7 +156,7 @@ def test_a_curve_gives_the_core_each_qp(qps):
         ("encode -o a.m2v --subpel quarter", "no quarter pixels"),
         ("compare --codec h264", "without --coded"),
         ("compare --coded --codec mpeg2 --search zonal --partitions symmetric", "only 16x16"),
-        ("compare --coded --preset hevc", "above 16x16"),
+        ("compare --coded --codec h264 --preset hevc", "above 16x16"),
     ],
 )
 def test_a_refusal_is_one_line_before_any_work(mvcore, clip, lambdas, command, reason):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from h264.streams import SHAPES, assert_plays, decode, matcher, predicted_luma, tiled
-from mpeg2.streams import noise, pan, planes, psnr, shapes, stream
+from mpeg2.streams import flat, moved, noise, pan, planes, psnr, speckled, stream
 from mvcore import Estimator, Settings, preset
 from mvcore.codecs.h264 import Encoder
 
@@ -15,28 +15,6 @@ def played(clip, match, **options):
     coded = list(Encoder(**options).encode(clip, match))
     assert_plays(coded)
     return coded
-
-
-def moved(luma, mvx, mvy):
-    """By whole pixels, with the edges repeated."""
-    y, x = (np.arange(n) + d for n, d in zip(luma.shape, (mvy, mvx), strict=True))
-    return luma.take(y, 0, mode="clip").take(x, 1, mode="clip")
-
-
-def flat(width, height, *values):
-    return [tuple(np.full(shape, v, np.uint8) for shape in shapes(width, height)) for v in values]
-
-
-def speckled(width, height, frames):
-    """Noise whose strength changes from block to block, so that CAVLC needs all its tables."""
-    rng = np.random.default_rng(5)
-
-    def plane(shape):
-        strength = 2 ** rng.uniform(-2, 6, (shape[0] // 4, shape[1] // 4))
-        samples = rng.normal(128, strength.repeat(4, 0).repeat(4, 1))
-        return samples.clip(0, 255).astype(np.uint8)
-
-    return [tuple(map(plane, shapes(width, height))) for _ in range(frames)]
 
 
 @pytest.mark.parametrize("qp", range(52))

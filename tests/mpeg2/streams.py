@@ -32,6 +32,28 @@ def pan(width, height, frames, seed=2):
     return [(y, cb[::2, ::2], cr[::2, ::2]) for y, cb, cr in views]
 
 
+def moved(luma, mvx, mvy):
+    """By whole pixels, with the edges repeated."""
+    y, x = (np.arange(n) + d for n, d in zip(luma.shape, (mvy, mvx), strict=True))
+    return luma.take(y, 0, mode="clip").take(x, 1, mode="clip")
+
+
+def flat(width, height, *values):
+    return [tuple(np.full(shape, v, np.uint8) for shape in shapes(width, height)) for v in values]
+
+
+def speckled(width, height, frames):
+    """Noise whose strength changes from block to block, so that a coder needs all its tables."""
+    rng = np.random.default_rng(5)
+
+    def plane(shape):
+        strength = 2 ** rng.uniform(-2, 6, (shape[0] // 4, shape[1] // 4))
+        samples = rng.normal(128, strength.repeat(4, 0).repeat(4, 1))
+        return samples.clip(0, 255).astype(np.uint8)
+
+    return [tuple(map(plane, shapes(width, height))) for _ in range(frames)]
+
+
 def matcher(vector=(0, 0), spread=0, intra=0.0, inside=True):
     """Stands in for an engine: random half-pixel vectors near one, and a share of intra blocks."""
     rng = np.random.default_rng(3)

@@ -132,8 +132,8 @@ def encode(
     notify: Callable[[str], None] = warnings.warn,
     **options: Any,
 ) -> "Coded":
-    """Write H.264 or MPEG-2, by the path's suffix. `options` are `qp`, `keep_lambda`, `slices`,
-    `intra_refresh`, `qscale`, `bitrate` and `reference`."""
+    """Write H.264, HEVC or MPEG-2, by the path's suffix. `options` are `codec`, `qp`,
+    `keep_lambda`, `slices`, `intra_refresh`, `qscale`, `bitrate` and `reference`."""
     from mvcore.studies import coding
 
     design = Design.of(config, settings)

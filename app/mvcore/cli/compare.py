@@ -12,7 +12,7 @@ import typer
 from mvcore.cli.console import print_json, print_table, say
 from mvcore.cli.core_lists import Cores
 from mvcore.cli.options import Device, Engine, Html, Json, Video, takes
-from mvcore.codecs import Codec
+from mvcore.codecs import NAMES, Codec
 from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE
 
@@ -34,7 +34,7 @@ def compare(
     ] = False,
     codec: Annotated[
         Codec | None,
-        typer.Option(help="The streams of --coded; MPEG-2 wherever it can code the vectors."),
+        typer.Option(help="The streams of --coded; else the oldest that can code the vectors."),
     ] = None,
     truth: Annotated[
         bool,
@@ -77,7 +77,7 @@ def compare(
         from mvcore.studies.coding import codec_for
 
         codec = codec_for(design.config for design in designs)
-    if codec != "h264":  # nothing else tells a chosen lambda from a preset's
+    if codec in (None, "mpeg2"):  # nothing else tells a chosen lambda from a preset's
         designs = list(dict.fromkeys(replace(design, keeps_lambda=False) for design in designs))
     if plot or html or coded:
         _house_matplotlib()
@@ -88,8 +88,8 @@ def compare(
     with listening("jobs") as listener:
         reading = video.arguments()
         result = comparison.compare(clips or [], reading, designs, asked, pool, listener, outputs)
-    if chosen and codec == "h264":
-        say("MPEG-2 cannot code all these vectors, so the BD figures are of H.264 streams")
+    if chosen and codec and codec != "mpeg2":
+        say(f"no older codec holds all these vectors: the BD figures are of {NAMES[codec]} streams")
     if as_json:
         print_json(report.record(result))
     elif printing:

@@ -10,6 +10,7 @@ import typer
 from mvcore.cli.console import print_facts, print_json, say
 from mvcore.cli.core_options import CoreOfEncoder
 from mvcore.cli.options import ClipPath, Engine, Json, Video, takes
+from mvcore.codecs import Codec
 from mvcore_model.errors import InputError
 
 
@@ -17,10 +18,16 @@ def encode(
     *,
     clip: ClipPath = None,
     output: Annotated[
-        Path, takes("FILE", "H.264 as .264, .mp4 or .mkv; MPEG-2 as .m2v.", "-o", "--output")
+        Path,
+        takes(
+            "FILE", "H.264 as .264, .mp4 or .mkv; HEVC as .265; MPEG-2 as .m2v.", "-o", "--output"
+        ),
     ],
+    codec: Annotated[
+        Codec | None, typer.Option(help="hevc puts HEVC into .mp4, .mov, .mkv or .ts.")
+    ] = None,
     qp: Annotated[
-        int | None, takes("N", "H.264's QP, and the core's: 0 to 51; 27 unless given.")
+        int | None, takes("N", "The QP of H.264 or HEVC, and the core's: 0 to 51; 27 unless given.")
     ] = None,
     slices: Annotated[
         int | None, takes("N", "H.264's slices in each picture; 1 unless given.")
@@ -42,16 +49,16 @@ def encode(
     video: Video,
     core: CoreOfEncoder,
 ) -> None:
-    """Code a clip as H.264 or MPEG-2, from the core's vectors and decisions."""
+    """Code a clip as H.264, HEVC or MPEG-2, from the core's vectors and decisions."""
     from mvcore.cli.listening import listening
     from mvcore.codecs.containers import kind_of
     from mvcore.studies.coding import encode_clip
 
     border = core.given.get("border", "inside").lower()
-    if border != "inside" and kind_of(output).codec == "mpeg2":
+    if border != "inside" and kind_of(output, codec).codec == "mpeg2":
         raise InputError("MPEG-2 keeps every match inside the frame, so --border must be inside")
     design, rate = core.design(), None if bitrate is None else _bits(bitrate)
-    options = {"qscale": qscale, "bitrate": rate, "qp": qp, "reference": reference}
+    options = {"codec": codec, "qscale": qscale, "bitrate": rate, "qp": qp, "reference": reference}
     options |= {"slices": slices, "intra_refresh": intra_refresh}
     notes: list[str] = []  # a refusal is one line, so they wait for the stream
     with video.open(clip, notes.append) as frames, listening("frames", notes.append) as listener:

@@ -1,4 +1,4 @@
-"""What a stream of either format says of itself, and the buffer that its level limits."""
+"""What a stream of any format says of itself, and the buffer that its level limits."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -47,7 +47,7 @@ class Declaration(ABC):
 def carries(bitrate: int, buffer: int, sizes: Sequence[int], frame_rate: Fraction) -> bool:
     """Whether a channel and a buffer of so many bits deliver pictures of `sizes` bytes in time.
 
-    The buffer is H.264's CPB or MPEG-2's VBV. It starts full, and the channel pauses while it is.
+    The buffer is the CPB, or MPEG-2's VBV. It starts full, and the channel pauses while it is.
     The mean rate must fit too, lest a short clip live on the first filling.
     """
     refill, level = float(bitrate / frame_rate), float(buffer)

@@ -1,16 +1,17 @@
-"""What an encoder of either format takes and gives."""
+"""What an encoder of any format takes and gives."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, ClassVar, NamedTuple
 
 from mvcore.codecs.declaration import UNSTATED, Colour, Declaration
 from mvcore.codecs.planes import Planes, checked, padded
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.tiling import BLOCK
 from mvcore_model.values import make_plain
 
 REFERENCES = ("reconstructed", "source")
@@ -34,7 +35,7 @@ class CodedPicture:
     reconstruction: Planes
     seconds: Fraction  # for which it is shown
     predicted: bool
-    intra: float  # the share of its macroblocks
+    intra: float  # the share of its area
     stuffing: int = 0  # zero bytes in `data` that only fill the bit rate
 
 
@@ -43,9 +44,11 @@ class BaseEncoder(ABC):
     """`reference` says which form of the picture before is searched for vectors. `aspect` is a
     pixel's width over its height. The pictures are in limited range, and have this `colour`.
 
-    If the `core_predicts`, it is given the whole macroblocks that a decoder has, and its luma is
+    If the `core_predicts`, it is given the uncropped pictures that a decoder has, and its luma is
     the only prediction.
     """
+
+    grain: ClassVar[int] = BLOCK  # the sides of an uncropped picture are multiples of this
 
     frame_rate: Fraction = Fraction(25)
     aspect: Fraction = Fraction(1)
@@ -101,10 +104,11 @@ class BaseEncoder(ABC):
 
     def matched(self, match: Match, source: Planes, searched: Frame) -> Matched:
         """A picture's rows, with their luma only if the core predicts."""
-        found = match((padded(source) if self.core_predicts else source)[0], searched)
+        current = padded(source, self.grain) if self.core_predicts else source
+        found = match(current[0], searched)
         rows, luma = found if isinstance(found, Matched) else Matched(found)
         if self.core_predicts and (luma is None or luma.shape != searched.shape):
-            raise InputError("the core must predict the luma of whole macroblocks")
+            raise InputError("the core must predict the luma of the whole uncropped picture")
         return Matched(rows, luma if self.core_predicts else None)
 
     @abstractmethod

@@ -4,7 +4,7 @@ import numpy as np
 
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
-from mvcore_model.tiling import BLOCK, blocks_in
+from mvcore_model.tiling import BLOCK
 
 Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr
 
@@ -20,15 +20,14 @@ def checked(picture: Planes, width: int, height: int) -> Planes:
     return picture
 
 
-def padded(picture: Planes) -> Planes:
-    """A copy with its edges repeated to fill whole macroblocks."""
-    rows, columns = map(blocks_in, picture[0].shape)
+def padded(picture: Planes, grain: int = BLOCK) -> Planes:
+    """A copy with its edges repeated, until luma's sides are multiples of `grain`."""
 
     def pad(plane: Frame, side: int) -> Frame:
-        margins = (0, rows * side - plane.shape[0]), (0, columns * side - plane.shape[1])
+        margins = [(0, -length % side) for length in plane.shape]
         return np.ascontiguousarray(np.pad(plane, margins, mode="edge"))
 
-    luma, cb, cr = map(pad, picture, SIDES)
+    luma, cb, cr = map(pad, picture, (grain, grain // 2, grain // 2))
     return luma, cb, cr
 
 

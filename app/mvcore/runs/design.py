@@ -21,7 +21,7 @@ class Design:
 
     With `grows`, the core's `max_size` was not chosen, and gives way to a larger clip. `files` are
     the configuration files that it was read from. With `keeps_lambda`, the user chose the lambda,
-    and it does not give way to that of an H.264 stream's QP. `forward` is None if nobody chose it.
+    and it does not give way to that of a stream's QP. `forward` is None if nobody chose it.
     `device` is the part to build it for, unless another is asked for.
     """
 

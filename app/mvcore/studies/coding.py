@@ -1,4 +1,4 @@
-"""`encode`, which judges a core in real bits: its vectors in an MPEG-2 or an H.264 stream."""
+"""`encode`, which judges a core in real bits: its vectors in a stream of MPEG-2, H.264 or HEVC."""
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -11,25 +11,26 @@ from typing import Any
 
 import numpy as np
 
-from mvcore.codecs import Codec, h264, mpeg2
+from mvcore.codecs import NAMES, Codec, h264, hevc, mpeg2
 from mvcore.codecs.containers import bare_stream, kind_of
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Matched
 from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
+from mvcore.codecs.quarters import lambda_for
 from mvcore.files.protection import protect
 from mvcore.runs.design import Design
 from mvcore.studies.curves import Curve, Delta, delta
 from mvcore.studies.estimation import EngineName, Estimator
 from mvcore.studies.listener import Listener
 from mvcore.video import Clip, open_clip
-from mvcore_model.config import Config
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host.files import whole
 from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.settings import MAX_LAMBDA, Settings
-from mvcore_model.spec.standards import H264, MPEG2, standard_of
+from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, Settings
+from mvcore_model.spec.standards import H264, HEVC, MPEG2, standard_of
 from mvcore_model.tiling import BLOCK
 
 __all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "encode_clip"]
@@ -37,7 +38,12 @@ __all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "enco
 QSCALES = (4, 8, 12, 20)
 QPS = (22, 27, 32, 37)
 
-_CURVES = {"mpeg2": ("stream.m2v", "qscale", QSCALES), "h264": ("stream.264", "qp", QPS)}
+_CURVES = {
+    "mpeg2": ("stream.m2v", "qscale", QSCALES),
+    "h264": ("stream.264", "qp", QPS),
+    "hevc": ("stream.265", "qp", QPS),
+}
+_STANDARDS = {"mpeg2": MPEG2, "h264": H264, "hevc": HEVC}
 
 # Zero bytes that pad a stream to its bit rate are worth a note above this share.
 _MUCH_STUFFING = 0.02
@@ -52,13 +58,14 @@ class Coded:
     bytes: int
     bitrate: float
     psnr: float
-    intra: float  # the share of the P pictures' macroblocks
+    intra: float  # the share of the P pictures' area
     stuffing: int  # zero bytes that only fill the bit rate
 
 
 def codec_for(configs: Iterable[Config]) -> Codec:
-    """MPEG-2 wherever it can code the vectors of all these cores."""
-    return "h264" if any(_refusal(config, "mpeg2") for config in configs) else "mpeg2"
+    """The oldest that can code the vectors of all these cores."""
+    cores = list(configs)
+    return next(codec for codec in NAMES if not any(_refusal(core, codec) for core in cores))
 
 
 def check(config: Config, codec: Codec) -> None:
@@ -75,10 +82,11 @@ def _refusal(config: Config, codec: Codec) -> str | None:
             return "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels"
         if config.range > LONGEST_VECTOR:
             return f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most"
-    elif config.block > BLOCK:
-        return "H.264 has no blocks above 16x16: encode with a block of 16"
-    elif config.partitions == "all":
-        return "H.264 has no asymmetric partitions: encode with symmetric or shared ones"
+    if codec == "h264":
+        if config.block > BLOCK:
+            return "H.264 has no blocks above 16x16: encode as HEVC, or with a block of 16"
+        if config.partitions == "all":
+            return "H.264 has no asymmetric partitions: encode as HEVC, or with other partitions"
     return None
 
 
@@ -112,6 +120,7 @@ def encode(
     settings: Settings = Settings(),
     engine: EngineName = "model",
     *,
+    codec: Codec | None = None,
     rotation: int = 0,
     qscale: int | None = None,
     bitrate: int | None = None,
@@ -123,56 +132,76 @@ def encode(
     **shared: Any,
 ) -> Coded:
     """Write a stream from a core's vectors and decisions, in the format of the path's suffix.
+    A container holds H.264, unless the `codec` is HEVC.
 
-    MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 takes
-    `qp`, or else that of `settings`. The core gets that QP, and the rate cost with its lambda,
+    MPEG-2 takes `qscale` or `bitrate`, and runs the core with the border `inside`. H.264 and HEVC
+    take `qp`, or else that of `settings`. The core gets that QP, and the rate cost with its lambda,
     unless `keep_lambda`. By default a lambda is kept if it is above 0 and `settings` is not a
-    preset's. For `slices` or an `intra_refresh` it gets controls too. `shared` are
-    the fields of `BaseEncoder`.
+    preset's. For H.264's `slices` or `intra_refresh` it gets controls too. `shared` are the fields
+    of `BaseEncoder`.
 
     A core with the prediction gives the stream its luma, unless `notify` is told why it cannot.
     """
-    codec = kind_of(path).codec
+    kind = kind_of(path, codec)
+    codec = kind.codec
     check(config, codec)
+    _check_options(codec, qp, (qscale, bitrate), (slices, intra_refresh))
     encoder: BaseEncoder
-    if codec == "h264":
-        if qscale is not None or bitrate is not None:
-            raise InputError("H.264 is coded at a fixed qp: qscale and bitrate are for MPEG-2")
-        qp = settings.qp if qp is None else qp
-        layout: dict[str, Any] = {
-            "slices": 1 if slices is None else slices,
-            "intra_refresh": intra_refresh,
-        }
-        encoder = h264.Encoder(qp=qp, range_y=config.reach[1], **layout | shared)
-        config = replace(config, rate_cost=True, controls=config.controls or encoder.steers)
-        if keep_lambda is None:
-            keep_lambda = Design.of(config, settings).keeps_lambda
-        if not keep_lambda:
-            settings = replace(settings, lambda_=min(h264.lambda_for(encoder.qp), MAX_LAMBDA))
-        if config.coded_cost:
-            settings = replace(settings, qp=encoder.qp)
-        encoder = replace(encoder, lambda_=settings.lambda_)
-    else:
-        if qp is not None:
-            raise InputError("qp is for H.264: name the stream .264, or give MPEG-2 a qscale")
-        if slices is not None or intra_refresh is not None:
-            raise InputError("slices and an intra refresh are for H.264: name the stream .264")
+    if codec == "mpeg2":
         encoder = mpeg2.Encoder(qscale=qscale, bitrate=bitrate, **shared)
         config = replace(config, border="inside")
+    else:
+        qp = settings.qp if qp is None else qp
+        config, settings = _at_qp(config, settings, qp, keep_lambda)
+        if codec == "hevc":
+            encoder = hevc.Encoder(qp=qp, **shared)
+        else:
+            shared |= {"slices": 1 if slices is None else slices, "intra_refresh": intra_refresh}
+            encoder = h264.Encoder(
+                qp=qp, range_y=config.reach[1], lambda_=settings.lambda_, **shared
+            )
+            config = replace(config, controls=config.controls or encoder.steers)
     if config.prediction and (reason := _other_pixels(config, codec, encoder.reference)):
         notify(f"the encoder predicts the luma itself: {reason}")
     elif config.prediction:
         encoder = replace(encoder, core_predicts=True)
-    if config.tiling.serial_walk or encoder.core_predicts:  # these get whole macroblocks
+    if config.tiling.serial_walk or encoder.core_predicts:  # these get uncropped pictures
         config = replace(config, max_size=config.tiling.covered(config.max_size))
     with whole(path) as draft:
         with (
-            bare_stream(draft, encoder.frame_rate, rotation) as file,
+            bare_stream(draft, kind, encoder.frame_rate, rotation) as file,
             Estimator(config, settings, engine) as core,
         ):
-            written = encoder.write(pictures, partial(_match, core), file, notify)
+            written = encoder.write(pictures, partial(_match, core, encoder.grain), file, notify)
             coded = _figures(written)
         return replace(coded, bytes=draft.stat().st_size)
+
+
+def _check_options(
+    codec: Codec, qp: int | None, rates: Iterable[int | None], layout: Iterable[int | None]
+) -> None:
+    """Refuse the options of other codecs."""
+    if codec != "mpeg2" and any(option is not None for option in rates):
+        raise InputError(
+            f"{NAMES[codec]} is coded at a fixed qp: qscale and bitrate are for MPEG-2"
+        )
+    if codec == "mpeg2" and qp is not None:
+        raise InputError("qp is for H.264 and HEVC: name the stream .264, or give MPEG-2 a qscale")
+    if codec != "h264" and any(option is not None for option in layout):
+        raise InputError("slices and an intra refresh are for H.264: name the stream .264")
+
+
+def _at_qp(
+    config: Config, settings: Settings, qp: int, keep_lambda: bool | None
+) -> tuple[Config, Settings]:
+    """A core as it serves a stream at this QP."""
+    check_whole("qp", qp, 0, MAX_QP)
+    config = replace(config, rate_cost=True)
+    if keep_lambda is None:
+        keep_lambda = Design.of(config, settings).keeps_lambda
+    if not keep_lambda:
+        settings = replace(settings, lambda_=min(lambda_for(qp), MAX_LAMBDA))
+    return config, replace(settings, qp=qp) if config.coded_cost else settings
 
 
 def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
@@ -181,24 +210,24 @@ def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
         return "the core searches the source, which a decoder does not have"
     if config.smooth:
         return "the core's pixels follow the vectors before smoothing"
-    if codec == "h264" and config.fraction and standard_of(config) is not H264:
-        return "the core's half pixels are MPEG-2's"
+    if config.fraction and standard_of(config) is not _STANDARDS[codec]:
+        return f"the core's {config.subpel} pixels are {standard_of(config).name}'s"
     return None
 
 
 def _match(
-    core: Estimator, current: Frame, before: Frame, controls: Controls | None = None
+    core: Estimator, grain: int, current: Frame, before: Frame, controls: Controls | None = None
 ) -> Matched:
-    """A stream needs vectors for whole macroblocks, and the serial walk stops at the edge."""
+    """A stream needs vectors for its uncropped picture, and the serial walk stops at the edge."""
     if core.config.tiling.serial_walk:
-        margins = [(0, -side % BLOCK) for side in current.shape]
+        margins = [(0, -side % grain) for side in current.shape]
         current, before = (np.pad(frame, margins, "edge") for frame in (current, before))
     field = core.pair(current, before, controls=controls)
     return Matched(field.rows, field.prediction)
 
 
 def _psnr(source: Frame, shown: Frame) -> float:
-    """Over the source's own pixels: H.264 shows one more along an odd side."""
+    """Over the source's own pixels: H.264 and HEVC show one more along an odd side."""
     return psnr(source, shown[: source.shape[0], : source.shape[1]])
 
 

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from mvcore.codecs import Codec
+from mvcore.codecs import Codec, check_codec
 from mvcore.files.protection import protect
 from mvcore.files.report.compare import writer
 from mvcore.files.truth import scenes_in
@@ -69,8 +69,7 @@ def _directed(design: Design, asked: Asked) -> Design:
 
 def _checked_inputs(clips: Sequence[str], asked: Asked) -> list[str | Path]:
     """The clips, and their true flow."""
-    if asked.codec not in (None, *get_args(Codec)):
-        raise InputError(f"codec must be mpeg2 or h264, not {asked.codec!r}")
+    check_codec(asked.codec)
     if asked.device:
         device_named(asked.device)
     if asked.truth and (not clips or STDIN in clips):

@@ -5,6 +5,6 @@ are those of ITU-T H.264.
 """
 
 from mvcore.codecs.h264.encoder import Encoder
-from mvcore.codecs.h264.slices import lambda_for
+from mvcore.codecs.quarters import lambda_for
 
 __all__ = ["Encoder", "lambda_for"]

@@ -14,14 +14,12 @@ from mvcore.codecs.h264.levels import LEVELS
 from mvcore.codecs.h264.macroblock import I_16X16, I_PCM
 from mvcore.codecs.h264.motion import all_of_kind, motion_of
 from mvcore.codecs.h264.slices import code_slices
-from mvcore.codecs.h264.transform import MAX_QP
 from mvcore.codecs.planes import Planes, crop, padded
+from mvcore.codecs.quarters import DEFAULT_QP
 from mvcore_model.config import MAX_RANGE_Y, check_whole
 from mvcore_model.spec.controls import Controls, neutral_controls
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.settings import Settings
-
-DEFAULT_QP = 27
+from mvcore_model.spec.settings import MAX_QP, Settings
 
 _MOST = 2**16 - 1  # slices, or pictures in a refresh
 
@@ -67,7 +65,7 @@ class Encoder(BaseEncoder):
 
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
         shown = self.frame_rate, self.aspect, self.colour
-        return Format(width, height, *shown, sizes, self.range_y, self.qp)
+        return Format(width, height, *shown, sizes, self.qp, self.range_y)
 
     def _encode(
         self, sources: Iterator[Planes], match: Match, width: int, height: int

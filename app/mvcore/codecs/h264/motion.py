@@ -7,12 +7,10 @@ from numpy.typing import NDArray
 
 from mvcore.codecs.h264.macroblock import I_16X16, P_8X16, P_16X8, Numbers
 from mvcore.codecs.h264.vectors import CELL
-from mvcore_model.config import QUARTERS
+from mvcore.codecs.quarters import vectors_of
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Rows
 from mvcore_model.tiling import BLOCK, blocks_in
-
-MAX_RANGE_X = 2047  # in pixels, at every level
 
 
 class Motion(NamedTuple):
@@ -42,16 +40,7 @@ def motion_of(rows: Rows, width: int, height: int, range_y: int) -> Motion:
     kinds = P_16X8 * anywhere(rows["h"] < BLOCK) + P_8X16 * anywhere(rows["w"] < BLOCK)
     kinds[anywhere(rows["intra"])] = I_16X16
     skips = rows["skip"] if "skip" in (rows.dtype.names or ()) else np.zeros(len(rows), np.bool_)
-    return Motion(kinds.astype(np.int32), _vectors(rows, range_y)[owners], anywhere(skips))
-
-
-def _vectors(rows: Rows, range_y: int) -> Numbers:
-    vectors = np.stack([rows["mvx"], rows["mvy"]], axis=-1)
-    if not (np.abs(vectors) <= (MAX_RANGE_X, range_y)).all():
-        raise InputError(f"a vector is longer than {MAX_RANGE_X} pixels across or {range_y} down")
-    if (vectors * QUARTERS % 1).any():
-        raise InputError("H.264 has no vector finer than a quarter of a pixel")
-    return (vectors * QUARTERS).astype(np.int32)
+    return Motion(kinds.astype(np.int32), vectors_of(rows, range_y)[owners], anywhere(skips))
 
 
 def _owners(rows: Rows, width: int, height: int) -> NDArray[np.int64]:

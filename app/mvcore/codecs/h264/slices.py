@@ -31,6 +31,7 @@ from mvcore.codecs.h264.motion import Motion
 from mvcore.codecs.h264.transform import satd
 from mvcore.codecs.h264.vectors import INTRA, Cells
 from mvcore.codecs.planes import Planes
+from mvcore.codecs.quarters import lambda_for
 from mvcore_model.host.jit import compiled, inner
 
 _MOST_BITS = 3200  # that the standard allows a macroblock
@@ -43,11 +44,6 @@ class Slices(NamedTuple):
     payloads: list[bytes]
     decoded: Planes
     intra: float  # the share of the picture's macroblocks
-
-
-def lambda_for(qp: int) -> int:
-    """The weight of a bit against the SAD or the SATD. It doubles with the quantiser's step."""
-    return max(1, round(2 ** ((qp - 12) / 6)))
 
 
 def code_slices(

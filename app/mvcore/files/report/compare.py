@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TextIO
 
+from mvcore.codecs import NAMES
 from mvcore.files.report import render
 from mvcore.files.spreadsheets import as_text
 from mvcore.runs.table import MEAN, Comparison, Row
@@ -118,4 +119,4 @@ def _page(comparison: Comparison, path: Path) -> None:
         sections.append({"title": title, "table": texts[title], "plot": plot, "frames": frames})
     if len(sections) > 1:
         sections.insert(0, sections.pop())  # the mean answers the question, so it leads
-    render("compare.html", path, comparison=comparison, sections=sections)
+    render("compare.html", path, comparison=comparison, sections=sections, codecs=NAMES)
