@@ -24,7 +24,8 @@ from verification.formal import (
 STATEMENTS = (
     *(core.streams, core.within_range, liveness.frame_ends),
     *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
-    *(writer.write_channels, writer.write_bursts, writer.write_counter, video.video_writes),
+    *(writer.write_channels, writer.write_bursts, writer.write_counter),
+    *(video.video_rows, video.video_writes),
     *(search.limits, search.survivors, search.tiling),
     *(window.ring_columns, window.skewed_columns, window.fetch_strips),
     *(stages.coarse_blocks, stages.coarse_seeds, stages.shared_queue),

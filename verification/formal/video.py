@@ -1,50 +1,85 @@
-"""Claims about the video input's writes, for any groups that may come out of its clock crossing."""
+"""Claims about the video input, on both sides of its queue. The first proves the order of entries
+that the second is given."""
 
 from typing import Any
 
-from amaranth import Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib.wiring import connect
 
 from mvcore_model.config import Config
 from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_rtl.axi.bursts import BurstWriter
 from mvcore_rtl.axi.video_in.framer import Framer
+from mvcore_rtl.axi.video_in.layouts import Kind
 from mvcore_rtl.axi.video_in.recorder import Recorder
 from mvcore_rtl.axi.video_in.rows import Rows
-from mvcore_rtl.pipeline import chain, fill
+from mvcore_rtl.pipeline import chain, fill, register
 from verification.formal.axi import channel
 from verification.formal.claim import Claim
+from verification.formal.engine import EACH_STATE
+from verification.formal.surroundings import taken
 
 CONFIG = Config(video_in=True, max_size=(16, 2))
-ADDRESS = 5 * PAGE
+SETTINGS: dict[str, Any] = {"video_width": 13, "video_height": 2, "ring_address": 5 * PAGE}
+BEATS = 4  # of a frame: two to a row
+
+
+def _beats_left(m: Module, passes: Value, kind: Any) -> Signal:
+    """Of the open frame, after the entries that have passed."""
+    left = Signal(range(BEATS + 1))
+    with m.If(passes), m.Switch(kind):
+        for case, then in ((Kind.OPEN, BEATS), (Kind.ROW, left - 1), (Kind.TEAR, 0)):
+            with m.Case(case):
+                m.d.sync += left.eq(then)
+    return left
+
+
+def video_rows(claim: Claim) -> None:
+    """Whatever groups come, only whole rows are committed, and no more than an open frame has.
+    The queue holds what it offers."""
+    m, framer = claim.m, claim.add("framer", Framer(CONFIG))
+    rows, group, put = claim.add("rows", Rows(CONFIG, least=8)), framer.i.p, framer.o.p
+    chain(m, framer, rows)
+    m.d.comb += [*fill(framer.settings, **SETTINGS), framer.has_room.eq(rows.has_room)]
+    claim.loosen(framer.i.valid, group.first, group.last, group.more, group.pixels[0][0])
+    claim.loosen(framer.on, rows.o.ready, hint=1)
+    claim.loosen(framer.lost, framer.done, hint=0)
+
+    left = _beats_left(m, framer.o.valid & put.ends_entry, put.kind)
+    with m.If(framer.o.valid & (put.kind == Kind.ROW)):
+        claim.rule((left != 0) & (put.commits == (left[0] & put.ends_entry)))
+    claim.rule(left == 0, when=framer.o.valid & (put.kind == Kind.OPEN))
+    claim.waits(rows.o.valid, rows.o.ready, rows.o.p)
+    claim.goal(framer.stray)
 
 
 def video_writes(claim: Claim) -> None:
-    """Whatever the stream, AW and W hold until READY, and each burst is one row of a slot."""
-    m, ring = claim.m, FrameRing(CONFIG)
-    framer, rows, recorder, bursts = parts = (
-        claim.add("framer", Framer(CONFIG)),
-        claim.add("rows", Rows(CONFIG, least=8)),
-        claim.add("recorder", Recorder(CONFIG)),
-        claim.add("bursts", BurstWriter(CONFIG, 1)),
-    )
-    chain(m, *parts[:3])
+    """For any such entries, AW and W hold until READY, and each burst is one row of a slot."""
+    m, ring, recorder = claim.m, FrameRing(CONFIG), claim.add("recorder", Recorder(CONFIG))
+    bursts, entries = claim.add("bursts", BurstWriter(CONFIG, 1)), recorder.i
     connect(m, recorder.o, bursts.i[0])
-    size: Any = {"video_width": 13, "video_height": 2, "ring_address": ADDRESS}
-    m.d.comb += [*fill(framer.settings, **size), *fill(recorder.settings, **size)]
-    m.d.comb += [framer.on.eq(1), framer.has_room.eq(rows.has_room)]
+    m.d.comb += fill(recorder.settings, **SETTINGS)
+    claim.engine = EACH_STATE
 
-    bus, owed, group = bursts.bus, Signal(4), framer.i.p
-    claim.loosen(framer.i.valid, group.first, group.last, group.more, group.pixels[0][0])
-    claim.loosen(framer.lost, framer.done, recorder.stop, recorder.starting, hint=0)
-    claim.loosen(recorder.pairs.ready, bus.awready, bus.wready)
-    m.d.comb += bus.bvalid.eq(claim.free() & owed.any())
+    left = _beats_left(m, taken(entries), entries.p.kind)
+    m.d.sync += entries.valid.eq(~taken(entries) & (entries.valid | claim.free(hint=1)))
+    with m.If(~entries.valid):
+        pixel, tears = register(m, claim.free(2, hint=0), "choices")
+    m.d.comb += entries.p.groups[0].eq(pixel)
+    with m.If(left == 0):
+        m.d.comb += entries.p.kind.eq(Kind.OPEN)
+    with m.Elif(tears & ~left[0]):
+        m.d.comb += entries.p.kind.eq(Kind.TEAR)
+
+    bus, owed = bursts.bus, Signal(4)
+    claim.loosen(recorder.stop, recorder.starting, hint=0)
+    claim.loosen(recorder.pairs.ready, bus.awready, bus.wready, hint=1)
+    m.d.comb += bus.bvalid.eq(claim.free(hint=1) & owed.any())
     m.d.sync += owed.eq(owed + (bus.wvalid & bus.wready & bus.wlast) - bus.bvalid)
 
     for name in ("aw", "w"):
         claim.waits(*channel(bus, name))
-    starts = [
-        ADDRESS + at + y * ring.stride for at in range(0, ring.size, ring.slot) for y in (0, 1)
-    ]
+    slots = range(SETTINGS["ring_address"], SETTINGS["ring_address"] + ring.size, ring.slot)
+    starts = [at + y * ring.stride for at in slots for y in (0, 1)]
     claim.rule(bus.awaddr.matches(*starts) & (bus.awlen == 1), when=bus.awvalid)
-    claim.goal(bus.awvalid & (bus.awaddr == starts[2]))
+    claim.goal(bus.awvalid & (bus.awaddr == starts[-1]))
