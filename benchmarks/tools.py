@@ -89,7 +89,7 @@ def steps() -> Table:
         seconds["The same with `--waves`"] = seconds_of(
             builds.for_cocotb, verilog, "mvcore", waves=True
         )
-        seconds["Build of the C++ harness"] = seconds_of(lambda: Rtl(HD).close())
+        seconds["The C++ harness, after that"] = seconds_of(lambda: Rtl(HD).close())
         seconds["Lockstep run of three pairs of 352×240, with stalls"] = seconds_of(lockstep_run)
         seconds["A 1080p frame in the `rtl` engine"] = frame = seconds_of(one_frame)
     export = seconds_of(lambda: to_verilog(Shell(LARGEST, Settings()), "mvcore"))

@@ -1,24 +1,32 @@
 """The FPGAs that mvcore builds for, and how the tools are asked for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mvcore_model.errors import InputError
+
+PIN_FILE = "pins.txt"
 
 
 @dataclass(frozen=True)
 class Family:
     """`primitives` maps a pattern of Yosys's cell types to a resource, and how many one takes.
 
-    `placer` is the nextpnr that serves the family, if one does. Its count of `logic_cell`,
+    `placer` is the nextpnr that serves the family, if one does. Its count of `logic_cells`,
     which includes the cells that only feed a carry chain, then replaces Yosys's `lut4`.
+
+    Yosys stops before `last_step`, which invents names for cells, and is slow. `finish` is what
+    else that step does. A chain of `open_carries` must start with no carry at all.
     """
 
     synthesis: str
     primitives: dict[str, tuple[str, int]]
     placer: str = ""
-    logic_cell: str = ""
+    logic_cells: dict[str, int] = field(default_factory=dict)
     placing: tuple[str, ...] = ()
+    last_step: str = "check"
+    finish: str = ""
+    open_carries: str = ""
 
 
 class Site(NamedTuple):
@@ -32,9 +40,12 @@ class Site(NamedTuple):
 
 @dataclass(frozen=True)
 class Device:
+    """`pins` is the text of `PIN_FILE`, for a nextpnr that does not choose the wrapper's pins."""
+
     family: Family
     options: tuple[str, ...] = ()
     sites: tuple[Site, ...] = ()
+    pins: str = ""
 
 
 # Nothing in mvcore reads an address being written, so RAMs need no collision logic
@@ -52,7 +63,7 @@ ECP5 = Family(
         "MULT18X18D": ("dsp", 1),
     },
     placer="ecp5",
-    logic_cell="TRELLIS_COMB",
+    logic_cells={"TRELLIS_COMB": 1},
     placing=("--placer", "static"),
 )
 ICE40 = Family(
@@ -64,7 +75,7 @@ ICE40 = Family(
         "SB_MAC16": ("dsp", 1),
     },
     placer="ice40",
-    logic_cell="ICESTORM_LC",
+    logic_cells={"ICESTORM_LC": 1},
 )
 # Here `lut4` counts six-input LUTs, and `bram` 18-kbit halves.
 XILINX_7 = Family(
@@ -97,7 +108,9 @@ NEXUS = Family(
         "MULT*": ("dsp", 1),
     },
     placer="nexus",
-    logic_cell="OXIDE_COMB",
+    logic_cells={"OXIDE_COMB": 1},
+    open_carries="CCU2",
+    placing=("--pdc", PIN_FILE, "--router", "router1"),  # router2 finds no way from the clock's pin
 )
 GOWIN = Family(
     synthesis="synth_gowin -family gw2a -nowidelut -no-rw-check",
@@ -110,6 +123,11 @@ GOWIN = Family(
         "MULT*": ("dsp", 1),
     },
     placer="himbaechel-gowin",
+    logic_cells={"LUT1": 1, "LUT2": 1, "LUT3": 1, "LUT4": 1, "ALU": 1, "RAM16SDP4": 6},
+    last_step="map_cells",
+    finish="techmap -map +/gowin/cells_map.v; opt_lut_ins -tech gowin; "
+    "hilomap -singleton -hicell VCC V -locell GND G; clean",
+    placing=("--vopt", f"cst={PIN_FILE}"),
 )
 
 # By an ECP5's size: its rows of block RAMs and of multipliers, and where each four of them start.
@@ -135,8 +153,20 @@ def _ecp5(size: int, grade: int) -> Device:
 DEVICES = {
     **{f"ecp5-{size}f-{grade}": _ecp5(size, grade) for size in _ECP5_SITES for grade in (6, 7, 8)},
     "ice40-hx8k": Device(ICE40, ("--hx8k", "--package", "ct256")),
-    "lifcl-40-9": Device(NEXUS, ("--device", "LIFCL-40-9BG400C")),
-    "gw2a-18": Device(GOWIN, ("--device", "GW2A-LV18PG256C8/I7", "--vopt", "family=GW2A-18")),
+    # The pins are a clock, a button and an LED: of Lattice's own board, and of the Tang Primer.
+    "lifcl-40-9": Device(
+        NEXUS,
+        ("--device", "LIFCL-40-9BG400C"),
+        pins="".join(
+            f"ldc_set_location -site {{{pin}}} [get_ports {port}]\n"
+            for port, pin in {"clk": "L13", "serial_in": "G14", "serial_out": "E17"}.items()
+        ),
+    ),
+    "gw2a-18": Device(
+        GOWIN,
+        ("--device", "GW2A-LV18PG256C8/I7", "--vopt", "family=GW2A-18"),
+        pins='IO_LOC "clk" H11;\nIO_LOC "serial_in" T10;\nIO_LOC "serial_out" L16;\n',
+    ),
     "xc7": Device(XILINX_7),
 }
 DEFAULT_DEVICE = "ecp5-25f-6"

@@ -13,7 +13,7 @@ from mvcore_model.config import Config, check_whole
 from mvcore_model.host import cache
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import floorplan, tools
-from mvcore_synth.devices import DEFAULT_DEVICE, Device, device_named
+from mvcore_synth.devices import DEFAULT_DEVICE, PIN_FILE, Device, device_named
 from mvcore_synth.export import top_verilog
 from mvcore_synth.netlist import Netlist
 from mvcore_synth.pace import bound_on, frames_per_second, holds
@@ -25,10 +25,10 @@ Progress = Callable[[str], None]
 
 NAME = "mvcore"
 
-# The last step of each `synth_*` only invents names for cells, and is slow.
 SCRIPT = f"""
 read_verilog design.v
-{{synthesis}} -top {TOP} -run :check
+{{family.synthesis}} -top {TOP} -run :{{family.last_step}}
+{{family.finish}}
 blackbox =A:whitebox
 write_json netlist.json
 """
@@ -88,7 +88,7 @@ def _build(verilog: str, device: str, seed: int | None, progress: Progress | Non
         placing = [f"nextpnr-{target.family.placer}", *target.options, *PLACER_OPTIONS]
         placing += [*target.family.placing, "--seed", str(seed)]
     design = wrap(verilog, NAME)
-    script = SCRIPT.format(synthesis=target.family.synthesis)
+    script = SCRIPT.format(family=target.family)
     inputs = [design, script, device, *placing, *map(tools.tool_version, ["yosys", *placing[:1]])]
     readers = ("devices.py", "floorplan.py", "flow.py", "netlist.py", "report.py")
     inputs += [Path(__file__).with_name(reader).read_text(encoding="utf-8") for reader in readers]
@@ -115,23 +115,31 @@ def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Pr
     )
     if placing:
         tell("Placing and routing with nextpnr")
-        cells = list(design["modules"][TOP]["cells"].values())
-        if floorplan.is_crowded(cells, target.sites):
-            floorplan.pin(cells, target.sites)
-            (folder / "netlist.json").write_text(json.dumps(design), encoding="utf-8")
+        _prepare(list(design["modules"][TOP]["cells"].values()), target)
+        (folder / "netlist.json").write_text(json.dumps(design), encoding="utf-8")
+        (folder / PIN_FILE).write_text(target.pins, encoding="utf-8")
         files = ["--json", "netlist.json", "--report", "report.json", "--write", "routed.json"]
         tools.run(placing[0], [*placing[1:], *files], folder)
         report = json.loads((folder / "report.json").read_bytes())
         (routed,) = json.loads((folder / "routed.json").read_bytes())["modules"].values()
-        logic = [
-            n for n, cell in routed["cells"].items() if cell["type"] == target.family.logic_cell
-        ]
-        built.wrapper.lut4 = sum(name.startswith(f"{PINS}.") for name in logic)
-        built.lut4 = len(logic) - built.wrapper.lut4
+        built.lut4 = built.wrapper.lut4 = 0
+        for name, cell in routed["cells"].items():
+            owner = built.wrapper if name.startswith(f"{PINS}.") else built
+            owner.lut4 += target.family.logic_cells.get(cell["type"], 0)
         (clock,) = report["fmax"].values()
         built.fmax_mhz = round(clock["achieved"], 2)
         built.critical_path = _critical_path(report, netlist)
     return built
+
+
+def _prepare(cells: list[floorplan.Cell], target: Device) -> None:
+    """Change Yosys's cells as nextpnr needs them."""
+    if floorplan.is_crowded(cells, target.sites):
+        floorplan.pin(cells, target.sites)
+    adders = [cell["connections"] for cell in cells if cell["type"] == target.family.open_carries]
+    carries = {bit for ports in adders for bit in ports.get("COUT", ())}
+    for ports in adders:
+        ports["CIN"] = [bit for bit in ports.get("CIN", ()) if bit in carries]
 
 
 def _critical_path(report: dict[str, Any], netlist: Netlist) -> CriticalPath:

@@ -53,6 +53,15 @@ def test_xilinx_gets_counts_with_rams_as_rams():
     assert (built.bram, built.ff, built.fmax_mhz) == (1, 32 + 32 + 8, None)
 
 
+@pytest.mark.parametrize("device", ["gw2a-18", "lifcl-40-9"])
+def test_gowin_and_nexus_route_with_rams_as_rams(device):
+    built = flow.route(Stores(), device)
+    assert (built.bram, built.ff, built.stages["adder"].ff) == (1, 32 + 32 + 8, 32)
+    # A flip-flop with no logic before it may take a LUT too.
+    assert 8 * 6 + 32 <= built.lut4 <= 8 * 6 + 32 + built.ff + 8
+    assert built.critical_path.sink == "adder.total" and 50 < built.fmax_mhz < 500
+
+
 def test_a_design_that_does_not_fit_says_what_it_lacks():
     with pytest.raises(ToolError, match=r"^the design does not fit .* 3\d ICESTORM_RAM of 32$"):
         flow.route(Stores(4096), "ice40-hx8k")

@@ -18,7 +18,7 @@ from verification.formal.surroundings import Verdicts, taken
 
 SHARED: dict[str, Any] = {"search": "full", "range": 1, "partitions": "shared", "tile_rows": 2}
 # Its frame has more rows of cells than the smoother's store.
-SMOOTH = Config(**SHARED, smooth=True, statistics=True, max_size=(16, 80))
+SMOOTH = Config(**SHARED, smooth=True, statistics=True, max_size=(16, 144))
 WRITTEN = Config(**SHARED, writer=True, max_size=(48, 48))
 
 
@@ -49,7 +49,7 @@ def smoothed_cells(claim: Claim) -> None:
     claim.rule(is_next & (cell.last == is_last), when=output.o.valid)
     claim.waits(output.o.valid, output.o.ready)
     moves, held_up = taken(verdicts.o) | taken(output.o), verdicts.starved | output.o.valid
-    claim.lively(C(1), moves, held_up, clocks=63)
+    claim.lively(C(1), moves, held_up, clocks=127)
 
     (statistics,) = claim.inner(Statistics)
     recent = Cat(pulse(m, taken(statistics.i), "counted", clocks) for clocks in (1, 2, 3))
