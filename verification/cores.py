@@ -27,7 +27,7 @@ CORES = {
     ),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70), follow=True,
-        ignore_light=True, bus_width=32,
+        ignore_light=True, sample_format="10le", bus_width=32,
     ),
     "diamond": Config(
         search="diamond", range=9, eliminate="sums", budgeted=True, decision="variance",
@@ -53,7 +53,7 @@ CORES = {
     ),
     "flow": Config(
         search="seeded", range=9, range_y=9, partitions="shared", tile_rows=2, smooth=True,
-        statistics=True, ignore_light=True, bus_width=128, burst_bytes=32,
+        statistics=True, ignore_light=True, sample_format="p010", bus_width=128, burst_bytes=32,
     ),
     "half-shared": Config(
         search="hierarchical", range=16, range_y=9, lanes=16, subpel="half", partitions="shared",

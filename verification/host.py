@@ -9,7 +9,7 @@ import numpy as np
 
 from mvcore_cosim import builds, simulator
 from mvcore_model.config import Config
-from mvcore_model.memory import Memory
+from mvcore_model.memory import Memory, padded_rows
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
@@ -56,7 +56,7 @@ def drive(
     )
     program = builds.for_harness(top_verilog(config, settings, "axi"), "mvcore", source)
     height, width = frames[0].shape
-    image = np.pad(frames, ((0, 0), (0, 0), (0, -width % ROW_ALIGNMENT)))
+    image = padded_rows(config, frames, ROW_ALIGNMENT)
     stride = image.shape[2]
     addresses = range(0, image.size, stride * height)
     pairs = [

@@ -10,6 +10,7 @@ from mvcore_model.reference import coded as coded
 from mvcore_model.reference import core as core
 from mvcore_model.reference import decide as decide
 from mvcore_model.reference import elimination as elimination
+from mvcore_model.reference import fetch as fetch
 from mvcore_model.reference import fractional as fractional
 from mvcore_model.reference import gradients as gradients
 from mvcore_model.reference import half as half

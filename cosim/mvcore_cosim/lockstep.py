@@ -55,7 +55,7 @@ def run(
 def _controlled(pairs: Iterable[Pair], config: Config, seed: int) -> Iterator[Pair]:
     random = np.random.default_rng(seed)
     for pair in pairs:
-        check_pair(pair[0], pair[1])
+        check_pair(config, pair[0], pair[1])
         height, width = pair[0].shape
         yield pair[0], pair[1], pair[2], varied_controls(config, (width, height), random)
 
@@ -140,6 +140,6 @@ def _report(found: FrameMismatch | LiftingMismatch, result: Result, options: Opt
 def _within_the_limit(pairs: Iterable[Pair], config: Config, distance: int) -> Iterator[Pair]:
     for pair in pairs:
         current, reference = pair[:2]
-        check_pair(current, reference)
+        check_pair(config, current, reference)
         footprint.check(config, (current.shape[1], current.shape[0]), distance)
         yield pair

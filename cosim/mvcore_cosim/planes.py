@@ -24,7 +24,7 @@ class Lifter(Protocol):
 
 
 class Planes:
-    """In the pixel domain a frame is its own plane. In the wavelet domain `lifter()` makes them."""
+    """In the pixel domain a frame has one plane. In the wavelet domain `lifter()` makes them."""
 
     def __init__(self, config: Config, lifter: Callable[[], Lifter]) -> None:
         self._config = config
@@ -35,7 +35,7 @@ class Planes:
         self, current: Frame, reference: Frame, settings: Settings
     ) -> tuple[dict[str, int], NDArray[np.uint8]]:
         """The value of each `start_*` port for a pair of frames, and the bytes of the memory."""
-        check_pair(current, reference)
+        check_pair(self._config, current, reference)
         settings.check(self._config)
         height, width = current.shape
         placed = memory.place(self._config, settings, width, height)
@@ -49,7 +49,7 @@ class Planes:
 
     def _planes(self, frame: Frame) -> np.ndarray:
         if self._lifter is None:
-            return frame[np.newaxis]
+            return memory.luma_plane(self._config, frame)[np.newaxis]
         # One pair's current frame is usually the next pair's reference.
         if self._last is None or not np.array_equal(self._last[0], frame):
             self._last = frame.copy(), self._lifter.lift(frame)

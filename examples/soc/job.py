@@ -8,7 +8,7 @@ import numpy as np
 from mvcore.litex import MotionEstimator
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
-from mvcore_model.memory import buffered
+from mvcore_model.memory import buffered, padded_rows
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_rtl.axi.registers import RESULT_BYTES
@@ -31,7 +31,7 @@ def job(core: MotionEstimator, frames: Sequence[Frame], room: int) -> bytes:
         )
     )
     expected += bytes(-len(expected) % ALIGNMENT)
-    luma = np.pad(frames, ((0, 0), (0, 0), (0, -width % ALIGNMENT)))
+    luma = padded_rows(core.config, frames, ALIGNMENT)
     results = len(expected)
     if core.config.video_in:  # the frames come from the sensor, into a ring with their results
         luma, results = luma[:0], FrameRing(core.config).size + PAGE

@@ -54,6 +54,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "budgeted": (False, True),
     "follow": (False, True),
     "controls": (False, True),
+    "sample_format": ("8", "p010", "10le"),
     "bus_width": (32, 64, 128, 256, 512),
     "burst_bytes": (32, 64, 128, 256),
 }
@@ -89,6 +90,7 @@ class Config:
     `coded_cost` turns `rate_cost` on.
     `follow` lets the core start on frames that are still being written.
     `controls` adds a stream with a word for each block.
+    `sample_format` is how luma lies in memory. The top 8 bits of each sample are matched.
     `overlap` is the number of slots: so many neighbouring blocks of a row are searched together.
     `range_y` is by default the range, or 64 if that is less. A search that uses seeds turns
     `coarse` on, with tiles of two rows at least.
@@ -121,6 +123,7 @@ class Config:
     budgeted: bool = False
     follow: bool = False
     controls: bool = False
+    sample_format: str = "8"
     bus_width: int = 64
     burst_bytes: int = 64
     max_size: tuple[int, int] = (1920, 1088)
@@ -138,6 +141,8 @@ class Config:
         else:
             check_whole("range_y", self.range_y, 1, MAX_RANGE_Y)
         check_whole("address_width", self.address_width, 32, 64)
+        if self.sample_format == DEPTH:  # the one name that is also a number
+            object.__setattr__(self, "sample_format", str(self.sample_format))
         for name, choices in (CHOICES | SHELL_CHOICES).items():
             value = getattr(self, name)
             if type(value) is not type(choices[0]) or value not in choices:

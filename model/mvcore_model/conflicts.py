@@ -14,7 +14,8 @@ _NO_TREE = "16x16 blocks without partitions, or with shared ones"
 
 
 def refuse_conflicts(config: Options) -> None:
-    for conflicts in (_measures, _wavelet, _partitions, _tree_blocks, _schedule, _controls, _bus):
+    groups = _measures, _wavelet, _partitions, _tree_blocks, _schedule, _controls, _samples, _bus
+    for conflicts in groups:
         for reason in conflicts(config):
             raise InputError(reason)
 
@@ -147,13 +148,25 @@ def _controls(config: Options) -> Iterator[str]:
         )
 
 
+def _samples(config: Options) -> Iterator[str]:
+    if config.sample_format == "8":
+        return
+    if config.domain == "wavelet":
+        yield f"{config.sample_format} needs the pixel domain: memory holds bands, and no pixels"
+    if config.prediction:
+        yield "the prediction needs the sample format 8: the window holds only the top 8 bits"
+    if config.video_in:
+        yield "the video input needs the sample format 8: it takes and writes a byte for each pixel"
+
+
 def _bus(config: Options) -> Iterator[str]:
     if config.burst_bytes < (two_words := config.bus_width // 4):
         yield (
             "a burst must have two words of the bus at least, so this bus needs burst_bytes of "
             f"{two_words} or more"
         )
-    if config.bus_width == 32 and config.domain == "wavelet" and config.band_bits > 8:
-        yield "a bus of 32 bits is too narrow for bands of 14: a word must hold four samples"
-    if config.bus_width == 32 and config.eliminate == "sums":
-        yield "a bus of 32 bits is too narrow for sums elimination: it sums eight columns at once"
+    if config.bus_width == 32 and config.eliminate == "sums" and config.sample_format != "8":
+        yield (
+            f"a bus of 32 bits is too narrow for sums elimination on {config.sample_format}: two "
+            "words must hold the eight columns that it sums at once"
+        )

@@ -36,7 +36,7 @@ class Model:
         self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
     ) -> Trace:
         """Run one frame, and give what the hardware must show on each of its clocks."""
-        check_pair(current, reference)
+        check_pair(self.config, current, reference)
         config, (height, width) = self.config, current.shape
         settings.check(config)
         settings = place(config, settings, width, height)

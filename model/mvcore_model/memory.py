@@ -1,16 +1,19 @@
 """The world outside the core: the frame memory, where frames lie in it, and seeded stalls."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model.config import Config, check_whole
+from mvcore_model.config import WHITE, Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec.follow import SIDES
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.results import Rows
+from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.video import result_bytes
 from mvcore_model.tiling import BLOCK, blocks_in
@@ -153,6 +156,25 @@ def plane_size(config: Config, width: int, height: int) -> tuple[int, int]:
     if config.domain == "wavelet":
         return BLOCK * blocks_in(width), BLOCK * blocks_in(height)
     return width, height
+
+
+def luma_plane(config: Config, frame: Frame) -> np.ndarray:
+    """A frame's words in the core's sample format. If it has only the bits that fetch keeps, the
+    others are noise, which no result may depend on."""
+    stored = format_of(config)
+    word = np.dtype(f"<u{stored.size}")
+    if frame.itemsize == stored.size:
+        return np.ascontiguousarray(frame, word)
+    random = np.random.default_rng(crc32(frame.tobytes()))
+    noise = random.integers(0, 256**stored.size, frame.shape, word)
+    ignored = ~word.type(WHITE << stored.dropped)
+    return np.ascontiguousarray(frame.astype(word) << stored.dropped | noise & ignored, word)
+
+
+def padded_rows(config: Config, frames: Sequence[Frame], alignment: int) -> NDArray[np.uint8]:
+    """The bytes of some frames, by frame and row, with a stride that is a multiple of so many."""
+    rows = np.array([luma_plane(config, frame) for frame in frames]).view(np.uint8)
+    return np.pad(rows, ((0, 0), (0, 0), (0, -rows.shape[2] % alignment)))
 
 
 def image(settings: Settings, current: np.ndarray, reference: np.ndarray) -> NDArray[np.uint8]:

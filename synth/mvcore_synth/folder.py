@@ -15,6 +15,7 @@ from mvcore_model.search.catalogue import file_of, is_own
 from mvcore_model.search.given import Given
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.settings import Settings, widths
 from mvcore_model.spec.video import FrameRing
 from mvcore_rtl.axi import registers
@@ -155,6 +156,7 @@ def _facts(config: Config, settings: Settings, name: str, bus: str) -> dict[str,
         "tuning": [one.name for one in registers.built_settings(config) if one.tunes],
         "ring": FrameRing(config),
         "geometry": Geometry(config),
+        "sample": format_of(config),
         "settings": registers.built_settings(config),
         "bits": widths(config),
         "traffic": traffic(config),

@@ -92,14 +92,16 @@ def stored(config: Config, frame: Frame) -> np.ndarray:
     """The planes that a frame has in memory."""
     from mvcore_model.fast.lifting import lift
 
-    return lift(frame, config.band_bits) if config.domain == "wavelet" else frame[np.newaxis]
+    if config.domain == "wavelet":
+        return lift(frame, config.band_bits)
+    return memory.luma_plane(config, frame)[np.newaxis]
 
 
 def taken(config: Config, clip: Iterable[Frame]) -> list[Frame]:
     """The frames of a clip, once they are known to suit the core and a bench."""
     frames: list[Frame] = []
     for number, current, reference in pairs(np.array(frame) for frame in clip):
-        check_pair(current, reference)
+        check_pair(config, current, reference)
         config.check_size(current.shape[1], current.shape[0])
         frames += [current] if frames else [reference, current]
         geometry = Geometry(config)

@@ -47,6 +47,11 @@ def test_what_is_written_reads_back(folder, name):
     assert load(tomlfile.dumps(*both).encode()) == both
 
 
+@pytest.mark.parametrize(("value", "meant"), [("8", "8"), ('"8"', "8"), ('"P010"', "p010")])
+def test_the_sample_format_is_a_name_with_or_without_quotes(folder, value, meant):
+    assert load(f"sample_format = {value}".encode())[0].sample_format == meant
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

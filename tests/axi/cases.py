@@ -13,7 +13,15 @@ SHELL = "frame_cases,register_cases,abort_cases"
 
 QUICK = {"search": "three-step", "range": 1, "max_size": (160, 80)}
 # Every block takes the same clocks, which are fewer than its fetch.
-STARVED = Config(**QUICK, overlap=2, subpel="half", decision="tm5", rate_cost=True, bus_width=32)
+STARVED = Config(
+    **QUICK,
+    overlap=2,
+    subpel="half",
+    decision="tm5",
+    rate_cost=True,
+    sample_format="p010",
+    bus_width=32,
+)
 
 
 def check(verilog, modules, **environment):

@@ -9,7 +9,8 @@ import numpy as np
 from mvcore_cosim.axi.bench import ShellBench
 from mvcore_model.engine import Model
 from mvcore_model.host import tomlfile
-from mvcore_model.memory import buffered
+from mvcore_model.memory import buffered, luma_plane
+from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.axi import registers
 from mvcore_synth.selfcheck import result_words
 
@@ -17,6 +18,7 @@ CONFIG, TUNING = tomlfile.load(os.environ["CONFIG"])
 CLIP = np.load(os.environ["CLIP"])
 SMALL = np.ascontiguousarray(CLIP[:, :24, :40])
 BEAT = CONFIG.bus_width // 8
+SAMPLE = Geometry(CONFIG).sample_bytes
 
 case = cocotb.test(timeout_time=2, timeout_unit="ms")
 
@@ -27,12 +29,12 @@ async def begin(dut):
     return bench
 
 
-def store(bench, frames, addresses=(0x10000, 0xFFFF0000, 0x30000), stride=256):
+def store(bench, frames, addresses=(0x10000, 0xFFFF0000, 0x30000), stride=256 * SAMPLE):
     """Put frames in memory. Returns the settings of each pair, and the words that it must give: in
     the order of the writer's buffer, or else sorted."""
     model, pairs = Model(CONFIG), []
     for frame, address in zip(frames, addresses, strict=False):
-        bench.frames.store(frame[np.newaxis], address, stride, 0)
+        bench.frames.store(luma_plane(CONFIG, frame)[np.newaxis], address, stride, 0)
     for index in range(1, len(frames)):
         settings = replace(
             TUNING,

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from common import BEAT, CLIP, CONFIG, SMALL, begin, case, finish, run, store, until
+from common import BEAT, CLIP, CONFIG, SAMPLE, SMALL, begin, case, finish, run, store, until
 
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import EVENTS, STATUS
@@ -35,7 +35,7 @@ async def no_burst_crosses_a_page_and_no_byte_is_skipped_or_stray(dut):
     """The monitor watches the pages, and the memory fails a beat that is outside the frame."""
     bench = await begin(dut)
     bench.stall(0.2, seed=2)
-    frames = np.ascontiguousarray(CLIP[:2, :10, :96])
+    frames = np.ascontiguousarray(CLIP[:2, :10, : 96 // SAMPLE])
     at_0ff0 = 0x1000 - max(16, BEAT)
     for addresses, stride in (
         ((at_0ff0, 0x2000 - 96), 96),

@@ -14,6 +14,7 @@ from mvcore_rtl.axi.extent import misplaced
 CORES = [
     (Config(), 1, 1),
     (Config(bus_width=256, max_size=(8192, 8192)), 1, 1),
+    (Config(sample_format="p010", max_size=(8192, 64)), 1, 2),
     (Config(domain="wavelet"), 10, 2),
     (Config(domain="wavelet", address_width=40), 10, 2),
     (Config(address_width=64, bus_width=32), 1, 1),

@@ -12,7 +12,7 @@ from mvcore_synth import exported, folder
 from simulation import drifting, lockstep
 from synth.icarus import with_icarus
 
-CORE = Config(**cases.QUICK, follow=True)
+CORE = Config(**cases.QUICK, follow=True, sample_format="10le")
 
 
 def test_reports_queued_frames_and_aborts(tmp_path):

@@ -40,12 +40,16 @@ def example(monkeypatch):
 
 
 def test_the_core_brings_its_verilog_registers_interrupt_and_ports(example, tmp_path):
-    soc = example.Simulated(MotionEstimator(Config(**QUICK, follow=True), read_ports=3))
+    soc = example.Simulated(
+        MotionEstimator(Config(**QUICK, follow=True, sample_format="p010"), read_ports=3)
+    )
     soc.platform.output_dir = tmp_path
     soc.build(build_dir=tmp_path)
 
     assert str(tmp_path / "mvcore" / "mvcore.v") in [path for path, *_ in soc.platform.sources]
     assert "result_address" in (tmp_path / "mvcore" / "mvcore.c").read_text()
+    header = (tmp_path / "mvcore" / "mvcore.h").read_text()
+    assert re.findall(r"MVCORE_SAMPLE_(\w+) (\d+)", header) == [("BYTES", "2"), ("SHIFT", "8")]
     assert not soc.bus.regions["mvcore"].cached
     assert "mvcore" in soc.irq.locs
     # The processor's port comes first, and the camera's last.

@@ -29,9 +29,9 @@ def test_partitions_on_a_bus_of_256_bits(tmp_path, scene):
     )
 
 
-def test_two_slots_on_a_bus_of_32_bits_under_stalls(tmp_path, scene):
-    only = "random_stalls|late_memory"
-    cases.check_core(tmp_path, "frame_cases", cases.STARVED, Settings(), scene[:, :24], only)
+def test_two_slots_and_p010_on_a_bus_of_32_bits_under_stalls(tmp_path, scene):
+    only = "random_stalls|late_memory|crosses_a_page|abort_at_any_moment"
+    cases.check_core(tmp_path, cases.SHELL, cases.STARVED, Settings(), scene[:, :24], only)
 
 
 def test_the_prediction_has_a_stream_of_its_own(tmp_path, scene):

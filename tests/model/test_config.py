@@ -25,6 +25,12 @@ NOT_WAVELET = [
     ({"decision": "tm5"}, "variance metric and decisions need the pixel domain"),
     ({"decision": "variance"}, "variance metric and decisions need the pixel domain"),
 ]
+NOT_IN_WORDS = [
+    (WAVELET, "needs the pixel domain: memory holds bands"),
+    ({"prediction": True}, "the prediction needs the sample format 8"),
+    ({"video_in": True}, "the video input needs the sample format 8"),
+    ({"bus_width": 32, "eliminate": "sums"}, "too narrow for sums elimination"),
+]
 SHAPED = [{"block": 32}, {"block": 64}, {"partitions": "symmetric"}, {"partitions": "all"}]
 NOT_SHAPED = [
     ({"search": "adaptive"}, "cannot use the adaptive search"),
@@ -63,8 +69,11 @@ CONFLICTS = [
     ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),
     ({"subpel": "half", "satd": True, "metric": "variance"}, "with quarter pixels or SATD"),
     *(({"bus_width": 512, "burst_bytes": n}, "needs burst_bytes of 128") for n in (32, 64)),
-    ({"bus_width": 32, "eliminate": "sums"}, "too narrow for sums elimination"),
-    ({"bus_width": 32, "domain": "wavelet"}, "too narrow for bands of 14"),
+    *(
+        ({"sample_format": name} | options, reason)
+        for name in ("p010", "10le")
+        for options, reason in NOT_IN_WORDS
+    ),
     *(
         (TABLE | {"writer": True, "partitions": cuts}, "the writer needs no partitions")
         for cuts in ("symmetric", "all")

@@ -59,7 +59,7 @@ CORES = {
         "stream",
     ),
     "sums": (
-        Config(search="predictive", lanes=1, eliminate="sums", writer=True),
+        Config(search="predictive", lanes=1, eliminate="sums", sample_format="p010", writer=True),
         Settings(budget=8),
         "axi",
     ),

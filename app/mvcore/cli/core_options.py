@@ -47,6 +47,7 @@ _HELP = {
     "budgeted": "Build the budget; --budget does so too.",
     "follow": "Start on frames that are still being written, and wait for their rows.",
     "controls": "Take a word for each block: its QP, lambda, hint, limits, slice and intra flag.",
+    "sample_format": "Luma in memory: bytes, or 10 bits high or low in 16. The top 8 are matched.",
     "bus_width": "Bits of the memory bus.",
     "burst_bytes": "Bytes in a burst. Longer ones hide more latency, and need a wider window.",
     "max_size": "Largest frame, as WxH. Unless given, 1920x1088 or enough for the clip.",

@@ -20,6 +20,7 @@ from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.frames import check_sizes, luma, pairs
 from mvcore_model.spec.presets import Core, preset_of
 from mvcore_model.spec.results import Engine, Frame
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK
 from mvcore_model.values import plain
@@ -65,17 +66,20 @@ class Estimator(AbstractContextManager["Estimator"]):
         pairs before, as after a cut. `controls` are as `neutral_controls` makes them, for a core
         that has the option.
         """
+        from mvcore_model.fast.fetch import pixels_of
         from mvcore_model.fast.prediction import predict, psnr
 
         with self._turn:
             self._frame = self._frame + 1 if frame is None else plain(frame)
-            current, reference = luma(current), luma(reference)
+            stored = format_of(self.config)
+            current, reference = luma(current, stored), luma(reference, stored)
             check_sizes(self._frame, current, reference)
             height, width = current.shape
             self.config.check_size(width, height)
             self.settings.check(self.config)
             settings = replace(self.settings, new_sequence=1) if new_sequence else self.settings
             rows = self._engine.match(current, reference, settings, controls)
+            current, reference = pixels_of(self.config, current), pixels_of(self.config, reference)
             quality = psnr(current, predict(self.config, reference, rows))
             modes, cell = self.config.plan.modes, cell_of(self.config.tiling)
             statistics, pixels = self._engine.statistics, self._engine.prediction
@@ -107,11 +111,12 @@ def estimate(
     """Yield a field for each frame that has a reference: the frame `distance` before it or, with
     `forward`, after it.
 
-    Frames are uint8 arrays of shape (height, width), numbered from `start`. None is held for
-    longer than it is needed. After the last, `notify` is told if the range seems too small.
+    Frames are uint8 arrays of shape (height, width), or the uint16 words of the core's
+    `sample_format`. They are numbered from `start`, and none is held for longer than it is needed.
+    After the last, `notify` is told if the range seems too small.
     """
     design = Design.of(config, settings)
-    taken = pairs(frames, start, distance, forward)
+    taken = pairs(frames, start, distance, forward, format_of(design.config))
     first = next(taken)
     height, width = first[1].shape
     config = design.fitted((width, height)).config

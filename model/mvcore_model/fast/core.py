@@ -10,6 +10,7 @@ from mvcore_model.fast.coarse import seeds_of
 from mvcore_model.fast.compensate import compensate
 from mvcore_model.fast.controls import controls_of
 from mvcore_model.fast.decide.stage import decide
+from mvcore_model.fast.fetch import pixels_of
 from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
@@ -52,6 +53,7 @@ class Core:
     ) -> Run:
         """The frames, settings and controls must have been checked, and the size filled in."""
         size = settings.width, settings.height
+        current, reference = pixels_of(self.config, current), pixels_of(self.config, reference)
         window = window_of(self.config, current, reference)
         seeds = seeds_of(self.config, window, size)
         steering = controls_of(

@@ -4,6 +4,7 @@ It is for reading, for stepping in a debugger, and for checking the fast model a
 at `core.py`, which connects the stages. Each stage is a file:
 
     lifting       wavelet bands from pixels
+    fetch         the top 8 bits of deeper samples
     window        the samples of a block or a candidate, with the frame's edges repeated
     controls      what an encoder says of a block: its limits, its hint and its slice
     coarse        seeds, from a search of the whole range on small copies of the frames

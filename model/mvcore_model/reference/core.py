@@ -7,7 +7,16 @@ from functools import partial
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.reference import coarse, compensate, mode_select, output, searches, walker, window
+from mvcore_model.reference import (
+    coarse,
+    compensate,
+    fetch,
+    mode_select,
+    output,
+    searches,
+    walker,
+    window,
+)
 from mvcore_model.reference.blocks import Samples
 from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
@@ -18,6 +27,7 @@ from mvcore_model.spec.controls import Controls, checked
 from mvcore_model.spec.frames import check_sizes, pairs
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, added_columns, arrange, check_pair, row_of
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.settings import Settings
 
 # Those of `Field.rows`, but for the clocks.
@@ -29,11 +39,12 @@ def estimate(
 ) -> Iterator[Rows]:
     """Match each frame against the one before it, and yield its rows in raster order.
 
-    Frames are uint8 arrays of shape (height, width). A row's `mode` indexes `config.plan.modes`.
+    Frames are uint8 arrays of shape (height, width), or the uint16 words of the core's
+    `sample_format`. A row's `mode` indexes `config.plan.modes`.
     """
     chosen = presets.preset_of(config, settings)
     core = Core(chosen.config)
-    for number, current, reference in pairs(frames):
+    for number, current, reference in pairs(frames, stored=format_of(chosen.config)):
         check_sizes(number, current, reference)
         yield core.match(current, reference, chosen.settings)
 
@@ -56,13 +67,14 @@ class Core:
         controls: Controls | None = None,
     ) -> Rows:
         """Run one frame. A new size starts a new sequence."""
-        check_pair(current, reference)
+        check_pair(self.config, current, reference)
         config, size = self.config, (current.shape[1], current.shape[0])
         config.check_size(*size)
         settings.check(config)
         controls = checked(config, replace(settings, width=size[0], height=size[1]), controls)
         if settings.new_sequence or size != self._size:
             self._size, self._store = size, Neighbours(settings.first_threshold)
+        current, reference = fetch.pixels(config, current), fetch.pixels(config, reference)
         planes = window.planes(config, current), window.planes(config, reference)
 
         store, table, walks = self._store, self._table, []

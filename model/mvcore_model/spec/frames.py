@@ -8,20 +8,25 @@ import numpy as np
 from mvcore_model.config import check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.samples import BYTES, SampleFormat
 from mvcore_model.values import plain
 
 MAX_DISTANCE = 64
 
 
 def pairs(
-    frames: Iterable[Frame], start: int = 0, distance: int = 1, forward: bool = False
+    frames: Iterable[Frame],
+    start: int = 0,
+    distance: int = 1,
+    forward: bool = False,
+    stored: SampleFormat = BYTES,
 ) -> Iterator[tuple[int, Frame, Frame]]:
     """Each frame's number, the frame, and the one `distance` before it or, `forward`, after it."""
     check_whole("distance", distance, 1, MAX_DISTANCE)
     distance = plain(distance)
     held: deque[Frame] = deque(maxlen=distance + 1)
     for number, frame in enumerate(frames, start):
-        held.append(luma(frame).copy())  # a camera may fill the same array again
+        held.append(luma(frame, stored).copy())  # a camera may fill the same array again
         if len(held) > distance:
             yield (number - distance, held[0], held[-1]) if forward else (number, held[-1], held[0])
     check_count(len(held), distance)
@@ -42,12 +47,12 @@ def check_sizes(number: int, current: Frame, reference: Frame) -> None:
         )
 
 
-def luma(frame: Frame) -> Frame:
+def luma(frame: Frame, stored: SampleFormat = BYTES) -> Frame:
     """The frame as an array that compiled code can take."""
-    array = np.asarray(frame)
-    if array.ndim != 2 or array.dtype != np.uint8:
+    array, types = np.asarray(frame), stored.types
+    if array.ndim != 2 or array.dtype not in types:
         raise InputError(
-            "a frame must be luma, as a uint8 array of shape (height, width), "
+            f"a frame must be luma, as a {' or '.join(types)} array of shape (height, width), "
             f"not {array.dtype} of shape {array.shape}"
         )
     return np.require(array, requirements=("C", "W"))

@@ -6,6 +6,7 @@ from functools import cached_property
 from mvcore_model.config import DEPTH, SKEW, Config
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.light import LEAD
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 
@@ -32,7 +33,8 @@ class Geometry:
 
     @cached_property
     def sample_bytes(self) -> int:
-        return -(-self.sample_bits // 8)
+        """In memory."""
+        return max(-(-self.sample_bits // 8), format_of(self.config).size)
 
     @cached_property
     def bus_bytes(self) -> int:
@@ -65,8 +67,15 @@ class Geometry:
 
     @cached_property
     def piece(self) -> int:
-        """Columns written to the window in a clock."""
-        return min(self.beat, BLOCK // self.slices)
+        """Columns written to the window in a clock: whole words of its RAMs, or a row of the boxes
+        that sums elimination adds up. That may take two beats."""
+        least = BLOCK // 2 if self.config.eliminate == "sums" else WORD
+        return min(max(self.beat, least), BLOCK // self.slices)
+
+    @cached_property
+    def beat_pieces(self) -> int:
+        """The pieces that a beat has a share in."""
+        return -(-self.beat // self.piece)
 
     @cached_property
     def strip(self) -> int:

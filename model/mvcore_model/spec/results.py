@@ -12,6 +12,7 @@ from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.order import turns
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import most_results
+from mvcore_model.spec.samples import format_of
 from mvcore_model.spec.settings import Settings
 
 Frame = NDArray[np.uint8]
@@ -97,10 +98,11 @@ def arrange(config: Config, rows: Rows) -> Rows:
     return rows[np.lexsort((rows["x"], rows["y"]))]
 
 
-def check_pair(current: Frame, reference: Frame) -> None:
+def check_pair(config: Config, current: Frame, reference: Frame) -> None:
     """Refuse frames that compiled code must not index."""
-    if current.dtype != np.uint8 or reference.dtype != np.uint8 or current.ndim != 2:
-        raise InputError("a frame must be a two-dimensional array of uint8")
+    types = format_of(config).types
+    if current.dtype not in types or reference.dtype not in types or current.ndim != 2:
+        raise InputError(f"a frame must be a two-dimensional array of {' or '.join(types)}")
     if current.shape != reference.shape:
         raise InputError(f"a frame of shape {current.shape} has a reference of {reference.shape}")
 

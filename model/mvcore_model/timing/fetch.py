@@ -126,7 +126,7 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     geometry, memory = Geometry(config), world.memory.beside_writes(config)
     fetcher = Fetcher(
         rows=geometry.fetched_rows * geometry.planes,
-        pieces=geometry.beat // geometry.piece,
+        pieces=geometry.beat_pieces,
         latency=memory.latency,
         registered=world.registered,
         filled=Latency(config).filled,
@@ -162,9 +162,11 @@ def fetch(at: Fetcher, bus: Bus, strip: Strip, room: int) -> int:
         at.bursts += 1
         for beat in range(strip.beats):
             offered = unstalled(bus.stalls, DATA, max(at.answered + 1, at.worked + at.latency))
+            # A beat takes a clock for each of its pieces, and one if it is half a piece.
+            clocks = max(min(at.pieces, strip.held - beat * at.pieces), 1)
             # The left edge is written from the first beat, while that waits on the bus.
-            pieces = min(at.pieces, strip.held - beat * at.pieces) + strip.left * (beat == 0)
-            at.answered = at.written = max(offered, at.written + 1) + pieces - 1
+            clocks += strip.left * (beat == 0)
+            at.answered = at.written = max(offered, at.written + 1) + clocks - 1
             _note(bus.beats, at.beats, offered, at.answered)
             at.beats += 1
         bus.ends[slot] = at.answered

@@ -156,6 +156,8 @@ OPTIONS = Register(
         ("follow", 1, "the core can follow frames that are being written", lambda c: c.follow),
         ("ignore_light", 1, "frames are matched less their local mean", lambda c: c.ignore_light),
         ("video_in", 1, "the video input", lambda c: c.video_in),
+        ("p010", 1, "samples have 10 bits, high in 16", lambda c: c.sample_format == "p010"),
+        ("low_10", 1, "samples have 10 bits, low in 16: 10le", lambda c: c.sample_format == "10le"),
     ),
 )
 MAX_SIZE = Register(
