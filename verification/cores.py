@@ -24,6 +24,7 @@ CORES = {
     ),
     "sums": Config(
         search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,
+        controls=True,
     ),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70), follow=True,

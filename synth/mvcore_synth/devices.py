@@ -108,7 +108,7 @@ NEXUS = Family(
         "MULT*": ("dsp", 1),
     },
     placer="nexus",
-    logic_cells={"OXIDE_COMB": 1},
+    logic_cells={"OXIDE_COMB": 1, "RAMW": 2},
     open_carries="CCU2",
     placing=("--pdc", PIN_FILE, "--router", "router1"),  # router2 finds no way from the clock's pin
 )

@@ -29,6 +29,7 @@ class Eliminator(Scheduler):
         ended = pulse(m, self.costs.valid & self.costs.p.note.last, "ended", 2)
         m.d.comb += self.closed.p.eq(member.note)
         m.d.comb += fill(job.task, site=member.site, predictor=member.predictor)
+        m.d.comb += job.task.weight.eq(member.weight)
         m.d.comb += fill(job.task.note, slot=member.note.slot, tag=member.note.tag)
         self._sweep(m, survivors, member, lead, beat, unread == 1)
         second = cells.following(m, cells.cover_of(config, self.i.p.site), Signal(shapes.cell))
