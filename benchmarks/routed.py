@@ -1,6 +1,6 @@
 """Every table of area, Fmax and frame rate. These measure nothing: they render routed.csv."""
 
-from functools import cache
+from functools import cache, partial
 from math import prod
 
 from benchmarks.manual import Table, figure, section
@@ -151,12 +151,10 @@ def headline() -> Table:
     rows = []
     for name, (use, quality) in uses.items():
         config, route = CORES[name][0].config, routes()[name, 1]
-        pace = (
-            f"{int(_fps(name))} at {config.max_size[0] * 9 // 16}p"
-            if _fps(name)
-            else "no route yet"
-        )
-        built = route["device"], route["lut4"], route["fmax_mhz"] and round(route["fmax_mhz"])
+        seed = min((s for design, s in routes() if design == name), key=partial(_fps, name))
+        fps, mhz = _fps(name, seed), routes()[name, seed]["fmax_mhz"]
+        pace = f"{int(fps)} at {config.max_size[0] * 9 // 16}p" if fps else "no route yet"
+        built = route["device"], route["lut4"], mhz and round(mhz)
         megabytes = round(traffic(config).per_second(60) / 1e6)
         rows.append((use, f"`{name}`", quality, *built, pace, megabytes))
     head = ("For", "Preset", "Quality", "Device", "LUT4", "MHz", "Frames a second", "MB/s")

@@ -43,7 +43,7 @@ def test_the_tables_of_routed_results_are_current():
             assert table["table"] == rendered, "run `python -m benchmarks routed`"
 
 
-def test_routing_one_seed_changes_one_row_of_the_manual(tmp_path, monkeypatch):
+def test_routing_one_seed_changes_its_row_and_the_headline(tmp_path, monkeypatch):
     manual.sections()
     before = {page.name: prose(page).splitlines() for page in manual.pages()}
     copies = [tmp_path / page.name for page in manual.pages()]
@@ -55,10 +55,12 @@ def test_routing_one_seed_changes_one_row_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.setattr(route.flow, "synthesize", lambda *_, **__: routed)
 
     assert route.main(["hd-far", "--seeds", "2"]) == 1  # 50 MHz misses 1080p60
-    (row,) = (
-        new for page in copies for new in set(prose(page).splitlines()) - {*before[page.name]}
+    row, headline = sorted(
+        (new for page in copies for new in set(prose(page).splitlines()) - {*before[page.name]}),
+        key=len,
     )
     assert re.fullmatch(r"\| `hd-far` \| \S+ \| \S+ \| 50\.0 \| \S+ \|", row)
+    assert "`hd-far`" in headline and "| 50 | 42 at 1080p |" in headline
 
 
 def test_every_preset_is_described():

@@ -11,6 +11,7 @@ PIN_FILE = "pins.txt"
 @dataclass(frozen=True)
 class Family:
     """`primitives` maps a pattern of Yosys's cell types to a resource, and how many one takes.
+    Where there are no LUTs, `transistors` gives the size of each type.
 
     `placer` is the nextpnr that serves the family, if one does. Its count of `logic_cells`,
     which includes the cells that only feed a carry chain, then replaces Yosys's `lut4`.
@@ -27,6 +28,7 @@ class Family:
     last_step: str = "check"
     finish: str = ""
     open_carries: str = ""
+    transistors: dict[str, int] = field(default_factory=dict)
 
 
 class Site(NamedTuple):
@@ -130,6 +132,19 @@ GOWIN = Family(
     placing=("--vopt", f"cst={PIN_FILE}"),
 )
 
+# Static CMOS gates and a plain flip-flop, with no vendor's library. RAMs stay RAMs.
+NAND2_TRANSISTORS = 4
+GATES = Family(
+    synthesis="synth -flatten -no-rw-check",
+    primitives={"$_DFF_P_": ("ff", 1)},
+    last_step="fine",
+    finish="memory_map -rom-only; opt -fast -full; techmap; opt -fast; "
+    "dfflegalize -cell $_DFF_P_ 01; abc -g cmos; opt_clean",
+    transistors={"$_NOT_": 2, "$_NAND_": NAND2_TRANSISTORS, "$_NOR_": 4, "$_NMUX_": 10}
+    | {"$_AOI3_": 6, "$_OAI3_": 6, "$_AOI4_": 8, "$_OAI4_": 8}
+    | {"$_MUX_": 12, "$_XOR_": 12, "$_XNOR_": 12, "$_DFF_P_": 24},
+)
+
 # By an ECP5's size: its rows of block RAMs and of multipliers, and where each four of them start.
 _ECP5_SITES = {
     25: ((25, 37), (13,), (4, 13, 22, 33, 42, 51, 60)),
@@ -168,6 +183,7 @@ DEVICES = {
         pins='IO_LOC "clk" H11;\nIO_LOC "serial_in" T10;\nIO_LOC "serial_out" L16;\n',
     ),
     "xc7": Device(XILINX_7),
+    "gates": Device(GATES),
 }
 DEFAULT_DEVICE = "ecp5-25f-6"
 

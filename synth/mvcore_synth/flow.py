@@ -5,17 +5,19 @@ import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from amaranth.lib import wiring
 
 from mvcore_model.config import Config, check_whole
+from mvcore_model.errors import InputError
 from mvcore_model.host import cache
 from mvcore_model.spec.settings import Settings
 from mvcore_synth import floorplan, tools
 from mvcore_synth.devices import DEFAULT_DEVICE, PIN_FILE, Device, device_named
 from mvcore_synth.export import top_verilog
-from mvcore_synth.netlist import Netlist
+from mvcore_synth.netlist import Netlist, ram_bits
 from mvcore_synth.pace import bound_on, frames_per_second, holds
 from mvcore_synth.report import Built, CriticalPath, Hop, Report
 from mvcore_synth.verilog import to_verilog
@@ -24,6 +26,7 @@ from mvcore_synth.wrapper import PINS, TOP, wrap
 Progress = Callable[[str], None]
 
 NAME = "mvcore"
+MOST_SEEDS = 100
 
 SCRIPT = f"""
 read_verilog design.v
@@ -48,21 +51,35 @@ def synthesize(
     seed: int = 1,
     progress: Progress | None = None,
     bus: str = "stream",
+    seeds: int = 1,
 ) -> Report:
-    """Build a core for a device. `progress` is told of each step as it starts."""
-    device_named(device)
+    """Build a core for a device, with so many `seeds` from `seed` on. `progress` is told of each
+    step as it starts."""
+    if not device_named(device).family.placer and seeds != 1:
+        raise InputError(f"{device} is only synthesized, so it takes no seeds")
+    check_whole("the number of seeds", seeds, 1, MOST_SEEDS)
     _check_seed(seed)
+    _check_seed(seed + seeds - 1)
     if progress:
         progress("Writing Verilog")
-    built = _build(top_verilog(config, settings, bus, NAME), device, seed, progress)
+    verilog = top_verilog(config, settings, bus, NAME)
+    builds = {one: _build(verilog, device, one, progress) for one in range(seed, seed + seeds)}
+    built = min(builds.values(), key=lambda one: one.fmax_mhz or 0)
+    routed = {number: one.fmax_mhz for number, one in builds.items() if one.fmax_mhz}
 
     def rate(size: tuple[int, int]) -> float | None:
         if not built.fmax_mhz or not holds(config, size):
             return None
         return frames_per_second(built.fmax_mhz, bound_on(bus, config, settings, size), size)
 
-    hd, uhd = rate((1920, 1080)), rate((3840, 2160))
-    return Report(**vars(built), bound=bound_on(bus, config, settings), fps_1080p=hd, fps_2160p=uhd)
+    return Report(
+        **vars(built),
+        bound=bound_on(bus, config, settings),
+        fps_1080p=rate((1920, 1080)),
+        fps_2160p=rate((3840, 2160)),
+        seeds=routed,
+        fmax_median_mhz=round(median(routed.values()), 2) if routed else None,
+    )
 
 
 def route(component: wiring.Component, device: str = DEFAULT_DEVICE, seed: int = 1) -> Built:
@@ -113,6 +130,7 @@ def _run(folder: Path, device: str, target: Device, placing: list[str], tell: Pr
     built = Built(
         **vars(netlist.core()), device=device, wrapper=netlist.wrapper(), stages=netlist.stages()
     )
+    built.ram_bits = ram_bits(verilog)
     if placing:
         tell("Placing and routing with nextpnr")
         _prepare(list(design["modules"][TOP]["cells"].values()), target)

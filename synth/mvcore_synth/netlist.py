@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection
 from fnmatch import fnmatchcase
 from typing import Any
 
-from mvcore_synth.devices import Family
+from mvcore_synth.devices import NAND2_TRANSISTORS, Family
 from mvcore_synth.report import Usage
 from mvcore_synth.verilog import INNER
 from mvcore_synth.verilog.names import INSTANCE
@@ -19,6 +19,12 @@ def _short(name: str) -> str:
     """`core.u_inner.u_window.bank.0.0` is a piece of the RAM `window.bank`."""
     name = name.replace(f".{INSTANCE}", ".")
     return re.sub(rf"^{CORE}\.({INNER}\.)?|(\.\d+)+$", "", name)
+
+
+def ram_bits(verilog: str) -> int:
+    """As the design declares them, whatever a device rounds them up to. No module is used twice."""
+    rams = re.findall(r"(?m)^ +reg (?:\[(\d+):0\] )?\S+ \[(\d+):0\];", verilog)
+    return sum((int(top or 0) + 1) * (int(last) + 1) for top, last in rams)
 
 
 def _registers(verilog: str) -> dict[int, str]:
@@ -128,8 +134,10 @@ class Netlist:
         kinds = self._family.primitives.items()
         return next((use for kind, use in kinds if fnmatchcase(cell["type"], kind)), ("lut4", 0))
 
-    def _usage(self, cells: Iterable[dict[str, Any]]) -> Usage:
+    def _usage(self, cells: Collection[dict[str, Any]]) -> Usage:
         usage = Usage()
         for resource, count in map(self._resource, cells):
             setattr(usage, resource, getattr(usage, resource) + count)
+        if sizes := self._family.transistors:
+            usage.gates = round(sum(sizes.get(one["type"], 0) for one in cells) / NAND2_TRANSISTORS)
         return usage

@@ -1,6 +1,6 @@
 """What synthesis and routing found. `dataclasses.asdict` makes any of these ready for JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass
@@ -9,6 +9,7 @@ class Usage:
     ff: int = 0
     bram: int = 0
     dsp: int = 0
+    gates: int | None = None  # NAND2 equivalents, in place of `lut4` on the device `gates`
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,16 @@ class Built(Usage):
     device: str
     wrapper: Usage
     stages: dict[str, Usage]
+    ram_bits: int = 0
     fmax_mhz: float | None = None
     critical_path: CriticalPath | None = None
 
     def details(self) -> str:
         """The usage of each stage, and each net of the critical path."""
-        lines = [f"{'lut4':>6}{'ff':>7}{'bram':>5}{'dsp':>5}  stage"]
+        logic = "lut4" if self.gates is None else "gates"
+        lines = [f"{logic:>6}{'ff':>7}{'bram':>5}{'dsp':>5}  stage"]
         for stage, used in {**self.stages, "all": self, "wrapper": self.wrapper}.items():
-            lines.append(f"{used.lut4:6}{used.ff:7}{used.bram:5}{used.dsp:5}  {stage}")
+            lines.append(f"{getattr(used, logic):6}{used.ff:7}{used.bram:5}{used.dsp:5}  {stage}")
         if self.critical_path:
             lines.append(f"{self.fmax_mhz} MHz, set by {self.critical_path}")
             lines += [f"{step.arrival_ns:7.2f} ns  {step.net}" for step in self.critical_path.steps]
@@ -63,8 +66,11 @@ class Built(Usage):
 @dataclass(kw_only=True)
 class Report(Built):
     """A core on a device. `bound` is in clocks a block of its largest frame. A frame rate is Fmax
-    over the bound at that size, and None for a frame that the core does not hold."""
+    over the bound at that size, and None for a frame that the core does not hold. `seeds` has the
+    Fmax of each seed that was routed, and all else is of the slowest."""
 
     bound: float
     fps_1080p: float | None
     fps_2160p: float | None
+    seeds: dict[int, float] = field(default_factory=dict)
+    fmax_median_mhz: float | None = None

@@ -46,7 +46,7 @@ def test_several_ranges_are_measured_against_one_anchor(compare):
     ]
     assert far["anchor_loss"] == far["loss"]
     assert near["anchor_loss"] > near["loss"] + 1
-    assert list(near)[-1] == "anchor_loss" and "anchor_loss" not in full
+    assert list(near)[-2:] == ["anchor_loss", "bytes_per_block"] and "anchor_loss" not in full
 
 
 def test_with_no_list_every_search_is_run(compare, clip):
@@ -113,15 +113,21 @@ def test_a_better_search_saves_real_bits(compare):
     assert wide["bd_rate"] < -5 and wide["bd_psnr"] > 0.2
 
 
-def test_a_core_too_large_for_the_device_leaves_a_gap(compare, clip, monkeypatch):
+def test_a_core_too_large_for_the_device_leaves_a_gap(mvcore, compare, clip, monkeypatch):
     def synthesize(config, settings, device):
         if config.lanes == 16:
             raise ToolError(f"it does not fit {device}")
-        return SimpleNamespace(lut4=config.lanes, ff=1, bram=1, dsp=0, fmax_mhz=9.0, fps_1080p=9.0)
+        area = {"lut4": config.lanes, "ff": 1, "bram": 1, "dsp": 0, "gates": None, "ram_bits": 77}
+        return SimpleNamespace(**area, fmax_mhz=9.0, fps_1080p=9.0)
 
     monkeypatch.setattr("mvcore_synth.flow.synthesize", synthesize)
     ran = compare(clip, "--lanes", "2,16", "--synth", "--device", "ecp5-45f-8", "-o", "t.json")
-    assert [row["lut4"] for row in json.loads(Path("t.json").read_text())["rows"]] == [2, None]
+    rows = json.loads(Path("t.json").read_text())["rows"]
+    assert [(row["lut4"], row["ram_bits"]) for row in rows] == [(2, 77), (None, None)]
+    assert (
+        rows[0]["bytes_per_block"]
+        == mvcore("profile", clip, "--lanes", 2, "--json").json["bytes_per_block"]
+    )
     assert ran.out.split()[-6:] == ["-"] * 6
     assert "does not fit ecp5-45f-8" in ran.err
 

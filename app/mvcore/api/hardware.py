@@ -79,9 +79,11 @@ def synthesize(
     *,
     device: str | None = None,
     seed: int = 1,
+    seeds: int = 1,
     bus: str = "stream",
     notify: Callable[[str], None] | None = None,
 ) -> Report:
     """Synthesize, place and route a core, on its preset's device unless another is named."""
     core = preset_of(config, settings)
-    return flow.synthesize(core.config, core.settings, device or core.device, seed, notify, bus)
+    device = device or core.device
+    return flow.synthesize(core.config, core.settings, device, seed, notify, bus, seeds)

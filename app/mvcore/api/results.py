@@ -93,6 +93,9 @@ class Compared:
     fps_1080p: float | None = None
     epe: float | None = None
     anchor_loss: float | None = None
+    bytes_per_block: float | None = None
+    gates: int | None = None
+    ram_bits: int | None = None
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,7 @@ def synth(
     *,
     device: Device = None,
     seed: Annotated[int, takes("N", "Seed of the placer.")] = 1,
+    seeds: Annotated[int, takes("N", "Route with so many seeds, and report the slowest.")] = 1,
     bus: Bus = "stream",
     details: Annotated[
         bool, typer.Option("--details", help="Add each stage's area, and the whole critical path.")
@@ -92,7 +93,9 @@ def synth(
         raise InputError(f"--min-fmax must be a number above 0, not {min_fmax:g}")
     if min_fmax and not device_named(device).family.placer:
         raise InputError(f"{device} is only synthesized, so it has no Fmax for --min-fmax")
-    report = synthesize(design.config, design.settings, device, seed, say, bus)
+    if device_named(device).family.transistors and (max_lut4, max_bram, max_dsp) != (None,) * 3:
+        raise InputError(f"{device} has no LUTs, block RAMs or DSP blocks to set a limit on")
+    report = synthesize(design.config, design.settings, device, seed, say, bus, seeds)
     traffic = design.bytes_per_block(design.config.max_size)
     if as_json:
         print_json(asdict(report) | {"bytes_per_block": traffic} | design.tables())
@@ -115,15 +118,27 @@ def _print_report(report: "Report", design: "Design", traffic: float, details: b
 
     size = design.config.max_size
     largest = "{}x{}".format(*size)
-    facts = {
-        "core": f"{design} on {report.device}",
-        "area": f"{report.lut4} LUT4, {report.ff} FF, {report.bram} block RAM, {report.dsp} DSP",
-        "wrapper": f"{report.wrapper.lut4} LUT4 and {report.wrapper.ff} FF more, to reach the pins",
+    facts = {"core": f"{design} on {report.device}"}
+    if report.gates is None:
+        more = report.wrapper
+        facts["area"] = (
+            f"{report.lut4} LUT4, {report.ff} FF, {report.bram} block RAM, {report.dsp} DSP"
+        )
+        facts["wrapper"] = f"{more.lut4} LUT4 and {more.ff} FF more, to reach the pins"
+    else:
+        facts["area"] = f"{report.gates} NAND2 equivalents, with {report.ff} FF and without RAM"
+    facts |= {
+        "RAM": f"{report.ram_bits} bits",
         "bound": f"{report.bound:.1f} clocks a block, at {largest}",
         "memory": f"{traffic:.0f} bytes are read for each block",
     }
     if report.fmax_mhz:
         facts["Fmax"] = f"{report.fmax_mhz:.1f} MHz, routed"
+        if len(report.seeds) > 1:
+            facts["Fmax"] += (
+                f"; the lowest of {len(report.seeds)} seeds, "
+                f"whose median is {report.fmax_median_mhz:.1f}"
+            )
         rates = {"1080p": report.fps_1080p, "2160p": report.fps_2160p}
         if not report.fps_1080p:
             rates[largest] = frames_per_second(report.fmax_mhz, report.bound, size)

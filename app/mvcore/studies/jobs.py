@@ -19,7 +19,8 @@ from mvcore.video import Picture
 from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 
-_BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p")
+_LATER = ("gates", "ram_bits")
+_BUILT = ("lut4", "ff", "bram", "dsp", "fmax_mhz", "fps_1080p", *_LATER)
 
 Outcome = tuple[Any, list[str]]  # a job's result, and its notes
 
@@ -87,12 +88,15 @@ def anchor(designs: Sequence[Design]) -> Design | None:
 def _run(design: Design, footage: Footage, engine: EngineName, truth: bool) -> Outcome:
     notes: list[str] = []
     scorer, summary, bounds = Scorer(footage.name), Summary(design.config), []
+    traffic = []
     for scorer.truth, clip in footage.scenes(notes.append, truth):
         with clip:
             fitted = running.fit(design, clip)
             running.run(clip, fitted, engine, [scorer], summary=summary)
         bounds.append(fitted.bound(clip.size))
+        traffic.append(fitted.bytes_per_block(clip.size))
     figures = summary.figures()
+    figures["bytes_per_block"] = fmean(traffic)
     figures |= {"epe": scorer.error} if truth else {}
     if design == yardstick(design):  # a quicker search may stop short of the limit
         notes += [f"{footage.name}: {note}" for note in summary.notes()]
@@ -148,12 +152,14 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, designs: Seque
     if curve := results.get(_Job("code", design, clip)):
         gain = delta(results[_Job("code", designs[0], clip)], curve)
         row |= {"bd_rate": gain.rate, "bd_psnr": gain.psnr}
-    row |= results.get(_Job("build", design), {})
+    built = results.get(_Job("build", design), {})
+    row |= {name: built[name] for name in built if name not in _LATER}
     # Columns keep their released places, so the later ones come last.
     row |= {name: figures[name] for name in ("at_limit", "epe") if name in figures}
     if common := anchor(designs):
         row["anchor_loss"] = results[_Job("run", common, clip)]["psnr"] - figures["psnr"]
-    return row
+    row["bytes_per_block"] = figures["bytes_per_block"]
+    return row | {name: built[name] for name in built if name in _LATER}
 
 
 def _mean(rows: Sequence[Row]) -> Row:
