@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import C, Cat, Mux, Signal
+from amaranth import C, Cat, Mux, Signal, Value
 from amaranth.lib.wiring import connect
 
 from mvcore_model.config import Config
@@ -19,13 +19,14 @@ from verification.formal.surroundings import Verdicts, taken
 SHARED: dict[str, Any] = {"search": "full", "range": 1, "partitions": "shared", "tile_rows": 2}
 # Its frame has more rows of cells than the smoother's store.
 SMOOTH = Config(**SHARED, smooth=True, statistics=True, max_size=(16, 144))
+SPELL = 128  # clocks
 WRITTEN = Config(**SHARED, writer=True, max_size=(48, 48))
 
 
-def _output(claim: Claim, config: Config) -> tuple[Any, Verdicts]:
+def _output(claim: Claim, config: Config, searched: Value) -> tuple[Any, Verdicts]:
     """The output stage, and the verdicts on their way to it."""
     claim.engine = EACH_STATE
-    output, verdicts = claim.add("output", Output(config)), Verdicts(claim, config)
+    output, verdicts = claim.add("output", Output(config)), Verdicts(claim, config, searched)
     connect(claim.m, verdicts.o, output.i)
     claim.m.d.comb += output.begin.eq(verdicts.begin)
     return output, verdicts
@@ -33,10 +34,17 @@ def _output(claim: Claim, config: Config) -> tuple[Any, Verdicts]:
 
 def smoothed_cells(claim: Claim) -> None:
     """Each cell leaves once, in raster order, and with what was stored for it. The histograms have
-    time for each, and the stage never waits for itself."""
-    m, (output, verdicts) = claim.m, _output(claim, SMOOTH)
-    claim.loosen(output.o.ready, hint=1)
-    m.d.comb += verdicts.ended.eq(output.ends)
+    time for each, and the stage never waits for itself.
+
+    Either the input or the output stalls, for any number of whole spells. More freedom gives too
+    many states to visit.
+    """
+    m = claim.m
+    with m.If(claim.count(C(1), SPELL) == 0):
+        stalls = register(m, claim.free(hint=0), "stalls")
+    at_input = claim.fixed(1)
+    output, verdicts = _output(claim, SMOOTH, ~(stalls & at_input))
+    m.d.comb += [output.o.ready.eq(~stalls | at_input), verdicts.ended.eq(output.ends)]
     # Each cell's share of the SAD is the number of its block's row.
     at, part, cell = verdicts.o.p.position, verdicts.o.p.verdict.rectangle, output.o.p
     m.d.comb += output.i.p.verdict.sad.eq(at.row << (part.w[-1] + part.h[-1]))
@@ -49,7 +57,7 @@ def smoothed_cells(claim: Claim) -> None:
     claim.rule(is_next & (cell.last == is_last), when=output.o.valid)
     claim.waits(output.o.valid, output.o.ready)
     moves, held_up = taken(verdicts.o) | taken(output.o), verdicts.starved | output.o.valid
-    claim.lively(C(1), moves, held_up, clocks=127)
+    claim.lively(C(1), moves, held_up, clocks=255)
 
     (statistics,) = claim.inner(Statistics)
     recent = Cat(pulse(m, taken(statistics.i), "counted", clocks) for clocks in (1, 2, 3))
@@ -59,7 +67,7 @@ def smoothed_cells(claim: Claim) -> None:
 
 def gathered_cells(claim: Claim) -> None:
     """The writer is given one word for each cell of its buffer: the result that covers the cell."""
-    m, (output, verdicts) = claim.m, _output(claim, WRITTEN)
+    m, (output, verdicts) = claim.m, _output(claim, WRITTEN, claim.free(hint=1))
     gatherer = claim.add("gatherer", Gatherer(WRITTEN))
     connect(m, output.o, gatherer.i)
     m.d.comb += [gatherer.width.eq(WRITTEN.max_size[0]), gatherer.height.eq(WRITTEN.max_size[1])]

@@ -34,17 +34,17 @@ class Verdicts:
     have the four tilings in turn.
 
     A frame may `begin` once the one before has `ended`. The stage is `starved` while it waits for
-    a search.
+    a block to be `searched`.
     """
 
-    def __init__(self, claim: Claim, config: Config) -> None:
+    def __init__(self, claim: Claim, config: Config, searched: Value) -> None:
         m, running = claim.m, Signal()
         tiles, decide = claim.add("tiles", Tiles(config)), claim.add("decide", WholeOrSplit(config))
         self.o, self.begin, self.ended = decide.o, tiles.begin, Signal()
         m.d.sync += [running.eq(~self.ended), tiles.begin.eq(~running)]
         m.d.comb += fill(tiles.settings, width=config.max_size[0], height=config.max_size[1])
 
-        m.d.comb += decide.i.valid.eq(tiles.o.valid & claim.free(hint=1))
+        m.d.comb += decide.i.valid.eq(tiles.o.valid & searched)
         m.d.comb += tiles.o.ready.eq(taken(decide.i))
         self.starved = tiles.o.valid & decide.i.ready & ~decide.i.valid
         at, outcome = tiles.o.p.position, decide.i.p
