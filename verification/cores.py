@@ -68,6 +68,11 @@ CORES = {
         search="seeded", range=10, range_y=9, subpel="quarter", coded_cost=True,
         partitions="shared", tile_rows=4, bus_width=128, prediction=True, controls=True,
     ),
+    "h265": Config(
+        search="seeded", range=10, range_y=9, subpel="quarter", standard="hevc", coded_cost=True,
+        partitions="shared", tile_rows=4, bus_width=128, prediction=True, controls=True,
+        follow=True,
+    ),
     "coded-slots": Config(
         search="three-step", range=3, lanes=2, subpel="quarter", coded_cost=True, satd=True,
         overlap=2, tile_rows=2, smooth=True, max_size=(320, 240), follow=True,
@@ -78,7 +83,7 @@ CORES = {
     ),
     "full-parts": Config(
         search="full", range=5, lanes=8, partitions="symmetric", adaptive_range=True,
-        subpel="quarter",
+        subpel="quarter", standard="hevc",
     ),
     "inside-parts": Config(
         search="zonal", range=9, lanes=8, block=32, partitions="all", adaptive_range=True,

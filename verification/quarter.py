@@ -17,6 +17,7 @@ from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import MIDDLE, SIDE, SQUARE, passes_of
 from mvcore_model.spec.settings import MAX_QP, Settings
 from mvcore_model.spec.shares import SPLITS, Split
+from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 from verification import scenes
 from verification.watch import Signals
@@ -152,5 +153,6 @@ def _largest_size(config: Config, pair: Pair, weighed: Squares) -> int:
     current, reference = (window.planes(config, frame) for frame in pair[:2])
     centre = Vector(*(one[0, 0, MIDDLE, 0] / QUARTERS for one in (weighed.x, weighed.y)))
     box = Box(0, 0, BLOCK, BLOCK)
-    difference = window.read(current, box) - interpolator.h264_candidate(reference, box, centre)
+    theirs = interpolator.searched(standard_of(config), reference, box, centre)
+    difference = window.read(current, box) - theirs
     return int(coded.sizes(difference, pair[2].qp).max())

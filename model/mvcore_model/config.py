@@ -38,6 +38,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "metric": ("sad", "variance"),
     "decision": ("none", "tm5", "variance"),
     "subpel": ("none", "half", "quarter"),
+    "standard": ("h264", "hevc"),
     "satd": (False, True),
     "coded_cost": (False, True),
     "block": (16, 32, 64),
@@ -87,6 +88,7 @@ class Config:
     `search` is a name, a file's path, a `Table`, or a function from the range to a `Table`. It
     reads back as a name.
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
+    `standard` is the one whose samples lie at quarter pixels.
     `coded_cost` turns `rate_cost` on.
     `follow` lets the core start on frames that are still being written.
     `controls` adds a stream with a word for each block.
@@ -107,6 +109,7 @@ class Config:
     metric: str = "sad"
     decision: str = "none"
     subpel: str = "none"
+    standard: str = "h264"
     satd: bool = False
     coded_cost: bool = False
     block: int = 16

@@ -25,6 +25,8 @@ def _measures(config: Options) -> Iterator[str]:
         yield "full search takes no budget: it is the best of all candidates"
     if config.satd and config.subpel == "none":
         yield "SATD needs half or quarter pixels: it is the fractional stage's measure"
+    if config.standard == "hevc" and config.subpel != "quarter":
+        yield "the standard hevc needs quarter pixels: it sets their filter"
     if config.coded_cost and config.subpel != "quarter":
         yield "the coded cost needs quarter pixels: it follows H.264's transform and skip vector"
     if config.metric == "variance" and config.eliminate != "none":

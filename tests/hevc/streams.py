@@ -61,3 +61,13 @@ def played(clip, match, **options):
         for ours, theirs in zip(picture.reconstruction, planes(frame), strict=True):
             np.testing.assert_array_equal(ours, theirs, strict=True)
     return coded
+
+
+def shown_luma(reference, rows, predicted):
+    """What FFmpeg shows of a `predicted` picture that is coded with these rows' vectors, after an
+    exact `reference`. The quantiser is too coarse to mend a wrong prediction."""
+    grey = np.full((len(reference) // 2, reference.shape[1] // 2), 128, np.uint8)
+    clip = [(luma, grey, grey) for luma in (reference, predicted)]
+    coded = list(Encoder(qp=30, lossless_start=True).encode(clip, lambda *_: rows))
+    assert not coded[1].intra
+    return planes(list(decode(stream(coded)))[1])[0]

@@ -29,6 +29,7 @@ def test_whole_pixels_are_the_reference_moved_with_its_edges_repeated():
     [
         {"subpel": "half", "partitions": "shared", "smooth": True},
         {"subpel": "quarter", "block": 32},
+        {"subpel": "quarter", "standard": "hevc", "block": 32},
         {"subpel": "quarter", "partitions": "shared", "coded_cost": True, "tile_rows": 2},
     ],
 )

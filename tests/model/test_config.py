@@ -62,6 +62,7 @@ CONFLICTS = [
         for cuts in ("symmetric", "all")
     ),
     ({"satd": True}, "SATD needs half or quarter pixels"),
+    ({"standard": "hevc", "subpel": "half"}, "needs quarter pixels"),
     *(({"coded_cost": True, "subpel": one}, "needs quarter pixels") for one in ("none", "half")),
     *((TABLE | CODED | shape, "the coded cost needs 16x16 blocks") for shape in SHAPED),
     (CODED | WAVELET, "quarter pixels need the pixel domain"),
@@ -123,6 +124,7 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 def test_no_other_two_options_are_refused():
     # These are refused with whatever the options that they need are refused with.
     dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True), ("satd", True)}
+    dependent.add(("standard", "hevc"))
     listed = [set(options.items()) for options, _ in CONFLICTS]
     # A search that uses seeds overrides these, and the coded cost the last.
     overridden = [one | off for one in SEEDED for off in ({"coarse": False}, {"tile_rows": 1})]

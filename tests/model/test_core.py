@@ -47,6 +47,8 @@ FIXED = [
     {"subpel": "quarter", "satd": True},
     {"subpel": "quarter", "rate_cost": True, "partitions": "none", "block": 16},
     {"subpel": "quarter", "search": "diamond", "partitions": "all"},
+    {"subpel": "quarter", "standard": "hevc", "partitions": "shared"},
+    {"subpel": "quarter", "standard": "hevc", "search": "diamond", "partitions": "all"},
     *(CODED | more for more in CODED_WITH),
     {"subpel": "half", "satd": True},
     {"partitions": "shared"},

@@ -9,6 +9,7 @@ import pytest
 import measures
 from cases import match
 from h264.streams import predicted_luma, tiled
+from hevc.streams import shown_luma
 from mvcore import preset
 from mvcore.reference import interpolator, window
 from mvcore_model.config import Config
@@ -17,6 +18,7 @@ from mvcore_model.memory import Memory
 from mvcore_model.reference import coded, gradients
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.reference.selector import Limits
+from mvcore_model.spec import standards
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import bytes_read
@@ -46,8 +48,20 @@ def test_quarter_pixels_are_ffmpegs_even_where_the_filter_clips(x, y):
     reference = (255 * random.integers(0, 2, (32, 32))).astype(np.uint8)
     theirs, rows = by_ffmpeg(reference, x - 7, y + 6)
     planes, vector = window.planes(config, reference), Vector(x - 7, y + 6)
-    assert (interpolator.h264_candidate(planes, Box(0, 0, 32, 32), vector) == theirs).all()
+    ours = interpolator.searched(standards.H264, planes, Box(0, 0, 32, 32), vector)
+    assert (ours == theirs).all()
     assert (predict(config, reference, rows) == theirs).all()
+
+
+@pytest.mark.parametrize(("x", "y"), PHASES)
+def test_hevcs_samples_are_ffmpegs_and_the_search_has_those_of_half_pixels(x, y):
+    random, config = np.random.default_rng(0), Config(subpel="quarter", standard="hevc")
+    reference, rows = 255 * random.integers(0, 2, (32, 32), np.uint8), tiled(32, 32, [(16, 16)])
+    rows["mvx"], rows["mvy"] = vector = Vector(x - 7, y + 6)
+    theirs = shown_luma(reference, rows, ours := predict(config, reference, rows))
+    where = standards.HEVC, window.planes(config, reference), Box(0, 0, 32, 32), vector
+    assert (ours == theirs).all() and (interpolator.predicted(*where) == theirs).all()
+    assert (interpolator.searched(*where) == theirs).all() == (x % 0.5 == y % 0.5 == 0)
 
 
 @pytest.mark.parametrize("name", MEASURES)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
-from h264.streams import assert_plays
+from h264.streams import assert_plays, predicted_luma, tiled
+from hevc.streams import shown_luma
 from mvcore.codecs import h264
 from mvcore.codecs.encoder import Matched
 from mvcore_cosim.engine import Rtl
@@ -52,6 +53,20 @@ def test_ffmpeg_decodes_a_stream_that_only_the_rtl_predicts():
         assert phases == set(product(range(4), repeat=2))
         with pytest.raises(AssertionError):
             assert_plays(coded_by(core, zoom(43, 29, 2), set(), error=1))
+
+
+def test_hevcs_pixels_are_ffmpegs_at_each_phase_even_where_the_filter_clips():
+    random, moves = np.random.default_rng(0), tiled(144, 96, [(8, 8)])
+    reference = 255 * random.integers(0, 2, (96, 144), np.uint8)
+    moves["mvx"], moves["mvy"] = random.integers(-3, 4, (2, len(moves))) / 4
+    current = predicted_luma(reference, moves)
+    with closing(Rtl(CORES["h265"], stalls=Stalls(0.6, 2))) as core:
+        rows = core.match(current, reference, Settings(lambda_=0, split_cost=0, qp=0))
+        predicted = core.prediction
+    phases = set(zip(4 * rows["mvx"] % 4, 4 * rows["mvy"] % 4, strict=True))
+    assert phases == set(product(range(4), repeat=2))
+    assert (shown_luma(reference, rows, predicted) == predicted).all()
+    assert (shown_luma(reference, rows, predicted ^ 1) == predicted).all()
 
 
 def test_the_words_are_the_4x4_blocks_of_h264_in_their_order():

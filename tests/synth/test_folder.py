@@ -250,6 +250,7 @@ def test_every_option_shows_in_the_registers_that_describe_the_build():
             "band_bits": {"domain": "wavelet"},
             "bus_width": {"burst_bytes": 128},
             "coarse": {"tile_rows": 2},
+            "standard": {"subpel": "quarter"},
             "satd": {"subpel": "half"},
             "coded_cost": {"subpel": "quarter", "rate_cost": True},
             "adaptive_range": {"search": "full", "partitions": "all"},

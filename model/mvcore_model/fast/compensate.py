@@ -21,7 +21,7 @@ def compensate(
     winners: Any = verdicts["winner"]
     blocks = np.column_stack([*(verdicts[name] for name in "xywh"), *vector_of(winners)])
     predicted, stride = np.zeros_like(window.current), window.stride
-    move_blocks(window.reference, stride, window.plane, window.origin, blocks, predicted)
+    move_blocks(config, window.reference, stride, window.plane, window.origin, blocks, predicted)
     (width, height), (top, left) = config.tiling.covered(size), divmod(window.origin, stride)
     return Pixels(
         predicted.reshape(-1, stride)[:height, :width].copy(),

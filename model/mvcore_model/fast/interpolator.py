@@ -5,15 +5,15 @@ pixel to their right, below them, and both.
 """
 
 import numpy as np
+from numba.types import int16, int32
 
 from mvcore_model.config import WHITE, Config
 from mvcore_model.host.jit import compiled, inline
-from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
-from mvcore_model.spec.standards import standard_of
+from mvcore_model.spec.standards import MPEG2, Standard, standard_of
 
 SAMPLE = np.min_scalar_type(WHITE)
 
-_OUTER, _MIDDLE, _INNER = SIX_TAPS[:3]
+_MOST_PAIRS = 4  # of taps
 
 
 def with_half_pixels(config: Config, picture: np.ndarray) -> np.ndarray:
@@ -22,7 +22,10 @@ def with_half_pixels(config: Config, picture: np.ndarray) -> np.ndarray:
         return picture.ravel()
     planes = np.zeros((4, picture.size), SAMPLE)
     planes[0] = picture.ravel()
-    (_six_taps if standard_of(config).taps == SIX_TAPS else _bilinear)(planes, picture.shape[1])
+    if standard_of(config) is MPEG2:
+        _bilinear(planes, picture.shape[1])
+    else:
+        _separable(planes, picture.shape[1], standard_of(config))
     return planes.ravel()
 
 
@@ -34,24 +37,35 @@ def _bilinear(planes: np.ndarray, stride: int) -> None:
     planes[3, : -stride - 1] = (pairs[:-stride] + pairs[stride:] + 2) >> 2
 
 
-def _six_taps(planes: np.ndarray, stride: int) -> None:
-    pixels = planes[0].astype(np.int16)
+def _separable(planes: np.ndarray, stride: int, standard: Standard) -> None:
+    pixels, taps, bits = planes[0].astype(np.int16), standard.taps, standard.tap_bits
     across, other = np.zeros_like(pixels), np.zeros_like(pixels)
-    _filter(pixels, 1, TAP_BITS, across, planes[1])
-    _filter(pixels, stride, TAP_BITS, other, planes[2])
-    _filter(across, stride, 2 * TAP_BITS, other, planes[3])
+    outside_in = (0, *taps[: len(taps) // 2])[-_MOST_PAIRS:]
+    _filter(pixels, 1, outside_in, bits, across, planes[1])
+    _filter(pixels, stride, outside_in, bits, other, planes[2])
+    _filter(across, stride, outside_in, 2 * bits, other, planes[3])
 
 
 @compiled
-def _filter(line: np.ndarray, step: int, bits: int, sums: np.ndarray, samples: np.ndarray) -> None:
-    """Between each value and the one a `step` further on: the filter's sum, and its sample."""
-    a, b, c = line, line[step:], line[2 * step :]
-    d, e, f = line[3 * step :], line[4 * step :], line[5 * step :]
-    sums, samples = sums[2 * step :], samples[2 * step :]
-    for at in range(len(f)):
-        total = _OUTER * (a[at] + f[at]) + _MIDDLE * (b[at] + e[at]) + _INNER * (c[at] + d[at])
+def _filter(
+    line: np.ndarray,
+    step: int,
+    taps: tuple[int, ...],
+    bits: int,
+    sums: np.ndarray,
+    samples: np.ndarray,
+) -> None:
+    """Between each value and the one a `step` further on: the filter's sum, and its sample. The
+    `taps` are those of each pair of values, from the outermost in."""
+    a, b, c, d = line, line[step:], line[2 * step :], line[3 * step :]
+    e, f, g, h = line[4 * step :], line[5 * step :], line[6 * step :], line[7 * step :]
+    far, outer, middle, inner = int16(taps[0]), int16(taps[1]), int16(taps[2]), int16(taps[3])
+    sums, samples, half = sums[3 * step :], samples[3 * step :], int32(1 << bits - 1)
+    for at in range(len(h)):
+        total = int32(far * (a[at] + h[at]) + outer * (b[at] + g[at]))
+        total = int32(total + middle * (c[at] + f[at]) + inner * (d[at] + e[at]))
         sums[at] = total
-        samples[at] = min(max((total + (1 << bits - 1)) >> bits, 0), WHITE)
+        samples[at] = min(max(int32(total + half) >> (bits & 31), 0), WHITE)
 
 
 @inline

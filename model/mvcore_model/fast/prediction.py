@@ -10,9 +10,10 @@ from mvcore_model.errors import InputError
 from mvcore_model.fast import lifting
 from mvcore_model.fast.interpolator import sources, with_half_pixels
 from mvcore_model.fast.simd import fill_column
-from mvcore_model.fast.window import origin_of, surround
+from mvcore_model.fast.window import displacement, origin_of, surround
 from mvcore_model.host.jit import compiled
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 
 MAX_PSNR = 100.0
@@ -30,12 +31,55 @@ def predict(config: Config, reference: Frame, rows: Rows) -> Frame:
             raise InputError(f"a vector lies beyond the range, {reach}")
     predicted, stride = np.zeros_like(wider), wider.shape[1]
     samples, plane = with_half_pixels(config, wider), wider.size * bool(config.fraction)
-    move_blocks(samples, stride, plane, origin_of(config, stride), blocks, predicted.ravel())
+    origin = origin_of(config, stride)
+    move_blocks(config, samples, stride, plane, origin, blocks, predicted.ravel())
     return predicted[:height, :width].copy()
 
 
-@compiled
 def move_blocks(
+    config: Config,
+    reference: np.ndarray,
+    stride: int,
+    plane: int,
+    origin: int,
+    blocks: np.ndarray,
+    predicted: np.ndarray,
+) -> None:
+    """As a decoder of the core's standard does. The `reference` has its half pixels."""
+    if taps := standard_of(config).quarters:
+        _filter_blocks(reference, stride, np.array(taps, np.int32), origin, blocks, predicted)
+    else:
+        _average_blocks(reference, stride, plane, origin, blocks, predicted)
+
+
+@compiled
+def _filter_blocks(
+    pixels: np.ndarray,
+    stride: int,
+    taps: np.ndarray,
+    origin: int,
+    blocks: np.ndarray,
+    predicted: np.ndarray,
+) -> None:
+    """With the `taps` of each quarter: along the rows, and then down their sums."""
+    count, gain = taps.shape[1], taps[0].sum() ** 2
+    for x, y, w, h, mvx, mvy in blocks:
+        across, down, here = taps[mvx % QUARTERS], taps[mvy % QUARTERS], y * stride + x
+        first = origin + here + displacement(stride, mvx, mvy) - (count // 2 - 1) * (stride + 1)
+        sums = np.zeros((h + count - 1, w), np.int32)
+        for row, tap in np.ndindex(len(sums), count):
+            line = pixels[first + row * stride + tap :]
+            for column in range(w):
+                sums[row, column] += across[tap] * line[column]
+        for row, column in np.ndindex(h, w):
+            total = gain // 2
+            for tap in range(count):
+                total += down[tap] * sums[row + tap, column]
+            predicted[here + row * stride + column] = min(max(total // gain, 0), WHITE)
+
+
+@compiled
+def _average_blocks(
     reference: np.ndarray,
     stride: int,
     plane: int,

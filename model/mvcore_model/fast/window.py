@@ -69,7 +69,7 @@ def origin_of(config: Config, stride: int) -> int:
 
 def _margins(config: Config) -> tuple[int, int]:
     """The range and what the filter reads beyond it, or the step of the texture."""
-    beyond = len(standard_of(config).taps) // 2 * bool(config.fraction)
+    beyond = (standard_of(config).apron + 1) * bool(config.fraction)
     return max(config.range + beyond, TEXTURE_STEP), config.range_y + beyond
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.reference.decide import Result
-from mvcore_model.reference.interpolator import candidate, h264_candidate
+from mvcore_model.reference.interpolator import predicted
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.standards import H264, standard_of
+from mvcore_model.spec.standards import standard_of
 
 
 def prediction(config: Config, reference: Frame, results: list[Result]) -> Frame:
@@ -14,8 +14,9 @@ def prediction(config: Config, reference: Frame, results: list[Result]) -> Frame
     width, height = config.tiling.covered((reference.shape[1], reference.shape[0]))
     pixels = reference.astype(np.int64)[np.newaxis]
     picture = np.zeros((height, width), np.uint8)
-    samples = h264_candidate if standard_of(config) is H264 else candidate
     for result in results:
         x, y, w, h = result.box
-        picture[y : y + h, x : x + w] = samples(pixels, result.box, result.vector)
+        picture[y : y + h, x : x + w] = predicted(
+            standard_of(config), pixels, result.box, result.vector
+        )
     return picture

@@ -110,7 +110,8 @@ class Refiner:
 
     def _difference(self, box: Box, vector: Vector) -> Samples:
         current, reference = self.planes
-        return window.read(current, box) - interpolator.h264_candidate(reference, box, vector)
+        theirs = interpolator.searched(standard_of(self.config), reference, box, vector)
+        return window.read(current, box) - theirs
 
 
 def _covers(piece: Box, box: Box) -> bool:

@@ -18,8 +18,10 @@ WORD_BITS = GRAIN * DEPTH
 # The blocks that the buffer holds.
 HALVES = 2
 
-# The clocks from a row of a patch to its predicted word, by the bits of a vector's fraction.
+# The clocks from a row of a patch to its predicted word, by the bits of a vector's fraction, and
+# with taps for each quarter.
 _FILTER = (0, HalfLatency.filter + 1, 11)
+_BY_PHASE = 14
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Compensation:
 
     @property
     def filter(self) -> int:
-        return _FILTER[self.config.fraction]
+        return _BY_PHASE if standard_of(self.config).quarters else _FILTER[self.config.fraction]
 
     @property
     def stored(self) -> int:

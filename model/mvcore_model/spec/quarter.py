@@ -132,13 +132,10 @@ class QuarterLatency:
     sums = 8
     solver = 1 + 2 * len(STRIDES)
     centre = sums + solver + 2
-    # The filter takes two rows on each clock, and a strip has so many pairs more than its own.
-    fill = 3
     # From a pair's turn until its samples leave the patch, and on until the group that they
     # complete can go to the array.
     patch = 6
     filter = 11
-    first_group = fill + 1 + patch + filter
     # A strip starts only while the array has at most so many clocks of work before it.
     backlog = 12
     # From a group's turn in the array to its candidates' samples, on to their sums, and on until
@@ -152,6 +149,16 @@ class QuarterLatency:
     # In the predictor: from a verdict until it is learned, and for a block's vectors.
     learn = 1
     predict = 8
+
+    @property
+    def fill(self) -> int:
+        """The filter takes two rows a clock, and a strip has so many pairs more than its own."""
+        return len(standard_of(self.config).taps) // 2
+
+    @property
+    def first_group(self) -> int:
+        """From a strip's first turn until the array can start on it."""
+        return self.fill + 1 + self.patch + self.filter
 
     @property
     def copied(self) -> int:

@@ -16,6 +16,8 @@ class Standard:
     tap_bits: int  # by which the filter's rounded sum is shifted down
     splits: tuple[Split, ...]  # that shared partitions choose from
     predicts: bool  # whether the core finds its predictor and skip vector, from final vectors
+    # The taps for each quarter of a pixel, unless its samples there are means of half pixels.
+    quarters: tuple[tuple[int, ...], ...] = ()
 
     @property
     def apron(self) -> int:
@@ -26,12 +28,20 @@ class Standard:
 # MPEG-2 itself splits no block. With shared partitions its filter serves H.264's shapes.
 MPEG2 = Standard("MPEG-2", fraction=1, taps=(1, 1), tap_bits=1, splits=SPLITS, predicts=False)
 H264 = Standard("H.264", fraction=2, taps=SIX_TAPS, tap_bits=TAP_BITS, splits=SPLITS, predicts=True)
-# `hevc` has the rest of it. No core has its samples: only the encoder makes them.
+# A unit of 16x16 has the shapes of a macroblock. `hevc` has the rest of the standard.
 HEVC = Standard(
-    "HEVC", fraction=2, taps=hevc.LUMA_TAPS[2], tap_bits=hevc.TAP_BITS, splits=SPLITS, predicts=True
+    "HEVC",
+    fraction=2,
+    taps=hevc.LUMA_TAPS[2],
+    tap_bits=hevc.TAP_BITS,
+    splits=SPLITS,
+    predicts=True,
+    quarters=hevc.LUMA_TAPS,
 )
+
+_WITH_QUARTERS = {"h264": H264, "hevc": HEVC}
 
 
 def standard_of(config: Config) -> Standard:
     """The one whose samples a core compares. Whole pixels count as MPEG-2's."""
-    return H264 if config.subpel == "quarter" else MPEG2
+    return _WITH_QUARTERS[config.standard] if config.subpel == "quarter" else MPEG2

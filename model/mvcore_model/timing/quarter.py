@@ -27,8 +27,7 @@ from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
 from mvcore_model.timing.span import Span
 
-_CENTRE, _FILL, _BACKLOG = QuarterLatency.centre, QuarterLatency.fill, QuarterLatency.backlog
-_FIRST_GROUP, _STORED = QuarterLatency.first_group, QuarterLatency.stored
+_CENTRE, _BACKLOG, _STORED = QuarterLatency.centre, QuarterLatency.backlog, QuarterLatency.stored
 _LEARN, _PREDICT = QuarterLatency.learn, QuarterLatency.predict
 
 # The columns of `Quarter.clocks`. The last is the first of one for each strip.
@@ -45,6 +44,8 @@ class State(Struct):
     predicts: bool
     skip_copy: int  # beats for the patch at the skip vector; 0 without the coded cost
     copied: int
+    filling: int
+    first_group: int
     verdict: int  # from the judge's taking a block until it offers the verdict
     rows: int  # of blocks that wait only for the block to their left; 1 if each waits for all
     # The first clock on which each of these can take a block.
@@ -79,6 +80,8 @@ def start_quarter(config: Config, width: int, searches: int) -> Quarter:
         predicts=passes.predicts,
         skip_copy=sum(passes.patch_beats(piece.box) for piece in passes.skipped),
         copied=passes.latency.copied,
+        filling=passes.latency.fill,
+        first_group=passes.latency.first_group,
         verdict=_costs(passes) + passes.latency.verdict,
         rows=config.tile_rows if config.skewed and width > 2 * BLOCK else 1,
     )
@@ -137,10 +140,10 @@ def _score(at: State, strips: np.ndarray, clock: int, starts: np.ndarray) -> int
     """Filter and score the strips from a clock on. Gives the first on which the filter is free."""
     for number, groups in enumerate(strips):
         if groups:
-            clock = max(clock, at.array - _FIRST_GROUP - _BACKLOG)
-            starts[number] = max(at.array, clock + _FIRST_GROUP)
+            clock = max(clock, at.array - at.first_group - _BACKLOG)
+            starts[number] = max(at.array, clock + at.first_group)
             at.array = starts[number] + SIDE * groups
-            clock += groups * GRAIN // 2 + _FILL
+            clock += groups * GRAIN // 2 + at.filling
     return clock
 
 

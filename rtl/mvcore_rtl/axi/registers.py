@@ -158,6 +158,7 @@ OPTIONS = Register(
         ("video_in", 1, "the video input", lambda c: c.video_in),
         ("p010", 1, "samples have 10 bits, high in 16", lambda c: c.sample_format == "p010"),
         ("low_10", 1, "samples have 10 bits, low in 16: 10le", lambda c: c.sample_format == "10le"),
+        ("hevc", 1, "quarter pixels are HEVC's, not H.264's", lambda c: c.standard == "hevc"),
     ),
 )
 MAX_SIZE = Register(

@@ -11,12 +11,15 @@ from mvcore_model.config import QUARTERS, Config
 from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.latency import HalfLatency
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.standards import H264
+from mvcore_model.spec.standards import H264, HEVC, MPEG2, standard_of
 from mvcore_rtl.chains import sums
 from mvcore_rtl.compensate.layouts import Layouts
+from mvcore_rtl.compensate.phases import filtered
 from mvcore_rtl.fractional.half.interpolator import means
-from mvcore_rtl.fractional.quarter.filter import SUMMED, TAPS, clipped, row_of, six_taps
+from mvcore_rtl.fractional.quarter.filter import SUMMED, clipped, row_of, six_taps
 from mvcore_rtl.pipeline import carry, delay, flow, follow, halve, look_up, register
+
+_TAPS = len(H264.taps)
 
 
 class Interpolator(wiring.Component):
@@ -33,7 +36,7 @@ class Interpolator(wiring.Component):
         m.d.comb += [self.o.valid.eq(late.valid), *carry(self.o.p, late.p)]
         predicted = row.reference
         if config.fraction:
-            predicted = _FILTERS[config.subpel](m, row.reference, row.line.phase)
+            predicted = _FILTERS[standard_of(config)](m, row.reference, row.line.phase)
         m.d.comb += self.o.p.predicted.as_value().eq(predicted)
         return m
 
@@ -71,12 +74,12 @@ def _nearest(x: int, y: int) -> tuple[int, int]:
 def _half_grid(m: Module, pixels: Any, phase: Any) -> list[Value]:
     """After two filters and a clock, a row of each kind. Three quarters along an axis, the nearest
     samples that are level with pixels are those of the next column or row."""
-    before, bits = TAPS // 2 - 1, H264.tap_bits
-    taps: Any = [[pixels[at + tap] for at in range(GRAIN)] for tap in range(TAPS)]
+    before, bits = _TAPS // 2 - 1, H264.tap_bits
+    taps: Any = [[pixels[at + tap] for at in range(GRAIN)] for tap in range(_TAPS)]
     across = [row_of(six_taps(m, taps, True, "across"))]
     column = Mux(phase.x.all(), Cat(taps[before + 1]), Cat(taps[before]))
     own = [delay(m, row_of(taps[0]).shape()(column), SUMMED, "own")]
-    for age in range(1, TAPS):
+    for age in range(1, _TAPS):
         across.insert(0, register(m, across[0], f"sums_q{age}"))
         own.insert(0, register(m, own[0], f"pixels_q{age}"))
 
@@ -93,4 +96,4 @@ def _half_grid(m: Module, pixels: Any, phase: Any) -> list[Value]:
     ]
 
 
-_FILTERS = {"half": _half_pixels, "quarter": _quarter_pixels}
+_FILTERS = {MPEG2: _half_pixels, H264: _quarter_pixels, HEVC: filtered}

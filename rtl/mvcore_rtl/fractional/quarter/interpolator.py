@@ -12,7 +12,7 @@ from mvcore_model.config import DEPTH, QUARTERS, Config
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import SIDE, QuarterLatency
 from mvcore_rtl.chains import sums
-from mvcore_rtl.fractional.quarter.filter import SixTaps
+from mvcore_rtl.fractional.quarter.filter import HalfGrid
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.pipeline import delay, feed, fill, flow, follow, new_flow, register
 
@@ -37,9 +37,9 @@ class Interpolator(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, clocks = Module(), QuarterLatency.square
-        m.submodules.filter = six_taps = SixTaps(self._config)
-        feed(m, self.i, six_taps.i)
-        grid = six_taps.o
+        m.submodules.filter = half_grid = HalfGrid(self._config)
+        feed(m, self.i, half_grid.i)
+        grid = half_grid.o
         word = Signal(range(_WAITING))
         line = Signal(range(SIDE))
         m.d.sync += word.eq(word + (grid.valid & grid.p.note.ends_four))

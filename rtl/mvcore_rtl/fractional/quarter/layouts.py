@@ -76,7 +76,7 @@ class Layouts:
         )
 
         # What travels with a pair of a strip's rows. Every second one, and so the last, ends four
-        # rows of the grid. From the fifth on, those complete the samples of a `group`.
+        # rows of the grid. Once the filter is full, those complete the samples of a `group`.
         phase = StructLayout(dict.fromkeys("xy", QUARTER_BITS))
         self.note = StructLayout(
             {"group": self.group, "phase": phase, "ends_four": 1, "completes": 1}
@@ -86,7 +86,7 @@ class Layouts:
             {
                 "note": self.note,
                 "top": range(groups),
-                "pair": range(2 * groups + 3),
+                "pair": range(2 * groups + passes_of(config).latency.fill),
                 "offset": self.offset,
             }
         )

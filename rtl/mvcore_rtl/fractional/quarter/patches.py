@@ -11,13 +11,10 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import DEPTH, Config
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import COPY_WIDTH, GRADIENT_ROWS, QuarterLatency
+from mvcore_model.spec.quarter import COPY_WIDTH, GRADIENT_ROWS, QuarterLatency, passes_of
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fractional.quarter.layouts import own_layouts, pixels
 from mvcore_rtl.pipeline import delay, flow, follow, halve, register
-
-# The columns of a copied strip that the filter can need.
-_KEPT = COPY_WIDTH + 2 * GRAIN - 1
 
 
 class Patches(wiring.Component):
@@ -66,19 +63,26 @@ class Patches(wiring.Component):
         return pixels(len(numbers), end - first)(Cat(rows[at][first:end] for at in numbers))
 
     def _pairs(self, m: Module) -> None:
-        """Even and odd rows lie apart, so that a pair can begin on either. A centre before its
-        whole-pixel vector needs the first row, or column, of the patch, and any other the last."""
+        """Even and odd rows lie apart, so that a pair can begin on either.
+
+        For a centre before its whole-pixel vector, the filter begins a row or a column earlier. Six
+        taps then begin with the patch. Eight begin one `before` it, but that only goes into half
+        pixels which no candidate needs.
+        """
         to, scan, group = self.copied.p.to, self.scans.p, self.scans.p.note.group
         up, left = scan.offset.y < 0, scan.offset.x < 0
+        reach = passes_of(self._config).latency.fill
+        before, kept = reach + 1 - GRAIN, GRAIN + COPY_WIDTH + reach
+        indices = (scan.pair, scan.pair - up) if before else (scan.pair + ~up, scan.pair + 0)
 
         def address(at: Any, top: Value, word: Value) -> Value:
             return Cat((word | 2 * top)[: len(to.word)], at.x[1:], at.pass_, at.place)
 
         halves = []
         for odd, name in enumerate(("even_rows", "odd_rows")):
-            index = scan.pair + (~up if not odd else 0)
+            index = indices[odd]
             at = register(m, address(group, scan.top, index[1:]), f"{name}_address")
-            word, written = self._rows((odd, odd + 2), 0, _KEPT), address(to, to.y, to.word)
+            word, written = self._rows((odd, odd + 2), 0, kept), address(to, to.y, to.word)
             # A block RAM's output is too slow for anything but a register.
             word = register(
                 m, self._ram(m, name, ~to.is_current, written, word, at), f"{name}_word"
@@ -88,7 +92,9 @@ class Patches(wiring.Component):
             halves.append(register(m, Mux(right, row[GRAIN * DEPTH :], row), f"{name}_half"))
 
         up, left = delay(m, up, 4, "up"), delay(m, left, 4, "left")
+        halves = [row.shift_left(before * DEPTH) for row in halves]
         rows = [Mux(left, row, row[DEPTH:]) for row in halves]
+        rows = rows[::-1] if before else rows
         for number, row in enumerate(self.o.p.rows):
             chosen = Mux(up, rows[number], rows[1 - number])[: row.shape().size]
             m.d.comb += row.as_value().eq(register(m, chosen, f"row{number}"))

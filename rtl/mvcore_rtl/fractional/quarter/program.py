@@ -32,7 +32,7 @@ class Program(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, config, more = Module(), self._config, QuarterLatency.fill
+        m, config, more = Module(), self._config, passes_of(self._config).latency.fill
         m.submodules.cursor = cursor = Cursor(
             config, passes_of(config).scored, lambda _, h: (1, 2 * h + (more - 1))
         )
@@ -67,7 +67,8 @@ class Program(wiring.Component):
         m.d.sync += [self.scans.valid.eq(cursor.advance), *carry(scan.note.group, at)]
         m.d.sync += fill(scan.note.group, place=block.place, y=at.y + behind[1:], last=at.ends)
         m.d.sync += fill(scan.note.phase, x=offset.x, y=offset.y)
-        ends_four = ~at.step[0] & at.step.any()
+        # A strip's last pair ends four rows, as does every second one before but its first.
+        ends_four = ~at.step[0] & at.step.any() if more % 2 else at.step[0] & at.step[1:].any()
         m.d.sync += fill(scan.note, ends_four=ends_four, completes=ends_four & (behind >= 0))
         m.d.sync += fill(scan, top=at.y, pair=at.step, offset=offset)
         m.d.comb += self.scans.p.eq(scan)
