@@ -22,7 +22,7 @@ CLIPS = (
     Footage("street", crop=(640, 384), corner=(64, 512)),
 )
 
-MEASURED = ("h264", "hevc")  # the presets that have a row
+MEASURED = ("h265", "h264", "hevc")  # the presets that have a row
 WALK = PRESETS["hevc"]
 WALKS = {
     "`hevc`": WALK.config,

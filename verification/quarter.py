@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 from math import prod
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ _WAITS = "the copier waits for the predictor"
 _BEYOND = "a coefficient of the largest size"
 _ILLEGAL, _MOVES = "a skip vector that is illegal", "a skip vector between pixels"
 _FORCED = ("a skip vector forced to zero by an edge", "one forced by a still neighbour")
+_MERGES = ("a second forecast that is not (0, 0)", "two forecasts of (0, 0)")
 
 
 class Squares(NamedTuple):
@@ -71,7 +72,8 @@ def required(config: Config) -> Iterator[str]:
     if config.tiling.shared and not config.smooth:
         yield from map(_overturns, SPLITS)
     if config.coded_cost:
-        yield from (_WAITS, _BEYOND, _MOVES, *_FORCED * (not config.smooth))
+        yield from (_BEYOND, _MOVES)
+        yield from _MERGES if config.merges else (_WAITS, *_FORCED * (not config.smooth))
         yield from [_ILLEGAL] * (config.border == "inside")
 
 
@@ -89,6 +91,7 @@ def hit(config: Config, pair: Pair, seen: Signals) -> Iterator[str]:
     if config.coded_cost:
         yield from _skips(config, weighed, seen)
         yield from [_WAITS] * _second_block_waits(config, seen)
+        yield from _forecasts(weighed) if config.merges else ()
         yield from [_BEYOND] * (_largest_size(config, pair, weighed) == LARGEST)
 
 
@@ -138,6 +141,12 @@ def _skips(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
             yield _FORCED[block.x > 0 and block.y > 0]
         for box, vector in parts.items():
             done |= cells.cells_of(box, vector)
+
+
+def _forecasts(weighed: Squares) -> Iterator[str]:
+    legal, x, y = (one[:, -2:, MIDDLE, 0] for one in (weighed.valid, weighed.x, weighed.y))
+    moves, still = (legal == 1) & ((x | y) != 0), (legal == 1) & ((x | y) == 0)
+    yield from compress(_MERGES, (moves[:, 0].any(), still.all(axis=1).any()))
 
 
 def _second_block_waits(config: Config, seen: Signals) -> bool:

@@ -88,7 +88,7 @@ class Config:
     `search` is a name, a file's path, a `Table`, or a function from the range to a `Table`. It
     reads back as a name.
     `rate_cost` and `budgeted` build the logic behind the settings `lambda_` and `budget`.
-    `standard` is the one whose samples lie at quarter pixels.
+    `standard` is the one whose samples lie at quarter pixels, and that the coded cost follows.
     `coded_cost` turns `rate_cost` on.
     `follow` lets the core start on frames that are still being written.
     `controls` adds a stream with a word for each block.
@@ -200,7 +200,18 @@ class Config:
     def skewed(self) -> bool:
         """Whether each row of a tile lags the one above, so that a block comes after all its
         neighbours that H.264 predicts it from."""
-        return self.coded_cost and self.tile_rows > 1
+        return self.coded_cost and self.tile_rows > 1 and not self.merges
+
+    @property
+    def merges(self) -> bool:
+        """Whether the core decides as HEVC codes: a tile is a CTU, its blocks come in z-order, and
+        a vector costs what its merge index or its difference from AMVP does."""
+        return self.coded_cost and self.standard == "hevc"
+
+    @property
+    def slice_step(self) -> int:
+        """The side, in blocks, of the squares that slices are made of."""
+        return self.tile_rows if self.merges else 1
 
     @property
     def marks(self) -> bool:

@@ -28,7 +28,7 @@ def _measures(config: Options) -> Iterator[str]:
     if config.standard == "hevc" and config.subpel != "quarter":
         yield "the standard hevc needs quarter pixels: it sets their filter"
     if config.coded_cost and config.subpel != "quarter":
-        yield "the coded cost needs quarter pixels: it follows H.264's transform and skip vector"
+        yield "the coded cost needs quarter pixels: it follows the standard's own vectors"
     if config.metric == "variance" and config.eliminate != "none":
         yield "elimination cannot run with the variance metric, which needs every candidate whole"
     if config.metric == "variance" and (config.satd or config.subpel == "quarter"):
@@ -129,6 +129,11 @@ def _schedule(config: Options) -> Iterator[str]:
         yield (
             "overlap needs a search with no loop and no budget, such as predictive-wide or "
             "adaptive: the blocks take turns, so each waits for the longest search"
+        )
+    if config.merges and (config.tile_rows, config.overlap) != (4, 1):
+        yield (
+            "HEVC's coded cost needs tile_rows of 4 and no overlap: a tile is a CTU, whose blocks "
+            "come one by one in z-order"
         )
     if config.coarse and config.tile_rows == 1:
         yield (

@@ -23,12 +23,17 @@ def rate_of(
 ) -> Value:
     """After `Latency.rate` clocks: the weight times the bits of a vector's distance from its
     predictor. Both have `fraction` bits below the point. `of` begins its registers' names."""
+    half_bits = half_bits_of(m, vector, predictor, fraction, of)
+    return delay(m, (half_bits * weight) << 1, 2, f"{of}rate")
+
+
+def half_bits_of(m: Module, vector: Any, predictor: Any, fraction: int, of: str) -> Value:
+    """After four clocks: half of those bits."""
     lengths = []
     for axis in "xy":
         mvd = register(m, vector[axis] - predictor[axis], f"{of}mvd_{axis}")
         lengths.append(_size_bits(m, mvd, QUARTER_BITS - fraction, f"{of}mvd_{axis}"))
-    half_bits = register(m, sum(lengths) + 1, f"{of}half_bits")
-    return delay(m, (half_bits * weight) << 1, 2, f"{of}rate")
+    return register(m, sum(lengths) + 1, f"{of}half_bits")
 
 
 def _size_bits(m: Module, value: Value, zeros: int, name: str) -> Value:

@@ -2,20 +2,28 @@
 
 from typing import Any, NamedTuple
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import C, Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import SKEW, Config
+from mvcore_model.spec.merges import SIDE, comes_earlier
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import fill, last_step, register
+from mvcore_rtl.pipeline import fill, last_step, look_up, register
 
 
 def in_tile(config: Config, position: Any) -> tuple[Value, Value]:
     """A block's column and row within its tile."""
     across, down = ((side // config.block - 1).bit_length() for side in config.tile)
     return position.column[:across], position.row[:down]
+
+
+def is_earlier_in_z(m: Module, position: Any, right: int, down: int, name: str) -> Value:
+    """Whether the block so far from one has had its turn in z-order, if it is in the frame."""
+    bits = (SIDE - 1).bit_length()
+    place = Cat(Cat(one, C(0, bits))[:bits] for one in (position.column, position.row))
+    return look_up(m, place, comes_earlier(right, down), 1, name)
 
 
 class _Cursor(NamedTuple):
@@ -75,9 +83,37 @@ class Walk(wiring.Component):
         cursor = _Cursor(column, row, row_index, wide, ends_line, last_line)
         if config.skewed:
             self._move_skewed(m, cursor, last_column // wide)
+        elif config.merges:
+            self._move_in_z(m, cursor, last_column, last_row)
         else:
             self._move_by_tiles(m, cursor)
         return m
+
+    def _move_in_z(self, m: Module, cursor: _Cursor, last_column: Value, last_row: Value) -> None:
+        """It goes on to the square on the right or the one below, of the smallest size at which
+        that is next and lies in the frame."""
+        (column, row, *_), (across, _) = cursor, self._config.batches(*self._config.max_size)
+        tile_index = Signal.like(cursor.row_index, name="tile_index")
+        starts = range(0, SIDE * across, across)
+        within = look_up(
+            m, row[: (SIDE - 1).bit_length()], starts, range(starts.stop), "row_in_tile"
+        )
+        m.d.comb += cursor.row_index.eq(tile_index + within)
+
+        def has_next(at: Value, last: Value, side: int) -> Value:
+            return (at // side != last // side) & (at & (side % SIDE) == 0)
+
+        with m.If(self.begin):
+            m.d.sync += [one.eq(0) for one in (column, row, tile_index)]
+        for side in (1, 2, SIDE):
+            with m.Elif(self.advance & has_next(column, last_column, side)):
+                m.d.sync += [column.eq((column | side - 1) + 1), row.eq(row & -side)]
+            with m.Elif(self.advance & has_next(row, last_row, side)):
+                m.d.sync += row.eq((row | side - 1) + 1)
+                if side < SIDE:
+                    m.d.sync += column.eq(column & -2 * side)
+                else:
+                    m.d.sync += [column.eq(0), tile_index.eq(tile_index + SIDE * across)]
 
     def _move_by_tiles(self, m: Module, cursor: _Cursor) -> None:
         config, right = self._config, self.o.position.edges.right

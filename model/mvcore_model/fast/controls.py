@@ -28,7 +28,7 @@ class Control(Struct):
 
 def controls_of(config: Config, controls: Controls) -> Array[Control]:
     """In raster order. A tree block has only neutral controls, so any of them serves it."""
-    words = np.array(words_of(controls), Control.dtype)
+    words = np.array(words_of(controls, config.slice_step), Control.dtype)
     for name in VECTOR_FIELDS:
         words[name] *= QUARTERS
     words["lambda_"] *= config.rate_cost

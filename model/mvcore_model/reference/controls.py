@@ -23,10 +23,11 @@ def control_of(config: Config, controls: Controls, box: Box) -> Control:
     return Control(qp, lambda_ * config.rate_cost, Vector(x, y), Limits(*limits), intra)
 
 
-def slice_of(controls: Controls, box: Box) -> int:
-    """A number that the blocks of one slice share."""
-    address = box.y // BLOCK * controls.shape[1] + box.x // BLOCK
-    return int(controls["starts_slice"].ravel()[: address + 1].sum())
+def slice_of(config: Config, controls: Controls, box: Box) -> int:
+    """A number that the blocks of one slice share. In HEVC, a slice starts with a whole CTU."""
+    step, flags = config.slice_step, controls["starts_slice"]
+    row, column = box.y // BLOCK // step * step, box.x // BLOCK // step * step
+    return int(flags[:row].sum() + flags[row : row + step, : column + step].sum())
 
 
 def narrowed(room: Limits, wanted: Limits) -> Limits:

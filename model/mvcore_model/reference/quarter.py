@@ -4,12 +4,12 @@ A pass keeps a cost for each 8x8 cell, so each of its vectors is a candidate for
 covers. The gradients' centres need no half-pixel step before them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from mvcore_model.config import QUARTERS, Config
-from mvcore_model.reference import cells, coded, decide, gradients, interpolator, window
+from mvcore_model.reference import cells, coded, decide, gradients, interpolator, merges, window
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.fractional import satd
@@ -37,7 +37,8 @@ class Refiner:
         self.config, self.settings, self.planes = config, settings, planes
         self.done, self.part = done, part
         self.weight = BIT if config.coded_cost else settings.lambda_
-        self.skip = cells.skip_vector(done, part.box) if config.coded_cost else None
+        self.offers = merges.offers(done, part.box) if config.merges else None
+        self.skip: Vector | None = None
         self.scored: dict[Box, set[Vector]] = {}  # for each piece
         self.work = 0  # differences computed
 
@@ -46,13 +47,16 @@ class Refiner:
         """The candidates between pixels."""
         return sum(any(side % 1 for side in one) for some in self.scored.values() for one in some)
 
-    def refine(self, winners: Mapping[Box, Vector], mode: str) -> Choice:
-        """The cheapest tiling, from the whole-pixel `winners` of the block and its best split."""
-        block = self.part.box
+    def refine(
+        self, winners: Mapping[Box, Vector], inherited: Sequence[Vector], mode: str
+    ) -> Choice:
+        """The cheapest tiling, from the whole-pixel `winners` of the block and its best split, and
+        the vectors that it has `inherited`. It may be skipped at the first of those."""
+        block, self.skip = self.part.box, next(iter(inherited), None)
         for box, winner in winners.items():
             self._score(box, gradients.centre(*self.planes, box, winner, self.part.limits))
-        if self.skip is not None:
-            self._score(block, self.skip)
+        for vector in inherited:
+            self._score(block, vector)
 
         tilings = [self._best(block, mode)]
         for split in standard_of(self.config).splits if self.config.tiling.shared else ():
@@ -72,20 +76,24 @@ class Refiner:
 
     def _best(self, box: Box, mode: str) -> Choice:
         """Of the vectors that were scored all over a shape."""
-        predictor, keys = self._predictor(box), []
+        keys = []
         for piece, vectors in self.scored.items():
             for vector in vectors if _covers(piece, box) else ():
-                cost = self._cost(box, vector) + vector_cost(self.weight, vector, predictor)
-                bonus = SKIP_BONUS * (box == self.part.box and vector == self.skip)
-                keys.append(key_of(cost - bonus, vector))
+                keys.append(key_of(self._cost(box, vector) + self._rate(box, vector), vector))
         return Choice(min(keys).cost, [self._result(box, min(keys).vector, mode)])
 
     def _skips(self, vector: Vector, to_beat: int) -> bool:
-        """Whether no residual is worth sending."""
-        if not self.part.limits.allow(vector):
+        """Whether no residual is worth sending. HEVC skips only at a merge candidate."""
+        if not self.part.limits.allow(vector) or (self.offers and not self.offers.merges(vector)):
             return False
         energy = coded.energy(self._difference(self.part.box, vector), self.settings.qp)
         return energy <= to_beat + SKIP_MARGIN
+
+    def _rate(self, box: Box, vector: Vector) -> int:
+        if self.offers:
+            return self.weight * self.offers.bits(vector)
+        bonus = SKIP_BONUS * (box == self.part.box and vector == self.skip)
+        return vector_cost(self.weight, vector, self._predictor(box)) - bonus
 
     def _predictor(self, box: Box) -> Vector:
         if passes_of(self.config).predicts:

@@ -48,12 +48,17 @@ class Walk(NamedTuple):
 
 def batches(config: Config, size: tuple[int, int]) -> Iterator[list[Box]]:
     """A frame's blocks, in the groups that are searched together. Tiles come in raster order, and
-    so do the blocks in each, unless the order is skewed."""
+    so do the blocks in each, unless the order is skewed or HEVC's."""
     if config.skewed:
         yield from _skewed(config, size)
         return
     (width, height), (across, down), side = size, config.tile, config.block
     for top, left in product(range(0, height, down), range(0, width, across)):
+        if config.merges:
+            units = _quarters(Box(left, top, across, down))
+            blocks = (block for unit in units for block in _quarters(unit))
+            yield from ([block] for block in blocks if block.x < width and block.y < height)
+            continue
         for y in range(top, min(top + down, height), side):
             row = [Box(x, y, side, side) for x in range(left, min(left + across, width), side)]
             for first in range(0, len(row), config.overlap):

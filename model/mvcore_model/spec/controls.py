@@ -73,13 +73,16 @@ def checked(config: Config, settings: Settings, controls: Controls | None) -> Co
     return controls.reshape(neutral.shape)
 
 
-def words_of(controls: Controls) -> Words:
-    """In raster order."""
+def words_of(controls: Controls, step: int = 1) -> Words:
+    """In raster order. Slices are made of squares of blocks with a side of `step`, and a flag
+    anywhere in a square starts a slice with it."""
     flat, words = controls.ravel(), np.zeros(controls.size, WORD)
     for name, _ in _SHARED:
         words[name] = flat[name]
-    firsts = np.maximum.accumulate(np.arange(len(flat)) * flat["starts_slice"])
-    words["slice_y"], words["slice_x"] = np.divmod(firsts, controls.shape[1])
+    (rows, columns), across = np.indices(controls.shape) // step, controls.shape[1]
+    corners, starts = (step * (rows * across + columns)).ravel(), np.zeros(len(flat), np.int64)
+    starts[corners[flat["starts_slice"]]] = corners[flat["starts_slice"]]
+    words["slice_y"], words["slice_x"] = np.divmod(np.maximum.accumulate(starts)[corners], across)
     return words
 
 
@@ -88,4 +91,5 @@ def stream_of(config: Config, controls: Controls) -> Words:
     if not config.controls:
         return np.zeros(0, WORD)
     y, x = np.meshgrid(*(BLOCK * np.arange(side) for side in controls.shape), indexing="ij")
-    return words_of(controls)[np.argsort(turns(config, x, y), axis=None, kind="stable")]
+    in_turn = np.argsort(turns(config, x, y), axis=None, kind="stable")
+    return words_of(controls, config.slice_step)[in_turn]

@@ -7,6 +7,13 @@ walked in steps instead. Each step goes down its rows, and `SKEW` batches to the
      3  5  7 10 13 17 20 23
      8 11 14 18 21 24 26 28
     15 19 22 25 27 29 30 31
+
+In a core that merges, a tile is a CTU, and its blocks come in z-order:
+
+     0  1  4  5
+     2  3  6  7
+     8  9 12 13
+    10 11 14 15
 """
 
 from functools import lru_cache
@@ -15,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_model.config import MAX_SIDE, SKEW, Config
+from mvcore_model.spec.merges import z_order
 
 
 class Order(NamedTuple):
@@ -32,7 +40,8 @@ def turns(config: Config, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     (across, down), x, y = config.tile, x.astype(np.int64), y.astype(np.int64)
     row, column = y % down // config.block, x // (config.block * config.overlap)
     step = x // across + SKEW * row * config.skewed
-    return ((y // down * MAX_SIDE + step) * MAX_SIDE + row) * MAX_SIDE + column
+    within = z_order(column, row) if config.merges else row * MAX_SIDE + column
+    return (y // down * MAX_SIDE + step) * MAX_SIDE**2 + within
 
 
 @lru_cache(8)

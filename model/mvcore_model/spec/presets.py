@@ -105,6 +105,23 @@ PRESETS = {
         Settings(lambda_=6, split_cost=0),
         device="ecp5-45f-8",
     ),
+    "h265": Preset(
+        "an HEVC encoder's search at 1080p60: CTUs in z-order, quarter pixels, merge and skip",
+        Config(
+            search="hierarchical",
+            range=64,
+            range_y=48,
+            lanes=8,
+            subpel="quarter",
+            standard="hevc",
+            coded_cost=True,
+            partitions="shared",
+            tile_rows=4,
+            bus_width=128,
+        ),
+        Settings(lambda_=6, split_cost=0),
+        device="ecp5-85f-8",
+    ),
     "flow": Preset(
         "true motion in any light at 1080p60: smoothed 8x8 cells, confidence and statistics",
         Config(

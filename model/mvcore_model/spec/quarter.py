@@ -2,7 +2,8 @@
 
 A *piece* is a rectangle with a centre of its own: the whole block or part, a part of its best
 split, or the block at the skip vector. A *pass* scores a square of nine vectors all over the block:
-around the whole block's centre, around each part's, or around the skip vector.
+around the whole block's centre, around each part's, or around the skip vector. In HEVC, the first
+forecast of `spec.merges` stands for the skip vector, and the *other* has a pass too.
 
 The array works on *groups* of 4x4 pixels. It goes down one strip of them after another.
 """
@@ -39,8 +40,10 @@ STRIDE_BITS = 3
 # A patch is copied in strips of two groups' width. It has a group more on every side.
 COPY_WIDTH = 2 * GRAIN
 
-# The numbers of the pieces. The parts of a split lie between these two.
-WHOLE_PIECE, SKIP_PIECE = 0, 1 + CELLS
+# The numbers of the pieces. The parts of a split follow the whole block. The copier takes the
+# block's own pixels as one more piece.
+WHOLE_PIECE = 0
+SKIP_PIECE, CURRENT_PIECE, OTHER_PIECE = range(1 + CELLS, 4 + CELLS)
 
 # The halves of a block, each with the cell outside the block that H.264 predicts it from.
 HALVES = {part: cells[at] for part in SHARES for cells, at in [sources(part)] if at is not None}
@@ -64,9 +67,14 @@ class Passes:
         return standard_of(config).predicts and config.rate_cost and not config.tiling.tree
 
     @cached_property
+    def judge_waits(self) -> bool:
+        """Whether only the judge needs the predictor. H.264's skip vector is needed to copy."""
+        return self.predicts and (self.config.merges or not self.config.coded_cost)
+
+    @cached_property
     def count(self) -> int:
         """The whole block's pass is number 0, that of its parts the next, and the skip's last."""
-        return 1 + self.config.tiling.shared + self.config.coded_cost
+        return 1 + self.config.tiling.shared + len(self.skipped)
 
     @cached_property
     def cells(self) -> int:
@@ -84,8 +92,9 @@ class Passes:
 
     @cached_property
     def skipped(self) -> list[Piece]:
-        """The piece at the skip vector, if the core has one."""
-        return [Piece(SKIP_PIECE, WHOLE)] * self.config.coded_cost
+        """The pieces at vectors that come from other blocks."""
+        other = [Piece(OTHER_PIECE, WHOLE)] * self.config.merges
+        return [Piece(SKIP_PIECE, WHOLE)] * self.config.coded_cost + other
 
     @cached_property
     def scored(self) -> list[list[Piece]]:
@@ -94,7 +103,7 @@ class Passes:
         return [self.skipped + pieces for pieces in self.searched]
 
     def pass_of(self, piece: int) -> int:
-        return self.count - 1 if piece == SKIP_PIECE else min(piece, 1)
+        return {SKIP_PIECE: self.count - 1, OTHER_PIECE: self.count - 2}.get(piece, min(piece, 1))
 
     @cached_property
     def rows_at_once(self) -> int:

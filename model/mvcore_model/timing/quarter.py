@@ -12,6 +12,7 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.host.jit import inline, inner
+from mvcore_model.spec.merges import LAG
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import (
     GRADIENT_ROWS,
@@ -41,8 +42,9 @@ class Program(Struct):
 
 class State(Struct):
     built: bool
-    predicts: bool
-    skip_copy: int  # beats for the patch at the skip vector; 0 without the coded cost
+    judge_waits: bool
+    lag: int  # of the block that the forecasts wait for; 0 if there are none
+    skip_copy: int  # beats for the patches at inherited vectors; 0 without the coded cost
     copied: int
     filling: int
     first_group: int
@@ -77,7 +79,8 @@ def start_quarter(config: Config, width: int, searches: int) -> Quarter:
         strips[number, : len(listed[number])] = listed[number]
     state = State(
         built=built,
-        predicts=passes.predicts,
+        judge_waits=passes.judge_waits,
+        lag=LAG * config.merges,
         skip_copy=sum(passes.patch_beats(piece.box) for piece in passes.skipped),
         copied=passes.latency.copied,
         filling=passes.latency.fill,
@@ -117,7 +120,10 @@ def refine(
     read = max(handed + at.copied, at.gradients) + stage.programs[program].gradients
     at.copier = read + 2
     if at.skip_copy:
-        predicted = max(offered, stage.learned[row]) + _PREDICT
+        known = 0 if at.lag else stage.learned[row]
+        if 0 < at.lag <= search:
+            known = stage.clocks[search - at.lag, JUDGED] + at.verdict + _LEARN
+        predicted = max(offered, known) + _PREDICT
         handed = max(handed + 1, predicted, at.skip_patch) + at.skip_copy - 1
 
     taken = max(read + _CENTRE, handed + at.copied, at.program)
@@ -126,7 +132,7 @@ def refine(
     at.program = held + 1
 
     scored = max(held + 1, at.array - 1 + _STORED)
-    if at.predicts and not at.skip_copy:
+    if at.judge_waits:
         scored = max(scored, stage.learned[row]) + _PREDICT
     clocks[JUDGED] = max(scored, at.judge)
     verdict = clocks[JUDGED] + at.verdict

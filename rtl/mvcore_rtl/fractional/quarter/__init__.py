@@ -9,9 +9,11 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from mvcore_model.config import Config
 from mvcore_model.spec.quarter import passes_of
 from mvcore_rtl.fractional.quarter.copier import Copier
+from mvcore_rtl.fractional.quarter.forecaster import Forecaster
 from mvcore_rtl.fractional.quarter.gradients import Gradients
 from mvcore_rtl.fractional.quarter.interpolator import Interpolator
 from mvcore_rtl.fractional.quarter.judge import Judge
+from mvcore_rtl.fractional.quarter.merges import Merges
 from mvcore_rtl.fractional.quarter.patches import Patches
 from mvcore_rtl.fractional.quarter.predictor import Predictor
 from mvcore_rtl.fractional.quarter.program import Program
@@ -67,19 +69,31 @@ class QuarterPixels(wiring.Component):
         chain(m, copier, gradients, program, scorer)
         connect(m, copier.skips, program.skips)
         connect(m, judge.o, flipped(self.o))
-        if config.coded_cost:  # the skip vector says where to copy from
+        if config.merges:  # the forecasts say where to copy from,
+            connect(m, self._forecast(m).o, copier.predicted)
+        elif config.coded_cost:  # or the skip vector does
             connect(m, self._predict(m, self.i.valid, self.i.p).o, copier.predicted)
-        if config.coded_cost or not passes_of(config).predicts:
+        if not passes_of(config).judge_waits:
             chain(m, scorer, judge)
-        else:  # only the judge needs the predictor, so no earlier component waits for it
+        else:
             predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome).o
             m.d.comb += [judge.i.p.eq(scorer.o.p), judge.i.p.predicted.eq(predicted.p)]
+            for name in ("skip", "other") * config.merges:
+                m.d.comb += judge.i.p.predicted[name].eq(scorer.o.p.predicted[name])
             m.d.comb += [judge.i.valid.eq(predicted.valid), predicted.ready.eq(judge.i.ready)]
             m.d.comb += scorer.o.ready.eq(predicted.valid & judge.i.ready)
         return m
 
+    def _forecast(self, m: Module) -> Forecaster:
+        m.submodules.forecaster = forecaster = Forecaster(self._config)
+        m.d.comb += [forecaster.i.valid.eq(self.i.valid), forecaster.i.p.eq(self.i.p.position)]
+        feed(m, self.judge.decided, forecaster.decided)
+        return forecaster
+
     def _predict(self, m: Module, valid: Value, outcome: Any) -> Predictor:
-        m.submodules.predictor = predictor = Predictor(self._config)
+        m.submodules.predictor = predictor = (Merges if self._config.merges else Predictor)(
+            self._config
+        )
         share(m, "settings", self.settings, predictor)
         m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(outcome.position)]
         m.d.comb += predictor.control.eq(outcome.control)

@@ -10,9 +10,9 @@ from mvcore_model.config import Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import COPY_WIDTH, SKIP_PIECE, Piece, passes_of
+from mvcore_model.spec.quarter import COPY_WIDTH, CURRENT_PIECE, SKIP_PIECE, Piece, passes_of
 from mvcore_model.tiling import BLOCK
-from mvcore_rtl.fractional.quarter.layouts import CURRENT_PIECE, own_layouts
+from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.pieces import Cursor, whole_vector
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, new_flow, pulse, register, scaled
@@ -23,8 +23,8 @@ class Copier(wiring.Component):
     only with its last beat, and so keeps the next search out of the window. Each beat is on
     `copies` a clock after its turn, and its rows come back on `lanes`.
 
-    The block is offered `QuarterLatency.copied` clocks after the patches at its winners. The patch
-    at the skip vector comes last, since it waits for what is `predicted`. That is then offered on
+    The block is offered `QuarterLatency.copied` clocks after the patches at its winners. Those at
+    inherited vectors come last, since they wait for what is `predicted`. That is then offered on
     `skips`, as long after.
     """
 
@@ -106,8 +106,7 @@ class Copier(wiring.Component):
     def _address(self, m: Module, cursor: Cursor) -> None:
         config, at, corner = self._config, cursor.o, self.i.p.corner
         geometry, is_current = Geometry(config), at.piece == CURRENT_PIECE
-        skip = self.predicted.p.skip
-        vector = whole_vector(m, config, at.piece, self.i.p, skip)
+        vector = whole_vector(m, config, at.piece, self.i.p, self.predicted.p)
         vector = register(m, vector.shape()(Mux(is_current, 0, vector)), "vector")
         top = Mux(is_current, geometry.reference_rows, geometry.above - GRAIN)
         down = scaled(at.y, GRAIN) + scaled(at.step, passes_of(config).rows_at_once)

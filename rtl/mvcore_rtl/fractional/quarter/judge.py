@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.spec.coded import SKIP_MARGIN
-from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
+from mvcore_model.spec.quarter import OTHER_PIECE, SIDE, SKIP_PIECE, QuarterLatency, passes_of
 from mvcore_model.spec.shares import CELLS, SHARES, SPLITS
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.pieces import centre_offset, whole_vector
@@ -105,8 +105,9 @@ class Judge(wiring.Component):
         m.d.comb += [self.address.eq(at), self.address.place.eq(block.place)]
 
         piece = register(m, self._piece(m, at, block.outcome), "owner")
-        skip = block.predicted.skip
-        whole = register(m, whole_vector(m, config, piece, block.outcome, skip), "vector")
+        whole = register(
+            m, whole_vector(m, config, piece, block.outcome, block.predicted), "vector"
+        )
         offset = centre_offset(m, config, piece, block)
         beyond = within(*((far + 2) * QUARTERS for far in config.reach))
         vector = Signal(beyond, reset_less=True, name="candidate")
@@ -118,7 +119,7 @@ class Judge(wiring.Component):
         sums = select(m, lane, list(self.line.sums), cost.sums.shape(), "lane_sums")
         middle = delay(m, (column == SIDE // 2) & (at.line == SIDE // 2), _LISTED, "is_middle")
         piece = delay(m, piece, _LISTED - 1, "listed_piece")
-        is_part = (piece != 0) & (piece != SKIP_PIECE)
+        is_part = (piece != 0) & (piece < SKIP_PIECE if config.merges else piece != SKIP_PIECE)
         m.d.comb += [
             self.shapes.i.valid.eq(pulse(m, running, "listed", _LISTED)),
             *fill(cost.vector, x=vector.x, y=vector.y),
@@ -144,7 +145,7 @@ class Judge(wiring.Component):
             places = product(range(1 << len(at.pass_)), range(passes.cells))
             table += [owners.get(place, 0) for place in places]
         kind = outcome.split.kind if self._config.tiling.shared else Cat()
-        return look_up(m, Cat(at.cell, at.pass_, kind), table, range(SKIP_PIECE + 1), "next_piece")
+        return look_up(m, Cat(at.cell, at.pass_, kind), table, range(OTHER_PIECE + 1), "next_piece")
 
     def _is_legal(self, vector: Any, outcome: Any) -> Value:
         """Whether the whole vectors on both sides of one are."""

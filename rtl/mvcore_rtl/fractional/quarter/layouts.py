@@ -5,15 +5,13 @@ from functools import cache
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import DEPTH, QUARTER_BITS, Config
+from mvcore_model.spec.merges import MERGE_BITS
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import FARTHEST, HALVES, SIDE, SKIP_PIECE, passes_of
+from mvcore_model.spec.quarter import FARTHEST, HALVES, SIDE, passes_of
 from mvcore_model.spec.shares import CELLS
 from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import NOTHING, layouts, within
-
-# The copier takes the block's own pixels as one more piece.
-CURRENT_PIECE = SKIP_PIECE + 1
 
 # The RAMs have room for so many blocks. A place is taken again only once its block is at the judge.
 PLACES = 4
@@ -40,6 +38,14 @@ class Layouts:
                 "skip": vector if config.coded_cost else NOTHING,
             }
         )
+        if config.merges:  # its forecasts; its five neighbours and (0, 0); and AMVP's two
+            offer = StructLayout(
+                {"vector": vector, "listed": 1, "bits": range(max(MERGE_BITS) + 1)}
+            )
+            self.predicted = StructLayout(
+                {"skip": vector, "other": vector}
+                | {"offers": ArrayLayout(offer, 6), "predictors": ArrayLayout(vector, 2)}
+            )
         # A block's final vectors.
         self.decided = StructLayout(
             {"position": shapes.position, "cells": ArrayLayout(vector, CELLS)}

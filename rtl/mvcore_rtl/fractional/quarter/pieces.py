@@ -10,9 +10,9 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import QUARTER_BITS, Config
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import SKIP_PIECE, Piece, passes_of
+from mvcore_model.spec.quarter import CURRENT_PIECE, OTHER_PIECE, SKIP_PIECE, Piece, passes_of
 from mvcore_model.spec.shares import SPLITS
-from mvcore_rtl.fractional.quarter.layouts import CURRENT_PIECE, own_layouts
+from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.layouts import layouts, unranked
 from mvcore_rtl.pipeline import fill, look_up, select
 from mvcore_rtl.split import in_grains
@@ -32,7 +32,7 @@ class Cursor(wiring.Component):
         self._config, self._strips, groups = config, strips, config.block // GRAIN
         self._programs = programs[: len(SPLITS) if config.tiling.shared else 1]
         at: dict[str, Any] = {
-            "piece": range(CURRENT_PIECE + 1),
+            "piece": range(OTHER_PIECE + 1),
             "pass_": range(passes_of(config).count),
         }
         at |= {"x": range(groups), "y": range(groups), "h": range(groups + 1)}
@@ -90,15 +90,17 @@ class Cursor(wiring.Component):
         return entry
 
 
-def whole_vector(m: Module, config: Config, piece: Value, outcome: Any, skip: Any = None) -> Any:
+def whole_vector(
+    m: Module, config: Config, piece: Value, outcome: Any, predicted: Any = None
+) -> Any:
     """The whole-pixel vector at which a piece's patch is copied."""
     shape, parts = layouts(config).vector, outcome.split.parts if config.tiling.shared else ()
     winners = [unranked(one.vector) for one in (outcome.leaders.by_cost, *parts)]
     vector = Signal(shape, name="whole_vector")
     m.d.comb += vector.eq(select(m, piece, winners, shape, "winner"))
-    if config.coded_cost and skip is not None:
-        with m.If(piece == SKIP_PIECE):
-            m.d.comb += [vector[axis].eq(skip[axis].shift_right(QUARTER_BITS)) for axis in "xy"]
+    for number, own in () if predicted is None else _inherited(config, predicted):
+        with m.If(piece == number):
+            m.d.comb += [vector[axis].eq(own[axis].shift_right(QUARTER_BITS)) for axis in "xy"]
     return vector
 
 
@@ -106,9 +108,13 @@ def centre_offset(m: Module, config: Config, piece: Value, block: Any) -> Any:
     """From there to its centre, in quarter pixels."""
     offset = Signal(own_layouts(config).offset, name="offset")
     m.d.comb += offset.eq(select(m, piece, list(block.offsets), offset.shape(), "found"))
-    if config.coded_cost:
-        with m.If(piece == SKIP_PIECE):
-            m.d.comb += [
-                offset[axis].eq(block.predicted.skip[axis][:QUARTER_BITS]) for axis in "xy"
-            ]
+    for number, own in _inherited(config, block.predicted):
+        with m.If(piece == number):
+            m.d.comb += [offset[axis].eq(own[axis][:QUARTER_BITS]) for axis in "xy"]
     return offset
+
+
+def _inherited(config: Config, predicted: Any) -> list[tuple[int, Any]]:
+    """The pieces whose centres come from other blocks, each with its own."""
+    fields = {SKIP_PIECE: "skip", OTHER_PIECE: "other"}
+    return [(number, predicted[fields[number]]) for number, _ in passes_of(config).skipped]

@@ -15,10 +15,11 @@ from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import median
 from mvcore_rtl.pipeline import flow, pulse, register
-from mvcore_rtl.walk import in_tile
+from mvcore_rtl.walk import in_tile, is_earlier_in_z
 
 # Cells, as (x, y) from a block's first.
 _LEFT, _LOWER_LEFT, _TOP, _TOP_RIGHT, _TOP_LEFT = (-1, 0), (-1, 1), (0, -1), (2, -1), (-1, -1)
+_RIGHT_TOP, _BELOW_LEFT = (1, -1), (-1, 2)  # only HEVC asks for these
 
 
 class Cell(NamedTuple):
@@ -91,7 +92,8 @@ class Predictor(wiring.Component):
         )
         lower, column = [cells[2], cells[3]], decided.position.column
         above = stored("above", columns, learns, column, lower, at.column + first)
-        beside = stored("beside", rows, learns, their_row, [cells[1], cells[3]], row)
+        rights, read = [cells[1], cells[3]], row + first if config.merges else row
+        beside = stored("beside", rows, learns, their_row, rights, read)
         with m.If(first):
             top, left = register(m, above, "top"), register(m, beside, "left")
         # The cell above a block's last is above and left of the next block's first.
@@ -106,22 +108,32 @@ class Predictor(wiring.Component):
         def cell(found: Any, name: str) -> Cell:
             return Cell(found.vector, has[name], has[name] & ~found.intra.any())
 
-        return {
+        found = {
             _LEFT: cell(left[0], "left"),
             _LOWER_LEFT: cell(left[1], "left"),
             _TOP: cell(top[0], "top"),
             _TOP_RIGHT: cell(top_right, "top_right"),
             _TOP_LEFT: cell(top_left, "top_left"),
         }
+        if config.merges:
+            with m.If(second):
+                below_left = register(m, beside[0], "below_left")
+            found |= {_RIGHT_TOP: cell(top[1], "top"), _BELOW_LEFT: cell(below_left, "below_left")}
+        return found
 
     def _present(self, m: Module, row: Value) -> dict[str, Value]:
         """Whether each neighbour is done, and lies in the frame and in the block's slice."""
         config, at, edges = self._config, self.i.p, self.i.p.edges
-        in_next_tile = C(0) if config.skewed else in_tile(config, at)[0].all() & row.any()
+        is_later = C(0) if config.skewed else in_tile(config, at)[0].all() & row.any()
+        if config.merges:
+            is_later = ~is_earlier_in_z(m, at, 1, -1, "top_right_is_earlier")
         lacks = {"left": edges.left, "top": edges.top, "top_left": edges.left | edges.top}
-        lacks["top_right"] = edges.top | edges.right | in_next_tile
+        lacks["top_right"] = edges.top | edges.right | is_later
         if config.controls:
             lacks = {name: one | ~self.control.in_slice[name] for name, one in lacks.items()}
+        if config.merges:  # if it is earlier, it lies in the same CTU as the block to the left
+            is_later = ~is_earlier_in_z(m, at, -1, 1, "below_left_is_earlier")
+            lacks["below_left"] = lacks["left"] | edges.bottom | is_later
         return {name: register(m, ~one, f"has_{name}") for name, one in lacks.items()}
 
     def _predict(self, m: Module, cells: Cells) -> None:

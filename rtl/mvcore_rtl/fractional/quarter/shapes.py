@@ -13,6 +13,7 @@ from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.quarter import HALVES
 from mvcore_model.spec.shares import CELLS, SHARES, SPLITS, Share
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
+from mvcore_rtl.fractional.quarter.merges import rate_by_offers
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.minimum import Minimum
 from mvcore_rtl.pipeline import delay, fill, flow, follow, halve, look_up, register
@@ -79,7 +80,11 @@ class Shapes(wiring.Component):
         ages = [self.i]
         for age in range(Latency.rate):
             ages.append(follow(m, ages[-1], f"cost_q{age + 1}"))
-        rate, due = self._rate(m, self.predicted.whole, "block_"), ages[-1]
+        due, offered = ages[-1], None
+        if config.merges:
+            rate, offered = rate_by_offers(m, self.i.p.vector, self.predicted)
+        else:
+            rate = self._rate(m, self.predicted.whole, "block_")
         sizes = [register(m, abs(ages[-2].p.vector[axis]), f"size_{axis}") for axis in "xy"]
         ranked = Signal(self.whole.vector.shape(), reset_less=True)
         m.d.sync += fill(ranked, x=due.p.vector.x, y=due.p.vector.y, distance=sum(sizes))
@@ -90,24 +95,27 @@ class Shapes(wiring.Component):
 
         covers = legal
         if config.tiling.shared:
-            sums = self._weigh_parts(m, ages, ranked, cell, late)
+            sums = self._weigh_parts(m, ages, ranked, cell, late, rate)
             covers = legal & late.p.cell.all() & ~late.p.of_parts
-        if config.coded_cost:
+        if config.coded_cost and not config.merges:
             rate = rate - Mux(due.p.is_skip, SKIP_BONUS, 0)
         whole = self._entry(m, ranked, sums, rate, "block")
         m.d.comb += self.whole.eq(self._keep(m, "whole", whole, covers))
         if config.coded_cost:
             found = Signal.like(self.at_skip, reset_less=True, name="found_at_skip")
             m.d.comb += self.at_skip.eq(found)
+            may_skip = legal if offered is None else legal & register(m, offered, "is_offered")
             with m.If(self.clear):
                 m.d.sync += found.energy.eq(0)
             with m.Elif(late.valid & late.p.is_skip):
                 m.d.sync += fill(
-                    found, best=whole, legal=legal, energy=found.energy + late.p.energy
+                    found, best=whole, legal=may_skip, energy=found.energy + late.p.energy
                 )
         return m
 
-    def _weigh_parts(self, m: Module, ages: list[Any], ranked: Any, cell: Any, late: Any) -> Any:
+    def _weigh_parts(
+        self, m: Module, ages: list[Any], ranked: Any, cell: Any, late: Any, rate: Any
+    ) -> Any:
         """Keep the winners of the halves and the quarters. Gives the whole block's sums, which are
         right with a candidate's last cell."""
         age, costs = Latency.rate - 3, [one.p for one in ages]
@@ -118,8 +126,9 @@ class Shapes(wiring.Component):
         upper = {name: delay(m, one, CELLS - 1, f"upper_{name}") for name, one in half.items()}
         whole = _added(m, half, upper, "block")
 
-        order = [self.predicted.halves[list(HALVES).index(one)] for one in _HALVES]
-        rate = self._rate(m, self.predicted.whole.shape()(halve(self.i.p.cell, order)), "part_")
+        if not self._config.merges:  # H.264 predicts each half on its own
+            order = [self.predicted.halves[list(HALVES).index(one)] for one in _HALVES]
+            rate = self._rate(m, self.predicted.whole.shape()(halve(self.i.p.cell, order)), "part_")
         sums = {name: register(m, one, f"half_{name}_q1") for name, one in half.items()}
         entry = self._entry(m, ranked, sums, rate, "half")
 

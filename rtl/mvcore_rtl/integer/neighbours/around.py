@@ -12,7 +12,7 @@ from mvcore_model.search.patterns import Offset
 from mvcore_model.search.table import NEIGHBOURS
 from mvcore_rtl.integer.neighbours.store import Store
 from mvcore_rtl.pipeline import delay, pulse, register, select
-from mvcore_rtl.walk import in_tile
+from mvcore_rtl.walk import in_tile, is_earlier_in_z
 
 
 class Around(Store):
@@ -47,7 +47,8 @@ class Around(Store):
         for name, batches in sources.items():
             right, slot = NEIGHBOURS[name][0], self.i.p.slot
             values = [words[batch][(at + right) % slots] for at, batch in enumerate(batches)]
-            done = select(m, slot, [self._is_done(one) for one in batches], 1, f"{name}_is_done")
+            each = [self._is_done(m, one, name) for one in batches]
+            done = select(m, slot, each, 1, f"{name}_is_done")
             exists = self._in_frame(NEIGHBOURS[name]) & (done | ~self.settings.new_sequence)
             m.d.sync += found[name].eq(Mux(exists, select(m, slot, values, shape, name), 0))
         m.d.comb += self.o.eq(found)
@@ -58,9 +59,11 @@ class Around(Store):
         beyond = {-1: edges.left, 0: C(0), 1: edges.right}[right]
         return ~(beyond | {-1: edges.top, 0: C(0), 1: edges.bottom}[down])
 
-    def _is_done(self, batch: Offset) -> Value:
+    def _is_done(self, m: Module, batch: Offset, name: str) -> Value:
         """Whether the batch at an offset comes earlier in the walk. Two of them may lie in the tile
         before or after this one, on its own rows. The skewed order has those of raster order."""
+        if self._config.merges:
+            return is_earlier_in_z(m, self.i.p.position, *batch, f"{name}_is_earlier")
         if self._config.skewed:
             return C(batch[::-1] < (0, 0))
         column, row = in_tile(self._config, self.i.p.position)

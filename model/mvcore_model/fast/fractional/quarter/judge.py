@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
+from mvcore_model.fast.fractional.quarter.merges import Merges, bits_of
 from mvcore_model.fast.fractional.quarter.predictor import beside, is_inter
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES
 from mvcore_model.fast.order import NO_KEY, Key, Vector, cost_of, key_of, vector_of
@@ -37,6 +38,7 @@ _WITHIN_A_PART = np.array(
 class Rules(Struct):
     predicts: bool
     skips: bool
+    merges: bool
     split_cost: int
     weight: int = 0  # of a bit, for the block that is judged
 
@@ -45,6 +47,7 @@ class Judge(NamedTuple):
     rules: Rules
     bits: np.ndarray  # that each split takes
     cells: np.ndarray  # as in `predictor`
+    merges: Merges
     winners: np.ndarray  # of each shape
     measures: np.ndarray  # their costs without the rate
 
@@ -81,11 +84,18 @@ def _challenge(
         total += costs[cell].cost * (_MASKS[shape] >> cell & 1)
     if entry.legal and total <= cost_of(judge.winners[shape]):
         x, y = types.int64(entry.x), types.int64(entry.y)
-        cost = total + vector_cost(judge.rules.weight, (x, y), predictor)
-        if judge.rules.skips and shape == 0 and (x, y) == context.skip:
+        cost = total + rate_of(judge, (x, y), predictor)
+        if judge.rules.skips and not judge.rules.merges and shape == 0 and (x, y) == context.skip:
             cost -= SKIP_BONUS
         if key_of(cost, x, y) < judge.winners[shape]:
             judge.winners[shape], judge.measures[shape] = key_of(cost, x, y), total
+
+
+@inline
+def rate_of(judge: Judge, vector: Vector, predictor: Vector) -> int:
+    if judge.rules.merges:
+        return judge.rules.weight * bits_of(judge.merges, vector)
+    return vector_cost(judge.rules.weight, vector, predictor)
 
 
 @inline

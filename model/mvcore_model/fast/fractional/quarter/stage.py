@@ -9,6 +9,7 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.fast.fractional.quarter.blocks import Stage, run
 from mvcore_model.fast.fractional.quarter.judge import BOXES, Judge, Rules
+from mvcore_model.fast.fractional.quarter.merges import new_merges
 from mvcore_model.fast.fractional.quarter.predictor import new_cells
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES, Measure, new_scorer
 from mvcore_model.fast.outcome import Outcome, Splits
@@ -31,10 +32,17 @@ def connect(
     passes, splits_of = passes_of(config), standard_of(config).splits
     aside = config.coded_cost and not config.sad_is_coded
     measure = Measure(coded=config.coded_cost, satd=config.satd, aside=aside, cells=passes.cells)
+    size = config.tiling.covered((settings.width, settings.height))
     judge = Judge(
-        Rules(predicts=passes.predicts, skips=config.coded_cost, split_cost=settings.split_cost),
+        Rules(
+            predicts=passes.predicts,
+            skips=config.coded_cost,
+            merges=config.merges,
+            split_cost=settings.split_cost,
+        ),
         np.array([one.charge(1, 0) for one in splits_of]),
-        new_cells(config.tiling.covered((settings.width, settings.height))),
+        new_cells(size),
+        new_merges(size),
         *np.zeros((2, len(BOXES)), np.int64),
     )
     scorer = new_scorer(measure, window)
