@@ -5,22 +5,30 @@ from collections.abc import Iterator
 import numpy as np
 
 from mvcore_model.config import Config
+from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.output import SURE
 from verification.watch import Signals
 
 _CELLS = ("a still cell", "a moving cell", "a sure cell", "a doubtful cell")
 _CODED = ("a block to code", "a block to skip")
+_JOINED = ("a unit of 32", "a unit of 64", "quarters of 16 that are given up", "those of 32")
 _FRAMES = ("a still frame", "a frame that moves", "a global vector below 0", "one above 0")
 
 
 def required(config: Config) -> set[str]:
-    return {*_CELLS * config.smooth, *_FRAMES * config.statistics, *_CODED * config.coded_cost}
+    bins = {*_CELLS * config.smooth, *_FRAMES * config.statistics, *_CODED * config.coded_cost}
+    return bins | {*_JOINED * config.joins}
 
 
 def hit(config: Config, seen: Signals) -> Iterator[str]:
     given = seen["result_valid"] == 1
     if config.coded_cost:
         yield from (_CODED[flag] for flag in np.unique(seen["result_skip"][given]))
+    if config.joins:
+        x, y, w, skip = (seen[f"result_{name}"][given] for name in ("x", "y", "w", "skip"))
+        lone = ((w == side // 2) & ((x | y) % side == 0) & (skip == 1) for side in UNITS)
+        joins = (*(w == side for side in UNITS), *lone)
+        yield from (name for name, when in zip(_JOINED, joins, strict=True) if np.any(when))
     if config.smooth:
         moving, confidence = seen["result_moving"][given], seen["result_confidence"][given]
         events = (moving == 0, moving == 1, confidence == SURE, confidence < SURE)

@@ -13,6 +13,7 @@ from mvcore_model.config import QUARTERS, SKEW, Config
 from mvcore_model.reference import cells, coded, interpolator, window
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.spec.coded import LARGEST
+from mvcore_model.spec.merges import z_order
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import MIDDLE, SIDE, SQUARE, passes_of
 from mvcore_model.spec.settings import MAX_QP, Settings
@@ -58,8 +59,11 @@ def blocks(seen: Signals) -> list[dict[Box, Vector]]:
     )
     found: dict[tuple[int, int], dict[Box, Vector]] = {}
     for x, y, w, h, mvx, mvy in zip(*columns, strict=True):
-        parts = found.setdefault((x // BLOCK, y // BLOCK), {})
-        parts[Box(x, y, w, h)] = Vector(mvx / QUARTERS, mvy / QUARTERS)
+        within = product(range(-(-w // BLOCK)), range(-(-h // BLOCK)))  # a joined unit has several
+        for right, down in sorted(within, key=lambda place: z_order(*place)):
+            box = Box(x + BLOCK * right, y + BLOCK * down, min(w, BLOCK), min(h, BLOCK))
+            parts = found.setdefault((box.x // BLOCK, box.y // BLOCK), {})
+            parts[box] = Vector(mvx / QUARTERS, mvy / QUARTERS)
     return list(found.values())
 
 
@@ -111,6 +115,18 @@ def narrow_pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     for across, qp in product(range(1, SKEW + 2), qps):
         frames = scenes.patchwork(random, (BLOCK * across, height), config.range, BLOCK // 2)
         yield *frames, replace(settings, qp=qp)
+
+
+def panned_pairs(config: Config, settings: Settings) -> Iterator[Pair]:
+    """Several CTUs that move as one, so that blocks are joined, with a speck here and there. The
+    last unit of the first frame just fits, and that of the second does not."""
+    random = np.random.default_rng(0)
+    for size in ((217, 153), (216, 152)) * config.merges:
+        reference = scenes.texture(random, size, 3)
+        current = scenes.moved(reference, 1, 0).copy()
+        for x, y in ((50, 50), (88, 20), (140, 90), (30, 100)):
+            current[y : y + 6, x : x + 6] ^= 128
+        yield current, reference, settings
 
 
 def _at_limit(axis: str, sign: int) -> str:

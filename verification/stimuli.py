@@ -50,6 +50,7 @@ def runs(config: Config) -> list[Run]:
         *edges.pairs(config, usual),
         *_aimed(config, usual),
         *quarter.narrow_pairs(config, usual),
+        *quarter.panned_pairs(config, usual),
     )
     return [
         Run([*sized, pair(wide)], cut="probe_busy"),

@@ -50,10 +50,11 @@ class Rtl:
             self.prediction = picture_of(self._config, size, pixels["predicted"])
         count_cycles(self._config, rows, results["clock"], batches["free"])
         for name in COUNTED:
-            rows[name][firsts] = batches[name]
+            np.add.at(rows[name], firsts, batches[name].astype(rows.dtype[name]))
         for name in REFINED if self._config.fraction else ():
             searches = order(self._config, (width, height)).blocks * len(parts(self._config))
-            rows[name][firsts] += np.add.reduceat(refined[name], np.cumsum(searches) - searches)
+            counts = np.add.reduceat(refined[name], np.cumsum(searches) - searches)
+            np.add.at(rows[name], firsts, counts.astype(rows.dtype[name]))
         return arrange(self._config, rows)
 
     def _rows(self, results: Rows) -> Rows:

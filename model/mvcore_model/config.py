@@ -209,6 +209,12 @@ class Config:
         return self.coded_cost and self.standard == "hevc"
 
     @property
+    def joins(self) -> bool:
+        """Whether skipped blocks that agree become units of 32 and 64. What moves and what to
+        trust is told for single blocks."""
+        return self.merges and self.tiling.shared and not self.marks
+
+    @property
     def slice_step(self) -> int:
         """The side, in blocks, of the squares that slices are made of."""
         return self.tile_rows if self.merges else 1

@@ -46,7 +46,7 @@ class Model:
         world = World(self.memory, stalls=self._stalls, arrivals=arrivals)
         line = timeline(config, world, (width, height), run.work)
         count_cycles(config, run.rows, line.results[:, 1], line.free)
-        run.rows["starved"][first_rows(config, run.rows)] = line.opens - line.free
+        np.add.at(run.rows["starved"], first_rows(config, run.rows), line.opens - line.free)
         self.statistics, replays = run.statistics, (run.batches, run.passes, run.pixels)
         self.prediction = run.pixels.predicted if run.pixels else None
         words = stream_of(config, controls)

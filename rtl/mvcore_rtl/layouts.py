@@ -7,7 +7,7 @@ from functools import cache
 from math import prod
 from typing import Any
 
-from amaranth import Cat, Shape, Value, signed
+from amaranth import Cat, Shape, Value, signed, unsigned
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import QUARTERS, WHITE, Config
@@ -18,6 +18,7 @@ from mvcore_model.spec.compensate import WORD_BITS
 from mvcore_model.spec.control_word import SLICE_BITS, VECTOR_BITS, VECTOR_FIELDS
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
+from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, MAX_THRESHOLD, widths
@@ -368,14 +369,12 @@ class Layouts(Scores):
         self.statistics = _only(
             config.statistics, StructLayout({f"frame_{name}": one for name, one in sums.items()})
         )
+        largest = UNITS[-1] if config.joins else config.block
+        sad = unsigned(self.fine.sad.width + ((largest // config.block) ** 2 - 1).bit_length())
         self.result = StructLayout(
             {"x": x, "y": y}
-            | (
-                {}
-                if config.tiling.only_macroblocks
-                else dict.fromkeys("wh", range(config.block + 1))
-            )
-            | {"mvx": mvx, "mvy": mvy, "sad": self.fine.sad, "mode": self.mode}
+            | ({} if config.tiling.only_macroblocks else dict.fromkeys("wh", range(largest + 1)))
+            | {"mvx": mvx, "mvy": mvy, "sad": sad, "mode": self.mode}
             | ({"intra": 1} if decides else {})
             | {"last": 1}
             | ({"confidence": range(SURE + 1), "moving": 1} if config.smooth else {})

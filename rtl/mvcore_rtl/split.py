@@ -1,12 +1,12 @@
 """A block's shared split, for the stages that choose it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Value
 
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.shares import CELLS, SPLITS, Share
+from mvcore_model.spec.shares import CELLS, SPLITS, Share, Split
 from mvcore_rtl.pipeline import register, select
 
 
@@ -20,11 +20,15 @@ def in_grains(part: Share) -> dict[str, int]:
 
 
 def cheapest_split(
-    m: Module, costs: Mapping[Share, Value], weight: Any, split_cost: Any
+    m: Module,
+    costs: Mapping[Share, Value],
+    weight: Any,
+    split_cost: Any,
+    splits: Sequence[Split] = SPLITS,
 ) -> tuple[Value, Value, list[Value]]:
     """After three clocks: the kind of the cheapest split, its cost, and each split's charge."""
     charges = [
-        register(m, one.charge(weight, split_cost), f"charge{at}") for at, one in enumerate(SPLITS)
+        register(m, one.charge(weight, split_cost), f"charge{at}") for at, one in enumerate(splits)
     ]
     pairs = [[costs[part] for part in split.parts] for split in SPLITS]
     level, upright, upper = (

@@ -65,6 +65,10 @@ CONFLICTS = [
     ({"standard": "hevc", "subpel": "half"}, "needs quarter pixels"),
     *(({"coded_cost": True, "subpel": one}, "needs quarter pixels") for one in ("none", "half")),
     *((TABLE | CODED | shape, "the coded cost needs 16x16 blocks") for shape in SHAPED),
+    *(
+        (CODED | {"standard": "hevc"} | other, "needs tile_rows of 4 and no overlap")
+        for other in ({"tile_rows": 2}, {"tile_rows": 4, "overlap": 2})
+    ),
     (CODED | WAVELET, "quarter pixels need the pixel domain"),
     (CODED | {"metric": "variance"}, "cannot run with quarter pixels"),
     ({"subpel": "quarter", "metric": "variance"}, "cannot run with quarter pixels or SATD"),

@@ -26,6 +26,7 @@ QUARTER = [
         {"partitions": "shared", "coded_cost": True, "search": "seeded", "tile_rows": 4},
         {"partitions": "shared", "coded_cost": True, "lanes": 16},
         {"partitions": "shared", "coded_cost": False, "rate_cost": True, "lanes": 8},
+        {"partitions": "shared", "coded_cost": True, "standard": "hevc", "tile_rows": 4},
         {"coded_cost": True, "overlap": 2, "tile_rows": 2},
         {"search": "diamond", "partitions": "all"},
     )
@@ -78,6 +79,7 @@ def test_no_frame_exceeds_the_bound(fixed, drawn, memory):
         preset("uhd").config,
         preset("uhd-far").config,
         preset("h264").config,
+        preset("h265").config,
     ],
     ids=lambda config: config.search,
 )

@@ -10,9 +10,13 @@ from mvcore_rtl.walk import Walk
 from rtl.bench import Bench
 
 
-@pytest.mark.parametrize(("rows", "slots"), [(4, 1), (2, 2), (4, 4)])
-def test_the_skewed_walk_gives_a_block_on_every_clock_in_frames_of_any_size(rows, slots):
-    config = Config(subpel="quarter", coded_cost=True, tile_rows=rows, overlap=slots)
+@pytest.mark.parametrize(
+    ("rows", "slots", "standard"), [(4, 1, "h264"), (2, 2, "h264"), (4, 4, "h264"), (4, 1, "hevc")]
+)
+def test_an_encoders_walk_gives_a_block_on_every_clock_in_frames_of_any_size(rows, slots, standard):
+    config = Config(
+        subpel="quarter", standard=standard, coded_cost=True, tile_rows=rows, overlap=slots
+    )
     walk, across = Walk(config), config.batches(*config.max_size)[0]
 
     async def check(context):
@@ -30,7 +34,8 @@ def test_the_skewed_walk_gives_a_block_on_every_clock_in_frames_of_any_size(rows
                     assert (at.column, at.row) == (column, row)
                     assert place.index == row * across + column // slots
                     assert at.ends_batch == (block == batch[-1])
-                    assert at.ends_tile == (block == batch[-1] and lowest)
+                    is_right = not config.merges or column % 4 == 3 or column == columns - 1
+                    assert at.ends_tile == (block == batch[-1] and lowest and is_right)
                     await context.tick()
 
     Bench(walk).run(check)

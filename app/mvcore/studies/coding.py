@@ -85,6 +85,8 @@ def _refusal(config: Config, codec: Codec) -> str | None:
     if codec == "h264":
         if config.block > BLOCK:
             return "H.264 has no blocks above 16x16: encode as HEVC, or with a block of 16"
+        if config.joins:
+            return "H.264 has no blocks above 16x16: encode as HEVC, or with the standard h264"
         if config.partitions == "all":
             return "H.264 has no asymmetric partitions: encode as HEVC, or with other partitions"
     return None

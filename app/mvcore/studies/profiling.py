@@ -6,6 +6,7 @@ from typing import Any
 from mvcore.runs.design import Design
 from mvcore.runs.summary import FORMATS, STAGES, Summary
 from mvcore_model.spec.coarse import Scan
+from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.tiling import BLOCK, frame_blocks
@@ -46,6 +47,8 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
     beats: dict[tuple[int, int], float] = {(part.w, part.h): part.beats for part in parts(config)}
     if config.tiling.in_cells:  # they fill the array together
         beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
+    if config.joins:
+        beats |= {(side, side): side * side / (BLOCK * config.lanes) for side in UNITS}
     if config.smooth:
         beats = {(CELL, CELL): beats[CELL, CELL]}
     return {

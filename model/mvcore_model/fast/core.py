@@ -15,6 +15,7 @@ from mvcore_model.fast.fractional.stage import refine
 from mvcore_model.fast.integer.stage import IntegerStage
 from mvcore_model.fast.outcome import Outcome
 from mvcore_model.fast.output.stage import output
+from mvcore_model.fast.output.uniter import united
 from mvcore_model.fast.window import window_of
 from mvcore_model.spec.controls import Controls, checked
 from mvcore_model.spec.order import order
@@ -64,11 +65,13 @@ class Core:
         decided = decide(self.config, settings, window, outcomes, splits)
         firsts = self._batch_starts(size)
         searches = np.append(firsts[1:], len(outcomes))
-        work = Work(outcomes["done"].copy(), programs, decided.ends, searches)
         rows, statistics = output(self.config, settings, window, decided.results)
+        rows, given = united(self.config, size, rows)
+        work = Work(outcomes["done"].copy(), programs, decided.ends, searches, given)
         counted = first_rows(self.config, rows)
         for name in ("points", "work", "busy"):
-            rows[name][counted] = np.add.reduceat(outcomes[name], firsts, dtype=np.int64)
+            counts = np.add.reduceat(outcomes[name], firsts, dtype=rows.dtype[name])
+            np.add.at(rows[name], counted, counts)
         if self.config.prediction and self.config.ignore_light:
             window = window_of(self.config, current, reference, plain=True)
         pixels = compensate(self.config, window, size, decided.results)

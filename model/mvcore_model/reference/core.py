@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from mvcore_model.reference.blocks import Samples
 from mvcore_model.reference.decide import Result
 from mvcore_model.reference.matching import Matcher
 from mvcore_model.reference.neighbours import Neighbours, predictor
+from mvcore_model.reference.units import united
 from mvcore_model.reference.walker import Walk
 from mvcore_model.spec import presets
 from mvcore_model.spec.controls import Controls, checked
@@ -102,6 +104,8 @@ class Core:
         self, settings: Settings, planes: tuple[Samples, Samples], results: list[Result]
     ) -> list[Result]:
         config = self.config
+        if config.joins:
+            return united(results, self._size)
         if config.smooth:
             results = [cell for result in results for cell in output.cells(result)]
         if config.marks:
@@ -119,7 +123,9 @@ def _rows(config: Config, results: list[Result], walks: list[Walk]) -> Rows:
     added = added_columns(config)
     columns, lines = COLUMNS + added, []
     for one in results:
-        searched, mode = searches.get(one.box[:2], []), config.plan.modes.index(one.mode)
+        (x, y, w, h), mode = one.box, config.plan.modes.index(one.mode)
+        corners = product(range(x, x + w, config.block), range(y, y + h, config.block))
+        searched = [each for corner in corners for each in searches.get(corner, [])]
         points, work = sum(each.points for each in searched), sum(each.work for each in searched)
         line = (*one.box, *one.vector, one.sad, points, mode, one.intra, work)
         lines.append((*line, *(getattr(one, name) for name in added)))

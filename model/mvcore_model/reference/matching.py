@@ -75,7 +75,8 @@ class Matcher:
         refiner = quarter.Refiner(self.config, self.settings, planes, self.slices[number], part)
         winners = {part.box: selector.best} | (_placed(split, part.box) if split else {})
         vectors = {box: winner.vector for box, winner in winners.items()}
-        tiling = refiner.refine(vectors, self._inherited(self.slices[number], part.box), mode)
+        inherited = self._inherited(self.slices[number], part.box)
+        tiling = refiner.refine(vectors, inherited, mode, intra)
         self.blocks.append((part.box, tiling.parts[-1].vector))
         for result in tiling.parts:
             self.slices[number] |= cells_of(result.box, None if intra else result.vector)

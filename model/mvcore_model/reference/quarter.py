@@ -48,10 +48,11 @@ class Refiner:
         return sum(any(side % 1 for side in one) for some in self.scored.values() for one in some)
 
     def refine(
-        self, winners: Mapping[Box, Vector], inherited: Sequence[Vector], mode: str
+        self, winners: Mapping[Box, Vector], inherited: Sequence[Vector], mode: str, intra: bool
     ) -> Choice:
         """The cheapest tiling, from the whole-pixel `winners` of the block and its best split, and
-        the vectors that it has `inherited`. It may be skipped at the first of those."""
+        the vectors that it has `inherited`. It may be skipped at the first of those. In HEVC one
+        that will be `intra` is not, so that it is never joined to others."""
         block, self.skip = self.part.box, next(iter(inherited), None)
         for box, winner in winners.items():
             self._score(box, gradients.centre(*self.planes, box, winner, self.part.limits))
@@ -64,7 +65,7 @@ class Refiner:
             charge = split.charge(self.weight, self.settings.split_cost)
             tilings.append(decide.joined([self._best(box, mode) for box in boxes], charge))
         best = decide.cheapest(tilings)
-        if self.skip is not None and self._skips(self.skip, best.cost):
+        if self.skip and not (intra and self.config.merges) and self._skips(self.skip, best.cost):
             return Choice(0, [self._result(block, self.skip, mode)._replace(skip=True)])
         return best
 

@@ -18,6 +18,11 @@ LAG = 3
 # The blocks along a CTU.
 SIDE = TREE // BLOCK
 
+# The sides of the units that four smaller ones can be joined to.
+UNITS = (2 * BLOCK, TREE)
+# The clocks from a uniter's taking a result until it knows what to do with it.
+UNITER_LATENCY = 2
+
 # The bits of a vector, beyond those of the first merge candidate: for each of those, and beside the
 # bins of a difference from a predictor.
 MERGE_BITS = tuple(min(index, MERGE_CANDIDATES - 2) for index in range(MERGE_CANDIDATES))

@@ -66,8 +66,10 @@ def ends_block(config: Config, rows: Rows) -> NDArray[np.bool_]:
 
 
 def first_rows(config: Config, rows: Rows) -> np.ndarray:
-    """For each batch in turn, where its first result is among those of the port."""
-    return np.unique(turns(config, rows["x"], rows["y"]), return_index=True)[1]
+    """For each batch in turn, where its first result is among those of the port. Blocks that are
+    joined have the same."""
+    firsts = np.unique(turns(config, rows["x"], rows["y"]), return_index=True)[1]
+    return np.repeat(firsts, np.maximum(rows["w"][firsts] // config.block, 1) ** 2)
 
 
 def count_cycles(config: Config, rows: Rows, taken: np.ndarray, free: np.ndarray) -> None:

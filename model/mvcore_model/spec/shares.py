@@ -25,7 +25,7 @@ class Share(NamedTuple):
 
 class Split(NamedTuple):
     parts: tuple[Share, ...]
-    bits: int  # that H.264 spends on its type, beyond those of a block that is not split
+    bits: int  # that the standard spends on its type, beyond those of a block that is not split
 
     def charge(self, weight: int, split_cost: int) -> int:
         return weight * self.bits + split_cost

@@ -28,13 +28,14 @@ class Standard:
 # MPEG-2 itself splits no block. With shared partitions its filter serves H.264's shapes.
 MPEG2 = Standard("MPEG-2", fraction=1, taps=(1, 1), tap_bits=1, splits=SPLITS, predicts=False)
 H264 = Standard("H.264", fraction=2, taps=SIX_TAPS, tap_bits=TAP_BITS, splits=SPLITS, predicts=True)
-# A unit of 16x16 has the shapes of a macroblock. `hevc` has the rest of the standard.
+# A unit of 16x16 has the shapes of a macroblock, and each further part or unit takes two bits.
+# `hevc` has the rest of the standard.
 HEVC = Standard(
     "HEVC",
     fraction=2,
     taps=hevc.LUMA_TAPS[2],
     tap_bits=hevc.TAP_BITS,
-    splits=SPLITS,
+    splits=tuple(one._replace(bits=2 * (len(one.parts) - 1)) for one in SPLITS),
     predicts=True,
     quarters=hevc.LUMA_TAPS,
 )

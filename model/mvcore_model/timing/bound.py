@@ -24,6 +24,9 @@ from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import Timeline, timeline
 from mvcore_model.timing.worst import Ask, duration, durations
 
+# A block's first part can make each uniter give up the three quarters that it has held back.
+_MOST_GIVEN = np.array([4, 1, 1, 1]), np.array([4, 1, 1, 1, 1, 1, 1])
+
 
 def bound(
     config: Config,
@@ -49,7 +52,9 @@ def slowest_frame(
     parted = config.tiling.tree or config.tiling.shared
     due[:, -1] = most_results(config) // config.overlap if parted else 1
     programs = np.resize(slowest_programs(config), len(done))
-    work = Work(done, programs, np.cumsum(due), np.cumsum(blocks * len(parts(config))))
+    searches = np.cumsum(blocks * len(parts(config)))
+    given = tuple(np.tile(each, len(blocks) * config.joins) for each in _MOST_GIVEN)
+    work = Work(done, programs, np.cumsum(due), searches, given)
     return timeline(config, world, size, work)
 
 

@@ -1,4 +1,4 @@
-"""The clocks of the output stage: the marker, the statistics, the smoother and the result port."""
+"""The clocks of the output stage: its marker, statistics, smoother or uniters, and the port."""
 
 from typing import NamedTuple
 
@@ -8,11 +8,13 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.memory import RESULT
 from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.merges import UNITER_LATENCY
 from mvcore_model.spec.output import IN_FLIGHT, SWEEPS, bins, stored_rows
 from mvcore_model.spec.shares import CELL, CELLS
 from mvcore_model.spec.taps import REACH, TAPS
 from mvcore_model.structs import Struct
 from mvcore_model.timing.fetch import unstalled
+from mvcore_model.timing.record import Work
 
 _TAPS, _BETWEEN_ROWS = len(TAPS), 2
 
@@ -32,6 +34,9 @@ class Parts(Struct):
     complete: int = 0  # rows that are in the store,
     smoothed: int = 0  # those that have been scanned,
     idle: int = 0  # and from when another cell can start
+    blocks: int = 0  # results that the first uniter has taken,
+    units: int = 0  # and the second,
+    uniter: int = 0  # and from when that can take another
     results: int = 0  # that have come to the port,
     port: int = 0  # and from when it can take another
 
@@ -42,11 +47,10 @@ class Output(NamedTuple):
     stored: np.ndarray  # for each row of cells, from when it can be read,
     left: np.ndarray  # and from when it has been scanned
     results: np.ndarray  # for each result, when it was offered and when it was taken
+    given: tuple[np.ndarray, ...]  # as in `Work`
 
 
-def start_output(
-    config: Config, size: tuple[int, int], verdicts: int, stalls: np.ndarray
-) -> Output:
+def start_output(config: Config, size: tuple[int, int], work: Work, stalls: np.ndarray) -> Output:
     columns, rows = (side // CELL for side in config.tiling.covered(size))
     sweep = 2 * len(bins(config)) * config.statistics
     parts = Parts(
@@ -58,14 +62,18 @@ def start_output(
         columns=columns,
         smooth=Latency(config).smooth,
     )
+    verdicts = work.given[-1].sum() if config.joins else work.verdicts[-1]
     results = np.zeros((rows * columns if config.smooth else verdicts, 2), np.int64)
-    return Output(parts, stalls, np.zeros(rows, np.int64), np.zeros(rows, np.int64), results)
+    stored, left = np.zeros((2, rows), np.int64)
+    return Output(parts, stalls, stored, left, results, work.given)
 
 
 @inner
 def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: bool) -> int:
     """Take one `of` so many verdicts on a block whose top is at `y`. Gives the first clock on which
     the stage can take another."""
+    if len(output.given[0]):
+        return _unite(output, entered)
     parts, lower = output.parts, y // CELL + 1
     pieces = CELLS // of if parts.stored else 1
     for piece in range(pieces):
@@ -78,6 +86,20 @@ def put(output: Output, entered: int, y: int, of: int, ends_row: bool, last: boo
         if last:
             _smooth(output, parts.rows)
     return entered + 1 if parts.mark else parts.port
+
+
+@inner
+def _unite(output: Output, entered: int) -> int:
+    """Take a verdict through both uniters. One that gives nothing takes a clock to hold it back."""
+    parts, offered = output.parts, entered + UNITER_LATENCY
+    count, parts.blocks = output.given[0][parts.blocks], parts.blocks + 1
+    for _ in range(count):
+        taken = max(offered, parts.uniter)
+        offered, clock, more = taken + 1, taken + UNITER_LATENCY, output.given[1][parts.units]
+        for _ in range(more):
+            clock = _hand(output, clock) + 1
+        parts.uniter, parts.units = clock + (more == 0), parts.units + 1
+    return offered + (count == 0)
 
 
 @inner

@@ -99,3 +99,5 @@ class Work(NamedTuple):
     verdicts: np.ndarray  # the number of the decide stage's verdicts that are due once it is done
     # For each batch of `spec.order`, where a tree block is one, the searches up to its end.
     searches: np.ndarray
+    # For each uniter and each result that it takes, how many it gives then. Empty without them.
+    given: tuple[np.ndarray, ...]

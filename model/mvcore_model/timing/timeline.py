@@ -94,7 +94,7 @@ def timeline(config: Config, world: World, size: tuple[int, int], work: Work) ->
     geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
     (across, down), batches, searches = config.tiles(*size), len(work.searches), len(work.done)
     counts = (down * len(row), batches, batches, *[searches] * 3)
-    output = start_output(config, size, work.verdicts[-1], world.stalls)
+    output = start_output(config, size, work, world.stalls)
     quarter = start_quarter(config, size[0], searches)
     compensate = start_compensate(config, searches, world.stalls)
     clocks = (np.zeros(count, np.int64) for count in counts)

@@ -7,19 +7,21 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
 from mvcore_model.config import Config
+from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.parts import GRAIN
 from mvcore_rtl.layouts import layouts, rectangle_of
 from mvcore_rtl.output.marker import Marker
 from mvcore_rtl.output.payloads import entries
 from mvcore_rtl.output.smoother import Smoother
 from mvcore_rtl.output.statistics import Statistics
+from mvcore_rtl.output.uniter import Uniter
 from mvcore_rtl.pipeline import carry, feed, fill, share, transfers
 
 
 class Output(wiring.Component):
-    """Passes each verdict through the marker, the statistics and the smoother, as far as they are
-    built. Then it holds one result, from the clock after it comes until it is taken. `ends` is high
-    as the frame's last one comes."""
+    """Passes each verdict through the marker, the statistics, the smoother and the uniters, as far
+    as they are built. Then it holds one result, from the clock after it comes until it is taken.
+    `ends` is high as the frame's last one comes."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -49,6 +51,10 @@ class Output(wiring.Component):
         if config.smooth:
             m.submodules.smoother = smoother = Smoother(config)
             parts.append(smoother)
+        for side in UNITS if config.joins else ():
+            m.submodules[f"uniter{side}"] = uniter = Uniter(config, side)
+            share(m, "settings", self.settings, uniter)
+            parts.append(uniter)
         results = self._placed(m)
         for part in parts:
             connect(m, results, part.i)
@@ -90,6 +96,7 @@ class Output(wiring.Component):
             "last": at.ends_batch & at.edges.right & at.edges.bottom,
         }
         built = {name: fields[name] for name in placed.p.shape().members if name in fields}
-        m.d.comb += [*carry(placed.p, verdict), *fill(placed.p, **built)]
+        m.d.comb += [*carry(placed.p, verdict, but=["sad"]), placed.p.sad.eq(verdict.sad)]
+        m.d.comb += fill(placed.p, **built)
         m.d.comb += [placed.valid.eq(self.i.valid), self.i.ready.eq(placed.ready)]
         return placed

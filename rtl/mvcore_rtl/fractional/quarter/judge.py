@@ -11,6 +11,7 @@ from mvcore_model.config import QUARTER_BITS, QUARTERS, Config
 from mvcore_model.spec.coded import SKIP_MARGIN
 from mvcore_model.spec.quarter import OTHER_PIECE, SIDE, SKIP_PIECE, QuarterLatency, passes_of
 from mvcore_model.spec.shares import CELLS, SHARES, SPLITS
+from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.pieces import centre_offset, whole_vector
 from mvcore_rtl.fractional.quarter.shapes import Shapes, weight_of
@@ -168,7 +169,8 @@ class Judge(wiring.Component):
             winners = dict(zip(SHARES, shapes.parts, strict=True))
             weight = weight_of(config, self.settings, theirs.weight)
             costs = {part: winner.cost for part, winner in winners.items()}
-            kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost)
+            splits = standard_of(config).splits
+            kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost, splits)
             m.d.sync += fill(split, kind=kind, cost=cost, parts=parts_of(m, kind, winners))
             m.d.comb += outcome.split.eq(split)
             to_beat.append(cost)
@@ -177,9 +179,10 @@ class Judge(wiring.Component):
         if config.coded_cost:
             at_skip = shapes.at_skip
             energy = register(m, at_skip.energy - SKIP_MARGIN, "energy_to_beat")
-            skips = register(
-                m, at_skip.legal & Cat(energy <= one for one in to_beat).all(), "skips"
-            )
+            may_skip = at_skip.legal
+            if config.merges and config.controls:  # an intra block must not be joined to others
+                may_skip &= ~theirs.control.intra
+            skips = register(m, may_skip & Cat(energy <= one for one in to_beat).all(), "skips")
             winner = Signal.like(winner, reset_less=True, name="winner")
             m.d.sync += winner.eq(Mux(skips, at_skip.best, shapes.whole))
             with m.If(skips):  # so that no split beats it

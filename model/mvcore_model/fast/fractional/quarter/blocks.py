@@ -91,8 +91,10 @@ def _refine(stage: Stage, number: int, costs: Array[Weighed]) -> Vector:
         kind, split_cost = cheapest_split(judge)
         stage.splits.kinds[number], stage.splits.charges[number] = kind, charge(judge, kind)
         adopt(judge, block, kind, parts)
-    is_offered = not judge.rules.merges or merge_index(judge.merges, skip) < MERGE_CANDIDATES
-    if judge.rules.skips and is_offered:
+    may_skip = judge.rules.skips
+    if judge.rules.merges:
+        may_skip = not block.will_be_intra and merge_index(judge.merges, skip) < MERGE_CANDIDATES
+    if may_skip:
         to_beat = min(split_cost, cost_of(block.winner))
         _try_skip(scorer, block, to_beat, costs[-one_pass:][cells * MIDDLE :][:cells])
 
