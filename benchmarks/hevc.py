@@ -6,6 +6,7 @@ To tune a core, import it:
 """
 
 from dataclasses import replace
+from statistics import fmean
 
 from benchmarks.anchors import X265, Footage
 from benchmarks.bits import Yardstick, bd_rate, core, frames_a_second, rates_table
@@ -34,7 +35,9 @@ WALKS = {
 def quality() -> Table:
     cores = {f"`{name}`": core(PRESETS[name].config, PRESETS[name].settings) for name in MEASURED}
     cores |= {name: core(config, WALK.settings) for name, config in WALKS.items()}
-    return rates_table("Search", {name: HEVC.of_core(each, CLIPS) for name, each in cores.items()})
+    rates = {name: HEVC.of_core(each, CLIPS) for name, each in cores.items()}
+    targets = {"h265 needs at most 3 % more bits than x265": fmean(rates["`h265`"].values()) <= 3}
+    return rates_table("Search", rates)._replace(targets=targets)
 
 
 def _price_of_adaptive_range(config: Config, clip: Footage) -> float:

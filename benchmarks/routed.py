@@ -15,6 +15,7 @@ SEEDS = (1, 2, 3)
 SEEDED = ("hd-far", "uhd", "uhd-far", "h264", "flow")
 MOST_LUT4 = {"hd": 10_000, "hd-bare": 9_000, "hd-far": 14_000, "uhd": 30_000, "uhd-far": 26_000}
 MOST_LUT4 |= {"h264": 36_000, "flow": 36_000, "mpeg2": 11_276, "fades": 28_203, "camera": 22_000}
+MOST_LUT4 |= {"h265": 48_000}
 MOST_BRAM = {"hd-bare": 40, "hd-far": 76, "camera": 50}
 
 
@@ -139,10 +140,12 @@ def headline() -> Table:
         )
 
     bits = figure("bits.quality", "h264", "Mean, % more bits")
+    in_hevc = figure("hevc.quality", "h265", "Mean, % more bits")
     uses = {
         "hd-far": ("1080p with any motion; the default", loss("hd-far")),
         "hd": ("1080p in little logic, with slow motion", loss("hd")),
         "h264": ("An H.264 encoder", f"[{bits} % more bits](docs/encoder.md#bits) than x264"),
+        "h265": ("An HEVC encoder", f"[{in_hevc} % more bits](docs/hevc.md#bits) than x265"),
         "flow": ("A camera's flow", error("flow")),
         "camera": ("The same on a small device, from a sensor", error("camera")),
         "uhd": ("2160p with slow motion", loss("uhd")),

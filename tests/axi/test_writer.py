@@ -36,6 +36,17 @@ CORES = {
         ),
         "queued|whole|statistics",
     ),
+    "joined units in z-order": (
+        Config(
+            **QUICK,
+            partitions="shared",
+            tile_rows=4,
+            subpel="quarter",
+            standard="hevc",
+            coded_cost=True,
+        ),
+        "queued|whole",
+    ),
     "smoothed cells and statistics": (
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),
         "queued|statistics",

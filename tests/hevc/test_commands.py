@@ -19,6 +19,7 @@ from mvcore.studies import coding
 @pytest.mark.parametrize(
     "name, core",
     [
+        ("a.265", "--preset h265 --prediction"),
         ("a.265", "--preset h264"),
         ("a.hevc", "--preset hevc"),
         ("A.H265", "--preset mpeg2"),

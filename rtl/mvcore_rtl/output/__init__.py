@@ -19,9 +19,9 @@ from mvcore_rtl.pipeline import carry, feed, fill, share, transfers
 
 
 class Output(wiring.Component):
-    """Passes each verdict through the marker, the statistics, the smoother and the uniters, as far
-    as they are built. Then it holds one result, from the clock after it comes until it is taken.
-    `ends` is high as the frame's last one comes."""
+    """Passes each verdict through the marker, the statistics and the smoother, as far as they are
+    built. A core that joins has two uniters instead. Then it holds one result, from the clock after
+    it comes until it is taken. `ends` is high as the frame's last one comes."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)

@@ -1,4 +1,4 @@
-"""The standard's filter: from a strip's pixels to its grid of half pixels."""
+"""H.264's filter: from a strip's pixels to its grid of half pixels. HEVC's has two taps more."""
 
 from collections.abc import Sequence
 from typing import Any
