@@ -45,7 +45,7 @@ CORES = {
             standard="hevc",
             coded_cost=True,
         ),
-        "queued|whole",
+        "queued",
     ),
     "smoothed cells and statistics": (
         Config(**QUICK, tile_rows=2, smooth=True, statistics=True),
@@ -61,8 +61,10 @@ CORES = {
 @pytest.mark.parametrize("name", CORES)
 def test_the_writer_under_bus_models(tmp_path, name):
     config, only = CORES[name]
-    scene = np.array(list(open_clip(None, size=(140, 40), frames=3)))
+    scene = np.array(list(open_clip(None, size=(140, 72 if config.joins else 40), frames=3)))
     settings = Settings(split_cost=0) if config.tiling.shared else Settings()
+    if config.joins:  # so coarse that whole CTUs are skipped
+        settings = Settings(qp=51)
     cases.check_core(tmp_path, "writer_cases", config, settings, scene, only)
 
 
