@@ -89,9 +89,9 @@ def test_a_run_replaces_all_the_flow_of_the_one_before_or_none(mvcore, clip):
     assert list(flo_files("out")) == ["000000.flo"]
 
 
-def test_truth_adds_the_end_point_error_of_the_known_pixels_last(compare, pair):
+def test_truth_adds_the_end_point_error_of_the_known_pixels(compare, pair):
     (row,) = compare(pair, "--search", "full", "--truth", "--json").json["rows"]
-    assert list(row)[-1] == "epe"
+    assert list(row)[-3:] == ["at_limit", "epe", "bytes_per_block"]
     assert row["epe"] == pytest.approx(0.5)
 
 
