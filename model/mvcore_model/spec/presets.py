@@ -106,7 +106,7 @@ PRESETS = {
         device="ecp5-45f-8",
     ),
     "h265": Preset(
-        "an HEVC encoder's search at 1080p: CTUs in z-order, quarter pixels, merge and skip",
+        "an HEVC encoder's search at 1080p60: CTUs in z-order, quarter pixels, merge and skip",
         Config(
             search="hierarchical",
             range=64,
