@@ -88,8 +88,7 @@ class Format(ParameterSets):
             *_BUFFERING,
             *map(ue, (0, 3)),  # coding units from 8 to 64
             *map(ue, (0, 3)),  # transforms from 4 to 32
-            ue(1),  # max_transform_hierarchy_depth_inter: with 0, a cut would split the transform
-            ue(0),  # max_transform_hierarchy_depth_intra
+            *map(ue, (0, 0)),  # max_transform_hierarchy_depth_inter and _intra
             (0b0101, 4),  # no scaling lists; asymmetric parts; no SAO; PCM
             *[(DEPTH - 1, 4)] * 2,  # of PCM's samples
             *map(ue, (0, 2)),  # PCM from 8 to 32

@@ -23,7 +23,7 @@ from mvcore.codecs.hevc.unit import (
     DC,
     INTER,
     INTRA,
-    LARGEST_BLOCK,
+    LUMA,
     PCM,
     PLANAR,
     PLANES,
@@ -123,7 +123,7 @@ def _try(unit: Unit, way: tuple[int, int, int], picture: _Picture, coder: _Coder
     error = 0
     for plane in PLANES:
         source, decoded, unit.coded[plane] = picture.source[plane], picture.decoded[plane], 0
-        for block in range(blocks(unit)):
+        for block in range(blocks(unit, plane)):
             if unit.kind == INTRA:
                 intra.predict(unit, plane, block, decoded)
             error += _correct(unit, plane, block, source, decoded, coder, takes_levels)
@@ -166,8 +166,9 @@ def _correct(
 @inner
 def _write_pcm(unit: Unit, picture: _Picture, coder: _Coder, out: Bytes) -> None:
     """A unit that is too large for PCM becomes four."""
-    left, top, count = unit.x, unit.y, blocks(unit)
-    unit.kind, unit.side = PCM, min(unit.side, LARGEST_BLOCK)
+    unit.kind = PCM
+    left, top, count = unit.x, unit.y, blocks(unit, LUMA)
+    unit.side = block_side(unit, LUMA)
     for block in range(count):
         unit.x, unit.y = left + block % 2 * unit.side, top + block // 2 * unit.side
         for plane in PLANES:

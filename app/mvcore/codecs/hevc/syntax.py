@@ -20,7 +20,6 @@ from mvcore.codecs.hevc.unit import (
     blocks,
     halved,
     has_levels,
-    log2,
 )
 from mvcore.codecs.planes import Planes
 from mvcore_model.config import DEPTH
@@ -107,8 +106,6 @@ def _add_inter(bins: Bins, unit: Unit) -> None:
     if not is_one_merge(unit):
         add(bins, ctx.RQT_ROOT_CBF, has_levels(unit))
     if has_levels(unit):
-        if unit.side <= LARGEST_BLOCK:
-            add(bins, ctx.SPLIT_TRANSFORM + log2(LARGEST_BLOCK // unit.side), 0)
         _add_blocks(bins, unit)
 
 
@@ -147,16 +144,19 @@ def _add_difference(bins: Bins, across: int, down: int) -> None:
 
 @inner
 def _add_blocks(bins: Bins, unit: Unit) -> None:
-    """The transform tree. In a unit of four blocks, chroma has a flag for all and one for each."""
-    is_split, has_chroma = blocks(unit) > 1, (unit.coded[CB] | unit.coded[CR]) != 0
+    """The transform tree. Four blocks of chroma have a flag for all and one for each. A single one
+    follows the last of luma."""
+    count, shared = blocks(unit, LUMA), blocks(unit, LUMA) - blocks(unit, CB)
+    has_chroma = (unit.coded[CB] | unit.coded[CR]) != 0
     for plane in (CB, CR):
         add(bins, ctx.CBF_CHROMA, unit.coded[plane] != 0)
-    for block in range(blocks(unit)):
+    for block in range(count):
         for plane in (CB, CR):
-            if is_split and unit.coded[plane]:
+            if blocks(unit, plane) > 1 and unit.coded[plane]:
                 add(bins, ctx.CBF_CHROMA + 1, unit.coded[plane] >> block & 1)
-        if is_split or has_chroma or unit.kind != INTER:  # else luma must have the levels
-            add(bins, ctx.CBF_LUMA + (not is_split), unit.coded[LUMA] >> block & 1)
+        if count > 1 or has_chroma or unit.kind != INTER:  # else luma must have the levels
+            add(bins, ctx.CBF_LUMA + (count == 1), unit.coded[LUMA] >> block & 1)
         for plane in PLANES:
-            if unit.coded[plane] >> block & 1:
-                add_levels(bins, unit.levels[plane, block], block_side(unit, plane), halved(plane))
+            own = block - shared * halved(plane)
+            if own >= 0 and unit.coded[plane] >> own & 1:
+                add_levels(bins, unit.levels[plane, own], block_side(unit, plane), halved(plane))

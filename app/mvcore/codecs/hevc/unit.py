@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvcore_model.host.jit import inner
-from mvcore_model.spec.hevc import TREE
+from mvcore_model.spec.hevc import GRAIN, TREE, WHOLE
 from mvcore_model.structs import Struct
 
 Numbers = NDArray[np.int32]
@@ -24,7 +24,7 @@ Z_ORDER = 2 * _SPREAD[:, None] + _SPREAD
 
 
 class Unit(Struct):
-    """A unit is one transform block in each plane, but one of 64 is four."""
+    """A unit is one transform block in each plane, or four."""
 
     x: int
     y: int
@@ -53,20 +53,22 @@ def halved(plane: int) -> int:
 
 
 @inner
-def blocks(unit: Unit) -> int:
-    return 4 if unit.side > LARGEST_BLOCK else 1
+def blocks(unit: Unit, plane: int) -> int:
+    """The transform of an inter unit that is cut splits once (7.4.9.8), but not below 4x4."""
+    is_cut = unit.kind == INTER and unit.cut != WHOLE and unit.side >> halved(plane) > GRAIN
+    return 4 if is_cut or unit.side > LARGEST_BLOCK else 1
 
 
 @inner
 def block_side(unit: Unit, plane: int) -> int:
-    return min(unit.side, LARGEST_BLOCK) >> halved(plane)
+    return unit.side >> halved(plane) + (blocks(unit, plane) > 1)
 
 
 @inner
 def block_corner(unit: Unit, plane: int, block: int) -> tuple[int, int]:
     """In the picture's plane."""
-    x, y = unit.x + block % 2 * LARGEST_BLOCK, unit.y + block // 2 * LARGEST_BLOCK
-    return x >> halved(plane), y >> halved(plane)
+    shift, side = halved(plane), block_side(unit, plane)
+    return (unit.x >> shift) + block % 2 * side, (unit.y >> shift) + block // 2 * side
 
 
 @inner
