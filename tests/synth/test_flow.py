@@ -11,6 +11,7 @@ from mvcore_model.timing.bound import bound
 from mvcore_synth import flow, tools
 from mvcore_synth.devices import DEVICES
 from mvcore_synth.report import Built, Usage
+from mvcore_synth.synthesis import SCRIPT
 from mvcore_synth.verilog import to_verilog
 from mvcore_synth.wrapper import TOP, wrap
 from synth.toys import CarryIn, Counter, Stores
@@ -51,6 +52,13 @@ def test_a_result_is_kept_until_its_inputs_change(routed, monkeypatch):
             flow.route(Stores(depth), **other)
 
 
+def test_another_seed_routes_the_netlist_that_is_kept(routed, monkeypatch):
+    flow.count(Stores())  # a cache may have lost the netlist, and kept the route
+    monkeypatch.setattr(tools, "run", lambda tool, *_: pytest.fail(f"{tool} ran"))
+    with pytest.raises(pytest.fail.Exception, match="nextpnr-ecp5 ran"):
+        flow.route(Stores(), seed=3)
+
+
 def test_xilinx_gets_counts_with_rams_as_rams():
     built = flow.route(Stores(), "xc7")
     assert (built.bram, built.ff, built.fmax_mhz) == (1, 32 + 32 + 8, None)
@@ -77,7 +85,7 @@ def test_gates_are_counted_apart_from_rams(routed):
 def test_every_cell_of_the_device_gates_has_a_size(tmp_path):
     family = DEVICES["gates"].family
     (tmp_path / "design.v").write_text(wrap(to_verilog(Counter(), "toy"), "toy"))
-    (tmp_path / "script.ys").write_text(flow.SCRIPT.format(family=family))
+    (tmp_path / "script.ys").write_text(SCRIPT.format(family=family))
     tools.run("yosys", ["-q", "-s", "script.ys"], tmp_path)
     cells = json.loads((tmp_path / "netlist.json").read_text())["modules"][TOP]["cells"]
     others = {cell["type"] for cell in cells.values()} - {*family.transistors, "$scopeinfo"}
