@@ -36,6 +36,16 @@ def packed(*entries: tuple[Any, ...], signed: tuple[str, ...] = ()) -> tuple[Fie
     )
 
 
+def pack(layout: tuple[Field, ...], /, **values: int) -> int:
+    """A word with these fields set."""
+    by_name = {field.name: field for field in layout}
+    return sum((value << by_name[n].low) & by_name[n].mask for n, value in values.items())
+
+
+def unpack(layout: tuple[Field, ...], word: int) -> dict[str, int]:
+    return {field.name: field.of(word) for field in layout}
+
+
 @dataclass(frozen=True)
 class Register:
     name: str
