@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.clips import clip_path
 from mvcore import open_clip
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.planes import GREY, Planes
 from mvcore.studies.coding import QPS
 from mvcore_model.fast.prediction import psnr
 from mvcore_model.host import cache
@@ -20,7 +20,6 @@ from mvcore_model.tiling import BLOCK
 
 FRAMES = 8
 FRAME_RATE = 25
-GREY = 128
 FIRST_FRAMES = {"dog": 63}  # the other clips start at 0
 
 Size = tuple[int, int]

@@ -52,8 +52,8 @@ def test_a_result_is_kept_until_its_inputs_change(routed, monkeypatch):
             flow.route(Stores(depth), **other)
 
 
-def test_another_seed_routes_the_netlist_that_is_kept(routed, monkeypatch):
-    flow.count(Stores())  # a cache may have lost the netlist, and kept the route
+def test_a_new_seed_routes_the_netlist_that_is_kept(monkeypatch):
+    flow.count(Stores())
     monkeypatch.setattr(tools, "run", lambda tool, *_: pytest.fail(f"{tool} ran"))
     with pytest.raises(pytest.fail.Exception, match="nextpnr-ecp5 ran"):
         flow.route(Stores(), seed=3)

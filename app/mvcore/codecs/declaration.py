@@ -10,6 +10,7 @@ from mvcore_model.errors import InputError
 
 Colour = tuple[int, int, int]  # primaries, transfer and matrix, by their codes in ITU-T H.273
 UNSTATED: Colour = (2, 2, 2)
+ANY_VIDEO_FORMAT = 5  # the code for neither PAL nor NTSC, nor any other
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import BinaryIO, ClassVar, NamedTuple
 from mvcore.codecs.declaration import UNSTATED, Colour, Declaration
 from mvcore.codecs.planes import Planes, checked, padded
 from mvcore_model.errors import InputError
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.tiling import BLOCK
 from mvcore_model.values import make_plain
@@ -102,10 +103,12 @@ class BaseEncoder(ABC):
         planes = picture.source if self.reference == "source" else decoded
         return planes[0] if self.core_predicts else planes[0][:height, :width]
 
-    def matched(self, match: Match, source: Planes, searched: Frame) -> Matched:
+    def matched(
+        self, match: Match, source: Planes, searched: Frame, **controls: Controls
+    ) -> Matched:
         """A picture's rows, with their luma only if the core predicts."""
         current = padded(source, self.grain) if self.core_predicts else source
-        found = match(current[0], searched)
+        found = match(current[0], searched, **controls)
         rows, luma = found if isinstance(found, Matched) else Matched(found)
         if self.core_predicts and (luma is None or luma.shape != searched.shape):
             raise InputError("the core must predict the luma of the whole uncropped picture")

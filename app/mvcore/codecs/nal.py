@@ -8,13 +8,12 @@ from fractions import Fraction
 from typing import ClassVar
 
 from mvcore.codecs.bits import Field, packed, spelled
-from mvcore.codecs.declaration import UNSTATED, Declaration
+from mvcore.codecs.declaration import ANY_VIDEO_FORMAT, UNSTATED, Declaration
 
 TIME_BITS = 32
 MIDDLE_QP = 26
 
 _EXTENDED_SAR = 255
-_ANY_VIDEO_FORMAT = 5
 _ASPECT_BITS = 16
 
 
@@ -87,7 +86,7 @@ class ParameterSets(Declaration):
             (aspect.numerator, _ASPECT_BITS),
             (aspect.denominator, _ASPECT_BITS),
             (0b01, 2),  # no overscan; video_signal_type_present_flag
-            (_ANY_VIDEO_FORMAT, 3),
+            (ANY_VIDEO_FORMAT, 3),
             (0, 1),  # video_full_range_flag
             *([(0, 1)] if self.colour == UNSTATED else colour),
             (0, 1),  # chroma_loc_info_present_flag

@@ -1,12 +1,18 @@
 """Pictures in 4:2:0, and their margins."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mvcore_model.config import DEPTH
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
 from mvcore_model.tiling import BLOCK
 
-Planes = tuple[Frame, Frame, Frame]  # Y, Cb and Cr
+Planes = tuple[Frame, Frame, Frame]
+Numbers = NDArray[np.int32]  # samples, levels or vectors, as compiled code works on them
+
+LUMA, CB, CR = PLANES = (0, 1, 2)
+GREY = 1 << DEPTH - 1
 
 SIDES = (BLOCK, BLOCK // 2, BLOCK // 2)  # of a macroblock, in each plane
 

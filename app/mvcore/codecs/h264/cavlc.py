@@ -5,7 +5,7 @@ Each `put` function writes at a bit position and returns the next.
 
 from mvcore.codecs.bits import Bytes, Codes, put, put_code
 from mvcore.codecs.h264.codes import RUN_BEFORE
-from mvcore.codecs.h264.macroblock import Numbers
+from mvcore.codecs.planes import Numbers
 from mvcore_model.host.jit import inner
 
 # The Baseline profile ends at a level_prefix of 15, which holds this level in every context.

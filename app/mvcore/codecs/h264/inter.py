@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore.codecs.h264.macroblock import CB, CR, LUMA, Macroblock, clamp
+from mvcore.codecs.h264.macroblock import Macroblock, clamp
 from mvcore.codecs.h264.vectors import CELL, Cells
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.planes import CB, CR, LUMA, Planes
 from mvcore_model.config import WHITE
 from mvcore_model.host.jit import compiled, inline, inner
 from mvcore_model.spec.results import Frame

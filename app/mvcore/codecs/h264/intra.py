@@ -1,16 +1,14 @@
 """Intra prediction: the four modes of Intra 16x16 (8.3.3), and the DC mode of chroma (8.3.4)."""
 
-from mvcore.codecs.h264.macroblock import BLOCK_X, BLOCK_Y, BLOCKS, LUMA, Macroblock, clamp
+from mvcore.codecs.h264.macroblock import BLOCK_X, BLOCK_Y, BLOCKS, Macroblock, clamp
 from mvcore.codecs.h264.transform import satd
-from mvcore.codecs.planes import SIDES
+from mvcore.codecs.planes import GREY, LUMA, SIDES
 from mvcore_model.config import WHITE
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.results import Frame
 from mvcore_model.tiling import BLOCK
 
 VERTICAL, HORIZONTAL, DC, PLANE = range(4)
-
-_GREY = 128
 
 
 @inner
@@ -59,7 +57,7 @@ def _predict_dc(mb: Macroblock, pixels: Frame, plane: int, x: int, y: int, side:
             total, count = total + pixels[top - 1, left + x + step], count + 1
         if mb.has_left and not (x > y and mb.has_top):
             total, count = total + pixels[top + y + step, left - 1], count + 1
-    mean = (total + count // 2) // count if count else _GREY
+    mean = (total + count // 2) // count if count else GREY
     for row in range(y, y + side):
         for column in range(x, x + side):
             mb.samples[plane, row, column] = mean

@@ -3,18 +3,14 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mvcore.codecs.planes import SIDES, Planes
+from mvcore.codecs.planes import LUMA, PLANES, SIDES, Numbers, Planes
 from mvcore_model.host.jit import inner
 from mvcore_model.structs import Struct
-
-Numbers = NDArray[np.int32]
 
 # The kinds of macroblock. The first four are the shapes of its partitions, and equal its mb_type.
 P_16X16, P_16X8, P_8X16, P_8X8, P_SKIP, I_16X16, I_PCM = range(7)
 
-LUMA, CB, CR = PLANES = (0, 1, 2)
 
 # The residual is coded in 4x4 blocks. Each plane has so many, in this order of their corners.
 BLOCKS = (16, 4, 4)

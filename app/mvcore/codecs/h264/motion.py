@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore.codecs.h264.macroblock import I_16X16, P_8X16, P_16X8, Numbers
+from mvcore.codecs.h264.macroblock import I_16X16, P_8X16, P_16X8
 from mvcore.codecs.h264.vectors import CELL
+from mvcore.codecs.planes import Numbers
 from mvcore.codecs.quarters import vectors_of
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Rows

@@ -8,18 +8,14 @@ from mvcore.codecs.h264.macroblock import (
     BLOCK_X,
     BLOCK_Y,
     BLOCKS,
-    CB,
-    CR,
     I_16X16,
-    LUMA,
-    PLANES,
     Macroblock,
-    Numbers,
     clamp,
     codes_dc_apart,
     count_levels,
 )
 from mvcore.codecs.h264.transform import CHROMA_QP, ZIGZAG
+from mvcore.codecs.planes import CB, CR, LUMA, PLANES, Numbers
 from mvcore_model.config import WHITE
 from mvcore_model.host.jit import inner
 

@@ -14,23 +14,11 @@ from mvcore.codecs.bits import Bytes, packed, put
 from mvcore.codecs.h264 import inter, intra, residual, syntax, vectors
 from mvcore.codecs.h264.cavlc import put_ue
 from mvcore.codecs.h264.inter import Reference
-from mvcore.codecs.h264.macroblock import (
-    CB,
-    CR,
-    I_16X16,
-    I_PCM,
-    LUMA,
-    P_SKIP,
-    Macroblock,
-    Numbers,
-    load,
-    locate,
-    store,
-)
+from mvcore.codecs.h264.macroblock import I_16X16, I_PCM, P_SKIP, Macroblock, load, locate, store
 from mvcore.codecs.h264.motion import Motion
 from mvcore.codecs.h264.transform import satd
 from mvcore.codecs.h264.vectors import INTRA, Cells
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.planes import CB, CR, LUMA, Numbers, Planes
 from mvcore.codecs.quarters import lambda_for
 from mvcore_model.host.jit import compiled, inner
 

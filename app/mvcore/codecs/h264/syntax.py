@@ -11,18 +11,13 @@ from mvcore.codecs.h264.macroblock import (
     BLOCK_X,
     BLOCK_Y,
     BLOCKS,
-    CB,
-    CR,
     I_16X16,
-    LUMA,
     P_8X8,
-    PLANES,
     Macroblock,
-    Numbers,
     codes_dc_apart,
     count_levels,
 )
-from mvcore.codecs.planes import SIDES
+from mvcore.codecs.planes import CB, CR, LUMA, PLANES, SIDES, Numbers
 from mvcore_model.config import DEPTH
 from mvcore_model.host.jit import inner
 

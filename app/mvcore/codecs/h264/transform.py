@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mvcore.codecs.h264.macroblock import BLOCK_X, BLOCK_Y, BLOCKS, LUMA, Macroblock, Numbers
+from mvcore.codecs.h264.macroblock import BLOCK_X, BLOCK_Y, BLOCKS, Macroblock
+from mvcore.codecs.planes import LUMA, Numbers
 from mvcore_model.host.jit import inline, inner
 
 ZIGZAG = np.array([0, 1, 4, 8, 5, 2, 3, 6, 9, 12, 13, 10, 7, 11, 14, 15])

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore.codecs.h264.macroblock import P_8X16, P_16X8, P_16X16, Macroblock, Numbers
+from mvcore.codecs.h264.macroblock import P_8X16, P_16X8, P_16X16, Macroblock
+from mvcore.codecs.planes import Numbers
 from mvcore_model.host.jit import inner
 from mvcore_model.structs import Struct
 

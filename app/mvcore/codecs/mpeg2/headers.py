@@ -8,7 +8,7 @@ from math import ceil
 from typing import NamedTuple
 
 from mvcore.codecs.bits import Field, packed, spelled
-from mvcore.codecs.declaration import UNSTATED, Declaration, carries
+from mvcore.codecs.declaration import ANY_VIDEO_FORMAT, UNSTATED, Declaration, carries
 from mvcore_model.errors import InputError
 from mvcore_model.tiling import BLOCK, blocks_in
 
@@ -19,7 +19,6 @@ _PICTURE, _SEQUENCE, _EXTENSION, _GROUP = 0x00, 0xB3, 0xB5, 0xB8
 _MARKER = (1, 1)
 _UNUSED_F_CODE = 15
 _MAIN_PROFILE = 4
-_ANY_VIDEO_FORMAT = 5
 _RATE_UNIT, _BUFFER_UNIT = 400, 16384  # in bits
 
 _NTSC = Fraction(1000, 1001)
@@ -172,7 +171,7 @@ class Format(Declaration):
         return _header(
             _EXTENSION,
             (2, 4),  # sequence display extension
-            (_ANY_VIDEO_FORMAT, 3),
+            (ANY_VIDEO_FORMAT, 3),
             (1, 1),  # colour_description
             *((code, 8) for code in self.colour),
             (self.width, 14),
