@@ -197,6 +197,12 @@ class Config:
         return CHOICES["subpel"].index(self.subpel)
 
     @property
+    def shares_window(self) -> bool:
+        """Whether the fractional stage copies its patches out of the window, between two searches.
+        That for half pixels has a lane of its own."""
+        return self.subpel == "quarter"
+
+    @property
     def skewed(self) -> bool:
         """Whether each row of a tile lags the one above, so that a block comes after all its
         neighbours that H.264 predicts it from."""

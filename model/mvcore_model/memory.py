@@ -108,9 +108,9 @@ class Stalls:
         period = 65521  # a prime, so that the pattern does not fall into step with the core
         stalled = np.random.default_rng(self.seed).random((period, 3)) < self.probability
         pattern = stalled @ np.array([REQUEST, DATA, RESULT])
-        for channel in (PREDICTION,):  # those of options draw their own, and change no other's
-            draws = np.random.default_rng([self.seed, channel]).random(period)
-            pattern += channel * (draws < self.probability)
+        # The channels of options draw their own, and so change no other's.
+        draws = np.random.default_rng([self.seed, PREDICTION]).random(period)
+        pattern += PREDICTION * (draws < self.probability)
         draws = np.random.default_rng([self.seed, CONTROL]).random(period // _CONTROL_RUN)
         runs = np.repeat(draws < self.probability, _CONTROL_RUN)
         pattern[: len(runs)] += CONTROL * runs  # the rest is free, whatever the probability

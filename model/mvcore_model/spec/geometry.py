@@ -135,6 +135,11 @@ class Geometry:
         return LEAD * self.config.ignore_light
 
     @cached_property
+    def first_current(self) -> int:
+        """Among the rows that are fetched, the first of the current frame's."""
+        return self.lead + self.reference_rows
+
+    @cached_property
     def fetched_rows(self) -> int:
         return self.rows + 2 * self.lead
 

@@ -167,7 +167,7 @@ class Latency:
         waits = config.tiling.shared or (
             (config.fraction or config.prediction) and config.overlap > 1
         )
-        return max(config.overlap, 2) if waits and config.subpel != "quarter" else 0
+        return max(config.overlap, 2) if waits and not config.shares_window else 0
 
     @property
     def outcome(self) -> int:

@@ -19,7 +19,7 @@ from mvcore_model.spec.pixels import Pixels, words_of
 from mvcore_model.spec.results import Rows, added_columns, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
-from mvcore_model.timing import compensate, fractional, half, quarter
+from mvcore_model.timing import compensate, fractional
 from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
 from mvcore_model.timing.probes import Timed, idle_probes, show
 from mvcore_model.timing.record import Batch, Refined, Work
@@ -135,9 +135,9 @@ class Trace:
             first += len(handed)
 
     def _refinements(self) -> Iterator[Event]:
+        stage = fractional.stage_of(self.config)
         for first, candidates in self.passes():
             searches = slice(first, first + len(candidates))
-            stage = quarter if self.config.subpel == "quarter" else half
             clocks, programs = self.line.refined[searches], self.work.programs[searches]
             yield stage.probe_event(self.config, clocks, programs, candidates)
 

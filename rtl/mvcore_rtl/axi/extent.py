@@ -7,6 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
+from mvcore_model.spec.follow import SIDES
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK
@@ -14,8 +15,6 @@ from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.gatherer import last_cell
 from mvcore_rtl.axi.words import WORD_BITS
 from mvcore_rtl.pipeline import register, scaled
-
-FRAMES = ("current", "reference")
 
 
 def _last(config: Config, side: Any) -> Any:
@@ -60,11 +59,11 @@ class Extent(wiring.Component):
     def __init__(self, config: Config, settings: Settings) -> None:
         self._config = config
         self._places = WORD_BITS * -(-config.address_width // WORD_BITS)
-        self.latency = len(FRAMES) * self._places + 2
+        self.latency = len(SIDES) * self._places + 2
         self._serial = [
             setting
             for setting in registers.built_settings(config)
-            if setting.port.startswith((*FRAMES, "band_stride", "width"))
+            if setting.port.startswith((*SIDES, "band_stride", "width"))
         ]
         flags = data.StructLayout({setting.name: 1 for setting in self._serial})
         super().__init__(
@@ -93,7 +92,7 @@ class Extent(wiring.Component):
             m.d.comb += turn.eq(~ended & place.matches(*(setting.low + at for at in setting.kept)))
             bits[setting.port] |= turn & self.lowest[setting.name]
         address, stride = (
-            Mux(frame, *(bits[f"{name}_{what}"] for name in FRAMES))
+            Mux(frame, *(bits[f"{name}_{what}"] for name in SIDES))
             for what in ("address", "stride")
         )
 

@@ -36,7 +36,7 @@ class LightFilter(wiring.Component):
             ages.append(follow(m, ages[-1], f"piece_q{age + 1}"))
 
         # Each frame's rows count from its first.
-        row, first_current = self.i.p.row, LEAD + geometry.reference_rows
+        row, first_current = self.i.p.row, geometry.first_current
         is_current = register(m, row >= first_current, "is_current")
         line = register(m, (ages[1].p.row - Mux(is_current, first_current, 0))[: len(row)], "line")
 

@@ -45,7 +45,7 @@ class Addresses(wiring.Component):
         config, settings, burst = self._config, self.settings, self.i.p
         geometry = Geometry(config)
 
-        first_current = geometry.lead + geometry.reference_rows
+        first_current = geometry.first_current
         is_current = burst.row >= first_current
         above = Mux(is_current, first_current + geometry.lead, geometry.above + geometry.lead)
         y = register(m, burst.tile_row * config.tile[1] + (burst.row - above), "y")
@@ -76,10 +76,9 @@ class Addresses(wiring.Component):
         would be the core's slowest path, so the strides are added up. In each frame a strip starts
         from the row above its first, which the last strip of the tiles above has passed."""
         height, geometry = self._config.tile[1], Geometry(self._config)
-        first_current = geometry.lead + geometry.reference_rows
         row = Signal(len(self.settings.height) + len(step), reset_less=True)
         start = row
-        for name, first in {"reference": 0, "current": first_current}.items():
+        for name, first in {"reference": 0, "current": geometry.first_current}.items():
             above = Signal.like(row, name=f"above_{name}")
             passes = burst.last & (burst.row == first + height - 1)
             passed = delay(m, passes, 2, f"passes_{name}")

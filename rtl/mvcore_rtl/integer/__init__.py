@@ -69,7 +69,7 @@ class Integer(wiring.Component):
             connect(m, slot.o, collector.i[number])
         connect(m, collector.o, queue.i)
         connect(m, queue.o, flipped(self.o))
-        if config.subpel == "quarter" and config.overlap > 1:  # that stage needs the window
+        if config.shares_window and config.overlap > 1:  # every slot must have stopped reading
             searching = Cat(slot.searching for slot in self.slots).any()
             m.d.comb += self.o.valid.eq(
                 queue.o.valid & ~register(m, searching, "reads", reset=True)

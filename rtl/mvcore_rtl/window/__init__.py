@@ -18,8 +18,8 @@ class Window(wiring.Component):
     """Takes a piece and a beat on every clock. The beat leaves with its rows, one for each lane,
     `Latency.window` clocks later and straight from a multiplexer. It is on `ahead` a clock before.
 
-    With quarter pixels, one of `copies` may come in place of a beat. Its rows are on `o.p.lanes`
-    just as late, while `o.valid` is low. Those that lie outside the window hold anything.
+    If the window is shared, one of `copies` may come in place of a beat. Its rows are on
+    `o.p.lanes` just as late, while `o.valid` is low. Those outside the window hold anything.
     """
 
     def __init__(self, config: Config) -> None:
@@ -31,7 +31,7 @@ class Window(wiring.Component):
                 "ahead": Out(flow(shapes.beat)),
                 "o": Out(flow(shapes.rows)),
             }
-            | ({"copies": In(flow(shapes.copy))} if config.subpel == "quarter" else {})
+            | ({"copies": In(flow(shapes.copy))} if config.shares_window else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -52,7 +52,7 @@ class Window(wiring.Component):
         config, rams = self._config, Geometry(self._config).interleaved
         m.submodules[f"reader{number}"] = reader = Reader(config, number)
         m.d.comb += reader.i.eq(self.i.p)
-        if config.subpel == "quarter":
+        if config.shares_window:
             feed(m, self.copies, reader.copies)
         rows, side = [], "_right" * number
         for at, row in enumerate(reader.rows):

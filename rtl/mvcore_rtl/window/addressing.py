@@ -76,13 +76,13 @@ class Reader(wiring.Component):
                 "rows": Out(ArrayLayout(range(geometry.stored_rows), config.lanes)),
                 "o": Out(banks_of(config).read),
             }
-            | ({"copies": In(flow(shapes.copy))} if config.subpel == "quarter" else {})
+            | ({"copies": In(flow(shapes.copy))} if config.shares_window else {})
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         corner = corner_of(m, self._config, self.i, self._number)
-        if self._config.subpel == "quarter":
+        if self._config.shares_window:
             copy, right = self.copies.p, self._number * BLOCK // 2
             with m.If(self.copies.valid):
                 m.d.sync += fill(corner, row=copy.row, column=copy.column + right)
