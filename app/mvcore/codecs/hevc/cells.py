@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore.codecs.hevc.unit import DC, INTER, INTRA, NO_MERGE, Numbers, Unit, has_levels
+from mvcore.codecs.hevc.unit import DC, INTER, INTRA, NO_MERGE, Unit, has_levels
+from mvcore.codecs.planes import Numbers
 from mvcore_model.host.jit import inner
 from mvcore_model.spec import hevc
 from mvcore_model.spec.hevc import GRAIN, MERGE_CANDIDATES, NO_VECTOR, TREE, WHOLE, Around, Vector

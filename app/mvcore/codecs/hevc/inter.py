@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore.codecs.hevc.cells import Box, part_box, parts
-from mvcore.codecs.hevc.unit import LUMA, PLANES, Numbers, Unit, clamp, halved
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.hevc.unit import Unit, clamp, halved
+from mvcore.codecs.planes import LUMA, PLANES, Numbers, Planes
 from mvcore_model.config import QUARTER_BITS, WHITE
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.hevc import CHROMA_TAPS, GRAIN, LUMA_TAPS, TAP_BITS, Vector

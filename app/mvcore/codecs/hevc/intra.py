@@ -6,22 +6,18 @@ twice its height, through the corner, and along the row above it.
 
 from mvcore.codecs.hevc.unit import (
     LARGEST_BLOCK,
-    LUMA,
     PLANAR,
     Z_ORDER,
-    Numbers,
     Unit,
     block_corner,
     block_side,
     halved,
     log2,
 )
-from mvcore_model.config import DEPTH
+from mvcore.codecs.planes import GREY, LUMA, Numbers
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.hevc import TREE
 from mvcore_model.spec.results import Frame
-
-_GREY = 1 << DEPTH - 1
 
 
 @inner
@@ -48,7 +44,7 @@ def _gather(line: Numbers, decoded: Frame, x: int, y: int, side: int, shift: int
                 line[unknown] = decoded[v, u]
             found = True
         else:
-            line[index] = line[index - 1] if found else _GREY
+            line[index] = line[index - 1] if found else GREY
 
 
 @inner

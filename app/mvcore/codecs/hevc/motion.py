@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore.codecs.hevc.unit import INTER, INTRA, Z_ORDER, Numbers
+from mvcore.codecs.hevc.unit import INTER, INTRA, Z_ORDER
+from mvcore.codecs.planes import Numbers
 from mvcore.codecs.quarters import vectors_of
 from mvcore_model.errors import InputError
 from mvcore_model.spec.hevc import GRAIN, SHAPES, TREE

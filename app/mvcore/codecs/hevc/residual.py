@@ -20,7 +20,8 @@ from mvcore.codecs.hevc.bins import (
     add_bits,
     add_exp_golomb,
 )
-from mvcore.codecs.hevc.unit import Numbers, log2
+from mvcore.codecs.hevc.unit import log2
+from mvcore.codecs.planes import Numbers
 from mvcore_model.host.jit import inline, inner
 
 _GROUP = 16  # levels

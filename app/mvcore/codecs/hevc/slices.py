@@ -23,10 +23,8 @@ from mvcore.codecs.hevc.unit import (
     DC,
     INTER,
     INTRA,
-    LUMA,
     PCM,
     PLANAR,
-    PLANES,
     Unit,
     block_corner,
     block_side,
@@ -34,7 +32,7 @@ from mvcore.codecs.hevc.unit import (
     clamp,
     halved,
 )
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.planes import LUMA, PLANES, Planes
 from mvcore_model.config import WHITE
 from mvcore_model.host.jit import compiled, inner
 from mvcore_model.spec.results import Frame

@@ -5,15 +5,11 @@ from mvcore.codecs.hevc.bins import BYPASS, RAW, TERMINATE, Bins, add, add_bits,
 from mvcore.codecs.hevc.cells import Cells, cell_at, is_one_merge, is_skipped, parts
 from mvcore.codecs.hevc.residual import add_levels
 from mvcore.codecs.hevc.unit import (
-    CB,
-    CR,
     DC,
     INTER,
     LARGEST_BLOCK,
-    LUMA,
     NO_MERGE,
     PCM,
-    PLANES,
     Unit,
     block_corner,
     block_side,
@@ -21,7 +17,7 @@ from mvcore.codecs.hevc.unit import (
     halved,
     has_levels,
 )
-from mvcore.codecs.planes import Planes
+from mvcore.codecs.planes import CB, CR, LUMA, PLANES, Planes
 from mvcore_model.config import DEPTH
 from mvcore_model.host.jit import inner
 from mvcore_model.spec import hevc

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mvcore.codecs.hevc.unit import LUMA, Numbers, Unit, block_side, clamp, log2
+from mvcore.codecs.hevc.unit import Unit, block_side, clamp, log2
+from mvcore.codecs.planes import LUMA, Numbers
 from mvcore_model.host.jit import inner
 
 # The standard's integers for 64 √2 cos(π n / 64), over a quarter of a turn and then over all of it.

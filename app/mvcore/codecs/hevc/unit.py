@@ -3,17 +3,14 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mvcore.codecs.planes import CB, CR, LUMA, Numbers
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.hevc import GRAIN, TREE, WHOLE
 from mvcore_model.structs import Struct
 
-Numbers = NDArray[np.int32]
-
 INTER, INTRA, PCM = range(3)  # the kinds of unit. A skipped one is inter
 PLANAR, DC = range(2)  # the intra modes
-LUMA, CB, CR = PLANES = (0, 1, 2)
 
 LARGEST_BLOCK = 32  # of a transform, and of PCM
 NO_MERGE = -1
