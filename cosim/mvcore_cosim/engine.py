@@ -1,5 +1,7 @@
 """The `rtl` engine: whole clips through the exported Verilog, in a C++ harness."""
 
+from collections import Counter
+
 import numpy as np
 
 from mvcore_cosim.harness import COUNTED, REFINED, Harness
@@ -18,7 +20,10 @@ from mvcore_model.tiling import BLOCK
 
 
 class Rtl:
-    """An `Engine` whose every figure comes from the ports and probes of the simulated core."""
+    """An `Engine` whose every figure comes from the ports and probes of the simulated core.
+
+    If it is built with `activity`, that has the last frame's counts, by stage and measure.
+    """
 
     def __init__(
         self,
@@ -26,17 +31,19 @@ class Rtl:
         memory: Memory = Memory(),
         notify: Notify = None,
         stalls: Stalls = Stalls(),
+        activity: bool = False,
     ) -> None:
         self._config, self._world = config, (memory, stalls)
         self.statistics: Statistics | None = None
         self.prediction: Frame | None = None
-        self._harness = Harness(config, notify=notify)
+        self.activity = Counter[tuple[str, str]]()
+        self._harness = Harness(config, notify=notify, activity=activity)
         self._harness.reset(*self._world)
 
     def match(
         self, current: Frame, reference: Frame, settings: Settings, controls: Controls | None = None
     ) -> Rows:
-        results, batches, refined, _, pixels = self._harness.run(
+        results, batches, refined, _, pixels, self.activity = self._harness.run(
             current, reference, settings, controls
         )
         rows = self._rows(results)

@@ -4,14 +4,17 @@
 //
 // harness.py defines SETTINGS, RESULTS and WATCHED, which list signals, and FRACTION and PROBE.
 // COUNTS lists the ports that count written rows, if the core follows, and CONTROLS those of a word.
+// COUNTERS lists those of meter.py, if the core is METERED. Its RAMs then start at zero and the
+// memory holds its last word, since junk would count as activity.
 // Every number sent either way is 64 bits, and bytes follow their count. A request is one of:
 // - RESET, the memory's four options, and the pattern of stalls. It has no reply.
 // - FRAME or WATCHED_FRAME, the watchdog's patience, the most results that there can be, the clock
 //   at which to stop (0 for none), the settings, the memory's bytes, and the bytes of the rows of
 //   writes.WRITE. A core with controls then gets the bytes of each word's CONTROLS.
-// The reply is five tables, each after its count of numbers: RESULTS and the clock of each result,
+// The reply is six tables, each after its count of numbers: RESULTS and the clock of each result,
 // a row of harness.BATCH for each batch, one of harness.REFINED for each outcome that is refined,
-// WATCHED for each clock of a frame that is watched, and the two words of each beat of pixels.
+// WATCHED for each clock of a frame that is watched, the two words of each beat of pixels, and
+// COUNTERS before and after the frame.
 
 #include <algorithm>
 #include <array>
@@ -98,7 +101,7 @@ class Memory {
         auto* const word = reinterpret_cast<uint8_t*>(&top.data_word);
         if (offered) {
             memcpy(word, &bytes[bursts.front().address], WORD);
-        } else if (top.data_valid) {
+        } else if (top.data_valid && !METERED) {
             for (Number at = 0; at < WORD; at++) word[at] ^= 255;
         }
         top.data_valid = offered;
@@ -261,7 +264,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
     Tally tally;
     FineTally fine;
     Pixels pixels;
-    std::vector<Number> rows, log;
+    std::vector<Number> rows, log, counters{COUNTERS(WRITE)};
     Number results = 0;
     bool ended = false;
     for (Number clock = 0, cycles = 1; !(ended && pixels.ended) && (!cut || clock < cut); clock++, cycles++) {
@@ -294,7 +297,8 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
     if (ended && !memory.idle()) fail("the core gave the `last` flag with reads outstanding");
     tally.close();
     for (const auto* table : {&rows, &tally.batches, &fine.outcomes, &log}) reply(*table, replies);
-    reply(pixels.words, replies);
+    counters.insert(counters.end(), {COUNTERS(WRITE)});
+    for (const auto* table : {&pixels.words, &counters}) reply(*table, replies);
     fflush(replies);
 }
 
@@ -303,6 +307,7 @@ void run_frame(Vtop& top, Memory& memory, Stalls& stalls, bool watched, FILE* re
 int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
+    if (METERED) context.randReset(0);
     Vtop top(&context);
     Memory memory;
     Stalls stalls;

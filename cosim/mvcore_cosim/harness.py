@@ -1,5 +1,6 @@
 """The exported core in its C++ harness. `harness.cpp` describes the requests and the replies."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import astuple, replace
 from functools import partial
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvcore_cosim import builds, verilator
+from mvcore_cosim.meter import metered
 from mvcore_cosim.planes import CONTROL_PORTS, Lifter, Planes, port_values, start_ports
 from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
@@ -46,20 +48,24 @@ class Seen(NamedTuple):
     refined: Rows
     clocks: Rows  # the ports and probes on each clock, if the frame was watched
     pixels: Rows  # the beats of the prediction port
+    activity: Counter[tuple[str, str]]  # by stage and measure, if the core is metered
 
 
 class Harness:
     """The simulator's process, which gets `arguments`. It must be reset before its first frame.
 
-    `bits` gives the width of each port and probe.
+    `bits` gives the width of each port and probe. With `activity`, the core is metered.
     """
 
-    def __init__(self, config: Config, *arguments: str, notify: Notify = None) -> None:
+    def __init__(
+        self, config: Config, *arguments: str, notify: Notify = None, activity: bool = False
+    ) -> None:
         verilator.find()
         verilog = core_verilog(config, TOP)
         self._config, self.bits = config, builds.ports(verilog, TOP) | builds.probes(verilog, TOP)
         self._watched = [name for name in self.bits if name != "data_word"]
         self._fields = list(layouts(config).result.members)
+        verilog, self._counters = metered(verilog, TOP) if activity else (verilog, {})
         text = self._definitions() + builds.source("harness.cpp")
         program = builds.for_harness(verilog, TOP, text, notify=notify)
         self._planes = Planes(config, partial(_lifter, config, notify))
@@ -97,7 +103,7 @@ class Harness:
             fields = np.array([list(word.values()) for word in words], np.int64)
             self._send([], fields.view(np.uint8).ravel())
         tables = [*self._fields, "clock"], BATCH, REFINED, self._watched, Pixels._fields
-        return Seen(*map(self._table, tables))
+        return Seen._make([*map(self._table, tables), self._activity()])
 
     def finish(self) -> None:
         """Let the simulator come to its end, where it writes any files."""
@@ -112,9 +118,15 @@ class Harness:
         self._simulator.send(np.array([*numbers, len(content)], np.uint64).data, content.data)
 
     def _table(self, columns: Iterable[str]) -> Rows:
+        return np.frombuffer(self._numbers(), [(name, np.int64) for name in columns])
+
+    def _activity(self) -> Counter[tuple[str, str]]:
+        before, after = np.split(np.frombuffer(self._numbers(), np.int64), 2)
+        return Counter(dict(zip(self._counters, (after - before).tolist(), strict=True)))
+
+    def _numbers(self) -> bytes:
         (count,) = np.frombuffer(self._simulator.receive(8), np.int64)
-        row = np.dtype([(name, np.int64) for name in columns])
-        return np.frombuffer(self._simulator.receive(8 * count), row)
+        return self._simulator.receive(8 * count)
 
     def _definitions(self) -> str:
         """The macros that tell the harness of this core's signals."""
@@ -124,6 +136,7 @@ class Harness:
             "RESULTS": (self._value(f"result_{field}") for field in self._fields),
             "COUNTS": (f"{port}, {at}" for at, port in enumerate(count_ports(self._config))),
             "WATCHED": map(self._value, self._watched),
+            "COUNTERS": (f"PROBE({one.removeprefix('probe_')})" for one in self._counters.values()),
         }
         if self._config.controls:
             lists["CONTROLS"] = (f"{port}, {2 ** self.bits[port] - 1}u" for port in CONTROL_PORTS)
@@ -133,6 +146,7 @@ class Harness:
         }
         macros["PROBE(name)"] = f"top.rootp->{TOP}__DOT__probe_##name"
         macros["PREDICTS"] = str(Compensation(self._config).words * self._config.prediction)
+        macros["METERED"] = str(int(bool(self._counters)))
         macros["FRACTION"] = str(self._config.fraction)
         return "".join(f"#define {name} {text}\n" for name, text in macros.items())
 
