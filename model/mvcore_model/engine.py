@@ -10,6 +10,7 @@ from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, count_cycles, first_rows
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.fetch import World
+from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import timeline
 from mvcore_model.timing.trace import Trace
 
@@ -23,6 +24,7 @@ class Model:
         self.config, self.memory = config, memory
         self.statistics: Statistics | None = None
         self.prediction: Frame | None = None
+        self.work: Work | None = None  # the last frame's
         self._core, self._arrivals = Core(config), stalls.arrivals
         self._stalls = stalls.pattern() if stalls.probability else World().stalls
 
@@ -49,6 +51,7 @@ class Model:
         np.add.at(run.rows["starved"], first_rows(config, run.rows), line.opens - line.free)
         self.statistics, replays = run.statistics, (run.batches, run.passes, run.pixels)
         self.prediction = run.pixels.predicted if run.pixels else None
+        self.work = run.work
         words = stream_of(config, controls)
         trace = Trace(
             config, settings, words, world, run.rows, run.statistics, line, run.work, *replays

@@ -65,7 +65,8 @@ def start_output(config: Config, size: tuple[int, int], work: Work, stalls: np.n
     verdicts = work.given[-1].sum() if config.joins else work.verdicts[-1]
     results = np.zeros((rows * columns if config.smooth else verdicts, 2), np.int64)
     stored, left = np.zeros((2, rows), np.int64)
-    return Output(parts, stalls, stored, left, results, work.given)
+    given = work.given if config.joins else tuple(each[:0] for each in work.given)
+    return Output(parts, stalls, stored, left, results, given)
 
 
 @inner

@@ -4,6 +4,7 @@ A block starts a stage as soon as the stage before is done with it and the stage
 when there is room after it.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,12 @@ from mvcore_model.timing.output import Output, put, start_output
 from mvcore_model.timing.quarter import Quarter, refine, start_quarter
 from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work
+
+# Those that take clocks of their own. The decide stage counts as a part of the output.
+STAGES = ("fetch", "coarse", "integer", "fractional", "compensate", "output")
+
+# A core in which every stage that can be off is a wire.
+_BARE = Config()
 
 
 class Timeline(NamedTuple):
@@ -90,35 +97,44 @@ class Behind(NamedTuple):
     output: Output
 
 
-def timeline(config: Config, world: World, size: tuple[int, int], work: Work) -> Timeline:
+def timeline(
+    config: Config, world: World, size: tuple[int, int], work: Work, timed: Collection[str] = STAGES
+) -> Timeline:
+    """A stage that is not `timed` passes each block on at once."""
+    of = {stage: config if stage in timed else _BARE for stage in STAGES}
+    if "integer" not in timed:
+        work = work._replace(done=np.zeros_like(work.done))
     geometry, latency, row = Geometry(config), Latency(config), strips(config, size[0])
     (across, down), batches, searches = config.tiles(*size), len(work.searches), len(work.done)
     counts = (down * len(row), batches, batches, *[searches] * 3)
-    output = start_output(config, size, work, world.stalls)
-    quarter = start_quarter(config, size[0], searches)
-    compensate = start_compensate(config, searches, world.stalls)
+    output = start_output(of["output"], size, work, world.stalls)
+    quarter = start_quarter(of["fractional"], size[0], searches)
+    compensate = start_compensate(of["compensate"], searches, world.stalls)
     clocks = (np.zeros(count, np.int64) for count in counts)
     joiner = start_joiner(config, world.stalls, batches)
     line = Timeline._make(
         [*clocks, quarter.clocks, output.results, compensate.blocks, joiner.clocks]
     )
     turns = order(config, size)
+    fetcher, bus = start_fetch(config, world, row[:0])
+    fetcher.rows *= "fetch" in timed
+    walk = latency.walk * (config.tiling.tree and "integer" in timed)
+    decide = [latency.decide(part.closes) * ("output" in timed) for part in parts(config)]
     _run(
-        *start_fetch(config, world, row[:0]),
+        fetcher,
+        bus,
         row,
         written(config, world, down),
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         turns,
         joiner,
-        *start_coarse(config),
-        Stages(
-            serial=config.tiling.tree, walk=latency.walk * config.tiling.tree, last_x=turns.x[-1]
-        ),
+        *start_coarse(of["coarse"]),
+        Stages(serial=config.tiling.tree, walk=walk, last_x=turns.x[-1]),
         Behind(
             *start_queue(config),
-            *start_fractional(config),
+            *start_fractional(of["fractional"]),
             quarter,
-            np.array([latency.decide(part.closes) for part in parts(config)], np.int64),
+            np.array(decide, np.int64),
             compensate,
             output,
         ),
