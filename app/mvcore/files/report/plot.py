@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import textwrap
 import warnings
 from pathlib import Path
 from typing import BinaryIO
@@ -28,6 +29,10 @@ _STYLE = {
 }
 _MARKERS = "osD^v"
 
+_PANEL = 5.5, 3.8  # inches across and down
+_LEGEND_LETTERS, _LEGEND_ROWS = 60, 18  # in a line of a name; names beside a row of panels
+_MARGIN = 0.3  # inches around the legend
+
 
 def draw(groups: dict[str, list[Row]], target: Path | BinaryIO, kind: str) -> None:
     """A panel for each group of rows. Every group has the same designs, in the same order."""
@@ -35,14 +40,21 @@ def draw(groups: dict[str, list[Row]], target: Path | BinaryIO, kind: str) -> No
     down = math.ceil(len(groups) / across)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((4 + 5.5 * across, 3.8 * down), layout="constrained")
+        figure = Figure(layout="constrained")
         for index, (title, rows) in enumerate(groups.items()):
             _panel(axes := figure.add_subplot(down, across, index + 1), title, rows)
         # Matplotlib's own list would leave out a name that starts with _.
-        handles, labels = axes.lines[1::2], [row["design"] for row in rows]
-        columns = math.ceil(len(labels) / (18 * down))
-        figure.legend(handles, labels, loc="outside right upper", ncols=columns)
+        handles, labels = axes.lines[1::2], [_wrapped(row["design"]) for row in rows]
+        columns = math.ceil(len(labels) / (_LEGEND_ROWS * down))
+        legend = figure.legend(handles, labels, loc="outside right upper", ncols=columns)
+        # The figure grows with its legend, which long names would leave no room beside.
+        width, height = (side / figure.dpi + _MARGIN for side in legend.get_window_extent().size)
+        figure.set_size_inches(_PANEL[0] * across + max(width, 4), max(_PANEL[1] * down, height))
         figure.savefig(target, format=kind, dpi=150)
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(name, _LEGEND_LETTERS, break_on_hyphens=False)
 
 
 def _panel(axes: Axes, title: str, rows: list[Row]) -> None:
