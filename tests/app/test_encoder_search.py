@@ -57,7 +57,7 @@ def test_profile_gives_each_stage_its_own_clocks(mvcore):
     )
     assert (plain["fractional"], refined["fractional"]) == (None, 4 * 18 + 1)
     assert refined["stages"]["matcher"] == plain["stages"]["matcher"]
-    assert "fractional stage" in mvcore("profile", *SCENE, "--preset", "h264").out
+    assert "\nfractional  " in mvcore("profile", *SCENE, "--preset", "h264").out
 
 
 def test_both_engines_give_the_same_h264_stream(mvcore):

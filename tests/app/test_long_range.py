@@ -64,8 +64,9 @@ def test_profile_shows_the_coarse_stage_and_the_traffic(mvcore, name, rows, cloc
     figures = mvcore(*line, "--json").json
     assert (figures["coarse"], figures["bytes_per_block"]) == (clocks, rows * 16 // 4)
     text, page = mvcore(*line, "--html", "page.html").out, Path("page.html").read_text()
-    assert f"{clocks} clocks a block" in text and f"{4 * rows} bytes" in text
-    assert f"<b>{clocks}</b>" in page and f"<b>{4 * rows}</b>" in page
+    assert (busy := figures["busy"]["coarse"]["clocks"]) == pytest.approx(clocks, abs=1)
+    assert f" {busy:.1f} " in text and f"{4 * rows} bytes" in text
+    assert f"{busy:.1f} clocks" in page and f"<b>{4 * rows}</b>" in page
 
 
 def test_horizontal_range_costs_no_traffic(mvcore, clip):

@@ -24,6 +24,8 @@ def test_profile_gives_the_commands_figures_from_a_name_a_clip_or_frames(mvcore,
     first, *others = (api.profile(video, wide.config, wide.settings) for video in videos)
     assert others == [first, first]
     figures = asdict(first)
+    unasked = "toggles_per_block", "ram_reads_per_block", "ram_writes_per_block", "activity"
+    assert {figures.pop(name) for name in unasked} == {None}
     figures["cycles"]["bound"] = figures.pop("bound")
     assert figures == {
         name: printed[name]

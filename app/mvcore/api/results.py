@@ -33,6 +33,8 @@ class SlowestFrame:
 
 @dataclass(frozen=True)
 class Profile:
+    """The figures of activity are None unless they were asked for."""
+
     frames: int
     blocks: int
     sad: int
@@ -54,6 +56,13 @@ class Profile:
     fps: float
     clock_mhz: dict[str, dict[str, float]]
     compensate: float | None
+    preset: str | None
+    busy: dict[str, dict[str, float]]
+    limit: str
+    toggles_per_block: float | None = None
+    ram_reads_per_block: float | None = None
+    ram_writes_per_block: float | None = None
+    activity: dict[str, dict[str, float]] | None = None
 
     @classmethod
     def of(cls, figures: dict[str, Any]) -> Self:
@@ -64,7 +73,7 @@ class Profile:
             "slowest_frame": SlowestFrame(**figures["slowest_frame"]),
             "modes": {name: Mode(**mode) for name, mode in figures["modes"].items()},
         }
-        return cls(**{one.name: typed[one.name] for one in fields(cls)})
+        return cls(**{one.name: typed[one.name] for one in fields(cls) if one.name in typed})
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,9 @@ class Compared:
     bytes_per_block: float | None = None
     gates: int | None = None
     ram_bits: int | None = None
+    toggles_per_block: float | None = None
+    ram_reads_per_block: float | None = None
+    ram_writes_per_block: float | None = None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from mvcore.api.results import Compared, Comparison, Profile
 from mvcore.codecs import Codec
 from mvcore.runs.design import Design
 from mvcore.studies import comparison, executors, motion
-from mvcore.studies.estimation import EngineName
+from mvcore.studies.estimation import EngineName, engine_for
 from mvcore.studies.jobs import Asked
 from mvcore.studies.listener import Listener
 from mvcore_model.config import Config, check_whole
@@ -57,12 +57,13 @@ def profile(
     video: Video = None,
     config: Core = None,
     settings: Settings | None = None,
-    engine: EngineName = "model",
+    engine: EngineName | None = None,
     *,
     memory: Memory = Memory(),
     distance: int = 1,
     forward: bool | None = None,
     fps: float = 60,
+    activity: bool = False,
     html: Name | None = None,
     vectors: Name | None = None,
     overlay: Name | None = None,
@@ -70,26 +71,29 @@ def profile(
     flo: Name | None = None,
     notify: Callable[[str], None] = warnings.warn,
 ) -> Profile:
-    """Run a core over a clip, and write the files that are named."""
+    """Run a core over a clip, and write the files that are named. The engine is the model,
+    or with `activity` the Verilog."""
+    engine = engine_for(engine, activity)
     design = Design.of(config, settings, memory=memory, distance=distance, forward=forward)
     outputs = motion.Outputs(
         path_of(vectors), path_of(overlay), path_of(predicted), path_of(flo), path_of(html)
     )
     with opened(video, notify) as clip:
-        _, figures = motion.measure(clip, design, engine, outputs, Listener(notify), fps)
+        _, figures = motion.measure(clip, design, engine, outputs, Listener(notify), fps, activity)
     return Profile.of(figures)
 
 
 def compare(
     cores: Iterable[Candidate] | Mapping[str, Candidate],
     clips: Iterable[Name] | Name | None = None,
-    engine: EngineName = "model",
+    engine: EngineName | None = None,
     *,
     memory: Memory = Memory(),
     distance: int = 1,
     codec: Codec | None = None,
     truth: bool = False,
     device: str | None = None,
+    activity: bool = False,
     jobs: int = 1,
     notify: Callable[[str], None] = warnings.warn,
     **reading: Any,
@@ -106,7 +110,7 @@ def compare(
         {name: design(core) for name, core in cores.items()}
         if isinstance(cores, Mapping)
         else [design(core) for core in cores],
-        Asked(engine, codec, truth, device),
+        Asked(engine_for(engine, activity), codec, truth, device, activity),
         ThreadPoolExecutor(1) if jobs == 1 else executors.local(jobs),
         Listener(notify),
     )

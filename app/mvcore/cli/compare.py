@@ -11,7 +11,7 @@ import typer
 
 from mvcore.cli.console import print_json, print_table, say
 from mvcore.cli.core_lists import Cores
-from mvcore.cli.options import Device, Engine, Html, Json, Video, takes
+from mvcore.cli.options import Activity, Device, EngineOrRtl, Html, Json, Video, takes
 from mvcore.codecs import NAMES, Codec
 from mvcore_model.errors import InputError
 from mvcore_synth.devices import DEFAULT_DEVICE
@@ -49,7 +49,8 @@ def compare(
         Path | None, takes("FILE", "Quality against clocks: .png, .svg or .pdf.")
     ] = None,
     html: Html = None,
-    engine: Engine = "model",
+    activity: Activity = False,
+    engine: EngineOrRtl = None,
     jobs: Annotated[int | None, takes("N", "Processes; one a core unless given.", min=1)] = None,
     scheduler: Annotated[str | None, takes("ADDRESS", "Run the jobs on this Dask cluster.")] = None,
     as_json: Json = False,
@@ -63,6 +64,7 @@ def compare(
     from mvcore.cli.listening import listening
     from mvcore.files.report import compare as report
     from mvcore.studies import comparison, executors
+    from mvcore.studies.estimation import engine_for
     from mvcore.studies.jobs import Asked
 
     printing = str(output) == "-"
@@ -72,6 +74,7 @@ def compare(
         raise InputError("--device has no effect without --synth")
     if codec and not coded:
         raise InputError("--codec has no effect without --coded")
+    engine = engine_for(engine, activity)
     designs = cores.designs(variants or [])
     if chosen := coded and not codec:
         from mvcore.studies.coding import codec_for
@@ -81,7 +84,7 @@ def compare(
         designs = list(dict.fromkeys(replace(design, keeps_lambda=False) for design in designs))
     if plot or html or coded:
         _house_matplotlib()
-    asked = Asked(engine, codec, truth, (device or DEFAULT_DEVICE) if synth else None)
+    asked = Asked(engine, codec, truth, (device or DEFAULT_DEVICE) if synth else None, activity)
     wanted = {"table": None if printing else output, "plot": plot, "page": html}
     outputs = [(kind, path) for kind, path in wanted.items() if path]
     pool = executors.cluster(scheduler, say) if scheduler else executors.local(jobs)

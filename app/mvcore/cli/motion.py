@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from mvcore.cli.console import print_facts, print_json, print_table
 from mvcore.cli.core_options import CoreAtWork
-from mvcore.cli.options import ClipPath, Engine, Html, Json, Video, takes
+from mvcore.cli.options import Activity, ClipPath, Engine, EngineOrRtl, Html, Json, Video, takes
 from mvcore_model.errors import InputError, ToolError
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ def profile(
     max_clocks: Annotated[
         float | None, takes("N", "Exit with 1 if any frame's mean clocks a block are above.")
     ] = None,
-    engine: Engine = "model",
+    activity: Activity = False,
+    engine: EngineOrRtl = None,
     as_json: Json = False,
     video: Video,
     core: CoreAtWork,
@@ -64,12 +65,14 @@ def profile(
     from mvcore.cli.listening import listening
     from mvcore.files.report.profile import tables
     from mvcore.studies import motion
+    from mvcore.studies.estimation import engine_for
 
     if max_clocks is not None and not 0 < max_clocks < math.inf:
         raise InputError(f"--max-clocks must be a number above 0, not {max_clocks:g}")
+    engine = engine_for(engine, activity)
     design, outputs = core.design(), motion.Outputs(html=html)
     with video.open(clip) as frames, listening("frames") as listener:
-        design, figures = motion.measure(frames, design, engine, outputs, listener, fps)
+        design, figures = motion.measure(frames, design, engine, outputs, listener, fps, activity)
     if as_json:
         print_json(figures | design.tables())
     else:
@@ -90,25 +93,22 @@ def _facts(clip: "Clip", design: "Design", engine: str, figures: dict[str, Any])
     span = f"frames {first} to {first + figures['frames'] - 1}"
     uncut = design.config.partitions == "none"
     rows = "cells" if design.config.smooth else "blocks" if uncut else "parts"
+    preset = f"preset {figures['preset']}: " if figures.get("preset") else ""
     facts = {
         "clip": f"{clip.name}, {clip.size[0]}x{clip.size[1]}, {span}, {figures['blocks']} {rows}",
-        "core": f"{design} ({engine})",
+        "core": f"{preset}{design} ({engine})",
         "PSNR": f"{figures['psnr']:.2f} dB, with a total SAD of {figures['sad']}",
         "points": f"{figures['points']:.1f} a block; {figures['work']:.1%} of full search's work",
         "at the limit": f"{figures['at_limit']:.1%} of the vectors reach the range",
         "clocks a block": clocks + (f", bound {cycles['bound']:.1f}" if "bound" in cycles else ""),
     }
     if "utilisation" in figures:
-        slowest = figures["slowest_frame"]
+        slowest, limit = figures["slowest_frame"], figures["limit"]
+        share = figures["busy"][limit]["share"]
+        facts["limited by"] = f"the {limit} stage, which is busy on {share:.1%} of the clocks"
         facts["slowest frame"] = f"{slowest['frame']}, at a mean of {slowest['mean']:.1f}"
         facts["utilisation"] = f"the array is at work on {figures['utilisation']:.1%} of the clocks"
         facts["memory"] = f"{figures['bytes_per_block']:.0f} bytes are read for each block"
-    if figures.get("coarse"):
-        facts["coarse stage"] = f"{figures['coarse']} clocks a block, beside the search"
-    if figures.get("fractional"):
-        facts["fractional stage"] = f"{figures['fractional']:g} clocks a block at most, beside it"
-    if figures.get("compensate"):
-        facts["compensation"] = f"{figures['compensate']:g} clocks a block at most, beside it"
     if design.config.decision != "none":
         facts["intra"] = f"{figures['intra']:.1%} of the blocks"
     if design.config.coded_cost:

@@ -33,6 +33,17 @@ ClipPath = Annotated[
 Engine = Annotated[
     Literal["model", "rtl"], typer.Option(help="The Python model, or the Verilog under Verilator.")
 ]
+EngineOrRtl = Annotated[
+    Literal["model", "rtl"] | None,
+    typer.Option(
+        help="The Python model, or the Verilog under Verilator. "
+        "Unless given, model, or rtl with --activity."
+    ),
+]
+Activity = Annotated[
+    bool,
+    typer.Option("--activity", help="Count toggles and RAM accesses, a stand-in for power."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
 Html = Annotated[Path | None, takes("FILE", "Write a report, as one self-contained page.")]
 Device = Annotated[

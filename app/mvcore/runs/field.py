@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.results import Frame, Rows
 from mvcore_model.tiling import Tiling
+
+if TYPE_CHECKING:
+    from mvcore_model.timing.record import Work
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,7 @@ class Pair(NamedTuple):
     field: Field
     current: Frame
     reference: Frame
+    work: "Work | None" = None  # as the model records it; a simulator does not
 
 
 Sink = Callable[[Pair], None]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mvcore.runs.activity import Activity, per_block
 from mvcore.runs.field import Field
 from mvcore_model.config import Config
 from mvcore_model.tiling import BLOCK, blocks_in, frame_blocks
@@ -44,6 +45,7 @@ class Summary:
     modes: defaultdict[str, Counter[int]] = field(default_factory=lambda: defaultdict(Counter))
     mode_clocks: Counter[str] = field(default_factory=Counter)
     shapes: Counter[tuple[int, int]] = field(default_factory=Counter)
+    activity: Activity = field(default_factory=Counter)
 
     def add(self, result: Field) -> None:
         rows, blocks = result.rows, frame_blocks(result.size)
@@ -77,7 +79,7 @@ class Summary:
     def figures(self) -> dict[str, Any]:
         """`blocks` counts rows; `work`, `intra`, `at_limit` and `skip` are shares from 0 to 1."""
         totals = self.totals
-        return {
+        figures = {
             "frames": self.frames,
             "blocks": totals["rows"],
             "sad": totals["sad"],
@@ -88,6 +90,7 @@ class Summary:
             "cycles": self.cycles(*self.modes),
             "at_limit": totals["at_limit"] / totals["pixels"],
         } | ({"skip": totals["skip"] / totals["pixels"]} if self.config.coded_cost else {})
+        return figures | per_block(self.activity, totals["blocks"])
 
     def notes(self) -> list[str]:
         """What would make the figures mislead."""

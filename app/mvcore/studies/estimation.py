@@ -2,14 +2,16 @@
 
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import chain
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from mvcore.runs.activity import Activity
 from mvcore.runs.design import Design
 from mvcore.runs.field import Field, cell_of
 from mvcore.runs.summary import Summary
@@ -25,7 +27,17 @@ from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import BLOCK
 from mvcore_model.values import plain
 
+if TYPE_CHECKING:
+    from mvcore_model.timing.record import Work
+
 EngineName = Literal["model", "rtl"]
+
+
+def engine_for(engine: EngineName | None, activity: bool) -> EngineName:
+    """The engine that is asked for, or else the quickest that will do."""
+    if activity and engine == "model":
+        raise InputError("activity is counted on the Verilog: it needs the engine rtl, not model")
+    return ("rtl" if activity else "model") if engine is None else engine
 
 
 class Estimator(AbstractContextManager["Estimator"]):
@@ -33,7 +45,7 @@ class Estimator(AbstractContextManager["Estimator"]):
 
     `engine` is "model", or "rtl" for the Verilog under Verilator; both give the same rows.
     `settings` may be replaced between pairs. `notify` is told of slow steps, such as a build.
-    Calls from several threads take turns.
+    With `activity`, the simulator counts what switches. Calls from several threads take turns.
     """
 
     def __init__(
@@ -44,10 +56,11 @@ class Estimator(AbstractContextManager["Estimator"]):
         *,
         memory: Memory = Memory(),
         notify: Callable[[str], None] | None = None,
+        activity: bool = False,
     ) -> None:
         chosen = preset_of(config, settings)
         self.config, self.settings = chosen.config, chosen.settings
-        self._engine = _start(engine, self.config, memory, notify)
+        self._engine = _start(engine_for(engine, activity), self.config, memory, notify, activity)
         self._frame = 0
         self._turn = threading.Lock()
 
@@ -86,6 +99,16 @@ class Estimator(AbstractContextManager["Estimator"]):
             pixels = None if pixels is None else pixels[:height, :width]
             size = width, height
             return Field(self._frame, size, quality, rows, modes, cell, statistics, pixels)
+
+    @property
+    def work(self) -> "Work | None":
+        """The record of the last pair, if the engine is the model."""
+        return getattr(self._engine, "work", None)
+
+    @property
+    def activity(self) -> Activity:
+        """The counts of the last pair, if they were asked for."""
+        return Counter(getattr(self._engine, "activity", ()))
 
     def close(self) -> None:
         """Stop the simulator, if there is one."""
@@ -136,7 +159,11 @@ def compile_model() -> None:
 
 
 def _start(
-    engine: str, config: Config, memory: Memory, notify: Callable[[str], None] | None
+    engine: str,
+    config: Config,
+    memory: Memory,
+    notify: Callable[[str], None] | None,
+    activity: bool,
 ) -> Engine:
     # Numba and Amaranth each take a second to load, and a run needs only one of them here.
     if engine == "model":
@@ -146,5 +173,5 @@ def _start(
     if engine == "rtl":
         from mvcore_cosim.engine import Rtl
 
-        return Rtl(config, memory, notify=notify)
+        return Rtl(config, memory, notify=notify, activity=activity)
     raise InputError(f"engine must be model or rtl, not {engine!r}")

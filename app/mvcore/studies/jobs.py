@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from mvcore.codecs import Codec
 from mvcore.files.truth import Scorer
+from mvcore.runs import activity
 from mvcore.runs.design import Design
 from mvcore.runs.summary import Summary
 from mvcore.runs.table import MEAN, Row
@@ -27,12 +28,14 @@ Outcome = tuple[Any, list[str]]  # a job's result, and its notes
 
 class Asked(NamedTuple):
     """With a `codec`, the first design anchors the Bjøntegaard figures; with a `device`, each
-    design is built for it. With `truth`, the clips have `.flo` files."""
+    design is built for it. With `truth`, the clips have `.flo` files. With `activity`, the
+    engine counts what switches."""
 
     engine: EngineName = "model"
     codec: Codec | None = None
     truth: bool = False
     device: str | None = None
+    activity: bool = False
 
 
 class _Job(NamedTuple):
@@ -49,12 +52,12 @@ def measure(
     listener: Listener,
 ) -> list[Row]:
     """A row for each clip and design; then, for several clips, each design's mean over them."""
-    designs, (engine, codec, truth, device) = list(named.values()), asked
+    designs, (engine, codec, truth, device, _) = list(named.values()), asked
     work: dict[_Job, tuple[Any, ...]] = {}
     for clip in clips:
         for design in designs:
-            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, "model", truth))
-            work[_Job("run", design, clip)] = (_run, clip, engine, truth)
+            work.setdefault(_Job("run", yardstick(design), clip), (_run, clip, Asked(truth=truth)))
+            work[_Job("run", design, clip)] = (_run, clip, asked)
             if codec:
                 work[_Job("code", design, clip)] = (_code, clip, engine, codec)
     if device:
@@ -85,19 +88,21 @@ def anchor(designs: Sequence[Design]) -> Design | None:
     return yardstick(max(designs, key=lambda design: design.config.range))
 
 
-def _run(design: Design, footage: Footage, engine: EngineName, truth: bool) -> Outcome:
+def _run(design: Design, footage: Footage, asked: Asked) -> Outcome:
     notes: list[str] = []
     scorer, summary, bounds = Scorer(footage.name), Summary(design.config), []
     traffic = []
-    for scorer.truth, clip in footage.scenes(notes.append, truth):
+    for scorer.truth, clip in footage.scenes(notes.append, asked.truth):
         with clip:
             fitted = running.fit(design, clip)
-            running.run(clip, fitted, engine, [scorer], summary=summary)
+            running.run(
+                clip, fitted, asked.engine, [scorer], summary=summary, activity=asked.activity
+            )
         bounds.append(fitted.bound(clip.size))
         traffic.append(fitted.bytes_per_block(clip.size))
     figures = summary.figures()
     figures["bytes_per_block"] = fmean(traffic)
-    figures |= {"epe": scorer.error} if truth else {}
+    figures |= {"epe": scorer.error} if asked.truth else {}
     if design == yardstick(design):  # a quicker search may stop short of the limit
         notes += [f"{footage.name}: {note}" for note in summary.notes()]
     figures["cycles"]["bound"] = max(bounds)
@@ -159,7 +164,8 @@ def _row(results: dict[_Job, Any], clip: Footage, design: Design, designs: Seque
     if common := anchor(designs):
         row["anchor_loss"] = results[_Job("run", common, clip)]["psnr"] - figures["psnr"]
     row["bytes_per_block"] = figures["bytes_per_block"]
-    return row | {name: built[name] for name in built if name in _LATER}
+    row |= {name: built[name] for name in built if name in _LATER}
+    return row | {name: figures[name] for name in activity.TOTALS if name in figures}
 
 
 def _mean(rows: Sequence[Row]) -> Row:

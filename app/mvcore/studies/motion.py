@@ -15,6 +15,7 @@ from mvcore.runs.field import Sink
 from mvcore.studies import profiling, running
 from mvcore.studies.estimation import EngineName
 from mvcore.studies.listener import Listener
+from mvcore.studies.stages import Busy
 from mvcore.video import Clip
 from mvcore_model.errors import InputError
 from mvcore_model.host.files import whole
@@ -53,6 +54,7 @@ def measure(
     outputs: Outputs,
     listener: Listener,
     fps: float | None = None,
+    activity: bool = False,
 ) -> tuple[Design, dict[str, Any]]:
     """The design as it was run, and its figures. With `fps`, the frame rate that counts as real
     time, they are those of a whole profile."""
@@ -67,10 +69,14 @@ def measure(
         page = outputs.html and files.enter_context(whole(outputs.html))
         album = Album(design.config)
         sinks = outputs.sinks(files, clip, design) + ([album.add] if page else [])
-        summary = running.run(clip, design, engine, sinks, listener)
+        busy = Busy(design)
+        sinks += [busy.add] if fps else []
+        summary = running.run(clip, design, engine, sinks, listener, activity=activity)
         for note in summary.notes():
             listener.note(f"{clip.name}: {note}")
-        figures = profiling.profile(summary, design, clip.size, fps) if fps else summary.figures()
+        figures = summary.figures()
+        if fps:
+            figures = profiling.profile(summary, busy.clocks, design, clip.size, fps)
         if page:
             report.write(page, clip, design, engine, summary, figures, album)
     return design, figures

@@ -1,23 +1,29 @@
 """Where the clocks went, and the clock rate that real time needs."""
 
+from collections import Counter
+from dataclasses import replace
 from math import prod
 from typing import Any
 
 from mvcore.runs.design import Design
 from mvcore.runs.summary import FORMATS, STAGES, Summary
+from mvcore_model.config import Config
 from mvcore_model.spec.coarse import Scan
 from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.parts import parts
+from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.shares import CELL, SHARES
 from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing import compensate
 from mvcore_model.timing.fractional import own_clocks
 
 
-def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float) -> dict[str, Any]:
+def profile(
+    summary: Summary, at_work: Counter[str], design: Design, size: tuple[int, int], fps: float
+) -> dict[str, Any]:
     """The summary's figures, with the clocks a block by mode and by stage. `stages` divide the
     integer stage's time; `coarse`, `fractional` and `compensate` are the most that those stages
-    take for a block meanwhile."""
+    take for a block meanwhile. `at_work` has the clocks on which each stage was busy."""
     figures, totals = summary.figures(), summary.totals
     figures["cycles"]["bound"] = design.bound(size)
     starved, busy = totals["starved"], totals["busy"]
@@ -38,7 +44,21 @@ def profile(summary: Summary, design: Design, size: tuple[int, int], fps: float)
         "fps": fps,
         "clock_mhz": {name: _clock(summary, design, frame, fps) for name, frame in FORMATS.items()},
         "slowest_frame": {"frame": summary.slowest_frame, "mean": summary.slowest_mean},
+        "preset": _preset(design.config),
+        "busy": {
+            stage: {"clocks": clocks / totals["blocks"], "share": clocks / totals["cycles"]}
+            for stage, clocks in at_work.items()
+        },
+        "limit": max(at_work, key=at_work.__getitem__),
     }
+
+
+def _preset(config: Config) -> str | None:
+    """The one that builds this core, for frames of whatever size."""
+    for name, preset in PRESETS.items():
+        if replace(preset.config, max_size=config.max_size) == config:
+            return name
+    return None
 
 
 def _parts(summary: Summary) -> dict[str, dict[str, float]]:

@@ -29,15 +29,19 @@ def run(
     sinks: Iterable[Sink] = (),
     listener: Listener = Listener(),
     summary: Summary | None = None,
+    activity: bool = False,
 ) -> Summary:
     """The results are added to the `summary`, if there is one."""
     config, settings, memory = design.config, design.settings, design.memory
     summary = summary or Summary(config)
-    with Estimator(config, settings, engine, memory=memory, notify=listener.status) as estimator:
+    with Estimator(
+        config, settings, engine, memory=memory, notify=listener.status, activity=activity
+    ) as estimator:
         for number, current, reference in design.pairs(clip, clip.start):
             field = estimator.pair(current, reference, frame=number)
             summary.add(field)
+            summary.activity.update(estimator.activity)
             for sink in sinks:
-                sink(Pair(field, current, reference))
+                sink(Pair(field, current, reference, estimator.work))
             listener.progress(summary.frames, clip.count and clip.count - design.distance)
     return summary

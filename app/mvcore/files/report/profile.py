@@ -14,6 +14,13 @@ from mvcore_model.host.tomlfile import dumps
 from mvcore_model.spec.results import added_columns, row_of
 from mvcore_model.tiling import frame_blocks
 
+_MEASURES = {
+    "toggles": "toggles",
+    "register_toggles": "of registers",
+    "ram_reads": "RAM reads",
+    "ram_writes": "RAM writes",
+}
+
 
 def write(
     path: Path,
@@ -76,6 +83,10 @@ def tables(figures: dict[str, Any]) -> dict[str, list[list[str]]]:
         [f"{stage}: {STAGES[stage]}", f"{clocks:.1f}", f"{clocks / cycles['mean']:.1%}"]
         for stage, clocks in figures["stages"].items()
     ]
+    busy = [
+        [stage, f"{own['clocks']:.1f}", f"{own['share']:.1%}"]
+        for stage, own in figures["busy"].items()
+    ]
     rates = [
         [name, f"{mhz['mean']:.1f}", f"{mhz['bound']:.1f}"]
         for name, mhz in figures["clock_mhz"].items()
@@ -86,8 +97,19 @@ def tables(figures: dict[str, Any]) -> dict[str, list[list[str]]]:
     ]
     by_size = [["part", "of the picture", "of the array in use"], *sizes]
     return {
+        "busy": [["stage", "busy clocks a block", "of all clocks"], *busy],
         "modes": [["mode", "of the picture", "mean", "max", "of all clocks"], *modes],
-        "stages": [["stage", "a block", "of all clocks"], *stages],
+        "stages": [["in the integer stage", "a block", "of all clocks"], *stages],
         **({"parts": by_size} if len(sizes) > 1 else {}),
         "rates": [[f"MHz for {figures['fps']:g} frames/s", "by the mean", "by the bound"], *rates],
+        **({"activity": _activity(figures["activity"])} if "activity" in figures else {}),
     }
+
+
+def _activity(stages: dict[str, dict[str, float]]) -> list[list[str]]:
+    whole = {measure: sum(one[measure] for one in stages.values()) for measure in _MEASURES}
+    rows = [
+        [stage, *(f"{counts[measure]:,.0f}" for measure in _MEASURES)]
+        for stage, counts in (stages | {"all": whole}).items()
+    ]
+    return [["activity a block", *_MEASURES.values()], *rows]
