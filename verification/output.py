@@ -11,7 +11,12 @@ from verification.watch import Signals
 
 _CELLS = ("a still cell", "a moving cell", "a sure cell", "a doubtful cell")
 _CODED = ("a block to code", "a block to skip")
-_JOINED = ("a unit of 32", "a unit of 64", "quarters of 16 that are given up", "those of 32")
+_UNITS = [(side >> x, side >> y) for side in UNITS for x, y in ((0, 0), (0, 1), (1, 0))]
+_JOINED = (
+    *(f"a part of {w}x{h}" for w, h in _UNITS),
+    "quarters of 16 that are given up",
+    "those of 32",
+)
 _FRAMES = ("a still frame", "a frame that moves", "a global vector below 0", "one above 0")
 
 
@@ -25,9 +30,9 @@ def hit(config: Config, seen: Signals) -> Iterator[str]:
     if config.coded_cost:
         yield from (_CODED[flag] for flag in np.unique(seen["result_skip"][given]))
     if config.joins:
-        x, y, w, skip = (seen[f"result_{name}"][given] for name in ("x", "y", "w", "skip"))
-        lone = ((w == side // 2) & ((x | y) % side == 0) & (skip == 1) for side in UNITS)
-        joins = (*(w == side for side in UNITS), *lone)
+        x, y, w, h, skip = (seen[f"result_{name}"][given] for name in (*"xywh", "skip"))
+        lone = ((w == side // 2) & (h == w) & ((x | y) % side == 0) & (skip == 1) for side in UNITS)
+        joins = (*((w == across) & (h == down) for across, down in _UNITS), *lone)
         yield from (name for name, when in zip(_JOINED, joins, strict=True) if np.any(when))
     if config.smooth:
         moving, confidence = seen["result_moving"][given], seen["result_confidence"][given]

@@ -13,9 +13,10 @@ from mvcore_model.config import QUARTERS, SKEW, Config
 from mvcore_model.reference import cells, coded, interpolator, window
 from mvcore_model.reference.blocks import ZERO, Box, Vector
 from mvcore_model.spec.coded import LARGEST
-from mvcore_model.spec.merges import z_order
+from mvcore_model.spec.merges import UNITS
+from mvcore_model.spec.order import turns as turns_of
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import MIDDLE, SIDE, SQUARE, passes_of
+from mvcore_model.spec.quarter import MIDDLE, SIDE, SKIP_PIECE, SQUARE, passes_of
 from mvcore_model.spec.settings import MAX_QP, Settings
 from mvcore_model.spec.shares import SPLITS, Split
 from mvcore_model.spec.standards import standard_of
@@ -28,7 +29,11 @@ _WAITS = "the copier waits for the predictor"
 _BEYOND = "a coefficient of the largest size"
 _ILLEGAL, _MOVES = "a skip vector that is illegal", "a skip vector between pixels"
 _FORCED = ("a skip vector forced to zero by an edge", "one forced by a still neighbour")
-_MERGES = ("a second forecast that is not (0, 0)", "two forecasts of (0, 0)")
+_MERGES = (
+    *("a second merge pass away from (0, 0)", "two merge passes at (0, 0)"),
+    *("a block skipped at its first merge pass", "one at its second"),
+    *("a split that is forced by the right edge", "one by the bottom edge"),
+)
 
 
 class Squares(NamedTuple):
@@ -50,21 +55,23 @@ def squares(config: Config, seen: Signals) -> Squares:
     return Squares(*(np.asarray(seen[f"probe_fine_{name}"])[clocks] for name in Squares._fields))
 
 
-def blocks(seen: Signals) -> list[dict[Box, Vector]]:
-    """The results of each block, in the order in which they were given."""
+def blocks(config: Config, seen: Signals) -> list[dict[Box, Vector]]:
+    """The results of each block, in the order in which the blocks were searched."""
     given = seen["result_valid"] == 1
-    columns = (
+    fields = (
         seen[name][given].tolist() if name in seen else [BLOCK] * given.sum()
         for name in (f"result_{name}" for name in ("x", "y", "w", "h", "mvx", "mvy"))
     )
     found: dict[tuple[int, int], dict[Box, Vector]] = {}
-    for x, y, w, h, mvx, mvy in zip(*columns, strict=True):
+    for x, y, w, h, mvx, mvy in zip(*fields, strict=True):
         within = product(range(-(-w // BLOCK)), range(-(-h // BLOCK)))  # a joined unit has several
-        for right, down in sorted(within, key=lambda place: z_order(*place)):
+        for right, down in within:
             box = Box(x + BLOCK * right, y + BLOCK * down, min(w, BLOCK), min(h, BLOCK))
             parts = found.setdefault((box.x // BLOCK, box.y // BLOCK), {})
             parts[box] = Vector(mvx / QUARTERS, mvy / QUARTERS)
-    return list(found.values())
+    columns, rows = BLOCK * np.array([*found]).reshape(-1, 2).T
+    each = list(found.values())
+    return [each[at] for at in np.argsort(turns_of(config, columns, rows), kind="stable")]
 
 
 def required(config: Config) -> Iterator[str]:
@@ -91,11 +98,11 @@ def hit(config: Config, pair: Pair, seen: Signals) -> Iterator[str]:
         if np.any(getattr(weighed, axis)[:, 0, MIDDLE] == sign * far * QUARTERS):
             yield _at_limit(axis, sign)
     if config.tiling.shared and not config.smooth:
-        yield from _splits(weighed, seen)
+        yield from _splits(config, weighed, seen)
     if config.coded_cost:
         yield from _skips(config, weighed, seen)
         yield from [_WAITS] * _second_block_waits(config, seen)
-        yield from _forecasts(weighed) if config.merges else ()
+        yield from _merges(config, pair, weighed, seen) if config.merges else ()
         yield from [_BEYOND] * (_largest_size(config, pair, weighed) == LARGEST)
 
 
@@ -127,6 +134,12 @@ def panned_pairs(config: Config, settings: Settings) -> Iterator[Pair]:
         for x, y in ((50, 50), (88, 20), (140, 90), (30, 100)):
             current[y : y + 6, x : x + 6] ^= 128
         yield current, reference, settings
+    # Bands that move apart by a pixel, and so are joined in halves of both kinds and sizes.
+    for side, axis in product(UNITS * config.joins, range(2)):
+        reference = scenes.texture(random, (3 * side, 3 * side), 3)
+        is_odd = np.indices(reference.shape)[axis] // (side // 2) % 2
+        moved = (scenes.moved(reference, *by) for by in ((0, 0), (1 - axis, axis)))
+        yield np.choose(is_odd, list(moved)), reference, settings
 
 
 def _at_limit(axis: str, sign: int) -> str:
@@ -137,9 +150,9 @@ def _overturns(split: Split) -> str:
     return "parts of {2}x{3} win where the integer stage chose others".format(*split.parts[0])
 
 
-def _splits(weighed: Squares, seen: Signals) -> Iterator[str]:
+def _splits(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
     """The pieces of the second pass are the parts of the integer stage's split."""
-    for pieces, parts in zip(weighed.piece[:, 1, MIDDLE], blocks(seen), strict=False):
+    for pieces, parts in zip(weighed.piece[:, 1, MIDDLE], blocks(config, seen), strict=False):
         theirs = np.flatnonzero(pieces == pieces[0]).tolist()
         for split in SPLITS:
             if next(iter(parts))[2:] == split.parts[0][2:] and split.parts[0].cells != theirs:
@@ -147,11 +160,14 @@ def _splits(weighed: Squares, seen: Signals) -> Iterator[str]:
 
 
 def _skips(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
-    legal, x, y = (one[:, -1, MIDDLE, 0] for one in (weighed.valid, weighed.x, weighed.y))
+    legal, x, y = (
+        one[:, passes_of(config).pass_of(SKIP_PIECE), MIDDLE, 0]
+        for one in (weighed.valid, weighed.x, weighed.y)
+    )
     yield from [_ILLEGAL] * (not legal.all())
     yield from [_MOVES] * bool(np.any(legal * ((x | y) % QUARTERS)))
     done: cells.Cells = {}
-    for is_zero, parts in zip(legal * ((x | y) == 0), blocks(seen), strict=False):
+    for is_zero, parts in zip(legal * ((x | y) == 0), blocks(config, seen), strict=False):
         block = next(iter(parts))._replace(w=BLOCK, h=BLOCK)
         if is_zero and not config.smooth and cells.h264_predictor(done, block) != ZERO:
             yield _FORCED[block.x > 0 and block.y > 0]
@@ -159,10 +175,22 @@ def _skips(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
             done |= cells.cells_of(box, vector)
 
 
-def _forecasts(weighed: Squares) -> Iterator[str]:
+def _merges(config: Config, pair: Pair, weighed: Squares, seen: Signals) -> Iterator[str]:
     legal, x, y = (one[:, -2:, MIDDLE, 0] for one in (weighed.valid, weighed.x, weighed.y))
     moves, still = (legal == 1) & ((x | y) != 0), (legal == 1) & ((x | y) == 0)
-    yield from compress(_MERGES, (moves[:, 0].any(), still.all(axis=1).any()))
+    skips = (seen["result_valid"] & seen["result_skip"]) == 1
+    skipped = set(
+        zip(seen["result_x"][skips].tolist(), seen["result_y"][skips].tolist(), strict=True)
+    )
+    chosen = set()
+    for parts, centres in zip(blocks(config, seen), np.stack([x, y], -1) / QUARTERS, strict=False):
+        box, vector = next(iter(parts.items()))
+        if box[:2] in skipped:
+            chosen.add(centres.tolist().index(list(vector)))
+    height, width = pair[0].shape
+    crosses = (0 < side % BLOCK <= BLOCK // 2 for side in (width, height))
+    events = moves[:, 1].any(), still.all(axis=1).any(), 0 in chosen, 1 in chosen, *crosses
+    yield from compress(_MERGES, events)
 
 
 def _second_block_waits(config: Config, seen: Signals) -> bool:

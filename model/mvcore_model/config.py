@@ -218,7 +218,7 @@ class Config:
     def joins(self) -> bool:
         """Whether skipped blocks that agree become units of 32 and 64. What moves and what to
         trust is told for single blocks."""
-        return self.merges and self.tiling.shared and not self.marks
+        return self.merges and not self.marks
 
     @property
     def slice_step(self) -> int:

@@ -135,6 +135,8 @@ def _schedule(config: Options) -> Iterator[str]:
             "HEVC's coded cost needs tile_rows of 4 and no overlap: a tile is a CTU, whose blocks "
             "come one by one in z-order"
         )
+    if config.merges and not config.tiling.shared:
+        yield "HEVC's coded cost needs shared partitions: a block at the picture's edge must split"
     if config.coarse and config.tile_rows == 1:
         yield (
             "the coarse stage needs tile_rows of 2 or 4: it works a tile ahead of the search, and "

@@ -29,10 +29,13 @@ def differences(m: Module, pairs: Pairs, name: str, *, shift: int = 0) -> list[V
 
 
 def totals(m: Module, groups: Sequence[Sequence[Value]], name: str) -> list[Value]:
-    """The sum of each group, in a clock for each halving."""
+    """The sum of each group, in a clock for each halving. Only a single group may have a length
+    that is no power of two."""
     terms = [term for group in groups for term in group]
     while len(terms) > len(groups):
-        terms = sums(m, list(zip(terms[::2], terms[1::2], strict=True)), f"{name}_of{len(terms)}")
+        of = f"{name}_of{len(terms)}"
+        odd = [register(m, terms.pop(), f"{of}_last")] if len(terms) % 2 else []
+        terms = sums(m, list(zip(terms[::2], terms[1::2], strict=True)), of) + odd
     return terms
 
 

@@ -25,8 +25,10 @@ def cheapest_split(
     weight: Any,
     split_cost: Any,
     splits: Sequence[Split] = SPLITS,
+    only_quarters: Any = 0,
 ) -> tuple[Value, Value, list[Value]]:
-    """After three clocks: the kind of the cheapest split, its cost, and each split's charge."""
+    """After three clocks: the kind of the cheapest split, its cost, and each split's charge.
+    With `only_quarters` the kind is that, and the cost means nothing."""
     charges = [
         register(m, one.charge(weight, split_cost), f"charge{at}") for at, one in enumerate(splits)
     ]
@@ -38,7 +40,7 @@ def cheapest_split(
     quarters = register(m, upper + register(m, pairs[2][2] + pairs[2][3], "pair3"), "quarters")
     is_upright = register(m, upright < level, "is_upright")
     halves = register(m, Mux(upright < level, upright, level), "halves")
-    kind = register(m, Mux(quarters < halves, 2, is_upright), "kind")
+    kind = register(m, Mux((quarters < halves) | only_quarters, 2, is_upright), "kind")
     return kind, register(m, Mux(quarters < halves, quarters, halves), "lowest"), charges
 
 

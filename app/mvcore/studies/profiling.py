@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 from math import prod
 from typing import Any
 
@@ -68,7 +69,8 @@ def _parts(summary: Summary) -> dict[str, dict[str, float]]:
     if config.tiling.in_cells:  # they fill the array together
         beats |= {part[2:]: part.w * part.h / (BLOCK * config.lanes) for part in SHARES}
     if config.joins:
-        beats |= {(side, side): side * side / (BLOCK * config.lanes) for side in UNITS}
+        sizes = (size for side in UNITS for size in product((side, side // 2), repeat=2))
+        beats |= {(w, h): w * h / (BLOCK * config.lanes) for w, h in sizes}
     if config.smooth:
         beats = {(CELL, CELL): beats[CELL, CELL]}
     return {

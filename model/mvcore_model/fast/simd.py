@@ -194,11 +194,11 @@ def column_satd(
 
 
 @intrinsic
-def band_sizes(
+def band_coefficients(
     typing: Any, stride: Any, ours: Any, here: Any, theirs: Any, sources: Any, scales: Any, out: Any
 ) -> Any:
-    """Of four rows of the same differences: write the sizes of their coefficients, row by row, as
-    `spec.coded` has them. `scales` are those of an even row, and then of an odd one."""
+    """Of four rows of the same differences: write their coefficients, row by row, scaled and
+    limited as `spec.coded` has it. `scales` are those of an even row, and then of an odd one."""
 
     def generate(*call: Any) -> None:
         code = _Code(*call)
@@ -208,14 +208,14 @@ def band_sizes(
             each = code.differences(code.row(ours, here, down), code.mean(theirs, sources, down))
             rows.append(builder.trunc(each, _COEFFICIENTS))
         scales, out = (builder.bitcast(array, _WIDE.as_pointer()) for array in (scales, out))
-        shift, sign, limit = (_WIDE([n] * BLOCK) for n in (SCALE_BITS, _WORD.width - 1, LARGEST))
+        shift, *limits = (_WIDE([n] * BLOCK) for n in (SCALE_BITS, ~LARGEST, LARGEST))
         for number, weights in enumerate(TRANSFORM):
             row = code.transformed(code.weighted([[by] * BLOCK for by in weights], rows))
             scale = builder.load(builder.gep(scales, [_WORD(number % 2)]), align=1)
             scaled = builder.ashr(builder.mul(builder.sext(row, _WIDE), scale), shift)
-            sizes = builder.xor(scaled, builder.ashr(scaled, sign))
-            sizes = builder.select(builder.icmp_signed("<", sizes, limit), sizes, limit)
-            builder.store(sizes, builder.gep(out, [_WORD(number)]), align=1)
+            for within, limit in zip("><", limits, strict=True):
+                scaled = builder.select(builder.icmp_signed(within, scaled, limit), scaled, limit)
+            builder.store(scaled, builder.gep(out, [_WORD(number)]), align=1)
 
     return types.void(_WHOLE, ours, _WHOLE, theirs, sources, scales, out), generate
 

@@ -73,7 +73,8 @@ class Core:
         config, size = self.config, (current.shape[1], current.shape[0])
         config.check_size(*size)
         settings.check(config)
-        controls = checked(config, replace(settings, width=size[0], height=size[1]), controls)
+        settings = replace(settings, width=size[0], height=size[1])
+        controls = checked(config, settings, controls)
         if settings.new_sequence or size != self._size:
             self._size, self._store = size, Neighbours(settings.first_threshold)
         current, reference = fetch.pixels(config, current), fetch.pixels(config, reference)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from mvcore_model.config import Config
-from mvcore_model.reference import decide, interpolator, merges, quarter, window
+from mvcore_model.reference import decide, interpolator, quarter, window
 from mvcore_model.reference.blocks import ZERO, Box, Samples, Vector
-from mvcore_model.reference.cells import Cells, cells_of, skip_vector
+from mvcore_model.reference.cells import Cells, cells_of
 from mvcore_model.reference.controls import control_of, narrowed, nearest, slice_of
 from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.half import Refiner
+from mvcore_model.reference.merging import MergingRefiner
 from mvcore_model.reference.selector import Key, Selector
 from mvcore_model.reference.shares import Shared, best_split
 from mvcore_model.reference.walker import Part, Searched
@@ -36,7 +37,6 @@ class Matcher:
         self.current, self.reference = current, reference
         self.controls = controls
         self.slices: defaultdict[int, Cells] = defaultdict(dict)  # the final vectors so far
-        self.blocks: list[tuple[Box, Vector]] = []  # each in turn, with that of its last part
 
     def match(self, search: Callable[[Selector, int], str], part: Part) -> Searched:
         """`search` asks a selector for its rounds, within a radius, and gives its mode."""
@@ -72,21 +72,14 @@ class Matcher:
         if self.config.controls:
             number = slice_of(self.config, self.controls, part.box)
             intra = control_of(self.config, self.controls, part.box).intra
-        refiner = quarter.Refiner(self.config, self.settings, planes, self.slices[number], part)
+        kind = MergingRefiner if self.config.merges else quarter.Refiner
+        refiner = kind(self.config, self.settings, planes, self.slices[number], part, intra)
         winners = {part.box: selector.best} | (_placed(split, part.box) if split else {})
         vectors = {box: winner.vector for box, winner in winners.items()}
-        inherited = self._inherited(self.slices[number], part.box)
-        tiling = refiner.refine(vectors, inherited, mode, intra)
-        self.blocks.append((part.box, tiling.parts[-1].vector))
+        tiling = refiner.refine(vectors, mode)
         for result in tiling.parts:
             self.slices[number] |= cells_of(result.box, None if intra else result.vector)
         return tiling, refiner.points, refiner.work
-
-    def _inherited(self, done: Cells, block: Box) -> tuple[Vector, ...]:
-        """The vectors that other blocks suggest to the coded cost."""
-        if self.config.merges:
-            return merges.forecasts(self.blocks, block)
-        return (skip_vector(done, block),) if self.config.coded_cost else ()
 
     def _in_halves(
         self, part: Part, selector: Selector, split: Shared | None, mode: str

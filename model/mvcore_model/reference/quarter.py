@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mvcore_model.config import QUARTERS, Config
-from mvcore_model.reference import cells, coded, decide, gradients, interpolator, merges, window
+from mvcore_model.reference import cells, coded, decide, gradients, interpolator, window
 from mvcore_model.reference.blocks import Box, Samples, Vector
 from mvcore_model.reference.decide import Choice, Result
 from mvcore_model.reference.fractional import satd
@@ -24,7 +24,8 @@ _OFFSETS = [(x / QUARTERS, y / QUARTERS) for x, y in SQUARE]
 
 
 class Refiner:
-    """Refines one block or part. `done` has the final vectors of the blocks before it."""
+    """Refines one block or part. `done` has the final vectors of the blocks before it, and `intra`
+    is whether its controls say that it will be coded so."""
 
     def __init__(
         self,
@@ -33,12 +34,12 @@ class Refiner:
         planes: tuple[Samples, Samples],
         done: cells.Cells,
         part: Part,
+        intra: bool,
     ) -> None:
         self.config, self.settings, self.planes = config, settings, planes
-        self.done, self.part = done, part
+        self.done, self.part, self.intra = done, part, intra
         self.weight = BIT if config.coded_cost else settings.lambda_
-        self.offers = merges.offers(done, part.box) if config.merges else None
-        self.skip: Vector | None = None
+        self.skips: Sequence[Vector] = ()  # the vectors from other blocks, at which it may skip
         self.scored: dict[Box, set[Vector]] = {}  # for each piece
         self.work = 0  # differences computed
 
@@ -47,16 +48,12 @@ class Refiner:
         """The candidates between pixels."""
         return sum(any(side % 1 for side in one) for some in self.scored.values() for one in some)
 
-    def refine(
-        self, winners: Mapping[Box, Vector], inherited: Sequence[Vector], mode: str, intra: bool
-    ) -> Choice:
-        """The cheapest tiling, from the whole-pixel `winners` of the block and its best split, and
-        the vectors that it has `inherited`. It may be skipped at the first of those. In HEVC one
-        that will be `intra` is not, so that it is never joined to others."""
-        block, self.skip = self.part.box, next(iter(inherited), None)
+    def refine(self, winners: Mapping[Box, Vector], mode: str) -> Choice:
+        """The cheapest tiling, from the whole-pixel `winners` of the block and its best split."""
+        block, self.skips = self.part.box, self._inherited()
         for box, winner in winners.items():
             self._score(box, gradients.centre(*self.planes, box, winner, self.part.limits))
-        for vector in inherited:
+        for vector in self.skips:
             self._score(block, vector)
 
         tilings = [self._best(block, mode)]
@@ -64,9 +61,19 @@ class Refiner:
             boxes = [Box(block.x + x, block.y + y, w, h) for x, y, w, h in split.parts]
             charge = split.charge(self.weight, self.settings.split_cost)
             tilings.append(decide.joined([self._best(box, mode) for box in boxes], charge))
-        best = decide.cheapest(tilings)
-        if self.skip and not (intra and self.config.merges) and self._skips(self.skip, best.cost):
-            return Choice(0, [self._result(block, self.skip, mode)._replace(skip=True)])
+        return self._choose(tilings, mode)
+
+    def _inherited(self) -> Sequence[Vector]:
+        return [cells.skip_vector(self.done, self.part.box)] if self.config.coded_cost else []
+
+    def _choose(self, tilings: list[Choice], mode: str) -> Choice:
+        """The cheapest, unless no residual is worth sending at a vector that it may skip at."""
+        best, block = decide.cheapest(tilings), self.part.box
+        keys = [
+            key_of(self._skip_cost(one), one) for one in self.skips if self.part.limits.allow(one)
+        ]
+        if keys and min(keys).cost <= best.cost + SKIP_MARGIN:
+            return Choice(0, [self._result(block, min(keys).vector, mode)._replace(skip=True)])
         return best
 
     def _score(self, box: Box, centre: Vector) -> None:
@@ -83,17 +90,12 @@ class Refiner:
                 keys.append(key_of(self._cost(box, vector) + self._rate(box, vector), vector))
         return Choice(min(keys).cost, [self._result(box, min(keys).vector, mode)])
 
-    def _skips(self, vector: Vector, to_beat: int) -> bool:
-        """Whether no residual is worth sending. HEVC skips only at a merge candidate."""
-        if not self.part.limits.allow(vector) or (self.offers and not self.offers.merges(vector)):
-            return False
-        energy = coded.energy(self._difference(self.part.box, vector), self.settings.qp)
-        return energy <= to_beat + SKIP_MARGIN
+    def _skip_cost(self, vector: Vector) -> int:
+        difference = self._difference(self.part.box, vector)
+        return coded.energy(difference, self.settings.qp, lows=self.config.merges)
 
     def _rate(self, box: Box, vector: Vector) -> int:
-        if self.offers:
-            return self.weight * self.offers.bits(vector)
-        bonus = SKIP_BONUS * (box == self.part.box and vector == self.skip)
+        bonus = SKIP_BONUS * (box == self.part.box and vector in self.skips)
         return vector_cost(self.weight, vector, self._predictor(box)) - bonus
 
     def _predictor(self, box: Box) -> Vector:
@@ -103,7 +105,9 @@ class Refiner:
 
     def _cost(self, box: Box, vector: Vector) -> int:
         if self.config.coded_cost:
-            return coded.cost(self._difference(box, vector), self.settings.qp)
+            return coded.cost(
+                self._difference(box, vector), self.settings.qp, lows=self.config.merges
+            )
         return self._error(self._difference(box, vector))
 
     def _error(self, difference: Samples) -> int:

@@ -18,6 +18,11 @@ STEPS = 16
 LARGEST = 16 * STEPS - 1
 SCALE_BITS = 12
 
+# HEVC's transforms are larger, and gather what is smooth. So there these coefficients of a cell's
+# four transforms, by row and column, pass a 2x2 Hadamard transform too: once they are scaled and
+# limited, and before their sizes are taken.
+LOWS = ((0, 0), (0, 1), (1, 0))
+
 # Costs count 64ths of Q².
 UNIT = 64
 BIT = 11  # of a vector or of a type

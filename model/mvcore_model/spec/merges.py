@@ -1,9 +1,7 @@
-"""How a core with HEVC's coded cost uses merge candidates.
+"""How a core with HEVC's coded cost uses merge candidates, and what it joins.
 
-The judge of a block knows the final vectors of all blocks before it, so its merge candidates and
-predictors are the standard's. But the block's passes must start while the latest of those are still
-being scored. So two passes lie around *forecasts*: final vectors to the left and above, from blocks
-that are *settled*.
+Two of a block's passes lie around its merge candidates. Those are known only once the block before
+is decided, so their patches are copied a turn late, and scored last.
 """
 
 from typing import Any
@@ -11,22 +9,25 @@ from typing import Any
 from mvcore_model.spec.hevc import MERGE_CANDIDATES, TREE
 from mvcore_model.tiling import BLOCK
 
-# A block is settled for those that come so many turns after it, or more. A block with fewer than
-# so many to its left, or above it, has no forecast from there.
-LAG = 3
-
 # The blocks along a CTU.
 SIDE = TREE // BLOCK
 
 # The sides of the units that four smaller ones can be joined to.
 UNITS = (2 * BLOCK, TREE)
+# Such a unit is whole or in halves: the first of these that fits. Each has the quarters of its
+# parts, by their numbers in z-order.
+JOININGS = (((0, 1, 2, 3),), ((0, 1), (2, 3)), ((0, 2), (1, 3)))
 # The clocks from a uniter's taking a result until it knows what to do with it.
-UNITER_LATENCY = 2
+UNITER_LATENCY = 3
 
 # The bits of a vector, beyond those of the first merge candidate: for each of those, and beside the
 # bins of a difference from a predictor.
 MERGE_BITS = tuple(min(index, MERGE_CANDIDATES - 2) for index in range(MERGE_CANDIDATES))
 AMVP_BITS = 3
+
+# A block that is cut has 8x8 transforms, which suit a large residual better than one of 16x16 does.
+# So what the whole block costs beyond a limit counts a share more: shifted down by so many bits.
+LARGE_COST, SURCHARGE_BITS = 2048, 4
 
 
 def z_order(column: Any, row: Any) -> Any:

@@ -3,7 +3,7 @@
 A *piece* is a rectangle with a centre of its own: the whole block or part, a part of its best
 split, or the block at the skip vector. A *pass* scores a square of nine vectors all over the block:
 around the whole block's centre, around each part's, or around the skip vector. In HEVC, the first
-forecast of `spec.merges` stands for the skip vector, and the *other* has a pass too.
+merge candidate stands for the skip vector, and one *other* has a pass too.
 
 The array works on *groups* of 4x4 pixels. It goes down one strip of them after another.
 """
@@ -68,12 +68,12 @@ class Passes:
 
     @cached_property
     def judge_waits(self) -> bool:
-        """Whether only the judge needs the predictor. H.264's skip vector is needed to copy."""
-        return self.predicts and (self.config.merges or not self.config.coded_cost)
+        """Whether only the judge needs the predictor. A skip vector is needed to copy."""
+        return self.predicts and not self.config.coded_cost
 
     @cached_property
     def count(self) -> int:
-        """The whole block's pass is number 0, that of its parts the next, and the skip's last."""
+        """The whole block's pass is number 0, that of its parts the next. The `skipped` follow."""
         return 1 + self.config.tiling.shared + len(self.skipped)
 
     @cached_property
@@ -99,11 +99,14 @@ class Passes:
     @cached_property
     def scored(self) -> list[list[Piece]]:
         """For each program, the pieces in the array's order. Tall strips come first: the filter
-        gains time on those, and loses it on short ones."""
+        gains time on those, and loses it on short ones. But merge candidates come late."""
+        if self.config.merges:
+            return [pieces + self.skipped for pieces in self.searched]
         return [self.skipped + pieces for pieces in self.searched]
 
     def pass_of(self, piece: int) -> int:
-        return {SKIP_PIECE: self.count - 1, OTHER_PIECE: self.count - 2}.get(piece, min(piece, 1))
+        first = self.count - len(self.skipped)
+        return {SKIP_PIECE: first, OTHER_PIECE: first + 1}.get(piece, min(piece, 1))
 
     @cached_property
     def rows_at_once(self) -> int:
@@ -158,6 +161,12 @@ class QuarterLatency:
     # In the predictor: from a verdict until it is learned, and for a block's vectors.
     learn = 1
     predict = 8
+
+    @property
+    def lows(self) -> int:
+        """By which HEVC's judge reads the low coefficients ahead of the costs. That is added to
+        `weighed` and `verdict`."""
+        return 10 * self.config.merges
 
     @property
     def fill(self) -> int:

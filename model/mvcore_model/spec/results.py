@@ -68,8 +68,12 @@ def ends_block(config: Config, rows: Rows) -> NDArray[np.bool_]:
 def first_rows(config: Config, rows: Rows) -> np.ndarray:
     """For each batch in turn, where its first result is among those of the port. Blocks that are
     joined have the same."""
-    firsts = np.unique(turns(config, rows["x"], rows["y"]), return_index=True)[1]
-    return np.repeat(firsts, np.maximum(rows["w"][firsts] // config.block, 1) ** 2)
+    across, down = (np.maximum(rows[side] // config.block, 1) for side in "wh")
+    blocks = across * down
+    row = np.repeat(np.arange(len(rows)), blocks)  # for each block of each
+    lower, right = np.divmod(np.arange(len(row)) - (np.cumsum(blocks) - blocks)[row], across[row])
+    x, y = rows["x"][row] + config.block * right, rows["y"][row] + config.block * lower
+    return row[np.unique(turns(config, x, y), return_index=True)[1]]
 
 
 def count_cycles(config: Config, rows: Rows, taken: np.ndarray, free: np.ndarray) -> None:

@@ -31,7 +31,7 @@ from mvcore_model.timing.fetch import (
 )
 from mvcore_model.timing.half import Fractional, hand_on, start_fractional, take
 from mvcore_model.timing.output import Output, put, start_output
-from mvcore_model.timing.quarter import Quarter, refine, start_quarter
+from mvcore_model.timing.quarter import Quarter, centre, copy, refine, refine_late, start_quarter
 from mvcore_model.timing.queue import Queue, leave, room_in, start_queue
 from mvcore_model.timing.record import Work
 
@@ -193,8 +193,7 @@ def _pass(
     stages: Stages, behind: Behind, batches: Order, work: Work, line: Timeline, batch: int
 ) -> None:
     """Take a batch through the integer stage and those behind it."""
-    start, compensate = line.opens[batch] + stages.walk, behind.compensate
-    quiet = start  # from when none of its searches reads the window
+    start = quiet = line.opens[batch] + stages.walk  # from `quiet` on no search reads the window
     for search in range(
         stages.searches, stages.searches if stages.serial else work.searches[batch]
     ):
@@ -202,28 +201,47 @@ def _pass(
     for search in range(stages.searches, work.searches[batch]):
         line.starts[search] = start
         done, y = start + work.done[search], batches.y[batch]
-        if behind.quarter.state.built:
+        ends_row = search + 1 == work.searches[batch] and batches.x[batch] == stages.last_x
+        if behind.quarter.state.late:
+            _visit(stages, behind, batches, work, line, search)
+        elif behind.quarter.state.built:
             left = _copy_out(behind, stages.decide, max(done, quiet), y, work, line, search)
+            _give(stages, behind, work, line, search, left, y, ends_row)
         else:
             left = _hand_over(behind, stages.decide, done, work, line, search)
-        stages.decide = decided = left + behind.decide[search % len(behind.decide)]
-        due = work.verdicts[search] - stages.verdicts
-        ends_row = search + 1 == work.searches[batch] and batches.x[batch] == stages.last_x
-        for more in range(due - 1, -1, -1):
-            entered, last = max(decided, stages.output), search + 1 == len(work.done)
-            ends, taken = ends_row and not more, entered
-            if compensate.state.built:
-                taken, entered = filter_part(compensate, decided, due, stages.output)
-            stages.output = put(behind.output, entered, y, due, ends, ends and last)
-            stages.decide = stages.output if decided == left else taken + 1
-        if compensate.state.built:
-            send_block(compensate, search)
-            line.released[search] = compensate.state.scanned
-            stages.decide = compensate.state.free if decided == left else stages.decide
-        stages.verdicts, stages.integer = work.verdicts[search], line.handed[search] + 1
+            _give(stages, behind, work, line, search, left, y, ends_row)
+        stages.integer = line.handed[search] + 1
         if stages.serial:
             start = line.handed[search] + stages.walk
     stages.searches = work.searches[batch]
+
+
+@inner
+def _give(
+    stages: Stages,
+    behind: Behind,
+    work: Work,
+    line: Timeline,
+    search: int,
+    left: int,
+    y: int,
+    ends_row: bool,
+) -> None:
+    """Take an outcome to the port, from when it `left` for the decide stage."""
+    compensate, due = behind.compensate, work.verdicts[search] - stages.verdicts
+    stages.decide = decided = left + behind.decide[search % len(behind.decide)]
+    for more in range(due - 1, -1, -1):
+        entered, last = max(decided, stages.output), search + 1 == len(work.done)
+        ends, taken = ends_row and not more, entered
+        if compensate.state.built:
+            taken, entered = filter_part(compensate, decided, due, stages.output)
+        stages.output = put(behind.output, entered, y, due, ends, ends and last)
+        stages.decide = stages.output if decided == left else taken + 1
+    if compensate.state.built:
+        send_block(compensate, search)
+        line.released[search] = compensate.state.scanned
+        stages.decide = compensate.state.free if decided == left else stages.decide
+    stages.verdicts = work.verdicts[search]
 
 
 @inner
@@ -254,3 +272,44 @@ def _copy_out(
     leave(behind.queue, behind.places, handed, handed)
     line.handed[search] = line.released[search] = handed
     return left
+
+
+@inner
+def _visit(
+    stages: Stages, behind: Behind, batches: Order, work: Work, line: Timeline, search: int
+) -> None:
+    """The same where merge candidates come late, and each block is a batch. The copier takes a
+    block's own patches, and then the late ones of the block before. A tile's last block stays for
+    a second visit. Patches that a visit has no block for take their clocks all the same."""
+    quarter, program, tile = behind.quarter, work.programs[search], batches.tile[search]
+    offered = max(line.starts[search] + work.done[search], behind.queue.free)
+    begun, handed = copy(quarter, program, offered)
+    if search and batches.tile[search - 1] == tile:
+        handed = _finish(stages, behind, batches, work, line, search - 1, handed + 1)
+    else:
+        handed += quarter.state.skip_copy
+    centre(quarter, search, program, begun)
+    quarter.state.predictor = handed + 1
+    if search + 1 == batches.tiles[tile]:
+        _, handed = copy(quarter, program, handed + 1)
+        handed = _finish(stages, behind, batches, work, line, search, handed + 1)
+    leave(behind.queue, behind.places, handed, handed)
+    line.handed[search] = handed
+
+
+@inner
+def _finish(
+    stages: Stages,
+    behind: Behind,
+    batches: Order,
+    work: Work,
+    line: Timeline,
+    search: int,
+    free: int,
+) -> int:
+    """Copy a block's late patches from when the copier is `free`, and take it to the port. Gives
+    the copier's last clock."""
+    copied, left = refine_late(behind.quarter, search, work.programs[search], free, stages.decide)
+    line.released[search], ends_row = copied, batches.x[search] == stages.last_x
+    _give(stages, behind, work, line, search, left, batches.y[search], ends_row)
+    return copied

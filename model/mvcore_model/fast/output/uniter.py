@@ -1,11 +1,13 @@
-"""Joins four skipped units with one vector to a larger unit. A frame's are all weighed at once."""
+"""Joins four skipped units to a larger one, whole or in halves. A frame's are weighed at once."""
 
 import numpy as np
 
 from mvcore_model.config import Config
-from mvcore_model.spec.merges import UNITS
+from mvcore_model.spec.merges import JOININGS, UNITS
 from mvcore_model.spec.results import Rows
 from mvcore_model.tiling import SMALLEST_UNIT, Size
+
+_QUARTERS = 4
 
 
 def united(config: Config, size: Size, rows: Rows) -> tuple[Rows, tuple[np.ndarray, ...]]:
@@ -17,22 +19,31 @@ def united(config: Config, size: Size, rows: Rows) -> tuple[Rows, tuple[np.ndarr
 
 
 def _join(rows: Rows, side: int, size: Size) -> tuple[Rows, np.ndarray]:
+    run = _runs(rows, side, size)
+    given = np.where(run > 0, 0, np.roll(run, 1) % _QUARTERS + 1)
+    units = np.flatnonzero(run == _QUARTERS)[:, None] + np.arange(1 - _QUARTERS, 1)
+    given[units[:, -1]], kept = _QUARTERS, np.ones(len(rows), np.bool_)
+    for joining in JOININGS:
+        parts = units[:, joining]  # by unit, part and quarter
+        vectors = rows[["mvx", "mvy"]][parts]
+        fits = (vectors == vectors[..., :1]).all(axis=(1, 2))
+        given[units[fits, -1]], units = len(joining), units[~fits]
+        firsts, lasts = parts[fits, :, 0], parts[fits, :, -1]
+        rows["sad"][lasts] = rows["sad"][parts[fits]].sum(axis=-1)
+        for corner, extent in ("xw", "yh"):
+            rows[extent][lasts] += rows[corner][lasts] - rows[corner][firsts]
+            rows[corner][lasts] = rows[corner][firsts]
+        kept[parts[fits, :, :-1]] = False
+    return rows[kept], given.astype(np.int64)
+
+
+def _runs(rows: Rows, side: int, size: Size) -> np.ndarray:
+    """How many quarters of its unit are skipped, up to each row; 0 once one is not."""
     half, x, y = side // 2, rows["x"], rows["y"]
     width, height = (one + -one % SMALLEST_UNIT for one in size)
-    quarter = x // half % 2 + 2 * (y // half % 2)
     fits = (x | side - 1 < width) & (y | side - 1 < height)
     may_join = rows["skip"] & (rows["w"] == half) & (rows["h"] == half) & fits
-    agrees = (rows["mvx"] == np.roll(rows["mvx"], 1)) & (rows["mvy"] == np.roll(rows["mvy"], 1))
-
-    # How many quarters of its unit agree, up to each row; 0 once one does not.
-    run = np.where(may_join & (quarter == 0), 1, 0)
-    for count in (1, 2, 3):
-        run[may_join & agrees & (np.roll(run, 1) == count)] = count + 1
-    given = np.where(run > 0, run // 4, np.roll(run, 1) % 4 + 1)
-
-    (lasts,) = np.nonzero(run == 4)
-    others = lasts[:, None] - (1, 2, 3)
-    rows["sad"][lasts] += rows["sad"][others].sum(axis=1)
-    for corner, extent in ("xw", "yh"):
-        rows[corner][lasts], rows[extent][lasts] = rows[corner][lasts] - half, side
-    return np.delete(rows, others.ravel()), given.astype(np.int64)
+    run = np.where(may_join & (x % side == 0) & (y % side == 0), 1, 0)
+    for count in range(1, _QUARTERS):
+        run[may_join & (np.roll(run, 1) == count)] = count + 1
+    return run

@@ -9,15 +9,16 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from mvcore_model.config import Config
 from mvcore_model.spec.quarter import passes_of
 from mvcore_rtl.fractional.quarter.copier import Copier
-from mvcore_rtl.fractional.quarter.forecaster import Forecaster
 from mvcore_rtl.fractional.quarter.gradients import Gradients
 from mvcore_rtl.fractional.quarter.interpolator import Interpolator
 from mvcore_rtl.fractional.quarter.judge import Judge
+from mvcore_rtl.fractional.quarter.lows import Lows
 from mvcore_rtl.fractional.quarter.merges import Merges
 from mvcore_rtl.fractional.quarter.patches import Patches
 from mvcore_rtl.fractional.quarter.predictor import Predictor
 from mvcore_rtl.fractional.quarter.program import Program
 from mvcore_rtl.fractional.quarter.scorer import Scorer
+from mvcore_rtl.fractional.quarter.visits import Visits
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import chain, feed, flow, share
 
@@ -65,37 +66,41 @@ class QuarterPixels(wiring.Component):
 
         # Blocks.
         m.d.comb += scorer.upcoming.eq(program.o.p.outcome.control)
-        connect(m, flipped(self.i), copier.i)
         chain(m, copier, gradients, program, scorer)
         connect(m, copier.skips, program.skips)
         connect(m, judge.o, flipped(self.o))
-        if config.merges:  # the forecasts say where to copy from,
-            connect(m, self._forecast(m).o, copier.predicted)
-        elif config.coded_cost:  # or the skip vector does
-            connect(m, self._predict(m, self.i.valid, self.i.p).o, copier.predicted)
+        if config.merges:
+            self._connect_merges(m, scorer)
+        else:
+            connect(m, flipped(self.i), copier.i)
+        if config.coded_cost and not config.merges:  # the skip vector says where to copy from
+            connect(m, self._predict(m, self.i.valid, self.i.p), copier.predicted)
         if not passes_of(config).judge_waits:
             chain(m, scorer, judge)
         else:
-            predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome).o
+            predicted = self._predict(m, scorer.o.valid, scorer.o.p.outcome)
             m.d.comb += [judge.i.p.eq(scorer.o.p), judge.i.p.predicted.eq(predicted.p)]
-            for name in ("skip", "other") * config.merges:
-                m.d.comb += judge.i.p.predicted[name].eq(scorer.o.p.predicted[name])
             m.d.comb += [judge.i.valid.eq(predicted.valid), predicted.ready.eq(judge.i.ready)]
             m.d.comb += scorer.o.ready.eq(predicted.valid & judge.i.ready)
         return m
 
-    def _forecast(self, m: Module) -> Forecaster:
-        m.submodules.forecaster = forecaster = Forecaster(self._config)
-        m.d.comb += [forecaster.i.valid.eq(self.i.valid), forecaster.i.p.eq(self.i.p.position)]
-        feed(m, self.judge.decided, forecaster.decided)
-        return forecaster
+    def _connect_merges(self, m: Module, scorer: Scorer) -> None:
+        """What HEVC adds: patches that are copied a turn late, and the low coefficients."""
+        m.submodules.visits = visits = Visits(self._config)
+        m.submodules.lows = lows = Lows(self._config)
+        connect(m, flipped(self.i), visits.i)
+        connect(m, visits.o, self.copier.i)
+        m.d.comb += self.copier.visit.eq(visits.visit)
+        connect(m, self._predict(m, visits.earlier.valid, visits.earlier.p), self.copier.predicted)
+        connect(m, scorer.lows, lows.i)
+        m.d.comb += [lows.asked.eq(self.judge.asked), self.judge.lows.eq(lows.o)]
 
-    def _predict(self, m: Module, valid: Value, outcome: Any) -> Predictor:
-        m.submodules.predictor = predictor = (Merges if self._config.merges else Predictor)(
-            self._config
-        )
+    def _predict(self, m: Module, valid: Value, outcome: Any) -> Any:
+        """Gives the stream of what the blocks around one say of it."""
+        kind = Merges if self._config.merges else Predictor
+        m.submodules.predictor = predictor = kind(self._config)
         share(m, "settings", self.settings, predictor)
         m.d.comb += [predictor.i.valid.eq(valid), predictor.i.p.eq(outcome.position)]
         m.d.comb += predictor.control.eq(outcome.control)
         feed(m, self.judge.decided, predictor.decided)
-        return predictor
+        return predictor.o

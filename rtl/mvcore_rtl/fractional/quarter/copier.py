@@ -25,7 +25,10 @@ class Copier(wiring.Component):
 
     The block is offered `QuarterLatency.copied` clocks after the patches at its winners. Those at
     inherited vectors come last, since they wait for what is `predicted`. That is then offered on
-    `skips`, as long after.
+    `skips`, as long after the first of them.
+
+    In HEVC those patches belong to the block before, and `visit` says which of the two are wanted.
+    The others take their clocks, but are not stored.
     """
 
     def __init__(self, config: Config) -> None:
@@ -41,7 +44,10 @@ class Copier(wiring.Component):
                 "o": Out(stream.Signature(own.block)),
                 "skips": Out(stream.Signature(own.predicted)),
             }
+            | ({"visit": In(own.visit)} if config.merges else {})
         )
+        self._own: Any = self.visit.own if config.merges else 1
+        self._late: Any = self.visit.late if config.merges else 1
         self.begins = Signal()
 
     def elaborate(self, platform: object) -> Module:
@@ -55,21 +61,24 @@ class Copier(wiring.Component):
         running = Signal()
         occupied = Signal()
         waits = self._hand_on_skip(m, cursor) if self._config.coded_cost else 0
-        m.d.comb += [
-            cursor.outcome.eq(self.i.p),
-            self.begins.eq(self.i.valid & ~running & ~occupied),
-        ]
-        m.d.comb += cursor.advance.eq(self.begins | running & ~Value.cast(waits))
-        m.d.sync += running.eq(self.begins | running & ~self.i.ready)
+        starts = self.i.valid & ~running & ~occupied
+        m.d.comb += [cursor.outcome.eq(self.i.p), self.begins.eq(starts & self._own)]
+        m.d.comb += cursor.advance.eq(starts | running & ~Value.cast(waits))
+        m.d.sync += running.eq(starts | running & ~self.i.ready)
         m.d.sync += occupied.eq(self.begins | occupied & ~self.read)
         closing = at.last_piece & at.last_strip & (at.step == at.last_step - 1)
         m.d.sync += self.i.ready.eq(running & closing)
 
-        place = Signal.like(self.o.p.place)
-        m.d.sync += place.eq(place + self.i.ready)
+        place: Any = Signal.like(self.o.p.place)
+        m.d.sync += place.eq(place + (self.i.ready & self._own))
         self._hand_on_block(m, cursor, place)
-        self._address(m, cursor)
-        self._gather(m, cursor, place)
+        corner, stores = self.i.p.corner, cursor.advance
+        if self._config.merges:
+            is_late = at.piece.matches(*(piece.number for piece in passes.skipped))
+            corner = corner.shape()(Mux(is_late, self.visit.corner, corner))
+            place, stores = place - is_late, stores & Mux(is_late, self._late, self._own)
+        self._address(m, cursor, corner)
+        self._gather(m, cursor, place, stores)
         return m
 
     def _strips(self, piece: Value, h: Value) -> tuple[Any, Any]:
@@ -82,7 +91,7 @@ class Copier(wiring.Component):
         complete = self.i.ready
         if self._config.coded_cost:  # the clock after its last winner's patch
             was_skip = register(m, cursor.o.piece == SKIP_PIECE, "was_skip", reset=True)
-            complete = (cursor.o.piece == SKIP_PIECE) & ~was_skip
+            complete = (cursor.o.piece == SKIP_PIECE) & ~was_skip & self._own
         clocks = passes_of(self._config).latency.copied - 1 - self._config.coded_cost
         m.d.sync += self.o.valid.eq(
             pulse(m, complete, "complete", clocks) | self.o.valid & ~self.o.ready
@@ -94,17 +103,19 @@ class Copier(wiring.Component):
     def _hand_on_skip(self, m: Module, cursor: Cursor) -> Value:
         """Tells whether the cursor must wait."""
         holding = Signal()
-        ends = self.i.ready
+        is_due, ends = (cursor.o.piece == SKIP_PIECE) & self._late, self.i.ready
+        if self._config.merges:
+            ends = is_due & cursor.o.ends_piece
         m.d.sync += holding.eq(ends | holding & ~(self.skips.valid & self.skips.ready))
         written = pulse(m, ends, "skip_copied", passes_of(self._config).latency.copied - 1)
         m.d.sync += self.skips.valid.eq(written | self.skips.valid & ~self.skips.ready)
         with m.If(~holding):
             predicted = register(m, self.predicted.p, "held")
-        m.d.comb += [self.skips.p.eq(predicted), self.predicted.ready.eq(ends)]
-        return (cursor.o.piece == SKIP_PIECE) & (holding | ~self.predicted.valid)
+        m.d.comb += [self.skips.p.eq(predicted), self.predicted.ready.eq(self.i.ready)]
+        return is_due & (holding | ~self.predicted.valid)
 
-    def _address(self, m: Module, cursor: Cursor) -> None:
-        config, at, corner = self._config, cursor.o, self.i.p.corner
+    def _address(self, m: Module, cursor: Cursor, corner: Any) -> None:
+        config, at = self._config, cursor.o
         geometry, is_current = Geometry(config), at.piece == CURRENT_PIECE
         vector = whole_vector(m, config, at.piece, self.i.p, self.predicted.p)
         vector = register(m, vector.shape()(Mux(is_current, 0, vector)), "vector")
@@ -116,7 +127,7 @@ class Copier(wiring.Component):
         m.d.sync += self.copies.valid.eq(cursor.advance)
         m.d.comb += fill(self.copies.p, row=row + vector.y, column=column + vector.x)
 
-    def _gather(self, m: Module, cursor: Cursor, place: Value) -> None:
+    def _gather(self, m: Module, cursor: Cursor, place: Value, stores: Value) -> None:
         """Four rows are stored at once, so with fewer lanes they take several beats."""
         config, at, at_once = self._config, cursor.o, passes_of(self._config).rows_at_once
         beats, clocks = GRAIN // at_once, 1 + Latency(config).window
@@ -125,7 +136,7 @@ class Copier(wiring.Component):
         m.d.comb += [*carry(to, at), *fill(to, place=place, word=word)]
         m.d.comb += to.is_current.eq(at.piece == CURRENT_PIECE)
         m.d.comb += to.has_gradients.eq((at.piece < SKIP_PIECE) & (word != 0) & (word <= at.h))
-        complete = new_flow(m, cursor.advance & (beat == beats - 1), to, "word")
+        complete = new_flow(m, stores & (beat == beats - 1), to, "word")
         complete = follow(m, complete, "word", clocks + 1)
         m.d.comb += [self.copied.valid.eq(complete.valid), self.copied.p.to.eq(complete.p)]
 

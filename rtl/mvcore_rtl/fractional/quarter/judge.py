@@ -13,10 +13,22 @@ from mvcore_model.spec.quarter import OTHER_PIECE, SIDE, SKIP_PIECE, QuarterLate
 from mvcore_model.spec.shares import CELLS, SHARES, SPLITS
 from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
+from mvcore_rtl.fractional.quarter.merges import crossings, surcharged
 from mvcore_rtl.fractional.quarter.pieces import centre_offset, whole_vector
 from mvcore_rtl.fractional.quarter.shapes import Shapes, weight_of
 from mvcore_rtl.layouts import layouts, limits_of, unranked, within
-from mvcore_rtl.pipeline import carry, delay, fill, flow, look_up, pulse, register, select
+from mvcore_rtl.pipeline import (
+    carry,
+    delay,
+    fill,
+    flow,
+    follow,
+    look_up,
+    new_flow,
+    pulse,
+    register,
+    select,
+)
 from mvcore_rtl.split import cheapest_split, is_cut, parts_of
 from mvcore_rtl.variance import Variance
 
@@ -27,7 +39,11 @@ _LISTED = 3
 class Judge(wiring.Component):
     """Takes one block at a time. From the next clock it reads a cost on every clock: by pass,
     candidate and cell. It offers the outcome `QuarterLatency.verdict` clocks after the last, and
-    on that clock tells the predictor what is `decided`."""
+    on that clock tells the predictor what is `decided`.
+
+    In HEVC it has `asked` for each cost's `lows` first, and all else comes `QuarterLatency.lows`
+    clocks later.
+    """
 
     def __init__(self, config: Config) -> None:
         self._config, shapes, own = config, layouts(config), own_layouts(config)
@@ -40,6 +56,7 @@ class Judge(wiring.Component):
                 "o": Out(stream.Signature(shapes.fine.outcome)),
                 "decided": Out(flow(own.decided)),
             }
+            | ({"asked": Out(own.asked), "lows": In(own.priced)} if config.merges else {})
         )
         self.shapes = Shapes(config)
         # Of the cost that the shapes have weighed.
@@ -47,7 +64,7 @@ class Judge(wiring.Component):
         self.is_last = Signal()
 
     def elaborate(self, platform: object) -> Module:
-        m, latency = Module(), QuarterLatency
+        m, latency = Module(), passes_of(self._config).latency
         m.submodules.shapes = shapes = self.shapes
         full = Signal()
         running = Signal()
@@ -62,8 +79,11 @@ class Judge(wiring.Component):
         ]
         m.d.comb += shapes.clear.eq(pulse(m, self.i.valid & ~full, "taken"))
 
-        ends = self._list(m, block, running)
-        m.d.comb += self.is_last.eq(pulse(m, ends, "ended", latency.weighed))
+        turn, ends = self._count(m, block, running)
+        if self._config.merges:
+            m.d.comb += self.asked.eq(turn.p)
+        self._list(m, block, follow(m, turn, "late_turn", latency.lows))
+        m.d.comb += self.is_last.eq(pulse(m, ends, "ended", latency.lows + latency.weighed))
         concludes = pulse(m, self.is_last, "concludes", latency.verdict - latency.weighed - 1)
         m.d.sync += self.decided.valid.eq(concludes)
         with m.If(ends):
@@ -87,9 +107,8 @@ class Judge(wiring.Component):
         m.d.comb += [predicted.whole[axis].eq(whole[axis] * QUARTERS) for axis in "xy"]
         return predicted
 
-    def _list(self, m: Module, block: Any, running: Value) -> Value:
-        """Give the shapes each cost with its vector. Tells when the last has its turn."""
-        config = self._config
+    def _count(self, m: Module, block: Any, running: Value) -> tuple[Any, Value]:
+        """Give each cost its turn. Tells when the last has it."""
         passes = passes_of(self._config)
         at = Signal(self.address.shape())
         column = Signal(range(SIDE))
@@ -103,8 +122,14 @@ class Judge(wiring.Component):
             with m.If(ends):
                 m.d.sync += counter.eq(Mux(counter == count - 1, 0, counter + 1))
             ends = ends & (counter == count - 1)
-        m.d.comb += [self.address.eq(at), self.address.place.eq(block.place)]
+        turn = Signal(own_layouts(self._config).asked)
+        m.d.comb += [*fill(turn, address=at, lane=column), turn.address.place.eq(block.place)]
+        return new_flow(m, running, turn, "turn"), ends
 
+    def _list(self, m: Module, block: Any, turn: Any) -> None:
+        """Give the shapes each cost with its vector."""
+        config, at, column = self._config, turn.p.address, turn.p.lane
+        m.d.comb += self.address.eq(at)
         piece = register(m, self._piece(m, at, block.outcome), "owner")
         whole = register(
             m, whole_vector(m, config, piece, block.outcome, block.predicted), "vector"
@@ -118,23 +143,29 @@ class Judge(wiring.Component):
 
         cost, lane = self.shapes.i.p, delay(m, column, _LISTED - 1, "lane")
         sums = select(m, lane, list(self.line.sums), cost.sums.shape(), "lane_sums")
+        sums, energy = self._with_lows(m, sums) if config.merges else (sums, self.line.energy)
         middle = delay(m, (column == SIDE // 2) & (at.line == SIDE // 2), _LISTED, "is_middle")
         piece = delay(m, piece, _LISTED - 1, "listed_piece")
         is_part = (piece != 0) & (piece < SKIP_PIECE if config.merges else piece != SKIP_PIECE)
         m.d.comb += [
-            self.shapes.i.valid.eq(pulse(m, running, "listed", _LISTED)),
+            self.shapes.i.valid.eq(pulse(m, turn.valid, "listed", _LISTED)),
             *fill(cost.vector, x=vector.x, y=vector.y),
-            *fill(
-                cost, sums=register(m, sums, "sums"), energy=register(m, self.line.energy, "energy")
-            ),
+            *fill(cost, sums=register(m, sums, "sums"), energy=register(m, energy, "energy")),
             *fill(cost, cell=delay(m, at.cell, _LISTED, "cell"), of_parts=is_part),
             *fill(cost, legal=self._is_legal(vector, block.outcome)),
-            cost.is_skip.eq(middle & (piece == SKIP_PIECE)),
+            cost.is_skip.eq(
+                middle & (piece >= SKIP_PIECE if config.merges else piece == SKIP_PIECE)
+            ),
             self.piece.eq(delay(m, Mux(is_part, piece, 0), QuarterLatency.weighed - _LISTED, "of")),
         ]
         if config.tiling.shared:
             m.d.comb += cost.kind.eq(block.outcome.split.kind)
-        return ends
+
+    def _with_lows(self, m: Module, sums: Any) -> tuple[Any, Value]:
+        """A cell's sums and its energy."""
+        whole, field = Signal.like(sums, name="with_lows"), "coded" if len(sums.coded) else "sad"
+        m.d.comb += [whole.eq(sums), whole[field].eq(sums[field] + self.lows.cost)]
+        return whole, self.line.energy + self.lows.energy
 
     def _piece(self, m: Module, at: Any, outcome: Any) -> Value:
         """The one that a pass's cell belongs to."""
@@ -163,15 +194,23 @@ class Judge(wiring.Component):
         config, shapes, outcome = self._config, self.shapes, self.o.p
         m.d.comb += carry(outcome, theirs, but=["leaders", "split"])
         m.d.comb += carry(outcome.leaders, theirs.leaders, but=["by_cost", "by_variance"])
-        to_beat = [shapes.whole.cost]
+        whole, must_split = shapes.whole.cost, Value.cast(0)
+        if config.merges:  # a block across the edge loses to its quarters, which then cost nothing
+            must_split = Cat(crossings(m, self.settings, theirs.position)).any()
+            whole = register(m, surcharged(m, whole) | must_split, "whole_cost")
+        to_beat = [whole]
         if config.tiling.shared:
             split = Signal.like(outcome.split, reset_less=True)
             winners = dict(zip(SHARES, shapes.parts, strict=True))
             weight = weight_of(config, self.settings, theirs.weight)
             costs = {part: winner.cost for part, winner in winners.items()}
             splits = standard_of(config).splits
-            kind, cost, _ = cheapest_split(m, costs, weight, self.settings.split_cost, splits)
-            m.d.sync += fill(split, kind=kind, cost=cost, parts=parts_of(m, kind, winners))
+            kind, cost, _ = cheapest_split(
+                m, costs, weight, self.settings.split_cost, splits, must_split
+            )
+            m.d.sync += fill(
+                split, kind=kind, cost=Mux(must_split, 0, cost), parts=parts_of(m, kind, winners)
+            )
             m.d.comb += outcome.split.eq(split)
             to_beat.append(cost)
 
@@ -179,14 +218,13 @@ class Judge(wiring.Component):
         if config.coded_cost:
             at_skip = shapes.at_skip
             energy = register(m, at_skip.energy - SKIP_MARGIN, "energy_to_beat")
-            may_skip = at_skip.legal
+            may_skip = at_skip.legal & ~must_split
             if config.merges and config.controls:  # an intra block must not be joined to others
                 may_skip &= ~theirs.control.intra
             skips = register(m, may_skip & Cat(energy <= one for one in to_beat).all(), "skips")
             winner = Signal.like(winner, reset_less=True, name="winner")
             m.d.sync += winner.eq(Mux(skips, at_skip.best, shapes.whole))
-            with m.If(skips):  # so that no split beats it
-                m.d.sync += winner.cost.eq(0)
+            m.d.sync += winner.cost.eq(Mux(skips, 0, whole))  # so that no split beats a skip
             m.d.comb += outcome.skip.eq(skips)
         m.d.comb += outcome.leaders.by_cost.eq(winner)
         if config.by_variance:

@@ -2,9 +2,11 @@
 
 from functools import cache
 
+from amaranth import signed
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import DEPTH, QUARTER_BITS, Config
+from mvcore_model.spec.coded import LARGEST, LOWS
 from mvcore_model.spec.merges import MERGE_BITS
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import FARTHEST, HALVES, SIDE, passes_of
@@ -38,7 +40,7 @@ class Layouts:
                 "skip": vector if config.coded_cost else NOTHING,
             }
         )
-        if config.merges:  # its forecasts; its five neighbours and (0, 0); and AMVP's two
+        if config.merges:  # two centres; its five neighbours and (0, 0); and AMVP's two
             offer = StructLayout(
                 {"vector": vector, "listed": 1, "bits": range(max(MERGE_BITS) + 1)}
             )
@@ -46,6 +48,8 @@ class Layouts:
                 {"skip": vector, "other": vector}
                 | {"offers": ArrayLayout(offer, 6), "predictors": ArrayLayout(vector, 2)}
             )
+        # Whether the copier is to take an outcome's own patches, and the late ones at a corner.
+        self.visit = StructLayout({"own": 1, "late": 1, "corner": shapes.outcome["corner"].shape})
         # A block's final vectors.
         self.decided = StructLayout(
             {"position": shapes.position, "cells": ArrayLayout(vector, CELLS)}
@@ -122,6 +126,11 @@ class Layouts:
                 "place": range(PLACES),
             }
         )
+        # HEVC's low coefficients: those of a turn, one candidate's in a cell, and what they add.
+        lanes = ArrayLayout(ArrayLayout(signed(LARGEST.bit_length() + 1), len(LOWS)), SIDE)
+        self.lows = StructLayout({"turn": self.turn, "lanes": lanes})
+        self.asked = StructLayout({"address": self.address, "lane": range(SIDE)})
+        self.priced = StructLayout({"cost": bits, "energy": bits + 3})
 
 
 @cache

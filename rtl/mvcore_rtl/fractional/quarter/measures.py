@@ -15,6 +15,8 @@ from mvcore_rtl.pipeline import look_up, register, scaled
 _BELOW_A_STEP = (coded.STEPS - 1).bit_length()
 # From a candidate's samples until its coefficients meet the scales.
 SCALED = 5
+# From the samples until the coefficients are scaled, and on until they are priced.
+TRANSFORMED, PRICED = 7, 7
 
 _SHARED = 4  # adders of a tree to a carry chain
 
@@ -47,20 +49,25 @@ def satd(m: Module, values: Sequence[Value], name: str) -> Sum:
     return Sum(twice.value[1:], 4 + twice.clocks)
 
 
-def coded_cost(
+def coefficients(
     m: Module, values: Sequence[Value], scales: Sequence[Any], name: str
-) -> tuple[Sum, Sum]:
-    """The cost and the energy. Each row of coefficients has a copy of the `scales` of its own.
-
-    What lies below a step and the half octaves above it are summed apart, in fewer bits.
-    """
-    parts = []
+) -> list[Value]:
+    """Scaled, `TRANSFORMED` clocks after the samples. Each row has `scales` of its own."""
+    found = []
     for at, coefficient in enumerate(_transform(m, values, 1, f"{name}_transform")):
         row, column = divmod(at, GRAIN)
         # The multipliers lie all over the device, so the way there gets a clock.
         product = register(m, coefficient, f"{name}_factor{at}") * scales[row][row % 2 + column % 2]
-        size = register(m, product[coded.SCALE_BITS :][:_SCALED], f"{name}_scaled{at}")
-        parts.append(_parts(m, size, f"{name}_coefficient{at}"))
+        found.append(register(m, product[coded.SCALE_BITS :][:_SCALED], f"{name}_scaled{at}"))
+    return found
+
+
+def priced(m: Module, values: Sequence[Value], name: str) -> tuple[Value, Value]:
+    """The cost and the energy of 9 to 16 coefficients, after `PRICED` clocks.
+
+    What lies below a step and the half octaves above it are summed apart, in fewer bits.
+    """
+    parts = [_parts(m, one, f"{name}_coefficient{at}") for at, one in enumerate(values)]
     small, halves, doubled = (
         totals(m, [each], f"{name}_{kind}")[0]
         for kind, each in zip(("small", "halves", "doubled"), zip(*parts, strict=True), strict=True)
@@ -68,7 +75,7 @@ def coded_cost(
     ones = [bit for bit in range(coded.UNIT.bit_length()) if coded.HALF_OCTAVE >> bit & 1]
     cost = register(m, small + sum(halves.shift_left(bit) for bit in ones), f"{name}_cost")
     energy = register(m, small + scaled(doubled, coded.UNIT), f"{name}_energy")
-    return Sum(cost, 13), Sum(energy, 13)
+    return cost, energy
 
 
 def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Value]:

@@ -1,21 +1,26 @@
 """The program of passes: from a block to the pairs of rows that the interpolator needs."""
 
-from amaranth import Module, Mux, Signal
+from typing import Any
+
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import SIDE, QuarterLatency, passes_of
+from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.pieces import Cursor, centre_offset
-from mvcore_rtl.pipeline import carry, fill, flow
+from mvcore_rtl.pipeline import carry, fill, flow, pulse
 
 
 class Program(wiring.Component):
     """Takes one block at a time, and with the coded cost one of `skips` with it. From the next
     clock it lists the pairs of its strips, each on `scans` a clock after its turn. It offers the
     block from the clock after the last turn.
+
+    In HEVC it takes the block first, and the late passes wait for `skips`. The block is on `o` for
+    the one clock after those come. The block before is decided by then, so the scorer is free.
 
     A strip waits while the array has more than `QuarterLatency.backlog` clocks of work.
     """
@@ -36,25 +41,19 @@ class Program(wiring.Component):
         m.submodules.cursor = cursor = Cursor(
             config, passes_of(config).scored, lambda _, h: (1, 2 * h + (more - 1))
         )
-        full = Signal()
         running = Signal()
         at = cursor.o
         block = Signal.like(self.i.p, reset_less=True)
-        has_skip = self.skips.valid if config.coded_cost else 1
-        m.d.comb += [self.i.ready.eq(~full & has_skip), self.skips.ready.eq(~full & self.i.valid)]
         m.d.comb += [self.o.p.eq(block), cursor.outcome.eq(block.outcome)]
-        m.d.comb += self.o.valid.eq(full & ~running)
-        with m.If(~full):
-            m.d.sync += [full.eq(self.i.valid & has_skip), running.eq(self.i.valid & has_skip)]
-            m.d.sync += [block.eq(self.i.p), block.predicted.eq(self.skips.p)]
+        waits = (self._take_in_turn if config.merges else self._take_both)(m, block, running, at)
         with m.If(cursor.advance & at.ends):
             m.d.sync += running.eq(0)
-        with m.If(self.o.valid & self.o.ready):
-            m.d.sync += full.eq(0)
 
         backlog = Signal(range(QuarterLatency.backlog + SIDE * config.block // GRAIN + 1))
         opens = Signal(init=1)  # the cursor is on a strip's first pair
-        m.d.comb += cursor.advance.eq(running & (~opens | (backlog <= QuarterLatency.backlog)))
+        m.d.comb += cursor.advance.eq(
+            running & ~waits & (~opens | (backlog <= QuarterLatency.backlog))
+        )
         work = at.h.shift_left(1) + at.h
         with m.If(cursor.advance):
             m.d.sync += opens.eq(at.ends_strip)
@@ -73,3 +72,29 @@ class Program(wiring.Component):
         m.d.sync += fill(scan, top=at.y, pair=at.step, offset=offset)
         m.d.comb += self.scans.p.eq(scan)
         return m
+
+    def _take_both(self, m: Module, block: Any, running: Signal, at: Any) -> Value:
+        """Tells whether the cursor must wait: never."""
+        full = Signal()
+        has_skip = self.skips.valid if self._config.coded_cost else 1
+        m.d.comb += [self.i.ready.eq(~full & has_skip), self.skips.ready.eq(~full & self.i.valid)]
+        m.d.comb += self.o.valid.eq(full & ~running)
+        with m.If(~full):
+            m.d.sync += [full.eq(self.i.valid & has_skip), running.eq(self.i.valid & has_skip)]
+            m.d.sync += [block.eq(self.i.p), block.predicted.eq(self.skips.p)]
+        with m.If(self.o.valid & self.o.ready):
+            m.d.sync += full.eq(0)
+        return Value.cast(0)
+
+    def _take_in_turn(self, m: Module, block: Any, running: Signal, at: Any) -> Value:
+        full = Signal()
+        m.d.comb += self.i.ready.eq(~full)
+        with m.If(~full):
+            m.d.sync += [one.eq(self.i.valid) for one in (full, running, self.skips.ready)]
+            m.d.sync += block.eq(self.i.p)
+        with m.Elif(~running):
+            m.d.sync += full.eq(0)
+        with m.If(self.skips.ready):
+            m.d.sync += [self.skips.ready.eq(~self.skips.valid), block.predicted.eq(self.skips.p)]
+        m.d.comb += self.o.valid.eq(pulse(m, self.skips.valid & self.skips.ready, "complete"))
+        return self.skips.ready & (at.piece == SKIP_PIECE)

@@ -9,13 +9,14 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.coded import scales
+from mvcore_model.spec.coded import LOWS, scales
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import SIDE, QuarterLatency
+from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
 from mvcore_model.spec.settings import MAX_QP
 from mvcore_rtl.chains import differences
 from mvcore_rtl.fractional.quarter import measures
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
+from mvcore_rtl.fractional.quarter.lows import limited
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, pulse, register
 
@@ -27,6 +28,9 @@ class Scorer(wiring.Component):
 
     It holds one block from `i`, and offers it once all its sums are there. `upcoming` are the
     controls of the block that the program lists, from long before its first candidates until after.
+
+    In HEVC the low coefficients go out on `lows` instead. A block is offered there a clock after
+    the first candidates of its late passes: the rest is stored before the judge comes to it.
     """
 
     def __init__(self, config: Config) -> None:
@@ -42,6 +46,7 @@ class Scorer(wiring.Component):
                 "address": In(own.address),
                 "line": Out(own.line),
             }
+            | ({"lows": Out(flow(own.lows))} if config.merges else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -54,6 +59,12 @@ class Scorer(wiring.Component):
             self._measure(m, lane, errors, rows[GRAIN * lane :], measured)
         turns = new_flow(m, candidates.valid, candidates.p.turn, "turn")
         complete = self._accumulate(m, follow(m, turns, "turn", QuarterLatency.measure), measured)
+        if self._config.merges:
+            complete, late = (
+                self._opens_late_passes(),
+                follow(m, turns, "low", measures.TRANSFORMED + 1),
+            )
+            m.d.comb += [self.lows.valid.eq(late.valid), self.lows.p.turn.eq(late.p)]
 
         # The sums of the block after the one that is held can be complete too.
         full = Signal()
@@ -92,11 +103,26 @@ class Scorer(wiring.Component):
             m.d.sync += between.eq(turn.group.last & (turn.line == SIDE - 1))
         return self.candidates.valid & between
 
+    def _opens_late_passes(self) -> Value:
+        turn, first = self.candidates.p.turn, passes_of(self._config).pass_of(SKIP_PIECE)
+        is_first = ~Cat(turn.line, turn.group.x, turn.group.y).any()
+        return self.candidates.valid & (turn.group.pass_ == first) & is_first
+
+    def _coded(self, m: Module, lane: int, errors: Any, scales: Any) -> list[measures.Sum]:
+        """A candidate's cost and energy."""
+        name = f"lane{lane}"
+        found = dict(enumerate(measures.coefficients(m, errors, scales, name)))
+        for at, (row, column) in enumerate(LOWS * self._config.merges):
+            low = limited(m, found.pop(GRAIN * row + column), f"{name}_low{at}")
+            m.d.comb += self.lows.p.lanes[lane][at].eq(low)
+        clocks = measures.TRANSFORMED + measures.PRICED - 1
+        return [measures.Sum(one, clocks) for one in measures.priced(m, list(found.values()), name)]
+
     def _measure(self, m: Module, lane: int, errors: Any, scales: Any, measured: Any) -> None:
         """Each of one candidate's sums."""
         config, name, found = self._config, f"lane{lane}", {}
         if config.coded_cost:
-            cost, energy = measures.coded_cost(m, errors, scales, name)
+            cost, energy = self._coded(m, lane, errors, scales)
             found["sad" if config.sad_is_coded else "coded"] = cost
             if lane == SIDE // 2:
                 m.d.comb += measured.energy.eq(_when_due(m, energy, "energy"))

@@ -80,9 +80,9 @@ class Shapes(wiring.Component):
         ages = [self.i]
         for age in range(Latency.rate):
             ages.append(follow(m, ages[-1], f"cost_q{age + 1}"))
-        due, offered = ages[-1], None
+        due = ages[-1]
         if config.merges:
-            rate, offered = rate_by_offers(m, self.i.p.vector, self.predicted)
+            rate = rate_by_offers(m, self.i.p.vector, self.predicted)
         else:
             rate = self._rate(m, self.predicted.whole, "block_")
         sizes = [register(m, abs(ages[-2].p.vector[axis]), f"size_{axis}") for axis in "xy"]
@@ -101,17 +101,30 @@ class Shapes(wiring.Component):
             rate = rate - Mux(due.p.is_skip, SKIP_BONUS, 0)
         whole = self._entry(m, ranked, sums, rate, "block")
         m.d.comb += self.whole.eq(self._keep(m, "whole", whole, covers))
-        if config.coded_cost:
+        if config.merges:
+            self._keep_best_skip(m, due, rate, whole, covers & late.p.is_skip)
+        elif config.coded_cost:
             found = Signal.like(self.at_skip, reset_less=True, name="found_at_skip")
             m.d.comb += self.at_skip.eq(found)
-            may_skip = legal if offered is None else legal & register(m, offered, "is_offered")
             with m.If(self.clear):
                 m.d.sync += found.energy.eq(0)
             with m.Elif(late.valid & late.p.is_skip):
                 m.d.sync += fill(
-                    found, best=whole, legal=may_skip, energy=found.energy + late.p.energy
+                    found, best=whole, legal=legal, energy=found.energy + late.p.energy
                 )
         return m
+
+    def _keep_best_skip(self, m: Module, due: Any, rate: Value, whole: Any, valid: Value) -> None:
+        """HEVC has two vectors to skip at. Each one's energy counts with its rate."""
+        energy = Signal.like(self.at_skip.energy, reset_less=True, name="skip_energy")
+        m.d.sync += energy.eq(Mux(due.p.cell.any(), energy, rate) + due.p.energy)
+        m.submodules.skip = best = Minimum(
+            StructLayout({**whole.shape().members, "cost": len(energy)})
+        )
+        m.d.comb += [best.clear.eq(self.clear), best.i.valid.eq(valid)]
+        m.d.comb += fill(best.i.p, vector=whole.vector, sums=whole.sums, cost=energy)
+        m.d.comb += fill(self.at_skip, legal=best.o.valid, energy=best.o.p.cost)
+        m.d.comb += fill(self.at_skip.best, vector=best.o.p.vector, sums=best.o.p.sums)
 
     def _weigh_parts(
         self, m: Module, ages: list[Any], ranked: Any, cell: Any, late: Any, rate: Any

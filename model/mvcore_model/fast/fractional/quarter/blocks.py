@@ -14,7 +14,12 @@ from mvcore_model.fast.fractional.quarter.judge import (
     rate_of,
     weigh,
 )
-from mvcore_model.fast.fractional.quarter.merges import forecasts, list_offers, merge_index
+from mvcore_model.fast.fractional.quarter.merges import (
+    centres,
+    crosses_edge,
+    list_offers,
+    surcharged,
+)
 from mvcore_model.fast.fractional.quarter.predictor import paint, predictor_of, skip_vector
 from mvcore_model.fast.fractional.quarter.scorer import CANDIDATES, Scorer, energy, score, set_qp
 from mvcore_model.fast.measures import error
@@ -23,12 +28,12 @@ from mvcore_model.fast.outcome import Outcome, Splits
 from mvcore_model.fast.window import position
 from mvcore_model.host.jit import compiled, inner
 from mvcore_model.spec.coded import BIT, SKIP_MARGIN
-from mvcore_model.spec.hevc import MERGE_CANDIDATES
-from mvcore_model.spec.merges import LAG
 from mvcore_model.spec.quarter import MIDDLE
-from mvcore_model.spec.shares import CELLS
+from mvcore_model.spec.shares import CELLS, SPLITS
 from mvcore_model.structs import Array
 from mvcore_model.timing.record import Weighed
+
+_QUARTERED = len(SPLITS) - 1
 
 
 class Stage(NamedTuple):
@@ -64,7 +69,7 @@ def _refine(stage: Stage, number: int, costs: Array[Weighed]) -> Vector:
     skip = other = predictor
     if judge.rules.merges:
         list_offers(judge.merges, judge.cells, block)
-        skip, other = forecasts(judge.merges, stage.outcomes, number)
+        skip, other = centres(judge.merges)
     elif judge.rules.predicts:
         predictor = predictor_of(judge.cells, block)
         skip = skip_vector(judge.cells, block, predictor)
@@ -75,35 +80,40 @@ def _refine(stage: Stage, number: int, costs: Array[Weighed]) -> Vector:
     for part in parts:
         if part.w:
             score(scorer, block, part, centre_of(scorer.window, part), costs[one_pass:])
-    own = second = costs[:one_pass]
-    if judge.rules.merges:
-        second = costs[-2 * one_pass : -one_pass]
-        score(scorer, block, block, other, second)
-        _uncount_repeats(block, cells, (own, own), second)
+    own, inherited = costs[:one_pass], costs[one_pass * (1 + (cells > 1)) :]
     if judge.rules.skips:
-        score(scorer, block, block, skip, costs[-one_pass:])
-        _uncount_repeats(block, cells, (own, second), costs[-one_pass:])
+        score(scorer, block, block, skip, inherited)
+        _uncount_repeats(block, cells, (own, own), inherited[:one_pass])
+    if judge.rules.merges:
+        score(scorer, block, block, other, inherited[one_pass:])
+        _uncount_repeats(block, cells, (own, inherited), inherited[one_pass:])
 
     kind = stage.splits.kinds[number] if len(parts) else 0
     weigh(judge, block, Context(cells, kind, predictor, skip), costs)
-    block.winner, block.sad, split_cost = judge.winners[0], judge.measures[0], NO_KEY
+    if _choose(stage, number, inherited):
+        for part in parts:
+            _conclude(stage, part)
+    else:
+        _conclude(stage, block)
+    return predictor
+
+
+@inner
+def _choose(stage: Stage, number: int, inherited: Array[Weighed]) -> bool:
+    """Give a block its winners. Tells whether it is cut: that goes by the cost that it is left."""
+    judge, block = stage.judge, stage.outcomes[number]
+    parts, hevc = stage.splits.parts[CELLS * number :][:CELLS], judge.rules.merges
+    (x, y), cost, split_cost = vector_of(judge.winners[0]), cost_of(judge.winners[0]), NO_KEY
+    must_split = hevc and crosses_edge(judge.merges, block)
     if len(parts):
-        kind, split_cost = cheapest_split(judge)
+        kind, split_cost = cheapest_split(judge, _QUARTERED * must_split)
         stage.splits.kinds[number], stage.splits.charges[number] = kind, charge(judge, kind)
         adopt(judge, block, kind, parts)
-    may_skip = judge.rules.skips
-    if judge.rules.merges:
-        may_skip = not block.will_be_intra and merge_index(judge.merges, skip) < MERGE_CANDIDATES
-    if may_skip:
-        to_beat = min(split_cost, cost_of(block.winner))
-        _try_skip(scorer, block, to_beat, costs[-one_pass:][cells * MIDDLE :][:cells])
-
-    if split_cost < cost_of(block.winner):
-        for part in parts:
-            _conclude(stage, number, part)
-    else:
-        _conclude(stage, number, block)
-    return predictor
+    cost = split_cost + 1 if must_split else surcharged(cost) if hevc else cost
+    block.winner, block.sad = key_of(cost, x, y), judge.measures[0]
+    if not (must_split or (hevc and block.will_be_intra)):
+        _try_skip(stage, block, min(split_cost, cost), inherited)
+    return split_cost < cost_of(block.winner)
 
 
 @inner
@@ -120,22 +130,27 @@ def _uncount_repeats(
 
 
 @inner
-def _try_skip(scorer: Scorer, block: Outcome, to_beat: int, at_skip: Array[Weighed]) -> None:
-    """A block that is skipped costs nothing, so no split beats it."""
-    x, y = int(at_skip[0].x), int(at_skip[0].y)
-    if at_skip[0].legal and energy(scorer, block, (x, y)) <= to_beat + SKIP_MARGIN:
-        block.skip, block.winner, block.sad = True, key_of(0, x, y), 0
-        for entry in at_skip:
-            block.sad += entry.cost
+def _try_skip(stage: Stage, block: Outcome, to_beat: int, inherited: Array[Weighed]) -> None:
+    """At the centre of each of these passes. A block that is skipped costs nothing, so no split
+    beats it."""
+    cells, best = stage.scorer.measure.cells, NO_KEY
+    for first in range(cells * MIDDLE, len(inherited), cells * CANDIDATES):
+        vector = x, y = int(inherited[first].x), int(inherited[first].y)
+        if inherited[first].legal:
+            cost = energy(stage.scorer, block, vector)
+            cost += rate_of(stage.judge, vector, vector) * stage.judge.rules.merges
+            if cost <= to_beat + SKIP_MARGIN and key_of(cost, x, y) < best:
+                best = key_of(cost, x, y)
+                block.skip, block.winner, block.sad = True, key_of(0, x, y), 0
+                for entry in inherited[first : first + cells]:
+                    block.sad += entry.cost
 
 
 @inner
-def _conclude(stage: Stage, number: int, result: Outcome) -> None:
+def _conclude(stage: Stage, result: Outcome) -> None:
     measure, window = stage.scorer.measure, stage.scorer.window
     if measure.aside:
         (x, y), corner = vector_of(result.winner), position(window, result.x, result.y)
         result.sad = error(window, measure.satd, corner, result.w, result.h, x, y)
     if stage.judge.rules.predicts:
         paint(stage.judge.cells, result)
-    if result.w:
-        stage.judge.merges.recent[number % LAG] = result.winner

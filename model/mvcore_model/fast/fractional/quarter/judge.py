@@ -112,10 +112,10 @@ def charge(judge: Judge, kind: int) -> int:
 
 
 @inner
-def cheapest_split(judge: Judge) -> tuple[int, int]:
-    """Its kind and its cost."""
+def cheapest_split(judge: Judge, first: int) -> tuple[int, int]:
+    """Its kind and its cost, among the kinds from the `first` on."""
     kind, lowest = 0, NO_KEY
-    for number in range(len(judge.bits)):
+    for number in range(first, len(judge.bits)):
         cost = charge(judge, number)
         for shape in range(FIRSTS[number], FIRSTS[number + 1]):
             cost += cost_of(judge.winners[shape])

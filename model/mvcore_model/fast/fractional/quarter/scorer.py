@@ -9,7 +9,7 @@ from mvcore_model.fast.interpolator import sources
 from mvcore_model.fast.measures import error
 from mvcore_model.fast.order import Vector
 from mvcore_model.fast.outcome import Outcome
-from mvcore_model.fast.simd import band_sizes
+from mvcore_model.fast.simd import band_coefficients
 from mvcore_model.fast.window import Window, position
 from mvcore_model.host.jit import inline, inner
 from mvcore_model.spec import coded
@@ -21,7 +21,12 @@ from mvcore_model.structs import Array, Struct
 from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
 
-_COSTS, _ENERGIES = np.array(coded.COSTS, np.int32), np.array(coded.ENERGIES, np.int32)
+# By a coefficient, counted from the lowest that the low ones' second transform can give.
+_ZERO = 2 * (coded.LARGEST + 1)
+_SIZES = np.minimum(np.r_[_ZERO - 1 : -1 : -1, :_ZERO], coded.LARGEST)
+_COSTS, _ENERGIES = (np.array(table, np.int32)[_SIZES] for table in (coded.COSTS, coded.ENERGIES))
+_LOWS = np.array([row * BLOCK + column for row, column in coded.LOWS])
+_BAND = GRAIN * BLOCK  # the coefficients of four transforms
 _ODD_INDICES = np.add.outer(np.arange(2), np.arange(BLOCK) % 2).ravel()
 _SCALES = np.array([np.take(coded.scales(qp), _ODD_INDICES) for qp in range(MAX_QP + 1)], np.int32)
 _SQUARE = np.array(SQUARE)
@@ -30,6 +35,7 @@ CANDIDATES = len(SQUARE)
 
 class Measure(Struct):
     coded: bool
+    lows: bool  # whether the coded cost transforms those once more
     satd: bool
     aside: bool  # whether a result's `sad` is not the measure that chose it
     cells: int  # as in `spec.quarter.Passes`
@@ -39,11 +45,11 @@ class Scorer(NamedTuple):
     measure: Measure
     window: Window
     scales: np.ndarray  # of the coefficients in an even row of four transforms, and in an odd one
-    sizes: np.ndarray  # room for those of four transforms
+    coefficients: np.ndarray  # room for those of two cells, side by side
 
 
 def new_scorer(measure: Measure, window: Window) -> Scorer:
-    return Scorer(measure, window, np.zeros_like(_SCALES[0]), np.zeros(GRAIN * BLOCK, np.int32))
+    return Scorer(measure, window, np.zeros_like(_SCALES[0]), np.zeros(CELL * BLOCK, np.int32))
 
 
 @inline
@@ -84,35 +90,53 @@ def _measure(
             here, satd = corner + at * width, scorer.measure.satd
             entry.cost = error(scorer.window, satd, here, width, height, vector[0], vector[1])
         return
-    for band in range(0, height, GRAIN):
-        _transform(scorer, corner + band * scorer.window.stride, vector)
+    for top in range(0, height, CELL):
+        _transform(scorer, corner + top * scorer.window.stride, vector)
         for half in range(len(row) * width // CELL):
-            row[half * CELL // width].cost += _total(_COSTS, scorer.sizes, half)
+            row[half * CELL // width].cost += _total(_COSTS, scorer.coefficients, half)
 
 
 @inner
 def energy(scorer: Scorer, block: Outcome, vector: Vector) -> int:
     """A block's distortion, if no residual is sent."""
-    total = 0
-    for top in range(block.y, block.y + BLOCK, GRAIN):
+    total, coefficients = 0, scorer.coefficients
+    for top in range(block.y, block.y + BLOCK, CELL):
         _transform(scorer, position(scorer.window, block.x, top), vector)
-        total += _total(_ENERGIES, scorer.sizes, 0) + _total(_ENERGIES, scorer.sizes, 1)
+        total += _total(_ENERGIES, coefficients, 0) + _total(_ENERGIES, coefficients, 1)
     return total
 
 
 @inline
-def _transform(scorer: Scorer, here: int, vector: Vector) -> None:
-    window = scorer.window
-    there = sources(window.stride, window.plane, here, vector[0], vector[1])
+def _transform(scorer: Scorer, corner: int, vector: Vector) -> None:
+    """Of two cells."""
+    window, found = scorer.window, scorer.coefficients
     ours, theirs = window.current, window.reference
-    band_sizes(window.stride, ours, here, theirs, there, scorer.scales, scorer.sizes)
+    for band in range(CELL // GRAIN):
+        here, out = corner + band * GRAIN * window.stride, found[band * _BAND :]
+        there = sources(window.stride, window.plane, here, vector[0], vector[1])
+        band_coefficients(window.stride, ours, here, theirs, there, scorer.scales, out)
+    if scorer.measure.lows:
+        for low in _LOWS:
+            _hadamard(found, low)
+            _hadamard(found, low + CELL)
 
 
 @inline
-def _total(table: np.ndarray, sizes: np.ndarray, half: int) -> int:
-    """Over the left or the right two of four transforms."""
+def _hadamard(found: np.ndarray, first: int) -> None:
+    """Of one coefficient in each of a cell's four transforms."""
+    a, b, c, d = first, first + GRAIN, first + _BAND, first + _BAND + GRAIN
+    upper, lower = found[a] + found[b], found[c] + found[d]
+    upper_gap, lower_gap = found[a] - found[b], found[c] - found[d]
+    found[a], found[b] = upper + lower >> 1, upper_gap + lower_gap >> 1
+    found[c], found[d] = upper - lower >> 1, upper_gap - lower_gap >> 1
+
+
+@inline
+def _total(table: np.ndarray, coefficients: np.ndarray, half: int) -> int:
+    """Over the left or the right cell."""
     total = 0
-    for row in range(GRAIN):
+    for row in range(CELL):
         for column in range(CELL):
-            total += table[np.uint32(sizes[np.uint32(row * BLOCK + half * CELL + column)])]
+            coefficient = coefficients[np.uint32(row * BLOCK + half * CELL + column)]
+            total += table[np.uint32(coefficient + _ZERO)]
     return total

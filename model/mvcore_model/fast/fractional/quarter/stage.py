@@ -31,8 +31,14 @@ def connect(
     """Gives `blocks.run` for a frame."""
     passes, splits_of = passes_of(config), standard_of(config).splits
     aside = config.coded_cost and not config.sad_is_coded
-    measure = Measure(coded=config.coded_cost, satd=config.satd, aside=aside, cells=passes.cells)
-    size = config.tiling.covered((settings.width, settings.height))
+    measure = Measure(
+        coded=config.coded_cost,
+        lows=config.merges,
+        satd=config.satd,
+        aside=aside,
+        cells=passes.cells,
+    )
+    size = settings.width, settings.height
     judge = Judge(
         Rules(
             predicts=passes.predicts,
@@ -41,7 +47,7 @@ def connect(
             split_cost=settings.split_cost,
         ),
         np.array([one.charge(1, 0) for one in splits_of]),
-        new_cells(size),
+        new_cells(config.tiling.covered(size)),
         new_merges(size),
         *np.zeros((2, len(BOXES)), np.int64),
     )
