@@ -55,8 +55,8 @@ def squares(config: Config, seen: Signals) -> Squares:
     return Squares(*(np.asarray(seen[f"probe_fine_{name}"])[clocks] for name in Squares._fields))
 
 
-def blocks(config: Config, seen: Signals) -> list[dict[Box, Vector]]:
-    """The results of each block, in the order in which the blocks were searched."""
+def blocks(seen: Signals) -> list[dict[Box, Vector]]:
+    """The results of each block, in the order in which they were given."""
     given = seen["result_valid"] == 1
     fields = (
         seen[name][given].tolist() if name in seen else [BLOCK] * given.sum()
@@ -69,9 +69,14 @@ def blocks(config: Config, seen: Signals) -> list[dict[Box, Vector]]:
             box = Box(x + BLOCK * right, y + BLOCK * down, min(w, BLOCK), min(h, BLOCK))
             parts = found.setdefault((box.x // BLOCK, box.y // BLOCK), {})
             parts[box] = Vector(mvx / QUARTERS, mvy / QUARTERS)
-    columns, rows = BLOCK * np.array([*found]).reshape(-1, 2).T
-    each = list(found.values())
-    return [each[at] for at in np.argsort(turns_of(config, columns, rows), kind="stable")]
+    return list(found.values())
+
+
+def in_turn(config: Config, seen: Signals) -> list[dict[Box, Vector]]:
+    """The same in the order in which the blocks were searched, which upright halves do not keep."""
+    each = blocks(seen)
+    x, y = np.reshape([next(iter(parts))[:2] for parts in each], (-1, 2)).T
+    return [each[at] for at in np.argsort(turns_of(config, x, y), kind="stable")]
 
 
 def required(config: Config) -> Iterator[str]:
@@ -152,7 +157,7 @@ def _overturns(split: Split) -> str:
 
 def _splits(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
     """The pieces of the second pass are the parts of the integer stage's split."""
-    for pieces, parts in zip(weighed.piece[:, 1, MIDDLE], blocks(config, seen), strict=False):
+    for pieces, parts in zip(weighed.piece[:, 1, MIDDLE], in_turn(config, seen), strict=False):
         theirs = np.flatnonzero(pieces == pieces[0]).tolist()
         for split in SPLITS:
             if next(iter(parts))[2:] == split.parts[0][2:] and split.parts[0].cells != theirs:
@@ -167,7 +172,7 @@ def _skips(config: Config, weighed: Squares, seen: Signals) -> Iterator[str]:
     yield from [_ILLEGAL] * (not legal.all())
     yield from [_MOVES] * bool(np.any(legal * ((x | y) % QUARTERS)))
     done: cells.Cells = {}
-    for is_zero, parts in zip(legal * ((x | y) == 0), blocks(config, seen), strict=False):
+    for is_zero, parts in zip(legal * ((x | y) == 0), in_turn(config, seen), strict=False):
         block = next(iter(parts))._replace(w=BLOCK, h=BLOCK)
         if is_zero and not config.smooth and cells.h264_predictor(done, block) != ZERO:
             yield _FORCED[block.x > 0 and block.y > 0]
@@ -183,7 +188,7 @@ def _merges(config: Config, pair: Pair, weighed: Squares, seen: Signals) -> Iter
         zip(seen["result_x"][skips].tolist(), seen["result_y"][skips].tolist(), strict=True)
     )
     chosen = set()
-    for parts, centres in zip(blocks(config, seen), np.stack([x, y], -1) / QUARTERS, strict=False):
+    for parts, centres in zip(in_turn(config, seen), np.stack([x, y], -1) / QUARTERS, strict=False):
         box, vector = next(iter(parts.items()))
         if box[:2] in skipped:
             chosen.add(centres.tolist().index(list(vector)))

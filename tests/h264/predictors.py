@@ -35,7 +35,7 @@ def by_encoder(rows, size, controls=None):
 
 def rows_of(seen):
     """The shapes and vectors on a core's ports."""
-    parts = [(*box, *vector) for block in quarter.blocks(config, seen) for box, vector in block.items()]
+    parts = [(*box, *vector) for block in quarter.blocks(seen) for box, vector in block.items()]
     rows = np.zeros(len(parts), ROW)
     rows[["x", "y", "w", "h", "mvx", "mvy"]] = parts
     return rows
@@ -45,7 +45,7 @@ def checked_skip_vectors(config, size, seen, controls=None):
     """The centres of a frame's skip passes, each of which must be the encoder's skip vector."""
     weighed, theirs = quarter.squares(config, seen), by_encoder(rows_of(seen), size, controls)
     legal, x, y = (one[:, -1, MIDDLE, 0].tolist() for one in (weighed.valid, weighed.x, weighed.y))
-    corners = [next(iter(block))[:2] for block in quarter.blocks(config, seen)]
+    corners = [next(iter(block))[:2] for block in quarter.blocks(seen)]
     ours = dict(zip(corners, zip(x, y, strict=True), strict=True))
     assert all(legal) and ours == {corner: skip for corner, (_, skip, _) in theirs.items()}
     return list(ours.values())

@@ -31,7 +31,7 @@ def test_each_cells_satd_at_each_phase_is_that_of_the_samples_that_ffmpeg_predic
     current, reference = noise(np.random.default_rng(0), (64, 48), 0)
     (seen,) = watch(config, [Run([(current, reference, Settings())])])
     weighed, rows = quarter.squares(config, seen), tiled(64, 48, [(8, 8)])
-    corners = [next(iter(block))[:2] for block in quarter.blocks(config, seen)]
+    corners = [next(iter(block))[:2] for block in quarter.blocks(seen)]
     blocks = [corners.index((x & -16, y & -16)) for x, y in rows[["x", "y"]].tolist()]
     cells = rows["y"] % 16 // 4 + rows["x"] % 16 // 8
     for pass_, candidate in np.ndindex(weighed.cost.shape[1:3]):

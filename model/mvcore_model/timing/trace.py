@@ -21,10 +21,10 @@ from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.timing import compensate, fractional
 from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
+from mvcore_model.timing.passage import Timeline
 from mvcore_model.timing.probes import Timed, idle_probes, show
 from mvcore_model.timing.record import Batch, Refined, Work
 from mvcore_model.timing.span import ANY, Signals, Span
-from mvcore_model.timing.timeline import Timeline
 
 # Something that happens in a frame: the clock by which it is over, and how to show it.
 Event = tuple[int, Callable[[Span], None]]
