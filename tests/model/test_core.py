@@ -49,7 +49,7 @@ FIXED = [
     {"subpel": "quarter", "search": "diamond", "partitions": "all"},
     {"subpel": "quarter", "standard": "hevc", "partitions": "shared"},
     {"subpel": "quarter", "standard": "hevc", "search": "diamond", "partitions": "all"},
-    CODED | {"standard": "hevc", "tile_rows": 4},
+    CODED | {"standard": "hevc", "tile_rows": 4, "partitions": "shared", "smooth": True},
     CODED | {"standard": "hevc", "tile_rows": 4, "partitions": "shared", "search": "hierarchical"},
     *(CODED | more for more in CODED_WITH),
     {"subpel": "half", "satd": True},

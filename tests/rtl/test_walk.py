@@ -15,7 +15,12 @@ from rtl.bench import Bench
 )
 def test_an_encoders_walk_gives_a_block_on_every_clock_in_frames_of_any_size(rows, slots, standard):
     config = Config(
-        subpel="quarter", standard=standard, coded_cost=True, tile_rows=rows, overlap=slots
+        subpel="quarter",
+        standard=standard,
+        coded_cost=True,
+        tile_rows=rows,
+        overlap=slots,
+        partitions="shared",
     )
     walk, across = Walk(config), config.batches(*config.max_size)[0]
 
