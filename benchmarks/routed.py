@@ -6,13 +6,14 @@ from math import prod
 from benchmarks.manual import Table, figure, section
 from benchmarks.partitions import CLIPS
 from benchmarks.route import CORES, COUNTS, LIFTINGS, TOO_WIDE, routes
+from benchmarks.soc import on_board
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.tiling import frame_blocks
 from mvcore_synth.pace import bound_on, frames_per_second, traffic
 
 AREA = ("LUT4", "FF", "Block RAMs", "DSP")
 SEEDS = (1, 2, 3)
-SEEDED = ("hd-far", "uhd", "uhd-far", "h264", "flow")
+SEEDED = ("hd-far", "uhd", "uhd-far", "h264", "h265", "flow", "camera")
 MOST_LUT4 = {"hd": 10_000, "hd-bare": 9_000, "hd-far": 14_000, "uhd": 30_000, "uhd-far": 26_000}
 MOST_LUT4 |= {"h264": 36_000, "flow": 36_000, "mpeg2": 11_276, "fades": 28_203, "camera": 22_000}
 MOST_LUT4 |= {"h265": 48_000}
@@ -75,7 +76,7 @@ def seeds() -> Table:
         routed = (routes().get((name, seed), {}).get("fmax_mhz") for seed in SEEDS)
         return [f"`{name}`", *(f"{mhz:.1f}" if mhz else "" for mhz in (needed, *routed))]
 
-    rates = {name: 90 if name == "h264" else 60 for name in SEEDED}
+    rates = dict.fromkeys(SEEDED, 60) | {"h264": 90}
     seeded = [(name, seed) for name, seed in routes() if name in rates]
     return Table(
         ("Preset", "MHz for 60 frames a second", *(f"Seed {seed}" for seed in SEEDS)),
@@ -139,26 +140,30 @@ def headline() -> Table:
             f"[an error of {figure('flow.error', name, 'Small')} pixels](docs/flow.md#measurements)"
         )
 
-    bits = figure("bits.quality", "h264", "Mean, % more bits")
-    in_hevc = figure("hevc.quality", "h265", "Mean, % more bits")
+    def bits(section: str, name: str, page: str, anchor: str) -> str:
+        more = figure(section, name, "Mean, % more bits")
+        return f"[{abs(more)} % {'fewer' if more < 0 else 'more'} bits]({page}#bits) than {anchor}"
+
     uses = {
-        "hd-far": ("1080p with any motion; the default", loss("hd-far")),
-        "hd": ("1080p in little logic, with slow motion", loss("hd")),
-        "h264": ("An H.264 encoder", f"[{bits} % more bits](docs/encoder.md#bits) than x264"),
-        "h265": ("An HEVC encoder", f"[{in_hevc} % more bits](docs/hevc.md#bits) than x265"),
-        "flow": ("A camera's flow", error("flow")),
+        "hd-far": ("Plain vectors; the default", loss("hd-far")),
+        "uhd-far": ("The same at 2160p", loss("uhd-far")),
+        "h264": ("An H.264 encoder", bits("bits.quality", "h264", "docs/encoder.md", "x264")),
+        "h265": ("An HEVC encoder", bits("hevc.quality", "h265", "docs/hevc.md", "x265")),
+        "flow": ("A camera's true motion", error("flow")),
         "camera": ("The same on a small device, from a sensor", error("camera")),
-        "uhd": ("2160p with slow motion", loss("uhd")),
-        "uhd-far": ("2160p with any motion", loss("uhd-far")),
     }
     rows = []
     for name, (use, quality) in uses.items():
-        config, route = CORES[name][0].config, routes()[name, 1]
+        preset, route = CORES[name][0], routes()[name, 1]
         seed = min((s for design, s in routes() if design == name), key=partial(_fps, name))
         fps, mhz = _fps(name, seed), routes()[name, seed]["fmax_mhz"]
-        pace = f"{int(fps)} at {config.max_size[0] * 9 // 16}p" if fps else "no route yet"
+        pace = f"{int(fps)} at {preset.config.max_size[0] * 9 // 16}p" if fps else "no route yet"
         built = route["device"], route["lut4"], mhz and round(mhz)
-        megabytes = round(traffic(config).per_second(60) / 1e6)
-        rows.append((use, f"`{name}`", quality, *built, pace, megabytes))
+        megabytes = round(traffic(preset.config).per_second(60) / 1e6)
+        # A sensor's writes cost the memory more than its model knows.
+        board = (
+            figure("soc.sensor", "36", "The core's") if preset.config.video_in else on_board(preset)
+        )
+        rows.append((use, f"`{name}`", quality, *built, pace, megabytes, int(board)))
     head = ("For", "Preset", "Quality", "Device", "LUT4", "MHz", "Frames a second", "MB/s")
-    return Table(head, rows)
+    return Table((*head, "On a common board"), rows)

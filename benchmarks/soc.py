@@ -9,7 +9,7 @@ from itertools import product
 from benchmarks.clips import clip_path, noise, read
 from benchmarks.manual import ROOT, Table, section
 from mvcore import Memory, estimate
-from mvcore_model.spec.presets import PRESETS
+from mvcore_model.spec.presets import PRESETS, Preset
 from mvcore_model.tiling import frame_blocks
 from mvcore_model.timing.bound import bound
 from mvcore_synth.pace import BOARD_PEAK, frames_per_second, traffic
@@ -86,13 +86,19 @@ def sensor() -> Table:
     return Table(("The sensor's frames a second", "The core's", latency), map(row, (30, 36)))
 
 
+def on_board(preset: Preset) -> float:
+    """Frames a second at the board's clock, by the bound on its memory."""
+    config = preset.config
+    clocks = bound(config, preset.settings, config.max_size, Memory.named("ecpix5"))
+    return frames_per_second(MHZ, clocks, config.max_size)
+
+
 @section
 def bandwidth() -> Table:
     rows = []
     for name in sorted(PRESETS, key=lambda name: traffic(PRESETS[name].config).per_second(60)):
         config, needs = PRESETS[name].config, traffic(PRESETS[name].config)
-        clocks = bound(config, PRESETS[name].settings, config.max_size, Memory.named("ecpix5"))
-        fps = None if name == "hevc" else f"{frames_per_second(MHZ, clocks, config.max_size):.1f}"
+        fps = None if name == "hevc" else f"{on_board(PRESETS[name]):.1f}"
         moved = needs.read, needs.per_second(60) / 1e6, 100 * needs.per_second(60) / BOARD_PEAK
         rows.append((f"`{name}`", "{}×{}".format(*config.max_size), *map(round, moved), fps))
     pace = "Frames a second at 75 MHz, by the bound on `ecpix5`"

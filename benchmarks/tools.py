@@ -108,8 +108,9 @@ def model() -> Table:
         fields = estimate(frames, PRESETS[name].config, PRESETS[name].settings)
         return median(seconds_of(lambda: next(fields).psnr) for _ in frames[1:])
 
-    seconds = {name: a_frame(name) for name in ("hd", "uhd", "hd-far", "uhd-far", "h264", "flow")}
-    limits = {"uhd-far": 0.15, "h264": 0.3}
+    names = ("hd", "uhd", "hd-far", "uhd-far", "h264", "h265", "flow")
+    seconds = {name: a_frame(name) for name in names}
+    limits = {"uhd-far": 0.15, "h264": 0.3, "h265": 0.5}
     return Table(
         (f"`{name}`" for name in seconds),
         [[f"{each:#.2g} s" for each in seconds.values()]],

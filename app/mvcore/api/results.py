@@ -63,6 +63,7 @@ class Profile:
     ram_reads_per_block: float | None = None
     ram_writes_per_block: float | None = None
     activity: dict[str, dict[str, float]] | None = None
+    skip: float | None = None  # with the coded cost
 
     @classmethod
     def of(cls, figures: dict[str, Any]) -> Self:
