@@ -9,7 +9,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from benchmarks.anchors import X265, Footage
-from benchmarks.bits import Yardstick, bd_rate, core, frames_a_second, rates_table
+from benchmarks.bits import CALM, Yardstick, bd_rate, core, frames_a_second, rates_table
 from benchmarks.manual import Table, section
 from mvcore import Config
 from mvcore.codecs import hevc
@@ -38,6 +38,13 @@ def quality() -> Table:
     rates = {name: HEVC.of_core(each, CLIPS) for name, each in cores.items()}
     targets = {"h265 needs at most 3 % more bits than x265": fmean(rates["`h265`"].values()) <= 3}
     return rates_table("Search", rates)._replace(targets=targets)
+
+
+@section
+def calm() -> Table:
+    clips = [Footage(name, crop=(640, 384)) for name in CALM]
+    cores = {f"`{n}`": core(PRESETS[n].config, PRESETS[n].settings) for n in ("h265", "h264")}
+    return rates_table("Search", {name: HEVC.of_core(each, clips) for name, each in cores.items()})
 
 
 def _price_of_adaptive_range(config: Config, clip: Footage) -> float:
