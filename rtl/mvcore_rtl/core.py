@@ -108,7 +108,7 @@ class Core(wiring.Component):
         elif fractional:
             connect(m, fractional.copies, window.copies)
             m.d.comb += fractional.lanes.eq(window.o.p.lanes)
-        last_reader: Any = fractional if isinstance(fractional, HalfPixels) else integer
+        last_reader: Any = fractional if hasattr(fractional, "release") else integer
         if config.prediction:
             last_reader = self._compensate(m, ring, frames)
             stages.insert(stages.index(output), last_reader)

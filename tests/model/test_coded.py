@@ -13,6 +13,7 @@ from mvcore_model.engine import Model
 from mvcore_model.reference import cells, coded, walker
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.spec import coded as spec
+from mvcore_model.spec.coded import H264_PRICES as PRICES
 
 H264 = preset("h264")
 # One, two and three blocks across, ragged edges, and a last row of tiles that is not full.
@@ -24,8 +25,8 @@ def formula(levels):
     halves = (
         2 * np.log2(levels.clip(1, spec.LARGEST / spec.STEPS)) - 0.5
     )  # rounded down, on average
-    bits = spec._FIRST_LEVEL + spec.HALF_OCTAVE / spec.UNIT * halves.clip(0)
-    return spec.UNIT * np.where(levels < spec._DEAD_ZONE, levels**2, bits).sum()
+    bits = PRICES.first_level + PRICES.half_octave / spec.UNIT * halves.clip(0)
+    return spec.UNIT * np.where(levels < PRICES.dead_zone, levels**2, bits).sum()
 
 
 def residual(qp, steps):
@@ -59,8 +60,8 @@ def test_the_energy_of_a_faint_residual_is_its_sum_of_squares(qp):
 
 
 def test_a_larger_coefficient_never_costs_less():
-    assert spec.COSTS[0] == spec.ENERGIES[0] == 0
-    assert (np.diff([spec.COSTS, spec.ENERGIES]) >= 0).all()
+    assert PRICES.costs[0] == PRICES.energies[0] == 0
+    assert (np.diff([PRICES.costs, PRICES.energies]) >= 0).all()
 
 
 A, B, C, D = Vector(1, 9), Vector(2, 5), Vector(3, 7), Vector(8, 0)

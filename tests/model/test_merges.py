@@ -12,6 +12,7 @@ from mvcore_model.engine import Model
 from mvcore_model.reference import coded, merges
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.reference.core import Core
+from mvcore_model.spec.coded import HEVC_PRICES
 from mvcore_model.spec.controls import neutral_controls, varied_controls, words_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
@@ -86,7 +87,7 @@ def test_a_block_across_the_edge_merges_with_what_lies_within_the_picture():
 
 def test_an_even_error_all_over_a_cell_is_one_coefficient():
     """At QP 22 a step is 8, and an orthonormal 8x8 transform makes 8 times the error."""
-    sizes = coded.sizes(np.full((8, 8), 3), 22, lows=True)
+    sizes = coded.sizes(np.full((8, 8), 3), 22, HEVC_PRICES)
     assert sizes[sizes > 0].tolist() == [3 * 16]
 
 

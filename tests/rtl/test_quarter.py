@@ -12,7 +12,7 @@ import measures
 from h264.predictors import by_encoder, checked_skip_vectors, rows_of
 from h264.streams import matcher, predicted_luma, tiled
 from mvcore_model.reference import coded, walker
-from mvcore_model.spec.coded import COSTS, ENERGIES, HALF_OCTAVE, LARGEST, UNIT
+from mvcore_model.spec.coded import H264_PRICES, HEVC_PRICES, LARGEST, UNIT
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.fractional.quarter.measures import _parts
 from mvcore_rtl.fractional.quarter.predictor import Predictor
@@ -57,20 +57,21 @@ def test_a_results_coded_cost_at_each_phase_is_that_of_the_samples_that_ffmpeg_p
     assert phases == PHASES
 
 
-def test_the_logic_gives_the_tables_entries_at_every_size():
+@pytest.mark.parametrize("prices", [H264_PRICES, HEVC_PRICES])
+def test_the_logic_gives_the_tables_entries_at_every_size(prices):
     m, coefficient, given = Module(), Signal(range(-4 * LARGEST, 4 * LARGEST)), []
-    parts, values = _parts(m, coefficient, "parts"), range(-3 * LARGEST, 3 * LARGEST)
+    parts, values = _parts(m, prices, coefficient, "parts"), range(-3 * LARGEST, 3 * LARGEST)
 
     async def sweep(context):
         for value in values:
             context.set(coefficient, value)
             await context.tick().repeat(3)
             small, halves, doubled = map(context.get, parts)
-            given.append((small + HALF_OCTAVE * halves, small + UNIT * doubled))
+            given.append((small + prices.half_octave * halves, small + UNIT * doubled))
 
     Bench(m).run(sweep)
     sizes = [min(max(value, ~value), LARGEST) for value in values]
-    assert given == [(COSTS[size], ENERGIES[size]) for size in sizes]
+    assert given == [(prices.costs[size], prices.energies[size]) for size in sizes]
 
 
 @pytest.mark.parametrize(("name", "passes"), [("quarter", 2), ("coded", 3)])

@@ -3,32 +3,31 @@
 import numpy as np
 
 from mvcore_model.reference.blocks import Samples
-from mvcore_model.spec.coded import COSTS, ENERGIES, LARGEST, LOWS, SCALE_BITS, TRANSFORM, scales
+from mvcore_model.spec.coded import H264_PRICES, LARGEST, SCALE_BITS, TRANSFORM, Prices, scales
 
 _SIDE = len(TRANSFORM)
 _ODD_INDICES = np.add.outer(np.arange(_SIDE) % 2, np.arange(_SIDE) % 2)
 _HADAMARD = np.array([[1, 1], [1, -1]])
 
 
-def sizes(difference: Samples, qp: int, lows: bool = False) -> Samples:
-    """Of the coefficients of each 4x4, in sixteenths of the quantiser's step. With `lows`, those of
-    each 8x8 cell are transformed once more."""
+def sizes(difference: Samples, qp: int, prices: Prices = H264_PRICES) -> Samples:
+    """Of the coefficients of each 4x4, in sixteenths of the quantiser's step."""
     coefficients = np.array(TRANSFORM) @ _squares(difference, _SIDE) @ np.transpose(TRANSFORM)
     scaled = coefficients * np.take(scales(qp), _ODD_INDICES) >> SCALE_BITS
     scaled = scaled.clip(~LARGEST, LARGEST)
-    for row, column in LOWS if lows else ():
+    for row, column in prices.lows:
         cells = _squares(scaled[..., row, column], len(_HADAMARD))
         cells[:] = _HADAMARD @ cells @ _HADAMARD >> 1
     return np.minimum(np.where(scaled < 0, ~scaled, scaled), LARGEST)
 
 
-def cost(difference: Samples, qp: int, lows: bool = False) -> int:
-    return int(np.take(COSTS, sizes(difference, qp, lows)).sum())
+def cost(difference: Samples, qp: int, prices: Prices = H264_PRICES) -> int:
+    return int(np.take(prices.costs, sizes(difference, qp, prices)).sum())
 
 
-def energy(difference: Samples, qp: int, lows: bool = False) -> int:
+def energy(difference: Samples, qp: int, prices: Prices = H264_PRICES) -> int:
     """The distortion, if no residual is sent."""
-    return int(np.take(ENERGIES, sizes(difference, qp, lows)).sum())
+    return int(np.take(prices.energies, sizes(difference, qp, prices)).sum())
 
 
 def _squares(values: Samples, side: int) -> Samples:

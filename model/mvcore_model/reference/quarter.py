@@ -39,6 +39,7 @@ class Refiner:
         self.config, self.settings, self.planes = config, settings, planes
         self.done, self.part, self.intra = done, part, intra
         self.weight = BIT if config.coded_cost else settings.lambda_
+        self.prices = standard_of(config).prices
         self.skips: Sequence[Vector] = ()  # the vectors from other blocks, at which it may skip
         self.scored: dict[Box, set[Vector]] = {}  # for each piece
         self.work = 0  # differences computed
@@ -92,7 +93,7 @@ class Refiner:
 
     def _skip_cost(self, vector: Vector) -> int:
         difference = self._difference(self.part.box, vector)
-        return coded.energy(difference, self.settings.qp, lows=self.config.merges)
+        return coded.energy(difference, self.settings.qp, self.prices)
 
     def _rate(self, box: Box, vector: Vector) -> int:
         bonus = SKIP_BONUS * (box == self.part.box and vector in self.skips)
@@ -105,9 +106,7 @@ class Refiner:
 
     def _cost(self, box: Box, vector: Vector) -> int:
         if self.config.coded_cost:
-            return coded.cost(
-                self._difference(box, vector), self.settings.qp, lows=self.config.merges
-            )
+            return coded.cost(self._difference(box, vector), self.settings.qp, self.prices)
         return self._error(self._difference(box, vector))
 
     def _error(self, difference: Samples) -> int:

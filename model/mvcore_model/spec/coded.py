@@ -6,6 +6,8 @@ and costs its square. A larger one costs its bits, which grow with the logarithm
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from math import sqrt
 
 # H.264's 4x4 transform, and the length of a basis picture with none, one or two odd indices.
@@ -18,27 +20,14 @@ STEPS = 16
 LARGEST = 16 * STEPS - 1
 SCALE_BITS = 12
 
-# HEVC's transforms are larger, and gather what is smooth. So there these coefficients of a cell's
-# four transforms, by row and column, pass a 2x2 Hadamard transform too: once they are scaled and
-# limited, and before their sizes are taken.
-LOWS = ((0, 0), (0, 1), (1, 0))
-
 # Costs count 64ths of Q².
 UNIT = 64
 BIT = 11  # of a vector or of a type
 SKIP_BONUS = 2 * BIT  # the skip vector may need no bits at all
 SKIP_MARGIN = 4 * BIT  # what a coded macroblock spends beside its vectors and levels
 
-# Up to a step, the cost is the square, but no more than that of a level of 1.
-_DEAD_ZONE, _FIRST_LEVEL = 0.83, 0.85
-SMALL_COSTS = tuple(
-    round(UNIT * (middle**2 if middle < _DEAD_ZONE else _FIRST_LEVEL))
-    for middle in ((size + 0.5) / STEPS for size in range(STEPS))
-)
-# From there on, each half octave adds so much.
-HALF_OCTAVE = 12
-# If no residual is sent, each doubles the distortion instead, up to so many times. A coefficient
-# in the first adds nothing: an encoder drops most lone levels of 1 anyway.
+# If no residual is sent, each half octave above a step doubles the distortion, up to so many times.
+# A coefficient in the first adds nothing: an encoder drops most lone levels of 1 anyway.
 DOUBLINGS = 4
 
 
@@ -61,11 +50,39 @@ def doubled(halves: int) -> int:
     return 1 << min(halves, DOUBLINGS) if halves else 0
 
 
-def _by_size(more: Callable[[int], int]) -> tuple[int, ...]:
-    large = range(STEPS, LARGEST + 1)
-    return SMALL_COSTS + tuple(SMALL_COSTS[-1] + more(half_octaves(size)) for size in large)
+@dataclass(frozen=True)
+class Prices:
+    """What a standard's coder makes of a coefficient."""
+
+    dead_zone: float  # in steps. Below it the cost is the square,
+    first_level: float  # from there up to a step it is this, in Q²,
+    half_octave: int  # and then each half octave adds so much
+    # These coefficients of a cell's four transforms, by row and column, pass a 2x2 Hadamard
+    # transform too: once they are scaled and limited, and before their sizes are taken.
+    lows: tuple[tuple[int, int], ...] = ()
+
+    @cached_property
+    def small(self) -> tuple[int, ...]:
+        """The costs up to a step."""
+        middles = ((size + 0.5) / STEPS for size in range(STEPS))
+        each = (middle**2 if middle < self.dead_zone else self.first_level for middle in middles)
+        return tuple(round(UNIT * cost) for cost in each)
+
+    @cached_property
+    def costs(self) -> tuple[int, ...]:
+        """By a coefficient's size."""
+        return self._by_size(lambda halves: self.half_octave * halves)
+
+    @cached_property
+    def energies(self) -> tuple[int, ...]:
+        """Its distortion, if no residual is sent."""
+        return self._by_size(lambda halves: UNIT * doubled(halves))
+
+    def _by_size(self, more: Callable[[int], int]) -> tuple[int, ...]:
+        large = range(STEPS, LARGEST + 1)
+        return self.small + tuple(self.small[-1] + more(half_octaves(size)) for size in large)
 
 
-# By a coefficient's size: its cost, and its distortion if no residual is sent.
-COSTS = _by_size(lambda halves: HALF_OCTAVE * halves)
-ENERGIES = _by_size(lambda halves: UNIT * doubled(halves))
+H264_PRICES = Prices(dead_zone=0.83, first_level=0.85, half_octave=12)
+# HEVC's transforms are larger, and gather what is smooth.
+HEVC_PRICES = Prices(dead_zone=1, first_level=1, half_octave=24, lows=((0, 0), (0, 1), (1, 0)))

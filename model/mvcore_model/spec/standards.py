@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mvcore_model.config import Config
 from mvcore_model.spec import hevc
+from mvcore_model.spec.coded import H264_PRICES, HEVC_PRICES, Prices
 from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
 from mvcore_model.spec.shares import SPLITS, Split
 
@@ -18,6 +19,7 @@ class Standard:
     predicts: bool  # whether the core finds its predictor and skip vector, from final vectors
     # The taps for each quarter of a pixel, unless its samples there are means of half pixels.
     quarters: tuple[tuple[int, ...], ...] = ()
+    prices: Prices = H264_PRICES  # for the coded cost
 
     @property
     def apron(self) -> int:
@@ -38,6 +40,7 @@ HEVC = Standard(
     splits=tuple(one._replace(bits=2 * (len(one.parts) - 1)) for one in SPLITS),
     predicts=True,
     quarters=hevc.LUMA_TAPS,
+    prices=HEVC_PRICES,
 )
 
 _WITH_QUARTERS = {"h264": H264, "hevc": HEVC}

@@ -26,7 +26,7 @@ from mvcore_rtl.pipeline import chain, feed, flow, share
 class QuarterPixels(wiring.Component):
     """Its components work at once, each on a block of its own, whose context passes from one to the
     next. It reads the window through `copies` and `lanes` while an outcome waits on `i`, and takes
-    that only when it is done there."""
+    that only when it is done there. In HEVC it gives each tile's `release` itself."""
 
     def __init__(self, config: Config) -> None:
         self._config, shapes = config, layouts(config)
@@ -38,6 +38,7 @@ class QuarterPixels(wiring.Component):
                 "copies": Out(flow(shapes.copy)),
                 "lanes": In(shapes.rows["lanes"].shape),
             }
+            | ({"release": Out(flow(shapes.position))} if config.merges else {})
         )
         self.copier, self.judge = Copier(config), Judge(config)
         self.interpolator = Interpolator(config)
@@ -89,6 +90,7 @@ class QuarterPixels(wiring.Component):
         m.submodules.visits = visits = Visits(self._config)
         m.submodules.lows = lows = Lows(self._config)
         connect(m, flipped(self.i), visits.i)
+        connect(m, visits.release, flipped(self.release))
         connect(m, visits.o, self.copier.i)
         m.d.comb += self.copier.visit.eq(visits.visit)
         connect(m, self._predict(m, visits.earlier.valid, visits.earlier.p), self.copier.predicted)

@@ -6,7 +6,7 @@ from amaranth import signed
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import DEPTH, QUARTER_BITS, Config
-from mvcore_model.spec.coded import LARGEST, LOWS
+from mvcore_model.spec.coded import LARGEST
 from mvcore_model.spec.merges import MERGE_BITS
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import FARTHEST, HALVES, SIDE, passes_of
@@ -127,7 +127,8 @@ class Layouts:
             }
         )
         # HEVC's low coefficients: those of a turn, one candidate's in a cell, and what they add.
-        lanes = ArrayLayout(ArrayLayout(signed(LARGEST.bit_length() + 1), len(LOWS)), SIDE)
+        low, count = signed(LARGEST.bit_length() + 1), len(standard_of(config).prices.lows)
+        lanes = ArrayLayout(ArrayLayout(low, count), SIDE)
         self.lows = StructLayout({"turn": self.turn, "lanes": lanes})
         self.asked = StructLayout({"address": self.address, "lane": range(SIDE)})
         self.priced = StructLayout({"cost": bits, "energy": bits + 3})

@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import Config
 from mvcore_model.spec.coded import LARGEST
 from mvcore_model.spec.shares import CELLS
+from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.chains import differences, sums
 from mvcore_rtl.fractional.quarter import measures
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
@@ -24,7 +25,7 @@ class Lows(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        own = own_layouts(config)
+        self._prices, own = standard_of(config).prices, own_layouts(config)
         super().__init__({"i": In(flow(own.lows)), "asked": In(own.asked), "o": Out(own.priced)})
 
     def elaborate(self, platform: object) -> Module:
@@ -47,7 +48,9 @@ class Lows(wiring.Component):
         values = [low for one in groups for low in one]
         for name in ("down", "across"):
             values = _butterflies(m, values, name)
-        cost, energy = measures.priced(m, [one.shift_right(1) for one in values], "lows")
+        cost, energy = measures.priced(
+            m, self._prices, [one.shift_right(1) for one in values], "lows"
+        )
         m.d.comb += [self.o.cost.eq(cost), self.o.energy.eq(energy)]
         return m
 

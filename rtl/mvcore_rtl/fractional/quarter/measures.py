@@ -62,23 +62,27 @@ def coefficients(
     return found
 
 
-def priced(m: Module, values: Sequence[Value], name: str) -> tuple[Value, Value]:
+def priced(
+    m: Module, prices: coded.Prices, values: Sequence[Value], name: str
+) -> tuple[Value, Value]:
     """The cost and the energy of 9 to 16 coefficients, after `PRICED` clocks.
 
     What lies below a step and the half octaves above it are summed apart, in fewer bits.
     """
-    parts = [_parts(m, one, f"{name}_coefficient{at}") for at, one in enumerate(values)]
+    parts = [_parts(m, prices, one, f"{name}_coefficient{at}") for at, one in enumerate(values)]
     small, halves, doubled = (
         totals(m, [each], f"{name}_{kind}")[0]
         for kind, each in zip(("small", "halves", "doubled"), zip(*parts, strict=True), strict=True)
     )
-    ones = [bit for bit in range(coded.UNIT.bit_length()) if coded.HALF_OCTAVE >> bit & 1]
+    ones = [bit for bit in range(coded.UNIT.bit_length()) if prices.half_octave >> bit & 1]
     cost = register(m, small + sum(halves.shift_left(bit) for bit in ones), f"{name}_cost")
     energy = register(m, small + scaled(doubled, coded.UNIT), f"{name}_energy")
     return cost, energy
 
 
-def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Value]:
+def _parts(
+    m: Module, prices: coded.Prices, coefficient: Value, name: str
+) -> tuple[Value, Value, Value]:
     """After two clocks: the cost up to a step, the half octaves above, and what they double to."""
     kept = coded.LARGEST.bit_length()
     bits, upper = register(m, magnitude(coefficient)[0][:kept], name), coefficient[kept:]
@@ -93,7 +97,7 @@ def _parts(m: Module, coefficient: Value, name: str) -> tuple[Value, Value, Valu
         return register(m, Mux(is_last, table[-1], found), f"{name}_{kind}")
 
     return (
-        looked_up(bits[:_BELOW_A_STEP], coded.SMALL_COSTS, is_large, "small"),
+        looked_up(bits[:_BELOW_A_STEP], prices.small, is_large, "small"),
         looked_up(top, halves, is_beyond, "halves"),
         looked_up(top, doubled, is_beyond, "doubled"),
     )

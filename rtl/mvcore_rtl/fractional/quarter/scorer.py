@@ -9,10 +9,11 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_model.spec.coded import LOWS, scales
+from mvcore_model.spec.coded import scales
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
 from mvcore_model.spec.settings import MAX_QP
+from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.chains import differences
 from mvcore_rtl.fractional.quarter import measures
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
@@ -110,13 +111,14 @@ class Scorer(wiring.Component):
 
     def _coded(self, m: Module, lane: int, errors: Any, scales: Any) -> list[measures.Sum]:
         """A candidate's cost and energy."""
-        name = f"lane{lane}"
+        name, prices = f"lane{lane}", standard_of(self._config).prices
         found = dict(enumerate(measures.coefficients(m, errors, scales, name)))
-        for at, (row, column) in enumerate(LOWS * self._config.merges):
+        for at, (row, column) in enumerate(prices.lows):
             low = limited(m, found.pop(GRAIN * row + column), f"{name}_low{at}")
             m.d.comb += self.lows.p.lanes[lane][at].eq(low)
         clocks = measures.TRANSFORMED + measures.PRICED - 1
-        return [measures.Sum(one, clocks) for one in measures.priced(m, list(found.values()), name)]
+        both = measures.priced(m, prices, list(found.values()), name)
+        return [measures.Sum(one, clocks) for one in both]
 
     def _measure(self, m: Module, lane: int, errors: Any, scales: Any, measured: Any) -> None:
         """Each of one candidate's sums."""

@@ -14,8 +14,8 @@ class Visits(wiring.Component):
     """A wire for outcomes. Each `visit` is for one's own patches, and for the late ones of the
     `earlier` block of its tile.
 
-    A tile's last outcome stays for a second visit, in which it is the earlier block itself. So the
-    window is not released before that.
+    A tile's last outcome stays for a second visit, in which it is the earlier block itself. That
+    one ends with the tile's `release`.
     """
 
     def __init__(self, config: Config) -> None:
@@ -25,6 +25,7 @@ class Visits(wiring.Component):
                 "i": In(stream.Signature(shapes.outcome)),
                 "o": Out(stream.Signature(shapes.outcome)),
                 "visit": Out(own_layouts(config).visit),
+                "release": Out(flow(shapes.position)),
                 "earlier": Out(flow(shapes.outcome)),
             }
         )
@@ -40,4 +41,8 @@ class Visits(wiring.Component):
             earlier = register(m, outcome, "earlier")
         m.d.comb += self.earlier.p.eq(earlier)
         m.d.comb += fill(self.visit, own=~again, late=self.earlier.valid, corner=earlier.corner)
+        m.d.comb += [
+            self.release.valid.eq(self.o.ready & again),
+            self.release.p.eq(earlier.position),
+        ]
         return m

@@ -21,11 +21,9 @@ from mvcore_model.structs import Array, Struct
 from mvcore_model.tiling import BLOCK
 from mvcore_model.timing.record import Weighed
 
-# By a coefficient, counted from the lowest that the low ones' second transform can give.
+# The size of each coefficient, from the lowest that the low ones' second transform can give.
 _ZERO = 2 * (coded.LARGEST + 1)
 _SIZES = np.minimum(np.r_[_ZERO - 1 : -1 : -1, :_ZERO], coded.LARGEST)
-_COSTS, _ENERGIES = (np.array(table, np.int32)[_SIZES] for table in (coded.COSTS, coded.ENERGIES))
-_LOWS = np.array([row * BLOCK + column for row, column in coded.LOWS])
 _BAND = GRAIN * BLOCK  # the coefficients of four transforms
 _ODD_INDICES = np.add.outer(np.arange(2), np.arange(BLOCK) % 2).ravel()
 _SCALES = np.array([np.take(coded.scales(qp), _ODD_INDICES) for qp in range(MAX_QP + 1)], np.int32)
@@ -35,7 +33,6 @@ CANDIDATES = len(SQUARE)
 
 class Measure(Struct):
     coded: bool
-    lows: bool  # whether the coded cost transforms those once more
     satd: bool
     aside: bool  # whether a result's `sad` is not the measure that chose it
     cells: int  # as in `spec.quarter.Passes`
@@ -46,10 +43,17 @@ class Scorer(NamedTuple):
     window: Window
     scales: np.ndarray  # of the coefficients in an even row of four transforms, and in an odd one
     coefficients: np.ndarray  # room for those of two cells, side by side
+    # The standard's prices: two tables as in `_SIZES`, and where the low coefficients lie.
+    costs: np.ndarray
+    energies: np.ndarray
+    lows: np.ndarray
 
 
-def new_scorer(measure: Measure, window: Window) -> Scorer:
-    return Scorer(measure, window, np.zeros_like(_SCALES[0]), np.zeros(CELL * BLOCK, np.int32))
+def new_scorer(measure: Measure, window: Window, prices: coded.Prices) -> Scorer:
+    room = np.zeros_like(_SCALES[0]), np.zeros(CELL * BLOCK, np.int32)
+    costs, energies = (np.array(one, np.int32)[_SIZES] for one in (prices.costs, prices.energies))
+    lows = np.array([row * BLOCK + column for row, column in prices.lows], np.int64)
+    return Scorer(measure, window, *room, costs, energies, lows)
 
 
 @inline
@@ -93,7 +97,7 @@ def _measure(
     for top in range(0, height, CELL):
         _transform(scorer, corner + top * scorer.window.stride, vector)
         for half in range(len(row) * width // CELL):
-            row[half * CELL // width].cost += _total(_COSTS, scorer.coefficients, half)
+            row[half * CELL // width].cost += _total(scorer.costs, scorer.coefficients, half)
 
 
 @inner
@@ -102,7 +106,7 @@ def energy(scorer: Scorer, block: Outcome, vector: Vector) -> int:
     total, coefficients = 0, scorer.coefficients
     for top in range(block.y, block.y + BLOCK, CELL):
         _transform(scorer, position(scorer.window, block.x, top), vector)
-        total += _total(_ENERGIES, coefficients, 0) + _total(_ENERGIES, coefficients, 1)
+        total += _total(scorer.energies, coefficients, 0) + _total(scorer.energies, coefficients, 1)
     return total
 
 
@@ -115,10 +119,9 @@ def _transform(scorer: Scorer, corner: int, vector: Vector) -> None:
         here, out = corner + band * GRAIN * window.stride, found[band * _BAND :]
         there = sources(window.stride, window.plane, here, vector[0], vector[1])
         band_coefficients(window.stride, ours, here, theirs, there, scorer.scales, out)
-    if scorer.measure.lows:
-        for low in _LOWS:
-            _hadamard(found, low)
-            _hadamard(found, low + CELL)
+    for low in scorer.lows:
+        _hadamard(found, low)
+        _hadamard(found, low + CELL)
 
 
 @inline

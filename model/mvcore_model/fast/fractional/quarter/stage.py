@@ -33,7 +33,6 @@ def connect(
     aside = config.coded_cost and not config.sad_is_coded
     measure = Measure(
         coded=config.coded_cost,
-        lows=config.merges,
         satd=config.satd,
         aside=aside,
         cells=passes.cells,
@@ -51,5 +50,5 @@ def connect(
         new_merges(size),
         *np.zeros((2, len(BOXES)), np.int64),
     )
-    scorer = new_scorer(measure, window)
+    scorer = new_scorer(measure, window, standard_of(config).prices)
     return partial(run, Stage(scorer, judge, outcomes, splits, prod(record_shape(config))))
