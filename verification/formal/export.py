@@ -120,7 +120,7 @@ def difference(exports: Exports, folder: Path) -> str | None:
     clocks = "" if _has_one_clock(miter["cells"]) else "clk2fflogic"
     _share_registers(miter, exports.aliases)
     _abstract_rams(miter["cells"])
-    miter["netnames"] = {n: w for n, w in miter["netnames"].items() if "init" in w["attributes"]}
+    miter["netnames"] = _first_values(miter["netnames"])
     (folder / "pair.json").write_text(json.dumps({"modules": {"miter": miter}}))
     tools.run("yosys", ["-q", "-p", _MITER.format(clocks=clocks)], folder)
     command = [*engine.program(SECONDS), "-c", _PROOF]
@@ -130,6 +130,16 @@ def difference(exports: Exports, folder: Path) -> str | None:
     if "proved" not in verdict:
         raise ToolError(f"ABC came to no verdict (see {folder})")
     return None
+
+
+def _first_values(wires: dict[str, Any]) -> dict[str, Any]:
+    """Only the wires that have any. The bits of a dead register have become constants, and Yosys
+    refuses two different first values for one of those."""
+    kept = {name: wire for name, wire in wires.items() if "init" in wire["attributes"]}
+    for wire in kept.values():
+        pairs = zip(reversed(wire["bits"]), wire["attributes"]["init"], strict=True)
+        wire["attributes"]["init"] = "".join("x" if isinstance(n, str) else v for n, v in pairs)
+    return kept
 
 
 def _has_one_clock(cells: dict[str, Cell]) -> bool:
