@@ -8,10 +8,13 @@ from pathlib import Path
 from mvcore_model.errors import ToolError
 from verification.formal import (
     axi,
+    blocks,
     core,
     export,
+    fetch,
     liveness,
     output,
+    prediction,
     quarter,
     sby,
     search,
@@ -22,16 +25,25 @@ from verification.formal import (
 )
 
 STATEMENTS = (
-    *(core.streams, core.within_range, liveness.frame_ends),
+    *(core.streams, core.within_range),
+    *(liveness.frame_ends, liveness.followed_frame_ends),
+    *(liveness.steered_frame_ends, liveness.predicted_frame_ends),
     *(axi.shell_channels, axi.lite_answers, axi.read_split, axi.read_counter),
-    *(writer.write_channels, writer.write_bursts, writer.write_counter),
-    *(video.video_rows, video.video_writes),
+    *(axi.progress_counts, axi.frame_starts),
+    *(writer.write_channels, writer.write_bursts, writer.write_counter, writer.shared_bursts),
+    *(video.video_groups, video.video_rows, video.video_writes),
+    *(fetch.followed_rows, fetch.light_rows, fetch.deep_samples, fetch.paired_beats),
+    *(blocks.z_order, blocks.skewed_order, blocks.control_words, blocks.control_limits),
     *(search.limits, search.survivors, search.tiling),
     *(window.ring_columns, window.skewed_columns, window.fetch_strips),
-    *(stages.coarse_blocks, stages.coarse_seeds, stages.shared_queue),
+    *(window.z_columns, window.gapped_columns),
+    *(stages.coarse_blocks, stages.leaning_blocks, stages.coarse_seeds, stages.shared_queue),
     *(stages.fractional_blocks, stages.fine_limits),
-    *(quarter.quarter_blocks, quarter.quarter_limits),
-    *(output.smoothed_cells, output.gathered_cells),
+    *(quarter.quarter_blocks, quarter.tree_quarters, quarter.split_quarters),
+    *(quarter.coded_quarters, quarter.quarter_limits),
+    *(prediction.compensated_blocks, prediction.buffered_words, prediction.pixel_packets),
+    *(output.marked_cells, output.smoothed_cells, output.median_results),
+    *(output.gathered_cells, output.skewed_cells),
 )
 CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
 NAMES = (*CLAIMS, *export.DESIGNS)
@@ -47,7 +59,7 @@ def _proved(name: str, folder: Path) -> bool:
             verdict = fault or f"proved; its goal is reached on clock {sby.reach(claim, folder)}"
     except ToolError as error:
         fault = verdict = str(error)
-    print(f"{name:<19}{verdict}", flush=True)
+    print(f"{name:<22}{verdict}", flush=True)
     return not fault
 
 

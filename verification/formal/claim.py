@@ -102,11 +102,11 @@ class Claim:
         word, stalled = Cat(payload), register(self.m, valid & ~ready, "stalled", reset=True)
         self.rule(valid & (word == register(self.m, word, "offered")), when=stalled, depth=2)
 
-    def lively(self, busy: Value, moves: Value, held_up: Value, clocks: int) -> None:
+    def lively(self, busy: Value, moves: Value, held_up: Any, clocks: int) -> None:
         """While it is `busy`, something `moves` within so many clocks, not counting those on which
         the surroundings hold it up."""
         still = Signal(range(clocks + 1))
-        self.m.d.sync += still.eq(Mux(moves | ~busy, 0, still + ~held_up))
+        self.m.d.sync += still.eq(Mux(moves | ~busy, 0, still + ~Value.cast(held_up)))
         self.rule(still < clocks, depth=2)
 
     def count(self, event: Value, modulus: int) -> Signal:
@@ -115,6 +115,16 @@ class Claim:
         with self.m.If(event):
             self.m.d.sync += count.eq(Mux(count == modulus - 1, 0, count + 1))
         return count
+
+    def exactly(self, count: Any, event: Value, running: Value, most: int | None = None) -> Signal:
+        """Something happens so often in each spell of `running`, and never between. Gives how often
+        it has so far. A `count` that varies is at `most` so high."""
+        so_far = Signal(range((most or count) + 1))
+        self.m.d.sync += so_far.eq(Mux(running, so_far + event, 0))
+        self.rule(running & (so_far < count), when=event, depth=2)
+        has_ended = register(self.m, running, "ran", reset=True) & ~running
+        self.rule(so_far == count, when=has_ended, depth=2)
+        return so_far
 
     def fits(self, memory: Memory) -> None:
         """No write to a RAM lies past its end."""

@@ -1,26 +1,61 @@
 """Claims about the way of a frame's cells from the decide stage to the port, or to the writer."""
 
+from dataclasses import replace
 from typing import Any
+from unittest.mock import patch
 
-from amaranth import C, Cat, Mux, Signal, Value
-from amaranth.lib.wiring import connect
+from amaranth import C, Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
 
 from mvcore_model.config import Config
-from mvcore_model.spec.shares import CELL
+from mvcore_model.spec.latency import Latency
+from mvcore_model.spec.output import IN_FLIGHT, SWEEPS, bins
+from mvcore_model.spec.shares import CELL, CELLS
+from mvcore_model.spec.taps import TAPS
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.axi.gatherer import Gatherer
 from mvcore_rtl.output import Output
+from mvcore_rtl.output.median import Median
+from mvcore_rtl.output.payloads import entries
+from mvcore_rtl.output.smoother import Smoother
 from mvcore_rtl.output.statistics import Statistics
-from mvcore_rtl.pipeline import pulse, register
+from mvcore_rtl.pipeline import fill, pulse, register
+from mvcore_rtl.tiles import Tiles
 from verification.formal.claim import Claim
 from verification.formal.engine import EACH_STATE
-from verification.formal.surroundings import Verdicts, taken
+from verification.formal.surroundings import Verdicts, offers, taken, within
 
 SHARED: dict[str, Any] = {"search": "full", "range": 1, "partitions": "shared", "tile_rows": 2}
+MARKED = Config(**SHARED, smooth=True, statistics=True, max_size=(48, 48))
 # Its frame has more rows of cells than the smoother's store.
-SMOOTH = Config(**SHARED, smooth=True, statistics=True, max_size=(16, 144))
-SPELL = 128  # clocks
+SMOOTH = replace(MARKED, max_size=(16, 192))
 WRITTEN = Config(**SHARED, writer=True, max_size=(48, 48))
+SKEWED = replace(WRITTEN, subpel="quarter", coded_cost=True, max_size=(80, 48))
+
+
+class _Wire(wiring.Component):
+    def __init__(self, config: Config) -> None:
+        super().__init__({"i": In(entries(config)), "o": Out(entries(config))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        connect(m, flipped(self.i), flipped(self.o))
+        return m
+
+
+class _AnyMedian(Median):
+    """Gives a result for each cell, at any time after its last tap."""
+
+    def __init__(self, config: Config, answers: Value) -> None:
+        super().__init__(config)
+        self._answers, self.owed = answers, Signal(range(IN_FLIGHT + 1))
+
+    def elaborate(self, platform: object) -> Module:
+        m, owed = Module(), self.owed
+        m.d.comb += self.o.valid.eq(owed.any() & self._answers)
+        m.d.sync += owed.eq(owed + pulse(m, self.first, "last", len(TAPS) - 1) - self.o.valid)
+        return m
 
 
 def _output(claim: Claim, config: Config, searched: Value) -> tuple[Any, Verdicts]:
@@ -32,45 +67,105 @@ def _output(claim: Claim, config: Config, searched: Value) -> tuple[Any, Verdict
     return output, verdicts
 
 
-def smoothed_cells(claim: Claim) -> None:
-    """Each cell leaves once, in raster order, and with what was stored for it. The histograms have
-    time for each, and the stage never waits for itself.
+def marked_cells(claim: Claim) -> None:
+    """The smoother is given each cell of a block once, with its share of the SAD, and last the one
+    that may end a row. The histograms have time for each, and the stage never waits for itself."""
+    with patch("mvcore_rtl.output.Smoother", _Wire):
+        m, (output, verdicts) = claim.m, _output(claim, MARKED, claim.free(hint=1))
+    claim.loosen(output.o.ready, hint=1)
+    m.d.comb += verdicts.ended.eq(output.ends)
+    # Each cell's share of the SAD is its block's place.
+    at, part = verdicts.o.p.position, verdicts.o.p.verdict.rectangle
+    m.d.comb += output.i.p.verdict.sad.eq(Cat(at.column, at.row) << (part.w[-1] + part.h[-1]))
 
-    Either the input or the output stalls, for any number of whole spells. More freedom gives too
-    many states to visit.
-    """
-    m = claim.m
-    with m.If(claim.count(C(1), SPELL) == 0):
-        stalls = register(m, claim.free(hint=0), "stalls")
-    at_input = claim.fixed(1)
-    output, verdicts = _output(claim, SMOOTH, ~(stalls & at_input))
-    m.d.comb += [output.o.ready.eq(~stalls | at_input), verdicts.ended.eq(output.ends)]
-    # Each cell's share of the SAD is the number of its block's row.
-    at, part, cell = verdicts.o.p.position, verdicts.o.p.verdict.rectangle, output.o.p
-    m.d.comb += output.i.p.verdict.sad.eq(at.row << (part.w[-1] + part.h[-1]))
-
-    across, down = SMOOTH.tiling.cells(SMOOTH.max_size)
-    column = claim.count(taken(output.o), across)
-    row = claim.count(taken(output.o) & (column == across - 1), down)
-    is_next = (cell.x == column * CELL) & (cell.y == row * CELL) & (cell.sad == cell.y // BLOCK)
-    is_last = (column == across - 1) & (row == down - 1)
-    claim.rule(is_next & (cell.last == is_last), when=output.o.valid)
+    (cells,), blocks = (wire.i for wire in claim.inner(_Wire)), claim.add("due", Tiles(MARKED))
+    m.d.comb += fill(blocks.settings, width=MARKED.max_size[0], height=MARKED.max_size[1])
+    cell, due, seen = cells.p, blocks.o.p.position, Signal(CELLS)
+    with_this = seen | 1 << Cat(cell.x // CELL % 2 != 0, cell.y // CELL % 2 != 0)
+    ends_block = with_this.all()
+    m.d.comb += [blocks.begin.eq(verdicts.begin), blocks.o.ready.eq(taken(cells) & ends_block)]
+    with m.If(taken(cells)):
+        m.d.sync += seen.eq(Mux(ends_block, 0, with_this))
+    with m.If(cells.valid):
+        claim.rule((cell.x // BLOCK == due.column) & (cell.y // BLOCK == due.row))
+        claim.rule((cell.sad == Cat(due.column, due.row)) & (with_this != seen))
+        claim.rule(ends_block == ((cell.x % BLOCK == CELL) & (cell.y % BLOCK == CELL)))
+        claim.rule(cell.ends_row == (ends_block & due.edges.right))
+        claim.rule(cell.last == (cell.ends_row & due.edges.bottom))
     claim.waits(output.o.valid, output.o.ready)
-    moves, held_up = taken(verdicts.o) | taken(output.o), verdicts.starved | output.o.valid
-    claim.lively(C(1), moves, held_up, clocks=255)
+    sweeps = 2 * SWEEPS * len(bins(MARKED))
+    claim.lively(C(1), taken(cells), verdicts.starved | output.o.valid, sweeps + 2 * Latency.mark)
 
     (statistics,) = claim.inner(Statistics)
     recent = Cat(pulse(m, taken(statistics.i), "counted", clocks) for clocks in (1, 2, 3))
     claim.rule(~recent.any(), when=statistics.i.valid)
-    claim.goal(taken(output.o) & is_last)
+    claim.goal(taken(output.o) & output.o.p.last)
+
+
+def smoothed_cells(claim: Claim) -> None:
+    """Each cell leaves once, in raster order, and with what was stored for it. Each of its taps is
+    read after it is written and before it is overwritten. The smoother never waits for itself."""
+    m, median = claim.m, _AnyMedian(SMOOTH, claim.free(hint=1))
+    with patch("mvcore_rtl.output.smoother.Median", lambda _: median):
+        smoother = claim.add("smoother", Smoother(SMOOTH))
+    claim.engine = EACH_STATE
+    (across, down), cell, given = SMOOTH.tiling.cells(SMOOTH.max_size), smoother.i.p, smoother.o.p
+    came, left = (claim.count(taken(port), across * down) for port in (smoother.i, smoother.o))
+    is_last, closed = left == across * down - 1, Signal()
+    m.d.sync += closed.eq(
+        Mux(closed, ~(taken(smoother.o) & is_last), taken(smoother.i) & cell.last)
+    )
+    offers(claim, smoother.i, ~closed)
+    claim.loosen(smoother.o.ready)
+
+    # The cells of every other block come column by column. Each has its place for a vector.
+    x, y = Mux(came[2], came[1], came[0]), Cat(Mux(came[2], came[0], came[1]), came[2:])
+    m.d.comb += fill(cell, x=x * CELL, y=y * CELL, sad=Cat(x, y), ends_row=came[:2].all())
+    m.d.comb += [_tag(cell).eq(Cat(x, y)), cell.last.eq(came == across * down - 1)]
+    is_next = (given.x == left[0] * CELL) & (given.y == left[1:] * CELL) & (given.sad == left)
+    claim.rule(is_next & (given.last == is_last), when=smoother.o.valid)
+    claim.waits(smoother.o.valid, smoother.o.ready)
+
+    is_due = median.first
+    weighed = claim.count(pulse(m, is_due, "weighed", len(TAPS) - 1), across * down)
+    for right, below in TAPS:
+        place = Cat(within(weighed[0] + right, across)[0], within(weighed[1:] + below, down))
+        claim.rule(_tag(median.i) == place, when=is_due)
+        is_due = pulse(m, is_due, "is_due")
+    held_up = ~closed & smoother.i.ready | median.owed.any() | smoother.o.valid
+    claim.lively(C(1), held_up, 0, clocks=len(TAPS) + 2 * Latency.tap)
+    claim.goal(smoother.i.valid & ~smoother.i.ready)
+    claim.goal(taken(smoother.o) & is_last)
+
+
+def _tag(cell: Any) -> Value:
+    return Cat(cell.mvx, cell.mvy, cell.trust)
+
+
+def median_results(claim: Claim) -> None:
+    """The median gives one result for each cell, a fixed time after its last tap."""
+    median = claim.add("median", Median(SMOOTH))
+    claim.loosen(median.first, median.i)
+    clocks = Latency(SMOOTH).smooth - Latency.tap - 1
+    claim.rule(median.o.valid == pulse(claim.m, median.first, "due", clocks))
+    claim.goal(median.o.valid)
 
 
 def gathered_cells(claim: Claim) -> None:
     """The writer is given one word for each cell of its buffer: the result that covers the cell."""
-    m, (output, verdicts) = claim.m, _output(claim, WRITTEN, claim.free(hint=1))
-    gatherer = claim.add("gatherer", Gatherer(WRITTEN))
+    _gathered(claim, WRITTEN)
+
+
+def skewed_cells(claim: Claim) -> None:
+    """The same for results in the skewed order."""
+    _gathered(claim, SKEWED)
+
+
+def _gathered(claim: Claim, config: Config) -> None:
+    m, (output, verdicts) = claim.m, _output(claim, config, claim.free(hint=1))
+    gatherer = claim.add("gatherer", Gatherer(config))
     connect(m, output.o, gatherer.i)
-    m.d.comb += [gatherer.width.eq(WRITTEN.max_size[0]), gatherer.height.eq(WRITTEN.max_size[1])]
+    m.d.comb += [gatherer.width.eq(config.max_size[0]), gatherer.height.eq(config.max_size[1])]
 
     # In the place of the writer: a run, and then its words.
     runs, words, willing = gatherer.runs, gatherer.words, claim.free(hint=1)
@@ -83,7 +178,7 @@ def gathered_cells(claim: Claim) -> None:
         m.d.sync += [index.eq(index + 1), left.eq(left - 1)]
     m.d.comb += verdicts.ended.eq(taken(words) & (left == 1) & ends_frame)
 
-    across, down = WRITTEN.tiling.cells(WRITTEN.max_size)
+    across, down = config.tiling.cells(config.max_size)
     x, y, word = index % across * CELL, index // across * CELL, words.p
     covers = (word.x <= x) & (x < word.x + word.w) & (word.y <= y) & (y < word.y + word.h)
     written = Signal(across * down)

@@ -1,49 +1,109 @@
 """Claims about the quarter-pixel stage."""
 
 from dataclasses import replace
+from typing import Any
 
-from amaranth import C
+from amaranth import Array, C, Signal
 
 from mvcore_model.config import QUARTERS, Config
+from mvcore_model.spec.parts import GRAIN
+from mvcore_model.spec.quarter import QuarterLatency
+from mvcore_model.spec.shares import SPLITS
+from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.fractional.quarter.layouts import PLACES
-from mvcore_rtl.pipeline import pulse
+from mvcore_rtl.fractional.quarter.predictor import Predictor
+from mvcore_rtl.pipeline import look_up, pulse
+from mvcore_rtl.tiles import Tiles
 from verification.formal.claim import Claim
 from verification.formal.engine import EACH_STATE
-from verification.formal.surroundings import taken
+from verification.formal.surroundings import Frames, offers, taken
 
-# Blocks are told apart by their column, so a frame has more columns than the stage holds blocks.
 PLAIN = Config(range=3, subpel="quarter", max_size=(128, 16))
 CODED = replace(PLAIN, coded_cost=True)
+TREE = replace(PLAIN, search="diamond", partitions="all", standard="hevc")
+PARTS = ((16, 16), (8, 4), (8, 4), (4, 8), (12, 16), (4, 16), (16, 4), (8, 8))
+SPLIT = replace(PLAIN, partitions="shared", rate_cost=True, max_size=(64, 32))
+SKEWED = replace(SPLIT, coded_cost=True, tile_rows=4, max_size=(96, 64))
 
 # An outcome may come, and a result be taken, on one of so many clocks. On any clock, the blocks in
 # the stage would have too many states between them to visit.
 PACE = 31
 
 # No block takes as long on its way through the stage.
-PATIENCE = 400
+PATIENCE = 700
 
 
 def quarter_blocks(claim: Claim) -> None:
-    """The stage loses no block, and copies none into the place of one that the judge has not got.
-    An outcome is read while it waits, so here it stays on offer until it is taken."""
-    m, stage = claim.m, claim.add("fractional", QuarterPixels(PLAIN))
+    """The stage loses no block, and copies none into the place of one not yet at the judge."""
+    _blocks(claim, PLAIN)
+
+
+def tree_quarters(claim: Claim) -> None:
+    """The same for the parts of a tree block, with small ones behind large ones."""
+    stage, sides = _blocks(claim, TREE), zip(*PARTS, strict=True)
+    for name, table in zip("wh", sides, strict=True):
+        side = look_up(claim.m, stage.i.p.position.column, table, range(BLOCK + 1), name)
+        claim.m.d.comb += stage.i.p.rectangle[name].eq(side // GRAIN)
+
+
+def split_quarters(claim: Claim) -> None:
+    """The same with shared partitions, of each kind in turn, and a judge that waits for H.264's
+    predictor. That starts only once the block's neighbours are decided."""
+    _blocks(claim, SPLIT)
+
+
+def coded_quarters(claim: Claim) -> None:
+    """The same with H.264's coded cost too, in the skewed order. There the copier waits."""
+    _blocks(claim, SKEWED)
+
+
+def _blocks(claim: Claim, config: Config) -> Any:
+    """An outcome is read while it waits, so here it stays on offer until it is taken."""
+    m, stage = claim.m, claim.add("fractional", QuarterPixels(config))
+    coming, leaving = (claim.add(name, Tiles(config)) for name in ("coming", "leaving"))
+    frames, at = Frames(claim, [config.max_size], coming, leaving), stage.o.p.position
     claim.engine = EACH_STATE
     claim.forget("*.patches*")
+    claim.forget("*.scorer*")
     acts = claim.count(C(1), PACE) == 0
-    m.d.comb += stage.o.ready.eq(acts & claim.free(hint=0))
-    waits = pulse(m, stage.i.valid & ~stage.i.ready, "waits")
-    m.d.comb += stage.i.valid.eq(waits | acts & claim.free(hint=1))
-    tags = 2 ** len(stage.i.p.position.column)
-    came, left = (claim.count(taken(port), tags) for port in (stage.i, stage.o))
-    m.d.comb += stage.i.p.position.column.eq(came)
-    claim.rule((stage.o.p.position.column == left) & (left != came), when=stage.o.valid)
+    offers(claim, stage.i, acts & coming.o.valid)
+    m.d.comb += [stage.o.ready.eq(acts & claim.free()), stage.settings.width.eq(frames.width)]
+    m.d.comb += [coming.o.ready.eq(taken(stage.i)), stage.i.p.position.eq(coming.o.p.position)]
+    m.d.comb += leaving.o.ready.eq(taken(stage.o))
+    m.d.comb += frames.ended.eq(taken(stage.o) & at.edges.right & at.edges.bottom)
+    if config.tiling.shared:
+        place = coming.o.p.position
+        m.d.comb += stage.i.p.split.kind.eq((place.column + place.row) % len(SPLITS))
+
+    inside, unjudged = (Signal(range(2 * PLACES), name=name) for name in ("inside", "unjudged"))
+    m.d.sync += inside.eq(inside + taken(stage.i) - taken(stage.o))
+    m.d.sync += unjudged.eq(unjudged + taken(stage.i) - taken(stage.judge.i))
+    claim.rule(inside.any() & (at == leaving.o.p.position), when=stage.o.valid)
     claim.rule(stage.i.valid, when=stage.i.ready)
-    claim.waits(stage.o.valid, stage.o.ready)
-    claim.lively((came != left) | stage.i.valid, taken(stage.o), stage.o.valid, PATIENCE)
-    unjudged = (came - claim.count(taken(stage.judge.i), tags))[: len(came)]
     claim.rule(unjudged < PLACES, when=stage.copier.begins)
+    claim.waits(stage.o.valid, stage.o.ready)
+    claim.lively(inside.any() | stage.i.valid, stage.o.valid, 0, PATIENCE)
+    if config.rate_cost:
+        _after_its_neighbours(claim, config, frames)
     claim.goal(stage.copier.begins & (unjudged == PLACES - 1))
+    claim.goal(frames.ended)
+    return stage
+
+
+def _after_its_neighbours(claim: Claim, config: Config, frames: Frames) -> None:
+    m, (across, down) = claim.m, map(blocks_in, config.max_size)
+    (predictor,) = claim.inner(Predictor)
+    decided: Any = Array(Signal(range(across + 1), name=f"decided{row}") for row in range(down))
+    at, theirs = predictor.i.p, predictor.decided.p.position
+    with m.If(predictor.decided.valid):
+        m.d.sync += decided[theirs.row].eq(theirs.column + 1)
+    with m.If(frames.begin):
+        m.d.sync += [count.eq(0) for count in decided]
+    above = decided[(at.row - 1)[: len(at.row)]]
+    has_above = at.edges.top | (above > at.column + ~at.edges.right)
+    may_start = predictor.i.valid & (decided[at.row] == at.column) & has_above
+    claim.rule(pulse(m, may_start, "might_start", QuarterLatency.predict), when=predictor.o.valid)
 
 
 def quarter_limits(claim: Claim) -> None:

@@ -1,5 +1,6 @@
 """Claims about the stages that hold several blocks at once: coarse, shares and fractional."""
 
+from dataclasses import replace
 from typing import Any
 
 from amaranth import Mux, Signal, Value
@@ -11,6 +12,7 @@ from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.shares import SPLITS
 from mvcore_rtl.coarse import Coarse
+from mvcore_rtl.coarse.leaner import Leaner
 from mvcore_rtl.coarse.seeds import Seeds
 from mvcore_rtl.fractional.half import HalfPixels
 from mvcore_rtl.fractional.half.keeper import Keeper
@@ -22,6 +24,8 @@ from verification.formal.surroundings import taken
 
 # Blocks are told apart by their column, so a frame has more columns than its stage holds blocks.
 COARSE = Config(search="hierarchical", range=9, range_y=5, overlap=2, max_size=(128, 32))
+# Its runs are the longest that there are, so its winners come latest.
+LEANING = replace(COARSE, range=128, range_y=32, lanes=16, smooth=True)
 SHARED = Config(search="three-step", range=3, partitions="shared", overlap=2, max_size=(64, 16))
 HALF = Config(range=3, partitions="shared", subpel="half", rate_cost=True, max_size=(64, 16))
 
@@ -30,7 +34,7 @@ def _in_order(claim: Claim, stage: Any, clocks: int, starved: Value | int = 0) -
     """Each block that a stage takes leaves it once, in turn, and within so many clocks of the last
     transfer, unless the stage is `starved`. Gives the counts of both."""
     claim.engine = EACH_STATE
-    claim.loosen(stage.i.valid, stage.o.ready, hint=1)
+    claim.loosen(stage.i.valid, stage.o.ready)
     tags = 2 ** len(stage.i.p.position.column)
     came, left = (claim.count(taken(port), tags) for port in (stage.i, stage.o))
     claim.m.d.comb += stage.i.p.position.column.eq(came)
@@ -43,7 +47,21 @@ def _in_order(claim: Claim, stage: Any, clocks: int, starved: Value | int = 0) -
 
 def coarse_blocks(claim: Claim) -> None:
     """The coarse stage loses no block, gives none before its seeds, and a batch without a gap."""
-    m, coarse, scan = claim.m, claim.add("coarse", Coarse(COARSE)), Scan(COARSE)
+    _coarse(claim, COARSE)
+
+
+def leaning_blocks(claim: Claim) -> None:
+    """The same where a block leans to the one before. No run is priced until that has won."""
+    _coarse(claim, LEANING)
+    (leaner,), m, unknown = claim.inner(Leaner), claim.m, Signal(2)
+    beat, known = leaner.i.p.beat, pulse(claim.m, leaner.winners.valid, "known")
+    m.d.sync += unknown.eq(unknown + (leaner.i.valid & beat.ends_block) - known)
+    claim.rule(unknown == 0, when=leaner.i.valid & ~beat.loads)
+    claim.goal(leaner.i.valid & ~beat.loads & pulse(m, known, "was_known", 2))
+
+
+def _coarse(claim: Claim, config: Config) -> None:
+    m, coarse, scan = claim.m, claim.add("coarse", Coarse(config)), Scan(config)
     is_open, ends_batch = Signal(), coarse.i.p.position.ends_batch
     m.d.comb += ends_batch.eq(taken(coarse.i) & (is_open | claim.free(hint=0)))
     m.d.sync += is_open.eq(Mux(taken(coarse.i), ~ends_batch, is_open))

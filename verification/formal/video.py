@@ -9,6 +9,7 @@ from amaranth.lib.wiring import connect
 from mvcore_model.config import Config
 from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_rtl.axi.bursts import BurstWriter
+from mvcore_rtl.axi.video_in.crossing import Crossing
 from mvcore_rtl.axi.video_in.framer import Framer
 from mvcore_rtl.axi.video_in.layouts import Kind
 from mvcore_rtl.axi.video_in.recorder import Recorder
@@ -22,6 +23,7 @@ from verification.formal.surroundings import taken
 CONFIG = Config(video_in=True, max_size=(16, 2))
 SETTINGS: dict[str, Any] = {"video_width": 13, "video_height": 2, "ring_address": 5 * PAGE}
 BEATS = 4  # of a frame: two to a row
+TAGS = 32  # twice as many as the crossing holds
 
 
 def _beats_left(m: Module, passes: Value, kind: Any) -> Signal:
@@ -32,6 +34,26 @@ def _beats_left(m: Module, passes: Value, kind: Any) -> Signal:
             with m.Case(case):
                 m.d.sync += left.eq(then)
     return left
+
+
+def video_groups(claim: Claim) -> None:
+    """Groups cross in order and unchanged, or else the loss is told. Both sides have one clock
+    here, on any edge of which a group may come."""
+    m, crossing = claim.m, claim.add("crossing", Crossing())
+    claim.engine = EACH_STATE
+    bus, came = crossing.bus, Signal(range(TAGS), reset_less=True)
+    m.d.sync += came.eq(came + bus.tvalid)
+    claim.loosen(bus.tvalid, crossing.o.ready)
+    m.d.comb += [crossing.clock.eq(claim.domain.clk), bus.tdata.eq(came)]
+    m.d.comb += [bus.tuser.eq(1), bus.tlast.eq(1)]
+    tag, is_known, due = crossing.o.p.pixels[0], Signal(), Signal(range(TAGS))
+    with m.If(crossing.lost):
+        m.d.sync += [is_known.eq(0), due.eq(0)]
+    with m.Elif(taken(crossing.o)):
+        m.d.sync += [is_known.eq(1), due.eq(tag + 1)]
+    claim.rule(tag == due, when=crossing.o.valid & is_known)
+    claim.lively(is_known & (due != came), crossing.o.valid, 0, clocks=7)
+    claim.goal(crossing.lost & is_known)
 
 
 def video_rows(claim: Claim) -> None:

@@ -2,19 +2,22 @@
 
 from dataclasses import replace
 from typing import Any
-from unittest.mock import patch
 
-from amaranth import C, Mux, Signal
+from amaranth import Array, C, Cat, Mux, Signal, Value
+from amaranth.lib.wiring import connect
 
 from mvcore_model.config import SKEW, Config
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.fetch import Fetch
 from mvcore_rtl.pipeline import fill, pulse, register
+from mvcore_rtl.tiles import Tiles
 from mvcore_rtl.window.ring import Ring
+from verification.formal.blocks import IN_Z
 from verification.formal.claim import Claim
-from verification.formal.engine import ALL_STATES
-from verification.formal.surroundings import memory
+from verification.formal.engine import ALL_STATES, EACH_STATE
+from verification.formal.fetch import Sweep
+from verification.formal.surroundings import Frames, ShortStrips, memory, memory_of, taken
 
 CONFIG = Config(range=1, lanes=1, bus_width=256)
 
@@ -73,11 +76,68 @@ def skewed_columns(claim: Claim) -> None:
     _watch_a_column(claim, ring, geometry, working, origin)
 
 
+def z_columns(claim: Claim) -> None:
+    """In z-order, each block finds its own columns of the frame around its origin, from when the
+    ring offers it until its work is done."""
+    _own_columns(claim, replace(IN_Z, bus_width=256, max_size=(144, 80)), (144, 16, 80))
+
+
+def gapped_columns(claim: Claim) -> None:
+    """The same with 16 bits to a sample. A strip is then half a CTU, so the ring has gaps."""
+    config = replace(IN_Z, bus_width=256, sample_format="p010", max_size=(96, 80))
+    _own_columns(claim, config, (96, 16, 16, 16, 32, 64))
+
+
+def _own_columns(claim: Claim, config: Config, widths: tuple[int, ...]) -> None:
+    """The frames together go round the ring a whole number of times, which keeps the states few."""
+    m, geometry = claim.m, ShortStrips(config)
+    with ShortStrips.built():
+        fetch = claim.add("fetch", Fetch(config))
+    ring, tiles = claim.add("ring", Ring(config)), claim.add("tiles", Tiles(config))
+    frames = Frames(claim, [(width, config.max_size[1]) for width in widths], fetch, tiles)
+    sweep, last_row = Sweep(claim, geometry, fetch.o, frames), geometry.fetched_rows - 1
+    claim.engine = EACH_STATE
+    for source, sink in ((fetch.reserve, ring.reserve), (fetch.o, ring.pieces), (tiles.o, ring.i)):
+        connect(m, source, sink)
+    held_up = memory_of(claim, fetch.read, fetch.data, lambda _: C(0, config.bus_width))
+
+    # What each piece of the ring holds of this frame: nothing from its first row until its last.
+    def tag(x: Value, tile_row: Value) -> Value:
+        return Cat(1, tile_row[0], ((x + geometry.margin) // geometry.piece)[:4])
+
+    placed = ring.placed.p
+    holds = Array(Signal(6, name=f"holds{at}") for at in range(geometry.ring // geometry.piece))
+    with m.If(ring.placed.valid):
+        whole = Mux(placed.row == last_row, tag(sweep.x, sweep.tile_row), 0)
+        m.d.sync += holds[placed.column // geometry.piece].eq(whole)
+    with m.If(frames.begin):
+        m.d.sync += [one.eq(0) for one in holds]
+
+    working, done = Signal(), claim.free(hint=1)
+    m.d.comb += ring.o.ready.eq(~working)
+    m.d.sync += working.eq(Mux(working, ~done, ring.o.valid))
+    with m.If(taken(ring.o)):
+        held = register(m, ring.o.p, "held")
+    at = held.position
+    m.d.comb += [ring.release.valid.eq(working & done & at.ends_tile), ring.release.p.eq(at)]
+    m.d.comb += frames.ended.eq(working & done & at.edges.right & at.edges.bottom)
+
+    for block, is_there in ((ring.o.p, ring.o.valid), (held, working)):
+        x, tile_row = block.position.column * BLOCK, block.position.row // config.tile_rows
+        for beside in range(-geometry.margin, BLOCK + geometry.margin, geometry.piece):
+            found = holds[(block.origin + beside) % geometry.ring // geometry.piece]
+            claim.rule(found == tag(x + beside, tile_row), when=is_there)
+    claim.lively(frames.running, working | fetch.o.valid | held_up, 0, clocks=16)
+    claim.goal(frames.ended & (frames.width == widths[-1]))
+    if gap := geometry.widest_gap:
+        at_end = placed.column + geometry.piece + gap == geometry.ring
+        claim.goal(ring.placed.valid & placed.ends_strip & placed.room.gap.all() & at_end)
+
+
 def fetch_strips(claim: Claim) -> None:
     """Fetch writes only strips that it was granted, and each as wide as it said."""
     m, geometry = claim.m, Geometry(CONFIG)
-    # No core has so low a window, but with its real height the states are too many to list.
-    with patch.multiple(Geometry, reference_rows=4, rows=8):
+    with ShortStrips.built():
         fetch = claim.add("fetch", Fetch(replace(CONFIG, max_size=(80, 32))))
     claim.engine = ALL_STATES
     started = pulse(m, C(1), "started")
@@ -107,16 +167,16 @@ def _any_strips(claim: Claim, ring: Any, geometry: Geometry) -> None:
     m = claim.m
     unit, piece = geometry.piece, ring.pieces.p
     widest = geometry.strip_pieces
-    wanted = claim.free(range(widest))
+    wanted = claim.free(range(widest), hint=widest - 1)
     ahead, writing, done = (Signal(range(widest + 1), name=n) for n in ("ahead", "writing", "done"))
     granted = ring.reserve.valid & ring.reserve.ready
     m.d.comb += [
-        ring.reserve.valid.eq(claim.free() & (ahead == 0) & (wanted < widest)),
+        ring.reserve.valid.eq(claim.free(hint=1) & (ahead == 0) & (wanted < widest)),
         ring.reserve.p.columns.eq((wanted + 1) * unit),
-        ring.pieces.valid.eq(claim.free() & (writing != 0)),
+        ring.pieces.valid.eq(claim.free(hint=1) & (writing != 0)),
         piece.room.columns.eq(Mux(piece.ends_strip, writing * unit, 0)),
         piece.ends_row.eq(done + 1 == writing),
-        piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free()),
+        piece.ends_strip.eq(ring.pieces.valid & piece.ends_row & claim.free(hint=1)),
     ]
     with m.If(ring.pieces.valid):
         m.d.sync += done.eq(Mux(piece.ends_row, 0, done + 1))

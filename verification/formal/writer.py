@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Mux, Signal
+from amaranth import Cat, Mux, Signal
 from amaranth.lib.wiring import connect
 
 from mvcore_model.config import Config
@@ -10,9 +10,11 @@ from mvcore_rtl.axi.bursts import FLIGHT_BITS, BurstWriter
 from mvcore_rtl.axi.buses import INCR
 from mvcore_rtl.axi.registers import RESULT_BYTES
 from mvcore_rtl.axi.writer import Writer
+from mvcore_rtl.pipeline import fill, register
 from verification.formal.axi import PAGE, channel
 from verification.formal.claim import Claim
-from verification.formal.engine import ALL_STATES
+from verification.formal.engine import ALL_STATES, EACH_STATE
+from verification.formal.surroundings import taken
 
 NARROW, WIDE = (Config(writer=True, bus_width=bits, max_size=(64, 16)) for bits in (64, 256))
 
@@ -82,3 +84,37 @@ def write_counter(claim: Claim) -> None:
     claim.rule(owed <= 2**FLIGHT_BITS)
     claim.rule(owed == 0, when=writer.idle | writer.finished)
     claim.goal(owed == 2**FLIGHT_BITS)
+
+
+def shared_bursts(claim: Claim) -> None:
+    """With two sources, W has the beats of the run that was taken last, and no others. Each run is
+    answered once, to its own source, after the answer to its last burst."""
+    m, bursts = claim.m, claim.add("bursts", BurstWriter(NARROW, 2))
+    claim.engine = EACH_STATE
+    bus, left, whose = bursts.bus, Signal(2), Signal()
+    claim.loosen(bus.awready, bus.wready, hint=1)
+    sent = bus.wvalid & bus.wready
+    m.d.sync += left.eq(left - sent)
+    for number, source in enumerate(bursts.i):
+        claim.loosen(source.runs.valid, source.beats.valid)
+        # Each has two beats. Those of the second source lie on both sides of a page's end.
+        m.d.comb += fill(source.runs.p, address=-number, more=1)
+        m.d.comb += source.beats.p.data.eq(number)
+        with m.If(taken(source.runs)):
+            m.d.sync += [left.eq(2), whose.eq(number)]
+            claim.rule(left == 0)
+        claim.rule(taken(source.beats) == (sent & (whose == number)))
+    claim.rule(left.any() & (bus.wdata == whose), when=bus.wvalid)
+
+    # For each burst that is written and not answered, a bit for the source whose run it ends.
+    depth = 2**FLIGHT_BITS
+    ends, written, asked = Signal(2 * depth), Signal(range(depth + 1)), Signal(range(depth + 1))
+    m.d.comb += bus.bvalid.eq(claim.free() & written.any() & asked.any())
+    closes, staying = sent & bus.wlast, (written - bus.bvalid).as_unsigned()[: len(written)]
+    m.d.sync += [written.eq(staying + closes), ends.eq(ends >> 2 * bus.bvalid)]
+    m.d.sync += asked.eq(asked + (bus.awvalid & bus.awready) - bus.bvalid)
+    with m.If(closes):
+        m.d.sync += ends.word_select(staying, 2).eq((left == 1) << whose)
+    due = register(m, Mux(bus.bvalid, ends[:2], 0), "due", reset=True)
+    claim.rule(Cat(source.answered for source in bursts.i) == due)
+    claim.goal((written == depth) & bus.bvalid & ends[1])
