@@ -19,6 +19,7 @@ from verification.formal import (
     sby,
     search,
     stages,
+    units,
     video,
     window,
     writer,
@@ -40,10 +41,10 @@ STATEMENTS = (
     *(stages.coarse_blocks, stages.leaning_blocks, stages.coarse_seeds, stages.shared_queue),
     *(stages.fractional_blocks, stages.fine_limits),
     *(quarter.quarter_blocks, quarter.tree_quarters, quarter.split_quarters),
-    *(quarter.coded_quarters, quarter.quarter_limits),
+    *(quarter.coded_quarters, quarter.merged_quarters, quarter.quarter_limits),
     *(prediction.compensated_blocks, prediction.buffered_words, prediction.pixel_packets),
     *(output.marked_cells, output.smoothed_cells, output.median_results),
-    *(output.gathered_cells, output.skewed_cells),
+    *(output.gathered_cells, output.skewed_cells, units.united_blocks),
 )
 CLAIMS = {statement.__name__: statement for statement in STATEMENTS}
 NAMES = (*CLAIMS, *export.DESIGNS)

@@ -3,16 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-from amaranth import Array, C, Signal
+from amaranth import Array, C, Cat, Signal
 
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import QuarterLatency
+from mvcore_model.spec.quarter import QuarterLatency, passes_of
 from mvcore_model.spec.shares import SPLITS
 from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.fractional.quarter.layouts import PLACES
+from mvcore_rtl.fractional.quarter.measures import TRANSFORMED
 from mvcore_rtl.fractional.quarter.predictor import Predictor
+from mvcore_rtl.fractional.quarter.program import Program
+from mvcore_rtl.fractional.quarter.scorer import Scorer
 from mvcore_rtl.pipeline import look_up, pulse
 from mvcore_rtl.tiles import Tiles
 from verification.formal.claim import Claim
@@ -25,6 +28,7 @@ TREE = replace(PLAIN, search="diamond", partitions="all", standard="hevc")
 PARTS = ((16, 16), (8, 4), (8, 4), (4, 8), (12, 16), (4, 16), (16, 4), (8, 8))
 SPLIT = replace(PLAIN, partitions="shared", rate_cost=True, max_size=(64, 32))
 SKEWED = replace(SPLIT, coded_cost=True, tile_rows=4, max_size=(96, 64))
+MERGING = replace(SKEWED, standard="hevc", max_size=(80, 32))
 
 # An outcome may come, and a result be taken, on one of so many clocks. On any clock, the blocks in
 # the stage would have too many states between them to visit.
@@ -58,7 +62,24 @@ def coded_quarters(claim: Claim) -> None:
     _blocks(claim, SKEWED)
 
 
-def _blocks(claim: Claim, config: Config) -> Any:
+def merged_quarters(claim: Claim) -> None:
+    """The same with HEVC's, in z-order. The scorer is free for each block, the judge reads no pass
+    before it is stored, and a tile is released as its last block is taken."""
+    m, stage = claim.m, _blocks(claim, MERGING, most_unjudged=2)
+    ((program,), (scorer,)), passes = map(claim.inner, (Program, Scorer)), passes_of(MERGING)
+    claim.rule(program.o.ready, when=program.o.valid)
+    claim.rule(stage.release.valid == taken(stage.i) & stage.i.p.position.ends_tile)
+
+    turns, asked = passes.clocks // passes.count, stage.judge.asked.address
+    is_stored = pulse(m, scorer.candidates.valid, "is_stored", TRANSFORMED + 2)
+    ends_pass = is_stored & (claim.count(is_stored, turns) == turns - 1)
+    stored = claim.count(ends_pass, PLACES * passes.count)
+    ahead = (stored - Cat(asked.pass_, asked.place))[: len(stored)]
+    claim.rule((ahead > 0) & (ahead <= 2 * passes.count), when=asked.pass_.any())
+    claim.goal((asked.pass_ == passes.count - 1) & (ahead == 1))
+
+
+def _blocks(claim: Claim, config: Config, most_unjudged: int = PLACES - 1) -> Any:
     """An outcome is read while it waits, so here it stays on offer until it is taken."""
     m, stage = claim.m, claim.add("fractional", QuarterPixels(config))
     coming, leaving = (claim.add(name, Tiles(config)) for name in ("coming", "leaving"))
@@ -66,6 +87,8 @@ def _blocks(claim: Claim, config: Config) -> Any:
     claim.engine = EACH_STATE
     claim.forget("*.patches*")
     claim.forget("*.scorer*")
+    if config.merges:
+        claim.forget("*.lows*")
     acts = claim.count(C(1), PACE) == 0
     offers(claim, stage.i, acts & coming.o.valid)
     m.d.comb += [stage.o.ready.eq(acts & claim.free()), stage.settings.width.eq(frames.width)]
@@ -83,10 +106,12 @@ def _blocks(claim: Claim, config: Config) -> Any:
     claim.rule(stage.i.valid, when=stage.i.ready)
     claim.rule(unjudged < PLACES, when=stage.copier.begins)
     claim.waits(stage.o.valid, stage.o.ready)
-    claim.lively(inside.any() | stage.i.valid, stage.o.valid, 0, PATIENCE)
+    # A block whose patches are copied late waits for the next of its tile.
+    starved = ~stage.i.valid & stage.copier.visit.late if config.merges else 0
+    claim.lively(inside.any() | stage.i.valid, stage.o.valid | starved, 0, PATIENCE)
     if config.rate_cost:
         _after_its_neighbours(claim, config, frames)
-    claim.goal(stage.copier.begins & (unjudged == PLACES - 1))
+    claim.goal(stage.copier.begins & (unjudged == most_unjudged))
     claim.goal(frames.ended)
     return stage
 
@@ -101,7 +126,7 @@ def _after_its_neighbours(claim: Claim, config: Config, frames: Frames) -> None:
     with m.If(frames.begin):
         m.d.sync += [count.eq(0) for count in decided]
     above = decided[(at.row - 1)[: len(at.row)]]
-    has_above = at.edges.top | (above > at.column + ~at.edges.right)
+    has_above = at.edges.top | (above > at.column + (0 if config.merges else ~at.edges.right))
     may_start = predictor.i.valid & (decided[at.row] == at.column) & has_above
     claim.rule(pulse(m, may_start, "might_start", QuarterLatency.predict), when=predictor.o.valid)
 
