@@ -7,14 +7,24 @@ from typing import Any
 from mvcore_model.config import CHOICES, SHELL_CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.search.catalogue import SEARCHES
+from mvcore_model.spec.presets import PRESETS
 
+# A core with one of these is built twice: with its shell, and without.
+SHELL = ("writer", "video_in")
 OPTIONS: dict[str, tuple[Any, ...]] = {"search": SEARCHES, **CHOICES}
-OPTIONS["writer"] = SHELL_CHOICES["writer"]
+OPTIONS |= {name: SHELL_CHOICES[name] for name in SHELL}
 DEFAULTS = {name: getattr(Config, name) for name in OPTIONS}
+# The logic that only several options together build. Each meets every value, as an option would.
+TRAITS = ("skewed", "merges")
 ATTEMPTS = 10
 
 Choice = dict[str, Any]
 Pair = tuple[tuple[str, Any], tuple[str, Any]]
+
+
+def choice_of(config: Config) -> Choice:
+    return {name: getattr(config, name) for name in OPTIONS}
+
 
 # What some options need beside them.
 _COMPANY: list[Choice] = [
@@ -26,45 +36,48 @@ _COMPANY: list[Choice] = [
 _COMPANY += [{"search": "three-step", "coarse": True, "tile_rows": 2}]
 _FRACTIONS: list[Choice] = [{"subpel": "half"}, {"subpel": "quarter", "rate_cost": True}]
 _COMPANY += [company | fraction for fraction in _FRACTIONS for company in _COMPANY]
+_ENCODERS = [choice_of(one.config) for one in PRESETS.values() if one.config.coded_cost]
+_PLAINER: list[Choice] = [{"search": "three-step", "partitions": "none"}, {}]
+_COMPANY += [encoder | plainer for encoder in _ENCODERS for plainer in _PLAINER]
 _COMPANY += [company | {"burst_bytes": 128} for company in _COMPANY]
 
 
-def pairs_in(choice: Choice) -> set[Pair]:
-    return set(combinations(choice.items(), 2))
-
-
-def refusal(choice: Choice) -> str | None:
+def values_in(choice: Choice) -> Choice:
+    """As it is built, since one option may turn another on, and with its traits. A choice that is
+    refused has none."""
     try:
         config = Config(**choice)
-    except InputError as reason:
-        return str(reason)
-    if (config.coarse, config.tile_rows) != (choice["coarse"], choice["tile_rows"]):
-        return "a search that uses seeds turns the coarse stage on"
-    if config.rate_cost != choice["rate_cost"]:
-        return "the coded cost turns the rate cost on"
-    return None
+    except InputError:
+        return {}
+    return choice_of(config) | {trait: True for trait in TRAITS if getattr(config, trait)}
 
 
-def survey() -> tuple[dict[Pair, Choice], dict[Pair, str]]:
-    """The pairs that can be built, each with a core that has it, and the others' reasons."""
-    possible, refused = {}, {}
-    for first, second in combinations(OPTIONS, 2):
-        for pair in product(*([(name, v) for v in OPTIONS[name]] for name in (first, second))):
-            choices = [DEFAULTS | company | dict(pair) for company in _COMPANY]
-            if choice := next((one for one in choices if not refusal(one)), None):
-                possible[pair[0], pair[1]] = choice
+def pairs_in(choice: Choice) -> set[Pair]:
+    return set(combinations(values_in(choice).items(), 2))
+
+
+def survey() -> tuple[dict[Pair, Choice], list[Pair]]:
+    """The pairs that can be built, each with a core that has it, and the others."""
+    possible, refused = {}, []
+    values = OPTIONS | dict.fromkeys(TRAITS, (True,))
+    for names in combinations(values, 2):
+        for first, second in product(*([(name, v) for v in values[name]] for name in names)):
+            given = {name: value for name, value in (first, second) if name in OPTIONS}
+            choices = (DEFAULTS | company | given for company in _COMPANY)
+            having = (one for one in choices if {first, second} <= values_in(one).items())
+            if choice := next(having, None):
+                possible[first, second] = choice
             else:
-                refused[pair[0], pair[1]] = str(refusal(choices[0]))
+                refused.append((first, second))
     return possible, refused
 
 
 def covering(seed: int) -> list[Choice]:
     """Greedy: each new configuration is the best of a few that grow from a pair still missing."""
     chance, (possible, _) = random.Random(seed), survey()
-    missing = set(possible)
-    chosen, seeds = [], list(possible.values())
+    missing, chosen = set(possible), []
     while missing:
-        seeds = [choice for choice in seeds if pairs_in(choice) & missing]
+        seeds = [choice for pair, choice in possible.items() if pair in missing]
         grown = [_grow(chance.choice(seeds), missing, chance) for _ in range(ATTEMPTS)]
         chosen.append(max(grown, key=lambda choice: len(pairs_in(choice) & missing)))
         missing -= pairs_in(chosen[-1])
@@ -72,11 +85,12 @@ def covering(seed: int) -> list[Choice]:
 
 
 def _grow(choice: Choice, missing: set[Pair], chance: random.Random) -> Choice:
-    """Change one option at a time, where that meets no fewer of the missing pairs."""
-    changes = [{name: value} for name, values in OPTIONS.items() for value in values]
+    """Change one option at a time, where that meets no fewer of the missing pairs. An option of the
+    shell must meet more."""
+    changes = [(name, value) for name, values in OPTIONS.items() for value in values]
     gain = len(pairs_in(choice) & missing)
-    for change in chance.sample(2 * changes, 2 * len(changes)):
-        other = choice | change
-        if (more := len(pairs_in(other) & missing)) >= gain and not refusal(other):
+    for name, value in chance.sample(2 * changes, 2 * len(changes)):
+        other = choice | {name: value}
+        if (more := len(pairs_in(other) & missing)) >= gain + (name in SHELL and value):
             choice, gain = other, more
     return choice

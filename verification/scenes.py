@@ -8,14 +8,15 @@ from numpy.random import Generator
 from scipy.ndimage import gaussian_filter
 
 from mvcore_model.config import Config
+from mvcore_model.spec.coarse import SHRINK
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import MAX_QP, Settings, widths
 
 Size = tuple[int, int]
 Scene = Callable[[Generator, Size, int], tuple[Frame, Frame]]
 
-# The engines choose these for each frame.
-PLACED = ("width", "height", "current_", "reference_", "result_", "band_stride")
+# The benches choose these.
+PLACED = ("width", "height", "current_", "reference_", "result_", "band_stride", "video_", "ring_")
 
 
 def texture(random: Generator, size: Size, grain: float = 3) -> Frame:
@@ -75,12 +76,36 @@ def repeating(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
     return current, reference
 
 
+def faint(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """Motion in a picture of a few levels, where many costs are a unit apart, or equal."""
+    current, reference = patchwork(random, size, reach)
+    return current // 64, reference // 64
+
+
+def mosaic(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
+    """Noise that outlasts shrinking, so that any vector of the coarse stage may just win."""
+    y, x = np.indices(size[::-1]) // SHRINK
+    means = random.normal(128, random.choice([8, 25, 60]), (2, y.max() + 1, x.max() + 1))
+    return pixels(means[0, y, x]), pixels(means[1, y, x])
+
+
 SCENES: tuple[Scene, ...] = (patchwork, patchwork, patchwork, pan, noise, extremes, repeating)
 
 
 def any_pair(random: Generator, size: Size, reach: int) -> tuple[Frame, Frame]:
     """A current frame and its reference."""
     return SCENES[random.integers(len(SCENES))](random, size, reach)
+
+
+def any_clip(random: Generator, size: Size, reach: int, count: int) -> list[Frame]:
+    """Each frame is the one before with motion and noise, or else a cut."""
+    frames = [texture(random, size)]
+    while len(frames) < count:
+        noisy = moved(frames[-1], *random.integers(-reach, reach + 1, 2)) + random.normal(
+            size=size[::-1]
+        )
+        frames.append(pixels(noisy) if random.random() < 0.7 else any_pair(random, size, reach)[0])
+    return frames
 
 
 def limits(config: Config) -> dict[str, tuple[int, int]]:

@@ -2,7 +2,8 @@
 and on the presets that are quick enough.
 
 Each core has a short run under cocotb, and then its share of the clocks in the C++ harness, where
-every column of every result must equal the model's. Exits with 1 on a difference.
+every column of every result must equal the model's. One with the writer or the video input also
+runs in its AXI shell. Exits with 1 on a difference.
 A run that is cut off goes on after the cores that have passed.
 """
 
@@ -28,13 +29,17 @@ from mvcore_model.spec.controls import varied_controls
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_model.writers import Writer
 from verification.ledger import Ledger
 from verification.pairwise import Choice, covering, survey
 from verification.pauses import Pauses
-from verification.scenes import Size, any_pair, any_settings, noise
+from verification.scenes import Size, any_clip, any_pair, any_settings, faint, mosaic, noise
+from verification.shell import board, queued, sensor
+from verification.watch import Run, watch
 
 RANGES = (1, 2, 3, 4, 5, 7, 7, 8, 9, 12, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64, 65, 128)
 MAX_SIZES = ((1920, 1088), (1920, 1088), (256, 128), (131, 77), (64, 400))
+ADDRESS_WIDTHS = (32, 32, 33, 40, 64)
 
 # The range is cut until a tile takes no more clocks, or little more than at range 1. Otherwise
 # cocotb would spend minutes on one frame.
@@ -42,6 +47,9 @@ SLOWEST_TILE = 30_000
 # About how many clocks a frame takes at most, and how many runs a core has at least.
 LONGEST_FRAME = 150_000
 RUNS = 8
+# On top of its share of the clocks, a core runs for these parts of that: in its shell, and with
+# every port and probe compared on every clock.
+IN_SHELL, WATCHED = 0.2, 0.03
 
 
 def tile_clocks(config: Config) -> int:
@@ -54,6 +62,8 @@ def any_config(random: Generator, choice: Choice) -> Config:
     if choice["domain"] == "wavelet":  # one size, so that the lifting block is built once
         max_size = Config.max_size
     config = Config(**choice, range=int(random.choice(RANGES)), max_size=max_size)
+    if config.writes:
+        config = replace(config, address_width=int(random.choice(ADDRESS_WIDTHS)))
     if random.random() < 0.5:
         config = replace(config, range_y=int(random.integers(1, config.range_y + 1)))
     slowest = max(SLOWEST_TILE, 1.6 * tile_clocks(replace(config, range=1, range_y=1)))
@@ -82,42 +92,88 @@ def any_size(random: Generator, config: Config, tiles: int) -> Size:
     return size[0], size[1]
 
 
+def steered(random: Generator, config: Config, pair: lockstep.Pair) -> lockstep.Pair:
+    """Mostly with random controls, if the core has them. Neutral ones leave its search free."""
+    if not config.controls or random.random() < 0.3:
+        return pair
+    height, width = pair[0].shape
+    return *pair[:3], varied_controls(config, (width, height), random)
+
+
 def any_pairs(random: Generator, config: Config, tiles: int, count: int) -> list[lockstep.Pair]:
     pairs, size = [], any_size(random, config, tiles)
     for _ in range(count):
-        pair = *any_pair(random, size, config.range), any_settings(random, config)
-        pairs.append((*pair, varied_controls(config, size, random)) if config.controls else pair)
+        scene = (any_pair, any_pair, any_pair, faint, mosaic)[random.integers(5)]
+        pair = *scene(random, size, config.range), any_settings(random, config)
+        pairs.append(steered(random, config, pair))
         if random.random() < 0.25:
             size = any_size(random, config, tiles)
     return pairs
 
 
-def any_world(random: Generator) -> tuple[Memory, Stalls]:
+def any_world(random: Generator, config: Config) -> tuple[Memory, Stalls]:
     latency, bursts = random.choice([1, 2, 7, 32, 32, 100]), random.choice([1, 2, 8, 8, 64])
     probability = random.choice([0, 0.05, 0.3, 0.3, 0.6, 0.9])
     rate, gap = (int(random.choice([0, 0, each])) for each in random.integers(1, 17, 2))
     memory = Memory(int(latency), int(bursts), rate, gap)
     kind = Pauses if 0 < probability < 0.5 and random.random() < 0.5 else Stalls
-    return memory, kind(probability, int(random.integers(2**32)))
+    # Without writers, a core that follows gets its rows in fits and starts.
+    paced = config.follow and random.random() < 0.5
+    writers = (any_writer(random), any_writer(random)) if paced else None
+    return memory, kind(probability, int(random.integers(2**32)), writers)
 
 
-def in_cocotb(random: Generator, config: Config, tally: Counter[str]) -> None:
-    """In lockstep on the core's streams or, if it has the writer, in its AXI shell."""
+def any_writer(random: Generator) -> Writer:
+    line = random.choice([0, *300 ** random.random(3)])
+    return Writer(line, begins=line * random.integers(-40, 10))
+
+
+def in_cocotb(random: Generator, config: Config, tally: Counter[str]) -> Settings:
+    """In lockstep on the core's streams or, if it writes, in its AXI shell. Gives the settings that
+    the shell was built with."""
     tiles = 3000 // tile_clocks(config)
     pairs = any_pairs(random, config, tiles, 2 if tiles else 1)
     stalls, folder = Stalls(0.3, int(random.integers(2**32))), Path(tempfile.gettempdir())
-    bus, reset_after = ("axi", 0) if config.writer else ("stream", int(random.integers(1, 1000)))
+    bus, reset_after = ("axi", 0) if config.writes else ("stream", int(random.integers(1, 1000)))
     result = lockstep.run_pairs(
         pairs, config, stalls, bus=bus, reset_after=reset_after, folder=folder
     )
     if result.mismatch:
         raise ToolError(str(result.mismatch))
-    tally["clocks with the writer" if config.writer else "clocks in lockstep"] += result.clocks
+    tally["clocks under cocotb"] += result.clocks
+    return pairs[0][2]
+
+
+def in_shell(random: Generator, shell: board.Board, longest: int, clocks: int) -> Counter[str]:
+    """Queued pairs and a sensor's frames, of about `longest` clocks at most, in changing worlds."""
+    config, tally = shell.config, Counter[str]()
+    tiles, first = longest // tile_clocks(config), shell.run(0).clock
+    while tally["clocks in the shell"] < clocks:
+        shell.enter(board.any_world(random))
+        if config.video_in and random.random() < 0.7:
+            size = any_size(random, config, int(max(tiles, 1) ** random.random()))
+            frames = any_clip(random, size, config.range, 10)
+            tally.update(sensor.run(shell, random, frames, any_settings(random, config)))
+        else:
+            tally.update(queued.run(shell, random, any_pairs(random, config, tiles, 4)))
+        tally["clocks in the shell"] = shell.run(0).clock - first
+    return tally
+
+
+def watched(random: Generator, config: Config, clocks: int, tally: Counter[str]) -> None:
+    """Every port and probe must be the model's, on every clock."""
+    tiles, name = clocks // 10 // tile_clocks(config), "clocks with every probe compared"
+    while tally[name] < clocks:
+        memory, stalls = any_world(random, config)
+        # Clocks on which nothing moves are as slow to compare as any.
+        stalls = Stalls(min(stalls.probability, 0.3), stalls.seed)
+        run = Run(any_pairs(random, config, tiles, 4), replace(memory, bursts=8), stalls)
+        tally[name] += sum(len(seen["probe_state"]) for seen in watch(config, [run]))
 
 
 def in_harness(random: Generator, config: Config, clocks: int, tally: Counter[str]) -> None:
     """One memory and one pattern of stalls, and a reset after every few frames."""
-    tiles, (memory, stalls) = LONGEST_FRAME // tile_clocks(config), any_world(random)
+    tiles, (memory, stalls) = LONGEST_FRAME // tile_clocks(config), any_world(random, config)
     end = tally["clocks"] + clocks
     with closing(Rtl(config, memory, stalls=stalls)) as rtl:
         while tally["clocks"] < end:
@@ -161,9 +217,14 @@ def soak_core(seed: int, number: int, core: Choice | Config, share: float) -> di
     random, tally = np.random.default_rng([seed, number]), Counter(cores=1)
     config = core if isinstance(core, Config) else any_config(random, core)
     print(f"{number:2}: {named(config)}", flush=True)
-    in_cocotb(random, config, tally)
+    settings = in_cocotb(random, config, tally)
+    if config.writes:
+        with closing(board.Board(config, settings)) as shell:
+            tally.update(in_shell(random, shell, LONGEST_FRAME // 5, int(share * IN_SHELL)))
+    bare = replace(config, writer=False, video_in=False, address_width=Config.address_width)
+    watched(random, bare, int(share * WATCHED), tally)
     while tally["clocks"] < share:
-        in_harness(random, replace(config, writer=False), int(share / RUNS) + 1, tally)
+        in_harness(random, bare, int(share / RUNS) + 1, tally)
     tally["clocks at a range of 48 or more"] = tally["clocks"] * (config.range >= 48)
     return tally
 
@@ -174,9 +235,10 @@ def main() -> int:
     parser.add_argument("--clocks", type=int, default=500_000_000, help="of whole frames, in all")
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of the cores to run")
     arguments = parser.parse_args()
-    seed, (possible, refused), choices = arguments.seed, survey(), covering(arguments.seed)
-    print(f"{len(choices)} cores have {len(possible)} pairs of values; {len(refused)} are refused")
+    seed, (possible, refused) = arguments.seed, survey()
     ledger, total = Ledger(Path(f"build/soak/{seed}-{arguments.clocks}")), Counter[str]()
+    choices = ledger.part("choices", partial(covering, seed))
+    print(f"{len(choices)} cores have {len(possible)} pairs of values; {len(refused)} are refused")
     presets = [preset.config for preset in PRESETS.values() if not preset.config.tiling.serial_walk]
     cores: list[Choice | Config] = [*choices, *presets]
     # A narrow array takes more clocks for the same video, and simulates them faster.
