@@ -22,10 +22,12 @@ from verification import (
     compensate,
     controls,
     edges,
+    fetch,
     follow,
     fractional,
     output,
     quarter,
+    skewed,
     slots,
 )
 from verification.scenes import limits
@@ -48,7 +50,9 @@ def required(config: Config) -> set[str]:
         *(f"a deep search from {centre}" for centre in areas(config)),
         *edges.required(config),
         *compensate.required(config),
+        *fetch.required(config),
         *follow.required(config),
+        *skewed.required(config),
         *controls.required(config),
     }
 
@@ -99,7 +103,11 @@ def hit(config: Config, pairs: Sequence[Pair], frames: Sequence[Signals]) -> set
     for pair, seen in zip(pairs, frames, strict=True):
         bins |= searching(config, pair, seen) | {*_traffic(seen), *_areas(config, seen)}
         bins |= set(compensate.hit(config, seen))
-        bins |= {*follow.hit(config, seen)}
+        bins |= {
+            *fetch.hit(config, pair, seen),
+            *follow.hit(config, seen),
+            *skewed.hit(config, seen),
+        }
         bins |= set(controls.hit(config, seen))
         bins |= {f"{name} is {getattr(pair[2], name)}" for name in limits(config)}
     return bins

@@ -17,14 +17,14 @@ CORES = {
         search="new-three-step", lanes=1, overlap=4, subpel="half", metric="variance",
         decision="variance", rate_cost=True, bus_width=256, smooth=True, max_size=(640, 480),
     ),
-    "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=256),
+    "wavelet": Config(domain="wavelet", eliminate="staged", overlap=2, bus_width=32),
     "wavelet-8": Config(
         search="four-step", domain="wavelet", band_bits=8, lanes=2, rate_cost=True, budgeted=True,
         bus_width=128, statistics=True, follow=True,
     ),
     "sums": Config(
         search="full", range=3, lanes=1, eliminate="sums", rate_cost=True, overlap=2, smooth=True,
-        controls=True,
+        controls=True, bus_width=32,
     ),
     "staged": Config(
         search="full", range=2, lanes=8, eliminate="staged", max_size=(50, 70), follow=True,
@@ -53,7 +53,7 @@ CORES = {
         tile_rows=4, rate_cost=True, burst_bytes=32, controls=True,
     ),
     "flow": Config(
-        search="seeded", range=9, range_y=9, partitions="shared", tile_rows=2, smooth=True,
+        search="seeded", range=16, range_y=9, partitions="shared", tile_rows=2, smooth=True,
         statistics=True, ignore_light=True, sample_format="p010", bus_width=128, burst_bytes=32,
     ),
     "half-shared": Config(
@@ -100,4 +100,5 @@ CORES = {
 AT_LENGTH = (
     *("default", "mpeg2", "shared", "slots", "diamond"),
     *("inside-parts", "far", "flow", "epzs", "coded"),
+    *("coded-slots", "h265", "staged", "sums"),
 )

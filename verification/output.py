@@ -17,7 +17,10 @@ _JOINED = (
     "quarters of 16 that are given up",
     "those of 32",
 )
-_FRAMES = ("a still frame", "a frame that moves", "a global vector below 0", "one above 0")
+_FRAMES = (
+    *("a still frame", "a frame that moves"),
+    *("a global vector below 0", "one above 0", "one that is valid", "one that is not"),
+)
 
 
 def required(config: Config) -> set[str]:
@@ -41,5 +44,6 @@ def hit(config: Config, seen: Signals) -> Iterator[str]:
     if config.statistics:
         last = given & (seen["result_last"] == 1)
         moving, mvx = seen["result_frame_moving"][last], seen["result_frame_mvx"][last]
-        events = (moving == 0, moving > 0, mvx < 0, mvx > 0)
-        yield from (name for name, when in zip(_FRAMES, events, strict=True) if np.any(when))
+        valid = seen["result_frame_valid"][last]
+        frames = (moving == 0, moving > 0, mvx < 0, mvx > 0, valid == 1, valid == 0)
+        yield from (name for name, when in zip(_FRAMES, frames, strict=True) if np.any(when))

@@ -16,7 +16,7 @@ from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.shares import CELL, SPLITS, Split
 from mvcore_model.tiling import BLOCK
-from verification import bins, controls, edges, follow, quarter, scenes
+from verification import bins, controls, edges, follow, quarter, scenes, skewed
 from verification.watch import Run
 
 SIZES = ((1, 1), (8, 8), (15, 67), (17, 16), (40, 24), (40, 24))
@@ -50,6 +50,7 @@ def runs(config: Config) -> list[Run]:
         *edges.pairs(config, usual),
         *_aimed(config, usual),
         *quarter.narrow_pairs(config, usual),
+        *skewed.pairs(config, usual),
         *quarter.panned_pairs(config, usual),
     )
     return [

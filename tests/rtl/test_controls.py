@@ -1,14 +1,17 @@
 """The controls in the RTL. `test_core.py` has them in lockstep, with every bin."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from h264.predictors import checked_skip_vectors
 from mvcore import Config, Estimator, Settings, neutral_controls
+from mvcore_model.engine import Model
 from mvcore_model.memory import Stalls
 from mvcore_model.spec.controls import varied_controls
 from simulation import lockstep_pairs
+from verification import quarter
 from verification.cores import CORES
 from verification.scenes import moved, noise, patchwork
 from verification.watch import Run, watch
@@ -26,6 +29,23 @@ def test_the_skip_vector_is_the_encoders_among_slices_and_intra_blocks():
     for size, pair, seen in zip(SIZES, pairs, watch(config, [Run(pairs)]), strict=True):
         skips.update(checked_skip_vectors(config, size, seen, pair[3]))
     assert len(skips) > 20
+
+
+def test_a_block_keeps_its_qp_though_the_next_follows_it_without_a_gap():
+    """Hardly any does, so the model picks the frames."""
+    config, random, size = CORES["coded"], np.random.default_rng(0), (112, 32)
+
+    def any_pair():
+        frames = patchwork(random, size, config.range)
+        return *frames, Settings(new_sequence=1), varied_controls(config, size, random)
+
+    def has_no_gap(seen):
+        return len(set(quarter.turns(seen))) > 1
+
+    pairs = (any_pair() for _ in range(1000))
+    picked = (pair for pair in pairs if has_no_gap(Model(config).trace(*pair).signals()))
+    frames = watch(config, [Run([pair], stalls=Stalls()) for pair in islice(picked, 3)])
+    assert [*map(has_no_gap, frames)] == [True] * 3
 
 
 def test_a_move_of_100_pixels_is_found_by_its_hint():

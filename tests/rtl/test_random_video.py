@@ -1,6 +1,7 @@
 """Thousands of blocks for each stage, in the C++ harness. They reach what the shorter runs
 of `test_core.py` do not: every width and height, a full ring, long histories, and near ties."""
 
+from collections import Counter
 from contextlib import closing
 from itertools import islice, product
 
@@ -26,11 +27,7 @@ WORLDS = (
     (Memory(), Pauses(0.05, 2)),
 )
 TIPPING_FRAMES = 400
-
-
-def faint(random, size, reach):
-    """Motion in a picture of a few levels, where many costs are a unit apart, or equal."""
-    return tuple(frame // 64 for frame in scenes.patchwork(random, size, reach))
+WATCHED_CLOCKS, WATCHED_TILES = 150_000, 12
 
 
 @pytest.mark.parametrize("name", AT_LENGTH)
@@ -45,23 +42,33 @@ def test_every_column_is_the_models(name):
                 if not size or random.random() < 0.6:
                     tiles = (length / 15 / tile) ** random.uniform(0.5, 1)
                     size = soak.any_size(random, config, int(tiles) + 1)
-                scene = faint if random.random() < 0.3 else scenes.any_pair
+                scene = scenes.faint if random.random() < 0.3 else scenes.any_pair
                 pair = *scene(random, size, config.range), scenes.any_settings(random, config)
+                pair = soak.steered(random, config, pair)
                 clocks += agreed(rtl, model, pair, stalls)["cycles"].sum()
+
+
+@pytest.mark.parametrize("name", AT_LENGTH)
+def test_every_probe_is_the_models(name):
+    """A cost or a seed that is a little off seldom changes a result."""
+    config, tally = CORES[name], Counter()
+    clocks = max(WATCHED_CLOCKS, WATCHED_TILES * soak.tile_clocks(config))
+    soak.watched(np.random.default_rng(0), config, clocks, tally)
+    assert tally["clocks with every probe compared"] >= clocks
 
 
 @pytest.mark.parametrize("name", AT_LENGTH)
 def test_neighbours_hand_a_pan_on_to_every_edge(name):
     """The random frames of a slow core have too few tiles for one to have all its neighbours."""
     config, random = CORES[name], np.random.default_rng(0)
-    model, size = Model(config), (4 * config.tile[0], 3 * config.tile[1])
+    model, size = Model(config), np.minimum(np.multiply(config.tile, (4, 3)), config.max_size)
     with closing(Rtl(config)) as rtl:
         for motion in product(*((-far, -1, 1, far) for far in config.reach)):
             reference = scenes.texture(random, size, max(3, config.range / 2))
             agreed(rtl, model, (scenes.moved(reference, *motion), reference, Settings()))
 
 
-@pytest.mark.parametrize("name", ["default", "mpeg2"])
+@pytest.mark.parametrize("name", ["default", "mpeg2", "coded"])
 def test_a_full_ring_keeps_its_oldest_columns(name):
     """Fetch writes right up to them, and only a vector far to the left reads them. Each width
     brings the two together at other places in the ring."""
@@ -82,6 +89,27 @@ def test_each_decision_tips_where_the_models_does(name):
     with closing(Rtl(config)) as rtl:
         for pair in pairs:
             agreed(rtl, model, pair)
+
+
+def test_trust_and_motion_tip_where_the_models_do():
+    config, random = CORES["flow"], np.random.default_rng(0)
+    pairs = [pair for _ in range(100) for pair in tipping.marks(random, config)]
+    model = Model(config)
+    with closing(Rtl(config)) as rtl:
+        moving = np.array([agreed(rtl, model, pair)["moving"] for pair in pairs])
+    assert (moving[::2] != moving[1::2]).any(axis=1).sum() > 50
+
+
+@pytest.mark.parametrize("name", ["flow", "far"])
+def test_the_global_vector_tips_where_the_models_does(name):
+    config, random, seen = CORES[name], np.random.default_rng(0), set()
+    found = (pair for _ in range(TIPPING_FRAMES) for pair in tipping.votes(random, config))
+    model = Model(config)
+    with closing(Rtl(config)) as rtl:
+        for pair in islice(found, TIPPING_FRAMES):
+            agreed(rtl, model, pair)
+            seen.add(rtl.statistics[-3:])
+    assert len(seen) > 50
 
 
 @pytest.mark.parametrize("name", ["mpeg2", "diamond"])

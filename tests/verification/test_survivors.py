@@ -10,7 +10,7 @@ from mvcore_model.engine import Model
 from mvcore_model.host import tomlfile
 from mvcore_model.memory import Stalls
 from mvcore_model.search.fixed import Mode
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.settings import MAX_THRESHOLD, Settings
 from mvcore_synth.export import top_verilog
 from simulation import drifting
 from verification import edges, scenes
@@ -44,6 +44,24 @@ def test_either_area_is_refined_alone_from_one_over_the_threshold_on():
         pairs += [pair(gap - 1), pair(gap)] if gap else []
     modes = [seen["result_mode"][-1] for seen in watch(config, [Run(pairs)])]
     assert (set(modes[::2]), set(modes[1::2])) == ({Mode.PRIMARY, Mode.SECONDARY}, {Mode.BOTH})
+
+
+def test_any_history_of_costs_leaves_a_threshold_right_to_its_last_unit():
+    """Two frames adapt it, each with its own settings. A third tries a gap on it, or one over."""
+    random, pairs = np.random.default_rng(0), []
+    for _ in range(100):
+        threshold, history = int(random.integers(MAX_THRESHOLD + 1)), []
+        for is_first in (1, 0):
+            l3, l4 = sorted(random.integers(1500, 3500, 2).tolist())
+            cost, delta = random.choice([l3 - 1, l3, l4, l4 + 1]), int(3000 ** random.random())
+            levels = {"l3": l3, "l4": l4, "delta": delta, "first_threshold": threshold}
+            history.append((*edges.stepped(cost), Settings(**levels, new_sequence=is_first)))
+            change = -delta if cost < l3 else delta if cost > l4 else 0
+            threshold = min(max(threshold + change, 0), MAX_THRESHOLD)
+        for more in (0, 1):
+            pairs += [*history, (*edges.stepped(2500, threshold + more), Settings())]
+    modes = [seen["result_mode"][-1] for seen in watch(CORES["default"], [Run(pairs)])[2::3]]
+    assert [mode == Mode.BOTH for mode in modes] == [True, False] * 100
 
 
 def test_an_odd_variance_is_decided_by_its_lowest_bit():
