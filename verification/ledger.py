@@ -16,17 +16,18 @@ _SUFFIXES = (".py", ".c", ".cpp", ".h", ".jinja")
 
 
 @cache
-def _digest() -> str:
-    paths = (path for folder in _SOURCES for path in (ROOT / folder).rglob("*"))
+def _digest(folders: tuple[str, ...]) -> str:
+    paths = (path for folder in folders for path in (ROOT / folder).rglob("*"))
     texts = (path.read_bytes() for path in sorted(paths) if path.suffix in _SUFFIXES)
     return hashlib.sha256(b"".join(texts)).hexdigest()
 
 
 class Ledger:
-    """Keeps what each finished part gave in a folder. Any edit of the source voids all of that."""
+    """Keeps what each finished part gave in a folder. Any edit of the source voids all of that.
+    `also` are more folders that count as source."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._source = folder, _digest()
+    def __init__(self, folder: Path, also: tuple[str, ...] = ()) -> None:
+        self._folder, self._source = folder.absolute(), _digest(_SOURCES + also)
 
     def part(self, name: str, work: Callable[[], Any]) -> Any:
         """What `work` returns, as JSON has it. It runs only if it has not finished before."""

@@ -13,7 +13,7 @@ from verification.cores import CORES
 from verification.mutants import netlist
 from verification.mutants.equivalence import unchanged_module
 from verification.mutants.excuses import EXCUSES, excuse_for
-from verification.mutants.faults import draw, possible
+from verification.mutants.faults import draw, every, possible
 from verification.mutants.netlist import operators
 from verification.mutants.targets import TARGETS
 
@@ -44,6 +44,12 @@ def test_only_a_fault_that_changes_nothing_is_called_equivalent():
     }
 
 
+def test_every_fault_that_matches_is_listed_once():
+    everywhere = operators(to_verilog(Peak(), "toy"), "toy")
+    faults = every(2 * everywhere, r": sample > peak$")
+    assert [fault.kind for fault in faults] == ["flipped comparison", "wrong tie"]
+
+
 def test_every_target_and_excuse_names_logic_that_the_cores_have(monkeypatch):
     monkeypatch.setattr(netlist, "_live", lambda verilog, top: range(len(verilog)))  # it is slow
     excused = set()
@@ -53,4 +59,5 @@ def test_every_target_and_excuse_names_logic_that_the_cores_have(monkeypatch):
             faults = [f for at in everywhere if re.fullmatch(paths, at.path) for f in possible(at)]
             assert faults, f"{name} has no stage {stage}"
             excused.update(excuse_for(name, fault) for fault in faults)
-    assert [excuse.faults for excuse in EXCUSES if excuse not in excused] == []
+    of_cores = [excuse for excuse in EXCUSES if CORES.keys() & excuse.targets]
+    assert [excuse.faults for excuse in of_cores if excuse not in excused] == []

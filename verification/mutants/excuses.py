@@ -44,11 +44,21 @@ _SAME_VECTOR = (
 )
 
 EXCUSES = (
+    *(
+        Excuse(
+            (name,),
+            r"wrong tie in ring: origin",
+            "the origin is off by whole rings, and the window's table of addresses repeats",
+            moduli=((r"\{ \w+, \d'h0 \} \+ 1'h0", Geometry(CORES[name]).ring),),
+        )
+        for name in ("mpeg2", "coded")
+    ),
     Excuse(
-        ("mpeg2",),
-        r"wrong tie in ring: origin",
-        "the origin is off by whole rings, and the window's table of addresses repeats",
-        moduli=((r"\{ origin, 3'h0 \} \+ \S+", Geometry(CORES["mpeg2"]).ring),),
+        ("shared", "coded", "h265"),
+        r"wrong tie in fractional_stage_interpolator: \(y\) > \([02]\)$",
+        "a line that lies on a row of one kind takes nothing from the rows of the other",
+        during=r"y == \1",
+        names=r"> \$signed\((\S+)\)",
     ),
     Excuse(
         ("default",),
@@ -73,6 +83,69 @@ EXCUSES = (
         r"dropped condition in \w+_scheduler: \(fsm_state == 1\) \? \(\(ended_q2 .* \? lead_",
         "a pass ends in no other state, as the formal claim `survivors` proves for a small core",
         during="ended_q2 && fsm_state != 1",
+    ),
+    Excuse(
+        ("diamond",),
+        r"wrong tie in \w+_scheduler_survivors: \{ i_cost,",
+        "only a vector ties with itself, and `diamond` never asks for its best one again",
+        *_SAME_VECTOR,
+    ),
+    Excuse(
+        ("mpeg2", "wavelet", "writer"),
+        r"lost low bit in \w*fetch_requester_addresses: (base \+ offset|.* \+ step)$",
+        "addresses and strides are multiples of the bus width",
+        during=r"\1[0] | \2[0]",
+        names=r"(\w+) \+ (\w+)",
+    ),
+    Excuse(
+        ("mpeg2", "wavelet", "writer"),
+        r"off by one in \w*fetch_requester\w*: (base \+ offset|\w+_row \+ \w+_rest)$",
+        "the sum is a multiple of the bus width, and the bits below that are dropped",
+        during="1",
+    ),
+    Excuse(
+        ("mpeg2", "wavelet", "writer", "staged", "sums"),
+        r"off by one in \w*fetch_\w+: \(?(\{ \w+_q2_tail, \w+ \} \+ 1|\w+_q2_first \? )",
+        "a strip's columns are whole pieces, and the ring counts only those",
+        during="1",
+    ),
+    Excuse(
+        ("coded",),
+        r"wrong tie in fractional_stage_predictor: \(neighbour",
+        "of two neighbours that are equal, either gives the same median",
+        during=r"\1 == \2",
+        names=r"(neighbour\w+)\) < \$signed\((\w+)",
+    ),
+    Excuse(
+        ("coded",),
+        r"dropped condition in fractional_stage\w*: \w+ \? \w+_mode : \w+_mode$",
+        "`seeded` with no budget ends in only one mode",
+        during="1",
+    ),
+    Excuse(
+        ("mpeg2", "staged", "sums", "wavelet"),
+        r"wrong tie in fetch_unpacker: tail <",
+        "a row's last sample is the edge that would take its place",
+        during=r"\1 == \2",
+        names=r"(\S+) < (\S+)",
+    ),
+    Excuse(
+        ("video",),
+        r"dropped condition in video_input_recorder: .* & \(~ starting\)$",
+        "only an idle core is offered a pair, and it takes that before the pair can turn",
+        during="starting",
+    ),
+    Excuse(
+        ("slots",),
+        r"dropped condition in \w+_collector: o_valid \? outcome_position_edges_(top|left) ",
+        "the flag lies in the queue's word, but only the predictor of quarter pixels reads it",
+        during="!o_valid",
+    ),
+    Excuse(
+        ("flow",),
+        r"dropped condition in \w+_statistics: \(refining_q3 & .*\) & at_q2_along_y$",
+        "the sweep along y comes last, and it has a median if the one along x has",
+        during="!at_q2_along_y",
     ),
     Excuse(
         ("inside-parts",),

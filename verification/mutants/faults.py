@@ -26,6 +26,11 @@ class Fault:
     def __str__(self) -> str:
         return f"{self.kind} in {self.at.path}: {self.at.description}"
 
+    @property
+    def digest(self) -> str:
+        """A name for a file."""
+        return hashlib.sha256(str(self).encode()).hexdigest()[:16]
+
 
 def possible(at: Operator) -> Iterator[Fault]:
     if binary := _BINARY.fullmatch(at.expression):
@@ -56,6 +61,12 @@ def draw(operators: Sequence[Operator], seed: int) -> list[Fault]:
     faults = sorted((fault for one in operators for fault in possible(one)), key=lot)
     firsts = (next((fault for fault in faults if fault.kind == kind), None) for kind in KINDS)
     return [fault for fault in firsts if fault]
+
+
+def every(operators: Sequence[Operator], pattern: str) -> list[Fault]:
+    """All whose line has a pattern, and each line once."""
+    faults = {str(fault): fault for one in operators for fault in possible(one)}
+    return [fault for line, fault in faults.items() if re.search(pattern, line)]
 
 
 def find(faults: Sequence[Fault], operators: Sequence[Operator]) -> dict[int, Fault]:

@@ -4,20 +4,32 @@ from dataclasses import dataclass
 
 _VIDEO = "tests/rtl/test_random_video.py::test_"
 _RANDOM = _VIDEO + "every_column_is_the_models[{}]"
+_PROBES = _VIDEO + "every_probe_is_the_models[{}]"
 _PANS = _VIDEO + "neighbours_hand_a_pan_on_to_every_edge[{}]"
 _RING = _VIDEO + "a_full_ring_keeps_its_oldest_columns[{}]"
 _TIPS = _VIDEO + "each_decision_tips_where_the_models_does[{}]"
 _SQUARES = _VIDEO + "the_squares_of_each_candidate_tip_intra_where_the_models_do[{}]"
+_VOTES = _VIDEO + "the_global_vector_tips_where_the_models_does[{}]"
+_MARKS = _VIDEO + "trust_and_motion_tip_where_the_models_do"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
 _SEQUENCE = _ADDED + "a_sequence_of_one_size_carries_its_history_from_frame_to_frame"
 _SUM = _ADDED + "the_sum_of_a_rough_block_decides_to_its_last_unit"
 _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
+_HISTORY = _ADDED + "any_history_of_costs_leaves_a_threshold_right_to_its_last_unit"
 _ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
 _SKIPS = "tests/rtl/test_quarter.py::test_the_skip_vector_is_the_encoders"
 _WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
+_CONTROLS = "tests/rtl/test_controls.py::test_"
+_SLICES = _CONTROLS + "the_skip_vector_is_the_encoders_among_slices_and_intra_blocks"
+_QPS = _CONTROLS + "a_block_keeps_its_qp_though_the_next_follows_it_without_a_gap"
+_SHELL = "tests/rtl/test_shell_at_length.py::test_"
+_ANYWHERE = _SHELL + "frames_and_results_may_lie_anywhere[{}]"
+_FOLLOWS = _SHELL + "no_row_is_read_before_its_writer_reports_it"
+_SENSOR = _SHELL + "each_frame_of_a_sensor_gives_the_models_results_or_is_counted_as_dropped[{}]"
+_CAMERA = "tests/axi/test_video_in.py::test_the_video_input_under_bus_models[{}]"
 _LIFTING = tuple(
     f"tests/rtl/test_lifting.py::test_{name}"
     for name in (
@@ -38,7 +50,7 @@ class Target:
 
 
 def _core(name: str, *tests: str, **stages: str) -> Target:
-    tests = (_RANDOM, _PANS, _TIPS, _BINS, *tests)
+    tests = (_PROBES, _BINS, _RANDOM, _PANS, *tests, _TIPS)
     return Target(tuple(test.format(name) for test in tests), stages)
 
 
@@ -47,6 +59,7 @@ TARGETS = {
         "default",
         _SEQUENCE,
         _GAP,
+        _HISTORY,
         mode_select="integer_stage_slot0_search.*",
         thresholds="integer_stage_neighbours.*",
     ),
@@ -73,13 +86,34 @@ TARGETS = {
     "coded": _core(
         "coded",
         _SKIPS,
+        _SLICES,
+        _QPS,
+        _RING,
         copier="fractional_stage_(copier|patches).*",
         gradients="fractional_stage_gradients.*",
         interpolator="fractional_stage_(program|interpolator).*",
         scorer="fractional_stage_scorer.*",
         judge="fractional_stage_judge.*",
         predictor="fractional_stage_predictor.*",
+        skewed_order="tiles_walk|ring",
+        controls="tiles_joiner",
+        compensation="compensate_stage(_scanner|_buffer)?",
+        prediction="compensate_stage_(patches|interpolator).*",
     ),
+    "coded-slots": _core("coded-slots", collector="integer_stage_(collector|queue)"),
+    "h265": _core(
+        "h265",
+        z_order="tiles.*",
+        filter="fractional_stage_interpolator.*",
+        prediction="compensate_stage_interpolator.*",
+    ),
+    "staged": _core(
+        "staged", follower="fetch_requester_follower", samples="fetch_unpacker", light="fetch_light"
+    ),
+    "sums": _core(
+        "sums", two_beats="fetch_unpacker", eliminator="integer_stage_selector_scheduler.*"
+    ),
+    "wavelet": Target((_BINS.format("wavelet"),), {"bands": "fetch.*"}),
     "slots": _core(
         "slots", turns="integer_stage_selector_turns", collector="integer_stage_collector"
     ),
@@ -102,6 +136,9 @@ TARGETS = {
     "epzs": _core("epzs", limits="integer_stage_slot0_search.*"),
     "flow": _core(
         "flow",
+        _VOTES,
+        _MARKS,
+        leaner="coarse_stage_leaner",
         marker="output_stage_marker",
         smoother="output_stage_smoother.*",
         statistics="output_stage_statistics",
@@ -112,6 +149,24 @@ TARGETS = {
         {"axi": "(lite|bank|sequencer|reader|sender).*"},
     ),
     "writer": Target(
-        (_WRITER.format("blocks"),), {"writer": "(gatherer|writer|bursts|bank_buffer).*"}
+        (_ANYWHERE.format("blocks"), _WRITER.format("blocks")),
+        {"writer": "(gatherer|writer|bursts|bank_buffer).*", "addresses": "core_fetch_requester.*"},
+    ),
+    "video": Target(
+        (_SENSOR.format("WRITTEN"), _CAMERA.format("written")),
+        {
+            "crossing": "video_input_crossing",
+            "framer": "video_input_framer",
+            "recorder": "video_input(_queue|_recorder)?",
+            "sharing": "bursts|sequencer",
+        },
+    ),
+    "progress": Target(
+        (_FOLLOWS, "tests/axi/test_following_shell.py::test_reports_queued_frames_and_aborts"),
+        {"progress": "progress"},
+    ),
+    "pixels": Target(
+        ("tests/axi/test_shell.py::test_the_prediction_has_a_stream_of_its_own",),
+        {"sender": "pixel_sender"},
     ),
 }

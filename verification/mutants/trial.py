@@ -1,5 +1,6 @@
 """Runs tests of the suite, as they are, on a design with a fault in it."""
 
+import os
 import shlex
 from collections.abc import Callable, Sequence
 from contextlib import chdir
@@ -16,8 +17,9 @@ from mvcore_cosim import builds
 from mvcore_model.errors import ToolError
 from verification import stimuli
 
-# Of processor time for one simulation. A test that a fault makes hang has failed.
-SECONDS = 300
+# A test that a fault makes hang has failed. A simulation may take so many times the processor time
+# that all those of its test took with no fault, and so many seconds more.
+PATIENCE, SPARE_SECONDS = 4, 5
 
 BUILDS = ("for_cocotb", "for_harness")
 
@@ -30,37 +32,48 @@ class Trial:
 
     def __init__(self, tests: Sequence[pytest.Item], planter: Planter, folder: Path) -> None:
         self._tests, self._planter, self._folder = tests, cache(planter), folder
+        self._seconds: dict[pytest.Item, float] = {}
 
     def failure(self, fault: int) -> str | None:
-        """What the first test that fails says. Fault 0 is none."""
-        used = []
+        """What the first test that fails says. Fault 0 is none, and must be tried first."""
+        building: list[float] = []
 
         def build(
             real: Callable[..., Path], verilog: str, top: str, *more: str, **options: Any
         ) -> Path:
-            used.append(real(self._planter(verilog, top), top, *more, **options))
-            return self._launcher(used[-1], fault)
+            before = _spent()
+            simulator = real(self._planter(verilog, top), top, *more, **options)
+            building.append(_spent() - before)
+            limit = int(PATIENCE * self._seconds[test]) + SPARE_SECONDS if fault else "unlimited"
+            return self._launcher(simulator, fault, limit)
 
         planting = {name: partial(build, getattr(builds, name)) for name in BUILDS}
         with patch.dict(vars(builds), planting):
             for test in self._tests:
-                used.clear()
-                reports = runtestprotocol(test, log=False)
+                building.clear()
+                before, reports = _spent(), runtestprotocol(test, log=False)
+                self._seconds.setdefault(test, _spent() - before - sum(building))
                 said = next((_cause(report) for report in reports if report.failed), None)
-                if not used:
+                if not building:
                     raise ToolError(f"{test.nodeid} simulated nothing: {said}")
                 if said:
                     return said
         return None
 
-    def _launcher(self, simulator: Path, fault: int) -> Path:
-        launcher = self._folder / "simulator"
+    def _launcher(self, simulator: Path, fault: int, seconds: int | str) -> Path:
+        launcher = self._folder / simulator.parents[1].name  # a test may run several at once
         launcher.write_text(
-            f"#!/bin/sh\nulimit -t {SECONDS}\n"
+            f"#!/bin/sh\nulimit -t {seconds}\n"
             f'COCOTB_MAX_FAILURES=1 exec {shlex.quote(str(simulator))} "$@" +fault={fault}\n'
         )
         launcher.chmod(0o755)
         return launcher
+
+
+def _spent() -> float:
+    """The processor time of the child processes that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _cause(report: Any) -> str:
