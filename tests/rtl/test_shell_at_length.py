@@ -24,7 +24,8 @@ def test_frames_and_results_may_lie_anywhere(name):
     config, _ = test_writer.CORES[name]
     # With the settings of that module, whose build this then shares.
     settings = Settings(split_cost=0) if config.tiling.shared else Settings()
-    tally = tally_of(config, Settings(qp=51) if config.joins else settings, 400_000)
+    clocks = 3_000_000 if name == "blocks" else 400_000  # `make mutants` plants faults in that one
+    tally = tally_of(config, Settings(qp=51) if config.joins else settings, clocks)
     assert tally["queued pairs"] >= 8 and tally["aborts"]
 
 

@@ -130,6 +130,12 @@ EXCUSES = (
         names=r"(\S+) < (\S+)",
     ),
     Excuse(
+        ("writer",),
+        r"dropped condition in writer: words_ready & words_valid$",
+        "the gatherer has a run's words, without a gap, by the time that it is placed",
+        during="!words_valid",
+    ),
+    Excuse(
         ("video",),
         r"dropped condition in video_input_recorder: .* & \(~ starting\)$",
         "only an idle core is offered a pair, and it takes that before the pair can turn",

@@ -4,6 +4,7 @@
 #include <deque>
 #include <map>
 #include <random>
+#include <utility>
 
 #include "Vtop.h"
 #include "pipes.h"
@@ -31,13 +32,13 @@ void reply(const std::vector<Number>& numbers) {
 
 struct World {
     std::mt19937_64 random;
-    Number chance = 0, pause_bits = 0, latency = 1, period = PARTS;
+    Number chance = 0, pause_bits = 0, latency = 1, write_latency = 1, period = PARTS;
     Number changes[CHANNELS];
     bool paused[CHANNELS];
 
     void read() {
         random.seed(number());
-        chance = number(), pause_bits = number(), latency = number(), period = number();
+        chance = number(), pause_bits = number(), latency = number(), write_latency = number(), period = number();
         for (int channel = 0; channel < CHANNELS; channel++) changes[channel] = 0, paused[channel] = true;
     }
 
@@ -60,7 +61,7 @@ class Memory {
         bool is_writable;
     };
     struct Burst {
-        Number due, address, beats;
+        Number since, address, beats;
     };
     struct Beat {
         Bytes data;
@@ -77,7 +78,7 @@ class Memory {
         if (address % BEAT || address % PAGE + BEAT * (length + 1) > PAGE) {
             fail("the burst at " + std::to_string(address) + " is unaligned or crosses 4 KB");
         }
-        return {now + world.latency, address, length + 1};
+        return {now, address, length + 1};
     }
 
     void pair_up() {
@@ -86,7 +87,7 @@ class Memory {
         for (auto beat = beats.begin(); beat != end; beat++) {
             if (beat->is_last != (beat + 1 == end)) fail("wlast is misplaced");
         }
-        writes.front().due = now + world.latency;
+        writes.front().since = now;
         answers.push_back({writes.front(), {beats.begin(), end}});
         beats.erase(beats.begin(), end), writes.pop_front();
     }
@@ -122,7 +123,7 @@ class Memory {
 
     void offer() {
         top->m_axi_arready = reads.size() < BURSTS_AT_ONCE && world.lets(AR);
-        is_giving = is_giving || (!reads.empty() && reads.front().due <= now && world.lets(R));
+        is_giving = is_giving || (!reads.empty() && now >= reads.front().since + world.latency && world.lets(R));
         top->m_axi_rvalid = is_giving, top->m_axi_rresp = 0;
         if (is_giving) {
             memcpy(&top->m_axi_rdata, at(reads.front().address, BEAT), BEAT);
@@ -130,7 +131,8 @@ class Memory {
         }
 #if WRITES
         top->m_axi_awready = world.lets(AW), top->m_axi_wready = world.lets(W);
-        is_answering = is_answering || (!answers.empty() && answers.front().first.due <= now && world.lets(B));
+        const bool is_due = !answers.empty() && now >= answers.front().first.since + world.write_latency;
+        is_answering = is_answering || (is_due && world.lets(B));
         top->m_axi_bvalid = is_answering, top->m_axi_bresp = 0;
 #endif
     }
@@ -150,6 +152,7 @@ class Memory {
             last_transfer = now;
         }
         pair_up();
+        if (writes.size() + answers.size() > UNANSWERED) fail("too many writes are in flight");
 #endif
     }
 } memory;
@@ -228,6 +231,24 @@ void take_streams() {
 #endif
 }
 
+// Every VALID must fall with the reset at once. Between two edges, that disturbs nothing.
+void try_reset() {
+    const bool was = std::exchange(top->aresetn, 0);
+    top->eval();
+    bool offers = top->m_axi_arvalid || top->s_axil_bvalid || top->s_axil_rvalid;
+#if WRITES
+    offers |= top->m_axi_awvalid || top->m_axi_wvalid;
+#endif
+#if STREAMS
+    offers |= top->m_axis_tvalid;
+#endif
+#if PREDICTS
+    offers |= top->m_axis_prediction_tvalid;
+#endif
+    if (offers) fail("a VALID is high in reset");
+    top->aresetn = was;
+}
+
 // One clock. Returns what `sample` saw just before its rising edge.
 template <typename Sample>
 bool tick(Sample sample) {
@@ -236,6 +257,7 @@ bool tick(Sample sample) {
     if (top->aresetn) memory.take(), take_streams();
     const bool seen = sample();
     top->aclk = 1, top->eval();
+    if (now % 61 == 0) try_reset();
     sensor.run(), now++;
     return seen;
 }

@@ -13,6 +13,7 @@ from mvcore_cosim.simulator import Process
 from mvcore_model.config import Config
 from mvcore_model.spec.controls import Words
 from mvcore_model.spec.settings import Settings
+from mvcore_rtl.axi.bursts import FLIGHT_BITS
 from mvcore_rtl.axi.registers import EVENTS, IRQ_ENABLE, built_settings, pack, unpack
 from mvcore_rtl.axi.words import Register
 from mvcore_synth.export import top_verilog
@@ -33,13 +34,21 @@ class World:
     chance: int = 0
     pause_bits: int = 0
     latency: int = 1
+    write_latency: int = 1
     period: int = PARTS
 
 
 def any_world(random: Generator) -> World:
     """The sensor's clock is from nearly three times as fast as the shell's to a third as fast."""
-    choices = (0, 0, 16, 80, 160, 230), (0, 0, 6, 12), (1, 2, 7, 32, 100), (6, 7, 11, 16, 17, 47)
-    return World(int(random.integers(2**32)), *(int(random.choice(one)) for one in choices))
+    choices = {
+        "chance": (0, 0, 16, 80, 160, 230),
+        "pause_bits": (0, 0, 6, 12),
+        "latency": (1, 2, 7, 32, 100),
+        "write_latency": (1, 2, 7, 32, 100, 1000, 6000),
+        "period": (6, 7, 11, 16, 17, 47),
+    }
+    chosen = {name: int(random.choice(values)) for name, values in choices.items()}
+    return World(int(random.integers(2**32)), **chosen)
 
 
 class Port(IntEnum):
@@ -71,8 +80,9 @@ class Board:
             "PREDICTS": config.prediction,
             "FOLLOWS": config.follow,
             "CONTROLS": config.controls,
+            "UNANSWERED": 2**FLIGHT_BITS,
         }
-        source = "".join(f"#define {name} {flag:d}\n" for name, flag in built.items())
+        source = "".join(f"#define {name} {value:d}\n" for name, value in built.items())
         source += Path(__file__).with_suffix(".cpp").read_text()
         source = source.replace('#include "pipes.h"', builds.source("pipes.h"))
         verilog = top_verilog(config, settings, "axi")

@@ -31,7 +31,7 @@ def run(board: Board, random: Generator, pairs: Sequence[Pair]) -> Counter[str]:
     model, tally, left = Model(board.config), Counter[str](), deque(pairs)
     board.reset()
     while left:
-        together = [left.popleft() for _ in range(min(random.integers(1, 3), len(left)))]
+        together = [left.popleft() for _ in range(min(int(random.integers(1, 3)), len(left)))]
         if random.random() < 0.2:
             _Queue(board, random, model, together).abort()
             model = Model(board.config)
@@ -76,15 +76,17 @@ class _Queue:
                 raise ToolError("the shell hangs")
 
     def abort(self) -> None:
-        """A pair may just have ended. Whatever the streams give is dropped."""
+        """A pair may have ended before, but none may after. What the streams give is dropped."""
         board = self._board
         board.interrupt_on("aborted")
         while self._random.random() < 0.8:
             self._write()
-        board.run(int(self._random.integers(self._clocks)))
+        board.run(int(self._random.integers(2 * self._clocks)))
         board.write(CONTROL, pack(CONTROL.fields, abort=1))
-        board.run(results.patience(0))
-        results.same("the events", sorted(board.events() - {"done"}), ["aborted"])
+        events = board.events() - {"done"}
+        if not events:
+            board.run(results.patience(0))
+        results.same("the events", sorted(events | board.events()), ["aborted"])
         board.run(LONGEST_WAIT)
         for port in Port:
             board.packets(port)
