@@ -37,7 +37,7 @@ _COMPANY += [{"search": "three-step", "coarse": True, "tile_rows": 2}]
 _FRACTIONS: list[Choice] = [{"subpel": "half"}, {"subpel": "quarter", "rate_cost": True}]
 _COMPANY += [company | fraction for fraction in _FRACTIONS for company in _COMPANY]
 _ENCODERS = [choice_of(one.config) for one in PRESETS.values() if one.config.coded_cost]
-_PLAINER: list[Choice] = [{"search": "three-step", "partitions": "none"}, {}]
+_PLAINER: list[Choice] = [{"search": "three-step", "partitions": one} for one in ("none", "shared")]
 _COMPANY += [encoder | plainer for encoder in _ENCODERS for plainer in _PLAINER]
 _COMPANY += [company | {"burst_bytes": 128} for company in _COMPANY]
 
