@@ -13,10 +13,9 @@ from mvcore_rtl.chains import differences, sums, totals
 from mvcore_rtl.pipeline import look_up, register, scaled
 
 _BELOW_A_STEP = (coded.STEPS - 1).bit_length()
-# From a candidate's samples until its coefficients meet the scales.
-SCALED = 5
-# From the samples until the coefficients are scaled, and on until they are priced.
-TRANSFORMED, PRICED = 7, 7
+# From a candidate's samples until its coefficients meet the scales, and until they are scaled. And
+# from there until they are priced.
+SCALED, TRANSFORMED, PRICED = 6, 7, 7
 
 _SHARED = 4  # adders of a tree to a carry chain
 
