@@ -105,6 +105,11 @@ TARGETS = {
         "h265",
         z_order="tiles.*",
         filter="fractional_stage_interpolator.*",
+        late_patches="fractional_stage_(visits|copier|program).*",
+        merges="fractional_stage_predictor.*",
+        lows="fractional_stage_lows.*",
+        judge="fractional_stage_judge.*",
+        uniters="output_stage_uniter.*",
         prediction="compensate_stage_interpolator.*",
     ),
     "staged": _core(
