@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.parts import GRAIN
-from mvcore_model.spec.quarter import SIDE, SKIP_PIECE, QuarterLatency, passes_of
+from mvcore_model.spec.quarter import SIDE, QuarterLatency, passes_of
 from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.pieces import Cursor, centre_offset
-from mvcore_rtl.pipeline import carry, fill, flow, pulse
+from mvcore_rtl.pipeline import carry, fill, flow, pulse, register
 
 
 class Program(wiring.Component):
@@ -45,15 +45,11 @@ class Program(wiring.Component):
         at = cursor.o
         block = Signal.like(self.i.p, reset_less=True)
         m.d.comb += [self.o.p.eq(block), cursor.outcome.eq(block.outcome)]
-        waits = (self._take_in_turn if config.merges else self._take_both)(m, block, running, at)
-        with m.If(cursor.advance & at.ends):
-            m.d.sync += running.eq(0)
+        (self._take_in_turn if config.merges else self._take_both)(m, block, running, cursor)
 
         backlog = Signal(range(QuarterLatency.backlog + SIDE * config.block // GRAIN + 1))
         opens = Signal(init=1)  # the cursor is on a strip's first pair
-        m.d.comb += cursor.advance.eq(
-            running & ~waits & (~opens | (backlog <= QuarterLatency.backlog))
-        )
+        m.d.comb += cursor.advance.eq(running & (~opens | (backlog <= QuarterLatency.backlog)))
         work = at.h.shift_left(1) + at.h
         with m.If(cursor.advance):
             m.d.sync += opens.eq(at.ends_strip)
@@ -73,8 +69,7 @@ class Program(wiring.Component):
         m.d.comb += self.scans.p.eq(scan)
         return m
 
-    def _take_both(self, m: Module, block: Any, running: Signal, at: Any) -> Value:
-        """Tells whether the cursor must wait: never."""
+    def _take_both(self, m: Module, block: Any, running: Signal, cursor: Cursor) -> None:
         full = Signal()
         has_skip = self.skips.valid if self._config.coded_cost else 1
         m.d.comb += [self.i.ready.eq(~full & has_skip), self.skips.ready.eq(~full & self.i.valid)]
@@ -82,19 +77,26 @@ class Program(wiring.Component):
         with m.If(~full):
             m.d.sync += [full.eq(self.i.valid & has_skip), running.eq(self.i.valid & has_skip)]
             m.d.sync += [block.eq(self.i.p), block.predicted.eq(self.skips.p)]
+        with m.If(cursor.advance & cursor.o.ends):
+            m.d.sync += running.eq(0)
         with m.If(self.o.valid & self.o.ready):
             m.d.sync += full.eq(0)
-        return Value.cast(0)
 
-    def _take_in_turn(self, m: Module, block: Any, running: Signal, at: Any) -> Value:
+    def _take_in_turn(self, m: Module, block: Any, running: Signal, cursor: Cursor) -> None:
+        """It stops `running` after the block's own passes, unless the `skips` have come."""
+        at, skips = cursor.o, self.skips
         full = Signal()
-        m.d.comb += self.i.ready.eq(~full)
+        in_corner = at.x.all() & (at.y + at.h == self._config.block // GRAIN)
+        ends_own = register(m, in_corner & (at.pass_ == 1), "ends_own_passes")
+        ends_all = register(m, in_corner & at.last_piece, "ends_all_passes")
+        comes, lacks = skips.ready & skips.valid, skips.ready & ~skips.valid
+        m.d.comb += [self.i.ready.eq(~full), self.o.valid.eq(pulse(m, comes, "complete"))]
         with m.If(~full):
-            m.d.sync += [one.eq(self.i.valid) for one in (full, running, self.skips.ready)]
+            m.d.sync += [one.eq(self.i.valid) for one in (full, running, skips.ready)]
             m.d.sync += block.eq(self.i.p)
         with m.Elif(~running):
-            m.d.sync += full.eq(0)
-        with m.If(self.skips.ready):
-            m.d.sync += [self.skips.ready.eq(~self.skips.valid), block.predicted.eq(self.skips.p)]
-        m.d.comb += self.o.valid.eq(pulse(m, self.skips.valid & self.skips.ready, "complete"))
-        return self.skips.ready & (at.piece == SKIP_PIECE)
+            m.d.sync += [running.eq(comes), full.eq(skips.ready)]
+        with m.Elif(at.ends_strip):
+            m.d.sync += running.eq(~ends_all & ~(ends_own & lacks))
+        with m.If(skips.ready):
+            m.d.sync += [skips.ready.eq(lacks), block.predicted.eq(skips.p)]
