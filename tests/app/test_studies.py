@@ -25,7 +25,7 @@ def test_profile_gives_the_commands_figures_from_a_name_a_clip_or_frames(mvcore,
     assert others == [first, first]
     figures = asdict(first)
     unasked = "toggles_per_block", "ram_reads_per_block", "ram_writes_per_block", "activity"
-    assert {figures.pop(name) for name in unasked} == {None}
+    assert {figures.pop(name) for name in (*unasked, "skip")} == {None}
     figures["cycles"]["bound"] = figures.pop("bound")
     assert figures == {
         name: printed[name]

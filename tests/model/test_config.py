@@ -128,11 +128,12 @@ def test_options_that_cannot_meet_are_refused_with_the_reason(options, reason):
 def test_no_other_two_options_are_refused():
     # These are refused with whatever the options that they need are refused with.
     dependent = {("band_bits", 8), ("adaptive_range", True), ("coarse", True), ("satd", True)}
-    dependent.add(("standard", "hevc"))
+    dependent |= {("standard", "hevc"), ("skewed", True), ("merges", True)}
     listed = [set(options.items()) for options, _ in CONFLICTS]
     # A search that uses seeds overrides these, and the coded cost the last.
     overridden = [one | off for one in SEEDED for off in ({"coarse": False}, {"tile_rows": 1})]
     listed += [set(one.items()) for one in (*overridden, CODED | {"rate_cost": False})]
+    listed.append({("search", "predictive"), ("budgeted", False)})  # its own budget does that
     _, refused = survey()
     assert refused
     for pair in refused:

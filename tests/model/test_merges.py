@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cases import check_against_the_reference
-from mvcore import preset
+from mvcore import InputError, preset
 from mvcore.codecs.hevc.unit import Z_ORDER
 from mvcore_model.engine import Model
 from mvcore_model.reference import coded, merges
@@ -118,3 +118,8 @@ def test_the_preset_does_1080p60_at_120_mhz_in_1100_bytes_a_block(options):
     config, size = replace(H265.config, **dict.fromkeys(options, True)), (1920, 1080)
     assert bound(config, H265.settings, size, registered=True) * 8160 * 60 <= 120e6
     assert bytes_read(config, size) <= 1100 * 8160
+
+
+def test_a_core_that_cannot_split_at_the_edge_is_refused():
+    with pytest.raises(InputError, match="needs shared partitions"):
+        replace(SMALL, partitions="none")

@@ -38,7 +38,7 @@ class Visits(wiring.Component):
         m.d.comb += self.i.ready.eq(self.o.ready & ~stays)
         with m.If(self.o.valid & self.o.ready):
             m.d.sync += [again.eq(stays), self.earlier.valid.eq(~again)]
-            earlier = register(m, outcome, "earlier")
+            earlier = register(m, outcome, "held")
         m.d.comb += self.earlier.p.eq(earlier)
         m.d.comb += fill(self.visit, own=~again, late=self.earlier.valid, corner=earlier.corner)
         m.d.comb += [
