@@ -76,5 +76,10 @@ class Tiling:
         return width // self.cell, height // self.cell
 
 
+def in_units(size: Size) -> Size:
+    """The size at which HEVC codes a picture: whole units of the smallest kind."""
+    return _rounded_up(size, SMALLEST_UNIT)
+
+
 def _rounded_up(size: Size, side: int) -> Size:
     return size[0] + -size[0] % side, size[1] + -size[1] % side

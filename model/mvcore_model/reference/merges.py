@@ -12,7 +12,7 @@ from mvcore_model.reference.cells import Done
 from mvcore_model.spec import hevc
 from mvcore_model.spec.merges import AMVP_BITS, LARGE_COST, MERGE_BITS, SURCHARGE_BITS
 from mvcore_model.spec.shares import CELL
-from mvcore_model.tiling import SMALLEST_UNIT, Size
+from mvcore_model.tiling import Size, in_units
 
 
 class Offers(NamedTuple):
@@ -38,7 +38,7 @@ class Offers(NamedTuple):
 
 def inside(box: Box, size: Size) -> Box:
     """What lies within the picture, which HEVC codes rounded up to 8."""
-    width, height = (side + -side % SMALLEST_UNIT for side in size)
+    width, height = in_units(size)
     return box._replace(w=min(box.w, width - box.x), h=min(box.h, height - box.y))
 
 

@@ -8,7 +8,7 @@ from mvcore.codecs.bits import Field
 from mvcore.codecs.hevc.levels import LEVELS, Level
 from mvcore.codecs.nal import MIDDLE_QP, TIME_BITS, ParameterSets, closed, nal_unit, se, ue
 from mvcore_model.config import DEPTH
-from mvcore_model.tiling import SMALLEST_UNIT
+from mvcore_model.tiling import SMALLEST_UNIT, in_units
 
 _TRAIL_R, _IDR_N_LP, _VIDEO, _SEQUENCE, _PICTURE = 1, 20, 32, 33, 34  # the types of NAL unit
 _P_SLICE, _I_SLICE = 1, 2
@@ -35,8 +35,7 @@ class Format(ParameterSets):
     @property
     def coded(self) -> tuple[int, int]:
         """The size before cropping."""
-        width, height = (side + -side % SMALLEST_UNIT for side in self.shown)
-        return width, height
+        return in_units(self.shown)
 
     @property
     def level(self) -> Level | None:

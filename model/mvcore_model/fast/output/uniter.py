@@ -5,7 +5,7 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.spec.merges import JOININGS, UNITS
 from mvcore_model.spec.results import Rows
-from mvcore_model.tiling import SMALLEST_UNIT, Size
+from mvcore_model.tiling import Size, in_units
 
 _QUARTERS = 4
 
@@ -40,7 +40,7 @@ def _join(rows: Rows, side: int, size: Size) -> tuple[Rows, np.ndarray]:
 def _runs(rows: Rows, side: int, size: Size) -> np.ndarray:
     """How many quarters of its unit are skipped, up to each row; 0 once one is not."""
     half, x, y = side // 2, rows["x"], rows["y"]
-    width, height = (one + -one % SMALLEST_UNIT for one in size)
+    width, height = in_units(size)
     fits = (x | side - 1 < width) & (y | side - 1 < height)
     may_join = rows["skip"] & (rows["w"] == half) & (rows["h"] == half) & fits
     run = np.where(may_join & (x % side == 0) & (y % side == 0), 1, 0)

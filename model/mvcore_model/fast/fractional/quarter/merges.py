@@ -13,7 +13,7 @@ from mvcore_model.spec import hevc
 from mvcore_model.spec.hevc import MERGE_CANDIDATES, NO_VECTOR, TREE, WHOLE
 from mvcore_model.spec.merges import AMVP_BITS, LARGE_COST, MERGE_BITS, SIDE, SURCHARGE_BITS
 from mvcore_model.spec.shares import CELL
-from mvcore_model.tiling import BLOCK, SMALLEST_UNIT, Size
+from mvcore_model.tiling import BLOCK, Size, in_units
 
 _neighbours, _merge_candidate = inner(hevc.neighbours), inner(hevc.merge_candidate)
 _predictors = inner(hevc.predictors)
@@ -26,7 +26,7 @@ class Merges(NamedTuple):
 
 
 def new_merges(size: Size) -> Merges:
-    width, height = (side + -side % SMALLEST_UNIT for side in size)
+    width, height = in_units(size)
     return Merges(np.zeros((MERGE_CANDIDATES + 2, 2), np.int64), width, height)
 
 
