@@ -22,6 +22,9 @@ from verification.watch import watch
 POINT = re.compile(r"^C '(.*)' (\d+)$", re.MULTILINE)
 FIELD = re.compile("\x01([^\x02]+)\x02([^\x01]*)")
 
+# Points, by their kind and by whether they were reached.
+Tally = Counter[tuple[str, bool]]
+
 
 def points(config: Config) -> list[tuple[dict[str, str], int]]:
     """From a build of its own, since counting slows a simulator down."""
@@ -41,20 +44,27 @@ def _stage(module: str) -> str:
     return re.sub(r"^integer_stage_(?=[a-z])|_stage", "", module).split("_")[0]
 
 
-def report(name: str, listed: bool) -> None:
+def report(name: str, listed: bool) -> Tally:
     source = core_verilog(CORES[name], TOP).splitlines()
-    total, reached, missed = Counter[str](), Counter[str](), []
+    tally, missed = Tally(), []
     for point, count in points(CORES[name]):
         kind, module = point["page"].removeprefix("v_").split("/")
-        total[kind] += 1
-        reached[kind] += count > 0
+        tally[kind, count > 0] += 1
         if not count:
             missed.append((module.removeprefix(f"{TOP}_inner_"), int(point["l"]), point["o"]))
-    shares = (f"{kind} {reached[kind]} of {total[kind]}" for kind in ("line", "branch"))
     stages = Counter(_stage(module) for module, _, _ in missed)
-    print(f"{name}: {', '.join(shares)}; unreached: {dict(stages.most_common())}", flush=True)
+    print(f"{name}: {_shares(tally)}; unreached: {dict(stages.most_common())}", flush=True)
     for module, line, arm in sorted(missed) if listed else ():
         print(f"  {module}:{line} {arm}: {source[line - 1].strip()[:120]}")
+    return tally
+
+
+def _shares(tally: Tally) -> str:
+    shares = []
+    for kind in ("line", "branch"):
+        reached, total = tally[kind, True], tally[kind, True] + tally[kind, False]
+        shares.append(f"{kind} {reached} of {total} ({reached / total:.1%})")
+    return ", ".join(shares)
 
 
 def main() -> None:
@@ -62,8 +72,8 @@ def main() -> None:
     parser.add_argument("--cores", nargs="+", choices=CORES, default=CORES, metavar="NAME")
     parser.add_argument("--list", action="store_true", help="show each line that is not reached")
     arguments = parser.parse_args()
-    for name in arguments.cores:
-        report(name, arguments.list)
+    tallies = [report(name, arguments.list) for name in arguments.cores]
+    print(f"together: {_shares(sum(tallies, Tally()))}")
 
 
 if __name__ == "__main__":
