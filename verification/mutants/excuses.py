@@ -117,6 +117,12 @@ EXCUSES = (
         names=r"(neighbour\w+)\) < \$signed\((\w+)",
     ),
     Excuse(
+        ("h265",),
+        r"dropped condition in fractional_stage\w*: \w+ \? \w+_offers5_vector_[xy] : 00$",
+        "the last merge candidate on offer is always (0, 0)",
+        during="1",
+    ),
+    Excuse(
         ("coded",),
         r"dropped condition in fractional_stage\w*: \w+ \? \w+_mode : \w+_mode$",
         "`seeded` with no budget ends in only one mode",
