@@ -46,24 +46,29 @@ def run(
     """
     core = preset_of(config, settings)
     copies = (np.array(frame) for frame in frames)  # a source may fill one buffer again and again
-    pairs: Iterator[Pair] = ((now, before, core.settings) for before, now in pairwise(copies))
-    if core.config.controls:
-        pairs = _controlled(pairs, core.config, stalls.seed)
-    return run_pairs(pairs, core.config, stalls, **options)
+    pairs = ((now, before, core.settings) for before, now in pairwise(copies))
+    return run_pairs(with_controls(pairs, core.config, stalls.seed), core.config, stalls, **options)
 
 
-def _controlled(pairs: Iterable[Pair], config: Config, seed: int) -> Iterator[Pair]:
+def with_controls(
+    pairs: Iterable[tuple[Frame, Frame, Settings]], config: Config, seed: int
+) -> Iterator[Pair]:
+    """The pairs, each with random controls if the core takes any."""
+    if not config.controls:
+        yield from pairs
+        return
     random = np.random.default_rng(seed)
-    for pair in pairs:
-        check_pair(config, pair[0], pair[1])
-        height, width = pair[0].shape
-        yield pair[0], pair[1], pair[2], varied_controls(config, (width, height), random)
+    for current, reference, settings in pairs:
+        check_pair(config, current, reference)
+        height, width = current.shape
+        yield current, reference, settings, varied_controls(config, (width, height), random)
 
 
 def run_pairs(
     pairs: Iterable[Pair], config: Config, stalls: Stalls = Stalls(), **options: Any
 ) -> Result:
-    """Like `run`, for pairs that each have their own reference, settings and size."""
+    """Like `run`, for pairs that each have their own reference, settings and size. A pair that
+    has no controls gets neutral ones."""
     chosen, result = Options(**options), Result()
     with reported(chosen.junit, result), ExitStack() as stack:
         chosen.check(config)

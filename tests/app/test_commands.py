@@ -11,6 +11,7 @@ import pytest
 from app.videos import i420, moving, noise, y4m
 from mvcore import Config, open_clip
 from mvcore.cli import app, core_options
+from mvcore_cosim.verdict import Result
 from mvcore_model.host import tomlfile
 from mvcore_synth.report import CriticalPath, Report, Usage
 
@@ -285,6 +286,21 @@ def test_a_mismatch_exits_with_1_and_the_command_that_repeats_it(mvcore, clip, m
     ran = mvcore("cosim", "my clip.y4m", "--json")
     assert (ran.status, json.loads(ran.out)["mismatches"]) == (1, 1)
     assert "mvcore cosim 'my clip.y4m' --json" in ran.err
+
+
+def test_cosim_gives_each_block_controls_of_its_own_by_the_seed(mvcore, clip, monkeypatch):
+    runs = []
+
+    def take(pairs, *_, **__):
+        runs.append([controls["qp"].tolist() for _, _, _, controls in pairs])
+        return Result()
+
+    monkeypatch.setattr("mvcore_cosim.lockstep.run_pairs", take)
+    for seed in (1, 1, 2):
+        mvcore("cosim", clip, "--controls", "--seed", seed)
+    first, again, other = runs
+    assert first == again != other
+    assert len({qp for frame in first for row in frame for qp in row}) > 10
 
 
 def test_synth_builds_a_preset_for_its_own_device_and_names_the_critical_path(mvcore, monkeypatch):

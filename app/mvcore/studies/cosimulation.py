@@ -54,9 +54,10 @@ def run(
         nonlocal done
         listener.progress(done := done + blocks, total)
 
-    pairs = design.pairs(clip, clip.start)
+    numbered = design.pairs(clip, clip.start)
+    pairs = ((current, reference, design.settings) for _, current, reference in numbered)
     return lockstep.run_pairs(
-        ((current, reference, design.settings) for _, current, reference in pairs),
+        lockstep.with_controls(pairs, design.config, stalls.seed),
         design.config,
         stalls,
         memory=design.memory,

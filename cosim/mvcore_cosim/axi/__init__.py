@@ -1,1 +1,1 @@
-"""Benches for the AXI shells. Those under cocotb need cocotbext-axi, from the `dev` extra."""
+"""Benches for the AXI shells: bus models, a protocol monitor, and a rehearsal of the driver."""
