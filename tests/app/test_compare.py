@@ -49,6 +49,13 @@ def test_several_ranges_are_measured_against_one_anchor(compare):
     assert list(near)[-2:] == ["anchor_loss", "bytes_per_block"] and "anchor_loss" not in full
 
 
+def test_plain_full_search_loses_nothing_with_either_standards_filter(compare):
+    plain = ("--search", "full", "--range", 4, "--subpel", "quarter", "--standard", "h264,hevc")
+    h264, hevc = compare(*plain, "--size", "96x64", "--frames", 3, "--json").json["rows"]
+    assert h264["psnr"] != hevc["psnr"]
+    assert h264["loss"] == hevc["loss"] == 0
+
+
 def test_with_no_list_every_search_is_run(compare, clip):
     assert [name.split()[0] for name in designs(compare(clip, "--json"))] == list(SEARCHES)
 

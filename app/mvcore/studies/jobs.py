@@ -76,7 +76,7 @@ def measure(
 
 def yardstick(design: Design) -> Design:
     """What a design's loss is measured against: plain full search, with no narrower `range_y`."""
-    kept = ("range", "border", "domain", "band_bits", "subpel", "max_size")
+    kept = ("range", "border", "domain", "band_bits", "subpel", "standard", "max_size")
     config = Config(search="full", **{name: getattr(design.config, name) for name in kept})
     return Design(config, distance=design.distance, grows=design.grows, forward=design.forward)
 
@@ -90,9 +90,10 @@ def anchor(designs: Sequence[Design]) -> Design | None:
 
 def _run(design: Design, footage: Footage, asked: Asked) -> Outcome:
     notes: list[str] = []
-    scorer, summary, bounds = Scorer(footage.name), Summary(design.config), []
-    traffic = []
-    for scorer.truth, clip in footage.scenes(notes.append, asked.truth):
+    scorer, summary = Scorer(footage.name), Summary(design.config)
+    bounds, traffic = [], []
+    for truth, clip in footage.scenes(notes.append, asked.truth):
+        scorer.truth = truth
         with clip:
             fitted = running.fit(design, clip)
             running.run(
