@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from app.reading import FRAMES, assert_reads, feed, read, refusal, saved
 from app.videos import coded, half, i420, noise, y4m
 from mvcore import InputError, open_clip
+from mvcore.codecs.containers import KINDS
 from mvcore.video.coded import stored_of
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -58,6 +59,12 @@ def test_a_size_that_contradicts_the_file_is_refused():
     for name in (saved(CLEAN), coded("clip.mp4", FRAMES)):
         assert "are 32x24, not 16x16" in refusal(name, size=(16, 16))
         assert_reads(name, size=(32, 24))
+
+
+@pytest.mark.parametrize("suffix", [suffix for suffix in KINDS if suffix])
+def test_a_size_makes_no_name_that_encode_writes_raw(suffix):
+    stream = Path(coded("clip.264", FRAMES)).rename(f"stream{suffix}")
+    assert "are 32x24, not 16x16" in refusal(stream, size=(16, 16))
 
 
 @pytest.mark.parametrize("kind", ["y4m", "yuv", "mp4", "mkv", "h264"])

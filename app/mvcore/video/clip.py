@@ -38,8 +38,8 @@ from mvcore_model.values import make_plain, plain
 STDIN = "-"
 
 # Suffixes of files that are not raw, even if a size or a format is given.
-_CODED = {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts", ".m2v"}
-_CODED |= {".264", ".h264", ".avc", ".hevc", *IMAGES}
+_CODED = {".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".ts"}
+_CODED |= {".m2v", ".mpv", ".264", ".h264", ".avc", ".265", ".h265", ".hevc", *IMAGES}
 _MOST_FRAMES = 10**9
 
 
