@@ -1,7 +1,7 @@
 """The world outside the core: the frame memory, where frames lie in it, and seeded stalls."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import ceil
 from zlib import crc32
 
@@ -27,8 +27,6 @@ CONTROL = 64
 # The controls stall for so many clocks at a time: a shorter wait would never reach the search.
 _CONTROL_RUN = 128
 
-_LONGEST_GAP = 64
-
 
 @dataclass(frozen=True)
 class Memory:
@@ -51,7 +49,7 @@ class Memory:
         check_whole("the memory's latency", self.latency, 1, 1024)
         check_whole("the memory's bursts", self.bursts, 1, 64)
         check_whole("the memory's bytes a clock", self.bytes_per_clock, 0, 64)
-        check_whole("the memory's gap between bursts", self.burst_gap, 0, _LONGEST_GAP)
+        check_whole("the memory's gap between bursts", self.burst_gap, 0, 64)
 
     def clocks(self, size: int) -> int:
         """How long it works on a burst of so many bytes."""
@@ -66,7 +64,7 @@ class Memory:
         clocks += config.video_in * size[1] * self.clocks(size[0])  # a burst for each row
         strips = config.tiles(*size)[1] * ceil(size[0] / geometry.strip)
         more = ceil(clocks / (strips * geometry.fetched_rows * geometry.planes))
-        return replace(self, burst_gap=min(self.burst_gap + more, _LONGEST_GAP))
+        return _Left(**asdict(self) | {"burst_gap": self.burst_gap + more})
 
     @staticmethod
     def named(name: str) -> "Memory":
@@ -74,6 +72,13 @@ class Memory:
         if name not in MEMORIES:
             raise InputError(f"memory must be one of {', '.join(MEMORIES)}, not {name!r}")
         return MEMORIES[name]
+
+
+class _Left(Memory):
+    """What writes leave of a memory."""
+
+    def __post_init__(self) -> None:
+        """That memory was checked. With the writes, its gap may be longer than a user's can be."""
 
 
 MEMORIES = {
@@ -102,6 +107,11 @@ class Stalls:
         if not (isinstance(self.probability, int | float) and 0 <= self.probability <= 0.99):
             raise InputError(f"stalls must be a probability from 0 to 0.99, not {self.probability}")
         check_whole("the seed", self.seed, 0, 2**63 - 1)
+        match self.writers:
+            case None | (Writer(), Writer()):
+                pass
+            case other:
+                raise InputError(f"writers must be two of Writer, one for each frame, not {other}")
 
     def pattern(self) -> NDArray[np.uint8]:
         """The channels that stall on clock t of the run are `pattern[t % len(pattern)]`."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import isfinite
+from numbers import Real
 
 import numpy as np
 
@@ -18,8 +19,11 @@ class Writer:
     begins: float = 0
 
     def __post_init__(self) -> None:
-        if not (isfinite(self.line) and self.line >= 0 and isfinite(self.begins)):
-            raise InputError(f"a writer cannot begin on {self.begins} with lines of {self.line}")
+        finite = all(isinstance(one, Real) and isfinite(one) for one in (self.line, self.begins))
+        if not finite or self.line < 0:
+            raise InputError(
+                f"a writer cannot begin on {self.begins!r} with lines of {self.line!r}"
+            )
 
     def arrivals(self, rows: int) -> np.ndarray:
         ends = self.begins + self.line * np.arange(1, rows + 1)

@@ -10,6 +10,7 @@ from mvcore_model.config import CHOICES, Config
 from mvcore_model.errors import InputError
 from mvcore_model.memory import Memory, Stalls
 from mvcore_model.spec.settings import Settings
+from mvcore_model.writers import Writer
 from verification.pairwise import survey
 
 WAVELET, TABLE = {"domain": "wavelet"}, {"search": "three-step"}
@@ -165,6 +166,11 @@ def test_a_value_that_is_no_choice_is_refused_with_the_choices(name, value):
         (Config, {"axi_prot": 8}, "axi_prot must be one of"),
         *((Stalls, {"probability": bad}, "from 0 to 0.99") for bad in (-0.1, 1, float("nan"))),
         (Stalls, {"seed": -1}, "the seed must be"),
+        *(
+            (Stalls, {"writers": bad}, "writers must be two")
+            for bad in (Writer(), [Writer()], [Writer()] * 3, (100, 0))
+        ),
+        *((Writer, {"line": bad}, "a writer cannot") for bad in (-1, float("inf"), "100", None)),
     ],
 )
 def test_a_bad_value_is_refused_with_its_limits(kind, options, reason):

@@ -106,6 +106,16 @@ def test_the_bounds_meet_their_targets():
     assert 0 < bound(Config(search="full", subpel="half"), Settings(), HD) - full < 0.1
 
 
+def test_the_bound_counts_the_writes_on_the_slowest_memory_too():
+    config, slowest = Config(max_size=(352, 288)), Memory(bytes_per_clock=1, burst_gap=64)
+    reads, both = (
+        bound(replace(config, writer=writer), Settings(), config.max_size, slowest)
+        for writer in (False, True)
+    )
+    # A burst of 64 bytes takes 128 clocks, and has the results of four blocks.
+    assert both - reads >= 128 / 4
+
+
 def test_adaptive_takes_150_clocks_at_most_on_football(data):
     fields = estimate(clip(data, "football", 60), Config())
     assert np.mean([field.rows["cycles"] for field in fields]) <= 150
