@@ -7,8 +7,8 @@ import numpy as np
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.config import Config
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.controls import varied_controls
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, Settings
+from mvcore_model.varied import varied_controls
 from verification import scenes
 from verification.watch import Run, Signals
 

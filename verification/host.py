@@ -9,7 +9,8 @@ import numpy as np
 
 from mvcore_cosim import builds, simulator
 from mvcore_model.config import Config
-from mvcore_model.memory import Memory, padded_rows
+from mvcore_model.memory import Memory
+from mvcore_model.placement import padded_rows
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks

@@ -25,10 +25,10 @@ from mvcore_model.config import Config
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
 from mvcore_model.memory import Memory, Stalls
-from mvcore_model.spec.controls import varied_controls
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.results import Rows
 from mvcore_model.spec.settings import Settings
+from mvcore_model.varied import varied_controls
 from mvcore_model.writers import Writer
 from verification.ledger import Ledger
 from verification.pairwise import Choice, covering, survey

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from mvcore_cosim.lockstep import Pair
 from mvcore_model.config import Config
 from mvcore_model.fast.core import Core
-from mvcore_model.memory import place
+from mvcore_model.placement import place
 from mvcore_model.spec.output import NEAR, SPREAD
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings

@@ -15,7 +15,8 @@ from mvcore_cosim.simulator import Process
 from mvcore_cosim.verilator import Notify
 from mvcore_cosim.writes import writes_of
 from mvcore_model.config import Config
-from mvcore_model.memory import Memory, Stalls, place
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.placement import place
 from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.controls import Controls, checked, stream_of
 from mvcore_model.spec.geometry import Geometry

@@ -12,7 +12,8 @@ from mvcore_cosim.verdict import LiftingMismatch
 from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.fast.lifting import Bands, lift
-from mvcore_model.memory import Stalls, plane_size
+from mvcore_model.memory import Stalls
+from mvcore_model.placement import plane_size
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.results import Frame
 from mvcore_rtl.lifting import Lifting

@@ -20,10 +20,11 @@ from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.host.files import make_folder
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.controls import Controls, varied_controls
+from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.presets import Preset, preset_of
 from mvcore_model.spec.results import Frame, check_pair
 from mvcore_model.spec.settings import Settings
+from mvcore_model.varied import varied_controls
 from mvcore_synth.export import core_verilog, lifting_verilog, top_verilog
 
 TOP = "mvcore"

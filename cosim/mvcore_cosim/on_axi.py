@@ -18,7 +18,8 @@ from mvcore_cosim.verilator import Notify
 from mvcore_model.config import Config
 from mvcore_model.errors import ToolError
 from mvcore_model.fast.lifting import Bands, lift
-from mvcore_model.memory import Stalls, buffered
+from mvcore_model.memory import Stalls
+from mvcore_model.placement import buffered
 from mvcore_model.spec.bands import BANDS
 from mvcore_model.spec.compensate import Compensation
 from mvcore_model.spec.controls import Words

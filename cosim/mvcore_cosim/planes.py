@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mvcore_model import memory
+from mvcore_model import placement
 from mvcore_model.config import Config
 from mvcore_model.spec.controls import WORD, Words
 from mvcore_model.spec.results import Frame, check_pair
@@ -38,9 +38,9 @@ class Planes:
         check_pair(self._config, current, reference)
         settings.check(self._config)
         height, width = current.shape
-        placed = memory.place(self._config, settings, width, height)
+        placed = placement.place(self._config, settings, width, height)
         earlier = self._planes(reference)
-        image = memory.image(placed, self._planes(current), earlier)
+        image = placement.image(placed, self._planes(current), earlier)
         return {port: getattr(placed, name) for port, name in start_ports(self._config)}, image
 
     def close(self) -> None:
@@ -49,7 +49,7 @@ class Planes:
 
     def _planes(self, frame: Frame) -> np.ndarray:
         if self._lifter is None:
-            return memory.luma_plane(self._config, frame)[np.newaxis]
+            return placement.luma_plane(self._config, frame)[np.newaxis]
         # One pair's current frame is usually the next pair's reference.
         if self._last is None or not np.array_equal(self._last[0], frame):
             self._last = frame.copy(), self._lifter.lift(frame)

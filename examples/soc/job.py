@@ -8,7 +8,7 @@ import numpy as np
 from mvcore.litex import MotionEstimator
 from mvcore_model.engine import Model
 from mvcore_model.errors import InputError
-from mvcore_model.memory import buffered, padded_rows
+from mvcore_model.placement import buffered, padded_rows
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.video import PAGE, FrameRing
 from mvcore_rtl.axi.registers import RESULT_BYTES

@@ -4,7 +4,8 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.fast.core import Core
-from mvcore_model.memory import Memory, Stalls, place
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.placement import place
 from mvcore_model.spec.controls import Controls, checked, stream_of
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, count_cycles, first_rows

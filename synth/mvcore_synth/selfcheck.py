@@ -7,11 +7,11 @@ from itertools import cycle, pairwise
 
 import numpy as np
 
-from mvcore_model import memory
+from mvcore_model import placement
 from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.compensate import WORD_BITS
-from mvcore_model.spec.controls import Words, varied_controls
+from mvcore_model.spec.controls import Words
 from mvcore_model.spec.frames import pairs
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.parts import GRAIN
@@ -19,6 +19,7 @@ from mvcore_model.spec.pixels import Pixels, words_of
 from mvcore_model.spec.results import Frame, Rows, check_pair, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
+from mvcore_model.varied import varied_controls
 from mvcore_rtl.axi import controls
 from mvcore_rtl.axi.pixels import ENDS_BLOCK
 from mvcore_rtl.axi.registers import FORMAT, RESULT_BITS, RESULT_BYTES, pack, result_word
@@ -94,7 +95,7 @@ def stored(config: Config, frame: Frame) -> np.ndarray:
 
     if config.domain == "wavelet":
         return lift(frame, config.band_bits)
-    return memory.luma_plane(config, frame)[np.newaxis]
+    return placement.luma_plane(config, frame)[np.newaxis]
 
 
 def taken(config: Config, clip: Iterable[Frame]) -> list[Frame]:
@@ -128,7 +129,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
 
     clip = clip or _made_up(config, bound)
     height, width = clip[0].shape
-    placed = memory.place(config, replace(settings, new_sequence=0), width, height)
+    placed = placement.place(config, replace(settings, new_sequence=0), width, height)
     placed = replace(placed, result_address=BUFFER if config.writer else 0)
     # Each frame lies in memory once, and neighbours have different strides.
     strides = cycle((placed.reference_stride, placed.current_stride))
@@ -136,7 +137,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
     for frame, stride in zip(clip, strides, strict=False):
         alone = replace(placed, current_address=0, current_stride=stride, reference_stride=stride)
         planes = stored(config, frame)
-        image = memory.image(alone, planes, planes)
+        image = placement.image(alone, planes, planes)
         places.append((address, stride))
         images.append(_hex(image.tobytes(), config.bus_width))
         address += image.size
@@ -152,7 +153,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
             steering += word.to_bytes(controls.BITS // 8, "little")
         rows = trace.rows
         pixels += _pixel_words(config, trace.pixels) if trace.pixels else []
-        words += result_words(config, memory.buffered(config, rows) if config.writer else rows)
+        words += result_words(config, placement.buffered(config, rows) if config.writer else rows)
         ends.append(len(words))
     words += pixels
     results = _hex(b"".join(word.to_bytes(RESULT_BYTES, "little") for word in words), RESULT_BITS)
@@ -161,7 +162,7 @@ def vectors(config: Config, settings: Settings, bound: float, clip: list[Frame] 
         ends,
         int(bound * frame_blocks(config.tiling.covered((width, height))) * len(frames)),
         8 * address // config.bus_width,
-        memory.plane_size(config, width, height)[1],
+        placement.plane_size(config, width, height)[1],
         b"".join([_title("the frames, a word of the bus to a line"), *images]),
         _title("the expected result words") + results,
         len(pixels),

@@ -9,7 +9,7 @@ import numpy as np
 from mvcore_cosim.axi.bench import ShellBench
 from mvcore_model.engine import Model
 from mvcore_model.host import tomlfile
-from mvcore_model.memory import buffered, luma_plane
+from mvcore_model.placement import buffered, luma_plane
 from mvcore_model.spec.geometry import Geometry
 from mvcore_rtl.axi import registers
 from mvcore_synth.selfcheck import result_words

@@ -4,7 +4,7 @@ import pytest
 from amaranth.sim import Simulator
 
 from mvcore_model.config import Config
-from mvcore_model.memory import plane_size
+from mvcore_model.placement import plane_size
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.bank import Bank

@@ -4,7 +4,7 @@ import pytest
 from axi import cases
 from mvcore.video import open_clip
 from mvcore_model.config import Config
-from mvcore_model.memory import buffered
+from mvcore_model.placement import buffered
 from mvcore_model.spec.results import ROW
 from mvcore_model.spec.settings import Settings
 

@@ -9,7 +9,7 @@ from cocotb.triggers import RisingEdge
 from common import CLIP, CONFIG, TUNING, begin, case, finish, idle, store
 
 from mvcore_model.engine import Model
-from mvcore_model.memory import buffered
+from mvcore_model.placement import buffered
 from mvcore_model.spec.video import FrameRing
 from mvcore_rtl.axi import registers
 from mvcore_rtl.axi.registers import ABORTED, RESULT, RESULT_BYTES, VIDEO_PAIR, VIDEO_STATUS, unpack

@@ -11,7 +11,8 @@ from mvcore_model.reference.core import Core
 from mvcore_model.search.catalogue import SEARCHES
 from mvcore_model.search.patterns import CENTRE
 from mvcore_model.search.table import LINE, Step, Table
-from mvcore_model.spec.controls import stream_of, varied_controls
+from mvcore_model.spec.controls import stream_of
+from mvcore_model.varied import varied_controls
 from verification.cores import CORES
 from verification.scenes import moved, noise, patchwork, texture
 

@@ -13,10 +13,11 @@ from mvcore_model.reference import coded, merges
 from mvcore_model.reference.blocks import Box, Vector
 from mvcore_model.reference.core import Core
 from mvcore_model.spec.coded import HEVC_PRICES
-from mvcore_model.spec.controls import neutral_controls, varied_controls, words_of
+from mvcore_model.spec.controls import neutral_controls, words_of
 from mvcore_model.spec.settings import Settings
 from mvcore_model.timing.bound import bound
 from mvcore_model.timing.fetch import bytes_read
+from mvcore_model.varied import varied_controls
 from verification import quarter, scenes
 from verification.cores import CORES
 

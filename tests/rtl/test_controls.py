@@ -9,7 +9,7 @@ from h264.predictors import checked_skip_vectors
 from mvcore import Config, Estimator, Settings, neutral_controls
 from mvcore_model.engine import Model
 from mvcore_model.memory import Stalls
-from mvcore_model.spec.controls import varied_controls
+from mvcore_model.varied import varied_controls
 from simulation import lockstep_pairs
 from verification import quarter
 from verification.cores import CORES

@@ -10,7 +10,8 @@ import mvcore
 from mvcore import Config, InputError, Settings, reference
 from mvcore_cosim.engine import Rtl
 from mvcore_model.engine import Model
-from mvcore_model.memory import Memory, Stalls, luma_plane
+from mvcore_model.memory import Memory, Stalls
+from mvcore_model.placement import luma_plane
 from mvcore_synth.pace import traffic
 from simulation import drifting, lockstep
 from verification.cores import CORES

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 
 from mvcore_model.errors import ToolError
-from mvcore_model.memory import buffered
+from mvcore_model.placement import buffered
 from mvcore_model.spec.output import Statistics
 from mvcore_model.timing.trace import Trace
 from mvcore_rtl.axi import pixels, registers

@@ -10,10 +10,11 @@ from numpy.random import Generator
 
 from mvcore_model.engine import Model
 from mvcore_model.errors import ToolError
-from mvcore_model.spec.controls import Controls, stream_of, varied_controls
+from mvcore_model.spec.controls import Controls, stream_of
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import Settings
 from mvcore_model.spec.video import PAGE, SLOTS, FrameRing
+from mvcore_model.varied import varied_controls
 from mvcore_rtl.axi.registers import STATUS, VIDEO_PAIR, VIDEO_STATUS, unpack
 from verification.shell import results
 from verification.shell.board import Board, State, World

@@ -13,10 +13,11 @@ from mvcore_model.tiling import BLOCK, blocks_in
 Controls = NDArray[np.void]  # of `CONTROL`, by row and column of blocks
 Words = NDArray[np.void]  # of `WORD`
 
-_VALUES = {"qp": (0, MAX_QP), "lambda_": (0, MAX_LAMBDA)}
-_VALUES |= dict.fromkeys(VECTOR_FIELDS, (-FARTHEST - 1, FARTHEST))
+# The lowest and the highest value of each number.
+RANGES = {"qp": (0, MAX_QP), "lambda_": (0, MAX_LAMBDA)}
+RANGES |= dict.fromkeys(VECTOR_FIELDS, (-FARTHEST - 1, FARTHEST))
 
-_SHARED = [*((name, np.int16) for name in _VALUES), ("intra", np.bool_)]
+_SHARED = [*((name, np.int16) for name in RANGES), ("intra", np.bool_)]
 CONTROL = np.dtype([*_SHARED, ("starts_slice", np.bool_)])
 # In a tile, a block comes before blocks of the rows above it, so their flags would come too late.
 # A word has the column and the row of its slice's first block instead.
@@ -29,26 +30,6 @@ def neutral_controls(size: tuple[int, int], settings: Settings = Settings()) -> 
     controls["qp"], controls["lambda_"] = settings.qp, settings.lambda_
     controls["left"] = controls["top"] = -FARTHEST
     controls["right"] = controls["bottom"] = FARTHEST
-    return controls
-
-
-def varied_controls(
-    config: Config, size: tuple[int, int], random: "np.random.Generator"
-) -> Controls:
-    """For benches: each block has controls of its own, and some of its limits leave no vector."""
-    controls = neutral_controls(size)
-
-    def sometimes(share: float) -> np.ndarray:
-        return random.random(controls.shape) < share
-
-    for name, (lowest, highest) in _VALUES.items():
-        far = config.range + 2
-        usual = (-far, far) if name in VECTOR_FIELDS else (0, MAX_QP)
-        values = random.integers(*usual, controls.shape, endpoint=True)
-        values = np.where(sometimes(0.1), random.choice([lowest, highest], controls.shape), values)
-        kept = sometimes(0.6 if name in VECTOR_FIELDS else 0)
-        controls[name] = np.where(kept, controls[name], values)
-    controls["intra"], controls["starts_slice"] = sometimes(0.25), sometimes(0.12)
     return controls
 
 
@@ -67,7 +48,7 @@ def checked(config: Config, settings: Settings, controls: Controls | None) -> Co
             f"the frame has {rows} rows of {columns} blocks, but the controls have the shape "
             f"{controls.shape}"
         )
-    for name, (lowest, highest) in _VALUES.items():
+    for name, (lowest, highest) in RANGES.items():
         for value in controls[name][(controls[name] < lowest) | (controls[name] > highest)]:
             raise InputError(f"the control {name} must be from {lowest} to {highest}, not {value}")
     return controls.reshape(neutral.shape)

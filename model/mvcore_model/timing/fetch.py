@@ -7,7 +7,8 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.host.jit import inline, inner
-from mvcore_model.memory import DATA, REQUEST, Memory, plane_size
+from mvcore_model.memory import DATA, REQUEST, Memory
+from mvcore_model.placement import plane_size
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.settings import Settings
