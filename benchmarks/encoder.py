@@ -16,7 +16,8 @@ from mvcore_model.spec.presets import PRESETS
 from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing.bound import bound, slowest_frame
 from mvcore_model.timing.compensate import own_clocks
-from mvcore_model.timing.fetch import World, bytes_read, written
+from mvcore_model.timing.fetch import bytes_read, written
+from mvcore_model.timing.world import World
 from mvcore_model.writers import Writer
 
 H264 = PRESETS["h264"]

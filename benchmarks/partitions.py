@@ -25,8 +25,8 @@ from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.tiling import BLOCK, frame_blocks
 from mvcore_model.timing.bound import bound
-from mvcore_model.timing.fetch import World
 from mvcore_model.timing.timeline import timeline
+from mvcore_model.timing.world import World
 
 CLIPS = {"football": (352, 240), "foreman": (352, 288), "bus": (176, 144), "mobile": (352, 288)}
 FRAMES = 12

@@ -10,10 +10,10 @@ from mvcore_model.spec.controls import Controls, checked, stream_of
 from mvcore_model.spec.output import Statistics
 from mvcore_model.spec.results import Frame, Rows, arrange, check_pair, count_cycles, first_rows
 from mvcore_model.spec.settings import Settings
-from mvcore_model.timing.fetch import World
 from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import timeline
 from mvcore_model.timing.trace import Trace
+from mvcore_model.timing.world import World
 
 
 class Model:

@@ -17,12 +17,12 @@ from mvcore_model.spec.order import order
 from mvcore_model.spec.parts import Part, most_results, parts
 from mvcore_model.spec.settings import Settings
 from mvcore_model.tiling import frame_blocks
-from mvcore_model.timing.fetch import World
 from mvcore_model.timing.fractional import slowest_programs
 from mvcore_model.timing.longest import Node, longest_walk, nodes
 from mvcore_model.timing.passage import Timeline
 from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import timeline
+from mvcore_model.timing.world import World
 from mvcore_model.timing.worst import Ask, duration, durations
 
 # A block's first part can make each uniter give up the three quarters that it has held back.

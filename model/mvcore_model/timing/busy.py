@@ -8,9 +8,9 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.memory import Memory
-from mvcore_model.timing.fetch import World
 from mvcore_model.timing.record import Work
 from mvcore_model.timing.timeline import STAGES, timeline
+from mvcore_model.timing.world import World
 
 # Clocks in which any stage is done with all that it holds.
 _AGES = 1 << 24

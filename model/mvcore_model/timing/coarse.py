@@ -5,7 +5,6 @@ import numpy as np
 from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.spec.coarse import Scan
-from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Struct
 
 
@@ -19,12 +18,12 @@ class Coarse(Struct):
     blocks: int = 0  # so far
 
 
-def start_coarse(config: Config) -> tuple[Coarse, np.ndarray]:
+def start_coarse(config: Config, load: int) -> tuple[Coarse, np.ndarray]:
     """The stage as a frame starts, and for each place in its queue, from when that is free."""
     if not config.coarse:
-        return Coarse(clocks=0, seeds=0, load=0), np.zeros(config.overlap, np.int64)
+        return Coarse(clocks=0, seeds=0, load=load), np.zeros(config.overlap, np.int64)
     scan = Scan(config)
-    stage = Coarse(clocks=scan.clocks, seeds=scan.latency, load=parts(config)[0].load)
+    stage = Coarse(clocks=scan.clocks, seeds=scan.latency, load=load)
     return stage, np.zeros(scan.ahead, np.int64)
 
 
@@ -37,8 +36,11 @@ def scan(stage: Coarse, places: np.ndarray, blocks: int, filled: int) -> int:
 
 
 @inner
-def hand_over(stage: Coarse, places: np.ndarray, blocks: int, opens: int) -> None:
-    """The integer stage takes that batch."""
+def hand_over(stage: Coarse, places: np.ndarray, blocks: int, opens: int) -> int:
+    """The integer stage takes that batch. Gives the clock on which this one took its last block."""
+    if not stage.clocks:
+        return opens + (blocks - 1) * stage.load
     for slot in range(blocks):
         places[stage.blocks % len(places)] = opens + slot * stage.load + 1
         stage.blocks += 1
+    return stage.free - stage.clocks

@@ -13,8 +13,8 @@ from mvcore_model.spec.compensate import HALVES, Compensation
 from mvcore_model.spec.parts import most_results
 from mvcore_model.structs import Struct
 from mvcore_model.tiling import BLOCK
-from mvcore_model.timing.fetch import unstalled
 from mvcore_model.timing.span import ANY, Span
+from mvcore_model.timing.world import unstalled
 
 _READ = Compensation.read
 

@@ -8,16 +8,13 @@ from mvcore_model.config import Config
 from mvcore_model.host.jit import inner
 from mvcore_model.memory import CONTROL
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.parts import parts
 from mvcore_model.structs import Struct
-from mvcore_model.timing.coarse import Coarse
-from mvcore_model.timing.fetch import unstalled
+from mvcore_model.timing.world import unstalled
 
 _JOINED = Latency.joined
 
 
 class State(Struct):
-    load: int  # from one block of a batch to the next, as the integer stage takes them
     ready: int = Latency.first_block  # the first clock on which the core can take a word
     source: int = 0  # and on which one can be offered
 
@@ -30,7 +27,7 @@ class Joiner(NamedTuple):
 
 def start_joiner(config: Config, stalls: np.ndarray, batches: int) -> Joiner:
     clocks = np.zeros((batches * config.controls, 2), np.int64)
-    return Joiner(State(load=parts(config)[0].load), stalls, clocks)
+    return Joiner(State(), stalls, clocks)
 
 
 @inner
@@ -46,9 +43,6 @@ def join(joiner: Joiner, batch: int, blocks: int) -> int:
 
 
 @inner
-def pass_on(joiner: Joiner, coarse: Coarse, blocks: int, opens: int) -> None:
-    """The batch has left: for the coarse stage, or else for the integer stage."""
-    at = joiner.state
-    at.ready = 1 + (
-        coarse.free - coarse.clocks if coarse.clocks else opens + (blocks - 1) * at.load
-    )
+def pass_on(joiner: Joiner, taken: int) -> None:
+    """The next stage has `taken` the batch's last block."""
+    joiner.state.ready = taken + 1

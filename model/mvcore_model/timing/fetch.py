@@ -7,12 +7,13 @@ import numpy as np
 
 from mvcore_model.config import Config
 from mvcore_model.host.jit import inline, inner
-from mvcore_model.memory import DATA, REQUEST, Memory
+from mvcore_model.memory import DATA, REQUEST
 from mvcore_model.placement import plane_size
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array, Struct
+from mvcore_model.timing.world import World, unstalled
 
 
 class Strip(Struct):
@@ -67,18 +68,6 @@ def bytes_read(config: Config, size: tuple[int, int]) -> int:
     geometry, (_, down) = Geometry(config), config.tiles(*size)
     beats = int(strips(config, size[0])["beats"].sum())
     return down * geometry.fetched_rows * geometry.planes * beats * geometry.bus_bytes
-
-
-class World(NamedTuple):
-    """What a frame runs in."""
-
-    memory: Memory = Memory()
-    # Whether a register, as the AXI shell has, lies between the core's reads and the memory.
-    registered: bool = False
-    # The pattern of `Stalls`, turned so that it begins on the frame's first clock.
-    stalls: np.ndarray = np.zeros(0, np.uint8)
-    # When each row of the two frames is written, as `Stalls.arrivals` has it. Empty if all are.
-    arrivals: np.ndarray = np.zeros((2, 0), np.int64)
 
 
 def written(config: Config, world: World, down: int) -> np.ndarray:
@@ -138,14 +127,6 @@ def start_fetch(config: Config, world: World, row: Array[Strip]) -> tuple[Fetche
     clocks = np.array([memory.clocks(size) for size in sizes], np.int64)
     ends = np.zeros(memory.bursts, np.int64)
     return fetcher, Bus(world.stalls, clocks, ends, requests, beats)
-
-
-@inline
-def unstalled(stalls: np.ndarray, channel: int, clock: int) -> int:
-    """The first clock, from this one on, on which a channel does not stall."""
-    while len(stalls) and stalls[clock % len(stalls)] & channel:
-        clock += 1
-    return clock
 
 
 @inner

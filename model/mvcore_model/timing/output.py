@@ -13,8 +13,8 @@ from mvcore_model.spec.output import IN_FLIGHT, SWEEPS, bins, stored_rows
 from mvcore_model.spec.shares import CELL, CELLS
 from mvcore_model.spec.taps import REACH, TAPS
 from mvcore_model.structs import Struct
-from mvcore_model.timing.fetch import unstalled
 from mvcore_model.timing.record import Work
+from mvcore_model.timing.world import unstalled
 
 _TAPS, _BETWEEN_ROWS = len(TAPS), 2
 

@@ -70,9 +70,7 @@ class Quarter(NamedTuple):
     programs: Array[Program]
     strips: np.ndarray  # for each program, the groups of each; 0 after the last
     learned: np.ndarray  # for each of the `rows`, from when its latest block's vectors are known
-    clocks: (
-        np.ndarray
-    )  # for each search: when it was begun, centred and judged, and its strips were scored
+    clocks: np.ndarray  # for each search: when it was begun, centred, judged, and each strip scored
 
 
 def start_quarter(config: Config, width: int, searches: int) -> Quarter:

@@ -95,7 +95,7 @@ class Work(NamedTuple):
 
     # For each search:
     done: np.ndarray
-    programs: np.ndarray  # its number among those of `spec.half`
+    programs: np.ndarray  # its number among those of `spec.half` or `spec.quarter`
     verdicts: np.ndarray  # the number of the decide stage's verdicts that are due once it is done
     # For each batch of `spec.order`, where a tree block is one, the searches up to its end.
     searches: np.ndarray

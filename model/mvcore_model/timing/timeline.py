@@ -18,22 +18,14 @@ from mvcore_model.structs import Array, Struct
 from mvcore_model.timing.coarse import Coarse, hand_over, scan, start_coarse
 from mvcore_model.timing.compensate import start_compensate
 from mvcore_model.timing.controls import Joiner, join, pass_on, start_joiner
-from mvcore_model.timing.fetch import (
-    Bus,
-    Fetcher,
-    Strip,
-    World,
-    fetch,
-    start_fetch,
-    strips,
-    written,
-)
+from mvcore_model.timing.fetch import Bus, Fetcher, Strip, fetch, start_fetch, strips, written
 from mvcore_model.timing.half import start_fractional
 from mvcore_model.timing.output import start_output
 from mvcore_model.timing.passage import Behind, Stages, Timeline, pass_batch
 from mvcore_model.timing.quarter import start_quarter
 from mvcore_model.timing.queue import start_queue
 from mvcore_model.timing.record import Work
+from mvcore_model.timing.world import World
 
 # Those that take clocks of their own. The decide stage counts as a part of the output.
 STAGES = ("fetch", "coarse", "integer", "fractional", "compensate", "output")
@@ -82,7 +74,7 @@ def timeline(
         Ring(columns=geometry.ring, span=geometry.span, step=config.tile[0], across=across),
         turns,
         joiner,
-        *start_coarse(of["coarse"]),
+        *start_coarse(of["coarse"], parts(config)[0].load),
         Stages(serial=config.tiling.tree, walk=walk, last_x=turns.x[-1]),
         Behind(
             *start_queue(config),
@@ -119,7 +111,9 @@ def _run(
         strip = row[number % len(row)]
         fetched += strip.columns
         while fetched - _origin(ring, released) > ring.columns:
-            room = line.released[work.searches[batches.tiles[released] - 1] - 1] + 1
+            last_batch = batches.tiles[released] - 1
+            last_search = work.searches[last_batch] - 1
+            room = line.released[last_search] + 1
             released += 1
         room = max(room, readable[number // len(row)])
         line.rooms[number], fetched = room, fetched + strip.gap
@@ -127,11 +121,12 @@ def _run(
         while (
             batch < len(batches.tile) and _origin(ring, batches.tile[batch]) + ring.span <= fetched
         ):
-            joined = join(joiner, batch, batches.blocks[batch])
-            seeded = scan(coarse, places, batches.blocks[batch], max(filled, joined))
+            blocks = batches.blocks[batch]
+            joined = join(joiner, batch, blocks)
+            seeded = scan(coarse, places, blocks, max(filled, joined))
             line.free[batch], line.opens[batch] = stages.integer, max(stages.integer, seeded)
-            hand_over(coarse, places, batches.blocks[batch], line.opens[batch])
-            pass_on(joiner, coarse, batches.blocks[batch], line.opens[batch])
+            taken = hand_over(coarse, places, blocks, line.opens[batch])
+            pass_on(joiner, taken)
             pass_batch(stages, behind, batches, work, line, batch)
             batch += 1
 

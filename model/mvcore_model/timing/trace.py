@@ -20,11 +20,12 @@ from mvcore_model.spec.results import Rows, added_columns, ends_block
 from mvcore_model.spec.settings import Settings
 from mvcore_model.structs import Array
 from mvcore_model.timing import compensate, fractional
-from mvcore_model.timing.fetch import Bus, Fetcher, Strip, World, bursts, fetch, start_fetch, strips
+from mvcore_model.timing.fetch import Bus, Fetcher, Strip, bursts, fetch, start_fetch, strips
 from mvcore_model.timing.passage import Timeline
 from mvcore_model.timing.probes import Timed, idle_probes, show
 from mvcore_model.timing.record import Batch, Refined, Work
 from mvcore_model.timing.span import ANY, Signals, Span
+from mvcore_model.timing.world import World
 
 # Something that happens in a frame: the clock by which it is over, and how to show it.
 Event = tuple[int, Callable[[Span], None]]
