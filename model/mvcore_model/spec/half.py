@@ -17,7 +17,7 @@ from mvcore_model.spec.fractional import HADAMARD
 from mvcore_model.spec.latency import HalfLatency
 from mvcore_model.spec.parts import parts
 from mvcore_model.spec.standards import MPEG2
-from mvcore_model.tiling import BLOCK
+from mvcore_model.tiling import BLOCK, Size
 
 # A patch is so much wider and higher than its strip: a pixel on each side.
 RIM = len(MPEG2.taps)
@@ -27,8 +27,6 @@ _WIDTHS = (2, 4, 8)
 # A pass may take as long as its candidates would on the SAD array: their beats, those of a load
 # and of the centre, and the latency of two rounds.
 _PACE_JOBS, _PACE_LATENCY = len(SQUARE) + 2, 32
-
-Size = tuple[int, int]
 
 
 class Program(NamedTuple):

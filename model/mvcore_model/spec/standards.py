@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from mvcore_model.config import Config
 from mvcore_model.spec import hevc
 from mvcore_model.spec.coded import H264_PRICES, HEVC_PRICES, Prices
-from mvcore_model.spec.fractional import SIX_TAPS, TAP_BITS
 from mvcore_model.spec.shares import SPLITS, Split
 
 
@@ -29,7 +28,9 @@ class Standard:
 
 # MPEG-2 itself splits no block. With shared partitions its filter serves H.264's shapes.
 MPEG2 = Standard("MPEG-2", fraction=1, taps=(1, 1), tap_bits=1, splits=SPLITS, predicts=False)
-H264 = Standard("H.264", fraction=2, taps=SIX_TAPS, tap_bits=TAP_BITS, splits=SPLITS, predicts=True)
+H264 = Standard(
+    "H.264", fraction=2, taps=(1, -5, 20, 20, -5, 1), tap_bits=5, splits=SPLITS, predicts=True
+)
 # A unit of 16x16 has the shapes of a macroblock, and each further part or unit takes two bits.
 # `hevc` has the rest of the standard.
 HEVC = Standard(
