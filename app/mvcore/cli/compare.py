@@ -77,7 +77,7 @@ def compare(
     engine = engine_for(engine, activity)
     designs = cores.designs(variants or [])
     if chosen := coded and not codec:
-        from mvcore.studies.coding import codec_for
+        from mvcore.codecs.catalogue import codec_for
 
         codec = codec_for(design.config for design in designs)
     if codec in (None, "mpeg2"):  # nothing else tells a chosen lambda from a preset's

@@ -9,9 +9,11 @@ from typing import BinaryIO, ClassVar, NamedTuple
 
 from mvcore.codecs.declaration import UNSTATED, Colour, Declaration
 from mvcore.codecs.planes import Planes, checked, padded
+from mvcore_model.config import Config
 from mvcore_model.errors import InputError
 from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame, Rows
+from mvcore_model.spec.standards import Standard
 from mvcore_model.tiling import BLOCK
 from mvcore_model.values import make_plain
 
@@ -49,6 +51,7 @@ class BaseEncoder(ABC):
     the only prediction.
     """
 
+    standard: ClassVar[Standard]
     grain: ClassVar[int] = BLOCK  # the sides of an uncropped picture are multiples of this
 
     frame_rate: Fraction = Fraction(25)
@@ -63,6 +66,11 @@ class BaseEncoder(ABC):
             raise InputError(f"reference must be {' or '.join(REFERENCES)}, not {self.reference!r}")
         if self.core_predicts and self.reference == "source":
             raise InputError("a core that searches the source cannot predict what a decoder does")
+
+    @staticmethod
+    def refusal(config: Config) -> str | None:
+        """Why the format cannot hold a core's results, if it cannot."""
+        return None
 
     def encode(self, pictures: Iterable[Planes], match: Match) -> Iterator[CodedPicture]:
         """Code a clip of any length. The pictures' `data`, joined, is the stream, but for the

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from mvcore.codecs import NAMES, Codec, h264, hevc, mpeg2
+from mvcore.codecs.catalogue import check_core
 from mvcore.codecs.containers import bare_stream, kind_of
 from mvcore.codecs.encoder import BaseEncoder, CodedPicture, Matched
-from mvcore.codecs.mpeg2.macroblocks import LONGEST_VECTOR
 from mvcore.codecs.planes import Planes
 from mvcore.codecs.quarters import lambda_for
 from mvcore.files.protection import protect
@@ -30,10 +30,9 @@ from mvcore_model.host.files import whole
 from mvcore_model.spec.controls import Controls
 from mvcore_model.spec.results import Frame
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, Settings
-from mvcore_model.spec.standards import H264, HEVC, MPEG2, standard_of
-from mvcore_model.tiling import BLOCK
+from mvcore_model.spec.standards import standard_of
 
-__all__ = ["Coded", "Curve", "Delta", "check", "curve", "delta", "encode", "encode_clip"]
+__all__ = ["Coded", "Curve", "Delta", "curve", "delta", "encode", "encode_clip"]
 
 QSCALES = (4, 8, 12, 20)
 QPS = (22, 27, 32, 37)
@@ -43,7 +42,6 @@ _CURVES = {
     "h264": ("stream.264", "qp", QPS),
     "hevc": ("stream.265", "qp", QPS),
 }
-_STANDARDS = {"mpeg2": MPEG2, "h264": H264, "hevc": HEVC}
 
 # Zero bytes that pad a stream to its bit rate are worth a note above this share.
 _MUCH_STUFFING = 0.02
@@ -60,36 +58,6 @@ class Coded:
     psnr: float
     intra: float  # the share of the P pictures' area
     stuffing: int  # zero bytes that only fill the bit rate
-
-
-def codec_for(configs: Iterable[Config]) -> Codec:
-    """The oldest that can code the vectors of all these cores."""
-    cores = list(configs)
-    return next(codec for codec in NAMES if not any(_refusal(core, codec) for core in cores))
-
-
-def check(config: Config, codec: Codec) -> None:
-    """Refuse a core whose results a format cannot hold."""
-    if reason := _refusal(config, codec):
-        raise InputError(reason)
-
-
-def _refusal(config: Config, codec: Codec) -> str | None:
-    if codec == "mpeg2":
-        if not config.tiling.only_macroblocks:
-            return "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks"
-        if config.fraction > MPEG2.fraction:
-            return "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels"
-        if config.range > LONGEST_VECTOR:
-            return f"the MPEG-2 encoder takes a range of {LONGEST_VECTOR} at most"
-    if codec == "h264":
-        if config.block > BLOCK:
-            return "H.264 has no blocks above 16x16: encode as HEVC, or with a block of 16"
-        if config.joins:
-            return "H.264 has no blocks above 16x16: encode as HEVC, or with the standard h264"
-        if config.partitions == "all":
-            return "H.264 has no asymmetric partitions: encode as HEVC, or with other partitions"
-    return None
 
 
 def encode_clip(
@@ -146,7 +114,7 @@ def encode(
     """
     kind = kind_of(path, codec)
     codec = kind.codec
-    check(config, codec)
+    check_core(codec, config)
     _check_options(codec, qp, (qscale, bitrate), (slices, intra_refresh))
     encoder: BaseEncoder
     if codec == "mpeg2":
@@ -163,7 +131,7 @@ def encode(
                 qp=qp, range_y=config.reach[1], lambda_=settings.lambda_, **shared
             )
             config = replace(config, controls=config.controls or encoder.steers)
-    if config.prediction and (reason := _other_pixels(config, codec, encoder.reference)):
+    if config.prediction and (reason := _other_pixels(config, encoder)):
         notify(f"the encoder predicts the luma itself: {reason}")
     elif config.prediction:
         encoder = replace(encoder, core_predicts=True)
@@ -206,13 +174,13 @@ def _at_qp(
     return config, replace(settings, qp=qp) if config.coded_cost else settings
 
 
-def _other_pixels(config: Config, codec: Codec, reference: str) -> str | None:
+def _other_pixels(config: Config, encoder: BaseEncoder) -> str | None:
     """Why a core's prediction is not the one that a decoder makes."""
-    if reference == "source":
+    if encoder.reference == "source":
         return "the core searches the source, which a decoder does not have"
     if config.smooth:
         return "the core's pixels follow the vectors before smoothing"
-    if config.fraction and standard_of(config) is not _STANDARDS[codec]:
+    if config.fraction and standard_of(config) is not encoder.standard:
         return f"the core's {config.subpel} pixels are {standard_of(config).name}'s"
     return None
 

@@ -86,10 +86,8 @@ def _check_clip(
         for design in designs:
             running.fit(design, clip)
     if codec:
-        from mvcore.codecs.mpeg2 import headers
-        from mvcore.studies import coding
+        from mvcore.codecs import catalogue
 
         for design in designs:
-            coding.check(design.config, codec)
-        if codec == "mpeg2":
-            headers.check_size(*clip.size)
+            catalogue.check_core(codec, design.config)
+        catalogue.check_size(codec, clip.size)

@@ -14,9 +14,11 @@ from mvcore.codecs.h264.macroblock import I_16X16, I_PCM
 from mvcore.codecs.h264.motion import all_of_kind, motion_of
 from mvcore.codecs.h264.slices import code_slices
 from mvcore.codecs.planes import LUMA, Planes, padded
-from mvcore_model.config import MAX_RANGE_Y, check_whole
+from mvcore_model.config import MAX_RANGE_Y, Config, check_whole
 from mvcore_model.spec.controls import Controls, neutral_controls
 from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.standards import H264
+from mvcore_model.tiling import BLOCK
 
 _MOST = 2**16 - 1  # slices, or pictures in a refresh
 
@@ -30,6 +32,8 @@ class Encoder(ChainEncoder):
     many pictures. For either, the core gets controls, which give each block `qp` and `lambda_`.
     """
 
+    standard = H264
+
     range_y: int = MAX_RANGE_Y
     slices: int = 1
     intra_refresh: int | None = None
@@ -41,6 +45,16 @@ class Encoder(ChainEncoder):
         check_whole("slices", self.slices, 1, _MOST)
         if self.intra_refresh is not None:
             check_whole("intra_refresh", self.intra_refresh, 1, _MOST)
+
+    @staticmethod
+    def refusal(config: Config) -> str | None:
+        if config.block > BLOCK:
+            return "H.264 has no blocks above 16x16: encode as HEVC, or with a block of 16"
+        if config.joins:
+            return "H.264 has no blocks above 16x16: encode as HEVC, or with the standard h264"
+        if config.partitions == "all":
+            return "H.264 has no asymmetric partitions: encode as HEVC, or with other partitions"
+        return None
 
     @property
     def steers(self) -> bool:

@@ -10,11 +10,13 @@ from mvcore.codecs.hevc.motion import all_of_kind, motion_of
 from mvcore.codecs.hevc.slices import code_slice
 from mvcore.codecs.hevc.unit import INTRA, PCM
 from mvcore.codecs.planes import LUMA, Planes, padded
+from mvcore_model.spec.standards import HEVC
 from mvcore_model.tiling import SMALLEST_UNIT
 
 
 @dataclass(frozen=True, kw_only=True)
 class Encoder(ChainEncoder):
+    standard = HEVC
     grain = SMALLEST_UNIT
 
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:

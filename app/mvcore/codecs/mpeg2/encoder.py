@@ -15,9 +15,10 @@ from mvcore.codecs.mpeg2.rate import RateControl, row_scales
 from mvcore.codecs.mpeg2.slices import f_code_for, slices
 from mvcore.codecs.mpeg2.transform import MAX_QSCALE, Residual
 from mvcore.codecs.planes import Planes, crop
-from mvcore_model.config import check_whole
+from mvcore_model.config import Config, check_whole
 from mvcore_model.errors import InputError
 from mvcore_model.spec.results import Frame
+from mvcore_model.spec.standards import MPEG2
 
 DEFAULT_QSCALE = 8
 MAX_BITRATE = 10**9
@@ -26,6 +27,8 @@ MAX_BITRATE = 10**9
 @dataclass(frozen=True, kw_only=True)
 class Encoder(BaseEncoder):
     """Codes at a fixed `qscale`, or at a `bitrate` in bits a second."""
+
+    standard = MPEG2
 
     qscale: int | None = None
     bitrate: int | None = None
@@ -38,6 +41,16 @@ class Encoder(BaseEncoder):
             check_whole("qscale", self.qscale, 1, MAX_QSCALE)
         if self.bitrate is not None:
             check_whole("the bit rate", self.bitrate, 1, MAX_BITRATE)
+
+    @staticmethod
+    def refusal(config: Config) -> str | None:
+        if not config.tiling.only_macroblocks:
+            return "MPEG-2 has only 16x16 blocks: encode without partitions or larger blocks"
+        if config.fraction > MPEG2.fraction:
+            return "MPEG-2 has no quarter pixels: encode as H.264, or with half pixels"
+        if config.range > macroblocks.LONGEST_VECTOR:
+            return f"the MPEG-2 encoder takes a range of {macroblocks.LONGEST_VECTOR} at most"
+        return None
 
     def declaration(self, width: int, height: int, sizes: Sequence[int] = ()) -> Format:
         return Format(width, height, self.frame_rate, self.aspect, self.colour, sizes)

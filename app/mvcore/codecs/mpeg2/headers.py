@@ -66,7 +66,7 @@ def _rate_fields(wanted: Fraction) -> tuple[int, int, int]:
     return min(choices, key=lambda c: (abs(_rate(*c) - wanted), c[1] + c[2]))
 
 
-def check_size(width: int, height: int) -> None:
+def _check_size(width: int, height: int) -> None:
     """The low 12 bits of a side may not be zero, lest they look like a start code."""
     if any(side % 4096 == 0 or side >= 1 << 14 for side in (width, height)):
         raise InputError(
@@ -77,7 +77,7 @@ def check_size(width: int, height: int) -> None:
 
 class Format(Declaration):
     def __post_init__(self) -> None:
-        check_size(self.width, self.height)
+        _check_size(self.width, self.height)
         super().__post_init__()
 
     @property
