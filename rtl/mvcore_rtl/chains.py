@@ -10,7 +10,7 @@ from typing import Any
 
 from amaranth import Cat, Module, Signal, Value
 
-from mvcore_rtl.pipeline import register
+from mvcore_rtl.pipeline import flip_top, register
 
 # A longer chain would be the slowest path.
 _PLACES = 80
@@ -53,7 +53,7 @@ def _side_by_side(m: Module, pairs: Pairs, name: str, shift: int, carry: int | N
         for at, (a, _) in enumerate(pairs[first : first + each]):
             bits = Cat(a[:shift], chain.word_select(at, width + 1))
             bits = register(m, bits, f"{name}_at{first + at}")
-            found.append(_flipped(bits).as_signed() if is_signed or carry is None else bits)
+            found.append(flip_top(bits).as_signed() if is_signed or carry is None else bits)
     return found
 
 
@@ -77,8 +77,4 @@ def _placed(value: Value, width: int, is_signed: bool) -> Value:
     """In so many bits, unsigned."""
     top = value[-1] if value.shape().signed else Value.cast(0)
     bits = Cat(value, top.replicate(width - len(value)))
-    return _flipped(bits) if is_signed else bits
-
-
-def _flipped(bits: Value) -> Value:
-    return Cat(bits[:-1], ~bits[-1])
+    return flip_top(bits) if is_signed else bits

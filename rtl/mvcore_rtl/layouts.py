@@ -398,6 +398,16 @@ def limits_of(config: Config, payload: Any) -> Any:
     return carried_or(payload.limits, layouts(config).limits, low=low, high=high)
 
 
+def is_legal(vector: Any, limits: Any, fraction: int = 0) -> Value:
+    """With `fraction` bits below the point: whether the whole vectors on both sides of it are."""
+    x, y = (
+        (vector[axis] >= limits.low[axis].shift_left(fraction))
+        & (vector[axis] <= limits.high[axis].shift_left(fraction))
+        for axis in "xy"
+    )
+    return x & y
+
+
 def rectangle_of(config: Config, payload: Any) -> Any:
     side = config.block // GRAIN
     return carried_or(payload.rectangle, layouts(config).rectangle, w=side, h=side)

@@ -1,6 +1,5 @@
 """Comparisons: the one order, and the median."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -8,13 +7,13 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from mvcore_rtl.pipeline import flow, register
+from mvcore_rtl.pipeline import flip_top, flow, register
 
 
 def _key(entry: Any) -> Value:
     """The one order, as an unsigned number: cost, then |x| + |y|, then y, then x."""
-    x, y = (Cat(value[:-1], ~value[-1]) for value in (entry.vector.x, entry.vector.y))
-    return Cat(x, y, entry.vector.distance, entry.cost)
+    vector = entry.vector
+    return Cat(flip_top(vector.x), flip_top(vector.y), vector.distance, entry.cost)
 
 
 def precedes(challenger: Any, best: Any, found: Value) -> Value:
@@ -46,15 +45,7 @@ class Minimum(wiring.Component):
 
 def median(m: Module, early: list[Value], late: list[Value], axis: str) -> Value:
     """The middle one of three values, which are compared a clock before they are picked."""
-    return _middle(late, *_compared(m, early, axis))
-
-
-def _compared(m: Module, three: Sequence[Value], name: str) -> list[Value]:
-    """After a clock: a < b, b < c and a < c."""
     pairs = {"ab": (0, 1), "bc": (1, 2), "ac": (0, 2)}
-    return [register(m, three[i] < three[j], f"{name}_{pair}") for pair, (i, j) in pairs.items()]
-
-
-def _middle(three: Sequence[Value], ab: Value, bc: Value, ac: Value) -> Value:
-    a, b, c = three
+    ab, bc, ac = (register(m, early[i] < early[j], f"{axis}_{of}") for of, (i, j) in pairs.items())
+    a, b, c = late
     return Mux(ab == bc, b, Mux(ab == ac, c, a))

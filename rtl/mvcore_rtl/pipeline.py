@@ -92,6 +92,11 @@ def scaled(value: Value, power_of_two: int) -> Value:
     return value.shift_left(power_of_two.bit_length() - 1)
 
 
+def flip_top(value: Value) -> Value:
+    """Between the bits of a signed number, and the unsigned one with half its range added."""
+    return Cat(value[:-1], ~value[-1])
+
+
 def last_step(side: Value, size: int) -> Value:
     """The number of the last step of a size along a side of the frame."""
     return (side - 1)[: len(side)][size.bit_length() - 1 :]

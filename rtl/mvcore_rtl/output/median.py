@@ -12,7 +12,7 @@ from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.output import DOUBTS, MOST_DOUBT, SURE, TRUSTED
 from mvcore_model.spec.taps import TAPS
 from mvcore_rtl.output.payloads import tap_layout
-from mvcore_rtl.pipeline import delay, fill, flow, look_up, pulse, register
+from mvcore_rtl.pipeline import delay, fill, flip_top, flow, look_up, pulse, register
 from mvcore_rtl.rams import replaced
 
 _AXES = ("mvx", "mvy")
@@ -50,13 +50,13 @@ class Median(wiring.Component):
         for bit in reversed(range(max(len(tap[axis]) for axis in _AXES))):
             last = pulse(m, first, f"bit{bit}_last", len(TAPS) - 1)
             for axis in (axis for axis in _AXES if bit < len(tap[axis])):
-                upper, name = _flipped(tap[axis])[bit:], f"{axis}_bit{bit}"
+                upper, name = flip_top(tap[axis])[bit:], f"{axis}_bit{bit}"
                 found[axis] = _step(m, upper, tap.trust, found[axis], first, last, name)
             waited, waiting = replaced(m, f"bit{bit}_taps", _STORED, turn, 1, tap.shape())
             m.d.comb += waiting.eq(tap)
             tap = delay(m, waited, Latency.median_bit - _STORED, f"bit{bit}_tap")
             first = pulse(m, last, f"bit{bit}_done", Latency.median_bit - len(TAPS) + 1)
-        self._weigh(m, tap, {axis: _flipped(found[axis]).as_signed() for axis in _AXES}, first)
+        self._weigh(m, tap, {axis: flip_top(found[axis]).as_signed() for axis in _AXES}, first)
         return m
 
     def _weigh(self, m: Module, tap: Any, median: dict[str, Value], first: Value) -> None:
@@ -93,11 +93,6 @@ def _step(
     known = delay(m, found, 2, f"{name}_known")
     with m.If(pulse(m, last, f"{name}_closes", 2)):
         return register(m, Cat(balance >= 0, known), f"{name}_found")
-
-
-def _flipped(value: Value) -> Value:
-    """Between a signed number, and one that counts from the lowest."""
-    return Cat(value[:-1], ~value[-1])
 
 
 def _at_most(value: Value, bits: int) -> Value:

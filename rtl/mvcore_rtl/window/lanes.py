@@ -1,6 +1,6 @@
 """What a lane reads: a row of pixels, or a row of a tile that mixes wavelet bands."""
 
-from amaranth import Cat, Module, Value
+from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
@@ -10,7 +10,7 @@ from mvcore_model.spec import bands
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import select
+from mvcore_rtl.pipeline import flip_top, select
 from mvcore_rtl.window.banks import banks_of
 from mvcore_rtl.window.plane import Plane
 
@@ -26,7 +26,7 @@ def _weighted(config: Config, plane: int, sample: Value) -> Value:
     """A sample as the SAD array takes it: unsigned, and with its band's weight."""
     if config.domain == "pixel":
         return sample
-    return Cat(sample[:-1], ~sample[-1]).shift_left(bands.shifts(config.band_bits)[plane])
+    return flip_top(sample).shift_left(bands.shifts(config.band_bits)[plane])
 
 
 class Lane(wiring.Component):

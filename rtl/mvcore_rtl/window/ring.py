@@ -16,7 +16,7 @@ from mvcore_rtl.walk import in_tile
 
 class Ring(wiring.Component):
     """The window's columns form a ring. Fetch reserves a strip and fills it, and each tile releases
-    the columns that the next one no longer needs. One row of tiles follows the last without a gap.
+    the columns that the next one no longer needs. One row of tiles follows on from the last.
 
     Each of the `pieces` is `placed` at its column on the same clock. A block passes from `i` to `o`
     once its tile is filled, and gains its `origin`, the column of its left edge.

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Module, Mux, Value
 
 from mvcore_model.spec.fractional import HADAMARD
 from mvcore_rtl.arithmetic import add
-from mvcore_rtl.pipeline import delay, register
+from mvcore_rtl.pipeline import delay, flip_top, register
 
 
 def hadamard(m: Module, differences: Sequence[Value], phase: Value) -> list[Value]:
@@ -22,7 +22,7 @@ def hadamard(m: Module, differences: Sequence[Value], phase: Value) -> list[Valu
         a, b, c, d = rows[first : first + HADAMARD]
         (left, right), (falls, also_falls) = (a + b, c + d), (a - b, c - d)
         total = left + right
-        coefficients += [Cat(total[:-1], ~total[-1]).as_signed(), left - right]
+        coefficients += [flip_top(total).as_signed(), left - right]
         coefficients += [falls + also_falls, falls - also_falls]
     return [register(m, value, f"coefficient{at}") for at, value in enumerate(coefficients)]
 

@@ -16,7 +16,7 @@ from mvcore_rtl.fractional.quarter.layouts import own_layouts
 from mvcore_rtl.fractional.quarter.merges import crossings, surcharged
 from mvcore_rtl.fractional.quarter.pieces import centre_offset, whole_vector
 from mvcore_rtl.fractional.quarter.shapes import Shapes, weight_of
-from mvcore_rtl.layouts import layouts, limits_of, unranked, within
+from mvcore_rtl.layouts import is_legal, layouts, limits_of, unranked, within
 from mvcore_rtl.pipeline import (
     carry,
     delay,
@@ -152,7 +152,7 @@ class Judge(wiring.Component):
             *fill(cost.vector, x=vector.x, y=vector.y),
             *fill(cost, sums=register(m, sums, "sums"), energy=register(m, energy, "energy")),
             *fill(cost, cell=delay(m, at.cell, _LISTED, "cell"), of_parts=is_part),
-            *fill(cost, legal=self._is_legal(vector, block.outcome)),
+            cost.legal.eq(is_legal(vector, limits_of(config, block.outcome), QUARTER_BITS)),
             cost.is_skip.eq(
                 middle & (piece >= SKIP_PIECE if config.merges else piece == SKIP_PIECE)
             ),
@@ -178,16 +178,6 @@ class Judge(wiring.Component):
             table += [owners.get(place, 0) for place in places]
         kind = outcome.split.kind if self._config.tiling.shared else Cat()
         return look_up(m, Cat(at.cell, at.pass_, kind), table, range(OTHER_PIECE + 1), "next_piece")
-
-    def _is_legal(self, vector: Any, outcome: Any) -> Value:
-        """Whether the whole vectors on both sides of one are."""
-        limits = limits_of(self._config, outcome)
-        x, y = (
-            (vector[axis] >= limits.low[axis].shift_left(QUARTER_BITS))
-            & (vector[axis] <= limits.high[axis].shift_left(QUARTER_BITS))
-            for axis in "xy"
-        )
-        return x & y
 
     def _conclude(self, m: Module, theirs: Any) -> None:
         """The outcome follows the winners by a few clocks."""

@@ -1,8 +1,9 @@
 """The payloads inside the quarter-pixel stage. Places within a block count groups of 4x4 pixels."""
 
 from functools import cache
+from typing import Any
 
-from amaranth import signed
+from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from mvcore_model.config import DEPTH, QUARTER_BITS, Config
@@ -14,6 +15,7 @@ from mvcore_model.spec.shares import CELLS
 from mvcore_model.spec.standards import standard_of
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import NOTHING, layouts, within
+from mvcore_rtl.pipeline import carry
 
 # The RAMs have room for so many blocks. A place is taken again only once its block is at the judge.
 PLACES = 4
@@ -137,3 +139,13 @@ class Layouts:
 @cache
 def own_layouts(config: Config) -> Layouts:
     return Layouts(config)
+
+
+def cell_of(m: Module, config: Config, turn: Any) -> tuple[Any, Value]:
+    """The address of a turn's costs, and the number of its group among those of that cell."""
+    group, address = turn.group, Signal(own_layouts(config).address, name="cell")
+    m.d.comb += [*carry(address, group), address.line.eq(turn.line)]
+    if not config.tiling.shared:
+        return address, Cat(group.x, group.y)
+    m.d.comb += address.cell.eq(Cat(group.x[1], group.y[1]))
+    return address, Cat(group.x[0], group.y[0])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -13,8 +13,8 @@ from mvcore_model.spec.shares import CELLS
 from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.chains import differences, sums
 from mvcore_rtl.fractional.quarter import measures
-from mvcore_rtl.fractional.quarter.layouts import own_layouts
-from mvcore_rtl.pipeline import carry, delay, flow, halve, register
+from mvcore_rtl.fractional.quarter.layouts import cell_of, own_layouts
+from mvcore_rtl.pipeline import delay, flow, halve, register
 
 
 class Lows(wiring.Component):
@@ -25,21 +25,19 @@ class Lows(wiring.Component):
     """
 
     def __init__(self, config: Config) -> None:
-        self._prices, own = standard_of(config).prices, own_layouts(config)
+        self._config, own = config, own_layouts(config)
         super().__init__({"i": In(flow(own.lows)), "asked": In(own.asked), "o": Out(own.priced)})
 
     def elaborate(self, platform: object) -> Module:
-        m, group = Module(), self.i.p.turn.group
-        address = Signal.like(self.asked.address, name="cell")
-        m.d.comb += [*carry(address, group), address.line.eq(self.i.p.turn.line)]
-        m.d.comb += address.cell.eq(Cat(group.x[1], group.y[1]))
+        m, prices = Module(), standard_of(self._config).prices
+        address, within = cell_of(m, self._config, self.i.p.turn)
 
         lane, lanes, groups = delay(m, self.asked.lane, 2, "lane"), self.i.p.lanes, []
         for number in range(CELLS):
             ram = Memory(shape=lanes.shape(), depth=1 << address.shape().size, init=[])
             m.submodules[f"group{number}"] = ram
             write, read = ram.write_port(), ram.read_port()
-            m.d.comb += write.en.eq(self.i.valid & (Cat(group.x[0], group.y[0]) == number))
+            m.d.comb += write.en.eq(self.i.valid & (within == number))
             m.d.comb += [write.addr.eq(address), write.data.eq(lanes)]
             m.d.comb += read.addr.eq(self.asked.address)
             stored = register(m, read.data, f"stored{number}")
@@ -48,9 +46,7 @@ class Lows(wiring.Component):
         values = [low for one in groups for low in one]
         for name in ("down", "across"):
             values = _butterflies(m, values, name)
-        cost, energy = measures.priced(
-            m, self._prices, [one.shift_right(1) for one in values], "lows"
-        )
+        cost, energy = measures.priced(m, prices, [one.shift_right(1) for one in values], "lows")
         m.d.comb += [self.o.cost.eq(cost), self.o.energy.eq(energy)]
         return m
 

@@ -16,10 +16,10 @@ from mvcore_model.spec.settings import MAX_QP
 from mvcore_model.spec.standards import standard_of
 from mvcore_rtl.chains import differences
 from mvcore_rtl.fractional.quarter import measures
-from mvcore_rtl.fractional.quarter.layouts import own_layouts
+from mvcore_rtl.fractional.quarter.layouts import cell_of, own_layouts
 from mvcore_rtl.fractional.quarter.lows import limited
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, pulse, register
+from mvcore_rtl.pipeline import delay, fill, flow, follow, look_up, new_flow, pulse, register
 
 
 class Scorer(wiring.Component):
@@ -140,12 +140,7 @@ class Scorer(wiring.Component):
 
     def _accumulate(self, m: Module, turns: Any, measured: Any) -> Value:
         """Add a group's sums to its cell's. Tells when a block's last are stored."""
-        group, address = turns.p.group, Signal.like(self.address, name="cell")
-        m.d.comb += [*carry(address, group), address.line.eq(turns.p.line)]
-        within = Cat(group.x, group.y)
-        if self._config.tiling.shared:
-            m.d.comb += address.cell.eq(Cat(group.x[1], group.y[1]))
-            within = Cat(group.x[0], group.y[0])
+        address, within = cell_of(m, self._config, turns.p)
 
         # The same cell and line come again three clocks later at the earliest.
         bits, shape = len(Cat(address.line, address.cell)), self.line.shape()

@@ -99,9 +99,11 @@ class Neighbours(wiring.Component):
             total = register(m, four, f"total_{axis}")
             low, high = total <= -2 * SPACING, total >= 2 * SPACING
             areas[axis] = Mux(low, 0, Mux(high, 2, 1))
-            illegal += [low & (limits.low[axis] > -SPACING) | high & (limits.high[axis] < SPACING)]
+            lowest, highest = limits.low[axis], limits.high[axis]
             if self._config.controls:  # their limits may lie on one side of the centre
                 centre = Mux(low, -SPACING, Mux(high, SPACING, 0))
-                illegal[-1] = (centre < limits.low[axis]) | (centre > limits.high[axis])
+                illegal.append((centre < lowest) | (centre > highest))
+            else:
+                illegal.append(low & (lowest > -SPACING) | high & (highest < SPACING))
         m.d.comb += legal.eq(~illegal[0] & ~illegal[1])
         m.d.comb += [self.o.p.hints.area[axis].eq(Mux(legal, areas[axis], 1)) for axis in "xy"]

@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
-from mvcore_rtl.layouts import layouts, limits_of
+from mvcore_rtl.layouts import is_legal, layouts, limits_of
 from mvcore_rtl.pipeline import carry, fill, flow
 
 
@@ -31,16 +31,11 @@ class Screen(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         member = self.i.p
-        limits = limits_of(self._config, member)
         legal = stream.Signature(self.o.p.shape()).create()
         x, y = (member.vector[axis][: len(legal.p.vector[axis])].as_signed() for axis in "xy")
-        within = [
-            (member.vector[axis] >= limits.low[axis]) & (member.vector[axis] <= limits.high[axis])
-            for axis in "xy"
-        ]
         m.d.comb += [legal.valid.eq(self.i.valid), self.i.ready.eq(legal.ready)]
         m.d.comb += carry(legal.p, member, but=["vector"])
-        m.d.comb += legal.p.scored.eq(within[0] & within[1])
+        m.d.comb += legal.p.scored.eq(is_legal(member.vector, limits_of(self._config, member)))
         m.d.comb += fill(legal.p.vector, x=x, y=y, distance=abs(x) + abs(y))
 
         fresh = self._skip_repeats(m, legal) if self._config.plan.skips_repeats else legal

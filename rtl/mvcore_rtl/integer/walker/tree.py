@@ -11,7 +11,7 @@ from mvcore_model.tiling import SMALLEST_UNIT
 from mvcore_rtl.integer import cells
 from mvcore_rtl.integer.walker.base import Walker
 from mvcore_rtl.integer.walker.ranges import narrowed, within_border
-from mvcore_rtl.layouts import layouts, limits_of, unranked
+from mvcore_rtl.layouts import is_legal, layouts, limits_of, unranked
 from mvcore_rtl.pipeline import carry, fill, pulse, register, select
 
 
@@ -97,8 +97,7 @@ class Tree(Walker):
                     one.eq(unranked(self.outcomes.p.leaders.by_cost.vector))
                     for one in (winners[unit.depth], latest)
                 ]
-            x, y = ((median[a] >= room.low[a]) & (median[a] <= room.high[a]) for a in "xy")
-            root = Mux(register(m, x & y, "median_is_legal"), median, 0)
+            root = Mux(register(m, is_legal(median, room), "median_is_legal"), median, 0)
             parent = select(m, unit.depth, [root, *winners][:-1], shape, "parent")
             m.d.comb += part.predictor.eq(predictor := register(m, parent, "predictor"))
             if config.adaptive_range:

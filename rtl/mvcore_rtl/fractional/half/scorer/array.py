@@ -15,7 +15,7 @@ from mvcore_rtl.arithmetic import Term, add, held, later, magnitude, square, tre
 from mvcore_rtl.fractional.half.hadamard import hadamard
 from mvcore_rtl.fractional.half.layouts import Layouts
 from mvcore_rtl.layouts import layouts
-from mvcore_rtl.pipeline import flow, follow, new_flow, pulse, register
+from mvcore_rtl.pipeline import flip_top, flow, follow, new_flow, pulse, register
 
 
 class Array(wiring.Component):
@@ -74,7 +74,7 @@ class Array(wiring.Component):
     def _terms(self, m: Module, differences: list[Value]) -> dict[str, tuple[list[Term], int]]:
         """What each difference adds to each sum, and the clocks that this takes."""
         config, latency = self._config, refinement(self._config).latency
-        signed = [Cat(one[:-1], ~one[-1]).as_signed() for one in differences]
+        signed = [flip_top(one).as_signed() for one in differences]
         sizes = [held(m, magnitude(one), f"size{at}") for at, one in enumerate(signed)]
         terms = {"sad": (sizes, 1)}
         if config.satd:

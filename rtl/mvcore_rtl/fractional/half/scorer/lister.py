@@ -11,7 +11,7 @@ from mvcore_model.config import Config
 from mvcore_model.spec.half import refinement
 from mvcore_model.spec.latency import Latency
 from mvcore_rtl.fractional.half.layouts import Layouts
-from mvcore_rtl.layouts import layouts, limits_of, within
+from mvcore_rtl.layouts import is_legal, layouts, limits_of, within
 from mvcore_rtl.pipeline import carry, delay, fill, flow, follow, look_up, new_flow, pulse, register
 from mvcore_rtl.rate import lambda_of, rate_of
 
@@ -36,7 +36,7 @@ class Lister(wiring.Component):
         begins, held = self._hold(m)
         listed = self._list(m, begins, held)
         vector = listed.p.vector
-        legal = self._is_legal(m, vector, limits_of(config, held))
+        legal = register(m, is_legal(vector, limits_of(config, held), config.fraction), "is_legal")
         m.d.comb += candidate.legal.eq(delay(m, legal, Latency.rate - 1, "legal"))
         if config.rate_cost:
             predictor = {axis: held.predictor[axis].shift_left(config.fraction) for axis in "xy"}
@@ -91,13 +91,3 @@ class Lister(wiring.Component):
             centre = held.centre[axis].shift_left(config.fraction)
             m.d.sync += candidate.vector[axis].eq(centre + step)
         return new_flow(m, pulse(m, active, "listed"), candidate, "candidate")
-
-    def _is_legal(self, m: Module, vector: Any, limits: Any) -> Value:
-        """After a clock: whether the whole vectors on both sides of one are."""
-        fraction = self._config.fraction
-        x, y = (
-            (vector[axis] >= limits.low[axis].shift_left(fraction))
-            & (vector[axis] <= limits.high[axis].shift_left(fraction))
-            for axis in "xy"
-        )
-        return register(m, x & y, "is_legal")
