@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from amaranth import Array, C, Cat, Signal
+from amaranth import Array, C, Cat, Signal, Value
+from amaranth.lib.memory import Memory
 
 from mvcore_model.config import QUARTERS, Config
 from mvcore_model.spec.parts import GRAIN
@@ -12,11 +13,11 @@ from mvcore_model.spec.shares import SPLITS
 from mvcore_model.tiling import BLOCK, blocks_in
 from mvcore_rtl.fractional.quarter import QuarterPixels
 from mvcore_rtl.fractional.quarter.layouts import PLACES
-from mvcore_rtl.fractional.quarter.measures import TRANSFORMED
+from mvcore_rtl.fractional.quarter.lows import Lows
 from mvcore_rtl.fractional.quarter.predictor import Predictor
 from mvcore_rtl.fractional.quarter.program import Program
 from mvcore_rtl.fractional.quarter.scorer import Scorer
-from mvcore_rtl.pipeline import look_up, pulse
+from mvcore_rtl.pipeline import look_up, pulse, register
 from mvcore_rtl.tiles import Tiles
 from verification.formal.claim import Claim
 from verification.formal.engine import EACH_STATE
@@ -65,18 +66,28 @@ def coded_quarters(claim: Claim) -> None:
 def merged_quarters(claim: Claim) -> None:
     """The same with HEVC's, in z-order. The scorer is free for each block, the judge reads no pass
     before it is stored, and a tile is released as its last block is taken."""
-    m, stage = claim.m, _blocks(claim, MERGING, most_unjudged=2)
-    ((program,), (scorer,)), passes = map(claim.inner, (Program, Scorer)), passes_of(MERGING)
+    stage = _blocks(claim, MERGING, most_unjudged=2)
+    (program,), (lows,) = map(claim.inner, (Program, Lows))
     claim.rule(program.o.ready, when=program.o.valid)
     claim.rule(stage.release.valid == taken(stage.i) & stage.i.p.position.ends_tile)
 
-    turns, asked = passes.clocks // passes.count, stage.judge.asked.address
-    is_stored = pulse(m, scorer.candidates.valid, "is_stored", TRANSFORMED + 2)
+    _, costs = claim.inner(Memory, within=Scorer)
+    _stored_first(claim, costs.write_ports[0].en, stage.judge.address)
+    asked = stage.judge.asked.address
+    ahead = _stored_first(claim, lows.i.valid, asked)
+    claim.goal((asked.pass_ == passes_of(MERGING).count - 1) & (ahead == 1))
+
+
+def _stored_first(claim: Claim, writes: Value, read: Any) -> Value:
+    """Gives by how many passes the writes are ahead. An idle judge stands on pass 0, so the rule
+    leaves that out. The judge is faster than the array, so the next pass answers for it."""
+    passes, is_stored = passes_of(MERGING), pulse(claim.m, writes, "is_stored")
+    turns = passes.clocks // passes.count
     ends_pass = is_stored & (claim.count(is_stored, turns) == turns - 1)
     stored = claim.count(ends_pass, PLACES * passes.count)
-    ahead = (stored - Cat(asked.pass_, asked.place))[: len(stored)]
-    claim.rule((ahead > 0) & (ahead <= 2 * passes.count), when=asked.pass_.any())
-    claim.goal((asked.pass_ == passes.count - 1) & (ahead == 1))
+    ahead = (stored - Cat(read.pass_, read.place))[: len(stored)]
+    claim.rule((ahead > 0) & (ahead <= 2 * passes.count), when=read.pass_.any())
+    return ahead
 
 
 def _blocks(claim: Claim, config: Config, most_unjudged: int = PLACES - 1) -> Any:
@@ -106,14 +117,20 @@ def _blocks(claim: Claim, config: Config, most_unjudged: int = PLACES - 1) -> An
     claim.rule(stage.i.valid, when=stage.i.ready)
     claim.rule(unjudged < PLACES, when=stage.copier.begins)
     claim.waits(stage.o.valid, stage.o.ready)
-    # A block whose patches are copied late waits for the next of its tile.
-    starved = ~stage.i.valid & stage.copier.visit.late if config.merges else 0
+    starved = _awaits_its_tile(claim, stage.i) if config.merges else 0
     claim.lively(inside.any() | stage.i.valid, stage.o.valid | starved, 0, PATIENCE)
     if config.rate_cost:
         _after_its_neighbours(claim, config, frames)
     claim.goal(stage.copier.begins & (unjudged == most_unjudged))
     claim.goal(frames.ended)
     return stage
+
+
+def _awaits_its_tile(claim: Claim, outcomes: Any) -> Value:
+    """A block whose patches are copied late may wait for the next one, but only within a tile."""
+    with claim.m.If(taken(outcomes)):
+        is_open = register(claim.m, ~outcomes.p.position.ends_tile, "tile_is_open", reset=True)
+    return is_open & ~outcomes.valid
 
 
 def _after_its_neighbours(claim: Claim, config: Config, frames: Frames) -> None:
