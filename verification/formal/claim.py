@@ -87,6 +87,8 @@ class Claim:
 
     def rule(self, holds: Value, when: Any = 1, depth: int = 1) -> None:
         """Claim something for every clock out of reset."""
+        if len(Value.cast(when)) != 1:  # inverted, a wider one would nearly always excuse the rule
+            raise TypeError("a rule's condition must be one bit")
         self._rules += 1
         if not self._of_goal:
             self.m.d.comb += Assert(self.domain.rst | ~Value.cast(when) | holds, src_loc_at=depth)
