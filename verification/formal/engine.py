@@ -23,7 +23,7 @@ ALL_STATES = "scleanup; scorr; dc2; &get; &reachy -F 1000000; pdr"
 # makes the circuit small, and `visit.py` does the rest.
 EACH_STATE = "orpos; scleanup; scorr; dc2; write_aiger small.aig; pdr"
 
-_PROVED = "Property proved."
+PROVED = "Property proved."
 _BROKEN = "Output 0 of miter design was asserted in frame {}."
 _GATE = "module gate(input a, b, output y); assign y = a & b; endmodule"
 
@@ -33,10 +33,15 @@ def program(seconds: int) -> list[str]:
     return [sys.executable, __file__, str(seconds)]
 
 
+def answer(commands: str, folder: Path, seconds: int) -> str:
+    """The verdict of some commands, in ABC's words. It is empty if they run out of time."""
+    command = [*program(seconds), "-c", commands]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+
+
 def proves(commands: str, folder: Path, seconds: int) -> bool:
     """Whether some commands show, in time, that the output of a circuit is never high."""
-    command = [*program(seconds), "-c", commands]
-    return _PROVED in subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    return PROVED in answer(commands, folder, seconds)
 
 
 def _verdict(commands: str) -> str:
@@ -51,7 +56,7 @@ def _verdict(commands: str) -> str:
     status, clock, _engine, *trace = Path("verdict").read_text().splitlines()[0].split()
     if status == "snl_SAT":
         return _BROKEN.format((trace[1:] or [clock])[0])
-    return _PROVED if status == "snl_UNSAT" else "Undecided."
+    return PROVED if status == "snl_UNSAT" else "Undecided."
 
 
 def _visited(circuit: Path, trace: Path) -> str:
@@ -59,7 +64,7 @@ def _visited(circuit: Path, trace: Path) -> str:
 
     states, clocks = visit.visit(visit.parsed(circuit.read_bytes()))
     if not clocks:
-        return f"{_PROVED} It has {states} states."
+        return f"{PROVED} It has {states} states."
     trace.write_text("\n".join(["0", *clocks, "# DONE\n"]))
     return _BROKEN.format(len(clocks) - 1)
 

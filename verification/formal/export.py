@@ -6,7 +6,6 @@ resets are inputs like the others, so edges may come in any order. An undefined 
 
 import json
 import re
-import subprocess
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -123,11 +122,10 @@ def difference(exports: Exports, folder: Path) -> str | None:
     miter["netnames"] = _first_values(miter["netnames"])
     (folder / "pair.json").write_text(json.dumps({"modules": {"miter": miter}}))
     tools.run("yosys", ["-q", "-p", _MITER.format(clocks=clocks)], folder)
-    command = [*engine.program(SECONDS), "-c", _PROOF]
-    verdict = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    verdict = engine.answer(_PROOF, folder, SECONDS)
     if step := re.search(r"asserted in frame (\d+)", verdict):
         return f"the exports differ after {step[1]} steps (see {folder})"
-    if "proved" not in verdict:
+    if engine.PROVED not in verdict:
         raise ToolError(f"ABC came to no verdict (see {folder})")
     return None
 
