@@ -13,7 +13,7 @@ from mvcore.codecs.encoder import Matched
 from mvcore_cosim.engine import Rtl
 from mvcore_model.memory import Stalls
 from mvcore_model.spec.geometry import Geometry
-from mvcore_model.spec.latency import HalfLatency
+from mvcore_model.spec.latency import Latency
 from mvcore_model.spec.presets import PRESETS
 from mvcore_model.spec.settings import Settings
 from mvcore_rtl.compensate.layouts import Layouts
@@ -104,10 +104,10 @@ def test_a_deep_window_gives_a_patch_at_every_column_of_its_ring():
             await context.tick()
         context.set(patches.pieces.valid, 0)
         scans = [(column, x) for column in range(80, 80 + ring, 4) for x in (-64, 1, 2, 63)]
-        for number, (column, x) in enumerate(scans + scans[: HalfLatency.patch]):
+        for number, (column, x) in enumerate(scans + scans[: Latency.patch]):
             context.set(patches.i.p, {"row": 30, "column": column, "centre": {"x": x, "y": 40}})
-            if number >= HalfLatency.patch:
-                at, moved = scans[number - HalfLatency.patch]
+            if number >= Latency.patch:
+                at, moved = scans[number - Latency.patch]
                 given = context.get(patches.o.p)
                 assert list(given.reference) == list(np.roll(lines[0], 2 - at - moved)[:9])
                 assert list(given.current) == list(np.roll(lines[1], -at)[:4])

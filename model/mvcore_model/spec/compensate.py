@@ -7,7 +7,7 @@ buffer. Meanwhile the block before leaves the other half.
 from dataclasses import dataclass
 
 from mvcore_model.config import DEPTH, Config
-from mvcore_model.spec.latency import HalfLatency
+from mvcore_model.spec.latency import HalfLatency, Latency
 from mvcore_model.spec.parts import GRAIN
 from mvcore_model.spec.shares import CELL
 from mvcore_model.spec.standards import standard_of
@@ -58,7 +58,7 @@ class Compensation:
     @property
     def stored(self) -> int:
         """From a row's turn until its word can be read from the buffer."""
-        return HalfLatency.locate + HalfLatency.patch + self.filter + 1
+        return Latency.locate + Latency.patch + self.filter + 1
 
     def place(self, word: int) -> tuple[int, int]:
         """The first pixel of a block's word. Groups come in Z order, as H.264's luma blocks do,

@@ -41,6 +41,10 @@ class Latency:
     # In a tree block: from its coming or an outcome to a part's start, and on to its limits.
     walk = 3
     narrow = 2
+    # For half pixels and the prediction: from a row's turn until its centre is known, and on until
+    # its samples leave the patch.
+    locate = 1
+    patch = 7
     # In the decide stage: from a part's outcome until it is weighed, and for closing each unit.
     weigh = 4
     close = 5
@@ -190,10 +194,7 @@ class HalfLatency:
     width: int
     candidates: int
 
-    # From a row's turn until its centre is known, and on until its samples leave the patch.
-    locate = 1
-    patch = 7
-    # From there to the samples of each candidate.
+    # From a row's samples to those of each candidate.
     filter = 2
     # Through the two vertical layers of the Hadamard transform, and then the two horizontal ones.
     transform = 8
@@ -212,7 +213,7 @@ class HalfLatency:
     @property
     def sums(self) -> int:
         """From a pass's last row to its first candidate's sums. The others follow, one a clock."""
-        return self.locate + self.patch + self.filter + self.array
+        return Latency.locate + Latency.patch + self.filter + self.array
 
     @property
     def verdict(self) -> int:

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from mvcore_model.config import Config
 from mvcore_model.spec.geometry import WORD, Geometry
-from mvcore_model.spec.latency import HalfLatency
+from mvcore_model.spec.latency import Latency
 from mvcore_model.tiling import BLOCK
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import delay, fill, flow, follow, new_flow, register
@@ -20,7 +20,7 @@ from mvcore_rtl.window.plane import Plane
 
 
 class Patches(wiring.Component):
-    """Takes a piece and a scan on every clock. `HalfLatency.patch` clocks later it gives a
+    """Takes a piece and a scan on every clock. `Latency.patch` clocks later it gives a
     row of the patch around the scan's centre, and the block's row that this completes.
 
     It has a copy of each row, so it takes no clocks from the SAD array.
@@ -71,7 +71,7 @@ class Patches(wiring.Component):
             m.d.comb += plane.written.eq(writer.planes[0][number])
 
         lines = new_flow(m, self.i.valid, scan.line, "line")
-        late = follow(m, lines, "late_line", HalfLatency.patch)
+        late = follow(m, lines, "late_line", Latency.patch)
         m.d.comb += [self.o.valid.eq(late.valid), self.o.p.line.eq(late.p)]
         return m
 

@@ -62,7 +62,7 @@ class Lister(wiring.Component):
         latency, apart = built.latency, built.apart
         listed = latency.sums - Latency.rate
         begins, ends = listed - 2, listed + len(built.offsets) - 1
-        clock, valid = latency.locate, self.i.valid
+        clock, valid = Latency.locate, self.i.valid
         with m.If(valid):
             held = register(m, self.i.p, "held")
         while clock + apart < ends:
