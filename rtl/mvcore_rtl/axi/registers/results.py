@@ -14,7 +14,7 @@ ABORTED = 255
 RESULT = packed(
     ("x", 16, "the block's left column, in pixels"),
     ("y", 16, "its top row"),
-    ("mvx", 16, "the vector, to the right: in the core's unit: pixels, half or quarter pixels"),
+    ("mvx", 16, "the vector, to the right, in the core's unit: whole, half or quarter pixels"),
     ("mvy", 16, "the vector, downwards"),
     ("sad", 32, "the SAD at the vector, or its SATD or coded cost, without the rate"),
     ("w", 8, "the block's width"),
