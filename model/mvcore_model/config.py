@@ -221,6 +221,11 @@ class Config:
         return self.merges and not self.marks
 
     @property
+    def largest_result(self) -> int:
+        """The longest side that a result can have."""
+        return self.tile[0] if self.joins else self.block
+
+    @property
     def slice_step(self) -> int:
         """The side, in blocks, of the squares that slices are made of."""
         return self.tile_rows if self.merges else 1

@@ -9,7 +9,6 @@ from amaranth.lib.wiring import In, Out
 from mvcore_model.config import Config
 from mvcore_model.search.table import NEIGHBOURS
 from mvcore_model.spec.latency import Latency
-from mvcore_model.spec.merges import SIDE
 from mvcore_rtl.layouts import layouts
 from mvcore_rtl.pipeline import fill, halve, pulse, register
 
@@ -84,24 +83,14 @@ class Joiner(wiring.Component):
         return -far, far
 
     def _find_slice(self, m: Module, at: Any, word: Any, in_slice: Any) -> None:
-        """After two clocks: which neighbours come no earlier than the slice's first block."""
-        if self._config.merges:
-            self._find_slice_of_ctus(m, at, word, in_slice)
-            return
-        columns = register(m, at.column - word.slice_x, "columns_into_slice")
-        rows = register(m, at.row - word.slice_y, "rows_into_slice")
+        """After two clocks: which neighbours come no earlier than the slice's first block. HEVC's
+        slices are of whole CTUs, so there the CTUs that hold them are compared."""
+        side = self._config.slice_step
+        columns = register(m, at.column - (word.slice_x & -side), "columns_into_slice")
+        rows = register(m, at.row - (word.slice_y & -side), "rows_into_slice")
         for name in in_slice.shape().members:
             right, down = NEIGHBOURS[name]
-            within = (rows > -down) | (rows == -down) & (columns >= -right)
-            m.d.comb += in_slice[name].eq(register(m, within, f"has_{name}"))
-
-    def _find_slice_of_ctus(self, m: Module, at: Any, word: Any, in_slice: Any) -> None:
-        """The same for the neighbours' CTUs, and the one that holds that block."""
-        columns = register(m, at.column - (word.slice_x & -SIDE), "columns_into_slice")
-        rows = register(m, at.row - (word.slice_y & -SIDE), "rows_into_slice")
-        for name in in_slice.shape().members:
-            right, down = NEIGHBOURS[name]
-            within = (rows >= SIDE - down) | (rows >= -down) & (columns >= -right)
+            within = (rows >= side - down) | (rows >= -down) & (columns >= -right)
             m.d.comb += in_slice[name].eq(register(m, within, f"has_{name}"))
 
 

@@ -18,7 +18,6 @@ from mvcore_model.spec.compensate import WORD_BITS
 from mvcore_model.spec.control_word import SLICE_BITS, VECTOR_BITS, VECTOR_FIELDS
 from mvcore_model.spec.geometry import Geometry
 from mvcore_model.spec.jobs import Kind
-from mvcore_model.spec.merges import UNITS
 from mvcore_model.spec.output import SURE
 from mvcore_model.spec.parts import GRAIN, cuts, depths, most_results
 from mvcore_model.spec.settings import MAX_LAMBDA, MAX_QP, MAX_THRESHOLD, widths
@@ -369,7 +368,7 @@ class Layouts(Scores):
         self.statistics = _only(
             config.statistics, StructLayout({f"frame_{name}": one for name, one in sums.items()})
         )
-        largest = UNITS[-1] if config.joins else config.block
+        largest = config.largest_result
         sad = unsigned(self.fine.sad.width + ((largest // config.block) ** 2 - 1).bit_length())
         self.result = StructLayout(
             {"x": x, "y": y}

@@ -178,22 +178,10 @@ class Gatherer(wiring.Component):
     def _cell(self, m: Module, steps: Value) -> tuple[Value, Value]:
         """The column and row of each cell of a result in turn. It is taken with the last."""
         cell, result = self._config.tiling.cell, self.i.p
-        if self._config.joins:
-            return self._cell_of_unit(m, steps)
         sides = IMPLIED | {name: result[name] for name in result.shape().members}
-        right, lower = Signal(name="right"), Signal(name="lower")
-        goes_right, goes_down = ~right & (sides["w"] > cell), ~lower & (sides["h"] > cell)
-        with m.If(steps):
-            m.d.sync += [right.eq(goes_right), lower.eq(Mux(goes_right, lower, goes_down))]
-            m.d.comb += self.i.ready.eq(~goes_right & ~goes_down)
-        return result.x // cell | right, result.y // cell | lower
-
-    def _cell_of_unit(self, m: Module, steps: Value) -> tuple[Value, Value]:
-        """The same for results of up to a whole tile."""
-        cell, result = self._config.tiling.cell, self.i.p
-        right = Signal(range(self._config.tile[0] // cell))
+        right = Signal(range(self._config.largest_result // cell))
         lower = Signal.like(right)
-        goes_right, goes_down = right + 1 != result.w // cell, lower + 1 != result.h // cell
+        goes_right, goes_down = right + 1 != sides["w"] // cell, lower + 1 != sides["h"] // cell
         with m.If(steps):
             m.d.sync += right.eq(Mux(goes_right, right + 1, 0))
             with m.If(~goes_right):
