@@ -15,7 +15,7 @@ from mvcore_model.fast.core import Core
 from mvcore_model.placement import place
 from mvcore_model.spec.output import NEAR, SPREAD
 from mvcore_model.spec.results import Frame
-from mvcore_model.spec.settings import Settings
+from mvcore_model.spec.settings import MAX_QP, Settings
 from mvcore_model.spec.shares import CELL
 from mvcore_model.tiling import BLOCK
 from verification import scenes
@@ -37,14 +37,11 @@ def pairs(random: Generator, config: Config) -> Iterator[Pair]:
     current, reference = (one // faint for one in scenes.patchwork(random, size, config.range))
     settings = replace(scenes.any_settings(random, config), new_sequence=1)
     goal = scenes.any_pair(random, size, config.range)[0] // faint
-
-    def setting(name: str) -> Path:
-        return lambda value: (current, reference, replace(settings, **{name: value}))
-
-    yield from along(config, fade(random, (current, reference, settings), goal), 0, FADE_STEPS)
+    pair = current, reference, settings
+    yield from along(config, fade(random, pair, goal), 0, FADE_STEPS)
     for name, ends in scenes.limits(config).items():
         if name != "new_sequence":
-            yield from along(config, setting(name), *ends)
+            yield from along(config, setting(pair, name), *ends)
 
 
 def marks(random: Generator, config: Config) -> Iterator[Pair]:
@@ -54,6 +51,20 @@ def marks(random: Generator, config: Config) -> Iterator[Pair]:
     goal = scenes.pixels(current + random.normal(0, 25, current.shape))
     path = fade(random, (current, reference, Settings(new_sequence=1, moving_threshold=0)), goal)
     yield from along(config, path, 0, FADE_STEPS, ("moving", "confidence"))
+
+
+def skips(random: Generator, config: Config) -> Iterator[Pair]:
+    """The tipping points of a skip: as one half of a still block begins to move, and then along the
+    charge for a split. At a high QP a level changes a cost by a unit or two."""
+    reference = scenes.texture(random, (BLOCK, BLOCK), random.choice([1.5, 3]))
+    moving = np.indices(reference.shape)[random.integers(2)] >= random.choice([0, CELL])
+    goal = scenes.moved(reference, moving * random.choice([-2, -1, 1, 2]), 0)
+    settings = Settings(new_sequence=1, qp=int(random.integers(36, MAX_QP)))
+    path = fade(random, (reference, reference, settings), goal)
+    for pair in along(config, path, 0, FADE_STEPS, ["skip"]):
+        yield pair
+        charged = setting(pair, "split_cost")
+        yield from along(config, charged, *scenes.limits(config)["split_cost"], ["skip"])
 
 
 def votes(random: Generator, config: Config) -> Iterator[Pair]:
@@ -87,6 +98,11 @@ def fade(random: Generator, pair: Pair, goal: Frame) -> Path:
         return scenes.pixels(current + (change * step + dither) // FADE_STEPS), reference, settings
 
     return at
+
+
+def setting(pair: Pair, name: str) -> Path:
+    current, reference, settings = pair[:3]
+    return lambda value: (current, reference, replace(settings, **{name: value}))
 
 
 def along(

@@ -24,5 +24,6 @@ def varied_controls(
         values = np.where(sometimes(0.1), random.choice([lowest, highest], controls.shape), values)
         kept = sometimes(0.6 if name in VECTOR_FIELDS else 0)
         controls[name] = np.where(kept, controls[name], values)
-    controls["intra"], controls["starts_slice"] = sometimes(0.25), sometimes(0.12)
+    controls["intra"] = sometimes(0.25)
+    controls["starts_slice"] = sometimes(0.12 / config.slice_step)  # any block of a CTU starts one
     return controls

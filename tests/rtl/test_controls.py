@@ -31,6 +31,19 @@ def test_the_skip_vector_is_the_encoders_among_slices_and_intra_blocks():
     assert len(skips) > 20
 
 
+def test_an_hevc_slice_may_start_at_any_ctu_and_run_on_below_it():
+    config, size, pairs = CORES["h265"], (192, 128), []
+    frames = patchwork(np.random.default_rng(0), size, config.range, 16)
+    for row, column in np.ndindex(2, 3):
+        controls = neutral_controls(size)
+        controls["starts_slice"][4 * row, 4 * column] = True
+        pairs.append((*frames, Settings(new_sequence=1), controls))
+    costs = [
+        seen["probe_fine_cost"] * seen["probe_fine_valid"] for seen in watch(config, [Run(pairs)])
+    ]
+    assert len({int(each.sum()) for each in costs}) == len(pairs)
+
+
 def test_a_block_keeps_its_qp_though_the_next_follows_it_without_a_gap():
     """Hardly any does, so the model picks the frames."""
     config, random, size = CORES["coded"], np.random.default_rng(0), (112, 32)

@@ -100,6 +100,16 @@ def test_trust_and_motion_tip_where_the_models_do():
     assert (moving[::2] != moving[1::2]).any(axis=1).sum() > 50
 
 
+@pytest.mark.parametrize("name", ["coded", "h265"])
+def test_a_skip_tips_where_the_models_does(name):
+    config, random = CORES[name], np.random.default_rng(0)
+    pairs = [pair for _ in range(100) for pair in tipping.skips(random, config)]
+    model = Model(config)
+    with closing(Rtl(config)) as rtl:
+        skipped = Counter(bool(agreed(rtl, model, pair)["skip"][0]) for pair in pairs)
+    assert min(skipped[False], skipped[True]) > 100
+
+
 @pytest.mark.parametrize("name", ["flow", "far"])
 def test_the_global_vector_tips_where_the_models_does(name):
     config, random, seen = CORES[name], np.random.default_rng(0), set()

@@ -10,6 +10,7 @@ _RING = _VIDEO + "a_full_ring_keeps_its_oldest_columns[{}]"
 _TIPS = _VIDEO + "each_decision_tips_where_the_models_does[{}]"
 _SQUARES = _VIDEO + "the_squares_of_each_candidate_tip_intra_where_the_models_do[{}]"
 _VOTES = _VIDEO + "the_global_vector_tips_where_the_models_does[{}]"
+_SKIP_TIPS = _VIDEO + "a_skip_tips_where_the_models_does[{}]"
 _MARKS = _VIDEO + "trust_and_motion_tip_where_the_models_do"
 _BINS = "tests/rtl/test_core.py::test_lockstep_fills_every_bin[{}]"
 _ADDED = "tests/verification/test_survivors.py::test_"
@@ -24,6 +25,7 @@ _SKIPS = "tests/rtl/test_quarter.py::test_the_skip_vector_is_the_encoders"
 _WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
 _CONTROLS = "tests/rtl/test_controls.py::test_"
 _SLICES = _CONTROLS + "the_skip_vector_is_the_encoders_among_slices_and_intra_blocks"
+_CTU_SLICES = _CONTROLS + "an_hevc_slice_may_start_at_any_ctu_and_run_on_below_it"
 _QPS = _CONTROLS + "a_block_keeps_its_qp_though_the_next_follows_it_without_a_gap"
 _SHELL = "tests/rtl/test_shell_at_length.py::test_"
 _ANYWHERE = _SHELL + "frames_and_results_may_lie_anywhere[{}]"
@@ -86,6 +88,7 @@ TARGETS = {
     "coded": _core(
         "coded",
         _SKIPS,
+        _SKIP_TIPS,
         _SLICES,
         _QPS,
         _RING,
@@ -103,6 +106,8 @@ TARGETS = {
     "coded-slots": _core("coded-slots", collector="integer_stage_(collector|queue)"),
     "h265": _core(
         "h265",
+        _CTU_SLICES,
+        _SKIP_TIPS,
         z_order="tiles.*",
         filter="fractional_stage_interpolator.*",
         late_patches="fractional_stage_(visits|copier|program).*",
