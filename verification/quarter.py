@@ -131,9 +131,9 @@ def narrow_pairs(config: Config, settings: Settings) -> Iterator[Pair]:
 
 def panned_pairs(config: Config, settings: Settings) -> Iterator[Pair]:
     """Several CTUs that move as one, so that blocks are joined, with a speck here and there. The
-    last unit of the first frame just fits, and that of the second does not."""
+    last unit of 32 just fits in the first frame, and not in the second. Then the same for 64."""
     random = np.random.default_rng(0)
-    for size in ((217, 153), (216, 152)) * config.merges:
+    for size in ((217, 153), (216, 152), (185, 121), (184, 120)) * config.merges:
         reference = scenes.texture(random, size, 3)
         current = scenes.moved(reference, 1, 0).copy()
         for x, y in ((50, 50), (88, 20), (140, 90), (30, 100)):
