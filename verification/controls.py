@@ -39,7 +39,9 @@ def runs(config: Config, settings: Settings) -> Iterator[Run]:
 
     def pair(size: scenes.Size) -> Pair:
         frames = scenes.patchwork(random, size, config.range)
-        return *frames, settings, varied_controls(config, size, random)
+        controls = varied_controls(config, size, random)
+        controls["starts_slice"][0, -1] = True
+        return *frames, settings, controls
 
     if config.controls:
         yield Run([pair(size) for size in ((16, 48), (32, 40), (96, 33))])

@@ -13,7 +13,7 @@ from mvcore_model.search.fixed import Mode
 from mvcore_model.spec.settings import MAX_THRESHOLD, Settings
 from mvcore_synth.export import top_verilog
 from simulation import drifting
-from verification import edges, scenes
+from verification import edges, scenes, tipping
 from verification.cores import CORES
 from verification.watch import Run, watch
 
@@ -95,6 +95,19 @@ def test_quarters_of_an_inner_unit_win_by_one_and_lose_a_tie():
     tie = bisect(range(2**16), 8, key=lambda charge: Model(config).match(*pair(charge))["w"][0])
     frames = watch(config, [Run([pair(tie - 1), pair(tie)])])
     assert [seen["result_w"][seen["result_valid"] == 1][0] for seen in frames] == [8, 16]
+
+
+def test_the_global_vector_needs_more_voters_than_its_quorum():
+    """One block has texture, and each flat one beside it raises the quorum by a vote."""
+    config = CORES["flow"]
+
+    def pair(blocks):
+        frame = np.full((16, 16 * blocks), 128, np.uint8)
+        frame[:, :16] = scenes.texture(np.random.default_rng(0), (16, 16), 1.5)
+        return frame, frame, Settings(new_sequence=1)
+
+    frames = watch(config, [Run([*tipping.along(config, pair, 1, 64, ["frame_valid"])])])
+    assert [seen["result_frame_valid"][-1] for seen in frames] == [1, 0]
 
 
 def test_the_shell_takes_every_setting_at_its_highest(tmp_path):

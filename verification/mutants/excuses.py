@@ -51,7 +51,32 @@ EXCUSES = (
             "the origin is off by whole rings, and the window's table of addresses repeats",
             moduli=((r"\{ \w+, \d'h0 \} \+ 1'h0", Geometry(CORES[name]).ring),),
         )
-        for name in ("mpeg2", "coded")
+        for name in ("mpeg2", "coded", "far")
+    ),
+    Excuse(
+        ("mpeg2",),
+        r"dropped condition in ring: .* & i_position_ends_tile$",
+        "a tile of this core is one block",
+        during="!i_position_ends_tile",
+    ),
+    Excuse(
+        ("h265",),
+        r"wrong tie in fractional_stage_program: backlog <=",
+        "with eight taps a strip has no more work than turns, so the backlog stays below its limit",
+        during=r"backlog == \1",
+        names=r"<= (\S+)",
+    ),
+    Excuse(
+        ("shared",),
+        r"off by one in fractional_stage_program: \{ cursor_o_h, 0 \} \+ cursor_o_h$",
+        "with two passes only a last strip can wait, and for less than the gradients leave free",
+        during="1",
+    ),
+    Excuse(
+        ("default",),
+        r"dropped condition in \w+_neighbours_vectors: \(turn_q4 == 3\) \? word_",
+        "the address stays at the last word until the block has taken it",
+        during="turn_q4 != 3",
     ),
     Excuse(
         ("shared", "coded", "h265"),

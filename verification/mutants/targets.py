@@ -20,6 +20,7 @@ _GAP = _ADDED + "either_area_is_refined_alone_from_one_over_the_threshold_on"
 _HISTORY = _ADDED + "any_history_of_costs_leaves_a_threshold_right_to_its_last_unit"
 _ODD = _ADDED + "an_odd_variance_is_decided_by_its_lowest_bit"
 _TIE = _ADDED + "quarters_of_an_inner_unit_win_by_one_and_lose_a_tie"
+_QUORUM = _ADDED + "the_global_vector_needs_more_voters_than_its_quorum"
 _HIGHEST = _ADDED + "the_shell_takes_every_setting_at_its_highest"
 _SKIPS = "tests/rtl/test_quarter.py::test_the_skip_vector_is_the_encoders"
 _WRITER = "tests/axi/test_writer.py::test_the_writer_under_bus_models[{}]"
@@ -142,12 +143,15 @@ TARGETS = {
         walker="integer_stage_walker.*",
         tiling="decide_stage.*",
     ),
-    "far": _core("far", coarse="coarse_stage.*", neighbours="integer_stage_neighbours.*"),
+    "far": _core(
+        "far", coarse="coarse_stage.*", neighbours="integer_stage_neighbours.*", tall_tiles="ring"
+    ),
     "epzs": _core("epzs", limits="integer_stage_slot0_search.*"),
     "flow": _core(
         "flow",
         _VOTES,
         _MARKS,
+        _QUORUM,
         leaner="coarse_stage_leaner",
         marker="output_stage_marker",
         smoother="output_stage_smoother.*",
