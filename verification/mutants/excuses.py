@@ -143,9 +143,9 @@ EXCUSES = (
     ),
     Excuse(
         ("h265",),
-        r"dropped condition in fractional_stage\w*: \w+ \? \w+_offers5_vector_[xy] : 00$",
-        "the last merge candidate on offer is always (0, 0)",
-        during="1",
+        r"dropped condition in fractional_stage_program: full \? block_predicted_\w+ : 0+$",
+        "the block's offers replace these zeros before a late pass or the judge reads them",
+        during="!full",
     ),
     Excuse(
         ("coded",),
