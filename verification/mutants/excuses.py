@@ -185,6 +185,13 @@ EXCUSES = (
         during="!at_q2_along_y",
     ),
     Excuse(
+        ("flow",),
+        r"wrong tie in \w+_statistics: total_voters > ",
+        "with just a quorum of voters every bin counts towards the spread, which then fails",
+        during=r"\1 == \2",
+        names=r"(\w+) > (\w+)",
+    ),
+    Excuse(
         ("inside-parts",),
         r"lost low bit in \w+_walker: \(block_limits_low_\w\) - \(\{ 0, \(site",
         "a tile's lower limit is odd only where it is the range, to which the sum is then clamped",
